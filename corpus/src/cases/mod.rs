@@ -1,0 +1,134 @@
+//! Containers whose verdict is known by construction: sound ones of every kind, and ones with a single fault.
+
+mod certificates;
+mod confirmations;
+mod data_files;
+mod edit;
+mod quirks;
+mod reading;
+mod signatures;
+mod sound;
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::Pki;
+use crate::ddoc::{Container, Content, DataFile, Signature, Version};
+
+/// A container, and what a verifier that trusts [`Pki::trust_pem`] must say of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    /// A unique name, fit for a file. If there is a code, the name starts with it.
+    pub name: String,
+    /// The container.
+    pub bytes: Vec<u8>,
+    /// The names and bytes of the detached files that belong beside it. No two cases use the same name.
+    pub beside: Vec<(String, Vec<u8>)>,
+    /// The verdict.
+    pub verdict: &'static str,
+    /// The only error to be found or, if the verdict is `valid`, a warning that must be among the findings.
+    pub code: Option<&'static str>,
+}
+
+/// Every case.
+pub fn cases(pki: &Pki) -> Vec<Case> {
+    let mut catalogue = Catalogue { pki, cases: Vec::new() };
+    sound::add(&mut catalogue);
+    quirks::add(&mut catalogue);
+    reading::add(&mut catalogue);
+    data_files::add(&mut catalogue);
+    signatures::add(&mut catalogue);
+    certificates::add(&mut catalogue);
+    confirmations::add(&mut catalogue);
+    catalogue.cases
+}
+
+impl Case {
+    /// Writes `<name>.ddoc` and its detached files into `folder`, and returns the container's path.
+    pub fn write_to(&self, folder: &Path) -> io::Result<PathBuf> {
+        for (name, bytes) in &self.beside {
+            fs::write(folder.join(name), bytes)?;
+        }
+        let path = folder.join(format!("{}.ddoc", self.name));
+        fs::write(&path, &self.bytes)?;
+        Ok(path)
+    }
+
+    /// Changes the container after signing.
+    fn then(&mut self, edit: impl FnOnce(&str) -> String) {
+        self.then_encode(|xml| edit(xml).into_bytes());
+    }
+
+    /// Changes the container after signing, into bytes that need not be UTF-8.
+    fn then_encode(&mut self, edit: impl FnOnce(&str) -> Vec<u8>) {
+        let edited = edit(str::from_utf8(&self.bytes).expect("containers are generated in UTF-8"));
+        assert!(edited != self.bytes, "the edit of {} changes nothing", self.name);
+        self.bytes = edited;
+    }
+}
+
+/// A verdict, and the code that causes or accompanies it.
+#[derive(Clone, Copy)]
+enum Expect {
+    Valid,
+    Unsigned,
+    Warning(&'static str),
+    Invalid(&'static str),
+    Indeterminate(&'static str),
+    Unreadable(&'static str),
+}
+
+struct Catalogue<'a> {
+    pki: &'a Pki,
+    cases: Vec<Case>,
+}
+
+impl Catalogue<'_> {
+    fn add(&mut self, expect: Expect, label: &str, container: Container) -> &mut Case {
+        let (verdict, code) = match expect {
+            Expect::Valid => ("valid", None),
+            Expect::Unsigned => ("unsigned", None),
+            Expect::Warning(code) => ("valid", Some(code)),
+            Expect::Invalid(code) => ("invalid", Some(code)),
+            Expect::Indeterminate(code) => ("indeterminate", Some(code)),
+            Expect::Unreadable(code) => ("unreadable", Some(code)),
+        };
+        let name = format!("{}_{label}", code.unwrap_or(verdict));
+        self.cases.push(Case {
+            name,
+            bytes: container.build(self.pki),
+            beside: container.detached_files(),
+            verdict,
+            code,
+        });
+        self.cases.last_mut().expect("one was just added")
+    }
+}
+
+const DOCUMENT: &[u8] = b"The undersigned agree that this document is a test, and that it binds nobody to anything.\n";
+/// A well-formed SHA-1 digest of nothing in particular.
+const WRONG_DIGEST: &str = "AAAAAAAAAAAAAAAAAAAAAAAAAAA=";
+
+fn document() -> DataFile {
+    DataFile::new("document.txt", Content::Base64(DOCUMENT.to_vec())).mime_type("text/plain")
+}
+
+/// A detached document named after its case.
+fn detached(label: &str) -> DataFile {
+    DataFile::new(format!("{label}.txt"), Content::Detached(DOCUMENT.to_vec())).mime_type("text/plain")
+}
+
+/// A sound container.
+fn plain(version: Version) -> Container {
+    holding(version, document())
+}
+
+/// A container that is sound if `file` is.
+fn holding(version: Version, file: DataFile) -> Container {
+    Container::new(version).data_file(file).signatures(1)
+}
+
+/// A container that is sound if `signature` is.
+fn signed(version: Version, signature: Signature) -> Container {
+    Container::new(version).data_file(document()).signature(signature)
+}

@@ -1,0 +1,102 @@
+//! Writes generated containers to a folder.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{fs, io};
+
+use clap::{Parser, Subcommand, ValueEnum};
+use sigsweep_corpus::{DEFAULT_SEED, Pki, Workload, cases, samples};
+
+/// Generates signed containers under an invented PKI. The same seed gives the same bytes.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    /// What the keys and the content follow from
+    #[arg(long, global = true, default_value_t = DEFAULT_SEED)]
+    seed: u64,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write the few valid containers of corpus/samples
+    Samples { folder: PathBuf },
+    /// Write sound and faulty containers, and expected.tsv with the verdict and code of each
+    Cases { folder: PathBuf },
+    /// Write an archive for benchmarks
+    Workload {
+        shape: Shape,
+        folder: PathBuf,
+        /// Multiply the number of containers
+        #[arg(long, default_value_t = 1)]
+        scale: u64,
+    },
+    /// Write one container of any size
+    Single {
+        folder: PathBuf,
+        /// The size of the data file in bytes
+        #[arg(long)]
+        size: u64,
+        /// The number of signatures
+        #[arg(long, default_value_t = 2)]
+        signatures: u64,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Shape {
+    /// 10,000 containers of 0.5 to 8 KB of data
+    Small,
+    /// 2,000 containers with a median of 100 KB
+    Typical,
+    /// 4 containers of 150 MB
+    Large,
+}
+
+fn main() -> ExitCode {
+    let Arguments { seed, command } = Arguments::parse();
+    let pki = Pki::new(seed);
+    let (written, folder) = match &command {
+        Command::Samples { folder } => (write_samples(&pki, folder), folder),
+        Command::Cases { folder } => (write_cases(&pki, folder), folder),
+        Command::Workload { shape, folder, scale } => (shape.workload().scaled(*scale).write_to(&pki, folder), folder),
+        Command::Single { folder, size, signatures } => {
+            (Workload::single(*size, *signatures).write_to(&pki, folder), folder)
+        }
+    };
+    match written {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: cannot write to {}: {error}", folder.display());
+            ExitCode::FAILURE
+        }
+    }
+}
+
+impl Shape {
+    fn workload(self) -> Workload {
+        match self {
+            Shape::Small => Workload::SMALL,
+            Shape::Typical => Workload::TYPICAL,
+            Shape::Large => Workload::LARGE,
+        }
+    }
+}
+
+fn write_samples(pki: &Pki, folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    samples(pki).into_iter().try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
+}
+
+fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {
+    let containers = folder.join("containers");
+    fs::create_dir_all(&containers)?;
+    pki.write_to(folder)?;
+    let mut expected = String::from("file\tverdict\tcode\n");
+    for case in cases(pki) {
+        case.write_to(&containers)?;
+        expected += &format!("{}.ddoc\t{}\t{}\n", case.name, case.verdict, case.code.unwrap_or_default());
+    }
+    fs::write(folder.join("expected.tsv"), expected)
+}

@@ -1,0 +1,122 @@
+//! Just enough of a DER writer. A library would refuse the malformed values that real certificates hold.
+
+use time::UtcDateTime;
+
+pub(super) const NULL: &[u8] = &[0x05, 0];
+pub(super) const TRUE: &[u8] = &[0x01, 1, 0xff];
+
+pub(super) const INTEGER: u8 = 0x02;
+pub(super) const ENUMERATED: u8 = 0x0a;
+pub(super) const UTF8_STRING: u8 = 0x0c;
+pub(super) const PRINTABLE_STRING: u8 = 0x13;
+pub(super) const TELETEX_STRING: u8 = 0x14;
+pub(super) const IA5_STRING: u8 = 0x16;
+pub(super) const BMP_STRING: u8 = 0x1e;
+pub(super) const SET: u8 = 0x31;
+
+pub(super) fn value(tag: u8, content: &[u8]) -> Vec<u8> {
+    match u8::try_from(content.len()) {
+        Ok(short @ ..0x80) => [&[tag, short], content].concat(),
+        _ => {
+            let length = content.len().to_be_bytes();
+            let length = without_leading_zeros(&length);
+            [&[tag, 0x80 | length.len() as u8], length, content].concat()
+        }
+    }
+}
+
+/// A SEQUENCE. An optional member is left out by passing it empty.
+pub(super) fn sequence(members: &[&[u8]]) -> Vec<u8> {
+    value(0x30, &members.concat())
+}
+
+/// A constructed, context-specific `[number]`.
+pub(super) fn constructed(number: u8, content: &[u8]) -> Vec<u8> {
+    value(0xa0 | number, content)
+}
+
+/// A primitive, context-specific `[number]`.
+pub(super) fn primitive(number: u8, content: &[u8]) -> Vec<u8> {
+    value(0x80 | number, content)
+}
+
+pub(super) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
+    match without_leading_zeros(big_endian) {
+        digits @ [..0x80, ..] => value(INTEGER, digits),
+        digits => value(INTEGER, &[&[0], digits].concat()),
+    }
+}
+
+pub(super) fn bit_string(unused_bits: u8, bytes: &[u8]) -> Vec<u8> {
+    value(0x03, &[&[unused_bits], bytes].concat())
+}
+
+pub(super) fn octet_string(bytes: &[u8]) -> Vec<u8> {
+    value(0x04, bytes)
+}
+
+pub(super) fn oid(arcs: &[u32]) -> Vec<u8> {
+    let mut content = Vec::new();
+    for &arc in [arcs[0] * 40 + arcs[1]].iter().chain(&arcs[2..]) {
+        let leading_groups = arc.checked_ilog2().unwrap_or(0) / 7;
+        content.extend((1..=leading_groups).rev().map(|group| 0x80 | (arc >> (7 * group)) as u8));
+        content.push(arc as u8 & 0x7f);
+    }
+    value(0x06, &content)
+}
+
+/// An AlgorithmIdentifier with NULL parameters.
+pub(super) fn algorithm(arcs: &[u32]) -> Vec<u8> {
+    sequence(&[&oid(arcs), NULL])
+}
+
+/// An Extension, as certificates and OCSP responses share it.
+pub(super) fn extension(arcs: &[u32], critical: bool, content: &[u8]) -> Vec<u8> {
+    sequence(&[&oid(arcs), if critical { TRUE } else { &[] }, &octet_string(content)])
+}
+
+pub(super) fn generalized_time(time: UtcDateTime) -> Vec<u8> {
+    value(0x18, time_digits(time).as_bytes())
+}
+
+/// A validity date, whose type depends on the year (RFC 5280, section 4.1.2.5).
+pub(super) fn validity_time(time: UtcDateTime) -> Vec<u8> {
+    match time.year() {
+        1950..2050 => value(0x17, &time_digits(time).as_bytes()[2..]),
+        _ => generalized_time(time),
+    }
+}
+
+fn time_digits(time: UtcDateTime) -> String {
+    let ((year, month, day), (hour, minute, second)) = (time.to_calendar_date(), time.as_hms());
+    format!("{year:04}{:02}{day:02}{hour:02}{minute:02}{second:02}Z", u8::from(month))
+}
+
+fn without_leading_zeros(bytes: &[u8]) -> &[u8] {
+    &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lengths_are_minimal() {
+        assert_eq!(octet_string(&[0; 127])[..2], [4, 127]);
+        assert_eq!(octet_string(&[0; 128])[..3], [4, 0x81, 128]);
+        assert_eq!(octet_string(&[0; 256])[..4], [4, 0x82, 1, 0]);
+    }
+
+    #[test]
+    fn integers_are_minimal_and_not_negative() {
+        assert_eq!(unsigned(&[0, 0]), [2, 1, 0]);
+        assert_eq!(unsigned(&[0, 0x7f]), [2, 1, 0x7f]);
+        assert_eq!(unsigned(&[0x80]), [2, 2, 0, 0x80]);
+    }
+
+    #[test]
+    fn arcs_are_written_in_base_128() {
+        assert_eq!(oid(&[1, 2, 840, 113549, 0]), [6, 7, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0]);
+        assert_eq!(oid(&[2, 999, 3]), [6, 3, 0x88, 0x37, 3]);
+    }
+}

@@ -1,0 +1,130 @@
+//! An invented public key infrastructure, which knows nothing of container formats.
+//!
+//! ```text
+//! TEST ROOT CA ─┬─ TEST ISSUING CA (2001 to 2030) ── TEST SIGNER 0, 1, 2 …
+//!               └─ TEST OCSP RESPONDER (2002 to 2035)
+//! ```
+//!
+//! As in the Estonian PKI since 2011, the responder is no delegate of the issuing CA, and is trusted by being listed.
+//! Each of the two is valid at a time when the other is not, so that either can be made the only one out of validity.
+
+mod bignum;
+mod certificate;
+mod der;
+mod key;
+mod name;
+pub mod ocsp;
+
+use std::path::Path;
+use std::{fs, io};
+
+use time::macros::utc_datetime;
+
+pub use certificate::{Certificate, Credential, Profile, Purpose};
+use key::KeyPool;
+pub use key::{DigestInfo, Key};
+pub use name::{Name, StringType};
+
+/// The common name of the root.
+pub const ROOT_NAME: &str = "TEST ROOT CA";
+/// The common name of the CA that issues the signers' certificates.
+pub const ISSUER_NAME: &str = "TEST ISSUING CA";
+/// The common name of the listed OCSP responder.
+pub const RESPONDER_NAME: &str = "TEST OCSP RESPONDER";
+
+const AUTHORITY_BITS: usize = 2048;
+/// The root, the issuing CA and the responder have the first keys of their pool.
+const AUTHORITY_KEYS_TAKEN: u64 = 3;
+
+/// A root, an issuing CA, an OCSP responder and any number of signers, all following from one seed.
+#[derive(Debug)]
+pub struct Pki {
+    seed: u64,
+    authority_keys: KeyPool,
+    signer_keys: KeyPool,
+    root: Credential,
+    issuer: Credential,
+    responder: Credential,
+}
+
+impl Pki {
+    /// Derives the authorities. Signers are derived when asked for.
+    pub fn new(seed: u64) -> Pki {
+        let authority_keys = KeyPool::new(seed, "authority");
+        let [root_key, issuer_key, responder_key] = [0, 1, 2].map(|number| authority_keys.key(AUTHORITY_BITS, number));
+        let issuer = Profile {
+            not_before: utc_datetime!(2001-01-01 0:00),
+            not_after: utc_datetime!(2030-01-01 0:00),
+            ..Profile::new(ISSUER_NAME, Purpose::Authority)
+        };
+        let responder = Profile {
+            not_before: utc_datetime!(2002-01-01 0:00),
+            not_after: utc_datetime!(2035-01-01 0:00),
+            ..Profile::new(RESPONDER_NAME, Purpose::OcspSigning)
+        };
+        let root = Credential::self_signed(Profile::new(ROOT_NAME, Purpose::Authority), root_key);
+        let (issuer, responder) = (root.issue(issuer, issuer_key), root.issue(responder, responder_key));
+        Pki { seed, authority_keys, signer_keys: KeyPool::new(seed, "signer"), root, issuer, responder }
+    }
+
+    /// The seed that everything follows from.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The root, which is not in the trust store.
+    pub fn root(&self) -> &Credential {
+        &self.root
+    }
+
+    /// The CA that issues the signers' certificates.
+    pub fn issuer(&self) -> &Credential {
+        &self.issuer
+    }
+
+    /// The listed OCSP responder.
+    pub fn responder(&self) -> &Credential {
+        &self.responder
+    }
+
+    /// `TEST SIGNER <number>`, with a key of its own: RSA-1024 if the number is even, RSA-2048 if it is odd.
+    pub fn signer(&self, number: u64) -> Credential {
+        self.signer_with(number, |_| {})
+    }
+
+    /// The same signer, certified after `change` has had its way with the profile.
+    pub fn signer_with(&self, number: u64, change: impl FnOnce(&mut Profile)) -> Credential {
+        let mut profile = Profile::new(&format!("TEST SIGNER {number}"), Purpose::Signing);
+        profile.subject.id_code = Some(format!("TEST-{number}"));
+        change(&mut profile);
+        self.issuer.issue(profile, self.signer_key(number))
+    }
+
+    /// The key of a signer.
+    pub fn signer_key(&self, number: u64) -> Key {
+        self.signer_keys.key(if number.is_multiple_of(2) { 1024 } else { 2048 }, number / 2)
+    }
+
+    /// An RSA-2048 key that nobody has, for further CAs and responders.
+    pub fn spare_key(&self, number: u64) -> Key {
+        self.authority_keys.key(AUTHORITY_BITS, AUTHORITY_KEYS_TAKEN + number)
+    }
+
+    /// The trust store: the issuing CA and the listed responder.
+    pub fn trust_pem(&self) -> String {
+        self.issuer.certificate.to_pem() + &self.responder.certificate.to_pem()
+    }
+
+    /// Writes `trust.pem` into `folder` and, for verifiers that want one certificate a file, `pki/root.pem`,
+    /// `pki/issuer.pem` and `pki/responder.pem`.
+    pub fn write_to(&self, folder: &Path) -> io::Result<()> {
+        let singles = folder.join("pki");
+        fs::create_dir_all(&singles)?;
+        for (name, owner) in
+            [("root.pem", &self.root), ("issuer.pem", &self.issuer), ("responder.pem", &self.responder)]
+        {
+            fs::write(singles.join(name), owner.certificate.to_pem())?;
+        }
+        fs::write(folder.join("trust.pem"), self.trust_pem())
+    }
+}

@@ -1,0 +1,71 @@
+//! Distinguished names.
+
+use std::fmt;
+
+use super::der;
+
+/// A code that ISO 3166 leaves to private use.
+const COUNTRY: &str = "ZZ";
+const ORGANISATION: &str = "SIGSWEEP TEST PKI";
+
+/// A name within the generator's invented organisation.
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// The commonName attribute.
+    pub common_name: String,
+    /// How the common name is encoded.
+    pub string_type: StringType,
+    /// The serialNumber attribute, where real certificates hold a personal code.
+    pub id_code: Option<String>,
+}
+
+/// The ASN.1 string types that hold more than ASCII.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StringType {
+    /// UTF8String.
+    Utf8,
+    /// BMPString, which is UTF-16 without surrogates.
+    Bmp,
+    /// TeletexString, filled with ISO 8859-1 as is the custom.
+    Teletex,
+}
+
+impl Name {
+    /// A name with only a common name of its own.
+    pub fn new(common_name: impl Into<String>) -> Name {
+        Name { common_name: common_name.into(), string_type: StringType::Utf8, id_code: None }
+    }
+
+    pub(super) fn to_der(&self) -> Vec<u8> {
+        let attribute =
+            |arc, value: Vec<u8>| der::value(der::SET, &der::sequence(&[&der::oid(&[2, 5, 4, arc]), &value]));
+        let printable = |text: &str| der::value(der::PRINTABLE_STRING, text.as_bytes());
+        der::sequence(&[
+            &attribute(6, printable(COUNTRY)),
+            &attribute(10, printable(ORGANISATION)),
+            &attribute(3, self.string_type.encode(&self.common_name)),
+            &self.id_code.as_deref().map(|code| attribute(5, printable(code))).unwrap_or_default(),
+        ])
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(code) = &self.id_code {
+            write!(f, "serialNumber={code},")?;
+        }
+        write!(f, "CN={},O={ORGANISATION},C={COUNTRY}", self.common_name)
+    }
+}
+
+impl StringType {
+    fn encode(self, text: &str) -> Vec<u8> {
+        let latin1 = |character| u8::try_from(character).expect("a Teletex name must fit ISO 8859-1");
+        let (tag, bytes): (u8, Vec<u8>) = match self {
+            StringType::Utf8 => (der::UTF8_STRING, text.into()),
+            StringType::Bmp => (der::BMP_STRING, text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            StringType::Teletex => (der::TELETEX_STRING, text.chars().map(latin1).collect()),
+        };
+        der::value(tag, &bytes)
+    }
+}

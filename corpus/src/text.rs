@@ -1,0 +1,31 @@
+//! Base64 and the escapes of Canonical XML.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+/// The bytes that fill one 64-column line of base64.
+pub(crate) const BYTES_PER_LINE: usize = 48;
+
+pub(crate) fn base64(bytes: &[u8]) -> String {
+    BASE64_STANDARD.encode(bytes)
+}
+
+/// Base64 in 64-column lines, each ended by a line feed.
+pub(crate) fn base64_lines(bytes: &[u8]) -> String {
+    let mut lines = String::with_capacity(bytes.len().div_ceil(BYTES_PER_LINE) * 65);
+    for line in bytes.chunks(BYTES_PER_LINE) {
+        BASE64_STANDARD.encode_string(line, &mut lines);
+        lines.push('\n');
+    }
+    lines
+}
+
+/// A text node as Canonical XML 1.0, section 2.3, writes it.
+pub(crate) fn escape_text(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\r', "&#xD;")
+}
+
+/// An attribute value as Canonical XML 1.0, section 2.3, writes it.
+pub(crate) fn escape_attribute(value: &str) -> String {
+    let markup_escaped = value.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+    markup_escaped.replace('\t', "&#x9;").replace('\n', "&#xA;").replace('\r', "&#xD;")
+}

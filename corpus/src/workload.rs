@@ -1,0 +1,139 @@
+//! Archives of sound containers, for benchmarks.
+
+use std::f64::consts::TAU;
+use std::fs::{self, File};
+use std::io::{self, BufWriter};
+use std::ops::Range;
+use std::path::Path;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+use time::Duration;
+
+use crate::ddoc::{Container, Content, Signature, Version};
+use crate::pki::Credential;
+use crate::{Pki, random};
+
+/// Each run of this many containers has signers of its own, as the years of a real archive have. A cache of
+/// certificates therefore gains nothing from a longer workload.
+const BLOCK: u64 = 10_000;
+const USES_PER_SIGNER: u64 = 4;
+const CONTAINERS_PER_FOLDER: u64 = 1_000;
+const SIGNING_PERIOD: Duration = Duration::days(5 * 365);
+
+/// An archive of DigiDoc 1.3 containers, each with one data file of random bytes. Half the signatures are RSA-1024
+/// and half RSA-2048.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Workload {
+    /// The number of containers.
+    pub containers: u64,
+    /// The number of signatures in each.
+    pub signatures: u64,
+    /// The sizes of their data files.
+    pub sizes: Sizes,
+}
+
+/// A distribution of sizes in bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sizes {
+    /// Always this size.
+    Fixed(u64),
+    /// Any size between these two, inclusive.
+    Uniform(u64, u64),
+    /// Log-normal, as the sizes of office documents are.
+    LogNormal {
+        /// The median size.
+        median: u64,
+        /// The standard deviation of the size's natural logarithm.
+        sigma: f64,
+    },
+}
+
+impl Workload {
+    /// 10,000 containers of 0.5 to 8 KB of data, where RSA dominates.
+    pub const SMALL: Workload = Workload { containers: 10_000, signatures: 2, sizes: Sizes::Uniform(500, 8_000) };
+    /// 2,000 containers with a median of 100 KB.
+    pub const TYPICAL: Workload =
+        Workload { containers: 2_000, signatures: 2, sizes: Sizes::LogNormal { median: 100_000, sigma: 1.2 } };
+    /// 4 containers of 150 MB, where hashing dominates.
+    pub const LARGE: Workload = Workload { containers: 4, signatures: 2, sizes: Sizes::Fixed(150_000_000) };
+
+    /// One container with a data file of `size` bytes.
+    pub const fn single(size: u64, signatures: u64) -> Workload {
+        Workload { containers: 1, signatures, sizes: Sizes::Fixed(size) }
+    }
+
+    /// The same with `factor` times the containers.
+    pub const fn scaled(self, factor: u64) -> Workload {
+        Workload { containers: self.containers * factor, ..self }
+    }
+
+    /// Writes `containers/` into `folder`, and the certificates as [`Pki::write_to`] does.
+    pub fn write_to(&self, pki: &Pki, folder: &Path) -> io::Result<()> {
+        pki.write_to(folder)?;
+        let mut first_pair = 0;
+        for start in (0..self.containers).step_by(BLOCK as usize) {
+            let block = start..self.containers.min(start + BLOCK);
+            let pairs = self.signer_pairs(&block);
+            let signers: Vec<_> = (first_pair..first_pair + pairs)
+                .into_par_iter()
+                .map(|pair| [pki.signer(2 * pair), pki.signer(2 * pair + 1)])
+                .collect();
+            first_pair += pairs;
+            block.into_par_iter().try_for_each(|number| {
+                let subfolder = folder.join(format!("containers/{:03}", number / CONTAINERS_PER_FOLDER));
+                fs::create_dir_all(&subfolder)?;
+                let file = File::create(subfolder.join(format!("{number:06}.ddoc")))?;
+                self.container(pki, number, &signers).write_to(pki, BufWriter::new(file))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// How many signers of each key size the block needs.
+    fn signer_pairs(&self, block: &Range<u64>) -> u64 {
+        ((block.end - block.start) * self.signatures).div_ceil(2 * USES_PER_SIGNER)
+    }
+
+    /// `signers` holds pairs of one RSA-1024 and one RSA-2048 signer.
+    fn container(&self, pki: &Pki, number: u64, signers: &[[Credential; 2]]) -> Container {
+        let mut rng = random::stream(pki.seed(), &format!("container {number}"));
+        let content = Content::Random { size: self.sizes.draw(&mut rng), seed: rng.u64(..) };
+        let mut container = Container::new(Version::V1_3).file(format!("document-{number}.bin"), content);
+        for position in 0..self.signatures {
+            let signer = &signers[rng.u64(..signers.len() as u64) as usize][(position % 2) as usize];
+            let time = Signature::DEFAULT_TIME + Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds()));
+            container = container.signature(Signature::with(signer.clone()).at(time));
+        }
+        container
+    }
+}
+
+impl Sizes {
+    fn draw(self, rng: &mut Rng) -> u64 {
+        match self {
+            Sizes::Fixed(size) => size,
+            Sizes::Uniform(least, most) => rng.u64(least..=most),
+            Sizes::LogNormal { median, sigma } => {
+                // The Box-Muller transform.
+                let normal = (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (TAU * rng.f64()).cos();
+                (median as f64 * (sigma * normal).exp()) as u64
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn typical_sizes_have_the_stated_median_and_spread() {
+        let mut rng = random::stream(0, "sizes");
+        let mut sizes: Vec<_> = (0..100_000).map(|_| Workload::TYPICAL.sizes.draw(&mut rng)).collect();
+        sizes.sort_unstable();
+        let (median, one_sigma_above) = (sizes[50_000] as f64, sizes[84_134] as f64);
+        assert!((median / 100_000.0 - 1.0).abs() < 0.03, "median {median}");
+        assert!(((one_sigma_above / median).ln() - 1.2).abs() < 0.03, "84th percentile {one_sigma_above}");
+    }
+}
