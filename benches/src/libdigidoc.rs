@@ -12,6 +12,7 @@ use sigsweep_corpus::pki::{ISSUER_NAME, RESPONDER_NAME, ROOT_NAME};
 
 const SOURCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/peer/libdigidoc_batch.c");
 const DRIVER: &str = "libdigidoc_batch";
+const CONFIGURATION: &str = ".digidoc.conf";
 const OUTCOMES: &str = "outcomes.tsv";
 
 /// libdigidoc, set up to trust a generated PKI and nothing else.
@@ -38,7 +39,7 @@ impl Libdigidoc {
     pub fn install(pki: &Pki, folder: &Path) -> Result<Libdigidoc> {
         let home = path::absolute(folder)?.join("libdigidoc");
         pki.write_to(&home)?;
-        fs::write(home.join(".digidoc.conf"), configuration(pki))?;
+        fs::write(home.join(CONFIGURATION), configuration(pki))?;
 
         let mut compiler = Command::new("cc");
         compiler.args(["-O2", "-Wall", "-Wextra", SOURCE, "-ldigidoc", "-o"]).arg(home.join(DRIVER));
@@ -54,9 +55,9 @@ impl Libdigidoc {
     /// The command that verifies the containers whose absolute paths are the lines of the file `list`.
     pub fn command(&self, list: &Path) -> Result<Command> {
         let mut command = Command::new(self.home.join(DRIVER));
-        // The working directory holds the certificates, and no stray settings for the library to pick up.
+        // The configuration's paths are relative, because the library cuts long ones short.
         command.env("HOME", &self.home).current_dir(&self.home);
-        command.arg(OUTCOMES).stdin(File::open(list)?).stdout(Stdio::null());
+        command.args([CONFIGURATION, OUTCOMES]).stdin(File::open(list)?).stdout(Stdio::null());
         Ok(command)
     }
 
@@ -95,8 +96,7 @@ impl Outcome {
     }
 }
 
-/// These settings take precedence over the system's. The counts hide its certificates, and the empty URLs its hosts.
-/// The last lifts the refusal of every content type but `EMBEDDED_BASE64`.
+/// The library's only settings, which name no host. The last admits content types other than `EMBEDDED_BASE64`.
 fn configuration(pki: &Pki) -> String {
     let responder_key_hash = BASE64_STANDARD.encode(&pki.responder().certificate.key_hash);
     format!(
@@ -106,13 +106,11 @@ fn configuration(pki: &Pki) -> String {
          CA_CERT_1_CN={ROOT_NAME}\n\
          CA_CERT_2=issuer.pem\n\
          CA_CERT_2_CN={ISSUER_NAME}\n\
-         DIGIDOC_OCSP_URL=\n\
          DIGIDOC_OCSP_RESPONDER_CERTS=1\n\
          DIGIDOC_OCSP_RESPONDER_CERT_1=responder.pem\n\
          DIGIDOC_OCSP_RESPONDER_CERT_1_CN={RESPONDER_NAME}\n\
          DIGIDOC_OCSP_RESPONDER_CERT_1_CA={ROOT_NAME}\n\
          DIGIDOC_OCSP_RESPONDER_CERT_1_HASH={responder_key_hash}\n\
-         DIGIDOC_OCSP_RESPONDER_CERT_1_URL=\n\
          DEBUG_LEVEL=0\n\
          EMBEDDED_XML_SUPPORT=true\n"
     )
