@@ -142,7 +142,8 @@ impl Signature {
         format!(
             "<Signature{DSIG_XMLNS} Id=\"{id}\">\n{signed_info}\
              <SignatureValue Id=\"{id}-SIG\">\n{value}</SignatureValue>\n{key_info}\
-             <Object><QualifyingProperties{qualifiers}>{properties}{unsigned_properties}</QualifyingProperties></Object>\n\
+             <Object><QualifyingProperties{qualifiers}>{properties}{unsigned_properties}\
+             </QualifyingProperties></Object>\n\
              </Signature>"
         )
     }

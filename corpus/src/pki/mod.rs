@@ -92,7 +92,7 @@ impl Pki {
         self.signer_with(number, |_| {})
     }
 
-    /// The same signer, certified after `change` has had its way with the profile.
+    /// The same signer, certified with the profile as `change` leaves it.
     pub fn signer_with(&self, number: u64, change: impl FnOnce(&mut Profile)) -> Credential {
         let mut profile = Profile::new(&format!("TEST SIGNER {number}"), Purpose::Signing);
         profile.subject.id_code = Some(format!("TEST-{number}"));
