@@ -1,1 +1,56 @@
-fn main(){}
+//! The `sigsweep` command: turns arguments into an engine, runs it, and shows what it found.
+
+mod args;
+mod commands;
+mod file_list;
+mod logging;
+mod output;
+mod progress;
+mod summary;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command};
+use crate::output::{Safe, style};
+
+/// How a command that ran to its end turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Clean,
+    /// Something needs a person's attention.
+    Problems,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    logging::init(cli.verbose);
+    match run(cli.command) {
+        Ok(Status::Clean) => ExitCode::SUCCESS,
+        Ok(Status::Problems) => ExitCode::from(1),
+        Err(error) => {
+            // Whoever closed the pipe needs no message, but an unfinished run must not look like a clean one.
+            if !is_closed_pipe(&error) {
+                let (label, message) = (style::BAD, format!("{error:#}"));
+                let _ = writeln!(anstream::stderr(), "{label}error:{label:#} {}", Safe(&message));
+            }
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(command: Command) -> anyhow::Result<Status> {
+    match command {
+        Command::Verify(args) => commands::verify::run(*args),
+        Command::Trust(args) => commands::trust::run(&args),
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref::<io::Error>())
+        .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}

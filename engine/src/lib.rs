@@ -1,0 +1,54 @@
+//! Verifies archives of signed documents, offline and at hashing speed.
+//!
+//! A [`Verifier`] turns one container into a [`Report`]. A bad document is a report too, never an error.
+//!
+//! ```
+//! use sigsweep_engine::{Code, TrustStore, Verdict, Verifier};
+//!
+//! let verifier = Verifier::new(&TrustStore::builtin());
+//! let report = verifier.verify_bytes(b"%PDF-1.4");
+//! assert_eq!(report.verdict, Verdict::Unreadable);
+//! assert_eq!(report.findings[0].code, Code::UnknownFormat);
+//! ```
+//!
+//! A [`Batch`] runs a verifier over files, folders and bundles on every processor, and gives a [`Record`] for each
+//! container, in order.
+//!
+//! ```no_run
+//! use sigsweep_engine::{Batch, TrustStore, Verifier};
+//!
+//! let mut trust = TrustStore::builtin();
+//! trust.add_path("our-ca.pem")?;
+//! let verifier = Verifier::new(&trust);
+//! Batch::new(&verifier).run(["archive", "2009.tar.zst"], |record| {
+//!     println!("{} {:?}", record.report.verdict, record.path);
+//!     Ok(())
+//! })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The library opens no socket, writes no file and never reads the time of day.
+
+#![deny(missing_docs)]
+
+mod batch;
+mod crypto;
+mod formats;
+mod input;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+mod limits;
+mod pki;
+mod report;
+mod verifier;
+mod xml;
+
+pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, Record, Totals};
+pub use crate::limits::{Limit, Limits};
+pub use crate::pki::{Role, TrustEntry, TrustError, TrustStore};
+pub use crate::report::{
+    Check, Code, DataFile, Finding, Identity, Indication, Integrity, Outcome, Report, Severity, Signature,
+    SubIndication, Timestamp, Verdict,
+};
+pub use crate::verifier::{Verifier, VerifierBuilder};

@@ -55,7 +55,8 @@ macro_rules! codes {
 }
 
 const RESTORE: &str = "Compare the file with a backup or with the sender's copy, and restore it if they differ.";
-const ASK_SENDER: &str = "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
+const ASK_SENDER: &str =
+    "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
 const SIGN_AGAIN: &str = "The signature was not sound when it was made. Only a new signature can replace it.";
 const NOTHING: &str = "Nothing. The verdict is not affected.";
 

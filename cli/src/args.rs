@@ -1,0 +1,135 @@
+//! The command line, and the options that several commands share.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use clap::{ArgAction, Args, Parser, Subcommand};
+use sigsweep_engine::{Limit, Limits, TrustStore, Verifier};
+
+use crate::commands;
+
+const AFTER_HELP: &str = "\
+Examples:
+  sigsweep verify /srv/archive
+  sigsweep verify 2009.tar.zst --format jsonl --output 2009.jsonl
+
+Exit status:
+  0  every container is valid
+  1  the run finished, and at least one is not
+  2  the run could not be done";
+
+/// Revalidate archives of signed documents, offline and at hashing speed
+#[derive(Parser)]
+#[command(name = "sigsweep", version, after_help = AFTER_HELP, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Log more to standard error; repeat for more still. RUST_LOG overrides this
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
+    pub verbose: u8,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Verify every container in files, folders and bundles
+    Verify(Box<commands::verify::VerifyArgs>),
+    /// List the trusted certificates
+    Trust(commands::trust::TrustArgs),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Trust")]
+pub struct TrustOptions {
+    /// Also trust the certificates in this PEM or DER file, or folder (repeatable)
+    #[arg(long, value_name = "PATH")]
+    pub trust: Vec<PathBuf>,
+
+    /// Leave out the built-in Estonian CAs and responders
+    #[arg(long)]
+    pub no_builtin_trust: bool,
+}
+
+impl TrustOptions {
+    pub fn load(&self) -> anyhow::Result<TrustStore> {
+        let mut store = if self.no_builtin_trust { TrustStore::default() } else { TrustStore::builtin() };
+        for path in &self.trust {
+            store.add_path(path)?;
+        }
+        tracing::info!(certificates = store.entries().len(), "loaded the trust store");
+        Ok(store)
+    }
+}
+
+/// The options, besides trust, that decide how one container is read and judged.
+#[derive(Args)]
+#[command(next_help_heading = "Verification")]
+pub struct VerifierOptions {
+    /// Let a HASHCODE container, which has only the digests of its data files, be valid
+    #[arg(long)]
+    pub allow_hashcode: bool,
+
+    /// Where signed data outside its container is: a file, a folder to look in, or the file for NAME (repeatable)
+    #[arg(long, value_name = "[NAME=]PATH")]
+    pub detached: Vec<OsString>,
+
+    /// Change a limit, such as signatures=50000 or field-bytes=16M (repeatable)
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
+    pub limit: Vec<(Limit, u64)>,
+
+    /// Read large files instead of mapping them into memory
+    #[arg(long)]
+    pub no_mmap: bool,
+}
+
+impl VerifierOptions {
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        for &(limit, value) in &self.limit {
+            limits.set(limit, value);
+        }
+        limits
+    }
+
+    pub fn build(&self, trust: &TrustStore) -> anyhow::Result<Verifier> {
+        let mut builder =
+            Verifier::builder().limits(self.limits()).allow_hashcode(self.allow_hashcode).memory_map(!self.no_mmap);
+        for argument in &self.detached {
+            let (name, path) = split_detached(argument);
+            let metadata = path.metadata().with_context(|| format!("cannot use --detached {}", path.display()))?;
+            ensure!(
+                name.is_none() || !metadata.is_dir(),
+                "--detached NAME=PATH needs a file, but {} is a folder",
+                path.display()
+            );
+            builder = match name {
+                Some(name) => builder.detached_as(name, path),
+                None => builder.detached(path),
+            };
+        }
+        Ok(builder.build(trust))
+    }
+}
+
+/// Both a name and a path may contain `=`, so the reading whose path exists is taken.
+fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
+    let whole = (None, Path::new(argument));
+    let text = argument.to_str().unwrap_or_default();
+    let splits = text.match_indices('=').map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
+    let mut readings = [whole].into_iter().chain(splits.clone());
+    readings.find(|(_, path)| path.exists()).or(splits.last()).unwrap_or(whole)
+}
+
+fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    let limit = Limit::from_name(name).ok_or_else(|| {
+        format!("the limits are {}", Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", "))
+    })?;
+    let (digits, unit) = [('K', 1 << 10), ('M', 1 << 20), ('G', 1 << 30)]
+        .into_iter()
+        .find_map(|(suffix, unit)| Some((value.strip_suffix(suffix)?, unit)))
+        .unwrap_or((value, 1));
+    let value = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
+    Ok((limit, value.ok_or("expected a whole number, which may end in K, M or G")?))
+}

@@ -1,0 +1,71 @@
+//! `sigsweep trust`: lists the store that `verify` would use with the same options.
+
+use std::io::{self, Write};
+
+use clap::{Args, ValueEnum};
+use serde_json::json;
+use sigsweep_engine::{TrustEntry, TrustStore};
+
+use crate::Status;
+use crate::args::TrustOptions;
+use crate::output::{Destination, Safe, json_line};
+use crate::summary::counted;
+
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  sigsweep trust\n  sigsweep trust --no-builtin-trust --trust our-cas/ --format jsonl"
+)]
+pub struct TrustArgs {
+    /// How to write the list
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+
+    #[command(flatten)]
+    trust: TrustOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Jsonl,
+}
+
+pub fn run(args: &TrustArgs) -> anyhow::Result<Status> {
+    let store = args.trust.load()?;
+    let mut out = Destination::open(None)?;
+    match args.format {
+        Format::Text => write_table(&mut out, &store)?,
+        Format::Jsonl => store.entries().iter().try_for_each(|entry| out.write_all(&json_line(&describe(entry))))?,
+    }
+    out.finish()?;
+    let count = counted(store.entries().len() as u64, "certificate");
+    let _ = writeln!(io::stderr(), "{count}; the store's fingerprint is {}", store.fingerprint());
+    Ok(Status::Clean)
+}
+
+fn write_table(out: &mut dyn Write, store: &TrustStore) -> io::Result<()> {
+    let mut entries: Vec<_> = store.entries().iter().collect();
+    entries.sort_by_key(|entry| (entry.role(), &entry.identity().name, entry.identity().not_before));
+    let width = entries.iter().map(|entry| entry.identity().name.chars().count()).max().unwrap_or(0).clamp(4, 60);
+    writeln!(out, "{:<9}  {:<width$}  {:<10}  {:<10}  {:<16}  SOURCE", "ROLE", "NAME", "FROM", "UNTIL", "SHA-256")?;
+    for entry in entries {
+        let (role, identity, source) = (entry.role().as_str(), entry.identity(), Safe(entry.source()));
+        let (name, from, until) = (Safe(&identity.name), identity.not_before, identity.not_after);
+        writeln!(out, "{role:<9}  {name:<width$}  {from:.10}  {until:.10}  {:.16}  {source}", entry.fingerprint())?;
+    }
+    Ok(())
+}
+
+fn describe(entry: &TrustEntry) -> serde_json::Value {
+    let identity = entry.identity();
+    json!({
+        "role": entry.role().as_str(),
+        "name": identity.name,
+        "issuer": identity.issuer,
+        "serial": identity.serial,
+        "not_before": identity.not_before,
+        "not_after": identity.not_after,
+        "sha256": entry.fingerprint(),
+        "source": entry.source(),
+    })
+}

@@ -1,0 +1,126 @@
+//! Records as CSV that spreadsheets open correctly and never execute.
+
+use clap::Args;
+use sigsweep_engine::{Indication, Record, Severity};
+
+use super::Safe;
+
+const COLUMNS: [&str; 13] = [
+    "path",
+    "size",
+    "format",
+    "verdict",
+    "files",
+    "signatures",
+    "passed",
+    "signers",
+    "id_codes",
+    "proven_times",
+    "errors",
+    "warnings",
+    "messages",
+];
+
+/// Between the values that share a cell. Names contain commas, and some spreadsheets split at semicolons.
+const LIST_SEPARATOR: &str = " | ";
+/// Excel holds 32,767 characters in a cell, and spills the rest into new rows. This leaves room for apostrophes.
+const LONGEST_CELL: usize = 16_000;
+
+#[derive(Args, Clone, Copy)]
+pub struct Dialect {
+    /// In CSV, separate with semicolons, as Excel expects in Estonia and much of Europe
+    #[arg(long)]
+    semicolons: bool,
+}
+
+impl Dialect {
+    /// Without the byte order mark, Excel reads UTF-8 as the local code page.
+    pub fn header(self) -> Vec<u8> {
+        ["\u{feff}".as_bytes(), &self.line(COLUMNS.map(String::from))].concat()
+    }
+
+    pub fn row(self, record: &Record) -> Vec<u8> {
+        let (report, signatures) = (&record.report, &record.report.signatures);
+        let signers = || signatures.iter().map(|signature| signature.signer.as_deref());
+        let codes = |severity| {
+            let mut codes: Vec<_> = report
+                .all_findings()
+                .filter(|finding| finding.severity == severity)
+                .map(|finding| finding.code.as_str())
+                .collect();
+            codes.sort_unstable();
+            codes.dedup();
+            codes.join(" ")
+        };
+        self.line([
+            record.path.clone(),
+            record.size.map(|size| size.to_string()).unwrap_or_default(),
+            report.format.unwrap_or_default().to_owned(),
+            report.verdict.to_string(),
+            list(report.files.iter().map(|file| Some(&file.name))),
+            signatures.len().to_string(),
+            signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed).count().to_string(),
+            list(signers().map(|signer| Some(&signer?.name))),
+            list(signers().map(|signer| signer?.id_code.as_ref())),
+            list(signatures.iter().map(|signature| signature.proven_time)),
+            codes(Severity::Error),
+            codes(Severity::Warning),
+            list(report.all_findings().filter(|finding| finding.severity == Severity::Error).map(Some)),
+        ])
+    }
+
+    fn line(self, cells: [String; COLUMNS.len()]) -> Vec<u8> {
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(if self.semicolons { b';' } else { b',' })
+            .terminator(csv::Terminator::CRLF)
+            .buffer_capacity(512)
+            .from_writer(Vec::new());
+        writer.write_record(cells.iter().map(|cell| inert(cell))).expect("memory takes any write");
+        writer.into_inner().expect("memory takes any write")
+    }
+}
+
+fn list(values: impl Iterator<Item = Option<impl ToString>>) -> String {
+    values
+        .map(|value| value.map(|value| value.to_string()).unwrap_or_default())
+        .collect::<Vec<_>>()
+        .join(LIST_SEPARATOR)
+}
+
+/// Puts an apostrophe before whatever could start a formula. A spreadsheet that expects the other delimiter
+/// ignores the quotes and splits there, so a cell can also start after any comma or semicolon.
+fn inert(cell: &str) -> String {
+    let mut text = String::with_capacity(cell.len());
+    let mut at_start = true;
+    for (index, c) in Safe(cell).to_string().chars().enumerate() {
+        if index == LONGEST_CELL {
+            text.push_str("...");
+            break;
+        }
+        if at_start && matches!(c, '=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠') {
+            text.push('\'');
+        }
+        at_start = matches!(c, ',' | ';') || at_start && (c == '"' || c.is_whitespace());
+        text.push(c);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::inert;
+
+    #[test]
+    fn no_cell_can_start_a_formula() {
+        assert_eq!(inert("=1+1"), "'=1+1");
+        assert_eq!(inert(" @SUM(A1)"), " '@SUM(A1)");
+        assert_eq!(inert("a;=1,\"+2"), "a;'=1,\"'+2");
+        assert_eq!(inert("\t=1\n-2"), r"\t=1\n-2");
+        assert_eq!(inert("Põhja-Eesti a=b"), "Põhja-Eesti a=b");
+    }
+
+    #[test]
+    fn a_cell_fits_a_spreadsheet() {
+        assert!(inert(&";=".repeat(40_000)).len() < 32_767);
+    }
+}

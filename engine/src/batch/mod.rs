@@ -1,0 +1,209 @@
+//! The pipeline: one thread finds containers, a pool verifies them, and the caller's thread takes the records in order.
+
+mod dispatch;
+mod job;
+mod pipe;
+mod selection;
+mod siblings;
+mod walk;
+mod window;
+mod worker;
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+use std::{fmt, thread};
+
+use crossbeam_channel::{Receiver, bounded};
+use serde::Serialize;
+
+pub use self::dispatch::{Candidate, CandidateKind, Plan};
+use self::dispatch::{Dispatcher, Writer};
+pub use self::selection::GlobError;
+use self::selection::Selection;
+use self::walk::Walker;
+use self::window::Window;
+use self::worker::{Done, Worker};
+use crate::report::Report;
+use crate::verifier::Verifier;
+
+/// A container's report, with where the container was found.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// Its path. A member of a bundle is `bundle.tar#inner/name.ddoc`; bytes that are not UTF-8 are `\xNN`.
+    pub path: String,
+    /// Its length in bytes, where that is known.
+    pub size: Option<u64>,
+    /// What verification found.
+    #[serde(flatten)]
+    pub report: Report,
+}
+
+/// Something to search for containers.
+#[non_exhaustive]
+pub enum Input {
+    /// A container, a bundle or a folder.
+    Path(PathBuf),
+    /// A container or bundle that can be read once, and the name to report it under.
+    Stream(String, Box<dyn Read + Send>),
+}
+
+impl<P: Into<PathBuf>> From<P> for Input {
+    fn from(path: P) -> Input {
+        Input::Path(path.into())
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Input::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Input::Stream(name, _) => f.debug_tuple("Stream").field(name).finish_non_exhaustive(),
+        }
+    }
+}
+
+/// What a run met besides the containers that it reported.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Files and bundle members left out by extension or by a pattern.
+    pub passed_over: u64,
+    /// Inputs that do not exist. Each has a record too.
+    pub absent_inputs: u64,
+}
+
+/// Verifies every container in files, folders and bundles, in parallel and in bounded memory.
+#[derive(Debug)]
+#[must_use]
+pub struct Batch<'v> {
+    verifier: &'v Verifier,
+    jobs: NonZeroUsize,
+    selection: Selection,
+}
+
+impl<'v> Batch<'v> {
+    /// A batch with one job for each processor, which goes by file name extensions.
+    pub fn new(verifier: &'v Verifier) -> Batch<'v> {
+        let jobs = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Batch { verifier, jobs, selection: Selection::default() }
+    }
+
+    /// Sets how many threads verify. The records do not depend on it.
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs, ..self }
+    }
+
+    /// Takes every file in folders and bundles by its content, whatever its extension.
+    pub fn all_files(mut self, all_files: bool) -> Self {
+        self.selection.all_files = all_files;
+        self
+    }
+
+    /// Takes only files that match this glob or another included one.
+    /// A glob that does not end in `*` also brings in files with other extensions.
+    ///
+    /// # Errors
+    /// If the glob is malformed.
+    pub fn include(mut self, glob: &str) -> Result<Self, GlobError> {
+        self.selection.include(glob).map(|()| self)
+    }
+
+    /// Leaves out the files, folders and bundles that match this glob.
+    ///
+    /// # Errors
+    /// If the glob is malformed.
+    pub fn exclude(mut self, glob: &str) -> Result<Self, GlobError> {
+        self.selection.exclude(glob).map(|()| self)
+    }
+
+    /// Calls `emit` on this thread with each record, in input order and with folders sorted by name.
+    ///
+    /// # Errors
+    /// If `emit` fails, which ends the run, or no thread can be started. A bad input is a record, not an error.
+    pub fn run(
+        &self,
+        inputs: impl IntoIterator<Item: Into<Input>, IntoIter: Send>,
+        emit: impl FnMut(Record) -> io::Result<()>,
+    ) -> io::Result<Totals> {
+        self.run_with(inputs, |_| Plan::Verify, |record| record, emit)
+    }
+
+    /// As [`Self::run`], with two more steps. `plan` is asked about everything found, in order and before it is
+    /// read. `prepare` takes each record on the thread that made it: serialising there keeps a single writer from
+    /// holding up many jobs.
+    ///
+    /// # Errors
+    /// As [`Self::run`].
+    pub fn run_with<T: Send>(
+        &self,
+        inputs: impl IntoIterator<Item: Into<Input>, IntoIter: Send>,
+        plan: impl FnMut(&Candidate<'_>) -> Plan<T> + Send,
+        prepare: impl Fn(Record) -> T + Sync,
+        emit: impl FnMut(T) -> io::Result<()>,
+    ) -> io::Result<Totals> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs.get())
+            .thread_name(|index| format!("verify-{index}"))
+            .build()
+            .map_err(io::Error::other)?;
+        let window = Window::new(self.jobs);
+        // The window lets no more through than these hold, so neither ever blocks a sender.
+        let (job_sender, jobs) = bounded(window.capacity());
+        let (done_sender, done) = bounded(window.capacity());
+        let mut dispatcher = Dispatcher::new(plan, &window, job_sender, done_sender.clone(), Writer::current());
+        let inputs = inputs.into_iter();
+        let walk = move || Walker::new(self, &mut dispatcher).run(inputs.map(Into::into));
+        thread::scope(|threads| {
+            let _closing = window.close_on_drop();
+            let walk = thread::Builder::new().name("walk".into()).spawn_scoped(threads, walk)?;
+            let emitted = pool.in_place_scope(|pool| {
+                let _closing = window.close_on_drop();
+                for _ in 0..self.jobs.get() {
+                    let (jobs, done, writer) = (jobs.clone(), done_sender.clone(), Writer::current());
+                    let worker = Worker { batch: self, window: &window, prepare: &prepare, jobs, done, writer };
+                    pool.spawn(move |_| worker.run());
+                }
+                drop((jobs, done_sender));
+                emit_in_order(&done, &window, emit)
+            });
+            let totals = walk.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            emitted.map(|()| totals)
+        })
+    }
+}
+
+/// The writer is woken only now and then, so it looks for stragglers by itself.
+fn emit_in_order<T>(
+    done: &Receiver<Done<T>>,
+    window: &Window,
+    mut emit: impl FnMut(T) -> io::Result<()>,
+) -> io::Result<()> {
+    const PATIENCE: Duration = Duration::from_millis(50);
+    let mut waiting: VecDeque<Option<Done<T>>> = VecDeque::new();
+    let mut next = 0;
+    loop {
+        let arrival = match done.try_recv() {
+            Ok(arrival) => arrival,
+            Err(error) if error.is_disconnected() => return Ok(()),
+            Err(_) => {
+                thread::park_timeout(PATIENCE);
+                continue;
+            }
+        };
+        let slot = (arrival.number - next) as usize;
+        if slot >= waiting.len() {
+            waiting.resize_with(slot + 1, || None);
+        }
+        waiting[slot] = Some(arrival);
+        while let Some(first) = waiting.front_mut().and_then(Option::take) {
+            waiting.pop_front();
+            next += 1;
+            emit(first.prepared)?;
+            window.emitted(first.weight);
+        }
+    }
+}

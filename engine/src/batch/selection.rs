@@ -1,0 +1,107 @@
+//! Which files of a folder or bundle are looked at.
+
+use std::{error, fmt};
+
+use globset::{Glob, GlobMatcher};
+
+const CONTAINER_ENDINGS: &[&str] = &[".ddoc"];
+const BUNDLE_ENDINGS: &[&str] = &[".tar", ".tar.gz", ".tgz", ".tar.zst", ".tzst", ".zip"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Choice {
+    PassOver,
+    Container,
+    /// Its first bytes decide whether it is a bundle or a container.
+    ByContent,
+    /// As `ByContent`, but it is wanted only for what it may hold.
+    IfBundle,
+}
+
+/// A path as records show it, and where the part below the named folder or within the bundle starts.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'p> {
+    pub(super) path: &'p str,
+    pub(super) relative_start: usize,
+}
+
+impl Place<'_> {
+    /// A glob may be written for the file name, the relative path or the whole path.
+    fn matches(self, glob: &GlobMatcher) -> bool {
+        let relative =
+            self.path.get(self.relative_start..).unwrap_or_default().trim_start_matches(std::path::is_separator);
+        let name = relative.rsplit(std::path::is_separator).next().unwrap_or_default();
+        [name, relative, self.path].into_iter().any(|candidate| glob.is_match(candidate))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Selection {
+    pub(super) all_files: bool,
+    included: Vec<GlobMatcher>,
+    excluded: Vec<GlobMatcher>,
+}
+
+impl Selection {
+    pub(super) fn include(&mut self, glob: &str) -> Result<(), GlobError> {
+        compile(glob).map(|glob| self.included.push(glob))
+    }
+
+    pub(super) fn exclude(&mut self, glob: &str) -> Result<(), GlobError> {
+        compile(glob.trim_end_matches('/')).map(|glob| self.excluded.push(glob))
+    }
+
+    pub(super) fn excludes(&self, place: Place<'_>) -> bool {
+        self.excluded.iter().any(|glob| place.matches(glob))
+    }
+
+    /// A bundle lists no folders to prune, so each folder above a member is tried too.
+    pub(super) fn choose_member(&self, place: Place<'_>) -> Choice {
+        let mut folders = place.path.match_indices('/').filter(|(end, _)| *end > place.relative_start);
+        let is_pruned = !self.excluded.is_empty()
+            && folders.any(|(end, _)| self.excludes(Place { path: &place.path[..end], ..place }));
+        if is_pruned { Choice::PassOver } else { self.choose(place) }
+    }
+
+    pub(super) fn choose(&self, place: Place<'_>) -> Choice {
+        if self.excludes(place) {
+            return Choice::PassOver;
+        }
+        let mut matching = self.included.iter().filter(|glob| place.matches(glob)).peekable();
+        let is_included = self.included.is_empty() || matching.peek().is_some();
+        if has_ending(place.path.as_bytes(), BUNDLE_ENDINGS) {
+            Choice::ByContent
+        } else if self.all_files {
+            if is_included { Choice::ByContent } else { Choice::IfBundle }
+        } else if is_included && has_container_ending(place.path.as_bytes())
+            || matching.any(|glob| !glob.glob().glob().ends_with('*'))
+        {
+            Choice::Container
+        } else {
+            Choice::PassOver
+        }
+    }
+}
+
+pub(super) fn has_container_ending(name: &[u8]) -> bool {
+    has_ending(name, CONTAINER_ENDINGS)
+}
+
+fn has_ending(name: &[u8], endings: &[&str]) -> bool {
+    endings.iter().any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
+}
+
+fn compile(glob: &str) -> Result<GlobMatcher, GlobError> {
+    Glob::new(glob).map(|glob| glob.compile_matcher()).map_err(GlobError)
+}
+
+/// A malformed glob.
+#[derive(Debug)]
+pub struct GlobError(globset::Error);
+
+impl fmt::Display for GlobError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl error::Error for GlobError {}

@@ -1,0 +1,192 @@
+//! Message digests, with their names in XML and ASN.1.
+
+use std::ops::Deref;
+use std::{fmt, io};
+
+use aws_lc_rs::digest as lc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum DigestAlgorithm {
+    Sha1,
+    Sha224,
+    Sha256,
+    Sha384,
+    Sha512,
+}
+
+impl DigestAlgorithm {
+    pub(crate) const ALL: [Self; 5] = [Self::Sha1, Self::Sha224, Self::Sha256, Self::Sha384, Self::Sha512];
+
+    pub(crate) fn from_oid(oid: &[u8]) -> Option<DigestAlgorithm> {
+        Self::ALL.into_iter().find(|algorithm| algorithm.oid() == oid)
+    }
+
+    /// The content bytes of its object identifier.
+    pub(crate) fn oid(self) -> &'static [u8] {
+        match self {
+            Self::Sha1 => b"\x2b\x0e\x03\x02\x1a",
+            Self::Sha224 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x04",
+            Self::Sha256 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x01",
+            Self::Sha384 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x02",
+            Self::Sha512 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x03",
+        }
+    }
+
+    pub(super) fn library(self) -> &'static lc::Algorithm {
+        match self {
+            Self::Sha1 => &lc::SHA1_FOR_LEGACY_USE_ONLY,
+            Self::Sha224 => &lc::SHA224,
+            Self::Sha256 => &lc::SHA256,
+            Self::Sha384 => &lc::SHA384,
+            Self::Sha512 => &lc::SHA512,
+        }
+    }
+
+    pub(crate) fn digest(self, bytes: &[u8]) -> Digest {
+        let mut engine = Engine::new(self);
+        engine.update(bytes);
+        engine.finish(self)
+    }
+}
+
+/// A computed digest. It is shown in base64, as XML signatures hold it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Digest {
+    algorithm: DigestAlgorithm,
+    bytes: [u8; lc::MAX_OUTPUT_LEN],
+}
+
+impl Digest {
+    fn new(algorithm: DigestAlgorithm, value: &[u8]) -> Digest {
+        let mut bytes = [0; lc::MAX_OUTPUT_LEN];
+        bytes[..value.len()].copy_from_slice(value);
+        Digest { algorithm, bytes }
+    }
+
+    pub(crate) fn algorithm(&self) -> DigestAlgorithm {
+        self.algorithm
+    }
+
+    pub(crate) fn to_hex(self) -> String {
+        self.iter()
+            .flat_map(|byte| [byte >> 4, byte & 15])
+            .filter_map(|digit| char::from_digit(digit.into(), 16))
+            .collect()
+    }
+}
+
+impl Deref for Digest {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.algorithm.library().output_len()]
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        crate::report::Base64(self).fmt(f)
+    }
+}
+
+impl fmt::Debug for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}:{self}", self.algorithm)
+    }
+}
+
+enum Engine {
+    Library(lc::Context),
+}
+
+impl Engine {
+    fn new(algorithm: DigestAlgorithm) -> Engine {
+        Engine::Library(lc::Context::new(algorithm.library()))
+    }
+
+    fn update(&mut self, bytes: &[u8]) {
+        match self {
+            Engine::Library(context) => context.update(bytes),
+        }
+    }
+
+    fn finish(self, algorithm: DigestAlgorithm) -> Digest {
+        match self {
+            Engine::Library(context) => Digest::new(algorithm, context.finish().as_ref()),
+        }
+    }
+}
+
+/// An incremental digest that is cheap to feed a few bytes at a time, as canonicalisation does.
+pub(crate) struct Hasher {
+    algorithm: DigestAlgorithm,
+    engine: Engine,
+    staged: usize,
+    stage: [u8; Hasher::STAGE],
+}
+
+impl Hasher {
+    const STAGE: usize = 512;
+
+    pub(crate) fn new(algorithm: DigestAlgorithm) -> Hasher {
+        Hasher { algorithm, engine: Engine::new(algorithm), staged: 0, stage: [0; Hasher::STAGE] }
+    }
+
+    #[inline]
+    pub(crate) fn update(&mut self, bytes: &[u8]) {
+        match self.stage.get_mut(self.staged..self.staged + bytes.len()) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                self.staged += bytes.len();
+            }
+            None => self.update_past_stage(bytes),
+        }
+    }
+
+    fn update_past_stage(&mut self, bytes: &[u8]) {
+        self.engine.update(&self.stage[..self.staged]);
+        self.engine.update(bytes);
+        self.staged = 0;
+    }
+
+    pub(crate) fn finish(mut self) -> Digest {
+        self.engine.update(&self.stage[..self.staged]);
+        self.engine.finish(self.algorithm)
+    }
+}
+
+impl io::Write for Hasher {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_split_of_any_length_gives_the_library_digest() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let bytes: Vec<u8> = (0..5000).map(|_| random.u8(..)).collect();
+        for algorithm in DigestAlgorithm::ALL {
+            for length in (0..300).chain((300..4900).step_by(61)) {
+                let message = &bytes[random.usize(..64)..][..length];
+                let (mut hasher, mut rest) = (Hasher::new(algorithm), message);
+                while !rest.is_empty() {
+                    let piece;
+                    (piece, rest) = rest.split_at(random.usize(..=rest.len()));
+                    hasher.update(piece);
+                }
+                let expected = lc::digest(algorithm.library(), message);
+                assert_eq!(&*hasher.finish(), expected.as_ref());
+                assert_eq!(&*algorithm.digest(message), expected.as_ref());
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! RSA signature verification: aws-lc for the usual case, and whole-block comparison for what it refuses.
+
+use std::sync::OnceLock;
+
+use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaParameters, RsaPublicKeyComponents};
+use num_bigint::BigUint;
+
+use super::{Digest, DigestAlgorithm};
+use crate::limits::{Limit, Limits};
+use crate::report::{Code, Finding};
+
+pub(crate) struct RsaKey {
+    modulus: Box<[u8]>,
+    exponent: Box<[u8]>,
+    /// aws-lc binds a prepared key to one digest, so each is set up when it is first needed.
+    prepared: [OnceLock<Option<Box<ParsedPublicKey>>>; DigestAlgorithm::ALL.len()],
+}
+
+impl RsaKey {
+    /// Cards have made keys a few bits short of 1,024. Anything shorter can be factored.
+    const FEWEST_MODULUS_BYTES: usize = 128;
+
+    /// Both numbers are read as unsigned: a 2015 card left the leading zero off its modulus.
+    pub(crate) fn new(modulus: &[u8], exponent: &[u8], limits: &Limits) -> Result<RsaKey, Finding> {
+        let (modulus, exponent) = (without_leading_zeros(modulus), without_leading_zeros(exponent));
+        limits.check(Limit::RsaBits, bit_length(modulus))?;
+        limits.check(Limit::RsaExponentBits, bit_length(exponent))?;
+        if modulus.len() < Self::FEWEST_MODULUS_BYTES {
+            let message = format!("the RSA key has {} bits, expected at least 1024", bit_length(modulus));
+            return Err(Finding::new(Code::AlgorithmUnsupported, message));
+        }
+        if !is_odd(modulus) || !is_odd(exponent) || exponent == [1] {
+            let message = "the RSA key is unsound: its modulus and exponent must be odd and above 1";
+            return Err(Finding::new(Code::AlgorithmUnsupported, message));
+        }
+        Ok(RsaKey { modulus: modulus.into(), exponent: exponent.into(), prepared: Default::default() })
+    }
+
+    pub(super) fn verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
+        self.library_verifies_pkcs1(digest, signature) || self.block_is_pkcs1(digest, signature)
+    }
+
+    fn library_verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
+        let algorithm = digest.algorithm();
+        let prepared = self.prepared[algorithm as usize].get_or_init(|| {
+            let components = RsaPublicKeyComponents { n: &*self.modulus, e: &*self.exponent };
+            components.to_parsed_public_key(pkcs1_parameters(algorithm)?).ok().map(Box::new)
+        });
+        let imported = aws_lc_rs::digest::Digest::import_less_safe(digest, algorithm.library());
+        matches!((prepared, imported), (Some(key), Ok(digest)) if key.verify_digest_sig(&digest, signature).is_ok())
+    }
+
+    /// RFC 8017 section 8.2.2, by encoding and comparing; the block is never parsed. Some cards leave the
+    /// NULL parameter out of DigestInfo, so that one other encoding is allowed.
+    fn block_is_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
+        const WITH_NULL: &[u8] = b"\x05\x00";
+        self.public_operation(signature).is_some_and(|block| {
+            [WITH_NULL, b""].into_iter().any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
+        })
+    }
+
+    /// RFC 8017 section 5.2.2. The result is as long as the modulus.
+    fn public_operation(&self, signature: &[u8]) -> Option<Vec<u8>> {
+        if signature.len() != self.modulus.len() || *signature >= *self.modulus {
+            return None;
+        }
+        let [signature, exponent, modulus] = [signature, &self.exponent, &self.modulus].map(BigUint::from_bytes_be);
+        let mut power = BigUint::from(1_u8);
+        for bit in (0..exponent.bits()).rev() {
+            power = &power * &power % &modulus;
+            if exponent.bit(bit) {
+                power = power * &signature % &modulus;
+            }
+        }
+        let mut block = power.to_bytes_le();
+        block.resize(self.modulus.len(), 0);
+        block.reverse();
+        Some(block)
+    }
+}
+
+fn pkcs1_parameters(algorithm: DigestAlgorithm) -> Option<&'static RsaParameters> {
+    match algorithm {
+        DigestAlgorithm::Sha1 => Some(&lc::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY),
+        DigestAlgorithm::Sha224 => None,
+        DigestAlgorithm::Sha256 => Some(&lc::RSA_PKCS1_1024_8192_SHA256_FOR_LEGACY_USE_ONLY),
+        DigestAlgorithm::Sha384 => Some(&lc::RSA_PKCS1_2048_8192_SHA384),
+        DigestAlgorithm::Sha512 => Some(&lc::RSA_PKCS1_1024_8192_SHA512_FOR_LEGACY_USE_ONLY),
+    }
+}
+
+/// EMSA-PKCS1-v1_5. Every length here is under 128, and the smallest key leaves room for the padding.
+fn pkcs1_block(length: usize, digest: &Digest, parameters: &[u8]) -> Vec<u8> {
+    let tagged = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
+    let algorithm = tagged(0x30, &[&tagged(0x06, digest.algorithm().oid()), parameters].concat());
+    let digest_info = tagged(0x30, &[algorithm, tagged(0x04, digest)].concat());
+    [&[0, 1][..], &vec![0xff; length - digest_info.len() - 3], &[0], &digest_info].concat()
+}
+
+fn without_leading_zeros(number: &[u8]) -> &[u8] {
+    &number[number.iter().take_while(|&&byte| byte == 0).count()..]
+}
+
+fn bit_length(number: &[u8]) -> usize {
+    number.first().map_or(0, |first| number.len() * 8 - first.leading_zeros() as usize)
+}
+
+fn is_odd(number: &[u8]) -> bool {
+    number.last().is_some_and(|last| last & 1 == 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A key from the Mersenne primes 2^521 - 1 and 2^607 - 1, and its private operation.
+    fn key() -> (RsaKey, impl Fn(&[u8]) -> Vec<u8>) {
+        let [p, q] = [521, 607].map(|bits| (BigUint::from(1_u8) << bits) - 1_u8);
+        let (n, e) = (&p * &q, BigUint::from(65_537_u32));
+        let d = e.modinv(&((p - 1_u8) * (q - 1_u8))).unwrap();
+        let key = RsaKey::new(&n.to_bytes_be(), &e.to_bytes_be(), &Limits::default()).unwrap();
+        (key, move |block| {
+            let value = BigUint::from_bytes_be(block).modpow(&d, &n).to_bytes_be();
+            [vec![0; block.len() - value.len()], value].concat()
+        })
+    }
+
+    #[test]
+    fn both_paths_accept_the_standard_block() {
+        let (key, sign) = key();
+        for algorithm in [DigestAlgorithm::Sha1, DigestAlgorithm::Sha256, DigestAlgorithm::Sha512] {
+            let digest = algorithm.digest(b"text");
+            let signature = sign(&pkcs1_block(141, &digest, b"\x05\x00"));
+            assert!(key.library_verifies_pkcs1(&digest, &signature));
+            assert!(key.block_is_pkcs1(&digest, &signature));
+            assert!(!key.verifies_pkcs1(&algorithm.digest(b"other"), &signature));
+        }
+    }
+
+    #[test]
+    fn only_the_missing_null_is_forgiven() {
+        let (key, sign) = key();
+        let digest = DigestAlgorithm::Sha1.digest(b"text");
+        let good = pkcs1_block(141, &digest, b"");
+        assert!(key.verifies_pkcs1(&digest, &sign(&good)));
+
+        let junk_parameters = pkcs1_block(141, &digest, b"\x04\x02ab");
+        let trailing_junk = [&pkcs1_block(137, &digest, b"\x05\x00")[..], b"junk"].concat();
+        let bare_digest = [&[0, 1][..], &[0xff; 118], &[0], &digest].concat();
+        let mut bad_padding = good.clone();
+        bad_padding[9] = 0xfe;
+        for block in [junk_parameters, trailing_junk, bare_digest, bad_padding] {
+            assert!(!key.verifies_pkcs1(&digest, &sign(&block)));
+        }
+        assert!(!key.verifies_pkcs1(&digest, &[&[0][..], &sign(&good)].concat()));
+    }
+
+    #[test]
+    fn weak_and_huge_keys_are_refused() {
+        let code = |n: &[u8], e: &[u8]| RsaKey::new(n, e, &Limits::default()).err().map(|finding| finding.code);
+        assert_eq!(code(&[0xff; 64], &[3]), Some(Code::AlgorithmUnsupported));
+        assert_eq!(code(&[0xff; 128], &[1]), Some(Code::AlgorithmUnsupported));
+        assert_eq!(code(&[0xff; 1025], &[3]), Some(Code::LimitExceeded));
+        assert_eq!(code(&[0xff; 128], &[0xff; 9]), Some(Code::LimitExceeded));
+        assert_eq!(code(&[0xff; 1024], &[0xff; 8]), None);
+    }
+}

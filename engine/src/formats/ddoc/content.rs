@@ -1,0 +1,77 @@
+//! The digests of SK-XML 1.0, which signs a data file's content rather than its element.
+
+use super::element_digest::Forms;
+use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use crate::xml::{Base64Decoder, Canonicalizer, Event, Method, Text};
+
+/// Hashes the decoded bytes.
+pub(super) struct Base64Content {
+    decoder: Base64Decoder,
+    hasher: Hasher,
+}
+
+impl Base64Content {
+    pub(super) fn new() -> Base64Content {
+        Base64Content { decoder: Base64Decoder::default(), hasher: Hasher::new(DigestAlgorithm::Sha1) }
+    }
+
+    pub(super) fn write(&mut self, event: Event<'_>) {
+        if let Event::Text(text) = event {
+            self.hasher.update(self.decoder.push(text.bytes));
+        }
+    }
+
+    /// `None` if the text was not base64.
+    pub(super) fn finish(mut self) -> Option<Digest> {
+        self.hasher.update(self.decoder.finish()?);
+        Some(self.hasher.finish())
+    }
+}
+
+/// Hashes embedded XML "in its original format", from its first character that is not white space.
+///
+/// That is the text as it stands in the file. So that a re-saved file keeps its verdict, the same text with
+/// normalised line ends is accepted too, and so is its canonical form.
+pub(super) struct EmbeddedContent {
+    raw: Hasher,
+    with_line_feeds: Hasher,
+    canonical: Canonicalizer<Hasher>,
+    size: u64,
+    started: bool,
+}
+
+impl EmbeddedContent {
+    pub(super) fn new() -> EmbeddedContent {
+        let hasher = || Hasher::new(DigestAlgorithm::Sha1);
+        let canonical = Canonicalizer::new(Method::Standalone { inherit_default: false }, hasher()).for_content();
+        EmbeddedContent { raw: hasher(), with_line_feeds: hasher(), canonical, size: 0, started: false }
+    }
+
+    pub(super) fn write(&mut self, mut event: Event<'_>, mut raw: &[u8]) {
+        if !self.started {
+            raw = raw.trim_ascii_start();
+            if let Event::Text(text) = event {
+                event = Event::Text(Text { bytes: text.bytes.trim_ascii_start(), base64_symbols: None });
+            }
+            self.started = !raw.is_empty();
+        }
+        self.canonical.write(event);
+        self.raw.update(raw);
+        for (index, piece) in raw.split(|&byte| byte == b'\r').enumerate() {
+            let line_feed: &[u8] = if index > 0 && !piece.starts_with(b"\n") { b"\n" } else { b"" };
+            self.with_line_feeds.update(line_feed);
+            self.with_line_feeds.update(piece);
+            self.size += (line_feed.len() + piece.len()) as u64;
+        }
+    }
+
+    /// Its length with normalised line ends.
+    pub(super) fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub(super) fn finish(self) -> Forms {
+        let others = vec![self.with_line_feeds.finish(), self.canonical.into_sink().finish()];
+        Forms { usual: self.raw.finish(), others }
+    }
+}

@@ -1,0 +1,164 @@
+//! A run of bytes that can be read in any order, wherever it is kept.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::mapping::Mapping;
+use super::{Access, Cursor, file};
+use crate::limits::{Limit, Limits};
+use crate::report::Finding;
+
+/// Clones and slices share the storage.
+#[derive(Clone)]
+pub(crate) struct Blob<'a> {
+    store: Store<'a>,
+    range: Range<u64>,
+}
+
+#[derive(Clone)]
+enum Store<'a> {
+    Borrowed(&'a [u8]),
+    Owned(Arc<Vec<u8>>),
+    Mapped(Arc<Mapping>),
+    File(Arc<File>),
+}
+
+impl<'a> Blob<'a> {
+    /// Up to this length, copying a file costs less than mapping it.
+    const READ_WHOLE: u64 = 256 << 10;
+
+    pub(crate) fn borrowed(bytes: &'a [u8]) -> Blob<'a> {
+        Blob { range: 0..bytes.len() as u64, store: Store::Borrowed(bytes) }
+    }
+
+    pub(crate) fn owned(bytes: Vec<u8>) -> Blob<'a> {
+        Blob { range: 0..bytes.len() as u64, store: Store::Owned(Arc::new(bytes)) }
+    }
+
+    /// Holds a stream in memory, within the limit, for formats that must be read out of order.
+    pub(crate) fn collect(stream: &mut dyn Read, limits: &Limits) -> Result<Blob<'a>, Finding> {
+        let mut bytes = Vec::new();
+        let mut step = 64 << 10;
+        loop {
+            // Left to itself the vector would double, and ask for twice the limit.
+            bytes.reserve_exact(step);
+            let read = stream.take(step as u64).read_to_end(&mut bytes)?;
+            limits.check(Limit::BufferedBytes, bytes.len())?;
+            if read < step {
+                return Ok(Blob::owned(bytes));
+            }
+            step = bytes.len().min(8 << 20);
+        }
+    }
+
+    pub(crate) fn of_file(file: File, length: u64) -> Blob<'a> {
+        Blob { range: 0..length, store: Store::File(Arc::new(file)) }
+    }
+
+    /// A file that is about to be read whole, in the quickest way for its length.
+    pub(crate) fn load(mut file: File, length: u64, access: Access, buffer: &'a mut Vec<u8>) -> io::Result<Blob<'a>> {
+        if length > Self::READ_WHOLE {
+            return Ok(Blob::of_file(file, length).with_access(access));
+        }
+        let length = length as usize;
+        if buffer.len() < length {
+            buffer.resize(length, 0);
+        }
+        match file.read_exact(&mut buffer[..length]) {
+            Ok(()) => Ok(Blob::borrowed(&buffer[..length])),
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Err(file::shrank()),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The same bytes through a mapping, if that is wanted and the file system allows it.
+    pub(crate) fn with_access(self, access: Access) -> Blob<'a> {
+        let (Store::File(file), Access::Map) = (&self.store, access) else { return self };
+        match Mapping::new(file, self.range.clone()) {
+            Ok(mapping) => Blob { range: 0..self.len(), store: Store::Mapped(Arc::new(mapping)) },
+            Err(error) => {
+                tracing::debug!(%error, "reading a file that cannot be mapped");
+                self
+            }
+        }
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+
+    /// The `length` bytes at `offset`, if they are all there.
+    pub(crate) fn slice(&self, offset: u64, length: u64) -> Option<Blob<'a>> {
+        let end = offset.checked_add(length).filter(|&end| end <= self.len())?;
+        Some(Blob { store: self.store.clone(), range: self.range.start + offset..self.range.start + end })
+    }
+
+    fn in_memory(&self) -> Result<&[u8], &File> {
+        let all = match &self.store {
+            Store::Borrowed(bytes) => bytes,
+            Store::Owned(bytes) => &bytes[..],
+            Store::Mapped(mapping) => mapping.bytes(),
+            Store::File(file) => return Err(file),
+        };
+        Ok(&all[self.range.start as usize..self.range.end as usize])
+    }
+
+    pub(crate) fn cursor(&self) -> Cursor<'_> {
+        match (self.in_memory(), &self.store) {
+            (Ok(bytes), Store::Mapped(mapping)) => Cursor::over_memory(bytes, Some(mapping)),
+            (Ok(bytes), _) => Cursor::over_memory(bytes, None),
+            (Err(_), _) => Cursor::over_stream(Box::new(self.reader())),
+        }
+    }
+
+    /// A reader that copies. Going through a long mapping is a job for [`Self::cursor`], which releases pages.
+    pub(crate) fn reader(&self) -> BlobReader<'a> {
+        BlobReader { blob: self.clone(), position: 0 }
+    }
+}
+
+impl rawzip::ReaderAt for Blob<'_> {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        let length = self.len().saturating_sub(offset).min(buffer.len() as u64) as usize;
+        if length == 0 {
+            return Ok(0);
+        }
+        match self.in_memory() {
+            Ok(bytes) => {
+                buffer[..length].copy_from_slice(&bytes[offset as usize..][..length]);
+                Ok(length)
+            }
+            Err(file) => match file::read_at(file, &mut buffer[..length], self.range.start + offset)? {
+                0 => Err(file::shrank()),
+                read => Ok(read),
+            },
+        }
+    }
+}
+
+pub(crate) struct BlobReader<'a> {
+    blob: Blob<'a>,
+    position: u64,
+}
+
+impl Read for BlobReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = rawzip::ReaderAt::read_at(&self.blob, buffer, self.position)?;
+        self.position += read as u64;
+        Ok(read)
+    }
+}
+
+impl Seek for BlobReader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.blob.len().checked_add_signed(step),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

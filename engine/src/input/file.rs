@@ -1,0 +1,55 @@
+//! Opening files without ever waiting on a pipe or a device.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::io;
+use std::path::Path;
+
+/// How large files and bundles are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    Map,
+    Read,
+}
+
+/// Opens a regular file and gives its length.
+pub(crate) fn open_regular(path: &Path) -> io::Result<(File, u64)> {
+    let (file, metadata) = open(path)?;
+    if metadata.is_file() { Ok((file, metadata.len())) } else { Err(not_regular(&metadata)) }
+}
+
+/// As [`open_regular`], but a pipe is opened too, and has no length. A pipe with no writer reads as empty.
+pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Option<u64>)> {
+    let (file, metadata) = open(path)?;
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
+        rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::empty())?;
+        return Ok((file, None));
+    }
+    if metadata.is_file() { Ok((file, Some(metadata.len()))) } else { Err(not_regular(&metadata)) }
+}
+
+fn open(path: &Path) -> io::Result<(File, Metadata)> {
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, libc::O_NONBLOCK | libc::O_NOCTTY);
+    let file = options.read(true).open(path)?;
+    let metadata = file.metadata()?;
+    Ok((file, metadata))
+}
+
+fn not_regular(metadata: &Metadata) -> io::Error {
+    let found = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
+    io::Error::other(format!("expected a regular file, found {found}"))
+}
+
+/// Reads at `offset` without a shared position, so that threads can share `file`.
+pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+}
+
+pub(super) fn shrank() -> io::Error {
+    io::Error::other("the file shrank, or its storage failed, while it was being read")
+}

@@ -1,0 +1,41 @@
+//! Read-only memory mappings whose pages are given back once they have been read.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+
+use memmap2::{Mmap, MmapOptions};
+
+pub(crate) struct Mapping {
+    map: Mmap,
+}
+
+impl Mapping {
+    pub(super) fn new(file: &File, range: Range<u64>) -> io::Result<Mapping> {
+        let length = usize::try_from(range.end - range.start).map_err(io::Error::other)?;
+        // SAFETY: another process can change the file under the mapping. The bytes are only ever
+        // treated as untrusted `u8`s with checked bounds, and are copied before they become a `str`,
+        // so a change can spoil a digest but not memory.
+        let map = unsafe { MmapOptions::new().offset(range.start).len(length).map(file)? };
+        Ok(Mapping { map })
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.map
+    }
+
+    /// Drops the pages of `part`, a piece of [`Self::bytes`], from this process. They stay in the page cache.
+    pub(super) fn release(&self, part: &[u8]) {
+        #[cfg(unix)]
+        {
+            let offset = part.as_ptr().addr() - self.map.as_ptr().addr();
+            // SAFETY: the mapping is shared, read-only and backed by a file, so a page that is
+            // touched again comes back with the same bytes. Failure only leaves the pages resident.
+            let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, part.len()) };
+        }
+        #[cfg(not(unix))]
+        let _ = part;
+    }
+}

@@ -1,0 +1,78 @@
+//! Inner layers, for benchmarks, interoperability tests and fuzz targets. Nothing here is stable.
+
+use std::io::Read;
+
+use crate::crypto::{DigestAlgorithm, Hasher};
+use crate::input::{Blob, Content};
+use crate::limits::Limits;
+use crate::pki::ocsp::Response;
+use crate::pki::{Certificate, validation};
+use crate::report::{Finding, Timestamp};
+use crate::verifier::{Verifier, VerifierBuilder};
+use crate::xml::{Canonicalizer, Event, Method, Reader, Sink};
+
+fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S) -> Result<S, Finding> {
+    let limits = Limits::default();
+    let mut reader = Reader::new(content.cursor(), &limits)?;
+    let mut canonicalizer = Canonicalizer::new(Method::Standalone { inherit_default: false }, sink);
+    loop {
+        match reader.next()? {
+            Event::Eof => return Ok(canonicalizer.into_sink()),
+            event => canonicalizer.write(event),
+        }
+    }
+}
+
+/// Canonical XML 1.0 of a whole document.
+pub fn canonicalize(xml: &[u8]) -> Result<Vec<u8>, Finding> {
+    canonicalize_into(Content::Blob(Blob::borrowed(xml)), Vec::new())
+}
+
+/// As [`canonicalize`], in whatever pieces `xml` gives.
+pub fn canonicalize_stream(mut xml: impl Read) -> Result<Vec<u8>, Finding> {
+    canonicalize_into(Content::Stream(&mut xml), Vec::new())
+}
+
+/// The SHA-1 of what [`canonicalize`] gives.
+pub fn canonical_sha1(xml: &[u8]) -> Result<Vec<u8>, Finding> {
+    let hasher = canonicalize_into(Content::Blob(Blob::borrowed(xml)), Hasher::new(DigestAlgorithm::Sha1))?;
+    Ok(hasher.finish().to_vec())
+}
+
+/// One SHA-1 stream.
+pub fn sha1(bytes: &[u8]) -> Vec<u8> {
+    DigestAlgorithm::Sha1.digest(bytes).to_vec()
+}
+
+/// Parses a certificate and gives its holder's name.
+pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
+    Certificate::parse(der.into(), &Limits::default()).map(|certificate| certificate.identity.name.clone())
+}
+
+/// Parses an OCSP response and gives its time.
+pub fn parse_ocsp(der: &[u8]) -> Result<Timestamp, Finding> {
+    Response::parse(der).map(|response| response.produced_at)
+}
+
+/// Prepares the key of `certificate`, and gives a check of RSA signatures over SHA-1 under it.
+pub fn rsa_sha1_check(certificate: &[u8]) -> Result<impl Fn(&[u8], &[u8]) -> bool + use<>, Finding> {
+    let certificate = Certificate::parse(certificate.into(), &Limits::default())?;
+    let algorithm = crate::crypto::SignatureAlgorithm::RsaPkcs1(DigestAlgorithm::Sha1);
+    Ok(move |message: &[u8], signature: &[u8]| {
+        certificate.key().is_ok_and(|key| key.verifies(algorithm, &DigestAlgorithm::Sha1.digest(message), signature))
+    })
+}
+
+/// Parses an OCSP response, and checks its responder and what it says about `signer`.
+pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result<(), Finding> {
+    let registry = &verifier.policy.registry;
+    let (signer, response) = (registry.load(signer)?, Response::parse(response)?);
+    validation::find_responder(&response, &signer, &[], registry)?;
+    validation::check_status(&response, &signer, true)
+}
+
+/// Sets the size of the certificate cache. With 0, nothing is cached.
+pub fn with_cache_bytes(mut builder: VerifierBuilder, bytes: u64) -> VerifierBuilder {
+    builder.cache_bytes = bytes;
+    builder
+}

@@ -1,0 +1,138 @@
+//! Bounds on what one input may cost in memory and time.
+
+use std::fmt;
+
+use crate::report::{Code, Finding};
+
+const MIB: u64 = 1 << 20;
+
+macro_rules! limits {
+    ($($variant:ident $name:literal $default:expr, $meaning:literal;)*) => {
+        /// One bound on input. Input past it is `unreadable`, with a finding that names the limit.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Limit {
+            $(#[doc = $meaning] $variant,)*
+        }
+
+        impl Limit {
+            /// Every limit of this version.
+            pub const ALL: &'static [Limit] = &[$(Limit::$variant,)*];
+
+            /// The name by which findings and the command line know it.
+            pub fn name(self) -> &'static str {
+                match self { $(Limit::$variant => $name,)* }
+            }
+
+            /// What it counts.
+            pub fn meaning(self) -> &'static str {
+                match self { $(Limit::$variant => $meaning,)* }
+            }
+
+            fn default_value(self) -> u64 {
+                match self { $(Limit::$variant => $default,)* }
+            }
+        }
+    };
+}
+
+limits! {
+    // A signature nests 13 deep. libxml2, which wrote most containers, stops at 256.
+    Depth "depth" 256, "Levels of nested elements.";
+    // A DataFile has 5 to 8; office documents declare about 40 namespaces on their root.
+    Attributes "attributes" 1024, "Attributes on one element.";
+    Namespaces "namespaces" 1024, "Namespace declarations in force at one element.";
+    // Canonicalisation may repeat a namespace on every element, so this bounds its output too.
+    NameBytes "name-bytes" 2048, "Bytes in the name of an element, attribute or namespace.";
+    // Petitions are the largest real containers, with some hundreds of signatures.
+    Signatures "signatures" 10_000, "Signatures in one container.";
+    DataFiles "data-files" 50_000, "Data files in one container.";
+    // A certificate or an OCSP response takes under 4 KB.
+    FieldBytes "field-bytes" 4 * MIB, "Bytes in one tag, comment, certificate or other value that is held whole.";
+    // Enough for 10,000 signatures of 6 KB.
+    BufferedBytes "buffered-bytes" 64 * MIB, "Bytes held in memory for one container, or for a zip that comes from a stream.";
+    // The largest key on any card has 6,144 bits, and the largest exponent 31.
+    RsaBits "rsa-bits" 8192, "Bits in an RSA modulus.";
+    RsaExponentBits "rsa-exponent-bits" 64, "Bits in an RSA public exponent.";
+    BundleDepth "bundle-depth" 1, "Levels of bundles; 1 opens no bundle within a bundle.";
+    // A path takes at most 4 KB, and extended attributes 64 KB each.
+    HeaderBytes "header-bytes" MIB, "Bytes in the headers of one tar member.";
+    // Deflate reaches about 290 on the base64 lines of a blank file, and 1,030 on a bomb.
+    Expansion "expansion" 500, "Inflated bytes for each compressed byte, once a member has passed 256 MiB.";
+}
+
+impl Limit {
+    /// The limit with this name, if this version has it.
+    pub fn from_name(name: &str) -> Option<Limit> {
+        Limit::ALL.iter().copied().find(|limit| limit.name() == name)
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A value for every [`Limit`]. The defaults are far above real use.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Limits([u64; Limit::ALL.len()]);
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits(std::array::from_fn(|index| Limit::ALL[index].default_value()))
+    }
+}
+
+impl Limits {
+    /// The value in force.
+    pub fn get(&self, limit: Limit) -> u64 {
+        self.0[limit as usize]
+    }
+
+    /// Raises or lowers one limit.
+    pub fn set(&mut self, limit: Limit, value: u64) {
+        self.0[limit as usize] = value;
+    }
+
+    #[inline]
+    pub(crate) fn check(&self, limit: Limit, used: usize) -> Result<(), Finding> {
+        if used as u64 > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn exceeded(&self, limit: Limit) -> Finding {
+        let (value, meaning) = (self.get(limit), limit.meaning().trim_end_matches('.'));
+        Finding::new(Code::LimitExceeded, format!("the input is past the limit {limit}={value} ({meaning})"))
+    }
+}
+
+/// Counts what is kept in memory for one container against [`Limit::BufferedBytes`].
+pub(crate) struct Budget<'a> {
+    limits: &'a Limits,
+    spent: usize,
+}
+
+impl<'a> Budget<'a> {
+    /// What a kept item costs beyond its text: its record, and a finding about it.
+    const ITEM: usize = 256;
+
+    pub(crate) fn new(limits: &'a Limits) -> Budget<'a> {
+        Budget { limits, spent: 0 }
+    }
+
+    pub(crate) fn spend(&mut self, bytes: usize) -> Result<(), Finding> {
+        self.spent = self.spent.saturating_add(bytes);
+        self.limits.check(Limit::BufferedBytes, self.spent)
+    }
+
+    pub(crate) fn spend_item(&mut self) -> Result<(), Finding> {
+        self.spend(Self::ITEM)
+    }
+
+    /// Copies `text` out of the input, and pays for it.
+    pub(crate) fn keep(&mut self, text: &str) -> Result<String, Finding> {
+        self.spend(text.len())?;
+        Ok(text.to_owned())
+    }
+}

@@ -1,0 +1,160 @@
+//! One thing found wrong, or worth a warning.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::{error, fmt, io};
+
+use serde::Serialize;
+
+use super::code::{Code, Effect};
+use super::verdict::vocabulary;
+
+vocabulary! {
+    /// Whether a finding counts against the verdict.
+    Severity {
+        /// It keeps the container from being `valid`.
+        Error = "error",
+        /// It leaves the verdict as it is.
+        Warning = "warning",
+    }
+}
+
+impl Code {
+    /// The severity of every finding with this code.
+    pub fn severity(self) -> Severity {
+        if self.effect() == Effect::Warns { Severity::Warning } else { Severity::Error }
+    }
+}
+
+impl Effect {
+    /// The effect that decides the outcome for all of `findings`.
+    pub(super) fn gravest<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Effect {
+        let rank = |effect: &Effect| match *effect {
+            Effect::Warns => (0, None),
+            Effect::Undecided(reason) => (1, Some(Reverse(reason))),
+            Effect::Fails(reason) => (2, Some(Reverse(reason))),
+            Effect::Unreadable => (3, None),
+        };
+        findings.into_iter().map(|finding| finding.code.effect()).max_by_key(rank).unwrap_or(Effect::Warns)
+    }
+}
+
+/// One thing found wrong, or worth a warning.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The cause. Programs should go by this.
+    pub code: Code,
+    /// Whether it counts against the verdict.
+    pub severity: Severity,
+    /// What was expected, what was found and where, for a person. The wording may change.
+    pub message: Cow<'static, str>,
+}
+
+impl Finding {
+    pub(crate) fn new(code: Code, message: impl Into<Cow<'static, str>>) -> Finding {
+        Finding { code, severity: code.severity(), message: message.into() }
+    }
+
+    /// Says where it was found.
+    pub(crate) fn within(self, place: impl fmt::Display) -> Finding {
+        Finding::new(self.code, format!("{place}: {}", self.message))
+    }
+
+    /// The finding that a reader passed up inside `error`, or else one with the given code.
+    pub(crate) fn from_io(error: &io::Error, code: Code) -> Finding {
+        match error.get_ref().and_then(|inner| inner.downcast_ref::<Finding>()) {
+            Some(finding) => finding.clone(),
+            None if error.raw_os_error().is_some() => Finding::new(Code::IoError, error.to_string()),
+            None => Finding::new(code, error.to_string()),
+        }
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl error::Error for Finding {}
+
+impl From<io::Error> for Finding {
+    fn from(error: io::Error) -> Finding {
+        Finding::from_io(&error, Code::IoError)
+    }
+}
+
+impl From<Finding> for io::Error {
+    fn from(finding: Finding) -> io::Error {
+        io::Error::other(finding)
+    }
+}
+
+/// The findings collected so far about one container or signature.
+#[derive(Debug, Default)]
+pub(crate) struct Findings(Vec<Finding>);
+
+impl Findings {
+    pub(crate) fn add(&mut self, code: Code, message: impl Into<Cow<'static, str>>) {
+        self.push(Finding::new(code, message));
+    }
+
+    pub(crate) fn push(&mut self, finding: Finding) {
+        self.0.push(finding);
+    }
+
+    /// The value, or `None` after noting why there is none.
+    pub(crate) fn note<T>(&mut self, result: Result<T, Finding>) -> Option<T> {
+        result.map_err(|finding| self.push(finding)).ok()
+    }
+
+    pub(crate) fn as_slice(&self) -> &[Finding] {
+        &self.0
+    }
+
+    pub(super) fn into_vec(self) -> Vec<Finding> {
+        self.0
+    }
+}
+
+/// Text from a document inside a message: quoted, with control characters escaped, and cut short.
+pub(crate) struct Quoted<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST: usize = 120;
+        match self.0.char_indices().nth(LONGEST) {
+            Some((end, _)) => write!(f, "{:?}...", &self.0[..end]),
+            None => write!(f, "{:?}", self.0),
+        }
+    }
+}
+
+/// A digest from a document inside a message: in base64, and cut short if it is no digest at all.
+pub(crate) struct Base64<'a>(pub(crate) &'a [u8]);
+
+impl fmt::Display for Base64<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST: usize = 66;
+        let shown = &self.0[..self.0.len().min(LONGEST)];
+        base64::display::Base64Display::new(shown, &base64::prelude::BASE64_STANDARD).fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quoted_text_is_short_and_has_no_controls() {
+        assert_eq!(Quoted("õ\n\u{1b}[2J\u{202e}").to_string(), r#""õ\n\u{1b}[2J\u{202e}""#);
+        assert_eq!(Quoted(&"ä".repeat(500)).to_string().chars().count(), 125);
+    }
+
+    #[test]
+    fn a_finding_survives_a_trip_through_a_reader() {
+        let finding = Finding::new(Code::BundleDamaged, "cut short");
+        assert_eq!(Finding::from(io::Error::from(finding.clone())), finding);
+    }
+}

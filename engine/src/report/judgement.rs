@@ -1,0 +1,162 @@
+//! Runs the checks on one signature and draws its indication from them.
+
+use super::code::{Code, Effect};
+use super::verdict::vocabulary;
+use super::{Finding, Findings, Indication, Integrity, Signature, SubIndication};
+
+vocabulary! {
+    /// One step in judging a signature.
+    Check {
+        /// The signature has the parts and layout that its format requires.
+        Structure = "structure",
+        /// It refers to every data file.
+        Coverage = "coverage",
+        /// The data files have their signed digests.
+        DataDigests = "data digests",
+        /// The signed properties have their signed digest.
+        SignedProperties = "signed properties",
+        /// The signature value verifies under the signer's key.
+        SignatureValue = "signature value",
+        /// The certificate is the one that was signed for, and is meant for signing.
+        SigningCertificate = "signing certificate",
+        /// A trusted CA issued the certificate.
+        Issuer = "trusted issuer",
+        /// Trusted evidence shows that the certificate was not revoked.
+        Revocation = "revocation status",
+        /// The certificates were valid at the proven time.
+        Validity = "validity period",
+    }
+}
+
+vocabulary! {
+    /// How a [`Check`] ended.
+    Outcome {
+        /// It was made in full and found no error.
+        Passed = "passed",
+        /// It showed something wrong.
+        Failed = "failed",
+        /// It could not show things right.
+        Undecided = "undecided",
+        /// What it needs was missing, for a reason reported elsewhere.
+        NotMade = "not made",
+    }
+}
+
+/// A signature while it is being judged. It passes only if every check ran to its end.
+pub(crate) struct Judgement {
+    findings: Findings,
+    checks: Vec<(Check, Outcome)>,
+    broken: bool,
+}
+
+impl Judgement {
+    const INTEGRITY: [Check; 3] = [Check::DataDigests, Check::SignedProperties, Check::SignatureValue];
+
+    pub(crate) fn new() -> Judgement {
+        Judgement { findings: Findings::default(), checks: Vec::with_capacity(Check::ALL.len()), broken: false }
+    }
+
+    /// Runs one check. `rule` returns `None` if it could not be made in full.
+    pub(crate) fn check<T>(&mut self, check: Check, rule: impl FnOnce(&mut Findings) -> Option<T>) -> Option<T> {
+        let known = self.findings.as_slice().len();
+        let result = rule(&mut self.findings);
+        let effect = Effect::gravest(&self.findings.as_slice()[known..]);
+        self.broken |= Self::INTEGRITY.contains(&check) && shows_tampering(effect);
+        let outcome = match effect {
+            Effect::Fails(_) => Outcome::Failed,
+            Effect::Undecided(_) | Effect::Unreadable => Outcome::Undecided,
+            Effect::Warns if result.is_some() => Outcome::Passed,
+            Effect::Warns => Outcome::NotMade,
+        };
+        self.checks.push((check, outcome));
+        result
+    }
+
+    /// Concludes, counting the container's findings too. The caller fills in who signed and when.
+    pub(crate) fn conclude(mut self, id: String, container: &ContainerState) -> Signature {
+        let passed = |&(_, outcome): &(Check, Outcome)| outcome == Outcome::Passed;
+        let mut effect = Effect::gravest(self.findings.as_slice().iter().chain(&container.gravest));
+        if effect == Effect::Warns && (self.checks.is_empty() || !self.checks.iter().all(passed)) {
+            self.findings.add(Code::InternalError, "a check was left out without a reason");
+            effect = Effect::Unreadable;
+        }
+        let (indication, sub_indication) = match effect {
+            Effect::Warns => (Indication::TotalPassed, None),
+            Effect::Fails(reason) => (Indication::TotalFailed, Some(reason)),
+            Effect::Undecided(reason) => (Indication::Indeterminate, Some(reason)),
+            Effect::Unreadable => (Indication::Indeterminate, Some(SubIndication::FormatFailure)),
+        };
+        let integrity = if self.broken || container.tampered {
+            Integrity::Broken
+        } else if self.checks.contains(&(Check::SignatureValue, Outcome::Passed))
+            && self.checks.iter().filter(|(check, _)| Self::INTEGRITY.contains(check)).all(passed)
+        {
+            Integrity::Intact
+        } else {
+            Integrity::Unchecked
+        };
+        Signature {
+            id,
+            indication,
+            sub_indication,
+            integrity,
+            signer: None,
+            claimed_time: None,
+            proven_time: None,
+            roles: Vec::new(),
+            place: None,
+            findings: self.findings.into_vec(),
+            chain: Vec::new(),
+            responder: None,
+            checks: self.checks,
+        }
+    }
+}
+
+/// What a container's own findings mean for each signature in it, worked out once.
+pub(crate) struct ContainerState {
+    gravest: Option<Finding>,
+    tampered: bool,
+}
+
+impl Findings {
+    pub(crate) fn container_state(&self) -> ContainerState {
+        let effect = Effect::gravest(self.as_slice());
+        let gravest = self.as_slice().iter().find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
+        ContainerState { gravest: gravest.cloned(), tampered: shows_tampering(effect) }
+    }
+}
+
+fn shows_tampering(effect: Effect) -> bool {
+    matches!(effect, Effect::Fails(SubIndication::HashFailure | SubIndication::SigCryptoFailure))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn conclude(judgement: Judgement) -> Signature {
+        judgement.conclude("S0".into(), &Findings::default().container_state())
+    }
+
+    #[test]
+    fn a_check_that_was_not_made_never_passes() {
+        let mut judgement = Judgement::new();
+        judgement.check(Check::SignatureValue, |_| Some(()));
+        judgement.check(Check::Revocation, |_| None::<()>);
+        assert_eq!(conclude(judgement).indication, Indication::Indeterminate);
+        assert_eq!(conclude(Judgement::new()).indication, Indication::Indeterminate);
+    }
+
+    #[test]
+    fn a_failure_outweighs_a_doubt() {
+        let mut judgement = Judgement::new();
+        judgement.check(Check::Issuer, |findings| findings.note::<()>(Err(Finding::new(Code::IssuerUnknown, ""))));
+        judgement
+            .check(Check::DataDigests, |findings| findings.note::<()>(Err(Finding::new(Code::DataDigestMismatch, ""))));
+        let signature = conclude(judgement);
+        assert_eq!(signature.indication, Indication::TotalFailed);
+        assert_eq!(signature.sub_indication, Some(SubIndication::HashFailure));
+        assert_eq!(signature.integrity, Integrity::Broken);
+    }
+}

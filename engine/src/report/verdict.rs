@@ -1,0 +1,106 @@
+//! The closed vocabularies of the record.
+
+/// Defines an enum whose variants each have one fixed spelling in records.
+macro_rules! vocabulary {
+    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_meta])* $variant,)*
+        }
+
+        impl $name {
+            /// Every value of this version.
+            pub const ALL: &'static [$name] = &[$($name::$variant,)*];
+
+            /// The spelling in records.
+            pub fn as_str(self) -> &'static str {
+                match self { $($name::$variant => $text,)* }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.as_str())
+            }
+        }
+    };
+}
+pub(super) use vocabulary;
+
+vocabulary! {
+    /// The verdict on a container.
+    Verdict {
+        /// There is a signature, all signatures pass, and they cover every data file.
+        Valid = "valid",
+        /// A signature fails, or the container breaks a rule.
+        Invalid = "invalid",
+        /// Nothing is shown wrong, but something cannot be shown right.
+        Indeterminate = "indeterminate",
+        /// A readable container with no signature.
+        Unsigned = "unsigned",
+        /// An I/O error, an unknown format, malformed input, or input past a limit.
+        Unreadable = "unreadable",
+    }
+}
+
+vocabulary! {
+    /// A signature's main status, as in ETSI EN 319 102-1.
+    Indication {
+        /// Every check was made and passed.
+        TotalPassed = "TOTAL-PASSED",
+        /// A check failed.
+        TotalFailed = "TOTAL-FAILED",
+        /// The evidence at hand does not decide it.
+        Indeterminate = "INDETERMINATE",
+    }
+}
+
+vocabulary! {
+    /// Why a signature did not pass, as in ETSI EN 319 102-1. Of several, the first in this list is reported.
+    SubIndication {
+        /// Signed data does not have its signed digest.
+        HashFailure = "HASH_FAILURE",
+        /// A signature value does not verify.
+        SigCryptoFailure = "SIG_CRYPTO_FAILURE",
+        /// The certificate was revoked.
+        Revoked = "REVOKED",
+        /// The certificate's validity had not begun.
+        NotYetValid = "NOT_YET_VALID",
+        /// The signature breaks a rule of its format.
+        FormatFailure = "FORMAT_FAILURE",
+        /// No path leads to a trusted certificate.
+        NoCertificateChainFound = "NO_CERTIFICATE_CHAIN_FOUND",
+        /// A path was found but does not verify.
+        CertificateChainGeneralFailure = "CERTIFICATE_CHAIN_GENERAL_FAILURE",
+        /// A certificate may not be used in this way.
+        ChainConstraintsFailure = "CHAIN_CONSTRAINTS_FAILURE",
+        /// Nothing proves that the signature is from within a certificate's validity.
+        OutOfBoundsNoPoe = "OUT_OF_BOUNDS_NO_POE",
+        /// An algorithm or key is not accepted.
+        CryptoConstraintsFailureNoPoe = "CRYPTO_CONSTRAINTS_FAILURE_NO_POE",
+        /// Signed data is not at hand.
+        SignedDataNotFound = "SIGNED_DATA_NOT_FOUND",
+        /// Usable revocation evidence is not at hand.
+        TryLater = "TRY_LATER",
+    }
+}
+
+vocabulary! {
+    /// The state of a signature's digests and signature value, trust aside.
+    Integrity {
+        /// All of them were checked and match.
+        Intact = "intact",
+        /// At least one does not match.
+        Broken = "broken",
+        /// None is shown wrong, but not all could be checked.
+        Unchecked = "unchecked",
+    }
+}

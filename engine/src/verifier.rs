@@ -1,0 +1,130 @@
+//! Verifies one container.
+
+use std::fmt;
+use std::io::Read;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+
+use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
+use crate::input::{self, Access, Blob, Content};
+use crate::limits::Limits;
+use crate::pki::{Registry, TrustStore};
+use crate::report::{Code, Finding, Report};
+
+/// Verifies containers against one trust store. Share one between threads: it caches certificates.
+///
+/// A bad document is a [`Report`], never an error or a panic.
+pub struct Verifier {
+    pub(crate) policy: Policy,
+    pub(crate) access: Access,
+}
+
+impl Verifier {
+    /// A verifier with the default settings.
+    pub fn new(trust: &TrustStore) -> Verifier {
+        Verifier::builder().build(trust)
+    }
+
+    /// Starts a verifier with other settings.
+    pub fn builder() -> VerifierBuilder {
+        VerifierBuilder::default()
+    }
+
+    /// Verifies a container in memory.
+    pub fn verify_bytes(&self, bytes: &[u8]) -> Report {
+        self.verify(Content::Blob(Blob::borrowed(bytes)), &NoNeighbours)
+    }
+
+    /// Verifies a container as it is read.
+    pub fn verify_reader(&self, mut reader: impl Read) -> Report {
+        self.verify(Content::Stream(&mut reader), &NoNeighbours)
+    }
+
+    /// Verifies a file. Detached data files are looked for in its folder.
+    pub fn verify_file(&self, path: impl AsRef<Path>) -> Report {
+        let (path, mut buffer) = (path.as_ref(), Vec::new());
+        match input::open_regular(path).and_then(|(file, length)| Blob::load(file, length, self.access, &mut buffer)) {
+            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path)),
+            Err(error) => Report::unreadable(None, error.into()),
+        }
+    }
+
+    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours) -> Report {
+        let context = Context { policy: &self.policy, neighbours };
+        contain_panic(|| formats::verify(content, context)).unwrap_or_else(|cause| Report::unreadable(None, cause))
+    }
+}
+
+impl fmt::Debug for Verifier {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Verifier").finish_non_exhaustive()
+    }
+}
+
+/// Turns a bug that one input sets off into a finding about that input. The shared caches only ever hold
+/// finished entries, so they stay sound.
+pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let message = payload.downcast_ref::<&str>().copied().or_else(|| Some(payload.downcast_ref::<String>()?));
+        Finding::new(Code::InternalError, format!("sigsweep panicked: {}", message.unwrap_or("no message")))
+    })
+}
+
+/// The settings of a [`Verifier`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct VerifierBuilder {
+    limits: Limits,
+    allow_hashcode: bool,
+    detached: Given,
+    access: Access,
+    pub(crate) cache_bytes: u64,
+}
+
+impl Default for VerifierBuilder {
+    fn default() -> VerifierBuilder {
+        VerifierBuilder {
+            limits: Limits::default(),
+            allow_hashcode: false,
+            detached: Given::default(),
+            access: Access::Map,
+            cache_bytes: Registry::CACHE_BYTES,
+        }
+    }
+}
+
+impl VerifierBuilder {
+    /// Replaces the default limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Lets a HASHCODE container, which has digests in place of its data files, be valid. Off by default.
+    pub fn allow_hashcode(self, allow_hashcode: bool) -> Self {
+        Self { allow_hashcode, ..self }
+    }
+
+    /// Whether large files and bundles are mapped into memory, which is the default, or read.
+    pub fn memory_map(self, map: bool) -> Self {
+        Self { access: if map { Access::Map } else { Access::Read }, ..self }
+    }
+
+    /// Offers a file, or a folder to look in, for signed data that is kept outside its container.
+    pub fn detached(mut self, path: impl Into<PathBuf>) -> Self {
+        self.detached.unnamed.push(path.into());
+        self
+    }
+
+    /// Says that the external data which a container calls `name` is the file at `path`.
+    pub fn detached_as(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        self.detached.named.push((name.into(), path.into()));
+        self
+    }
+
+    /// Makes the verifier.
+    pub fn build(self, trust: &TrustStore) -> Verifier {
+        let Self { limits, allow_hashcode, detached, access, cache_bytes } = self;
+        let registry = Registry::new(trust, limits.clone(), cache_bytes);
+        Verifier { policy: Policy { registry, limits, allow_hashcode, detached }, access }
+    }
+}

@@ -1,0 +1,156 @@
+//! Canonical XML, written to a sink as the events arrive.
+
+use super::{Element, Event, Text};
+use crate::crypto::Hasher;
+
+/// Where canonical bytes go.
+pub(crate) trait Sink {
+    fn write(&mut self, bytes: &[u8]);
+}
+
+impl Sink for Hasher {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        self.update(bytes);
+    }
+}
+
+impl Sink for Vec<u8> {
+    fn write(&mut self, bytes: &[u8]) {
+        self.extend_from_slice(bytes);
+    }
+}
+
+/// The algorithms differ only in which namespace declarations an element shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    /// Canonical XML 1.0 of the element as if it were a whole document, which is what DigiDoc software computes.
+    /// A prefix bound further out is still declared where it is used, so that no name's meaning goes unsigned.
+    Standalone {
+        /// Whether the element is given the default namespace of its surroundings.
+        inherit_default: bool,
+    },
+}
+
+/// Canonicalises one element with all that it holds, or a whole document.
+pub(crate) struct Canonicalizer<S> {
+    method: Method,
+    sink: S,
+    depth: usize,
+    after_root: bool,
+    /// The declarations in force in the output: depth, prefix and URI.
+    rendered: Vec<(usize, Box<str>, Box<str>)>,
+}
+
+impl<S: Sink> Canonicalizer<S> {
+    pub(crate) fn new(method: Method, sink: S) -> Canonicalizer<S> {
+        Canonicalizer { method, sink, depth: 0, after_root: false, rendered: Vec::new() }
+    }
+
+    /// Prepares for the content of an element whose own tags are left out.
+    pub(crate) fn for_content(self) -> Canonicalizer<S> {
+        Canonicalizer { depth: 1, ..self }
+    }
+
+    pub(crate) fn into_sink(self) -> S {
+        self.sink
+    }
+
+    #[inline]
+    pub(crate) fn write(&mut self, event: Event<'_>) {
+        match event {
+            Event::Start(element) => self.start(element),
+            Event::End(name) => self.end(name),
+            Event::Text(text) => self.text(text),
+            Event::Instruction(content) => self.remark("<?", content, "?>"),
+            Event::Comment | Event::Eof => {}
+        }
+    }
+
+    fn start(&mut self, element: Element<'_>) {
+        self.depth += 1;
+        self.sink.write(b"<");
+        self.sink.write(element.name().as_bytes());
+        self.declare_namespaces(element);
+        for attribute in element.attributes() {
+            self.attribute(["", attribute.name], attribute.value);
+        }
+        self.sink.write(b">");
+    }
+
+    fn declare_namespaces(&mut self, element: Element<'_>) {
+        let scope = element.scope;
+        let in_scope = |prefix| Some((prefix, scope.uri(&scope.resolve(prefix).ok()?)));
+        let used = element.attributes().map(|attribute| attribute.prefix()).chain([scope.prefix()]);
+        let mut shown: Vec<(&str, &str)> = Vec::new();
+        match self.method {
+            Method::Standalone { inherit_default } => {
+                shown.extend(scope.declarations());
+                shown.extend(used.filter(|prefix| !prefix.is_empty()).filter_map(in_scope));
+                if inherit_default && self.depth == 1 {
+                    shown.extend(in_scope(""));
+                }
+            }
+        }
+        shown.sort_unstable();
+        for (prefix, uri) in shown {
+            let in_force = self.rendered.iter().rfind(|(_, rendered, _)| **rendered == *prefix);
+            if prefix != "xml" && uri != in_force.map_or("", |(_, _, uri)| uri) {
+                self.attribute([if prefix.is_empty() { "xmlns" } else { "xmlns:" }, prefix], uri);
+                self.rendered.push((self.depth, prefix.into(), uri.into()));
+            }
+        }
+    }
+
+    #[inline]
+    fn attribute(&mut self, name: [&str; 2], value: &str) {
+        for part in [" ", name[0], name[1], "=\""] {
+            self.sink.write(part.as_bytes());
+        }
+        self.escaped(value.as_bytes(), |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'));
+        self.sink.write(b"\"");
+    }
+
+    fn end(&mut self, name: &str) {
+        self.sink.write(b"</");
+        self.sink.write(name.as_bytes());
+        self.sink.write(b">");
+        while self.rendered.pop_if(|(depth, ..)| *depth == self.depth).is_some() {}
+        self.depth -= 1;
+        self.after_root = true;
+    }
+
+    #[inline]
+    fn text(&mut self, text: Text<'_>) {
+        match text.base64_symbols {
+            Some(_) => self.sink.write(text.bytes),
+            None => self.escaped(text.bytes, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r')),
+        }
+    }
+
+    /// Outside the root element, a line feed stands between a remark and the root.
+    fn remark(&mut self, open: &str, content: &str, close: &str) {
+        let line_feed = |wanted: bool| if wanted && self.depth == 0 { "\n" } else { "" };
+        for part in [line_feed(self.after_root), open, content, close, line_feed(!self.after_root)] {
+            self.sink.write(part.as_bytes());
+        }
+    }
+
+    #[inline]
+    fn escaped(&mut self, mut text: &[u8], is_special: impl Fn(u8) -> bool) {
+        while let Some(at) = text.iter().position(|&byte| is_special(byte)) {
+            self.sink.write(&text[..at]);
+            self.sink.write(match text[at] {
+                b'&' => b"&amp;",
+                b'<' => b"&lt;",
+                b'>' => b"&gt;",
+                b'"' => b"&quot;",
+                b'\t' => b"&#x9;",
+                b'\n' => b"&#xA;",
+                _ => b"&#xD;",
+            });
+            text = &text[at + 1..];
+        }
+        self.sink.write(text);
+    }
+}

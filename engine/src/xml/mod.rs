@@ -1,0 +1,32 @@
+//! Checked XML events and streaming canonicalisation.
+
+mod base64_run;
+mod binary;
+mod c14n;
+mod chars;
+mod element;
+mod encoding;
+mod input;
+mod reader;
+mod scope;
+mod text;
+
+pub(crate) use self::binary::{Base64Decoder, decode_base64};
+#[cfg(feature = "internals")]
+pub(crate) use self::c14n::Sink;
+pub(crate) use self::c14n::{Canonicalizer, Method};
+pub(crate) use self::chars::is_space;
+pub(crate) use self::element::Element;
+pub(crate) use self::reader::{Event, Reader};
+pub(crate) use self::text::Text;
+use crate::report::{Code, Finding};
+
+#[cold]
+fn malformed(message: impl std::fmt::Display) -> Finding {
+    Finding::new(Code::XmlMalformed, message.to_string())
+}
+
+#[cold]
+fn not_utf8() -> Finding {
+    Finding::new(Code::XmlEncoding, "expected UTF-8; the file may have been saved in a legacy code page")
+}

@@ -1,0 +1,274 @@
+//! Turns bytes into well-formed events. `quick-xml` reads the markup; this adds the checks that it leaves out.
+
+use quick_xml::events::{BytesDecl, Event as Token};
+
+use super::element::Attributes;
+use super::input::Input;
+use super::scope::Scope;
+use super::text::TextScanner;
+use super::{Element, Text, chars, encoding, malformed, not_utf8};
+use crate::input::Cursor;
+use crate::limits::{Limit, Limits};
+use crate::report::{Code, Finding, Quoted};
+
+/// An empty-element tag gives a `Start` and an `End`. CDATA sections are text.
+#[derive(Clone, Copy)]
+pub(crate) enum Event<'e> {
+    Start(Element<'e>),
+    /// The name as written.
+    End(&'e str),
+    Text(Text<'e>),
+    Comment,
+    /// A processing instruction: its target, then a space and its data if it has any.
+    Instruction(&'e str),
+    /// The end of a well-formed document.
+    Eof,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Current {
+    Nothing,
+    Start,
+    /// The start of an empty element, whose end follows without reading.
+    EmptyStart,
+    End,
+    Text,
+    Comment,
+    Instruction,
+    Eof,
+}
+
+pub(crate) struct Reader<'a> {
+    tokens: quick_xml::Reader<Input<'a>>,
+    limits: &'a Limits,
+    markup: Vec<u8>,
+    scope: Scope,
+    attributes: Attributes,
+    text: TextScanner,
+    /// The content of the current processing instruction.
+    remark: String,
+    current: Current,
+    /// Where the current event began.
+    position: u64,
+    seen_root: bool,
+    skipped_junk: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(cursor: Cursor<'a>, limits: &'a Limits) -> Result<Reader<'a>, Finding> {
+        let start = encoding::find_start(cursor)?;
+        let mut tokens = quick_xml::Reader::from_reader(Input::new(start.cursor, limits));
+        tokens.config_mut().enable_all_checks(true);
+        Ok(Reader {
+            tokens,
+            limits,
+            markup: Vec::with_capacity(256),
+            scope: Scope::new(),
+            attributes: Attributes::default(),
+            text: TextScanner::default(),
+            remark: String::new(),
+            current: Current::Nothing,
+            position: 0,
+            seen_root: false,
+            skipped_junk: start.skipped_junk,
+        })
+    }
+
+    /// Whether bytes other than byte order marks and white space stood before the first `<`.
+    pub(crate) fn skipped_junk(&self) -> bool {
+        self.skipped_junk
+    }
+
+    #[inline]
+    pub(crate) fn next(&mut self) -> Result<Event<'_>, Finding> {
+        match self.advance() {
+            Ok(current) => self.current = current,
+            Err(finding) => return Err(self.locate(finding)),
+        }
+        Ok(self.event())
+    }
+
+    /// The event that [`Self::next`] gave last.
+    #[inline]
+    pub(crate) fn event(&self) -> Event<'_> {
+        match self.current {
+            Current::Start | Current::EmptyStart => Event::Start(self.element()),
+            Current::End => Event::End(self.scope.name()),
+            Current::Text => Event::Text(self.text.piece(self.tokens.get_ref())),
+            Current::Comment => Event::Comment,
+            Current::Instruction => Event::Instruction(&self.remark),
+            Current::Nothing | Current::Eof => Event::Eof,
+        }
+    }
+
+    /// The element that was opened last. Its attributes last until the next start tag.
+    #[inline]
+    pub(crate) fn element(&self) -> Element<'_> {
+        Element { scope: &self.scope, attributes: &self.attributes }
+    }
+
+    /// Reads up to the next child of the current element and says whether there is one. Text between is dropped.
+    pub(crate) fn next_child(&mut self) -> Result<bool, Finding> {
+        loop {
+            match self.next()? {
+                Event::Start(_) => return Ok(true),
+                Event::End(_) | Event::Eof => return Ok(false),
+                Event::Text(_) | Event::Comment | Event::Instruction(_) => {}
+            }
+        }
+    }
+
+    /// Reads what follows the root element, which must be well-formed too.
+    pub(crate) fn finish(&mut self) -> Result<(), Finding> {
+        while !matches!(self.next()?, Event::Eof) {}
+        Ok(())
+    }
+
+    /// Starts or stops keeping each event's bytes for [`Self::raw`].
+    pub(crate) fn keep_raw(&mut self, keep: bool) {
+        self.tokens.get_mut().tap = keep.then(Vec::new);
+    }
+
+    /// The current event as it stands in the file.
+    pub(crate) fn raw(&self) -> &[u8] {
+        self.tokens.get_ref().tap.as_deref().unwrap_or_default()
+    }
+
+    /// Adds the current position to a finding about the input.
+    #[cold]
+    pub(crate) fn locate(&self, finding: Finding) -> Finding {
+        let position = if self.current == Current::Text { self.tokens.get_ref().position() } else { self.position };
+        finding.within(format_args!("at byte {position}"))
+    }
+
+    fn advance(&mut self) -> Result<Current, Finding> {
+        if let Some(tap) = &mut self.tokens.get_mut().tap {
+            tap.clear();
+        }
+        match self.current {
+            Current::EmptyStart => return Ok(Current::End),
+            Current::End => self.scope.close(),
+            _ => {}
+        }
+        loop {
+            let input = self.tokens.get_mut();
+            self.position = input.position();
+            match input.peek(b"<![CDATA[".len())? {
+                [] => return self.end_of_input(),
+                _ if self.text.in_cdata => {}
+                window @ [b'<', b'!', ..] if !window.starts_with(b"<!--") => {
+                    if window.starts_with(b"<![CDATA[") && self.scope.depth() > 0 {
+                        input.advance(b"<![CDATA[".len());
+                        self.text.in_cdata = true;
+                    } else {
+                        return Err(refuse_declaration(window));
+                    }
+                }
+                [b'<', ..] => match self.read_markup()? {
+                    Some(current) => return Ok(current),
+                    None => continue,
+                },
+                window if self.scope.depth() == 0 => {
+                    match window.iter().take_while(|&&byte| chars::is_space(byte)).count() {
+                        0 => return Err(malformed("text stands outside the root element")),
+                        spaces => input.advance(spaces),
+                    };
+                    continue;
+                }
+                _ => {}
+            }
+            self.current = Current::Text;
+            self.text.scan(input)?;
+            return Ok(Current::Text);
+        }
+    }
+
+    fn end_of_input(&self) -> Result<Current, Finding> {
+        if self.scope.depth() > 0 {
+            Err(malformed(format_args!("the file ends inside the element {}", Quoted(self.scope.name()))))
+        } else if self.seen_root {
+            Ok(Current::Eof)
+        } else {
+            Err(malformed("the file has no root element"))
+        }
+    }
+
+    /// Reads one piece of markup. The XML declaration is no event.
+    fn read_markup(&mut self) -> Result<Option<Current>, Finding> {
+        let is_first = self.current == Current::Nothing && self.tokens.buffer_position() == 0;
+        self.current = Current::Nothing;
+        self.tokens.get_mut().begin_markup();
+        self.markup.clear();
+        let token = self.tokens.read_event_into(&mut self.markup).map_err(tokenizer_error)?;
+        self.limits.check(Limit::FieldBytes, token.len())?;
+        let current = match &token {
+            Token::Start(tag) | Token::Empty(tag) => {
+                if self.scope.depth() == 0 && self.seen_root {
+                    return Err(malformed("a second root element follows the first"));
+                }
+                self.seen_root = true;
+                self.attributes.open(tag, &mut self.scope, self.limits)?;
+                if matches!(token, Token::Empty(_)) { Current::EmptyStart } else { Current::Start }
+            }
+            Token::End(_) => Current::End,
+            Token::Comment(comment) => {
+                chars::check_chars(comment)?;
+                Current::Comment
+            }
+            Token::PI(instruction) => {
+                self.remark = canonical_instruction(instruction.target(), instruction.content())?;
+                Current::Instruction
+            }
+            Token::Decl(declaration) if is_first => return check_declaration(declaration).map(|()| None),
+            Token::Decl(_) => return Err(malformed("an XML declaration stands after the start of the document")),
+            _ => return Err(malformed("expected a tag")),
+        };
+        Ok(Some(current))
+    }
+}
+
+#[cold]
+fn refuse_declaration(window: &[u8]) -> Finding {
+    if window.get(..9).is_some_and(|start| start.eq_ignore_ascii_case(b"<!DOCTYPE")) {
+        Finding::new(Code::XmlDoctype, "the document has a DOCTYPE, which is refused")
+    } else {
+        malformed("\"<!\" starts neither a comment nor a CDATA section inside an element")
+    }
+}
+
+fn check_declaration(declaration: &BytesDecl<'_>) -> Result<(), Finding> {
+    let version = declaration.version().map_err(tokenizer_error)?;
+    if !version.starts_with("1.") {
+        return Err(malformed(format_args!("expected XML version 1.0, found {}", Quoted(&version))));
+    }
+    declaration.encoding().transpose().map_err(|error| malformed(format_args!("bad XML declaration: {error}")))?;
+    Ok(())
+}
+
+fn canonical_instruction(target: &str, data: &str) -> Result<String, Finding> {
+    if chars::check_name(target)? > 0 || target.eq_ignore_ascii_case("xml") {
+        return Err(malformed(format_args!("{} cannot name a processing instruction", Quoted(target))));
+    }
+    chars::check_chars(data)?;
+    Ok(match data.trim_ascii_start() {
+        "" => target.to_owned(),
+        data => format!("{target} {}", data.replace("\r\n", "\n").replace('\r', "\n")),
+    })
+}
+
+#[cold]
+fn tokenizer_error(error: quick_xml::Error) -> Finding {
+    use quick_xml::errors::IllFormedError::{MismatchedEndTag, UnmatchedEndTag};
+    match error {
+        quick_xml::Error::Io(error) => Finding::from_io(&error, Code::IoError),
+        quick_xml::Error::Encoding(_) => not_utf8(),
+        quick_xml::Error::IllFormed(MismatchedEndTag { expected, found }) => {
+            malformed(format_args!("expected the end of {}, found the end of {}", Quoted(&expected), Quoted(&found)))
+        }
+        quick_xml::Error::IllFormed(UnmatchedEndTag(name)) => {
+            malformed(format_args!("{} was never opened", Quoted(&name)))
+        }
+        quick_xml::Error::Syntax(error) => malformed(error),
+        other => malformed(Quoted(&other.to_string())),
+    }
+}
