@@ -4,7 +4,7 @@
 //! They need a C compiler and `libdigidoc-dev`, and fail without them:
 //!
 //! ```text
-//! cargo test -p sigsweep-tests --test interop_libdigidoc -- --ignored
+//! cargo test interop::libdigidoc -- --ignored
 //! ```
 
 use std::fs;

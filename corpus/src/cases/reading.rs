@@ -47,5 +47,6 @@ pub(super) fn add(cases: &mut Catalogue) {
     });
     let deep = Content::Embedded("<a>".repeat(EXCESSIVE_DEPTH) + &"</a>".repeat(EXCESSIVE_DEPTH));
     cases.add(Unreadable("limit-exceeded"), "nesting", holding(V1_3, DataFile::new("deep.xml", deep)));
+    cases.add(Warning("stray-text"), "in-root", plain(V1_3)).then(|xml| replace(xml, "<DataFile", "A note.<DataFile"));
     cases.add(Warning("leading-bytes"), "mail-header", plain(V1_3)).then(|xml| format!("Subject: signed\n\n{xml}"));
 }

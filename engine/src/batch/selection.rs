@@ -68,9 +68,9 @@ impl Selection {
         }
         let mut matching = self.included.iter().filter(|glob| place.matches(glob)).peekable();
         let is_included = self.included.is_empty() || matching.peek().is_some();
-        if has_ending(place.path.as_bytes(), BUNDLE_ENDINGS) {
+        if has_bundle_ending(place.path.as_bytes()) {
             Choice::ByContent
-        } else if self.all_files {
+        } else if self.all_files && !has_container_ending(place.path.as_bytes()) {
             if is_included { Choice::ByContent } else { Choice::IfBundle }
         } else if is_included && has_container_ending(place.path.as_bytes())
             || matching.any(|glob| !glob.glob().glob().ends_with('*'))
@@ -84,6 +84,10 @@ impl Selection {
 
 pub(super) fn has_container_ending(name: &[u8]) -> bool {
     has_ending(name, CONTAINER_ENDINGS)
+}
+
+pub(super) fn has_bundle_ending(name: &[u8]) -> bool {
+    has_ending(name, BUNDLE_ENDINGS)
 }
 
 fn has_ending(name: &[u8], endings: &[&str]) -> bool {

@@ -21,7 +21,8 @@ use crate::report::{Code, Finding};
 pub(super) struct Bundle {
     kind: Kind,
     blob: Blob<'static>,
-    indexes: Mutex<HashMap<DigestAlgorithm, Index>>,
+    /// By digest, and by whether the members are named as containers, which are seldom asked for.
+    indexes: Mutex<HashMap<(DigestAlgorithm, bool), Index>>,
 }
 
 #[derive(Default)]
@@ -37,15 +38,14 @@ impl Bundle {
     }
 
     fn measure(&self, name: &[u8], algorithm: DigestAlgorithm, limits: &Limits) -> Option<Result<Measured, Finding>> {
-        if !has_container_ending(name) {
-            let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-            let index = indexes
-                .entry(algorithm)
-                .or_insert_with(|| self.scan(algorithm, limits, |name| !has_container_ending(name)));
-            if !index.is_partial || index.members.contains_key(name) {
-                return index.members.get(name).cloned();
-            }
+        let is_container = has_container_ending(name);
+        let scan = || self.scan(algorithm, limits, |other| has_container_ending(other) == is_container);
+        let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = indexes.entry((algorithm, is_container)).or_insert_with(scan);
+        if !index.is_partial || index.members.contains_key(name) {
+            return index.members.get(name).cloned();
         }
+        drop(indexes);
         self.scan(algorithm, limits, |other| other == name).members.remove(name)
     }
 
@@ -61,7 +61,7 @@ impl Bundle {
                 index.is_partial = true;
                 return ControlFlow::Continue(());
             }
-            let measured = measure_body(member.body, algorithm, limits).and_then(|measured| match earlier {
+            let measured = index.measure(member.body, algorithm, limits).and_then(|measured| match earlier {
                 Some(digest) if digest != Some(measured.digest) => {
                     Err(unusable("the bundle has two files of that name"))
                 }
@@ -74,12 +74,14 @@ impl Bundle {
     }
 }
 
-fn measure_body(body: Body<'_, '_>, algorithm: DigestAlgorithm, limits: &Limits) -> Result<Measured, Finding> {
-    match body {
-        Body::InPlace(packed) => Ok(packed.with_content(limits, |content| Measured::of(content, algorithm))??),
-        Body::Passing(stream) => Ok(Measured::of(Content::Stream(stream), algorithm)?),
-        Body::Special => Err(unusable("it is a link or a device")),
-        Body::Unreadable(cause) => Err(cause),
+impl Index {
+    fn measure(&self, body: Body<'_, '_>, algorithm: DigestAlgorithm, limits: &Limits) -> Result<Measured, Finding> {
+        match body {
+            Body::InPlace(packed) => Ok(packed.with_content(limits, |content| Measured::of(content, algorithm))??),
+            Body::Passing(stream) => Ok(Measured::of(Content::Stream(stream), algorithm)?),
+            Body::SameAs(target) => self.members.get(&*target).cloned().unwrap_or(Err(unusable("it is a hard link"))),
+            Body::Unreadable(cause) => Err(cause),
+        }
     }
 }
 

@@ -10,14 +10,14 @@ use std::sync::Arc;
 use super::dispatch::{Candidate, CandidateKind, Dispatch};
 use super::job::Source;
 use super::pipe::{self, pipe};
-use super::selection::{Choice, Place, Selection};
+use super::selection::{Choice, Place, Selection, has_bundle_ending, has_container_ending};
 use super::siblings::{Bundle, Siblings};
 use super::window::Closed;
 use super::{Batch, Input, Totals};
 use crate::input::bundle::{Body, Kind, Member, Unbundler};
 use crate::input::{self, Blob, Content, display_name, display_path};
 use crate::limits::Limit;
-use crate::report::{Code, Finding};
+use crate::report::{Code, Finding, Quoted};
 use crate::verifier::contain_panic;
 
 type Flow = Result<(), Closed>;
@@ -28,6 +28,7 @@ pub(super) struct Walker<'a> {
     dispatcher: &'a mut dyn Dispatch,
     /// The outermost bundle being read, if it is a file.
     bundle_file: Option<PathBuf>,
+    candidates: u64,
     totals: Totals,
 }
 
@@ -46,7 +47,14 @@ impl<'a> Walker<'a> {
 
     pub(super) fn new(batch: &'a Batch<'a>, dispatcher: &'a mut dyn Dispatch) -> Walker<'a> {
         let unbundler = Unbundler { limits: &batch.verifier.policy.limits, access: batch.verifier.access };
-        Walker { selection: &batch.selection, unbundler, dispatcher, bundle_file: None, totals: Totals::default() }
+        Walker {
+            selection: &batch.selection,
+            unbundler,
+            dispatcher,
+            bundle_file: None,
+            candidates: 0,
+            totals: Totals::default(),
+        }
     }
 
     pub(super) fn run(mut self, mut inputs: impl Iterator<Item = Input>) -> Totals {
@@ -115,7 +123,7 @@ impl<'a> Walker<'a> {
 
     fn file(&mut self, found: Found, path: PathBuf, blob: Blob<'static>) -> Flow {
         match read_head(&mut blob.reader()).map(|head| Kind::of(&head)) {
-            Ok(Some(kind)) => {
+            Ok(Some(kind)) if !has_container_ending(found.path.as_bytes()) => {
                 let bundle = Bundle::new(kind, blob.clone());
                 self.bundle_file = Some(path);
                 let flow =
@@ -123,8 +131,8 @@ impl<'a> Walker<'a> {
                 self.bundle_file = None;
                 flow
             }
-            Ok(None) if found.choice == Choice::IfBundle => self.pass_over(&found.path),
-            Ok(None) => self.offer(found, Source::File(path)),
+            Ok(_) if found.choice == Choice::IfBundle => self.pass_over(&found.path),
+            Ok(_) => self.offer(found, Source::File(path)),
             Err(error) => self.fail(found.path, error.into()),
         }
     }
@@ -176,7 +184,7 @@ impl<'a> Walker<'a> {
             return Ok(());
         }
         tracing::info!(path = ?found.path, "reading a bundle");
-        let mut flow = Ok(());
+        let (mut flow, candidates_before) = (Ok(()), self.candidates);
         let outcome = contain_panic(|| {
             read(self.unbundler, &mut |member| {
                 flow = self.member(&found, member, bundle);
@@ -184,12 +192,22 @@ impl<'a> Walker<'a> {
             })
         });
         flow?;
-        outcome.flatten().or_else(|cause| self.fail(found.path, cause))
+        // An office document is a zip too. Whoever names one must hear that nothing was verified.
+        let is_no_bundle = self.candidates == candidates_before
+            && found.choice == Choice::ByContent
+            && !has_bundle_ending(found.path.as_bytes());
+        match outcome.flatten() {
+            Ok(()) if is_no_bundle => self.fail(
+                found.path,
+                Finding::new(Code::UnknownFormat, "expected a signed container, found an archive with none in it"),
+            ),
+            Ok(()) => Ok(()),
+            Err(cause) => self.fail(found.path, cause),
+        }
     }
 
     fn member(&mut self, parent: &Found, member: Member<'_, 'static>, bundle: Option<&Arc<Bundle>>) -> Flow {
-        let path = [&parent.path, "#", &display_name(member.name)].concat();
-        let choice = self.selection.choose_member(Place { path: &path, relative_start: parent.path.len() + 1 });
+        let (path, choice) = self.choose_member(parent, &display_name(member.name));
         if choice == Choice::PassOver {
             return self.pass_over(&path);
         }
@@ -209,12 +227,28 @@ impl<'a> Walker<'a> {
                 }
             }
             Body::Passing(stream) => self.stream(found, stream, siblings),
-            Body::Special => {
-                tracing::warn!(path = ?found.path, "passing over a link or device in a bundle");
-                self.pass_over(&found.path)
-            }
+            Body::SameAs(target) => self.hard_link(parent, found, &display_name(&target)),
             Body::Unreadable(cause) => self.offer(found, Source::Failed(cause)),
         }
+    }
+
+    fn choose_member(&self, parent: &Found, name: &str) -> (String, Choice) {
+        let path = [&parent.path, "#", name].concat();
+        let choice = self.selection.choose_member(Place { path: &path, relative_start: parent.path.len() + 1 });
+        (path, choice)
+    }
+
+    /// The bytes have gone by already. That is only good enough if they were verified then.
+    fn hard_link(&mut self, parent: &Found, link: Found, target: &str) -> Flow {
+        if link.choice == Choice::IfBundle
+            || matches!(self.choose_member(parent, target).1, Choice::Container | Choice::ByContent)
+        {
+            tracing::warn!(path = ?link.path, ?target, "passing over a hard link; its target has the record");
+            return self.pass_over(&link.path);
+        }
+        let message =
+            format!("it is a hard link to {}, which was passed over; add that with --include", Quoted(target));
+        self.fail(link.path, Finding::new(Code::IoError, message))
     }
 
     fn pass_over(&mut self, path: &str) -> Flow {
@@ -237,6 +271,7 @@ impl<'a> Walker<'a> {
     }
 
     fn is_wanted(&mut self, found: &Found, kind: CandidateKind, file: Option<&Path>) -> Result<bool, Closed> {
+        self.candidates += 1;
         let file = file.or(self.bundle_file.as_deref());
         self.dispatcher.is_wanted(&Candidate { path: &found.path, kind, file, size: found.size })
     }

@@ -121,6 +121,8 @@ impl Engine {
 pub(crate) struct Hasher {
     algorithm: DigestAlgorithm,
     engine: Engine,
+    /// How many bytes the engine has had.
+    passed: u64,
     staged: usize,
     stage: [u8; Hasher::STAGE],
 }
@@ -129,7 +131,7 @@ impl Hasher {
     const STAGE: usize = 512;
 
     pub(crate) fn new(algorithm: DigestAlgorithm) -> Hasher {
-        Hasher { algorithm, engine: Engine::new(algorithm), staged: 0, stage: [0; Hasher::STAGE] }
+        Hasher { algorithm, engine: Engine::new(algorithm), passed: 0, staged: 0, stage: [0; Hasher::STAGE] }
     }
 
     #[inline]
@@ -146,7 +148,12 @@ impl Hasher {
     fn update_past_stage(&mut self, bytes: &[u8]) {
         self.engine.update(&self.stage[..self.staged]);
         self.engine.update(bytes);
+        self.passed += (self.staged + bytes.len()) as u64;
         self.staged = 0;
+    }
+
+    pub(crate) fn length(&self) -> u64 {
+        self.passed + self.staged as u64
     }
 
     pub(crate) fn finish(mut self) -> Digest {

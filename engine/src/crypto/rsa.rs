@@ -115,7 +115,7 @@ mod tests {
 
     /// A key from the Mersenne primes 2^521 - 1 and 2^607 - 1, and its private operation.
     fn key() -> (RsaKey, impl Fn(&[u8]) -> Vec<u8>) {
-        let [p, q] = [521, 607].map(|bits| (BigUint::from(1_u8) << bits) - 1_u8);
+        let [p, q] = [521_u32, 607].map(|bits| (BigUint::from(1_u8) << bits) - 1_u8);
         let (n, e) = (&p * &q, BigUint::from(65_537_u32));
         let d = e.modinv(&((p - 1_u8) * (q - 1_u8))).unwrap();
         let key = RsaKey::new(&n.to_bytes_be(), &e.to_bytes_be(), &Limits::default()).unwrap();

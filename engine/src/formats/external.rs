@@ -76,68 +76,73 @@ pub(crate) struct Given {
 /// Finds the external files of one container, and hashes each once.
 pub(super) struct Externals<'a> {
     context: Context<'a>,
-    by_name: HashMap<(String, DigestAlgorithm), Result<Option<Measured>, Finding>>,
-    by_path: HashMap<(&'a Path, DigestAlgorithm), Result<Measured, Finding>>,
+    measured: HashMap<(Spot<'a>, DigestAlgorithm), Result<Option<Measured>, Finding>>,
+}
+
+/// One place where a file may be.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Spot<'a> {
+    Beside(String),
+    InFolder(&'a Path, String),
+    File(&'a Path),
 }
 
 impl<'a> Externals<'a> {
     pub(super) fn new(context: Context<'a>) -> Externals<'a> {
-        Externals { context, by_name: HashMap::default(), by_path: HashMap::default() }
+        Externals { context, measured: HashMap::default() }
     }
 
-    /// Measures the file called `name`. If nothing has that name, it is taken to be whichever of the files given
-    /// without a name has the `expected` digest, or else the first of them.
+    /// Measures the file called `name`. Of several namesakes the one with the `expected` digest is taken. A file
+    /// that was given under another name counts only if it has that digest, as it may be meant for another container.
     pub(super) fn measure(
         &mut self,
         name: &str,
         algorithm: DigestAlgorithm,
         expected: &[u8],
     ) -> Result<Measured, Finding> {
-        let key = (name.to_owned(), algorithm);
-        let found = match self.by_name.get(&key) {
-            Some(found) => found.clone(),
-            None => {
-                let found = self.find_by_name(name, algorithm);
-                self.by_name.entry(key).or_insert(found).clone()
+        let mut first_namesake = None;
+        for (spot, is_namesake) in self.spots(name) {
+            match self.measure_at(spot, algorithm).transpose() {
+                Some(Ok(measured)) if *measured.digest == *expected => return Ok(measured),
+                found if is_namesake => first_namesake = first_namesake.or(found),
+                _ => {}
             }
-        };
-        if let Some(measured) = found? {
-            return Ok(measured);
         }
-        let mut first = None;
-        for path in self.context.policy.detached.unnamed.iter().filter(|path| !path.is_dir()) {
-            let measured = self.measure_given(path, algorithm)?;
-            if *measured.digest == *expected {
-                return Ok(measured);
-            }
-            first.get_or_insert(measured);
-        }
-        first.ok_or_else(|| {
-            let message =
-                format!("the signed file {} is not beside the container; name it with --detached", Quoted(name));
-            Finding::new(Code::DetachedFileMissing, message)
+        first_namesake.unwrap_or_else(|| {
+            let message = format!(
+                "the signed file {} is not beside the container; name it with --detached NAME=PATH",
+                Quoted(name)
+            );
+            Err(Finding::new(Code::DetachedFileMissing, message))
         })
     }
 
-    fn find_by_name(&mut self, name: &str, algorithm: DigestAlgorithm) -> Result<Option<Measured>, Finding> {
+    /// Where to look, in order, and whether a file there goes by `name`.
+    fn spots(&self, name: &str) -> Vec<(Spot<'a>, bool)> {
         let given = &self.context.policy.detached;
-        let named = given.named.iter().find(|(known, _)| known == name).map(|(_, path)| path);
-        let namesake = || given.unnamed.iter().find(|path| path.file_name() == Some(name.as_ref()) && !path.is_dir());
-        if let Some(path) = named.or_else(namesake) {
-            return self.measure_given(path, algorithm).map(Some);
+        if let Some((_, path)) = given.named.iter().find(|(known, _)| known == name) {
+            return vec![(Spot::File(path), true)];
         }
-        if !is_plain_name(name) {
-            return Ok(None);
-        }
-        let in_folders =
-            given.unnamed.iter().filter(|path| path.is_dir()).map(|path| Folder(path).measure(name, algorithm));
-        let beside = std::iter::once_with(|| self.context.neighbours.measure(name, algorithm));
-        in_folders.chain(beside).find_map(Result::transpose).transpose().map_err(|error| unreadable(name, &error))
+        let beside = is_plain_name(name).then(|| (Spot::Beside(name.to_owned()), true));
+        let elsewhere = given.unnamed.iter().filter_map(|path| match path.is_dir() {
+            true => is_plain_name(name).then(|| (Spot::InFolder(path, name.to_owned()), true)),
+            false => Some((Spot::File(path), path.file_name() == Some(name.as_ref()))),
+        });
+        beside.into_iter().chain(elsewhere).collect()
     }
 
-    fn measure_given(&mut self, path: &'a Path, algorithm: DigestAlgorithm) -> Result<Measured, Finding> {
-        let measure = || Measured::of_path(path, algorithm).map_err(|error| unreadable(&display_path(path), &error));
-        self.by_path.entry((path, algorithm)).or_insert_with(measure).clone()
+    fn measure_at(&mut self, spot: Spot<'a>, algorithm: DigestAlgorithm) -> Result<Option<Measured>, Finding> {
+        let neighbours = self.context.neighbours;
+        let measure = |(spot, _): &(Spot<'_>, _)| match spot {
+            Spot::Beside(name) => neighbours.measure(name, algorithm).map_err(|error| unreadable(name, &error)),
+            Spot::InFolder(folder, name) => {
+                Folder(folder).measure(name, algorithm).map_err(|error| unreadable(name, &error))
+            }
+            Spot::File(path) => {
+                Measured::of_path(path, algorithm).map(Some).map_err(|error| unreadable(&display_path(path), &error))
+            }
+        };
+        self.measured.entry((spot, algorithm)).or_insert_with_key(measure).clone()
     }
 }
 

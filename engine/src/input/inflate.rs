@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Read};
 use std::rc::Rc;
 
+use flate2::bufread::{DeflateDecoder, GzDecoder};
+
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -47,8 +49,8 @@ impl<'a> Inflater<'a> {
         let source = Metered { source, meter: meter.clone() };
         let decoder: Box<dyn Read> = match compression {
             Compression::None => Box::new(source),
-            Compression::Deflate => Box::new(flate2::bufread::DeflateDecoder::new(source)),
-            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
+            Compression::Deflate => Box::new(DeflateDecoder::new(source)),
+            Compression::Gzip => Box::new(PaddedGzip(Some(GzDecoder::new(source)))),
             Compression::Zstd => Box::new(zstd::Decoder::with_buffer(source)?),
         };
         Ok(Inflater { decoder, meter, limits })
@@ -70,6 +72,27 @@ impl Read for Inflater<'_> {
             return Err(self.limits.exceeded(Limit::Expansion).into());
         }
         Ok(read)
+    }
+}
+
+/// Gzip members in a row. Unlike `MultiGzDecoder`, it allows the zeros with which tar fills its last block.
+struct PaddedGzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for PaddedGzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.0 {
+            let read = decoder.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let rest = decoder.get_mut().fill_buf()?;
+            match rest.iter().take_while(|&&byte| byte == 0).count() {
+                0 if rest.is_empty() => self.0 = None,
+                0 => self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner())),
+                zeros => decoder.get_mut().consume(zeros),
+            }
+        }
+        Ok(0)
     }
 }
 

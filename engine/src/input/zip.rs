@@ -13,7 +13,6 @@ use crate::report::{Code, Finding};
 /// One record of the central directory.
 pub(crate) struct Entry<'e> {
     pub(crate) name: &'e [u8],
-    pub(crate) is_folder: bool,
     pub(crate) is_link: bool,
     /// Where its data lies, or why that cannot be read.
     pub(crate) location: Result<Location, Finding>,
@@ -44,7 +43,6 @@ pub(crate) fn for_each_entry(
         let path = record.file_path();
         let entry = Entry {
             name: path.as_ref(),
-            is_folder: record.is_dir(),
             is_link: record.mode().is_symlink(),
             location: locate(&archive, &record, zip.len()),
         };

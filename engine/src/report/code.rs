@@ -267,6 +267,9 @@ codes! {
     LeadingBytes "leading-bytes" Warns,
         "Bytes other than byte order marks and white space stand before the XML. They are not signed, and were skipped.",
         "Other software may refuse the file. Find out what added them.";
+    StrayText "stray-text" Warns,
+        "Text stands between the parts of the container. It is not signed, and was skipped.",
+        "Do not rely on that text. Find out what added it.";
 }
 
 impl Code {

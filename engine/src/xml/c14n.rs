@@ -47,9 +47,13 @@ impl<S: Sink> Canonicalizer<S> {
         Canonicalizer { method, sink, depth: 0, after_root: false, rendered: Vec::new() }
     }
 
-    /// Prepares for the content of an element whose own tags are left out.
+    /// Treats what follows as the content of an element that declares no namespace.
     pub(crate) fn for_content(self) -> Canonicalizer<S> {
-        Canonicalizer { depth: 1, ..self }
+        Canonicalizer { depth: 1, rendered: Vec::new(), ..self }
+    }
+
+    pub(crate) fn sink(&self) -> &S {
+        &self.sink
     }
 
     pub(crate) fn into_sink(self) -> S {

@@ -15,6 +15,12 @@ pub(crate) struct Text<'e> {
     pub(crate) base64_symbols: Option<usize>,
 }
 
+impl Text<'_> {
+    pub(crate) fn is_space(&self) -> bool {
+        self.bytes.iter().all(|&byte| chars::is_space(byte))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct TextScanner {
     pub(super) in_cdata: bool,

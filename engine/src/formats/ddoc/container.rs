@@ -6,7 +6,7 @@ use super::signature::Signature;
 use super::version::Version;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::Finding;
-use crate::xml::{Element, Reader};
+use crate::xml::{Element, Event, Reader};
 
 pub(super) struct Container {
     pub(super) version: &'static Version,
@@ -15,6 +15,7 @@ pub(super) struct Container {
     /// The Id of every element of the format. Those inside an embedded document are its own affair.
     pub(super) ids: Vec<String>,
     pub(super) has_leading_junk: bool,
+    pub(super) has_stray_text: bool,
 }
 
 /// What the readers of one document's parts share.
@@ -50,16 +51,24 @@ impl Container {
         let mut reading = Reading { version, limits, budget: Budget::new(limits), ids: Vec::with_capacity(16) };
         let (mut files, mut signatures) = (Vec::new(), Vec::new());
         reading.note_id(reader.element())?;
-        while reader.next_child()? {
-            let element = reader.element();
+        let mut has_stray_text = false;
+        loop {
+            let element = match reader.next()? {
+                Event::Start(_) => reader.element(),
+                Event::End(_) | Event::Eof => break,
+                event => {
+                    has_stray_text |= matches!(event, Event::Text(text) if !text.is_space());
+                    continue;
+                }
+            };
             reading.note_id(element)?;
             reading.budget.spend_item()?;
-            match (element.local_name(), grammar::is_known_namespace(element.namespace())) {
-                ("DataFile", true) if signatures.is_empty() => {
+            match element.local_name() {
+                "DataFile" if signatures.is_empty() && grammar::is_container_namespace(element.namespace()) => {
                     limits.check(Limit::DataFiles, files.len() + 1)?;
                     files.push(DataFile::read(reader, &mut reading)?);
                 }
-                ("Signature", true) => {
+                "Signature" if grammar::is_known_namespace(element.namespace()) => {
                     limits.check(Limit::Signatures, signatures.len() + 1)?;
                     signatures.push(Signature::read(reader, &mut reading)?);
                 }
@@ -67,6 +76,13 @@ impl Container {
             }
         }
         reader.finish()?;
-        Ok(Container { version, files, signatures, ids: reading.ids, has_leading_junk: reader.skipped_junk() })
+        Ok(Container {
+            version,
+            files,
+            signatures,
+            ids: reading.ids,
+            has_leading_junk: reader.skipped_junk(),
+            has_stray_text,
+        })
     }
 }

@@ -36,7 +36,6 @@ pub(super) struct EmbeddedContent {
     raw: Hasher,
     with_line_feeds: Hasher,
     canonical: Canonicalizer<Hasher>,
-    size: u64,
     started: bool,
 }
 
@@ -44,7 +43,7 @@ impl EmbeddedContent {
     pub(super) fn new() -> EmbeddedContent {
         let hasher = || Hasher::new(DigestAlgorithm::Sha1);
         let canonical = Canonicalizer::new(Method::Standalone { inherit_default: false }, hasher()).for_content();
-        EmbeddedContent { raw: hasher(), with_line_feeds: hasher(), canonical, size: 0, started: false }
+        EmbeddedContent { raw: hasher(), with_line_feeds: hasher(), canonical, started: false }
     }
 
     pub(super) fn write(&mut self, mut event: Event<'_>, mut raw: &[u8]) {
@@ -61,17 +60,16 @@ impl EmbeddedContent {
             let line_feed: &[u8] = if index > 0 && !piece.starts_with(b"\n") { b"\n" } else { b"" };
             self.with_line_feeds.update(line_feed);
             self.with_line_feeds.update(piece);
-            self.size += (line_feed.len() + piece.len()) as u64;
         }
     }
 
-    /// Its length with normalised line ends.
+    /// The length of its canonical form, which no re-saving changes.
     pub(super) fn size(&self) -> u64 {
-        self.size
+        self.canonical.sink().length()
     }
 
     pub(super) fn finish(self) -> Forms {
         let others = vec![self.with_line_feeds.finish(), self.canonical.into_sink().finish()];
-        Forms { usual: self.raw.finish(), others }
+        Forms::new(self.raw.finish(), others)
     }
 }

@@ -52,19 +52,18 @@ pub(super) struct Body {
     base64_symbols: u64,
     /// Whether there is anything but base64 and white space.
     pub(super) has_other: bool,
+    /// Whether there is anything but white space and comments.
+    pub(super) has_any: bool,
 }
 
 impl Body {
-    pub(super) fn is_blank(&self) -> bool {
-        self.base64_symbols == 0 && !self.has_other
-    }
-
     pub(super) fn decoded_size(&self) -> u64 {
         self.base64_symbols * 3 / 4
     }
 
     #[inline]
     fn tally(&mut self, text: Text<'_>) {
+        self.has_any = self.has_any || !text.is_space();
         if let Some(symbols) = text.base64_symbols {
             self.base64_symbols += symbols as u64;
         } else if !self.has_other {
@@ -98,8 +97,10 @@ impl DataFile {
         };
         file.digests = match (reading.version.data_file, &file.content_type) {
             (Signed::Element(xmlns), Ok(ContentType::Base64 | ContentType::Embedded | ContentType::Detached)) => {
-                let mut hasher = ElementHasher::new(element, xmlns);
-                hasher.write(reader.event());
+                let mut hasher = match file.content_type {
+                    Ok(ContentType::Embedded) => ElementHasher::around_document(element, xmlns),
+                    _ => ElementHasher::new(element, xmlns),
+                };
                 file.read_body(reader, |reader| hasher.write(reader.event()))?;
                 hasher.write(reader.event());
                 Some(hasher.finish())
@@ -107,7 +108,7 @@ impl DataFile {
             (Signed::ContentAndType, Ok(ContentType::Base64)) => {
                 let mut content = Base64Content::new();
                 file.read_body(reader, |reader| content.write(reader.event()))?;
-                content.finish().map(Forms::from)
+                content.finish().map(|digest| Forms::new(digest, Vec::new()))
             }
             (Signed::ContentAndType, Ok(ContentType::Embedded)) => {
                 let mut content = EmbeddedContent::new();
@@ -133,11 +134,12 @@ impl DataFile {
                     let finding = grammar::unexpected(element);
                     return Err(reader.locate(finding));
                 }
-                Event::Start(_) => (depth, self.body.has_other) = (depth + 1, true),
+                Event::Start(_) => (depth, self.body.has_any) = (depth + 1, true),
                 Event::End(_) if depth > 0 => depth -= 1,
                 Event::End(_) | Event::Eof => return Ok(()),
                 Event::Text(text) => self.body.tally(text),
-                Event::Comment | Event::Instruction(_) => {}
+                Event::Instruction(_) => self.body.has_any = true,
+                Event::Comment => {}
             }
             visit(reader);
         }

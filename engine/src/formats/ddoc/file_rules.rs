@@ -106,7 +106,7 @@ impl Rules<'_> {
 
     /// The digest that stands in for content kept elsewhere.
     fn stated_digest<'f>(&mut self, file: &'f DataFile, name: &str) -> Option<&'f [u8]> {
-        if !file.body.is_blank() {
+        if file.body.has_any {
             let message = format!("the data file {} says that its content is elsewhere, yet has some", Quoted(name));
             self.findings.add(Code::UnexpectedBody, message);
         }

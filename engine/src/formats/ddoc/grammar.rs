@@ -6,10 +6,15 @@ use crate::xml::Element;
 
 const DIGIDOC_NAMESPACE: &str = "http://www.sk.ee/DigiDoc/v1.3.0#";
 
-/// Real software put elements into these namespaces with little care, so only a foreign one is refused.
+/// The namespace of SignedDoc and DataFile. Before 1.3 there was none, and some 1.3 software left it out.
+pub(super) fn is_container_namespace(namespace: &str) -> bool {
+    matches!(namespace, DIGIDOC_NAMESPACE | "")
+}
+
+/// Real software put a signature's elements into these namespaces with little care, so only a foreign one is refused.
 #[inline]
 pub(super) fn is_known_namespace(namespace: &str) -> bool {
-    namespace.starts_with(uri::XADES_FAMILY) || matches!(namespace, uri::DSIG | DIGIDOC_NAMESPACE | "")
+    namespace.starts_with(uri::XADES_FAMILY) || namespace == uri::DSIG || is_container_namespace(namespace)
 }
 
 /// Whose certificate a `Cert` element describes.

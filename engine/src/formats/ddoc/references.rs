@@ -107,6 +107,12 @@ impl<'a> Targets<'a> {
         Some(resolved)
     }
 
+    /// Whether an earlier file has the same Id. That is reported once, for the container.
+    fn is_shadowed(&self, index: usize) -> bool {
+        self.by_id.len() < self.files.len()
+            && self.files[index].id.as_deref().is_some_and(|id| self.by_id.get(id) != Some(&index))
+    }
+
     fn name(&self, index: usize) -> Quoted<'_> {
         Quoted(&self.checked[index].report.name)
     }
@@ -133,8 +139,9 @@ impl<'a> Targets<'a> {
 impl Resolved<'_> {
     fn check_coverage(&self, findings: &mut Findings) {
         let targets = self.targets;
-        let required =
-            (0..targets.files.len()).flat_map(|index| targets.parts().iter().map(move |&part| (index, part)));
+        let required = (0..targets.files.len())
+            .filter(|&index| !targets.is_shadowed(index))
+            .flat_map(|index| targets.parts().iter().map(move |&part| (index, part)));
         let mut unsigned =
             required.filter(|target| self.data.binary_search_by_key(target, |(signed, _)| *signed).is_err());
         for (index, part) in unsigned.by_ref().take(MOST_NAMED) {
@@ -148,7 +155,8 @@ impl Resolved<'_> {
     }
 
     pub(super) fn check_data(&self, findings: &mut Findings) -> Option<()> {
-        let mut complete = self.all_resolved && !self.data.is_empty();
+        let mut complete =
+            self.all_resolved && !self.data.is_empty() && self.targets.by_id.len() == self.targets.files.len();
         for &((index, part), reference) in &self.data {
             let made = self.check_one(index, part, reference, findings).is_some();
             complete &= made && self.targets.checked[index].is_accounted_for;
@@ -168,8 +176,7 @@ impl Resolved<'_> {
         }
         let found = match file.expected()? {
             Expected::Computed(forms) if forms.contains(signed) => {
-                let is_element = self.targets.version.data_file != Signed::ContentAndType;
-                if is_element && forms.others.iter().any(|bare| **bare == *signed) {
+                if forms.is_bare(signed) {
                     findings.add(
                         Code::DataFileNamespaceMissing,
                         format!("{name} was signed without the DigiDoc namespace"),

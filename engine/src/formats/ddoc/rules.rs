@@ -151,6 +151,9 @@ fn check_container(container: &mut Container, findings: &mut Findings) {
     if container.has_leading_junk {
         findings.add(Code::LeadingBytes, "stray bytes stand before the XML");
     }
+    if container.has_stray_text {
+        findings.add(Code::StrayText, "text stands in SignedDoc, outside every data file");
+    }
     if !container.version.is_current {
         findings.add(Code::OldFormat, format!("{} is an old version of the format", container.version.name));
     }

@@ -155,18 +155,19 @@ struct Builder<'b, 'r> {
 impl Builder<'_, '_> {
     #[inline]
     fn take(&mut self, event: Event<'_>) -> Result<(), Finding> {
+        if let Some(hasher) = &mut self.hasher {
+            hasher.write(event);
+        }
         match event {
             Event::Start(element) => self.start(element)?,
+            Event::End(_) | Event::Eof => self.end()?,
             Event::Text(text) if self.wants_text => {
                 self.reading.limits.check(Limit::FieldBytes, self.text.len() + text.bytes.len())?;
                 self.text.extend_from_slice(text.bytes);
             }
             _ => {}
         }
-        if let Some(hasher) = &mut self.hasher {
-            hasher.write(event);
-        }
-        if let Event::End(_) | Event::Eof = event { self.end() } else { Ok(()) }
+        Ok(())
     }
 
     fn start(&mut self, element: Element<'_>) -> Result<(), Finding> {

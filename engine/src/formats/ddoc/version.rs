@@ -70,7 +70,7 @@ impl Version {
         let [format, number] = ["format", "version"].map(|name| root.attribute(name).unwrap_or_default());
         let version = VERSIONS.iter().find(|version| version.name.rsplit_once('-') == Some((format, number)));
         let found = match version {
-            Some(version) if grammar::is_known_namespace(root.namespace()) => return Ok(version),
+            Some(version) if grammar::is_container_namespace(root.namespace()) => return Ok(version),
             Some(_) => format!("the namespace {}", Quoted(root.namespace())),
             None => format!("format {} and version {}", Quoted(format), Quoted(number)),
         };

@@ -41,7 +41,7 @@ pub(crate) struct Member<'m, 'b> {
 
 impl<'m, 'b> Member<'m, 'b> {
     fn new(name: &'m [u8], size: u64, body: Body<'m, 'b>) -> Member<'m, 'b> {
-        Member { name: name.strip_prefix(b"./").unwrap_or(name), size, body }
+        Member { name: plain_name(name), size, body }
     }
 }
 
@@ -50,8 +50,8 @@ pub(crate) enum Body<'m, 'b> {
     InPlace(Packed<'b>),
     /// It must be read now, before the next member.
     Passing(&'m mut dyn Read),
-    /// A link or a device, which has no bytes of its own.
-    Special,
+    /// A hard link to the earlier member of this name.
+    SameAs(Vec<u8>),
     Unreadable(Finding),
 }
 
@@ -131,9 +131,6 @@ fn read_zip<'b>(mut segments: Segments<'_, 'b>, visit: Visit<'_, 'b>) -> Result<
     let mut compressed_total = 0_u64;
     let mut overlaps = false;
     zip::for_each_entry(bundle, |entry| {
-        if entry.is_folder {
-            return ControlFlow::Continue(());
-        }
         let size = entry.location.as_ref().map_or(0, |location| location.size);
         // Entries that share their data let a small file cost any amount of work.
         compressed_total += entry.location.as_ref().map_or(0, |location| location.compressed_size);
@@ -144,8 +141,14 @@ fn read_zip<'b>(mut segments: Segments<'_, 'b>, visit: Visit<'_, 'b>) -> Result<
         let packed = entry.location.and_then(|location| {
             Ok(Packed { data: segments.slice(location.offset, location.compressed_size)?, zipped: Some(location) })
         });
-        let body = if entry.is_link { Body::Special } else { packed.map_or_else(Body::Unreadable, Body::InPlace) };
-        visit(Member::new(entry.name, size, body))
+        let body = if entry.is_link {
+            Body::Unreadable(not_a_file())
+        } else {
+            packed.map_or_else(Body::Unreadable, Body::InPlace)
+        };
+        // Some Windows tools separate folders with backslashes.
+        let name: Vec<u8> = entry.name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
+        if name.ends_with(b"/") { ControlFlow::Continue(()) } else { visit(Member::new(&name, size, body)) }
     })?;
     if overlaps { Err(Finding::new(Code::BundleDamaged, "entries of the zip overlap")) } else { Ok(()) }
 }
@@ -171,6 +174,14 @@ impl<'b> Segments<'_, 'b> {
             self.bundle.slice(offset, segment_length).map(|segment| (offset, segment.with_access(self.access)));
         self.current.as_ref().and_then(within).ok_or_else(cut_short)
     }
+}
+
+fn plain_name(name: &[u8]) -> &[u8] {
+    name.strip_prefix(b"./").unwrap_or(name)
+}
+
+fn not_a_file() -> Finding {
+    Finding::new(Code::IoError, "expected a file in the bundle, found a symbolic link or a device")
 }
 
 fn cut_short() -> Finding {

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use tar::{Archive, Entries, Entry, EntryType, Header};
 
-use super::{Body, Kind, Member, Segments, Visit, cut_short};
+use super::{Body, Kind, Member, Segments, Visit, cut_short, not_a_file, plain_name};
 use crate::input::Cursor;
 use crate::input::inflate::{Compression, Inflater};
 use crate::limits::{Limit, Limits};
@@ -18,7 +18,7 @@ pub(super) fn is_header(head: &[u8]) -> bool {
     head.get(..BLOCK).map(Header::from_byte_slice).is_some_and(|header| {
         let mut recomputed = header.clone();
         recomputed.set_cksum();
-        header.as_bytes()[257..].starts_with(b"ustar") || header.cksum().ok() == recomputed.cksum().ok()
+        header.as_ustar().is_some() || header.as_gnu().is_some() || header.cksum().ok() == recomputed.cksum().ok()
     })
 }
 
@@ -40,7 +40,7 @@ pub(super) fn read_in_place<'b>(
                 let data = segments.slice(entry.raw_file_position(), size);
                 data.map_or_else(Body::Unreadable, |data| Body::InPlace(data.into()))
             }
-            _ => Body::Special,
+            _ => without_data(&entry),
         };
         if visit(Member::new(&name, size, body)).is_break() {
             return Ok(());
@@ -68,8 +68,9 @@ pub(super) fn read_stream(
     while let Some(entry) = watch.next_file(&mut entries)? {
         meter.start_member();
         let (name, size, kind) = (entry.path_bytes().into_owned(), entry.size(), entry.header().entry_type());
+        let otherwise = without_data(&entry);
         let mut data = Exact { source: entry, left: size, failure: None };
-        let body = if has_data(kind) { Body::Passing(&mut data) } else { Body::Special };
+        let body = if has_data(kind) { Body::Passing(&mut data) } else { otherwise };
         if visit(Member::new(&name, size, body)).is_break() {
             return Ok(());
         }
@@ -82,6 +83,13 @@ pub(super) fn read_stream(
 
 fn has_data(kind: EntryType) -> bool {
     matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse)
+}
+
+fn without_data<'m, 'b>(entry: &Entry<'_, impl Read>) -> Body<'m, 'b> {
+    match entry.link_name_bytes().filter(|_| entry.header().entry_type().is_hard_link()) {
+        Some(target) => Body::SameAs(plain_name(&target).to_vec()),
+        None => Body::Unreadable(not_a_file()),
+    }
 }
 
 fn damaged(error: io::Error) -> Finding {

@@ -1,0 +1,41 @@
+//! The manual says what the code does.
+
+use std::path::Path;
+
+use sigsweep_engine::{Code, Limit, Limits};
+
+use crate::support::*;
+
+fn project_file(name: &str) -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name)
+}
+
+fn page(name: &str) -> String {
+    std::fs::read_to_string(project_file(name)).unwrap()
+}
+
+#[test]
+fn the_first_command_of_the_readme_verifies_the_samples() {
+    let readme = page("README.md");
+    let arguments = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    Run::of(Scratch::new().command(arguments).current_dir(project_file(""))).exits(0).says(" valid");
+}
+
+#[test]
+fn every_code_is_documented_with_its_meaning() {
+    let findings = page("docs/findings.md");
+    for code in Code::ALL {
+        let row = findings.lines().find(|line| line.starts_with(&format!("| `{code}` |")));
+        assert!(row.is_some_and(|row| row.contains(code.meaning())), "{code}");
+    }
+}
+
+#[test]
+fn every_limit_is_documented_with_its_value() {
+    let limits = page("docs/limits.md");
+    for &limit in Limit::ALL {
+        let value = Limits::default().get(limit);
+        let value = if value.is_multiple_of(1 << 20) { format!("{}M", value >> 20) } else { value.to_string() };
+        assert!(limits.contains(&format!("| `{limit}` | {value} | {}", limit.meaning())), "{limit}");
+    }
+}

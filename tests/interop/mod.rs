@@ -1,0 +1,4 @@
+//! Tests against other implementations.
+
+mod libdigidoc;
+mod libxml2;

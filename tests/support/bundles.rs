@@ -1,0 +1,57 @@
+//! Writes bundles. The ZIP writer is another crate than the one that the engine reads with.
+
+use std::io::{Cursor, Write};
+
+use zip::CompressionMethod;
+use zip::write::SimpleFileOptions;
+
+pub type Members<'a> = &'a [(&'a str, &'a [u8])];
+
+pub fn tar(members: Members) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for (name, bytes) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, name, *bytes).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn zstd(bytes: &[u8]) -> Vec<u8> {
+    zstd::encode_all(bytes, 1).unwrap()
+}
+
+pub fn zip_with(members: Members, options: SimpleFileOptions) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        writer.start_file(*name, options).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+pub fn zip(members: Members) -> Vec<u8> {
+    zip_with(members, SimpleFileOptions::default().compression_level(Some(1)))
+}
+
+pub fn stored_zip(members: Members) -> Vec<u8> {
+    zip_with(members, SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true))
+}
+
+/// The same members in every kind of bundle, each with a file name.
+pub fn every_kind(members: Members) -> [(&'static str, Vec<u8>); 5] {
+    let plain = tar(members);
+    [
+        ("b.tar.gz", gzip(&plain)),
+        ("b.tar.zst", zstd(&plain)),
+        ("b.tar", plain),
+        ("b.zip", zip(members)),
+        ("stored64.zip", stored_zip(members)),
+    ]
+}

@@ -1,0 +1,89 @@
+//! What the tests share: a PKI, containers, bundles, and a scratch folder to run the binary in.
+
+pub mod bundles;
+pub mod random_xml;
+mod scratch;
+
+use std::collections::BTreeSet;
+use std::io::{self, Read};
+use std::sync::LazyLock;
+
+use sigsweep_corpus::ddoc::{Container, Content, Version};
+use sigsweep_corpus::{Case, DEFAULT_SEED, Pki};
+use sigsweep_engine::{Report, Severity, TrustStore, Verifier};
+
+pub use self::scratch::{Run, Scratch};
+
+pub static PKI: LazyLock<Pki> = LazyLock::new(|| Pki::new(DEFAULT_SEED));
+pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| sigsweep_corpus::cases(&PKI));
+pub static TRUST: LazyLock<TrustStore> = LazyLock::new(|| {
+    let mut store = TrustStore::default();
+    store.add_bytes(PKI.trust_pem().as_bytes(), "the test PKI").unwrap();
+    store
+});
+pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| Verifier::new(&TRUST));
+
+/// A valid container with one data file and one signature.
+pub fn ddoc(version: Version, name: &str, content: Content) -> String {
+    String::from_utf8(Container::new(version).file(name, content).signatures(1).build(&PKI)).unwrap()
+}
+
+pub fn good_of(version: Version) -> String {
+    ddoc(version, "leping õ.txt", Content::Base64(b"The parties agree. ".repeat(9)))
+}
+
+pub fn good() -> String {
+    good_of(Version::V1_3)
+}
+
+/// [`good`] with its content changed after signing.
+pub fn forged() -> String {
+    edit(&good(), "VGhlIHBh", "VGhlIHBi")
+}
+
+/// Replaces the first `from`, which must be there.
+#[track_caller]
+pub fn edit(text: &str, from: &str, to: &str) -> String {
+    assert!(text.contains(from), "no {from:?} to replace");
+    text.replacen(from, to, 1)
+}
+
+/// The first element of this name, with its tags.
+#[track_caller]
+pub fn element<'x>(xml: &'x str, name: &str) -> &'x str {
+    let start = [">", " "].iter().filter_map(|after| xml.find(&format!("<{name}{after}"))).min().unwrap();
+    let end_tag = format!("</{name}>");
+    &xml[start..start + xml[start..].find(&end_tag).unwrap() + end_tag.len()]
+}
+
+pub fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+pub fn codes(report: &Report, severity: Severity) -> BTreeSet<&'static str> {
+    report.all_findings().filter(|finding| finding.severity == severity).map(|finding| finding.code.as_str()).collect()
+}
+
+pub fn errors(report: &Report) -> Vec<&'static str> {
+    codes(report, Severity::Error).into_iter().collect()
+}
+
+/// Gives its bytes a few at a time, as a pipe may.
+pub struct Trickle<'a> {
+    bytes: &'a [u8],
+    random: fastrand::Rng,
+}
+
+impl<'a> Trickle<'a> {
+    pub fn new(bytes: &'a [u8], seed: u64) -> Trickle<'a> {
+        Trickle { bytes, random: fastrand::Rng::with_seed(seed) }
+    }
+}
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let most = if self.random.u8(..8) == 0 { 700 } else { 9 };
+        let length = self.random.usize(1..most).min(buffer.len());
+        self.bytes.read(&mut buffer[..length])
+    }
+}
