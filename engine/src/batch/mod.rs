@@ -13,6 +13,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicUsize;
 use std::time::Duration;
 use std::{fmt, thread};
 
@@ -150,7 +151,7 @@ impl<'v> Batch<'v> {
             .thread_name(|index| format!("verify-{index}"))
             .build()
             .map_err(io::Error::other)?;
-        let window = Window::new(self.jobs);
+        let (window, idle) = (Window::new(self.jobs), AtomicUsize::new(self.jobs.get()));
         // The window lets no more through than these hold, so neither ever blocks a sender.
         let (job_sender, jobs) = bounded(window.capacity());
         let (done_sender, done) = bounded(window.capacity());
@@ -164,7 +165,8 @@ impl<'v> Batch<'v> {
                 let _closing = window.close_on_drop();
                 for _ in 0..self.jobs.get() {
                     let (jobs, done, writer) = (jobs.clone(), done_sender.clone(), Writer::current());
-                    let worker = Worker { batch: self, window: &window, prepare: &prepare, jobs, done, writer };
+                    let worker =
+                        Worker { batch: self, window: &window, prepare: &prepare, idle: &idle, jobs, done, writer };
                     pool.spawn(move |_| worker.run());
                 }
                 drop((jobs, done_sender));

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::selection::has_container_ending;
-use crate::crypto::DigestAlgorithm;
+use crate::crypto::{DigestAlgorithm, uninterrupted};
 use crate::formats::{Measured, Neighbours};
 use crate::input::bundle::{Body, Kind, Unbundler};
 use crate::input::{Access, Blob, Content};
@@ -123,7 +123,8 @@ impl Neighbours for Limited<'_> {
                 Err(io::Error::other("a bundle that comes from a stream cannot be searched for it"))
             }
             Siblings::In(bundle, folder) => {
-                Ok(bundle.measure(&[folder, name.as_bytes()].concat(), algorithm, self.limits).transpose()?)
+                let name = [folder, name.as_bytes()].concat();
+                Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.limits)).transpose()?)
             }
         }
     }

@@ -1,11 +1,15 @@
 //! What each thread of the pool does: take a job, verify it, hand the record on.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use crossbeam_channel::{Receiver, Sender};
 
 use super::dispatch::Writer;
 use super::job::Job;
 use super::window::Window;
 use super::{Batch, Record};
+use crate::crypto;
 use crate::report::Report;
 
 /// A finished job on its way to the writer.
@@ -20,6 +24,8 @@ pub(super) struct Worker<'a, T> {
     pub(super) batch: &'a Batch<'a>,
     pub(super) window: &'a Window,
     pub(super) prepare: &'a (dyn Fn(Record) -> T + Sync),
+    /// How many workers have yet to start, or wait for a job.
+    pub(super) idle: &'a AtomicUsize,
     pub(super) jobs: Receiver<Job>,
     pub(super) done: Sender<Done<T>>,
     /// Last, so that it goes after the sender.
@@ -28,10 +34,15 @@ pub(super) struct Worker<'a, T> {
 
 impl<T> Worker<'_, T> {
     pub(super) fn run(self) {
-        let mut buffer = Vec::new();
-        while let Some(job) = self.wait_for_job() {
-            self.finish(job, &mut buffer);
-        }
+        self.idle.fetch_sub(1, Relaxed);
+        let take = |may_wait| if may_wait { self.wait_for_job() } else { self.second_job() };
+        crypto::interleave(take, |job, buffer| self.finish(job, buffer));
+    }
+
+    /// A job to hash beside the current one. A worker with nothing to do has the better use for it.
+    fn second_job(&self) -> Option<Job> {
+        let is_spare = self.jobs.len() > self.idle.load(Relaxed);
+        (is_spare && self.window.may_start()).then(|| self.jobs.try_recv().ok()).flatten()
     }
 
     fn wait_for_job(&self) -> Option<Job> {
@@ -39,7 +50,12 @@ impl<T> Worker<'_, T> {
             self.writer.wake();
             self.window.wait_to_start().ok()?;
         }
-        self.jobs.recv().ok()
+        self.jobs.try_recv().ok().or_else(|| {
+            self.idle.fetch_add(1, Relaxed);
+            let job = self.jobs.recv().ok();
+            self.idle.fetch_sub(1, Relaxed);
+            job
+        })
     }
 
     fn finish(&self, job: Job, buffer: &mut Vec<u8>) {

@@ -97,22 +97,34 @@ impl fmt::Debug for Digest {
 
 enum Engine {
     Library(lc::Context),
+    #[cfg(target_arch = "x86_64")]
+    Sha1(super::sha1::Sha1),
 }
 
 impl Engine {
     fn new(algorithm: DigestAlgorithm) -> Engine {
+        #[cfg(target_arch = "x86_64")]
+        if algorithm == DigestAlgorithm::Sha1
+            && let Some(sha1) = super::sha1::Sha1::new()
+        {
+            return Engine::Sha1(sha1);
+        }
         Engine::Library(lc::Context::new(algorithm.library()))
     }
 
     fn update(&mut self, bytes: &[u8]) {
         match self {
             Engine::Library(context) => context.update(bytes),
+            #[cfg(target_arch = "x86_64")]
+            Engine::Sha1(sha1) => sha1.update(bytes),
         }
     }
 
     fn finish(self, algorithm: DigestAlgorithm) -> Digest {
         match self {
             Engine::Library(context) => Digest::new(algorithm, context.finish().as_ref()),
+            #[cfg(target_arch = "x86_64")]
+            Engine::Sha1(sha1) => Digest::new(algorithm, &sha1.finish()),
         }
     }
 }

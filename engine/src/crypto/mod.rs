@@ -1,9 +1,13 @@
 //! Digests and signature primitives.
 
 mod digest;
+mod interleave;
 mod key;
 mod rsa;
+#[cfg(target_arch = "x86_64")]
+mod sha1;
 
 pub(crate) use self::digest::{Digest, DigestAlgorithm, Hasher};
+pub(crate) use self::interleave::{interleave, uninterrupted};
 pub(crate) use self::key::{PublicKey, SignatureAlgorithm};
 pub(crate) use self::rsa::RsaKey;

@@ -202,9 +202,9 @@ fn rsa_numbers(key: &[u8]) -> asn1::Result<(&[u8], &[u8])> {
 
 fn usage(parsed: &X509Certificate<'_>) -> asn1::Result<Usage> {
     const OCSP_SIGNING: &[u8] = b"\x2b\x06\x01\x05\x05\x07\x03\x09";
-    let mut usage = Usage::default();
     // A version 1 certificate has no extensions to say that it is a CA.
-    usage.is_ca = parsed.version().0 == 0 && parsed.subject().as_raw() == parsed.issuer().as_raw();
+    let is_ca = parsed.version().0 == 0 && parsed.subject().as_raw() == parsed.issuer().as_raw();
+    let mut usage = Usage { is_ca, ..Usage::default() };
     for extension in parsed.extensions() {
         let mut value = Fields(extension.value);
         match extension.oid.as_bytes() {

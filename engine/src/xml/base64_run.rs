@@ -10,17 +10,154 @@ pub(super) struct Run {
 
 #[inline]
 pub(super) fn measure(bytes: &[u8]) -> Run {
-    continue_plainly(bytes, Run::default())
+    // By far the commonest text is the line break between two tags.
+    if bytes.starts_with(b"\n<") {
+        return Run { length: 1, fillers: 1 };
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(start) = avx2::measure(bytes) {
+        return continue_plainly(bytes, start);
+    }
+    continue_plainly(bytes, whole_blocks(bytes))
+}
+
+const fn is_symbol(byte: u8) -> bool {
+    // No short circuits, so that loops over this can be vectorised.
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'/') < 11) | (byte == b'+')
 }
 
 fn continue_plainly(bytes: &[u8], mut run: Run) -> Run {
-    for byte in &bytes[run.length..] {
+    for &byte in &bytes[run.length..] {
         match byte {
-            b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'+' | b'/' => {}
             b'=' | b'\n' => run.fillers += 1,
+            _ if is_symbol(byte) => {}
             _ => break,
         }
         run.length += 1;
     }
     run
+}
+
+/// Whole blocks of symbols and line feeds, in a form that the compiler vectorises for any processor.
+fn whole_blocks(bytes: &[u8]) -> Run {
+    let mut run = Run::default();
+    for block in bytes.as_chunks::<32>().0 {
+        if !block.iter().fold(true, |all, &byte| all & (is_symbol(byte) | (byte == b'\n'))) {
+            break;
+        }
+        run.length += block.len();
+        run.fillers += usize::from(block.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>());
+    }
+    run
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::Run;
+
+    /// A byte is a symbol or a line feed if the entries for its two nibbles share a bit. Each bit stands for rows
+    /// of the ASCII table that allow the same columns; the top bit is the line feed's alone.
+    const TABLES: [[u8; 16]; 2] = {
+        let by_row = [0x80, 0, 0x01, 0x02, 0x04, 0x08, 0x04, 0x08, 0, 0, 0, 0, 0, 0, 0, 0];
+        let mut by_column = [0; 16];
+        let mut byte = 0_u8;
+        while byte < 0x80 {
+            if super::is_symbol(byte) || byte == b'\n' {
+                by_column[byte as usize % 16] |= by_row[byte as usize / 16];
+            }
+            byte += 1;
+        }
+        [by_row, by_column]
+    };
+
+    /// The symbols and line feeds at the start of `bytes`, up to its last whole block. `None` without AVX2.
+    #[inline]
+    pub(super) fn measure(bytes: &[u8]) -> Option<Run> {
+        let is_supported = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt");
+        // SAFETY: the features that `scan` is compiled for have just been detected.
+        is_supported.then(|| unsafe { scan(bytes) })
+    }
+
+    #[target_feature(enable = "avx2,popcnt")]
+    fn scan(bytes: &[u8]) -> Run {
+        let mut run = Run::default();
+        for block in bytes.as_chunks::<64>().0 {
+            let (halves, _) = block.as_chunks();
+            let (low, high) = (classify(&halves[0]), classify(&halves[1]));
+            let line_feeds = top_bits(low, high);
+            let zero = _mm256_setzero_si256();
+            if _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(low, high), zero)) != 0 {
+                let length = top_bits(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero)).trailing_zeros();
+                run.length += length as usize;
+                run.fillers += (line_feeds & ((1 << length) - 1)).count_ones() as usize;
+                break;
+            }
+            run.length += block.len();
+            run.fillers += line_feeds.count_ones() as usize;
+        }
+        run
+    }
+
+    /// Zero for each byte that ends the run. The shuffle gives zero for a byte with its top bit set.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn classify(bytes: &[u8; 32]) -> __m256i {
+        // SAFETY: each load is of an array of exactly the register's size, and needs no alignment.
+        let (bytes, by_row, by_column) = unsafe {
+            let table = |index: usize| _mm256_broadcastsi128_si256(_mm_loadu_si128(TABLES[index].as_ptr().cast()));
+            (_mm256_loadu_si256(bytes.as_ptr().cast()), table(0), table(1))
+        };
+        let rows = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(0x0f));
+        _mm256_and_si256(_mm256_shuffle_epi8(by_row, rows), _mm256_shuffle_epi8(by_column, bytes))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn top_bits(low: __m256i, high: __m256i) -> u64 {
+        u64::from(_mm256_movemask_epi8(low).cast_unsigned())
+            | u64::from(_mm256_movemask_epi8(high).cast_unsigned()) << 32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ALPHABET: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/\n\n";
+
+    fn assert_all_agree(bytes: &[u8]) {
+        let length = bytes.iter().take_while(|byte| ALPHABET.contains(byte) || **byte == b'=').count();
+        let expected = Run { length, fillers: bytes[..length].iter().filter(|byte| b"=\n".contains(byte)).count() };
+        assert_eq!(measure(bytes), expected);
+        assert_eq!(continue_plainly(bytes, whole_blocks(bytes)), expected);
+        assert_eq!(continue_plainly(bytes, Run::default()), expected);
+    }
+
+    #[test]
+    fn every_byte_at_every_position_is_judged_alike_by_every_path() {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut text: Vec<u8> = (0..200).map(|_| *random.choice(ALPHABET).unwrap()).collect();
+        for position in 0..140 {
+            let original = text[position];
+            for byte in 0..=255 {
+                text[position] = byte;
+                assert_all_agree(&text);
+            }
+            text[position] = original;
+        }
+    }
+
+    #[test]
+    fn every_length_and_alignment_is_judged_alike_by_every_path() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let text: Vec<u8> = (0..400).map(|_| *random.choice(ALPHABET).unwrap()).collect();
+        for start in 0..64 {
+            for end in start..text.len() {
+                assert_all_agree(&text[start..end]);
+            }
+        }
+    }
 }
