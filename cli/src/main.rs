@@ -24,6 +24,10 @@ enum Status {
     Problems,
 }
 
+/// A small container makes about 150 short-lived allocations, on one thread and freed on another.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = Cli::parse();
     logging::init(cli.verbose);

@@ -11,9 +11,12 @@ use crate::report::{Finding, Timestamp};
 use crate::verifier::{Verifier, VerifierBuilder};
 use crate::xml::{Canonicalizer, Event, Method, Reader, Sink};
 
-fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S) -> Result<S, Finding> {
+fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S, plainly: bool) -> Result<S, Finding> {
     let limits = Limits::default();
     let mut reader = Reader::new(content.cursor(), &limits)?;
+    if plainly {
+        reader = reader.without_short_cuts();
+    }
     let mut canonicalizer = Canonicalizer::new(Method::Standalone { inherit_default: false }, sink);
     loop {
         match reader.next()? {
@@ -25,17 +28,17 @@ fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S) -> Result<S, Fi
 
 /// Canonical XML 1.0 of a whole document.
 pub fn canonicalize(xml: &[u8]) -> Result<Vec<u8>, Finding> {
-    canonicalize_into(Content::Blob(Blob::borrowed(xml)), Vec::new())
+    canonicalize_into(Content::Blob(Blob::borrowed(xml)), Vec::new(), false)
 }
 
-/// As [`canonicalize`], in whatever pieces `xml` gives.
+/// As [`canonicalize`], in whatever pieces `xml` gives, and with none of the reader's short cuts.
 pub fn canonicalize_stream(mut xml: impl Read) -> Result<Vec<u8>, Finding> {
-    canonicalize_into(Content::Stream(&mut xml), Vec::new())
+    canonicalize_into(Content::Stream(&mut xml), Vec::new(), true)
 }
 
 /// The SHA-1 of what [`canonicalize`] gives.
 pub fn canonical_sha1(xml: &[u8]) -> Result<Vec<u8>, Finding> {
-    let hasher = canonicalize_into(Content::Blob(Blob::borrowed(xml)), Hasher::new(DigestAlgorithm::Sha1))?;
+    let hasher = canonicalize_into(Content::Blob(Blob::borrowed(xml)), Hasher::new(DigestAlgorithm::Sha1), false)?;
     Ok(hasher.finish().to_vec())
 }
 

@@ -15,7 +15,7 @@ use super::siblings::{Bundle, Siblings};
 use super::window::Closed;
 use super::{Batch, Input, Totals};
 use crate::input::bundle::{Body, Kind, Member, Unbundler};
-use crate::input::{self, Blob, Content, display_name, display_path};
+use crate::input::{self, Blob, Content, ReadAhead, display_name, display_path};
 use crate::limits::Limit;
 use crate::report::{Code, Finding, Quoted};
 use crate::verifier::contain_panic;
@@ -28,6 +28,7 @@ pub(super) struct Walker<'a> {
     dispatcher: &'a mut dyn Dispatch,
     /// The outermost bundle being read, if it is a file.
     bundle_file: Option<PathBuf>,
+    read_ahead: ReadAhead,
     candidates: u64,
     totals: Totals,
 }
@@ -52,6 +53,7 @@ impl<'a> Walker<'a> {
             unbundler,
             dispatcher,
             bundle_file: None,
+            read_ahead: ReadAhead::default(),
             candidates: 0,
             totals: Totals::default(),
         }
@@ -267,6 +269,9 @@ impl<'a> Walker<'a> {
             Source::Failed(_) => self.is_wanted(&found, CandidateKind::Failure, None)?,
             Source::Member(..) | Source::Piped(..) => self.is_wanted(&found, CandidateKind::Container, None)?,
         };
+        if let (true, Source::File(path)) = (is_wanted, &source) {
+            self.read_ahead.expect(path);
+        }
         if is_wanted { self.send(found, source, 0) } else { Ok(()) }
     }
 

@@ -26,8 +26,10 @@ enum Store<'a> {
 }
 
 impl<'a> Blob<'a> {
-    /// Up to this length, copying a file costs less than mapping it.
+    /// A file up to this length is read with one call, and is still in the cache when it is hashed.
     const READ_WHOLE: u64 = 256 << 10;
+    /// Below this length, copying a file window by window costs less than mapping it.
+    const WORTH_MAPPING: u64 = 4 << 20;
 
     pub(crate) fn borrowed(bytes: &'a [u8]) -> Blob<'a> {
         Blob { range: 0..bytes.len() as u64, store: Store::Borrowed(bytes) }
@@ -60,6 +62,7 @@ impl<'a> Blob<'a> {
     /// A file that is about to be read whole, in the quickest way for its length.
     pub(crate) fn load(mut file: File, length: u64, access: Access, buffer: &'a mut Vec<u8>) -> io::Result<Blob<'a>> {
         if length > Self::READ_WHOLE {
+            let access = if length < Self::WORTH_MAPPING { Access::Read } else { access };
             return Ok(Blob::of_file(file, length).with_access(access));
         }
         let length = length as usize;

@@ -19,6 +19,12 @@ impl Mapping {
         // treated as untrusted `u8`s with checked bounds, and are copied before they become a `str`,
         // so a change can spoil a digest but not memory.
         let map = unsafe { MmapOptions::new().offset(range.start).len(length).map(file)? };
+        #[cfg(unix)]
+        {
+            // Only hints: have the start fetched while the mapping waits for a worker, and the rest well ahead.
+            let _ = map.advise(memmap2::Advice::Sequential);
+            let _ = map.advise_range(memmap2::Advice::WillNeed, 0, length.min(4 << 20));
+        }
         Ok(Mapping { map })
     }
 

@@ -7,6 +7,7 @@ mod file;
 mod inflate;
 mod mapping;
 mod name;
+mod read_ahead;
 pub(crate) mod zip;
 
 use std::io::Read;
@@ -15,6 +16,7 @@ pub(crate) use self::blob::Blob;
 pub(crate) use self::cursor::Cursor;
 pub(crate) use self::file::{Access, open_regular, open_regular_or_pipe};
 pub(crate) use self::name::{display_name, display_path};
+pub(crate) use self::read_ahead::ReadAhead;
 
 /// The bytes of one container or bundle.
 pub(crate) enum Content<'a> {

@@ -10,10 +10,6 @@ pub(super) struct Run {
 
 #[inline]
 pub(super) fn measure(bytes: &[u8]) -> Run {
-    // By far the commonest text is the line break between two tags.
-    if bytes.starts_with(b"\n<") {
-        return Run { length: 1, fillers: 1 };
-    }
     #[cfg(target_arch = "x86_64")]
     if let Some(start) = avx2::measure(bytes) {
         return continue_plainly(bytes, start);

@@ -60,7 +60,7 @@ impl<S: Sink> Canonicalizer<S> {
         self.sink
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&mut self, event: Event<'_>) {
         match event {
             Event::Start(element) => self.start(element),
@@ -75,7 +75,9 @@ impl<S: Sink> Canonicalizer<S> {
         self.depth += 1;
         self.sink.write(b"<");
         self.sink.write(element.name().as_bytes());
-        self.declare_namespaces(element);
+        if self.depth == 1 || element.may_show_namespaces() {
+            self.declare_namespaces(element);
+        }
         for attribute in element.attributes() {
             self.attribute(["", attribute.name], attribute.value);
         }
@@ -108,9 +110,10 @@ impl<S: Sink> Canonicalizer<S> {
 
     #[inline]
     fn attribute(&mut self, name: [&str; 2], value: &str) {
-        for part in [" ", name[0], name[1], "=\""] {
-            self.sink.write(part.as_bytes());
-        }
+        self.sink.write(b" ");
+        self.sink.write(name[0].as_bytes());
+        self.sink.write(name[1].as_bytes());
+        self.sink.write(b"=\"");
         self.escaped(value.as_bytes(), |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'));
         self.sink.write(b"\"");
     }
@@ -127,6 +130,8 @@ impl<S: Sink> Canonicalizer<S> {
     #[inline]
     fn text(&mut self, text: Text<'_>) {
         match text.base64_symbols {
+            // A copy of known length needs no call.
+            Some(_) if text.bytes == b"\n" => self.sink.write(b"\n"),
             Some(_) => self.sink.write(text.bytes),
             None => self.escaped(text.bytes, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r')),
         }
@@ -142,6 +147,10 @@ impl<S: Sink> Canonicalizer<S> {
 
     #[inline]
     fn escaped(&mut self, mut text: &[u8], is_special: impl Fn(u8) -> bool) {
+        // Without an early exit, the compiler checks many bytes at a time.
+        if !text.iter().fold(false, |found, &byte| found | is_special(byte)) {
+            return self.sink.write(text);
+        }
         while let Some(at) = text.iter().position(|&byte| is_special(byte)) {
             self.sink.write(&text[..at]);
             self.sink.write(match text[at] {

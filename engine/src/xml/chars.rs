@@ -7,6 +7,21 @@ pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
 }
 
+/// An ASCII letter or digit, by table: names are too short for anything cleverer to pay.
+#[inline]
+pub(super) fn is_alphanumeric(byte: u8) -> bool {
+    const TABLE: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0_u8;
+        while byte < 0x80 {
+            table[byte as usize] = byte.is_ascii_alphanumeric();
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
+}
+
 /// Production 2. A `char` is never a surrogate.
 pub(super) fn check_char(c: char) -> Result<(), Finding> {
     match c {
@@ -22,8 +37,7 @@ pub(super) fn check_chars(text: &str) -> Result<(), Finding> {
 /// Checks a qualified name, and gives the offset of its local part.
 #[inline]
 pub(super) fn check_name(name: &str) -> Result<usize, Finding> {
-    // Folding without an early exit lets the compiler use vector instructions.
-    if name.bytes().fold(!name.is_empty(), |letters, byte| letters & byte.is_ascii_alphabetic()) {
+    if name.starts_with(|first: char| first.is_ascii_alphabetic()) && name.bytes().all(is_alphanumeric) {
         return Ok(0);
     }
     match name.split_once(':') {

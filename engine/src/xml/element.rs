@@ -48,6 +48,14 @@ impl<'e> Element<'e> {
         self.scope.declarations().any(|(prefix, _)| prefix.is_empty())
     }
 
+    /// Whether it declares a namespace or uses a prefix.
+    #[inline]
+    pub(super) fn may_show_namespaces(self) -> bool {
+        self.scope.declarations().len() > 0
+            || !self.scope.prefix().is_empty()
+            || self.attributes.spans.iter().any(|span| span.local_offset > 0)
+    }
+
     /// The attributes other than namespace declarations, in canonical order.
     #[inline]
     pub(super) fn attributes(self) -> impl Iterator<Item = Attribute<'e>> {
@@ -105,16 +113,29 @@ impl Attributes {
     #[inline]
     pub(super) fn open(&mut self, tag: &BytesStart<'_>, scope: &mut Scope, limits: &Limits) -> Result<(), Finding> {
         let name = tag.name().into_inner();
-        limits.check(Limit::NameBytes, name.len())?;
-        limits.check(Limit::Depth, scope.depth() + 1)?;
-        scope.open(name, chars::check_name(name)?);
-        self.text.clear();
-        self.spans.clear();
+        self.open_bare(name, chars::check_name(name)?, scope, limits)?;
         if tag.len() > name.len() {
             self.read(tag, scope, limits)?;
             self.resolve_and_sort(scope)?;
         }
         scope.settle()
+    }
+
+    /// Opens an element whose name has been checked, with no attributes so far. [`Scope::settle`] must follow.
+    #[inline]
+    pub(super) fn open_bare(
+        &mut self,
+        name: &str,
+        local_offset: usize,
+        scope: &mut Scope,
+        limits: &Limits,
+    ) -> Result<(), Finding> {
+        limits.check(Limit::NameBytes, name.len())?;
+        limits.check(Limit::Depth, scope.depth() + 1)?;
+        scope.open(name, local_offset);
+        self.text.clear();
+        self.spans.clear();
+        Ok(())
     }
 
     fn read(&mut self, tag: &BytesStart<'_>, scope: &mut Scope, limits: &Limits) -> Result<(), Finding> {
@@ -146,6 +167,9 @@ impl Attributes {
     fn resolve_and_sort(&mut self, scope: &Scope) -> Result<(), Finding> {
         for span in self.spans.iter_mut().filter(|span| span.local_offset > 0) {
             span.namespace = scope.resolve(span.view(&self.text, scope).prefix())?;
+        }
+        if self.spans.len() < 2 {
+            return Ok(());
         }
         let key = |span: &Span| span.view(&self.text, scope).expanded_name();
         self.spans.sort_unstable_by_key(key);

@@ -28,6 +28,11 @@ impl<'a> Input<'a> {
     }
 
     #[inline]
+    pub(super) fn window(&self) -> &[u8] {
+        self.cursor.window()
+    }
+
+    #[inline]
     pub(super) fn peek(&mut self, wanted: usize) -> io::Result<&[u8]> {
         self.cursor.peek(wanted)
     }

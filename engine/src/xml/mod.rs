@@ -1,5 +1,6 @@
 //! Checked XML events and streaming canonicalisation.
 
+mod bare_tag;
 mod base64_run;
 mod binary;
 mod c14n;

@@ -1,7 +1,9 @@
 //! Turns bytes into well-formed events. `quick-xml` reads the markup; this adds the checks that it leaves out.
 
-use quick_xml::events::{BytesDecl, Event as Token};
+use quick_xml::events::{BytesDecl, BytesStart, Event as Token};
+use quick_xml::parser::{ElementParser, Parser};
 
+use super::bare_tag::{self, BareStart};
 use super::element::Attributes;
 use super::input::Input;
 use super::scope::Scope;
@@ -10,6 +12,8 @@ use super::{Element, Text, chars, encoding, malformed, not_utf8};
 use crate::input::Cursor;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
+
+const CDATA: &[u8] = b"<![CDATA[";
 
 /// An empty-element tag gives a `Start` and an `End`. CDATA sections are text.
 #[derive(Clone, Copy)]
@@ -39,7 +43,7 @@ enum Current {
 }
 
 pub(crate) struct Reader<'a> {
-    tokens: quick_xml::Reader<Input<'a>>,
+    input: Input<'a>,
     limits: &'a Limits,
     markup: Vec<u8>,
     scope: Scope,
@@ -50,6 +54,9 @@ pub(crate) struct Reader<'a> {
     current: Current,
     /// Where the current event began.
     position: u64,
+    /// Where the first `<` is.
+    start: u64,
+    takes_short_cuts: bool,
     seen_root: bool,
     skipped_junk: bool,
 }
@@ -57,10 +64,9 @@ pub(crate) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub(crate) fn new(cursor: Cursor<'a>, limits: &'a Limits) -> Result<Reader<'a>, Finding> {
         let start = encoding::find_start(cursor)?;
-        let mut tokens = quick_xml::Reader::from_reader(Input::new(start.cursor, limits));
-        tokens.config_mut().enable_all_checks(true);
         Ok(Reader {
-            tokens,
+            start: start.cursor.position(),
+            input: Input::new(start.cursor, limits),
             limits,
             markup: Vec::with_capacity(256),
             scope: Scope::new(),
@@ -69,9 +75,16 @@ impl<'a> Reader<'a> {
             remark: String::new(),
             current: Current::Nothing,
             position: 0,
+            takes_short_cuts: true,
             seen_root: false,
             skipped_junk: start.skipped_junk,
         })
+    }
+
+    /// Sends every tag the long way, so that tests can compare the two.
+    #[cfg(feature = "internals")]
+    pub(crate) fn without_short_cuts(self) -> Reader<'a> {
+        Reader { takes_short_cuts: false, ..self }
     }
 
     /// Whether bytes other than byte order marks and white space stood before the first `<`.
@@ -79,22 +92,26 @@ impl<'a> Reader<'a> {
         self.skipped_junk
     }
 
-    #[inline]
+    // Always inlined, so that the event stays in registers: passing it through memory costs 3 % of a small container.
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Result<Event<'_>, Finding> {
-        match self.advance() {
-            Ok(current) => self.current = current,
-            Err(finding) => return Err(self.locate(finding)),
-        }
+        self.step().map_err(|finding| *finding)?;
         Ok(self.event())
     }
 
+    #[inline(never)]
+    fn step(&mut self) -> Result<(), Box<Finding>> {
+        self.current = self.advance().map_err(|finding| self.locate(finding))?;
+        Ok(())
+    }
+
     /// The event that [`Self::next`] gave last.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn event(&self) -> Event<'_> {
         match self.current {
             Current::Start | Current::EmptyStart => Event::Start(self.element()),
             Current::End => Event::End(self.scope.name()),
-            Current::Text => Event::Text(self.text.piece(self.tokens.get_ref())),
+            Current::Text => Event::Text(self.text.piece(&self.input)),
             Current::Comment => Event::Comment,
             Current::Instruction => Event::Instruction(&self.remark),
             Current::Nothing | Current::Eof => Event::Eof,
@@ -126,23 +143,24 @@ impl<'a> Reader<'a> {
 
     /// Starts or stops keeping each event's bytes for [`Self::raw`].
     pub(crate) fn keep_raw(&mut self, keep: bool) {
-        self.tokens.get_mut().tap = keep.then(Vec::new);
+        self.input.tap = keep.then(Vec::new);
     }
 
     /// The current event as it stands in the file.
     pub(crate) fn raw(&self) -> &[u8] {
-        self.tokens.get_ref().tap.as_deref().unwrap_or_default()
+        self.input.tap.as_deref().unwrap_or_default()
     }
 
     /// Adds the current position to a finding about the input.
     #[cold]
     pub(crate) fn locate(&self, finding: Finding) -> Finding {
-        let position = if self.current == Current::Text { self.tokens.get_ref().position() } else { self.position };
+        let position = if self.current == Current::Text { self.input.position() } else { self.position };
         finding.within(format_args!("at byte {position}"))
     }
 
+    #[inline]
     fn advance(&mut self) -> Result<Current, Finding> {
-        if let Some(tap) = &mut self.tokens.get_mut().tap {
+        if let Some(tap) = &mut self.input.tap {
             tap.clear();
         }
         match self.current {
@@ -151,34 +169,35 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         loop {
-            let input = self.tokens.get_mut();
-            self.position = input.position();
-            match input.peek(b"<![CDATA[".len())? {
+            self.position = self.input.position();
+            match self.input.peek(bare_tag::LOOKAHEAD)? {
                 [] => return self.end_of_input(),
                 _ if self.text.in_cdata => {}
                 window @ [b'<', b'!', ..] if !window.starts_with(b"<!--") => {
-                    if window.starts_with(b"<![CDATA[") && self.scope.depth() > 0 {
-                        input.advance(b"<![CDATA[".len());
-                        self.text.in_cdata = true;
-                    } else {
+                    if !window.starts_with(CDATA) || self.scope.depth() == 0 {
                         return Err(refuse_declaration(window));
                     }
+                    self.input.advance(CDATA.len());
+                    self.text.in_cdata = true;
                 }
-                [b'<', ..] => match self.read_markup()? {
-                    Some(current) => return Ok(current),
-                    None => continue,
-                },
+                [b'<', ..] => {
+                    self.current = Current::Nothing;
+                    match self.read_usual_tag()?.map_or_else(|| self.read_any_markup(), Ok)? {
+                        Current::Nothing => continue,
+                        current => return Ok(current),
+                    }
+                }
                 window if self.scope.depth() == 0 => {
                     match window.iter().take_while(|&&byte| chars::is_space(byte)).count() {
                         0 => return Err(malformed("text stands outside the root element")),
-                        spaces => input.advance(spaces),
+                        spaces => self.input.advance(spaces),
                     };
                     continue;
                 }
                 _ => {}
             }
             self.current = Current::Text;
-            self.text.scan(input)?;
+            self.text.scan(&mut self.input)?;
             return Ok(Current::Text);
         }
     }
@@ -193,15 +212,49 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads one piece of markup. The XML declaration is no event.
-    fn read_markup(&mut self) -> Result<Option<Current>, Finding> {
-        let is_first = self.current == Current::Nothing && self.tokens.buffer_position() == 0;
-        self.current = Current::Nothing;
-        self.tokens.get_mut().begin_markup();
+    /// Reads a tag below the root that lies whole in the window. With `None`, nothing was consumed.
+    #[inline]
+    fn read_usual_tag(&mut self) -> Result<Option<Current>, Finding> {
+        let window = self.input.window();
+        if self.scope.depth() == 0 || !self.takes_short_cuts {
+            return Ok(None);
+        }
+        let (length, current) = if let Some(length) = bare_tag::end_length(window, self.scope.name()) {
+            (length, Current::End)
+        } else if let Some(tag) = BareStart::recognise(window) {
+            self.attributes.open_bare(tag.name(), tag.local_offset, &mut self.scope, self.limits)?;
+            self.scope.settle()?;
+            (tag.length(), Current::Start)
+        } else if window.get(1).is_some_and(u8::is_ascii_alphabetic)
+            && let Some(end) = ElementParser::Outside.feed(window)
+        {
+            self.markup.clear();
+            self.markup.extend_from_slice(&window[1..end]);
+            let content = str::from_utf8(&self.markup).map_err(|_| not_utf8())?;
+            let (content, current) =
+                content.strip_suffix('/').map_or((content, Current::Start), |rest| (rest, Current::EmptyStart));
+            let name_length = content.bytes().position(chars::is_space).unwrap_or(content.len());
+            self.attributes.open(&BytesStart::from_content(content, name_length), &mut self.scope, self.limits)?;
+            (end + 1, current)
+        } else {
+            return Ok(None);
+        };
+        self.input.advance(length);
+        Ok(Some(current))
+    }
+
+    /// Reads any one piece of markup. The XML declaration is no event.
+    #[inline(never)]
+    fn read_any_markup(&mut self) -> Result<Current, Finding> {
+        self.input.begin_markup();
         self.markup.clear();
-        let token = self.tokens.read_event_into(&mut self.markup).map_err(tokenizer_error)?;
+        let mut tokenizer = quick_xml::Reader::from_reader(&mut self.input);
+        tokenizer.config_mut().check_comments = true;
+        // It sees only this piece, so tags are matched here.
+        tokenizer.config_mut().allow_unmatched_ends = true;
+        let token = tokenizer.read_event_into(&mut self.markup).map_err(tokenizer_error)?;
         self.limits.check(Limit::FieldBytes, token.len())?;
-        let current = match &token {
+        Ok(match &token {
             Token::Start(tag) | Token::Empty(tag) => {
                 if self.scope.depth() == 0 && self.seen_root {
                     return Err(malformed("a second root element follows the first"));
@@ -209,6 +262,13 @@ impl<'a> Reader<'a> {
                 self.seen_root = true;
                 self.attributes.open(tag, &mut self.scope, self.limits)?;
                 if matches!(token, Token::Empty(_)) { Current::EmptyStart } else { Current::Start }
+            }
+            Token::End(name) if self.scope.depth() == 0 => {
+                return Err(malformed(format_args!("{} was never opened", Quoted(name))));
+            }
+            Token::End(name) if **name != *self.scope.name() => {
+                let (expected, found) = (Quoted(self.scope.name()), Quoted(name));
+                return Err(malformed(format_args!("expected the end of {expected}, found the end of {found}")));
             }
             Token::End(_) => Current::End,
             Token::Comment(comment) => {
@@ -219,11 +279,13 @@ impl<'a> Reader<'a> {
                 self.remark = canonical_instruction(instruction.target(), instruction.content())?;
                 Current::Instruction
             }
-            Token::Decl(declaration) if is_first => return check_declaration(declaration).map(|()| None),
+            Token::Decl(declaration) if self.position == self.start => {
+                check_declaration(declaration)?;
+                Current::Nothing
+            }
             Token::Decl(_) => return Err(malformed("an XML declaration stands after the start of the document")),
             _ => return Err(malformed("expected a tag")),
-        };
-        Ok(Some(current))
+        })
     }
 }
 
@@ -258,16 +320,9 @@ fn canonical_instruction(target: &str, data: &str) -> Result<String, Finding> {
 
 #[cold]
 fn tokenizer_error(error: quick_xml::Error) -> Finding {
-    use quick_xml::errors::IllFormedError::{MismatchedEndTag, UnmatchedEndTag};
     match error {
         quick_xml::Error::Io(error) => Finding::from_io(&error, Code::IoError),
         quick_xml::Error::Encoding(_) => not_utf8(),
-        quick_xml::Error::IllFormed(MismatchedEndTag { expected, found }) => {
-            malformed(format_args!("expected the end of {}, found the end of {}", Quoted(&expected), Quoted(&found)))
-        }
-        quick_xml::Error::IllFormed(UnmatchedEndTag(name)) => {
-            malformed(format_args!("{} was never opened", Quoted(&name)))
-        }
         quick_xml::Error::Syntax(error) => malformed(error),
         other => malformed(Quoted(&other.to_string())),
     }

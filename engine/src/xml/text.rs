@@ -3,8 +3,9 @@
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::BytesRef;
 
+use super::base64_run::{self, Run};
 use super::input::Input;
-use super::{base64_run, chars, malformed, not_utf8};
+use super::{chars, malformed, not_utf8};
 use crate::report::{Finding, Quoted};
 
 /// A piece of character data: whole UTF-8 characters, with references resolved and line ends normalised.
@@ -47,7 +48,8 @@ impl TextScanner {
     #[inline]
     pub(super) fn scan(&mut self, input: &mut Input<'_>) -> Result<(), Finding> {
         let window = input.peek(1)?;
-        let run = base64_run::measure(window);
+        // By far the commonest text is the line break between two tags.
+        let run = if window.starts_with(b"\n<") { Run { length: 1, fillers: 1 } } else { base64_run::measure(window) };
         if run.length >= Self::WORTH_A_PIECE || run.length > 0 && window.get(run.length) == Some(&b'<') {
             input.advance(run.length);
             self.in_place = Some(run.length);

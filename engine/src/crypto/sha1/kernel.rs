@@ -6,6 +6,8 @@
 
 use std::arch::x86_64::*;
 
+use crate::input::Cursor;
+
 pub(super) type State = [u32; 5];
 pub(super) type Block = [u8; 64];
 
@@ -45,6 +47,10 @@ fn compress<const N: usize>(states: [&mut State; N], blocks: [&[Block]; N]) {
     }
 
     for index in 0..count {
+        // The unit is the bottleneck, so fetching the next window of a mapping meanwhile is free.
+        for blocks in blocks {
+            _mm_prefetch::<_MM_HINT_T1>(blocks[index].as_ptr().wrapping_add(Cursor::WINDOW).cast());
+        }
         let mut schedule = [[zero; 4]; N];
         let (mut abcd, mut previous) = ([zero; N], [zero; N]);
         // Four rounds for each stream in turn. The step must be a constant, as it selects the round function.

@@ -35,9 +35,16 @@ impl ElementHasher {
         ElementHasher { content_apart, ..ElementHasher::new(element, xmlns) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&mut self, event: Event<'_>) {
         self.usual.write(event);
+        if self.bare.is_some() || self.content_apart.is_some() {
+            self.write_others(event);
+        }
+    }
+
+    #[inline(never)]
+    fn write_others(&mut self, event: Event<'_>) {
         for other in [&mut self.bare, &mut self.content_apart].into_iter().flatten() {
             other.write(event);
         }

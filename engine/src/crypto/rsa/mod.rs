@@ -1,4 +1,7 @@
-//! RSA signature verification: aws-lc for the usual case, and whole-block comparison for what it refuses.
+//! RSA signature verification: a vector kernel or aws-lc for the usual case, and plain arithmetic for the rest.
+
+#[cfg(target_arch = "x86_64")]
+mod ifma;
 
 use std::sync::OnceLock;
 
@@ -14,6 +17,8 @@ pub(crate) struct RsaKey {
     exponent: Box<[u8]>,
     /// aws-lc binds a prepared key to one digest, so each is set up when it is first needed.
     prepared: [OnceLock<Option<Box<ParsedPublicKey>>>; DigestAlgorithm::ALL.len()],
+    #[cfg(target_arch = "x86_64")]
+    vectorised: OnceLock<Option<ifma::Modulus>>,
 }
 
 impl RsaKey {
@@ -33,11 +38,37 @@ impl RsaKey {
             let message = "the RSA key is unsound: its modulus and exponent must be odd and above 1";
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
-        Ok(RsaKey { modulus: modulus.into(), exponent: exponent.into(), prepared: Default::default() })
+        Ok(RsaKey {
+            modulus: modulus.into(),
+            exponent: exponent.into(),
+            prepared: Default::default(),
+            #[cfg(target_arch = "x86_64")]
+            vectorised: OnceLock::new(),
+        })
     }
 
+    /// The quickest way at hand goes first. Only the plain one can refuse a signature.
     pub(super) fn verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
-        self.library_verifies_pkcs1(digest, signature) || self.block_is_pkcs1(digest, signature)
+        if signature.len() != self.modulus.len() || *signature >= *self.modulus {
+            return false;
+        }
+        let is_quickly_verified = match self.vector_operation(signature) {
+            Some(block) => is_pkcs1(&block, digest),
+            None => self.library_verifies_pkcs1(digest, signature),
+        };
+        is_quickly_verified || is_pkcs1(&self.plain_operation(signature), digest)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn vector_operation(&self, signature: &[u8]) -> Option<Vec<u8>> {
+        let exponent =
+            self.exponent.iter().try_fold(0_u64, |sum, &byte| Some(sum.checked_mul(256)? + u64::from(byte)))?;
+        Some(self.vectorised.get_or_init(|| ifma::Modulus::new(&self.modulus)).as_ref()?.power(signature, exponent))
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    fn vector_operation(&self, _: &[u8]) -> Option<Vec<u8>> {
+        None
     }
 
     fn library_verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
@@ -50,20 +81,8 @@ impl RsaKey {
         matches!((prepared, imported), (Some(key), Ok(digest)) if key.verify_digest_sig(&digest, signature).is_ok())
     }
 
-    /// RFC 8017 section 8.2.2, by encoding and comparing; the block is never parsed. Some cards leave the
-    /// NULL parameter out of DigestInfo, so that one other encoding is allowed.
-    fn block_is_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
-        const WITH_NULL: &[u8] = b"\x05\x00";
-        self.public_operation(signature).is_some_and(|block| {
-            [WITH_NULL, b""].into_iter().any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
-        })
-    }
-
     /// RFC 8017 section 5.2.2. The result is as long as the modulus.
-    fn public_operation(&self, signature: &[u8]) -> Option<Vec<u8>> {
-        if signature.len() != self.modulus.len() || *signature >= *self.modulus {
-            return None;
-        }
+    fn plain_operation(&self, signature: &[u8]) -> Vec<u8> {
         let [signature, exponent, modulus] = [signature, &self.exponent, &self.modulus].map(BigUint::from_bytes_be);
         let mut power = BigUint::from(1_u8);
         for bit in (0..exponent.bits()).rev() {
@@ -75,7 +94,7 @@ impl RsaKey {
         let mut block = power.to_bytes_le();
         block.resize(self.modulus.len(), 0);
         block.reverse();
-        Some(block)
+        block
     }
 }
 
@@ -89,12 +108,26 @@ fn pkcs1_parameters(algorithm: DigestAlgorithm) -> Option<&'static RsaParameters
     }
 }
 
+/// RFC 8017 section 8.2.2, by encoding and comparing; the block is never parsed. Some cards leave the NULL
+/// parameter out of DigestInfo, so that one other encoding is allowed.
+fn is_pkcs1(block: &[u8], digest: &Digest) -> bool {
+    const WITH_NULL: &[u8] = b"\x05\x00";
+    [WITH_NULL, b""].into_iter().any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
+}
+
 /// EMSA-PKCS1-v1_5. Every length here is under 128, and the smallest key leaves room for the padding.
 fn pkcs1_block(length: usize, digest: &Digest, parameters: &[u8]) -> Vec<u8> {
-    let tagged = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
-    let algorithm = tagged(0x30, &[&tagged(0x06, digest.algorithm().oid()), parameters].concat());
-    let digest_info = tagged(0x30, &[algorithm, tagged(0x04, digest)].concat());
-    [&[0, 1][..], &vec![0xff; length - digest_info.len() - 3], &[0], &digest_info].concat()
+    let oid = digest.algorithm().oid();
+    let algorithm_length = 2 + oid.len() + parameters.len();
+    let info_length = 2 + algorithm_length + 2 + digest.len();
+    let headers = [0, 0x30, info_length as u8, 0x30, algorithm_length as u8, 0x06, oid.len() as u8];
+    let mut block = Vec::with_capacity(length);
+    block.extend([0, 1]);
+    block.resize(length - info_length - 3, 0xff);
+    for part in [&headers, oid, parameters, &[0x04, digest.len() as u8], digest] {
+        block.extend_from_slice(part);
+    }
+    block
 }
 
 fn without_leading_zeros(number: &[u8]) -> &[u8] {
@@ -126,13 +159,14 @@ mod tests {
     }
 
     #[test]
-    fn both_paths_accept_the_standard_block() {
+    fn all_paths_accept_the_standard_block() {
         let (key, sign) = key();
         for algorithm in [DigestAlgorithm::Sha1, DigestAlgorithm::Sha256, DigestAlgorithm::Sha512] {
             let digest = algorithm.digest(b"text");
             let signature = sign(&pkcs1_block(141, &digest, b"\x05\x00"));
             assert!(key.library_verifies_pkcs1(&digest, &signature));
-            assert!(key.block_is_pkcs1(&digest, &signature));
+            assert!(is_pkcs1(&key.plain_operation(&signature), &digest));
+            assert!(key.verifies_pkcs1(&digest, &signature));
             assert!(!key.verifies_pkcs1(&algorithm.digest(b"other"), &signature));
         }
     }
@@ -153,6 +187,42 @@ mod tests {
             assert!(!key.verifies_pkcs1(&digest, &sign(&block)));
         }
         assert!(!key.verifies_pkcs1(&digest, &[&[0][..], &sign(&good)].concat()));
+    }
+
+    /// Runs of all ones and all zeros are where carries go wrong.
+    fn awkward_number(random: &mut fastrand::Rng, length: usize) -> Vec<u8> {
+        let mut number = Vec::new();
+        while number.len() < length {
+            let fill = random.choice([Some(0), Some(0xff), None, None]).unwrap();
+            let longest = if random.u8(..8) == 0 { 400 } else { 30 };
+            number.extend((0..random.usize(1..longest)).map(|_| fill.unwrap_or_else(|| random.u8(..))));
+        }
+        number.truncate(length);
+        number
+    }
+
+    #[test]
+    fn the_quick_and_plain_operations_agree_with_a_third() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for round in 0..3000 {
+            let length = [128, 256, random.usize(128..=257)][round % 3];
+            let mut modulus = awkward_number(&mut random, length);
+            (modulus[0], modulus[length - 1]) = (modulus[0].max(1), modulus[length - 1] | 1);
+            let exponent = [3, 65_537, u64::MAX, random.u64(2..) >> random.u32(..48) | 3][round % 4].to_be_bytes();
+            let key = RsaKey::new(&modulus, &exponent, &Limits::default()).unwrap();
+
+            let (n, e) = (BigUint::from_bytes_be(&modulus), BigUint::from_bytes_be(&exponent));
+            let base = match round % 11 {
+                0 => BigUint::from(random.u8(..3)),
+                1 => &n - random.u8(1..3),
+                _ => BigUint::from_bytes_be(&awkward_number(&mut random, length)) % &n,
+            };
+            let padded =
+                |number: BigUint| [vec![0; length - number.to_bytes_be().len()], number.to_bytes_be()].concat();
+            let (expected, signature) = (padded(base.modpow(&e, &n)), padded(base));
+            assert_eq!(key.plain_operation(&signature), expected, "round {round}");
+            assert!(key.vector_operation(&signature).is_none_or(|block| block == expected), "round {round}");
+        }
     }
 
     #[test]
