@@ -116,9 +116,9 @@ impl VerifierOptions {
 fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
     let whole = (None, Path::new(argument));
     let text = argument.to_str().unwrap_or_default();
-    let splits = text.match_indices('=').map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
+    let mut splits = text.match_indices('=').map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
     let mut readings = [whole].into_iter().chain(splits.clone());
-    readings.find(|(_, path)| path.exists()).or(splits.last()).unwrap_or(whole)
+    readings.find(|(_, path)| path.exists()).or(splits.next_back()).unwrap_or(whole)
 }
 
 fn parse_limit(text: &str) -> Result<(Limit, u64), String> {

@@ -49,7 +49,7 @@ pub fn sha1(bytes: &[u8]) -> Vec<u8> {
 
 /// Parses a certificate and gives its holder's name.
 pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
-    Certificate::parse(der.into(), &Limits::default()).map(|certificate| certificate.identity.name.clone())
+    Certificate::parse(der.into(), &Limits::default()).map(|certificate| certificate.info.identity.name.clone())
 }
 
 /// Parses an OCSP response and gives its time.

@@ -48,7 +48,7 @@ pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, 
 pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustError, TrustStore};
 pub use crate::report::{
-    Check, Code, DataFile, Finding, Identity, Indication, Integrity, Outcome, Report, Severity, Signature,
-    SubIndication, Timestamp, Verdict,
+    CertificateInfo, Check, Code, DataFile, Finding, Format, Identity, Indication, Integrity, Outcome, Report,
+    Severity, Signature, SubIndication, Timestamp, Verdict,
 };
 pub use crate::verifier::{Verifier, VerifierBuilder};

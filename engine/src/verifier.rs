@@ -43,7 +43,9 @@ impl Verifier {
     /// Verifies a file. Detached data files are looked for in its folder.
     pub fn verify_file(&self, path: impl AsRef<Path>) -> Report {
         let (path, mut buffer) = (path.as_ref(), Vec::new());
-        match input::open_regular(path).and_then(|(file, length)| Blob::load(file, length, self.access, &mut buffer)) {
+        match input::open_regular(path)
+            .and_then(|(file, metadata)| Blob::load(file, metadata.len(), self.access, &mut buffer))
+        {
             Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path)),
             Err(error) => Report::unreadable(None, error.into()),
         }

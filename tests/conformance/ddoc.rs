@@ -86,7 +86,7 @@ fn every_row_holds() {
             assert!(row[column] == "-" || row[column] == found.to_string(), "{file}: {found} {column}");
         }
         if report.verdict != Verdict::Unreadable {
-            assert_eq!(report.format, Some(row["format"].as_str()), "{file}");
+            assert_eq!(report.format.unwrap().as_str(), row["format"], "{file}");
         }
     }
 }

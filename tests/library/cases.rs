@@ -56,7 +56,7 @@ fn a_report_says_what_was_signed_by_whom_and_when() {
         let signature = &report.signatures[0];
         assert_eq!((signature.indication, signature.integrity), (Indication::TotalPassed, Integrity::Intact));
         assert_eq!(signature.signer.as_ref().unwrap().name, "TEST ÕIE");
-        assert_eq!(signature.chain[1].name, sigsweep_corpus::pki::ISSUER_NAME);
+        assert_eq!(signature.chain[1].identity.name, sigsweep_corpus::pki::ISSUER_NAME);
         assert_eq!(signature.roles, ["Witness & clerk"]);
         assert_eq!(signature.place.as_deref(), Some("Tartu, 50090, Eesti"));
         for time in [signature.claimed_time, signature.proven_time] {

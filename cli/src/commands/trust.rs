@@ -45,26 +45,26 @@ pub fn run(args: &TrustArgs) -> anyhow::Result<Status> {
 
 fn write_table(out: &mut dyn Write, store: &TrustStore) -> io::Result<()> {
     let mut entries: Vec<_> = store.entries().iter().collect();
-    entries.sort_by_key(|entry| (entry.role(), &entry.identity().name, entry.identity().not_before));
-    let width = entries.iter().map(|entry| entry.identity().name.chars().count()).max().unwrap_or(0).clamp(4, 60);
+    entries.sort_by_key(|entry| (entry.role(), &entry.info().identity.name, entry.info().not_before));
+    let width = entries.iter().map(|entry| entry.info().identity.name.chars().count()).max().unwrap_or(0).clamp(4, 60);
     writeln!(out, "{:<9}  {:<width$}  {:<10}  {:<10}  {:<16}  SOURCE", "ROLE", "NAME", "FROM", "UNTIL", "SHA-256")?;
     for entry in entries {
-        let (role, identity, source) = (entry.role().as_str(), entry.identity(), Safe(entry.source()));
-        let (name, from, until) = (Safe(&identity.name), identity.not_before, identity.not_after);
+        let (role, info, source) = (entry.role().as_str(), entry.info(), Safe(entry.source()));
+        let (name, from, until) = (Safe(&info.identity.name), info.not_before, info.not_after);
         writeln!(out, "{role:<9}  {name:<width$}  {from:.10}  {until:.10}  {:.16}  {source}", entry.fingerprint())?;
     }
     Ok(())
 }
 
 fn describe(entry: &TrustEntry) -> serde_json::Value {
-    let identity = entry.identity();
+    let info = entry.info();
     json!({
         "role": entry.role().as_str(),
-        "name": identity.name,
-        "issuer": identity.issuer,
-        "serial": identity.serial,
-        "not_before": identity.not_before,
-        "not_after": identity.not_after,
+        "name": info.identity.name,
+        "issuer": info.identity.issuer,
+        "serial": info.serial,
+        "not_before": info.not_before,
+        "not_after": info.not_after,
         "sha256": entry.fingerprint(),
         "source": entry.source(),
     })

@@ -55,7 +55,7 @@ impl Dialect {
         self.line([
             record.path.clone(),
             record.size.map(|size| size.to_string()).unwrap_or_default(),
-            report.format.unwrap_or_default().to_owned(),
+            report.format.map(|format| format.to_string()).unwrap_or_default(),
             report.verdict.to_string(),
             list(report.files.iter().map(|file| Some(&file.name))),
             signatures.len().to_string(),

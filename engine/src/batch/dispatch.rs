@@ -5,9 +5,10 @@ use std::thread::{self, Thread};
 
 use crossbeam_channel::Sender;
 
-use super::job::{Job, Source};
+use super::job::{Job, Label, Source};
 use super::window::{Closed, Window};
 use super::worker::Done;
+use crate::report::Code;
 
 /// Something that a [`Batch`](crate::Batch) has found and not yet read.
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +32,8 @@ pub enum CandidateKind {
     Container,
     /// A bundle that would be opened. Its members are asked about in turn.
     Bundle,
-    /// A folder, bundle or file that could not be read, and would get an `unreadable` record.
-    Failure,
+    /// A folder, bundle or file that could not be read, and would get an `unreadable` record with this code.
+    Failure(Code),
 }
 
 /// What to do with a [`Candidate`].
@@ -51,7 +52,7 @@ pub enum Plan<T> {
 
 pub(super) trait Dispatch {
     fn is_wanted(&mut self, candidate: &Candidate<'_>) -> Result<bool, Closed>;
-    fn send(&mut self, path: String, size: Option<u64>, source: Source, buffered_bytes: usize) -> Result<(), Closed>;
+    fn send(&mut self, label: Label, source: Source, buffered_bytes: usize) -> Result<(), Closed>;
 }
 
 pub(super) struct Dispatcher<'w, T, P> {
@@ -91,9 +92,9 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
         }
     }
 
-    fn send(&mut self, path: String, size: Option<u64>, source: Source, buffered_bytes: usize) -> Result<(), Closed> {
+    fn send(&mut self, label: Label, source: Source, buffered_bytes: usize) -> Result<(), Closed> {
         let number = self.admit(buffered_bytes)?;
-        self.jobs.send(Job { number, path, size, source, buffered_bytes }).map_err(|_| Closed)
+        self.jobs.send(Job { number, label, source, buffered_bytes }).map_err(|_| Closed)
     }
 }
 

@@ -2,24 +2,32 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::pipe::PipeReader;
 use super::siblings::Siblings;
 use super::{Batch, Record};
-use crate::formats::{Folder, Neighbours};
+use crate::crypto::DigestAlgorithm::Sha256;
+use crate::crypto::{Digest, Hasher};
+use crate::formats::{Folder, Measured, Neighbours};
 use crate::input::bundle::Packed;
 use crate::input::{self, Blob, Content};
 use crate::report::{Finding, Report};
-use crate::verifier::Verifier;
 
 pub(super) struct Job {
     /// Its place in the output.
     pub(super) number: u64,
-    pub(super) path: String,
-    pub(super) size: Option<u64>,
+    pub(super) label: Label,
     pub(super) source: Source,
     /// How much memory its bytes take while it waits.
     pub(super) buffered_bytes: usize,
+}
+
+/// What the walker knows about a container without reading it.
+pub(super) struct Label {
+    pub(super) path: String,
+    pub(super) size: Option<u64>,
+    pub(super) modified: Option<SystemTime>,
 }
 
 pub(super) enum Source {
@@ -34,55 +42,75 @@ pub(super) enum Source {
 impl Job {
     /// `buffer` is the worker's own, for small files.
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
-        let verifier = batch.verifier;
-        let mut examiner = Examiner { verifier, size: self.size };
+        let Label { path, size, modified } = self.label;
+        let (mut examiner, limits) = (Examiner { batch, size, modified, sha256: None }, &batch.verifier.policy.limits);
         let report = match self.source {
             Source::File(path) => examiner.file(&path, buffer),
             Source::Member(packed, siblings) => {
-                let limits = &verifier.policy.limits;
-                packed.with_content(limits, |content| examiner.content(content, &siblings.within(limits)))
+                packed.with_content(limits, |content| examiner.content(content, &siblings.within(limits))).flatten()
             }
-            Source::Piped(mut pipe, siblings) => {
-                Ok(examiner.content(Content::Stream(&mut pipe), &siblings.within(&verifier.policy.limits)))
-            }
+            Source::Piped(mut pipe, siblings) => examiner.content(Content::Stream(&mut pipe), &siblings.within(limits)),
             Source::Failed(cause) => Err(cause),
         };
         let report = report.unwrap_or_else(|cause| Report::unreadable(None, cause));
-        Record { path: self.path, size: examiner.size, report }
+        let sha256 = examiner.sha256.and_then(|digest| digest.first_chunk().copied());
+        Record { path, size: examiner.size, report, modified: examiner.modified, sha256 }
     }
 }
 
-struct Examiner<'v> {
-    verifier: &'v Verifier,
+struct Examiner<'b> {
+    batch: &'b Batch<'b>,
     size: Option<u64>,
+    modified: Option<SystemTime>,
+    sha256: Option<Digest>,
 }
 
 impl Examiner<'_> {
     fn file(&mut self, path: &Path, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
-        let (file, length) = input::open_regular(path)?;
-        self.size = Some(length);
-        let blob = Blob::load(file, length, self.verifier.access, buffer)?;
-        Ok(self.content(Content::Blob(blob), &Folder::of(path)))
+        let (file, metadata) = input::open_regular(path)?;
+        (self.size, self.modified) = (Some(metadata.len()), metadata.modified().ok());
+        let blob = Blob::load(file, metadata.len(), self.batch.verifier.access, buffer)?;
+        self.content(Content::Blob(blob), &Folder::of(path))
     }
 
-    fn content(&mut self, content: Content<'_>, neighbours: &dyn Neighbours) -> Report {
-        let Content::Stream(stream) = content else { return self.verifier.verify(content, neighbours) };
-        let mut stream = Counted { stream, length: 0, ended: false };
-        let report = self.verifier.verify(Content::Stream(&mut stream), neighbours);
-        self.size = self.size.or(stream.ended.then_some(stream.length));
-        report
+    fn content(&mut self, content: Content<'_>, neighbours: &dyn Neighbours) -> Result<Report, Finding> {
+        let (verifier, checksums) = (self.batch.verifier, self.batch.checksums);
+        match content {
+            Content::Blob(blob) => {
+                if checksums {
+                    self.sha256 = Some(Measured::of(Content::Blob(blob.clone()), Sha256)?.digest);
+                }
+                Ok(verifier.verify(Content::Blob(blob), neighbours))
+            }
+            Content::Stream(stream) => {
+                let mut stream =
+                    Observed { stream, hasher: checksums.then(|| Hasher::new(Sha256)), length: 0, ended: false };
+                let report = verifier.verify(Content::Stream(&mut stream), neighbours);
+                self.size = self.size.or(stream.ended.then_some(stream.length));
+                // The record is the same with or without a checksum, so a failure here only leaves that out.
+                if checksums && io::copy(&mut stream, &mut io::sink()).is_ok() {
+                    self.sha256 = stream.hasher.map(Hasher::finish);
+                }
+                Ok(report)
+            }
+        }
     }
 }
 
-struct Counted<'s> {
+/// Measures a stream as it passes.
+struct Observed<'s> {
     stream: &'s mut dyn Read,
+    hasher: Option<Hasher>,
     length: u64,
     ended: bool,
 }
 
-impl Read for Counted<'_> {
+impl Read for Observed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.stream.read(buffer)?;
+        let read = self.stream.read(buffer).inspect_err(|_| self.hasher = None)?;
+        if let Some(hasher) = &mut self.hasher {
+            hasher.update(&buffer[..read]);
+        }
         self.length += read as u64;
         self.ended |= read == 0 && !buffer.is_empty();
         Ok(read)

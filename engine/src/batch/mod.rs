@@ -14,11 +14,11 @@ use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicUsize;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 use std::{fmt, thread};
 
 use crossbeam_channel::{Receiver, bounded};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::dispatch::{Candidate, CandidateKind, Plan};
 use self::dispatch::{Dispatcher, Writer};
@@ -31,7 +31,7 @@ use crate::report::Report;
 use crate::verifier::Verifier;
 
 /// A container's report, with where the container was found.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
     /// Its path. A member of a bundle is `bundle.tar#inner/name.ddoc`; bytes that are not UTF-8 are `\xNN`.
@@ -41,6 +41,12 @@ pub struct Record {
     /// What verification found.
     #[serde(flatten)]
     pub report: Report,
+    /// When the file that holds it was last changed, as seen before reading it. It is not serialised.
+    #[serde(skip)]
+    pub modified: Option<SystemTime>,
+    /// The SHA-256 of its bytes, if [`Batch::checksums`] asks for it and all could be read. It is not serialised.
+    #[serde(skip)]
+    pub sha256: Option<[u8; 32]>,
 }
 
 /// Something to search for containers.
@@ -84,18 +90,24 @@ pub struct Batch<'v> {
     verifier: &'v Verifier,
     jobs: NonZeroUsize,
     selection: Selection,
+    checksums: bool,
 }
 
 impl<'v> Batch<'v> {
     /// A batch with one job for each processor, which goes by file name extensions.
     pub fn new(verifier: &'v Verifier) -> Batch<'v> {
         let jobs = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Batch { verifier, jobs, selection: Selection::default() }
+        Batch { verifier, jobs, selection: Selection::default(), checksums: false }
     }
 
     /// Sets how many threads verify. The records do not depend on it.
     pub fn jobs(self, jobs: NonZeroUsize) -> Self {
         Self { jobs, ..self }
+    }
+
+    /// Computes [`Record::sha256`], which reads even an unreadable container to its end.
+    pub fn checksums(self, checksums: bool) -> Self {
+        Self { checksums, ..self }
     }
 
     /// Takes every file in folders and bundles by its content, whatever its extension.

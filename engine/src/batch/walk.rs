@@ -1,14 +1,15 @@
 //! Turns inputs into jobs, in the order in which their records will come out.
 
 use std::ffi::OsStr;
-use std::fs::{self, FileType};
+use std::fs::{self, File, FileType, Metadata};
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use super::dispatch::{Candidate, CandidateKind, Dispatch};
-use super::job::Source;
+use super::job::{Label, Source};
 use super::pipe::{self, pipe};
 use super::selection::{Choice, Place, Selection, has_bundle_ending, has_container_ending};
 use super::siblings::{Bundle, Siblings};
@@ -26,8 +27,8 @@ pub(super) struct Walker<'a> {
     selection: &'a Selection,
     unbundler: Unbundler<'a>,
     dispatcher: &'a mut dyn Dispatch,
-    /// The outermost bundle being read, if it is a file.
-    bundle_file: Option<PathBuf>,
+    /// The outermost bundle being read, if it is a file, and when that was last changed.
+    bundle_file: Option<(PathBuf, Option<SystemTime>)>,
     read_ahead: ReadAhead,
     candidates: u64,
     totals: Totals,
@@ -75,9 +76,12 @@ impl<'a> Walker<'a> {
         }
         match fs::metadata(&path) {
             Ok(metadata) if metadata.is_dir() => self.folder(&path, shown.len(), &mut Vec::new()),
+            Ok(metadata) if metadata.is_file() && has_container_ending(shown.as_bytes()) => {
+                self.offer(Found::named(shown), Source::File(path))
+            }
             Ok(_) => match input::open_regular_or_pipe(&path) {
-                Ok((file, Some(length))) => self.file(Found::named(shown), path, Blob::of_file(file, length)),
-                Ok((mut pipe, None)) => self.stream(Found::named(shown), &mut pipe, Siblings::None),
+                Ok((file, metadata)) if metadata.is_file() => self.file(Found::named(shown), path, file, &metadata),
+                Ok((mut pipe, _)) => self.stream(Found::named(shown), &mut pipe, Siblings::None),
                 Err(error) => self.fail(shown, error.into()),
             },
             Err(error) => {
@@ -117,24 +121,25 @@ impl<'a> Walker<'a> {
             Choice::PassOver => self.pass_over(&found.path),
             Choice::Container => self.offer(found, Source::File(path)),
             Choice::ByContent | Choice::IfBundle => match input::open_regular(&path) {
-                Ok((file, length)) => self.file(found, path, Blob::of_file(file, length)),
+                Ok((file, metadata)) => self.file(found, path, file, &metadata),
                 Err(error) => self.fail(found.path, error.into()),
             },
         }
     }
 
-    fn file(&mut self, found: Found, path: PathBuf, blob: Blob<'static>) -> Flow {
+    fn file(&mut self, found: Found, path: PathBuf, file: File, metadata: &Metadata) -> Flow {
+        let blob = Blob::of_file(file, metadata.len());
         match read_head(&mut blob.reader()).map(|head| Kind::of(&head)) {
-            Ok(Some(kind)) if !has_container_ending(found.path.as_bytes()) => {
+            Ok(Some(kind)) => {
                 let bundle = Bundle::new(kind, blob.clone());
-                self.bundle_file = Some(path);
+                self.bundle_file = Some((path, metadata.modified().ok()));
                 let flow =
                     self.bundle(found, Some(&bundle), |unbundler, visit| unbundler.read_blob(kind, &blob, visit));
                 self.bundle_file = None;
                 flow
             }
-            Ok(_) if found.choice == Choice::IfBundle => self.pass_over(&found.path),
-            Ok(_) => self.offer(found, Source::File(path)),
+            Ok(None) if found.choice == Choice::IfBundle => self.pass_over(&found.path),
+            Ok(None) => self.offer(found, Source::File(path)),
             Err(error) => self.fail(found.path, error.into()),
         }
     }
@@ -266,7 +271,7 @@ impl<'a> Walker<'a> {
     fn offer(&mut self, found: Found, source: Source) -> Flow {
         let is_wanted = match &source {
             Source::File(path) => self.is_wanted(&found, CandidateKind::Container, Some(path))?,
-            Source::Failed(_) => self.is_wanted(&found, CandidateKind::Failure, None)?,
+            Source::Failed(cause) => self.is_wanted(&found, CandidateKind::Failure(cause.code), None)?,
             Source::Member(..) | Source::Piped(..) => self.is_wanted(&found, CandidateKind::Container, None)?,
         };
         if let (true, Source::File(path)) = (is_wanted, &source) {
@@ -277,12 +282,13 @@ impl<'a> Walker<'a> {
 
     fn is_wanted(&mut self, found: &Found, kind: CandidateKind, file: Option<&Path>) -> Result<bool, Closed> {
         self.candidates += 1;
-        let file = file.or(self.bundle_file.as_deref());
+        let file = file.or(self.bundle_file.as_ref().map(|(path, _)| path.as_path()));
         self.dispatcher.is_wanted(&Candidate { path: &found.path, kind, file, size: found.size })
     }
 
     fn send(&mut self, found: Found, source: Source, buffered_bytes: usize) -> Flow {
-        self.dispatcher.send(found.path, found.size, source, buffered_bytes)
+        let modified = self.bundle_file.as_ref().and_then(|(_, modified)| *modified);
+        self.dispatcher.send(Label { path: found.path, size: found.size, modified }, source, buffered_bytes)
     }
 }
 

@@ -24,8 +24,8 @@ impl Measured {
     }
 
     fn of_path(path: &Path, algorithm: DigestAlgorithm) -> io::Result<Measured> {
-        let (file, length) = input::open_regular(path)?;
-        Measured::of(Content::Blob(Blob::of_file(file, length)), algorithm)
+        let (file, metadata) = input::open_regular(path)?;
+        Measured::of(Content::Blob(Blob::of_file(file, metadata.len())), algorithm)
     }
 }
 

@@ -11,21 +11,20 @@ pub(crate) enum Access {
     Read,
 }
 
-/// Opens a regular file and gives its length.
-pub(crate) fn open_regular(path: &Path) -> io::Result<(File, u64)> {
+pub(crate) fn open_regular(path: &Path) -> io::Result<(File, Metadata)> {
     let (file, metadata) = open(path)?;
-    if metadata.is_file() { Ok((file, metadata.len())) } else { Err(not_regular(&metadata)) }
+    if metadata.is_file() { Ok((file, metadata)) } else { Err(not_regular(&metadata)) }
 }
 
-/// As [`open_regular`], but a pipe is opened too, and has no length. A pipe with no writer reads as empty.
-pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Option<u64>)> {
+/// As [`open_regular`], but a pipe is opened too. A pipe with no writer reads as empty.
+pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Metadata)> {
     let (file, metadata) = open(path)?;
     #[cfg(unix)]
     if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
         rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::empty())?;
-        return Ok((file, None));
+        return Ok((file, metadata));
     }
-    if metadata.is_file() { Ok((file, Some(metadata.len()))) } else { Err(not_regular(&metadata)) }
+    if metadata.is_file() { Ok((file, metadata)) } else { Err(not_regular(&metadata)) }
 }
 
 fn open(path: &Path) -> io::Result<(File, Metadata)> {

@@ -12,7 +12,7 @@ use super::asn1::{self, BOOLEAN, Fields, INTEGER, Malformed, OID};
 use super::name::Name;
 use crate::crypto::{Digest, DigestAlgorithm, PublicKey, RsaKey, SignatureAlgorithm};
 use crate::limits::Limits;
-use crate::report::{Code, Finding, Identity, Quoted, Timestamp};
+use crate::report::{CertificateInfo, Code, Finding, Identity, Quoted, Timestamp};
 
 pub(crate) struct Certificate {
     der: Arc<[u8]>,
@@ -26,7 +26,7 @@ pub(crate) struct Certificate {
     sha1: Digest,
     key: Result<PublicKey, Finding>,
     pub(crate) usage: Usage,
-    pub(crate) identity: Arc<Identity>,
+    pub(crate) info: Arc<CertificateInfo>,
 }
 
 /// What the extensions allow the key to do.
@@ -82,7 +82,7 @@ impl Certificate {
             sha1: DigestAlgorithm::Sha1.digest(&der),
             key: public_key(parsed.public_key(), limits),
             usage: usage(&parsed).map_err(|Malformed(field)| malformed(field))?,
-            identity: Arc::new(identity(&parsed).ok_or_else(|| malformed("its validity is out of range"))?),
+            info: Arc::new(describe(&parsed).ok_or_else(|| malformed("its validity is out of range"))?),
             der: der.clone(),
         })
     }
@@ -104,7 +104,7 @@ impl Certificate {
     pub(crate) fn has_serial(&self, decimal: &str) -> bool {
         let digits = decimal.trim_start_matches(['+', '0']);
         !decimal.is_empty()
-            && (digits == self.identity.serial.trim_start_matches('0')
+            && (digits == self.info.serial.trim_start_matches('0')
                 || decimal.starts_with('-') && decimal == BigInt::from_signed_bytes_be(self.serial()).to_string())
     }
 
@@ -118,7 +118,7 @@ impl Certificate {
 
     /// The subject's name, for a message.
     pub(crate) fn label(&self) -> Quoted<'_> {
-        Quoted(&self.identity.name)
+        Quoted(&self.info.identity.name)
     }
 
     /// The content of subjectPublicKey, which OCSP hashes to identify a key.
@@ -132,7 +132,7 @@ impl Certificate {
     }
 
     pub(crate) fn is_valid_at(&self, time: Timestamp) -> bool {
-        (self.identity.not_before..=self.identity.not_after).contains(&time)
+        (self.info.not_before..=self.info.not_after).contains(&time)
     }
 
     pub(super) fn signed(&self) -> Signed<'_> {
@@ -168,12 +168,11 @@ fn malformed(cause: &str) -> Finding {
     Finding::new(Code::CertificateMalformed, format!("not an X.509 certificate: {cause}"))
 }
 
-fn identity(parsed: &X509Certificate<'_>) -> Option<Identity> {
+fn describe(parsed: &X509Certificate<'_>) -> Option<CertificateInfo> {
     let subject = Name(parsed.subject().as_raw());
-    Some(Identity {
-        name: subject.label(),
-        id_code: subject.serial_number(),
-        issuer: Name(parsed.issuer().as_raw()).label(),
+    let issuer = Name(parsed.issuer().as_raw()).label();
+    Some(CertificateInfo {
+        identity: Arc::new(Identity { name: subject.label(), id_code: subject.serial_number(), issuer }),
         serial: BigUint::from_bytes_be(parsed.raw_serial()).to_string(),
         not_before: Timestamp::from_unix(parsed.validity().not_before.timestamp())?,
         not_after: Timestamp::from_unix(parsed.validity().not_after.timestamp())?,

@@ -101,7 +101,7 @@ pub(crate) fn check_status(response: &Response<'_>, signer: &Known, believed: bo
     if answered {
         return Ok(());
     }
-    let (serial, holder) = (&signer.certificate.identity.serial, signer.certificate.label());
+    let (serial, holder) = (&signer.certificate.info.serial, signer.certificate.label());
     let message = format!("the OCSP response is not about the certificate of {holder}, serial number {serial}");
     Err(Finding::new(Code::OcspCertificateMismatch, message))
 }

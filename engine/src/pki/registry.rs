@@ -79,7 +79,7 @@ impl Registry {
         if !issuers.is_empty() {
             return Ok(issuers);
         }
-        let (subject, issuer) = (certificate.label(), Quoted(&certificate.identity.issuer));
+        let (subject, issuer) = (certificate.label(), Quoted(&certificate.info.identity.issuer));
         Err(match obstacle {
             Some(finding) => finding.within(format_args!("the certificate of {subject}")),
             None if candidates.is_empty() => Finding::new(

@@ -8,7 +8,7 @@ use super::Certificate;
 use crate::crypto::DigestAlgorithm;
 use crate::input::{self, display_path};
 use crate::limits::Limits;
-use crate::report::Identity;
+use crate::report::CertificateInfo;
 
 /// What a certificate in the store is trusted for. Its own extensions decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,8 +48,8 @@ impl TrustEntry {
     }
 
     /// Whom it names, and for what period.
-    pub fn identity(&self) -> &Identity {
-        &self.certificate.identity
+    pub fn info(&self) -> &CertificateInfo {
+        &self.certificate.info
     }
 
     /// The file that it came from, or `built-in`.
@@ -132,7 +132,7 @@ impl TrustStore {
 
 impl fmt::Debug for TrustStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.entries.iter().map(|entry| &entry.identity().name)).finish()
+        f.debug_list().entries(self.entries.iter().map(|entry| &entry.info().identity.name)).finish()
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 pub(crate) use super::confirmation::{check_status, find_responder};
 use super::{Certificate, Known};
-use crate::report::{Code, Finding, Findings, Identity, Timestamp};
+use crate::report::{CertificateInfo, Code, Finding, Findings, Timestamp};
 
 impl Known {
     /// The trusted CAs that issued it.
@@ -13,10 +13,10 @@ impl Known {
     }
 
     /// The certificate, then its issuer if that is trusted: the one valid at `time`, where there is a choice.
-    pub(crate) fn chain(&self, time: Option<Timestamp>) -> Vec<Arc<Identity>> {
+    pub(crate) fn chain(&self, time: Option<Timestamp>) -> Vec<Arc<CertificateInfo>> {
         let valid = self.issuers().iter().find(|issuer| time.is_some_and(|time| issuer.is_valid_at(time)));
         let issuer = valid.or(self.issuers().first());
-        [&self.certificate].into_iter().chain(issuer).map(|certificate| certificate.identity.clone()).collect()
+        [&self.certificate].into_iter().chain(issuer).map(|certificate| certificate.info.clone()).collect()
     }
 }
 
@@ -44,9 +44,9 @@ pub(crate) fn check_issuer(signer: &Known, findings: &mut Findings) -> Option<()
 /// The signer's certificate and its issuer's must both be valid at `time`.
 pub(crate) fn check_validity(signer: &Known, time: Timestamp, findings: &mut Findings) -> Option<()> {
     let certificate = &signer.certificate;
-    if time < certificate.identity.not_before {
+    if time < certificate.info.not_before {
         findings.push(out_of_validity(Code::CertificateNotYetValid, certificate, time));
-    } else if time > certificate.identity.not_after {
+    } else if time > certificate.info.not_after {
         findings.push(out_of_validity(Code::CertificateExpired, certificate, time));
     }
     let issuer = signer.issuers().first()?;
@@ -57,7 +57,7 @@ pub(crate) fn check_validity(signer: &Known, time: Timestamp, findings: &mut Fin
 }
 
 pub(super) fn out_of_validity(code: Code, certificate: &Certificate, time: Timestamp) -> Finding {
-    let Identity { not_before, not_after, .. } = *certificate.identity;
+    let CertificateInfo { not_before, not_after, .. } = *certificate.info;
     let holder = certificate.label();
     Finding::new(code, format!("the certificate of {holder} is valid from {not_before} to {not_after}, not at {time}"))
 }

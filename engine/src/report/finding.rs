@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::{error, fmt, io};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::code::{Code, Effect};
 use super::verdict::vocabulary;
@@ -40,7 +40,7 @@ impl Effect {
 }
 
 /// One thing found wrong, or worth a warning.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// The cause. Programs should go by this.

@@ -1,4 +1,5 @@
-//! What verification says about a container. These types serialise as the documented record.
+//! What verification says about a container. These types serialise as the documented record,
+//! which leaves out a signature's chain, responder and checks.
 
 mod code;
 mod finding;
@@ -8,7 +9,7 @@ mod verdict;
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 pub use self::code::Code;
 use self::code::Effect;
@@ -17,14 +18,14 @@ pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};
 pub(crate) use self::judgement::{ContainerState, Judgement};
 pub use self::timestamp::Timestamp;
-pub use self::verdict::{Indication, Integrity, SubIndication, Verdict};
+pub use self::verdict::{Format, Indication, Integrity, SubIndication, Verdict};
 
 /// The result of verifying one container.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
-    /// The format and its version, such as `DIGIDOC-XML-1.3`, where that much could be read.
-    pub format: Option<&'static str>,
+    /// The format and its version, where that much could be read.
+    pub format: Option<Format>,
     /// The verdict on the container as a whole.
     pub verdict: Verdict,
     /// Findings about the container. They count against every signature in it.
@@ -37,12 +38,7 @@ pub struct Report {
 
 impl Report {
     /// Draws the verdict from what was found. This is the only place that says `valid`.
-    pub(crate) fn new(
-        format: &'static str,
-        findings: Findings,
-        files: Vec<DataFile>,
-        signatures: Vec<Signature>,
-    ) -> Report {
+    pub(crate) fn new(format: Format, findings: Findings, files: Vec<DataFile>, signatures: Vec<Signature>) -> Report {
         let findings = findings.into_vec();
         let all = findings.iter().chain(signatures.iter().flat_map(|signature| &signature.findings));
         let all_passed = signatures.iter().all(|signature| signature.indication == Indication::TotalPassed);
@@ -56,7 +52,7 @@ impl Report {
         Report { format: Some(format), verdict, findings, files, signatures }
     }
 
-    pub(crate) fn unreadable(format: Option<&'static str>, cause: Finding) -> Report {
+    pub(crate) fn unreadable(format: Option<Format>, cause: Finding) -> Report {
         Report { format, verdict: Verdict::Unreadable, findings: vec![cause], files: vec![], signatures: vec![] }
     }
 
@@ -67,7 +63,7 @@ impl Report {
 }
 
 /// A document that a container holds or refers to.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DataFile {
     /// The name that the container gives it. This is untrusted text, not a safe path.
@@ -79,7 +75,7 @@ pub struct DataFile {
 }
 
 /// The result for one signature.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Signature {
     /// Its identifier within the container.
@@ -97,7 +93,7 @@ pub struct Signature {
     /// When a trusted service saw the signature.
     pub proven_time: Option<Timestamp>,
     /// The roles or resolutions that the signer added.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub roles: Vec<String>,
     /// Where the signer claims to have been.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -106,17 +102,17 @@ pub struct Signature {
     pub findings: Vec<Finding>,
     /// The signer's certificate, then its issuers as far as they are known.
     #[serde(skip)]
-    pub chain: Vec<Arc<Identity>>,
+    pub chain: Vec<Arc<CertificateInfo>>,
     /// The OCSP responder that vouched for the certificate.
     #[serde(skip)]
-    pub responder: Option<Arc<Identity>>,
+    pub responder: Option<Arc<CertificateInfo>>,
     /// Each check with its result, in the order made.
     #[serde(skip)]
     pub checks: Vec<(Check, Outcome)>,
 }
 
 /// What a certificate says about its holder.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Identity {
     /// The subject's common name, or its whole name if it has none.
@@ -125,13 +121,24 @@ pub struct Identity {
     pub id_code: Option<String>,
     /// The issuer's common name, or its whole name if it has none.
     pub issuer: String,
-    /// The certificate's serial number, in decimal.
-    #[serde(skip)]
+}
+
+/// A certificate that took part in a verification.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CertificateInfo {
+    /// Its holder and issuer.
+    pub identity: Arc<Identity>,
+    /// Its serial number, in decimal.
     pub serial: String,
     /// The start of its validity.
-    #[serde(skip)]
     pub not_before: Timestamp,
     /// The end of its validity.
-    #[serde(skip)]
     pub not_after: Timestamp,
+}
+
+/// Reads a value that records hold as text.
+fn from_text<'de, D: Deserializer<'de>, T>(deserializer: D, parse: fn(&str) -> Option<T>) -> Result<T, D::Error> {
+    let text = String::deserialize(deserializer)?;
+    parse(&text).ok_or_else(|| serde::de::Error::custom(format_args!("{} is not known to this version", Quoted(&text))))
 }

@@ -31,9 +31,29 @@ macro_rules! vocabulary {
                 serializer.serialize_str(self.as_str())
             }
         }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<$name, D::Error> {
+                super::from_text(deserializer, |text| $name::ALL.iter().copied().find(|value| value.as_str() == text))
+            }
+        }
     };
 }
 pub(super) use vocabulary;
+
+vocabulary! {
+    /// A container's format.
+    Format {
+        /// The first DigiDoc.
+        SkXml10 = "SK-XML-1.0",
+        /// DigiDoc 1.1.
+        DigiDoc11 = "DIGIDOC-XML-1.1",
+        /// DigiDoc 1.2.
+        DigiDoc12 = "DIGIDOC-XML-1.2",
+        /// DigiDoc 1.3.
+        DigiDoc13 = "DIGIDOC-XML-1.3",
+    }
+}
 
 vocabulary! {
     /// The verdict on a container.

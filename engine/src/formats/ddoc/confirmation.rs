@@ -7,12 +7,12 @@ use super::version::Version;
 use crate::crypto::DigestAlgorithm::Sha1;
 use crate::pki::ocsp::Response;
 use crate::pki::{Certificate, Known, Registry, validation};
-use crate::report::{Base64, Code, Finding, Findings, Identity, Quoted, Timestamp};
+use crate::report::{Base64, CertificateInfo, Code, Finding, Findings, Quoted, Timestamp};
 
 /// A trusted responder saw this very signature.
 pub(super) struct Proof {
     pub(super) time: Timestamp,
-    pub(super) responder: Arc<Identity>,
+    pub(super) responder: Arc<CertificateInfo>,
 }
 
 pub(super) fn check(
@@ -49,7 +49,7 @@ pub(super) fn check(
     if let Some(carried) = &carried {
         findings.note(check_carried_responder(&carried.certificate, &responder, &response, registry));
     }
-    is_bound.map(|()| Proof { time: response.produced_at, responder: responder.identity.clone() })
+    is_bound.map(|()| Proof { time: response.produced_at, responder: responder.info.clone() })
 }
 
 /// The nonce is the SHA-1 of the signature value, bare or inside an OCTET STRING. Only its length tells which.
@@ -103,7 +103,7 @@ fn check_responder_reference(signature: &Signature, carried: &Certificate) -> Re
     let difference = if *listed != *digest {
         format!("digest {digest}, but CompleteCertificateRefs lists {}", Base64(listed))
     } else if !carried.has_serial(serial) {
-        format!("serial number {}, but CompleteCertificateRefs lists {}", carried.identity.serial, Quoted(serial))
+        format!("serial number {}, but CompleteCertificateRefs lists {}", carried.info.serial, Quoted(serial))
     } else {
         return Ok(());
     };

@@ -29,6 +29,6 @@ pub(super) fn verify(reader: &mut Reader<'_>, context: Context<'_>) -> Report {
     match Container::read(reader, version, &context.policy.limits) {
         // Steps 4 to 8.
         Ok(container) => rules::judge(container, context),
-        Err(cause) => Report::unreadable(Some(version.name), cause),
+        Err(cause) => Report::unreadable(Some(version.format), cause),
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn judge(mut container: Container, context: Context<'_>) -> Report {
     let judge = Judge { version: container.version, targets, state, registry: &context.policy.registry };
     let signatures = container.signatures.into_iter().map(|signature| judge.signature(signature)).collect();
     let files = files.iter().map(|file| file.report.clone()).collect();
-    Report::new(container.version.name, findings, files, signatures)
+    Report::new(container.version.format, findings, files, signatures)
 }
 
 struct Judge<'a> {
@@ -72,7 +72,7 @@ impl Judge<'_> {
 
         let place = signature.place.into_iter().filter(|part| !part.is_empty()).reduce(|all, part| all + ", " + &part);
         report::Signature {
-            signer: signer.map(|signer| signer.certificate.identity.clone()),
+            signer: signer.map(|signer| signer.certificate.info.identity.clone()),
             claimed_time,
             proven_time,
             roles: signature.roles.into_iter().filter(|role| !role.is_empty()).collect(),
@@ -133,7 +133,7 @@ impl Judge<'_> {
         };
         Err(Finding::new(
             Code::VersionMismatch,
-            format!("the container says {}, but the signature {mark}", self.version.name),
+            format!("the container says {}, but the signature {mark}", self.version.format),
         ))
     }
 
@@ -155,7 +155,7 @@ fn check_container(container: &mut Container, findings: &mut Findings) {
         findings.add(Code::StrayText, "text stands in SignedDoc, outside every data file");
     }
     if !container.version.is_current {
-        findings.add(Code::OldFormat, format!("{} is an old version of the format", container.version.name));
+        findings.add(Code::OldFormat, format!("{} is an old version of the format", container.version.format));
     }
     container.ids.sort_unstable();
     for same in container.ids.chunk_by(|a, b| a == b).filter(|same| same.len() > 1) {
@@ -196,11 +196,8 @@ fn check_signer_reference(
     }
     let signed = findings.note(reference.serial.as_deref().ok_or_else(|| absent("the signer's serial number")))?;
     if !signer.has_serial(signed) {
-        let message = format!(
-            "the certificate has the serial number {}, but {} was signed",
-            signer.identity.serial,
-            Quoted(signed)
-        );
+        let message =
+            format!("the certificate has the serial number {}, but {} was signed", signer.info.serial, Quoted(signed));
         findings.add(Code::CertificateSerialMismatch, message);
     }
     Some(())

@@ -2,12 +2,12 @@
 
 use super::element_digest::Xmlns;
 use super::grammar;
-use crate::report::{Code, Finding, Quoted, Timestamp};
+use crate::report::{Code, Finding, Format, Quoted, Timestamp};
 use crate::xml::Element;
 
 pub(super) struct Version {
-    /// The `format` and `version` attributes, joined by a hyphen.
-    pub(super) name: &'static str,
+    /// Its spelling is the `format` and `version` attributes, joined by a hyphen.
+    pub(super) format: Format,
     pub(super) is_current: bool,
     pub(super) data_file: Signed,
     /// How SignedInfo and SignedProperties are hashed.
@@ -40,25 +40,25 @@ pub(super) enum Signed {
 #[rustfmt::skip]
 static VERSIONS: [Version; 4] = [
     Version {
-        name: "SK-XML-1.0", is_current: false,
+        format: Format::SkXml10, is_current: false,
         data_file: Signed::ContentAndType, signature_xmlns: Xmlns::Own, hash_in_id: true,
         typed_reference: Some(false), structured_serial: false, reversed_zone: true,
         digests_basic_response: true, exact_ocsp_digest: false, exact_produced_at: false,
     },
     Version {
-        name: "DIGIDOC-XML-1.1", is_current: false,
+        format: Format::DigiDoc11, is_current: false,
         data_file: Signed::Element(Xmlns::Own), signature_xmlns: Xmlns::Inherited, hash_in_id: false,
         typed_reference: Some(false), structured_serial: false, reversed_zone: false,
         digests_basic_response: false, exact_ocsp_digest: false, exact_produced_at: true,
     },
     Version {
-        name: "DIGIDOC-XML-1.2", is_current: false,
+        format: Format::DigiDoc12, is_current: false,
         data_file: Signed::Element(Xmlns::Own), signature_xmlns: Xmlns::Inherited, hash_in_id: false,
         typed_reference: Some(true), structured_serial: false, reversed_zone: false,
         digests_basic_response: false, exact_ocsp_digest: true, exact_produced_at: true,
     },
     Version {
-        name: "DIGIDOC-XML-1.3", is_current: true,
+        format: Format::DigiDoc13, is_current: true,
         data_file: Signed::Element(Xmlns::Either), signature_xmlns: Xmlns::Either, hash_in_id: false,
         typed_reference: None, structured_serial: true, reversed_zone: false,
         digests_basic_response: false, exact_ocsp_digest: true, exact_produced_at: true,
@@ -68,7 +68,8 @@ static VERSIONS: [Version; 4] = [
 impl Version {
     pub(super) fn of(root: Element<'_>) -> Result<&'static Version, Finding> {
         let [format, number] = ["format", "version"].map(|name| root.attribute(name).unwrap_or_default());
-        let version = VERSIONS.iter().find(|version| version.name.rsplit_once('-') == Some((format, number)));
+        let version =
+            VERSIONS.iter().find(|version| version.format.as_str().rsplit_once('-') == Some((format, number)));
         let found = match version {
             Some(version) if grammar::is_container_namespace(root.namespace()) => return Ok(version),
             Some(_) => format!("the namespace {}", Quoted(root.namespace())),
