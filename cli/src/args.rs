@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::{ArgAction, Args, Parser, Subcommand};
+use serde_json::{Value, json};
 use sigsweep_engine::{Limit, Limits, TrustStore, Verifier};
 
 use crate::commands;
@@ -35,6 +36,10 @@ pub struct Cli {
 pub enum Command {
     /// Verify every container in files, folders and bundles
     Verify(Box<commands::verify::VerifyArgs>),
+    /// Show what changed between two runs of a ledger
+    Diff(commands::diff::DiffArgs),
+    /// Join the shards of a run into one run of a ledger
+    Merge(commands::merge::MergeArgs),
     /// List the trusted certificates
     Trust(commands::trust::TrustArgs),
 }
@@ -90,6 +95,13 @@ impl VerifierOptions {
             limits.set(limit, value);
         }
         limits
+    }
+
+    /// The options that can change a record, as a ledger notes them.
+    pub fn judging(&self) -> [(&'static str, Value); 3] {
+        let detached: Vec<_> = self.detached.iter().map(|argument| argument.to_string_lossy()).collect();
+        let limits = self.limit.iter().map(|&(limit, value)| (limit.name(), value)).collect();
+        [("allow_hashcode", json!(self.allow_hashcode)), ("detached", json!(detached)), ("limits", limits)]
     }
 
     pub fn build(&self, trust: &TrustStore) -> anyhow::Result<Verifier> {

@@ -3,9 +3,12 @@
 mod args;
 mod commands;
 mod file_list;
+mod ledger;
 mod logging;
+mod metrics;
 mod output;
 mod progress;
+mod shard;
 mod summary;
 
 use std::io::{self, Write};
@@ -47,7 +50,9 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> anyhow::Result<Status> {
     match command {
-        Command::Verify(args) => commands::verify::run(*args),
+        Command::Verify(args) => commands::verify::run(&args),
+        Command::Diff(args) => commands::diff::run(&args),
+        Command::Merge(args) => commands::merge::run(&args),
         Command::Trust(args) => commands::trust::run(&args),
     }
 }

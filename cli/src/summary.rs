@@ -5,35 +5,63 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{DecimalBytes, HumanCount};
-use sigsweep_engine::{Code, Record, Severity, Verdict};
+use serde::{Deserialize, Serialize};
+use sigsweep_engine::{Code, Format, Record, Report, Severity, Timestamp, Verdict};
 
 use crate::output::style;
 
 /// The little of a record that the summary needs.
 pub struct Tally {
-    pub verdict: Verdict,
-    pub size: u64,
+    verdict: Verdict,
+    format: Option<Format>,
+    size: u64,
+    /// The year of its earliest proven time.
+    year: Option<i32>,
     /// Its distinct error codes.
     pub causes: Vec<Code>,
+    warnings: Vec<Code>,
 }
 
 impl Tally {
     pub fn of(record: &Record) -> Tally {
-        let errors = record.report.all_findings().filter(|finding| finding.severity == Severity::Error);
-        let mut causes: Vec<Code> = errors.map(|finding| finding.code).collect();
-        causes.sort_unstable();
-        causes.dedup();
-        Tally { verdict: record.report.verdict, size: record.size.unwrap_or(0), causes }
+        let report = &record.report;
+        Tally {
+            verdict: report.verdict,
+            format: report.format,
+            size: record.size.unwrap_or(0),
+            year: report.signatures.iter().filter_map(|signature| signature.proven_time).min().map(Timestamp::year),
+            causes: distinct_codes(report, Severity::Error),
+            warnings: distinct_codes(report, Severity::Warning),
+        }
     }
 }
 
-#[derive(Default)]
+pub fn distinct_codes(report: &Report, severity: Severity) -> Vec<Code> {
+    let mut codes: Vec<Code> =
+        report.all_findings().filter(|finding| finding.severity == severity).map(|finding| finding.code).collect();
+    codes.sort_unstable();
+    codes.dedup();
+    codes
+}
+
+/// Each map counts containers. The ledger stores this as it serialises.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Summary {
     pub containers: u64,
     pub bytes: u64,
     pub passed_over: u64,
-    verdicts: BTreeMap<Verdict, u64>,
-    causes: BTreeMap<Code, u64>,
+    /// Containers whose records `--changed-only` took from the run before.
+    pub unread: u64,
+    pub verdicts: BTreeMap<Verdict, u64>,
+    pub formats: BTreeMap<Format, u64>,
+    pub years: BTreeMap<i32, u64>,
+    pub causes: BTreeMap<Code, u64>,
+    pub warnings: BTreeMap<Code, u64>,
+}
+
+fn count_each<K: Ord>(counts: &mut BTreeMap<K, u64>, keys: impl IntoIterator<Item = K>) {
+    keys.into_iter().for_each(|key| *counts.entry(key).or_default() += 1);
 }
 
 impl Summary {
@@ -42,10 +70,11 @@ impl Summary {
     pub fn add(&mut self, tally: &Tally) {
         self.containers += 1;
         self.bytes = self.bytes.saturating_add(tally.size);
-        *self.verdicts.entry(tally.verdict).or_default() += 1;
-        for &cause in &tally.causes {
-            *self.causes.entry(cause).or_default() += 1;
-        }
+        count_each(&mut self.verdicts, [tally.verdict]);
+        count_each(&mut self.formats, tally.format);
+        count_each(&mut self.years, tally.year);
+        count_each(&mut self.causes, tally.causes.iter().copied());
+        count_each(&mut self.warnings, tally.warnings.iter().copied());
     }
 
     pub fn count(&self, verdict: Verdict) -> u64 {
@@ -56,8 +85,8 @@ impl Summary {
         self.containers - self.count(Verdict::Valid)
     }
 
-    pub fn write(&self, out: &mut dyn Write, elapsed: Duration) -> io::Result<()> {
-        let (strong, faint) = (style::STRONG, style::FAINT);
+    pub fn write_counts(&self, out: &mut dyn Write) -> io::Result<()> {
+        let strong = style::STRONG;
         write!(out, "{strong}{}{strong:#}", counted(self.containers, "container"))?;
         for (index, (&verdict, &count)) in self.verdicts.iter().enumerate() {
             let (separator, colour) = (if index == 0 { ':' } else { ',' }, style::of_verdict(verdict));
@@ -68,7 +97,18 @@ impl Summary {
         if self.passed_over > 0 {
             writeln!(out, "{} passed over (-v lists them)", counted(self.passed_over, "other file"))?;
         }
-        let seconds = elapsed.as_secs_f64();
+        if self.unread > 0 {
+            writeln!(
+                out,
+                "{} not read, being unchanged in size and time (--changed-only)",
+                counted(self.unread, "container")
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn write_speed(&self, out: &mut dyn Write, elapsed: Duration) -> io::Result<()> {
+        let (faint, seconds) = (style::FAINT, elapsed.as_secs_f64());
         let rate = |amount: u64| (amount as f64 / seconds) as u64;
         writeln!(
             out,

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde_json::json;
 use sigsweep_engine::{TrustEntry, TrustStore};
 
 use crate::Status;
 use crate::args::TrustOptions;
-use crate::output::{Destination, Safe, json_line};
+use crate::output::{Destination, ListFormat, Safe, json_line};
 use crate::summary::counted;
 
 #[derive(Args)]
@@ -17,25 +17,21 @@ use crate::summary::counted;
 )]
 pub struct TrustArgs {
     /// How to write the list
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    format: Format,
+    #[arg(long, value_enum, default_value_t = ListFormat::Text)]
+    format: ListFormat,
 
     #[command(flatten)]
     trust: TrustOptions,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Text,
-    Jsonl,
 }
 
 pub fn run(args: &TrustArgs) -> anyhow::Result<Status> {
     let store = args.trust.load()?;
     let mut out = Destination::open(None)?;
     match args.format {
-        Format::Text => write_table(&mut out, &store)?,
-        Format::Jsonl => store.entries().iter().try_for_each(|entry| out.write_all(&json_line(&describe(entry))))?,
+        ListFormat::Text => write_table(&mut out, &store)?,
+        ListFormat::Jsonl => {
+            store.entries().iter().try_for_each(|entry| out.write_all(&json_line(&describe(entry))))?
+        }
     }
     out.finish()?;
     let count = counted(store.entries().len() as u64, "certificate");

@@ -1,9 +1,10 @@
 //! Records as CSV that spreadsheets open correctly and never execute.
 
 use clap::Args;
-use sigsweep_engine::{Indication, Record, Severity};
+use sigsweep_engine::{Code, Indication, Record, Severity};
 
 use super::Safe;
+use crate::summary::distinct_codes;
 
 const COLUMNS: [&str; 13] = [
     "path",
@@ -42,16 +43,8 @@ impl Dialect {
     pub fn row(self, record: &Record) -> Vec<u8> {
         let (report, signatures) = (&record.report, &record.report.signatures);
         let signers = || signatures.iter().map(|signature| signature.signer.as_deref());
-        let codes = |severity| {
-            let mut codes: Vec<_> = report
-                .all_findings()
-                .filter(|finding| finding.severity == severity)
-                .map(|finding| finding.code.as_str())
-                .collect();
-            codes.sort_unstable();
-            codes.dedup();
-            codes.join(" ")
-        };
+        let codes =
+            |severity| distinct_codes(report, severity).into_iter().map(Code::as_str).collect::<Vec<_>>().join(" ");
         self.line([
             record.path.clone(),
             record.size.map(|size| size.to_string()).unwrap_or_default(),

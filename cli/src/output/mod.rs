@@ -22,6 +22,15 @@ pub enum Format {
     Csv,
 }
 
+/// For lists of other things than records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum ListFormat {
+    /// For people
+    Text,
+    /// One JSON object a line
+    Jsonl,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct RecordFormat {

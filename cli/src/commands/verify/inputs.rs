@@ -1,0 +1,102 @@
+//! The options that say what a run looks at.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use clap::Args;
+use serde_json::{Value, json};
+use sigsweep_engine::{Batch, Input, Verifier};
+
+use crate::file_list::FileList;
+use crate::shard::{Picker, Shard};
+
+#[derive(Args)]
+pub(super) struct InputOptions {
+    /// Containers, folders, bundles (tar, tar.gz, tar.zst, zip), or - for standard input
+    #[arg(value_name = "PATH", required_unless_present = "files_from")]
+    paths: Vec<PathBuf>,
+
+    /// Also take the paths in this file, one a line or NUL-separated; - is standard input
+    #[arg(long, value_name = "FILE")]
+    files_from: Option<PathBuf>,
+
+    /// Try every file in folders and bundles, whatever its extension
+    #[arg(long)]
+    all_files: bool,
+
+    /// Take only matching files; a glob that does not end in * also admits other extensions (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    include: Vec<String>,
+
+    /// Leave out matching files and folders (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+
+    /// How many threads verify [default: one a processor]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+
+    /// Take only part I of N, counted from 0 or from 1; `merge` joins the parts' ledgers
+    #[arg(long, value_name = "I/N")]
+    pub(super) shard: Option<Shard>,
+
+    /// The inputs are this shard's own already: take them all, and only label the run
+    #[arg(long, requires = "shard")]
+    already_split: bool,
+}
+
+impl InputOptions {
+    pub(super) fn batch<'v>(&self, verifier: &'v Verifier) -> anyhow::Result<Batch<'v>> {
+        let mut batch = Batch::new(verifier).all_files(self.all_files);
+        if let Some(jobs) = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())) {
+            batch = batch.jobs(jobs);
+        }
+        batch = self.include.iter().try_fold(batch, |batch, glob| batch.include(glob))?;
+        Ok(self.exclude.iter().try_fold(batch, |batch, glob| batch.exclude(glob))?)
+    }
+
+    pub(super) fn picker(&self) -> Option<Picker> {
+        self.shard.filter(|_| !self.already_split).map(Picker::new)
+    }
+
+    /// The inputs, if walking them a second time would find just what the run does.
+    pub(super) fn countable(&self) -> &[PathBuf] {
+        if self.files_from.is_none() && self.shard.is_none() { &self.paths } else { &[] }
+    }
+
+    /// The inputs as a ledger notes them. Shards that were split beforehand have none in common.
+    pub(super) fn names(&self) -> Vec<String> {
+        const MOST: usize = 100;
+        if self.already_split {
+            return Vec::new();
+        }
+        let named = self.paths.iter().take(MOST).map(|path| path.display().to_string());
+        let more = (self.paths.len() > MOST).then(|| format!("and {} more", self.paths.len() - MOST));
+        named.chain(more).chain(self.files_from.iter().map(|list| format!("--files-from {}", list.display()))).collect()
+    }
+
+    /// The options that choose files, as a ledger notes them.
+    pub(super) fn selection(&self) -> [(&'static str, Value); 3] {
+        [("all_files", json!(self.all_files)), ("include", json!(self.include)), ("exclude", json!(self.exclude))]
+    }
+
+    /// The named paths, then those of the list. If the list fails midway it ends there, and `list_error` says why.
+    pub(super) fn inputs(
+        &self,
+        list_error: &mut Option<io::Error>,
+    ) -> anyhow::Result<impl Iterator<Item = Input> + Send> {
+        let stdin_uses = self.paths.iter().chain(&self.files_from).filter(|path| *path == "-").count();
+        ensure!(stdin_uses <= 1, "standard input can be read only once");
+        let open =
+            |path: &PathBuf| FileList::open(path).with_context(|| format!("cannot read the list {}", path.display()));
+        let list = self.files_from.as_ref().map(open).transpose()?;
+        let listed = list.into_iter().flatten().map_while(|path| path.map_err(|error| *list_error = Some(error)).ok());
+        let named = self.paths.iter().map(|path| match path == "-" {
+            true => Input::Stream("-".to_owned(), Box::new(io::stdin())),
+            false => path.into(),
+        });
+        Ok(named.chain(listed.map(Input::Path)))
+    }
+}

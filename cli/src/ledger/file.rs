@@ -1,0 +1,120 @@
+//! Opens the SQLite file, and makes sure that it is a ledger of ours before anything is written to it.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
+
+/// "SSWP", in the header of every ledger.
+const APPLICATION_ID: i32 = 0x5353_5750;
+
+/// The script at index N takes format version N to N + 1. A released script never changes.
+const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
+
+const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
+const IN_USE: &str = "it is in use by another run";
+
+/// Keeps other runs out until it is dropped, or the process ends in any way.
+pub(super) struct Lock {
+    _file: File,
+}
+
+/// A view that later writes do not change.
+pub(super) fn open_to_read(path: &Path) -> anyhow::Result<Connection> {
+    let path = path.canonicalize()?;
+    let connection = match snapshot(&path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
+        // Without a writable folder there can be no shared memory, and then no writer either unless it left a log.
+        Err(error)
+            if matches!(error.sqlite_error_code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly))
+                && !beside(&path, "-wal").exists() =>
+        {
+            snapshot(immutable_uri(&path).as_ref(), OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)
+        }
+        other => other,
+    };
+    let connection = connection.map_err(explain)?;
+    ensure!(format_version(&connection)? > 0, "it has no runs");
+    Ok(connection)
+}
+
+/// Opening for writing lets SQLite remove its side files on closing. `query_only` keeps it to that.
+fn snapshot(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
+    let connection = Connection::open_with_flags(path, flags)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.execute_batch("PRAGMA query_only = ON; BEGIN")?;
+    connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
+    Ok(connection)
+}
+
+fn immutable_uri(path: &Path) -> String {
+    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
+    format!("file:{escaped}?immutable=1")
+}
+
+/// Creates the ledger or brings it up to date.
+pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
+    // An absolute path is never taken for `:memory:` or a URI.
+    let connection = Connection::open(std::path::absolute(path)?).map_err(explain)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    format_version(&connection)?;
+    let lock = lock(path)?;
+    // Another run may have created it before the lock was ours.
+    let version = format_version(&connection)?;
+    // The log lets people read during a run. A power cut may lose the last commits, but never tears one.
+    let settings = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+                    PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864";
+    connection.execute_batch(settings).map_err(explain)?;
+    for (index, script) in MIGRATIONS.iter().enumerate().skip(version) {
+        let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};", index + 1);
+        connection.execute_batch(&format!("BEGIN IMMEDIATE; {script} {header} COMMIT")).map_err(explain)?;
+    }
+    Ok((connection, lock))
+}
+
+/// 0 for an empty database.
+fn format_version(connection: &Connection) -> anyhow::Result<usize> {
+    let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+                 FROM pragma_application_id, pragma_user_version";
+    let header = connection.query_row(query, [], |row| <(i32, i64, i64)>::try_from(row)).map_err(explain)?;
+    match header {
+        (0, 0, 0) => Ok(0),
+        (APPLICATION_ID, version, _) => match usize::try_from(version) {
+            Ok(known) if known <= MIGRATIONS.len() => Ok(known),
+            _ => bail!(
+                "it has format version {version}, from a newer sigsweep; this one reads up to version {}",
+                MIGRATIONS.len()
+            ),
+        },
+        _ => bail!("it is a SQLite database, but not a sigsweep ledger"),
+    }
+}
+
+/// The lock is a file of its own, as one on the database would meet SQLite's on some systems.
+fn lock(ledger: &Path) -> anyhow::Result<Lock> {
+    let path = beside(&ledger.canonicalize()?, "-lock");
+    let file = File::options().create(true).append(true).open(&path);
+    let file = file.with_context(|| format!("cannot create {}", path.display()))?;
+    match file.try_lock() {
+        Ok(()) => Ok(Lock { _file: file }),
+        Err(TryLockError::WouldBlock) => bail!(IN_USE),
+        Err(TryLockError::Error(error)) => Err(error).with_context(|| format!("cannot lock {}", path.display())),
+    }
+}
+
+fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// SQLite's error, without its repeated code and in our words where those are clearer.
+pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => anyhow::anyhow!("{IN_USE} or program"),
+        Some(ErrorCode::NotADatabase) => anyhow::anyhow!("it is not a sigsweep ledger"),
+        Some(ErrorCode::SystemIoFailure) => anyhow::anyhow!("{error}; the disk may be full or failing"),
+        _ => anyhow::anyhow!("{error}"),
+    }
+}

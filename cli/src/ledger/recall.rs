@@ -1,0 +1,59 @@
+//! Finds stored results for files that need not be read again.
+
+use roaring::RoaringTreemap;
+use sigsweep_engine::{Candidate, CandidateKind, Record};
+
+use super::Entry;
+use super::entry::nanoseconds;
+use super::occurrences::Occurrences;
+use super::recorder::Shared;
+
+pub struct Recall {
+    connection: Shared,
+    /// The finished run whose results `--changed-only` may take over.
+    baseline: Option<i64>,
+    /// The states that an earlier attempt at this run confirmed.
+    resumed: RoaringTreemap,
+    occurrences: Occurrences,
+}
+
+pub struct Recalled {
+    pub record: Record,
+    /// Whether no attempt at this run has read the file.
+    pub is_unread: bool,
+}
+
+impl Recall {
+    pub(super) fn new(connection: Shared, baseline: Option<i64>, resumed: RoaringTreemap) -> Recall {
+        Recall { connection, baseline, resumed, occurrences: Occurrences::default() }
+    }
+
+    /// A stored result counts only while the file has the size and time that it had then.
+    /// If anything goes wrong here, the file is simply read.
+    pub fn find(&mut self, candidate: &Candidate<'_>) -> Option<Recalled> {
+        let file = candidate.file.filter(|_| candidate.kind == CandidateKind::Container)?.metadata().ok();
+        let size = candidate.size.or(file.as_ref().map(|file| file.len())).and_then(|size| i64::try_from(size).ok());
+        let modified_ns = file.and_then(|file| nanoseconds(file.modified().ok()?));
+
+        let connection = self.connection.get();
+        let query = format!(
+            "SELECT {}, states.id, first_run, coalesce(size = ?3 AND modified_ns = ?4, 0) AND unreachable IS NULL
+             FROM states JOIN records ON records.id = record WHERE path = ?1 AND occurrence = ?2 AND until_run IS NULL",
+            Entry::COLUMNS
+        );
+        let mut open_states = connection.prepare_cached(&query).ok()?;
+        let (baseline, resumed) = (self.baseline, &self.resumed);
+        let states = self.occurrences.meet(candidate.path, |occurrence| {
+            let rows = open_states.query_map((candidate.path, occurrence, size, modified_ns), |row| {
+                let (id, first_run, is_current): (i64, i64, bool) = (row.get(3)?, row.get(4)?, row.get(5)?);
+                let is_unread = baseline.is_some_and(|baseline| first_run <= baseline);
+                let is_usable = is_current && (is_unread || resumed.contains(id.cast_unsigned()));
+                let record = is_usable.then(|| Entry::from_row(row).ok()?.record().ok()).flatten();
+                // A file that could not be read to its end gets another try.
+                Ok((id, record.filter(|record| record.sha256.is_some()).map(|record| Recalled { record, is_unread })))
+            });
+            rows?.collect()
+        });
+        states.ok()?.1.into_iter().filter(|(_, recalled)| recalled.is_some()).max_by_key(|(id, _)| *id)?.1
+    }
+}

@@ -1,0 +1,105 @@
+//! Splits one input among machines, by a hash of each path.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, ensure};
+use sigsweep_engine::{Candidate, CandidateKind, Code};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// From 0.
+    pub index: u32,
+    pub count: u32,
+}
+
+impl FromStr for Shard {
+    type Err = anyhow::Error;
+
+    /// Shard N is shard 0, so that schedulers may count from either 0 or 1.
+    fn from_str(text: &str) -> anyhow::Result<Shard> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| Some((index.parse::<u32>().ok()?, count.parse().ok()?)));
+        let (index, count) = numbers.context("expected I/N, such as 0/8")?;
+        ensure!(count > 0 && index <= count, "there is no shard {index} of {count}");
+        Ok(Shard { index: index % count, count })
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+impl Shard {
+    /// Released ledgers depend on this never changing. CRC-32 alone is linear, and would follow patterns in names.
+    fn owns(self, path: &str) -> bool {
+        let mixed = u64::from(crc32fast::hash(path.as_bytes())).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        (mixed * u64::from(self.count)) >> 32 == u64::from(self.index)
+    }
+}
+
+/// Picks one shard's candidates from a walk.
+pub struct Picker {
+    shard: Shard,
+    /// The compressed bundle that this shard took last.
+    whole_bundle: Option<String>,
+}
+
+impl Picker {
+    pub fn new(shard: Shard) -> Picker {
+        Picker { shard, whole_bundle: None }
+    }
+
+    pub fn takes(&mut self, candidate: &Candidate<'_>) -> bool {
+        let path = candidate.path;
+        let inside =
+            |bundle: &String| path.strip_prefix(bundle).is_some_and(|rest| rest.is_empty() || rest.starts_with('#'));
+        if self.whole_bundle.as_ref().is_some_and(inside)
+            && (candidate.size.is_some() || candidate.kind != CandidateKind::Container)
+        {
+            return true;
+        }
+        match candidate.kind {
+            // It may be readable on the machine that owns its path, yet hide files of this shard.
+            CandidateKind::Failure(Code::FolderUnreadable) => true,
+            CandidateKind::Bundle if can_be_entered_anywhere(path) => true,
+            CandidateKind::Bundle => {
+                let is_owned = self.shard.owns(path);
+                self.whole_bundle = is_owned.then(|| path.to_owned());
+                is_owned
+            }
+            _ => self.shard.owns(path),
+        }
+    }
+}
+
+/// Each shard would have to inflate all of any other bundle to get at its own members.
+fn can_be_entered_anywhere(path: &str) -> bool {
+    path.rsplit_once('.')
+        .is_some_and(|(_, ending)| ["tar", "zip"].iter().any(|plain| ending.eq_ignore_ascii_case(plain)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn owner(path: &str, count: u32) -> u32 {
+        (0..count).find(|&index| Shard { index, count }.owns(path)).unwrap()
+    }
+
+    #[test]
+    fn numbered_names_spread_evenly() {
+        let mut sizes = [0; 8];
+        for number in 0..8000 {
+            sizes[owner(&format!("2009/{number:06}.ddoc"), 8) as usize] += 1;
+        }
+        assert!(sizes.iter().all(|size| (900..1100).contains(size)), "{sizes:?}");
+    }
+
+    #[test]
+    fn the_split_never_changes() {
+        assert_eq!(["a.ddoc", "b.ddoc", "2009/õ.ddoc"].map(|path| owner(path, 1000)), [973, 212, 325]);
+    }
+}
