@@ -1,0 +1,135 @@
+//! Runs that are killed or run out of disk, and are resumed.
+
+#![allow(unsafe_code)]
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
+
+use super::ledger::query;
+use crate::support::*;
+
+/// About 1,000 containers: loose, and in each kind of bundle, with repeated names and some bad ones.
+fn archive() -> Scratch {
+    let (scratch, good, forged) = (Scratch::new(), good(), forged());
+    let names: Vec<_> = (0..170).map(|number| format!("{number:03}.ddoc")).collect();
+    let content = |number: usize| if number.is_multiple_of(7) { forged.as_bytes() } else { good.as_bytes() };
+    let members: Vec<_> = names.iter().enumerate().map(|(number, name)| (name.as_str(), content(number))).collect();
+    for (name, bytes) in &members {
+        scratch.write(format!("a/{name}"), bytes);
+    }
+    for (name, bytes) in bundles::every_kind(&members) {
+        scratch.write(format!("a/{name}"), bytes);
+    }
+    scratch
+        .write("a/repeats.tar", bundles::tar(&(0..30).map(|number| ("x.ddoc", content(number))).collect::<Vec<_>>()));
+    scratch
+}
+
+fn stored(scratch: &Scratch, ledger: &str) -> Vec<String> {
+    let mut rows = query(scratch, ledger, "SELECT json || sha256 || occurrence FROM latest ORDER BY path, occurrence");
+    rows.extend(query(scratch, ledger, "SELECT summary FROM runs"));
+    rows.extend(query(
+        scratch,
+        ledger,
+        "SELECT (SELECT count(*) FROM states) || ' ' || (SELECT count(*) FROM records)",
+    ));
+    rows
+}
+
+/// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and cannot finish.
+fn stall(scratch: &Scratch, options: &str, lines: usize) -> (Child, BufReader<ChildStdout>) {
+    let mut child = scratch
+        .verify_command(&format!("a --ledger l.db {options}"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap());
+    for line in 0..lines {
+        assert!(output.read_line(&mut String::new()).unwrap() > 0);
+        if line == lines / 2 {
+            std::thread::sleep(Duration::from_millis(300));
+        }
+    }
+    (child, output)
+}
+
+fn signal(child: &mut Child, signal: i32) {
+    // SAFETY: the child has not been waited for, so the id is still its own.
+    unsafe { libc::kill(child.id().cast_signed(), signal) };
+    assert_eq!(child.wait().unwrap().code(), None);
+}
+
+#[test]
+fn a_run_killed_at_random_points_resumes_to_the_undisturbed_result() {
+    let scratch = archive();
+    let undisturbed = scratch.verify("a --ledger undisturbed.db --resume").exits(1);
+    let mut random = fastrand::Rng::with_seed(7);
+    for round in 0..8 {
+        let (mut child, _output) = stall(&scratch, "--resume", [0, 1, random.usize(..700), 700][round % 4]);
+        std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
+        signal(&mut child, [libc::SIGKILL, libc::SIGTERM][round % 2]);
+    }
+    let resumed = scratch.verify("a --ledger l.db --resume").exits(1).says("recorded as run 1, resumed after");
+    assert!(resumed.stdout == undisturbed.stdout);
+    assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
+}
+
+#[test]
+fn files_that_change_before_the_resume_count_as_they_are_then() {
+    let scratch = archive();
+    signal(&mut stall(&scratch, "", 600).0, libc::SIGKILL);
+    std::fs::remove_file(scratch.path("a/002.ddoc")).unwrap();
+    scratch.write("a/001.ddoc", "spoilt").verify("a --ledger undisturbed.db");
+    scratch.verify("a --ledger l.db --resume").says("resumed after");
+    assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
+}
+
+#[test]
+fn an_unfinished_run_is_invisible_and_is_resumed_only_as_it_was_begun() {
+    let scratch = archive();
+    scratch.verify("a --ledger l.db");
+    let before = query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path");
+    scratch.write("a/001.ddoc", "spoilt");
+    let (mut child, _output) = stall(&scratch, "", 600);
+    scratch.verify("a --ledger l.db --resume").exits(2).says("in use by another run");
+    scratch.run("diff l.db 1 1").exits(0).says("has not finished");
+    signal(&mut child, libc::SIGKILL);
+    assert!(query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path") == before);
+
+    scratch.verify("a --ledger l.db --resume --no-builtin-trust").exits(2).says("another trust store");
+    scratch
+        .write("a/001.ddoc", good())
+        .verify("a --ledger l.db")
+        .says("discarding the unfinished run")
+        .says("recorded as run 2");
+    scratch.run("diff l.db").exits(0).says("no change");
+    assert_eq!(query(&scratch, "l.db", "SELECT count(*) FROM records WHERE run > 1"), ["0"]);
+}
+
+/// No file of the command can grow past `bytes`, which is what a full disk looks like to it.
+pub fn with_room(command: &mut Command, bytes: u64) -> &mut Command {
+    let limit = move || {
+        // SAFETY: both calls are safe between fork and exec, and the limit outlives the call that reads it.
+        unsafe {
+            libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+            libc::setrlimit(libc::RLIMIT_FSIZE, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes });
+        }
+        Ok(())
+    };
+    // SAFETY: the closure allocates nothing and takes no lock.
+    unsafe { command.pre_exec(limit) }
+}
+
+#[test]
+fn a_full_disk_ends_the_run_cleanly_and_it_resumes() {
+    let scratch = archive();
+    scratch.verify("a --ledger undisturbed.db");
+    for room in [0, 40_000, 300_000, 500_000] {
+        Run::of(with_room(&mut scratch.verify_command("a --ledger l.db --resume"), room)).exits(2).says("disk");
+    }
+    scratch.verify("a --ledger l.db --resume").exits(1);
+    assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
+}
