@@ -42,6 +42,16 @@ pub enum Command {
     Merge(commands::merge::MergeArgs),
     /// List the trusted certificates
     Trust(commands::trust::TrustArgs),
+    /// Show one container in full: files, signers, times, certificates and each check
+    Inspect(commands::inspect::InspectArgs),
+    /// Write a container's data files to a folder, without verifying it
+    Extract(commands::extract::ExtractArgs),
+    /// Say what a finding code means, and what to do about it
+    Explain(commands::explain::ExplainArgs),
+    /// Write a completion script for a shell
+    Completions(commands::completions::CompletionsArgs),
+    /// Write the man pages
+    Man(commands::man::ManArgs),
 }
 
 #[derive(Args)]
@@ -133,7 +143,7 @@ fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
     readings.find(|(_, path)| path.exists()).or(splits.next_back()).unwrap_or(whole)
 }
 
-fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
+pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     let limit = Limit::from_name(name).ok_or_else(|| {
         format!("the limits are {}", Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", "))

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod file_list;
 mod ledger;
+mod location;
 mod logging;
 mod metrics;
 mod output;
@@ -54,6 +55,11 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Diff(args) => commands::diff::run(&args),
         Command::Merge(args) => commands::merge::run(&args),
         Command::Trust(args) => commands::trust::run(&args),
+        Command::Inspect(args) => commands::inspect::run(&args),
+        Command::Extract(args) => commands::extract::run(&args),
+        Command::Explain(args) => commands::explain::run(&args),
+        Command::Completions(args) => commands::completions::run(&args),
+        Command::Man(args) => commands::man::run(&args),
     }
 }
 

@@ -45,6 +45,7 @@ mod verifier;
 mod xml;
 
 pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, Record, Totals};
+pub use crate::formats::DataSink;
 pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustError, TrustStore};
 pub use crate::report::{

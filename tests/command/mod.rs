@@ -4,10 +4,13 @@ mod bundles;
 mod detached;
 mod diff;
 mod docs;
+mod extract;
 mod inputs;
+mod inspect;
 #[cfg(unix)]
 mod interruption;
 mod ledger;
+mod manual;
 mod output;
 mod shards;
 mod trust;

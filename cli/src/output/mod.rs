@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use sigsweep_engine::Record;
 
 pub use self::destination::Destination;
-pub use self::safe::Safe;
+pub use self::safe::{Safe, is_active};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {

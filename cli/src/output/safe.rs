@@ -18,7 +18,8 @@ impl fmt::Display for Safe<'_> {
     }
 }
 
-fn is_active(c: char) -> bool {
+/// Whether a character acts on the text around it instead of showing itself.
+pub fn is_active(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }

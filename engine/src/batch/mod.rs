@@ -1,6 +1,7 @@
 //! The pipeline: one thread finds containers, a pool verifies them, and the caller's thread takes the records in order.
 
 mod dispatch;
+mod extract;
 mod job;
 mod pipe;
 mod selection;

@@ -1,28 +1,39 @@
 //! Tells from a container's bytes which format reads it, or what it is instead.
 
-use super::{Context, ddoc};
+use super::{Context, DataSink, ddoc};
 use crate::input::Content;
+use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted, Report};
 use crate::xml::{Element, Reader};
 
 const HEAD: usize = 512;
 
 pub(crate) fn verify(mut content: Content<'_>, context: Context<'_>) -> Report {
-    verify_xml(&mut content, context).unwrap_or_else(|cause| Report::unreadable(None, cause))
+    read_ddoc(&mut content, &context.policy.limits, |reader| ddoc::verify(reader, context))
+        .unwrap_or_else(|cause| Report::unreadable(None, cause))
 }
 
-fn verify_xml(content: &mut Content<'_>, context: Context<'_>) -> Result<Report, Finding> {
+pub(crate) fn extract(mut content: Content<'_>, limits: &Limits, sink: &mut dyn DataSink) -> Result<(), Finding> {
+    read_ddoc(&mut content, limits, |reader| ddoc::extract(reader, limits, sink)).flatten()
+}
+
+/// Calls `read` with the root element open, if it is that of a DigiDoc.
+fn read_ddoc<T>(
+    content: &mut Content<'_>,
+    limits: &Limits,
+    read: impl FnOnce(&mut Reader<'_>) -> T,
+) -> Result<T, Finding> {
     let mut cursor = content.cursor();
     let head = cursor.peek(HEAD)?;
     if let Some(what) = name_by_magic(&head[..head.len().min(HEAD)]) {
         return Err(foreign(what));
     }
-    let mut reader = Reader::new(cursor, &context.policy.limits)?;
+    let mut reader = Reader::new(cursor, limits)?;
     match reader.next_child() {
         // Any binary file has a `<` somewhere.
         Err(cause) if reader.skipped_junk() && cause.code != Code::IoError => Err(foreign("no XML")),
         Err(cause) => Err(cause),
-        Ok(_) if reader.element().local_name() == "SignedDoc" => Ok(ddoc::verify(&mut reader, context)),
+        Ok(_) if reader.element().local_name() == "SignedDoc" => Ok(read(&mut reader)),
         Ok(_) => Err(foreign(&name_by_root(reader.element()))),
     }
 }

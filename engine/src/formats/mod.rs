@@ -3,10 +3,12 @@
 pub(crate) mod ddoc;
 mod detect;
 mod external;
+mod sink;
 mod uri;
 
-pub(crate) use self::detect::verify;
+pub(crate) use self::detect::{extract, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
+pub use self::sink::DataSink;
 use crate::limits::Limits;
 use crate::pki::Registry;
 

@@ -13,9 +13,7 @@ mod scope;
 mod text;
 
 pub(crate) use self::binary::{Base64Decoder, decode_base64};
-#[cfg(feature = "internals")]
-pub(crate) use self::c14n::Sink;
-pub(crate) use self::c14n::{Canonicalizer, Method};
+pub(crate) use self::c14n::{Canonicalizer, Method, Sink};
 pub(crate) use self::chars::is_space;
 pub(crate) use self::element::Element;
 pub(crate) use self::reader::{Event, Reader};

@@ -4,6 +4,7 @@ use super::data_file::DataFile;
 use super::grammar;
 use super::signature::Signature;
 use super::version::Version;
+use crate::formats::DataSink;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::Finding;
 use crate::xml::{Element, Event, Reader};
@@ -47,6 +48,7 @@ impl Container {
         reader: &mut Reader<'_>,
         version: &'static Version,
         limits: &Limits,
+        mut sink: Option<&mut dyn DataSink>,
     ) -> Result<Container, Finding> {
         let mut reading = Reading { version, limits, budget: Budget::new(limits), ids: Vec::with_capacity(16) };
         let (mut files, mut signatures) = (Vec::new(), Vec::new());
@@ -66,7 +68,7 @@ impl Container {
             match element.local_name() {
                 "DataFile" if signatures.is_empty() && grammar::is_container_namespace(element.namespace()) => {
                     limits.check(Limit::DataFiles, files.len() + 1)?;
-                    files.push(DataFile::read(reader, &mut reading)?);
+                    files.push(DataFile::read(reader, &mut reading, sink.as_deref_mut())?);
                 }
                 "Signature" if grammar::is_known_namespace(element.namespace()) => {
                     limits.check(Limit::Signatures, signatures.len() + 1)?;

@@ -5,6 +5,7 @@ use super::content::{Base64Content, EmbeddedContent};
 use super::element_digest::{ElementHasher, Forms};
 use super::grammar;
 use super::version::Signed;
+use crate::formats::DataSink;
 use crate::report::Finding;
 use crate::xml::{self, Event, Reader, Text};
 
@@ -77,8 +78,13 @@ impl Body {
 }
 
 impl DataFile {
-    /// Reads from the start tag, which `reader` has just given, to the end tag.
-    pub(super) fn read(reader: &mut Reader<'_>, reading: &mut Reading<'_>) -> Result<DataFile, Finding> {
+    /// Reads from the start tag, which `reader` has just given, to the end tag. With a sink, the content goes there
+    /// and is not hashed.
+    pub(super) fn read(
+        reader: &mut Reader<'_>,
+        reading: &mut Reading<'_>,
+        sink: Option<&mut (dyn DataSink + '_)>,
+    ) -> Result<DataFile, Finding> {
         let element = reader.element();
         let content_type = element.attribute("ContentType").unwrap_or_default();
         let mut file = DataFile {
@@ -95,6 +101,9 @@ impl DataFile {
             body: Body::default(),
             digests: None,
         };
+        if let Some(sink) = sink {
+            return file.extract(reader, reading.version.data_file, sink).map(|()| file);
+        }
         file.digests = match (reading.version.data_file, &file.content_type) {
             (Signed::Element(xmlns), Ok(ContentType::Base64 | ContentType::Embedded | ContentType::Detached)) => {
                 let mut hasher = match file.content_type {
@@ -126,7 +135,11 @@ impl DataFile {
 
     /// Calls `visit` at each event before the end tag.
     #[inline]
-    fn read_body(&mut self, reader: &mut Reader<'_>, mut visit: impl FnMut(&Reader<'_>)) -> Result<(), Finding> {
+    pub(super) fn read_body(
+        &mut self,
+        reader: &mut Reader<'_>,
+        mut visit: impl FnMut(&Reader<'_>),
+    ) -> Result<(), Finding> {
         let mut depth = 0_usize;
         loop {
             match reader.next()? {

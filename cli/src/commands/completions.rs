@@ -1,0 +1,38 @@
+//! `sigsweep completions`: a completion script, made from the same definitions as the parser.
+
+use std::io::Write;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+use sigsweep_engine::Code;
+
+use crate::Status;
+use crate::args::Cli;
+use crate::output::Destination;
+
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep completions bash > ~/.local/share/bash-completion/completions/sigsweep
+  sigsweep completions fish > ~/.config/fish/completions/sigsweep.fish";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct CompletionsArgs {
+    /// The shell to write it for
+    shell: Shell,
+}
+
+pub fn run(args: &CompletionsArgs) -> anyhow::Result<Status> {
+    // The parser takes any text as a code, so that `explain` can answer a near miss itself.
+    let codes = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.as_str()));
+    let mut command =
+        Cli::command().mut_subcommand("explain", |explain| explain.mut_arg("code", |code| code.value_parser(codes)));
+    // The generator panics if a write fails, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut command, "sigsweep", &mut script);
+    let mut out = Destination::open(None)?;
+    out.write_all(&script)?;
+    out.finish()?;
+    Ok(Status::Clean)
+}

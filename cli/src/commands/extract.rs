@@ -1,0 +1,77 @@
+//! `sigsweep extract`: writes a container's data files to a folder.
+
+mod folder;
+mod names;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use clap::Args;
+use sigsweep_engine::{Limit, TrustStore};
+
+use self::folder::Folder;
+use crate::Status;
+use crate::args::{VerifierOptions, parse_limit};
+use crate::location::Location;
+use crate::summary::counted;
+
+const AFTER_HELP: &str = "\
+Examples:
+  sigsweep extract lease.ddoc --to lease
+  sigsweep extract '2009.tar.zst#03/lease.ddoc' --to lease
+
+Exit status:
+  0  every data file was written
+  1  the container does not hold the content of one, or has none
+  2  the container could not be read, or a file could not be written";
+
+#[derive(Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct ExtractArgs {
+    /// A container, BUNDLE#MEMBER as records show it, or - for standard input
+    file: PathBuf,
+
+    /// The folder to write to. It is made if need be, and nothing in it is overwritten
+    #[arg(long, value_name = "DIR")]
+    to: PathBuf,
+
+    /// Change a limit, such as signatures=50000 or field-bytes=16M (repeatable)
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
+    limit: Vec<(Limit, u64)>,
+
+    /// Read large files instead of mapping them into memory
+    #[arg(long)]
+    no_mmap: bool,
+}
+
+pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
+    let options = VerifierOptions {
+        limit: args.limit.clone(),
+        no_mmap: args.no_mmap,
+        allow_hashcode: false,
+        detached: Vec::new(),
+    };
+    let verifier = options.build(&TrustStore::default())?;
+    let mut location = Location::parse(&args.file)?;
+    let mut folder = Folder::new(&args.to);
+    let outcome =
+        Location::batch(&verifier).extract(location.input(), |candidate| location.wants(candidate), &mut folder);
+    let tally = folder.finish();
+    if tally.written > 0 {
+        let written = counted(tally.written, "file");
+        let _ =
+            writeln!(anstream::stderr(), "Extracted {written}. Extraction does not verify; `sigsweep inspect` does.");
+    }
+    outcome.with_context(|| format!("cannot extract {}", args.file.display()))?;
+    location.ensure_found()?;
+    ensure!(
+        tally.in_the_way == 0,
+        "{} not written, as nothing is overwritten; choose another folder",
+        counted(tally.in_the_way, "file")
+    );
+    if tally.written == 0 {
+        let _ = writeln!(anstream::stderr(), "The container has nothing to extract.");
+    }
+    Ok(if tally.written > 0 && tally.omitted == 0 { Status::Clean } else { Status::Problems })
+}

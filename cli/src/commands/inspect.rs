@@ -1,0 +1,134 @@
+//! `sigsweep inspect`: everything about one container, for a person.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use sigsweep_engine::{
+    CertificateInfo, DataFile, Finding, Indication, Outcome, Plan, Record, Severity, Signature, Verdict,
+};
+
+use crate::Status;
+use crate::args::{TrustOptions, VerifierOptions};
+use crate::location::Location;
+use crate::output::style::{self, BAD, DOUBTFUL, FAINT, GOOD, STRONG};
+use crate::output::{Destination, Safe};
+use crate::summary::counted;
+
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep inspect lease.ddoc
+  sigsweep inspect '2009.tar.zst#03/lease.ddoc' --trust our-ca.pem";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct InspectArgs {
+    /// A container, BUNDLE#MEMBER as records show it, or - for standard input
+    file: PathBuf,
+
+    #[command(flatten)]
+    trust: TrustOptions,
+
+    #[command(flatten)]
+    verifier: VerifierOptions,
+}
+
+pub fn run(args: &InspectArgs) -> anyhow::Result<Status> {
+    let verifier = args.verifier.build(&args.trust.load()?)?;
+    let mut location = Location::parse(&args.file)?;
+    let mut out = Destination::open(None)?.styled(true);
+    let mut status = Status::Clean;
+    Location::batch(&verifier).run_with(
+        [location.input()],
+        |candidate| if location.wants(candidate) { Plan::Verify } else { Plan::Skip },
+        |record| record,
+        |record| {
+            if record.report.verdict != Verdict::Valid {
+                status = Status::Problems;
+            }
+            write_record(&mut out, &record)
+        },
+    )?;
+    location.ensure_found()?;
+    out.finish()?;
+    Ok(status)
+}
+
+fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
+    let (report, colour) = (&record.report, style::of_verdict(record.report.verdict));
+    writeln!(out, "{STRONG}{}{STRONG:#}", Safe(&record.path))?;
+    field(out, "verdict", format_args!("{colour}{}{colour:#}", report.verdict))?;
+    optional_field(out, "format", report.format)?;
+    optional_field(out, "size", record.size.map(|size| counted(size, "byte")))?;
+    report.files.iter().try_for_each(|file| write_file(out, file))?;
+    write_findings(out, &report.findings)?;
+    report.signatures.iter().try_for_each(|signature| write_signature(out, signature))?;
+    if let Some(error) = report.all_findings().find(|finding| finding.severity == Severity::Error) {
+        writeln!(out, "\nFor what to do, run: sigsweep explain {}", error.code)?;
+    }
+    Ok(())
+}
+
+fn write_file(out: &mut dyn Write, file: &DataFile) -> io::Result<()> {
+    let size = file.size.map_or("size unknown".to_owned(), |size| counted(size, "byte"));
+    let media_type = Safe(file.mime_type.as_deref().unwrap_or("no media type"));
+    field(out, "data file", format_args!("{} ({media_type}, {size})", Safe(&file.name)))
+}
+
+fn write_signature(out: &mut dyn Write, signature: &Signature) -> io::Result<()> {
+    writeln!(out, "\n{STRONG}Signature {}{STRONG:#}", Safe(&signature.id))?;
+    // Until it passes, the name is only what the certificate says.
+    let (colour, relation) = match signature.indication {
+        Indication::TotalPassed => (GOOD, "signed by"),
+        Indication::TotalFailed => (BAD, "in the name of"),
+        _ => (DOUBTFUL, "in the name of"),
+    };
+    let reason = signature.sub_indication.map(|reason| format!(" ({reason})")).unwrap_or_default();
+    field(out, "result", format_args!("{colour}{}{colour:#}{reason}", signature.indication))?;
+    field(out, "integrity", signature.integrity)?;
+    if let Some(signer) = &signature.signer {
+        field(out, relation, Safe(&signer.name))?;
+        optional_field(out, "id code", signer.id_code.as_deref().map(Safe))?;
+    }
+    signature.roles.iter().try_for_each(|role| field(out, "role", Safe(role)))?;
+    optional_field(out, "place", signature.place.as_deref().map(Safe))?;
+    optional_field(out, "claimed time", signature.claimed_time)?;
+    field(out, "proven time", signature.proven_time.map_or("none".to_owned(), |time| time.to_string()))?;
+    for (depth, certificate) in signature.chain.iter().enumerate() {
+        write_certificate(out, if depth == 0 { "certificate" } else { "CA" }, certificate)?;
+    }
+    if let Some(responder) = &signature.responder {
+        write_certificate(out, "OCSP responder", responder)?;
+    }
+    for (index, (check, outcome)) in signature.checks.iter().enumerate() {
+        let colour = match outcome {
+            Outcome::Passed => GOOD,
+            Outcome::Failed => BAD,
+            _ => DOUBTFUL,
+        };
+        field(out, if index == 0 { "checks" } else { "" }, format_args!("{check:<20} {colour}{outcome}{colour:#}"))?;
+    }
+    write_findings(out, &signature.findings)
+}
+
+fn write_certificate(out: &mut dyn Write, label: &str, certificate: &CertificateInfo) -> io::Result<()> {
+    let CertificateInfo { identity, serial, not_before, not_after, .. } = certificate;
+    field(out, label, format_args!("{}, issued by {}", Safe(&identity.name), Safe(&identity.issuer)))?;
+    field(out, "", format_args!("{FAINT}serial {serial}, from {not_before} until {not_after}{FAINT:#}"))
+}
+
+fn write_findings(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
+    findings.iter().try_for_each(|Finding { code, severity, message, .. }| {
+        let colour = if *severity == Severity::Error { BAD } else { DOUBTFUL };
+        field(out, severity.as_str(), format_args!("{colour}{code}{colour:#}: {}", Safe(message)))
+    })
+}
+
+fn field(out: &mut dyn Write, label: &str, value: impl Display) -> io::Result<()> {
+    writeln!(out, "  {FAINT}{label:<15}{FAINT:#} {value}")
+}
+
+fn optional_field(out: &mut dyn Write, label: &str, value: Option<impl Display>) -> io::Result<()> {
+    value.map_or(Ok(()), |value| field(out, label, value))
+}

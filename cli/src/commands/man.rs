@@ -1,0 +1,58 @@
+//! `sigsweep man`: man pages, made from the same definitions as `--help`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use clap::{Args, Command, CommandFactory};
+use clap_mangen::Man;
+
+use crate::Status;
+use crate::args::Cli;
+use crate::output::Destination;
+
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep man verify | man -l -
+  sigsweep man --to /usr/local/share/man/man1";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct ManArgs {
+    /// The command whose page to write [default: the main page]
+    command: Option<String>,
+
+    /// Write every page to this folder instead
+    #[arg(long, value_name = "DIR", conflicts_with = "command")]
+    to: Option<PathBuf>,
+}
+
+pub fn run(args: &ManArgs) -> anyhow::Result<Status> {
+    let mut root = Cli::command().disable_help_subcommand(true);
+    root.build();
+    match (&args.to, &args.command) {
+        (Some(folder), _) => write_all(&root, folder)?,
+        (None, Some(name)) => {
+            let command = root.find_subcommand(name).with_context(|| format!("there is no command {name:?}"))?;
+            write(&page(command), None)?;
+        }
+        (None, None) => write(&page(&root), None)?,
+    }
+    Ok(Status::Clean)
+}
+
+fn write_all(root: &Command, folder: &Path) -> anyhow::Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    let mut pages = root.get_subcommands().chain([root]).map(page);
+    pages.try_for_each(|page| write(&page, Some(&folder.join(page.get_filename()))))
+}
+
+fn page(command: &Command) -> Man {
+    Man::new(command.clone()).source(concat!("sigsweep ", env!("CARGO_PKG_VERSION")))
+}
+
+fn write(page: &Man, path: Option<&Path>) -> anyhow::Result<()> {
+    let mut out = Destination::open(path)?;
+    page.render(&mut out)?;
+    Ok(out.finish()?)
+}

@@ -1,0 +1,73 @@
+//! Finds the one container that an argument names: a file, standard input, or `bundle.tar#inner/name.ddoc`.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+use sigsweep_engine::{Batch, Candidate, CandidateKind, Input, Verifier};
+
+pub struct Location<'a> {
+    argument: &'a Path,
+    file: &'a Path,
+    /// The whole path as a record shows it, if it leads into a bundle.
+    member: Option<&'a str>,
+    is_found: bool,
+    is_bundle: bool,
+}
+
+impl<'a> Location<'a> {
+    /// File names may contain `#` too, so the reading whose file exists is taken.
+    pub fn parse(argument: &'a Path) -> anyhow::Result<Location<'a>> {
+        let whole = Location { argument, file: argument, member: None, is_found: false, is_bundle: false };
+        if argument == "-" {
+            return Ok(whole);
+        }
+        let text = argument.to_str().unwrap_or_default();
+        let mut bundles = text.match_indices('#').map(|(at, _)| Path::new(&text[..at]));
+        match argument.metadata() {
+            Ok(metadata) => {
+                ensure!(!metadata.is_dir(), "{} is a folder; name one container in it", argument.display());
+                Ok(whole)
+            }
+            Err(error) => match bundles.find(|bundle| bundle.is_file()) {
+                Some(file) => Ok(Location { file, member: Some(text), ..whole }),
+                None => Err(error).with_context(|| format!("cannot read {}", argument.display())),
+            },
+        }
+    }
+
+    /// A batch that offers every member, whatever its extension.
+    pub fn batch(verifier: &Verifier) -> Batch<'_> {
+        Batch::new(verifier).jobs(NonZeroUsize::MIN).all_files(true)
+    }
+
+    pub fn input(&self) -> Input {
+        if self.file == "-" { Input::Stream("-".to_owned(), Box::new(io::stdin())) } else { self.file.into() }
+    }
+
+    /// Whether this is the container or a bundle on the way to it. A tar may hold one name twice; both are wanted.
+    pub fn wants(&mut self, candidate: &Candidate<'_>) -> bool {
+        let rest = self.member.map_or(Some(""), |member| member.strip_prefix(candidate.path));
+        let (is_named, is_around) = (rest == Some(""), rest.is_some_and(|rest| rest.starts_with('#')));
+        if candidate.kind == CandidateKind::Bundle {
+            self.is_bundle |= is_named;
+            return is_around;
+        }
+        // Damage to a bundle matters only if it may be hiding the container.
+        let is_wanted = is_named || is_around && !self.is_found && candidate.kind != CandidateKind::Container;
+        self.is_found |= is_wanted;
+        is_wanted
+    }
+
+    /// After the walk, says why nothing was wanted.
+    pub fn ensure_found(&self) -> anyhow::Result<()> {
+        let (argument, file) = (self.argument.display(), self.file.display());
+        ensure!(
+            self.is_found || !self.is_bundle,
+            "{argument} is a bundle; name one container in it, as {argument}#NAME"
+        );
+        ensure!(self.is_found, "found no {argument}; `sigsweep verify --show-all {file}` lists what is there");
+        Ok(())
+    }
+}
