@@ -40,6 +40,8 @@ pub enum Command {
     Diff(commands::diff::DiffArgs),
     /// Join the shards of a run into one run of a ledger
     Merge(commands::merge::MergeArgs),
+    /// Write a run of a ledger as a page, as records or as PREMIS
+    Report(commands::report::ReportArgs),
     /// List the trusted certificates
     Trust(commands::trust::TrustArgs),
     /// Show one container in full: files, signers, times, certificates and each check

@@ -9,6 +9,7 @@ mod logging;
 mod metrics;
 mod output;
 mod progress;
+mod report;
 mod shard;
 mod summary;
 
@@ -54,6 +55,7 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Verify(args) => commands::verify::run(&args),
         Command::Diff(args) => commands::diff::run(&args),
         Command::Merge(args) => commands::merge::run(&args),
+        Command::Report(args) => commands::report::run(&args),
         Command::Trust(args) => commands::trust::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Extract(args) => commands::extract::run(&args),

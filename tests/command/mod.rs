@@ -12,5 +12,6 @@ mod interruption;
 mod ledger;
 mod manual;
 mod output;
+mod report;
 mod shards;
 mod trust;

@@ -1,4 +1,5 @@
 //! Tests against other implementations.
 
+mod chromium;
 mod libdigidoc;
 mod libxml2;

@@ -1,5 +1,7 @@
 //! What the tests share: a PKI, containers, bundles, and a scratch folder to run the binary in.
 
+pub mod audit;
+pub mod browser;
 pub mod bundles;
 pub mod random_xml;
 mod scratch;

@@ -7,5 +7,6 @@ pub mod extract;
 pub mod inspect;
 pub mod man;
 pub mod merge;
+pub mod report;
 pub mod trust;
 pub mod verify;

@@ -9,6 +9,7 @@ mod text;
 use clap::{Args, ValueEnum};
 use sigsweep_engine::Record;
 
+pub use self::csv::Dialect;
 pub use self::destination::Destination;
 pub use self::safe::{Safe, is_active};
 

@@ -1,0 +1,79 @@
+//! `sigsweep report`: writes out one run of a ledger.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use clap::{Args, ValueEnum};
+
+use crate::Status;
+use crate::ledger::{Ledger, Only};
+use crate::output::{Destination, Dialect};
+use crate::report::{html, premis};
+
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep report audit.db --output audit.html
+  sigsweep report audit.db --run 12 --format csv --output run-12.csv
+  sigsweep report audit.db --format premis --output premis.xml
+
+The exit status is 0 if the report was written, whatever it says.";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct ReportArgs {
+    /// The file that `verify --ledger` keeps
+    ledger: PathBuf,
+
+    /// The number of the run [default: the last finished one]
+    #[arg(long, value_name = "N")]
+    run: Option<i64>,
+
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t = Format::Html)]
+    format: Format,
+
+    /// Write the report to this file, which appears only when it is whole
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    csv: Dialect,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// One self-contained page, for people
+    Html,
+    /// One JSON record a line
+    Jsonl,
+    /// One row a container
+    Csv,
+    /// PREMIS 3 XML, with an object and a validation event for each container
+    Premis,
+}
+
+pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
+    let ledger = Ledger::open(&args.ledger)?;
+    let run = ledger.run(args.run)?;
+    ensure!(
+        !args.output.as_deref().is_some_and(|output| is_same_file(output, &args.ledger)),
+        "--output names the ledger itself, which the report would replace"
+    );
+    let mut out = Destination::open(args.output.as_deref())?;
+    match args.format {
+        Format::Html => html::write(&mut out, &ledger, &run)?,
+        Format::Premis => premis::write(&mut out, &ledger, &run)?,
+        Format::Jsonl => ledger.for_each_entry(run.id, Only::All, |entry| Ok(writeln!(out, "{}", entry.json)?))?,
+        Format::Csv => {
+            out.write_all(&args.csv.header())?;
+            ledger.for_each_entry(run.id, Only::All, |entry| Ok(out.write_all(&args.csv.row(&entry.record()?))?))?;
+        }
+    }
+    out.finish()?;
+    Ok(Status::Clean)
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
+}

@@ -1,0 +1,66 @@
+//! What differs from the run before, as much as a page can hold.
+
+use std::collections::BTreeMap;
+
+use super::clip;
+use super::problems::{LONGEST_MESSAGE, LONGEST_PATH};
+use super::sample::Sample;
+use crate::ledger::{ChangeKind, Ledger, Run};
+
+const MOST_ROWS: usize = 1000;
+
+pub struct Changes<'a> {
+    pub previous: &'a Run,
+    /// The settings that are not as they were, which can change verdicts by themselves.
+    pub other_settings: Vec<&'static str>,
+    pub total: u64,
+    pub regressions: u64,
+    pub kinds: BTreeMap<ChangeKind, u64>,
+    /// Regressions first.
+    pub rows: Vec<Row>,
+    pub left_out: u64,
+}
+
+pub struct Row {
+    pub path: String,
+    /// The first of its kinds. The description tells the rest.
+    pub kind: ChangeKind,
+    pub is_regression: bool,
+    pub description: String,
+}
+
+impl Changes<'_> {
+    pub fn between<'a>(ledger: &Ledger, previous: &'a Run, run: &Run) -> anyhow::Result<Changes<'a>> {
+        let (mut sample, mut kinds, mut regressions) = (Sample::new(MOST_ROWS), BTreeMap::new(), 0);
+        ledger.for_each_change(previous.id, run.id, |change| {
+            for &kind in &change.changes {
+                *kinds.entry(kind).or_default() += 1;
+            }
+            regressions += u64::from(change.regression);
+            let verdict = change.after.as_ref().map(|side| side.verdict);
+            sample.offer((change.regression, change.changes.clone(), verdict), || Row {
+                path: clip(&change.path, LONGEST_PATH),
+                kind: change.changes[0],
+                is_regression: change.regression,
+                description: clip(&change.describe(), LONGEST_MESSAGE),
+            });
+            Ok(())
+        })?;
+        let (total, mut rows) = (sample.offered(), sample.into_items());
+        rows.sort_by_key(|row| !row.is_regression);
+        let (left_out, other_settings) = (total - rows.len() as u64, other_settings(previous, run));
+        Ok(Changes { previous, other_settings, total, regressions, kinds, rows, left_out })
+    }
+}
+
+fn other_settings(previous: &Run, run: &Run) -> Vec<&'static str> {
+    let (old, new) = (&previous.settings, &run.settings);
+    let comparisons = [
+        ("trust store", old.trust_fingerprint != new.trust_fingerprint),
+        ("options", old.options != new.options),
+        ("inputs", old.inputs != new.inputs),
+        ("shard", old.shard != new.shard),
+        ("version of sigsweep", old.version != new.version),
+    ];
+    comparisons.into_iter().filter_map(|(name, differs)| differs.then_some(name)).collect()
+}

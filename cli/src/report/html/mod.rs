@@ -1,0 +1,152 @@
+//! The page that an archivist shows an auditor. Its size is bounded, whatever the size of the run.
+
+mod changes;
+mod chart;
+mod problems;
+mod sample;
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use askama::Template;
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use indicatif::{DecimalBytes, HumanCount};
+use sigsweep_engine::{Code, Timestamp, Verdict};
+
+use self::changes::Changes;
+use self::chart::{Bars, Columns};
+use self::problems::Problems;
+use crate::ledger::{ChangeKind, Ledger, Run};
+use crate::summary::{Summary, counted};
+
+const STYLE: &str = include_str!("../templates/page.css");
+const SCRIPT: &str = include_str!("../templates/page.js");
+
+pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result<()> {
+    let mut history = ledger.runs()?;
+    history.retain(|other| other.id <= run.id);
+    let previous = history.iter().rfind(|other| other.id < run.id);
+    let page = Page {
+        run,
+        summary: &run.summary,
+        unreachable: ledger.unreachable_places(run.id)?.values().sum(),
+        changes: previous.map(|previous| Changes::between(ledger, previous, run)).transpose()?,
+        problems: Problems::of(ledger, run)?,
+        verdicts: Bars::of_verdicts(&run.summary),
+        formats: Bars::of_formats(&run.summary),
+        causes: Bars::of_causes(&run.summary),
+        years: Columns::of_years(&run.summary.years),
+        trend: Columns::of_runs(&history),
+    };
+    Ok(writeln!(out, "{}", page.render()?)?)
+}
+
+#[derive(Template)]
+#[template(path = "page.html", config = "src/report/askama.toml")]
+struct Page<'a> {
+    run: &'a Run,
+    summary: &'a Summary,
+    /// Containers that earlier runs saw in folders or bundles which this one could not read.
+    unreachable: u64,
+    /// `None` for the first run.
+    changes: Option<Changes<'a>>,
+    problems: Problems,
+    verdicts: Bars,
+    formats: Bars,
+    causes: Bars,
+    years: Columns,
+    trend: Columns,
+}
+
+impl Page<'_> {
+    /// A list of files can name millions.
+    const MOST_INPUTS: usize = 12;
+
+    fn headline(&self) -> String {
+        match (self.summary.containers, self.summary.not_valid()) {
+            (0, _) => "This run found no container".to_owned(),
+            (all, 0) if self.unreachable > 0 => {
+                format!("{} valid, {} out of reach", counted(all, "container"), HumanCount(self.unreachable))
+            }
+            (1, 0) => "The container is valid".to_owned(),
+            (all, 0) => format!("All {} containers are valid", HumanCount(all)),
+            (all, 1) => format!("1 of {} is not valid", counted(all, "container")),
+            (all, some) => format!("{} of {} are not valid", HumanCount(some), counted(all, "container")),
+        }
+    }
+
+    fn options(&self) -> String {
+        clip(&self.run.settings.options.to_string(), 2000)
+    }
+
+    /// Nothing may load or run but the page's own style and script.
+    fn security_policy(&self) -> String {
+        let [style, script] = [STYLE, SCRIPT].map(|text| {
+            // A browser hashes the text after it has normalised line ends.
+            BASE64_STANDARD.encode(digest(&SHA256, text.replace("\r\n", "\n").as_bytes()))
+        });
+        format!(
+            "default-src 'none'; style-src 'sha256-{style}'; script-src 'sha256-{script}'; base-uri 'none'; form-action 'none'"
+        )
+    }
+}
+
+fn meaning(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Valid => "Every signature passes, and they cover every file",
+        Verdict::Invalid => "A signature fails, or a rule is broken",
+        Verdict::Indeterminate => "Not shown wrong, but cannot be shown right",
+        Verdict::Unsigned => "Readable, but has no signature",
+        _ => "Damaged, unknown or out of reach",
+    }
+}
+
+fn problem_verdicts() -> impl Iterator<Item = Verdict> {
+    Verdict::ALL.iter().copied().filter(|&verdict| verdict != Verdict::Valid)
+}
+
+fn commonest_first(counts: &BTreeMap<Code, u64>) -> Vec<(Code, u64)> {
+    let mut counts: Vec<_> = counts.iter().map(|(&code, &count)| (code, count)).collect();
+    counts.sort_by_key(|&(_, count)| Reverse(count));
+    counts
+}
+
+fn words(kind: ChangeKind) -> String {
+    kind.to_string().replace('-', " ")
+}
+
+fn number(count: u64) -> HumanCount {
+    HumanCount(count)
+}
+
+fn size(bytes: u64) -> DecimalBytes {
+    DecimalBytes(bytes)
+}
+
+/// `2026-01-31 02:00:00 UTC`.
+fn time(time: Timestamp) -> String {
+    time.to_string().replace('T', " ").replace('Z', " UTC")
+}
+
+/// Leaves out the middle of a text that is too long, since a path is known by both of its ends.
+fn clip(text: &str, most_chars: usize) -> String {
+    let length = text.chars().count();
+    if length <= most_chars {
+        return text.to_owned();
+    }
+    let half = most_chars / 2;
+    text.chars().take(half).chain(['…']).chain(text.chars().skip(length - half)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::clip;
+
+    #[test]
+    fn a_long_text_keeps_both_ends() {
+        assert_eq!(clip("õäöü", 4), "õäöü");
+        assert_eq!(clip("õä-öü", 4), "õä…öü");
+    }
+}

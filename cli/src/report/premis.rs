@@ -1,0 +1,88 @@
+//! A run as PREMIS 3: an object and a validation event for each container, and sigsweep as the agent.
+
+use std::io::Write;
+
+use anyhow::ensure;
+use askama::Template;
+use sigsweep_engine::{Code, Format, Record, Verdict};
+
+use crate::ledger::{Ledger, Only, Run};
+
+pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result<()> {
+    ensure!(run.summary.containers > 0, "run {} has no container, and PREMIS needs at least one object", run.id);
+    writeln!(out, "{}", include_str!("templates/premis-start.xml").trim_end())?;
+    // The schema puts every object before the first event, so the run is read twice rather than held.
+    ledger.for_each_entry(run.id, Only::All, |entry| {
+        let object = Object { record: &entry.record()?, sha256: entry.sha256 };
+        Ok(writeln!(out, "{}", object.render()?)?)
+    })?;
+    let mut number = 0;
+    ledger.for_each_entry(run.id, Only::All, |entry| {
+        number += 1;
+        let event = Event { run, number, record: &entry.record()? };
+        Ok(writeln!(out, "{}", event.render()?)?)
+    })?;
+    Ok(writeln!(out, "{}\n</premis>", Agent { version: &run.settings.version }.render()?)?)
+}
+
+#[derive(Template)]
+#[template(path = "premis-object.xml", config = "src/report/askama.toml")]
+struct Object<'a> {
+    record: &'a Record,
+    sha256: Option<[u8; 32]>,
+}
+
+impl Object<'_> {
+    fn is_folder(&self) -> bool {
+        self.record.report.findings.iter().any(|finding| finding.code == Code::FolderUnreadable)
+    }
+
+    fn pronom_id(&self) -> Option<&'static str> {
+        match self.record.report.format? {
+            Format::SkXml10 => Some("fmt/1230"),
+            Format::DigiDoc11 => Some("fmt/1231"),
+            Format::DigiDoc12 => Some("fmt/1232"),
+            Format::DigiDoc13 => Some("fmt/1233"),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "premis-event.xml", config = "src/report/askama.toml")]
+struct Event<'a> {
+    run: &'a Run,
+    /// Its place in the run, from 1.
+    number: u64,
+    record: &'a Record,
+}
+
+impl Event<'_> {
+    /// In the Library of Congress's vocabulary of event outcomes.
+    fn outcome(&self) -> &'static str {
+        match self.record.report.verdict {
+            Verdict::Valid => "success",
+            Verdict::Indeterminate | Verdict::Unsigned => "warning",
+            _ => "fail",
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "premis-agent.xml", config = "src/report/askama.toml")]
+struct Agent<'a> {
+    version: &'a str,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unreadable_folder_is_not_described_as_a_file() {
+        let json = r#"{"path": "a", "size": null, "format": null, "verdict": "unreadable", "files": [], "signatures": [],
+            "findings": [{"code": "folder-unreadable", "severity": "error", "message": "denied"}]}"#;
+        let xml = Object { record: &serde_json::from_str(json).unwrap(), sha256: None }.render().unwrap();
+        assert!(xml.contains("representation") && !xml.contains("objectCharacteristics"), "{xml}");
+    }
+}
