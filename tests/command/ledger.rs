@@ -145,3 +145,14 @@ fn metrics_are_gauges_of_the_run() {
     }
     assert_eq!(scratch.verify("a --metrics absent/m.prom").exits(2).says("cannot write absent/m.prom").stdout, "");
 }
+
+#[test]
+fn no_output_overwrites_a_ledger() {
+    let scratch = archive(1);
+    scratch.verify("a --ledger l.db --metrics ./l.db").exits(2).says("would overwrite");
+    scratch.verify("a --ledger l.db").exits(0);
+    for arguments in ["verify a --output l.db", "verify a --metrics l.db", "diff l.db --output l.db"] {
+        scratch.run(arguments).exits(2).says("would overwrite");
+    }
+    scratch.run("diff l.db 1 1").exits(0);
+}

@@ -164,7 +164,7 @@ fn a_report_that_cannot_be_made_leaves_files_as_they_were() {
     audit(scratch.write("old.html", "kept"), "").exits(1);
     scratch.run("report absent.db --output old.html").exits(2).says("absent.db");
     scratch.run("report audit.db --run 9 --output old.html").exits(2).says("run 9");
-    scratch.run("report audit.db --output ./audit.db").exits(2).says("the ledger itself");
+    scratch.run("report audit.db --output ./audit.db").exits(2).says("would overwrite a ledger");
     assert_eq!(scratch.read("old.html"), "kept");
     assert!(!scratch.path("absent.db").exists());
     scratch.run("report audit.db").exits(0);

@@ -1,9 +1,8 @@
 //! `sigsweep report`: writes out one run of a ledger.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::ensure;
 use clap::{Args, ValueEnum};
 
 use crate::Status;
@@ -56,10 +55,6 @@ enum Format {
 pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
     let ledger = Ledger::open(&args.ledger)?;
     let run = ledger.run(args.run)?;
-    ensure!(
-        !args.output.as_deref().is_some_and(|output| is_same_file(output, &args.ledger)),
-        "--output names the ledger itself, which the report would replace"
-    );
     let mut out = Destination::open(args.output.as_deref())?;
     match args.format {
         Format::Html => html::write(&mut out, &ledger, &run)?,
@@ -72,8 +67,4 @@ pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
     }
     out.finish()?;
     Ok(Status::Clean)
-}
-
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }

@@ -1,7 +1,7 @@
 //! Standard output, or a file that appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
 use anstream::adapter::StripBytes;
@@ -78,6 +78,7 @@ impl Target {
     fn open(path: &Path) -> io::Result<Target> {
         match fs::metadata(path) {
             Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Target::Direct),
+            Ok(_) if is_database(path) => Err(io::Error::other("that would overwrite a ledger or another database")),
             // Replace what a link points to, not the link.
             Ok(_) => AtomicWriteFile::open(path.canonicalize()?).map(Target::Replacement),
             Err(_) => AtomicWriteFile::open(path).map(Target::Replacement),
@@ -91,6 +92,12 @@ impl Target {
             Target::Direct(file) => file,
         }
     }
+}
+
+/// One slip among the arguments must not cost years of history.
+fn is_database(path: &Path) -> bool {
+    let mut header = [0; 16];
+    File::open(path).and_then(|mut file| file.read_exact(&mut header)).is_ok() && header == *b"SQLite format 3\0"
 }
 
 impl Write for Target {

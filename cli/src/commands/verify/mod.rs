@@ -75,6 +75,9 @@ pub fn run(args: &VerifyArgs) -> anyhow::Result<Status> {
     let batch = args.input.batch(&verifier)?.checksums(args.ledger.is_some());
     let mut list_error = None;
     let inputs = args.input.inputs(&mut list_error)?;
+    let absolute = |path: &Option<PathBuf>| path.as_ref().and_then(|path| std::path::absolute(path).ok());
+    let [ledger, output, metrics] = [&args.ledger, &args.output, &args.metrics].map(absolute);
+    ensure!(ledger.is_none() || ledger != output && ledger != metrics, "the output would overwrite the ledger");
     // Everything that will be written is opened first, so that a typing error costs no night's work.
     let mut out = Destination::open(args.output.as_deref())?.styled(args.records.format == Format::Text);
     let metrics_out = args.metrics.as_deref().map(|path| Destination::open(Some(path))).transpose()?;
