@@ -5,6 +5,7 @@
 
 mod command;
 mod conformance;
+mod hostile;
 mod interop;
 mod library;
 mod support;

@@ -80,7 +80,7 @@ impl TrustOptions {
 }
 
 /// The options, besides trust, that decide how one container is read and judged.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Verification")]
 pub struct VerifierOptions {
     /// Let a HASHCODE container, which has only the digests of its data files, be valid
@@ -90,6 +90,10 @@ pub struct VerifierOptions {
     /// Where signed data outside its container is: a file, a folder to look in, or the file for NAME (repeatable)
     #[arg(long, value_name = "[NAME=]PATH")]
     pub detached: Vec<OsString>,
+
+    /// Check SHA-1 input for the marks of a collision attack; several times slower
+    #[arg(long)]
+    pub detect_collisions: bool,
 
     /// Change a limit, such as signatures=50000 or field-bytes=16M (repeatable)
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
@@ -110,15 +114,23 @@ impl VerifierOptions {
     }
 
     /// The options that can change a record, as a ledger notes them.
-    pub fn judging(&self) -> [(&'static str, Value); 3] {
+    pub fn judging(&self) -> [(&'static str, Value); 4] {
         let detached: Vec<_> = self.detached.iter().map(|argument| argument.to_string_lossy()).collect();
         let limits = self.limit.iter().map(|&(limit, value)| (limit.name(), value)).collect();
-        [("allow_hashcode", json!(self.allow_hashcode)), ("detached", json!(detached)), ("limits", limits)]
+        [
+            ("allow_hashcode", json!(self.allow_hashcode)),
+            ("detect_collisions", json!(self.detect_collisions)),
+            ("detached", json!(detached)),
+            ("limits", limits),
+        ]
     }
 
     pub fn build(&self, trust: &TrustStore) -> anyhow::Result<Verifier> {
-        let mut builder =
-            Verifier::builder().limits(self.limits()).allow_hashcode(self.allow_hashcode).memory_map(!self.no_mmap);
+        let mut builder = Verifier::builder()
+            .limits(self.limits())
+            .allow_hashcode(self.allow_hashcode)
+            .detect_collisions(self.detect_collisions)
+            .memory_map(!self.no_mmap);
         for argument in &self.detached {
             let (name, path) = split_detached(argument);
             let metadata = path.metadata().with_context(|| format!("cannot use --detached {}", path.display()))?;

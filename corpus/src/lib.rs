@@ -25,6 +25,7 @@ mod digest;
 pub mod pki;
 mod random;
 mod samples;
+mod seeds;
 mod text;
 pub mod workload;
 
@@ -32,6 +33,7 @@ pub use cases::{Case, cases};
 pub use digest::Digest;
 pub use pki::Pki;
 pub use samples::samples;
+pub use seeds::fuzz_seeds;
 pub use workload::Workload;
 
 /// The seed of the committed samples and of the benchmark's workloads.

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::{fs, io};
 
 use clap::{Parser, Subcommand, ValueEnum};
-use sigsweep_corpus::{DEFAULT_SEED, Pki, Workload, cases, samples};
+use sigsweep_corpus::{DEFAULT_SEED, Pki, Workload, cases, fuzz_seeds, samples};
 
 /// Generates signed containers under an invented PKI. The same seed gives the same bytes.
 #[derive(Parser)]
@@ -24,6 +24,8 @@ enum Command {
     Samples { folder: PathBuf },
     /// Write sound and faulty containers, and expected.tsv with the verdict and code of each
     Cases { folder: PathBuf },
+    /// Write a folder of starting inputs for each fuzz target
+    Seeds { folder: PathBuf },
     /// Write an archive for benchmarks
     Workload {
         shape: Shape,
@@ -60,6 +62,7 @@ fn main() -> ExitCode {
     let (written, folder) = match &command {
         Command::Samples { folder } => (write_samples(&pki, folder), folder),
         Command::Cases { folder } => (write_cases(&pki, folder), folder),
+        Command::Seeds { folder } => (write_seeds(&pki, folder), folder),
         Command::Workload { shape, folder, scale } => (shape.workload().scaled(*scale).write_to(&pki, folder), folder),
         Command::Single { folder, size, signatures } => {
             (Workload::single(*size, *signatures).write_to(&pki, folder), folder)
@@ -87,6 +90,13 @@ impl Shape {
 fn write_samples(pki: &Pki, folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
     samples(pki).into_iter().try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
+}
+
+fn write_seeds(pki: &Pki, folder: &Path) -> io::Result<()> {
+    fuzz_seeds(pki).into_iter().enumerate().try_for_each(|(number, (target, bytes))| {
+        fs::create_dir_all(folder.join(target))?;
+        fs::write(folder.join(target).join(format!("seed-{number}")), bytes)
+    })
 }
 
 fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {

@@ -1,9 +1,12 @@
 //! Inner layers, for benchmarks, interoperability tests and fuzz targets. Nothing here is stable.
 
 use std::io::Read;
+use std::ops::ControlFlow;
 
 use crate::crypto::{DigestAlgorithm, Hasher};
-use crate::input::{Blob, Content};
+use crate::formats::Measured;
+use crate::input::bundle::{Body, Kind, Member, Unbundler};
+use crate::input::{Access, Blob, Content};
 use crate::limits::Limits;
 use crate::pki::ocsp::Response;
 use crate::pki::{Certificate, validation};
@@ -72,6 +75,28 @@ pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result
     let (signer, response) = (registry.load(signer)?, Response::parse(response)?);
     validation::find_responder(&response, &signer, &[], registry)?;
     validation::check_status(&response, &signer, true)
+}
+
+/// The name and length of each member that can be read, in place or as a stream, and any damage to the bundle.
+pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Option<Finding>) {
+    let (limits, mut members) = (Limits::default(), Vec::new());
+    let Some(kind) = Kind::of(bundle) else { return (members, None) };
+    let length = |content: Content<'_>| Measured::of(content, DigestAlgorithm::Sha1).ok().map(|measured| measured.size);
+    let mut visit = |member: Member<'_, 'static>| {
+        let length = match member.body {
+            Body::InPlace(packed) => packed.with_content(&limits, length).ok().flatten(),
+            Body::Passing(stream) => length(Content::Stream(stream)),
+            Body::SameAs(_) | Body::Unreadable(_) => None,
+        };
+        members.extend(length.map(|length| (member.name.to_vec(), length)));
+        ControlFlow::Continue(())
+    };
+    let unbundler = Unbundler { limits: &limits, access: Access::Read };
+    let outcome = match as_stream {
+        true => unbundler.read_stream(kind, &mut &*bundle, &mut visit),
+        false => unbundler.read_blob(kind, &Blob::owned(bundle.to_vec()), &mut visit),
+    };
+    (members, outcome.err())
 }
 
 /// Sets the size of the certificate cache. With 0, nothing is cached.

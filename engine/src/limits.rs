@@ -58,7 +58,7 @@ limits! {
     // A path takes at most 4 KB, and extended attributes 64 KB each.
     HeaderBytes "header-bytes" MIB, "Bytes in the headers of one tar member.";
     // Deflate reaches about 290 on the base64 lines of a blank file, and 1,030 on a bomb.
-    Expansion "expansion" 500, "Inflated bytes for each compressed byte, once a member has passed 256 MiB.";
+    Expansion "expansion" 500, "Inflated bytes for each compressed byte, once a member has passed 64 MiB.";
 }
 
 impl Limit {

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
+use crate::crypto::collision;
 use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
 use crate::input::{self, Access, Blob, Content};
 use crate::limits::Limits;
@@ -17,6 +18,7 @@ use crate::report::{Code, Finding, Report};
 pub struct Verifier {
     pub(crate) policy: Policy,
     pub(crate) access: Access,
+    detect_collisions: bool,
 }
 
 impl Verifier {
@@ -53,7 +55,23 @@ impl Verifier {
 
     pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours) -> Report {
         let context = Context { policy: &self.policy, neighbours };
-        contain_panic(|| formats::verify(content, context)).unwrap_or_else(|cause| Report::unreadable(None, cause))
+        let blob = match &content {
+            Content::Blob(blob) => Some(blob.clone()),
+            Content::Stream(_) => None,
+        };
+        let outcome = contain_panic(|| collision::watch(self.detect_collisions, || formats::verify(content, context)));
+        match blob.map_or(Ok(()), |blob| blob.check()).map_err(Finding::from).and(outcome) {
+            Ok((mut report, collides)) => {
+                if collides {
+                    report.condemn(Finding::new(
+                        Code::Sha1Collision,
+                        "signed content has the marks of a SHA-1 collision attack",
+                    ));
+                }
+                report
+            }
+            Err(cause) => Report::unreadable(None, cause),
+        }
     }
 }
 
@@ -78,6 +96,7 @@ pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
 pub struct VerifierBuilder {
     limits: Limits,
     allow_hashcode: bool,
+    detect_collisions: bool,
     detached: Given,
     access: Access,
     pub(crate) cache_bytes: u64,
@@ -88,6 +107,7 @@ impl Default for VerifierBuilder {
         VerifierBuilder {
             limits: Limits::default(),
             allow_hashcode: false,
+            detect_collisions: false,
             detached: Given::default(),
             access: Access::Map,
             cache_bytes: Registry::CACHE_BYTES,
@@ -106,7 +126,16 @@ impl VerifierBuilder {
         Self { allow_hashcode, ..self }
     }
 
+    /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times the cost.
+    /// Off by default.
+    pub fn detect_collisions(self, detect_collisions: bool) -> Self {
+        Self { detect_collisions, ..self }
+    }
+
     /// Whether large files and bundles are mapped into memory, which is the default, or read.
+    ///
+    /// On Unix the first mapping installs a SIGBUS handler, so that a file that shrinks or a disk that fails becomes
+    /// an `io-error`. Faults elsewhere go on to the handler that was there before.
     pub fn memory_map(self, map: bool) -> Self {
         Self { access: if map { Access::Map } else { Access::Read }, ..self }
     }
@@ -125,8 +154,8 @@ impl VerifierBuilder {
 
     /// Makes the verifier.
     pub fn build(self, trust: &TrustStore) -> Verifier {
-        let Self { limits, allow_hashcode, detached, access, cache_bytes } = self;
+        let Self { limits, allow_hashcode, detect_collisions, detached, access, cache_bytes } = self;
         let registry = Registry::new(trust, limits.clone(), cache_bytes);
-        Verifier { policy: Policy { registry, limits, allow_hashcode, detached }, access }
+        Verifier { policy: Policy { registry, limits, allow_hashcode, detached }, access, detect_collisions }
     }
 }

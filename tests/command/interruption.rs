@@ -3,8 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::io::{BufRead, BufReader};
-use std::os::unix::process::CommandExt;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdout, Stdio};
 use std::time::Duration;
 
 use super::ledger::query;
@@ -109,26 +108,14 @@ fn an_unfinished_run_is_invisible_and_is_resumed_only_as_it_was_begun() {
     assert_eq!(query(&scratch, "l.db", "SELECT count(*) FROM records WHERE run > 1"), ["0"]);
 }
 
-/// No file of the command can grow past `bytes`, which is what a full disk looks like to it.
-pub fn with_room(command: &mut Command, bytes: u64) -> &mut Command {
-    let limit = move || {
-        // SAFETY: both calls are safe between fork and exec, and the limit outlives the call that reads it.
-        unsafe {
-            libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-            libc::setrlimit(libc::RLIMIT_FSIZE, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes });
-        }
-        Ok(())
-    };
-    // SAFETY: the closure allocates nothing and takes no lock.
-    unsafe { command.pre_exec(limit) }
-}
-
 #[test]
 fn a_full_disk_ends_the_run_cleanly_and_it_resumes() {
     let scratch = archive();
     scratch.verify("a --ledger undisturbed.db");
     for room in [0, 40_000, 300_000, 500_000] {
-        Run::of(with_room(&mut scratch.verify_command("a --ledger l.db --resume"), room)).exits(2).says("disk");
+        Run::of(resources::with_room(&mut scratch.verify_command("a --ledger l.db --resume"), room))
+            .exits(2)
+            .says("disk");
     }
     scratch.verify("a --ledger l.db --resume").exits(1);
     assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));

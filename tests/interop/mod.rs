@@ -1,5 +1,6 @@
 //! Tests against other implementations.
 
 mod chromium;
+mod collisions;
 mod libdigidoc;
 mod libxml2;

@@ -27,19 +27,27 @@ fn each_case_has_its_verdict_for_its_cause_alone() {
 fn each_code_that_a_document_can_cause_has_a_case() {
     let without_case: Vec<_> =
         Code::ALL.iter().filter(|code| CASES.iter().all(|case| case.code != Some(code.as_str()))).collect();
-    // These come from storage, from bugs or from a flag, and the tests of the command cover them.
-    let others =
-        [&Code::IoError, &Code::FolderUnreadable, &Code::BundleDamaged, &Code::InternalError, &Code::HashcodeAccepted];
+    // These come from storage, from bugs or from a flag, and have tests of their own.
+    let others = [
+        &Code::IoError,
+        &Code::FolderUnreadable,
+        &Code::BundleDamaged,
+        &Code::InternalError,
+        &Code::Sha1Collision,
+        &Code::HashcodeAccepted,
+    ];
     assert_eq!(without_case, others);
 }
 
 #[test]
-fn neither_the_cache_nor_the_pieces_read_change_a_report() {
+fn no_cache_hasher_or_read_boundary_changes_a_report() {
     let uncached = internals::with_cache_bytes(Verifier::builder(), 0).build(&TRUST);
     let cramped = internals::with_cache_bytes(Verifier::builder(), 20_000).build(&TRUST);
+    let detecting = Verifier::builder().detect_collisions(true).build(&TRUST);
     for (seed, case) in CASES.iter().chain(CASES.iter().rev()).enumerate() {
         let expected = uncached.verify_bytes(&case.bytes);
         assert_eq!(VERIFIER.verify_bytes(&case.bytes), expected, "{}", case.name);
+        assert_eq!(detecting.verify_bytes(&case.bytes), expected, "{}", case.name);
         assert_eq!(cramped.verify_reader(Trickle::new(&case.bytes, seed as u64)), expected, "{}", case.name);
     }
 }

@@ -4,6 +4,8 @@ pub mod audit;
 pub mod browser;
 pub mod bundles;
 pub mod random_xml;
+#[cfg(unix)]
+pub mod resources;
 mod scratch;
 
 use std::collections::BTreeSet;

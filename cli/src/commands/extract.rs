@@ -46,12 +46,7 @@ pub struct ExtractArgs {
 }
 
 pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
-    let options = VerifierOptions {
-        limit: args.limit.clone(),
-        no_mmap: args.no_mmap,
-        allow_hashcode: false,
-        detached: Vec::new(),
-    };
+    let options = VerifierOptions { limit: args.limit.clone(), no_mmap: args.no_mmap, ..VerifierOptions::default() };
     let verifier = options.build(&TrustStore::default())?;
     let mut location = Location::parse(&args.file)?;
     let mut folder = Folder::new(&args.to);

@@ -43,7 +43,9 @@ impl Batch<'_> {
         match source {
             Source::File(path) => {
                 let ((file, metadata), mut buffer) = (input::open_regular(&path)?, Vec::new());
-                extract(Content::Blob(Blob::load(file, metadata.len(), self.verifier.access, &mut buffer)?))
+                let blob = Blob::load(file, metadata.len(), self.verifier.access, &mut buffer)?;
+                let extracted = extract(Content::Blob(blob.clone()));
+                blob.check().map_err(Finding::from).and(extracted)
             }
             Source::Member(packed, _) => packed.with_content(limits, extract).flatten(),
             Source::Piped(mut pipe, _) => extract(Content::Stream(&mut pipe)),

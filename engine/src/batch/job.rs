@@ -13,6 +13,7 @@ use crate::formats::{Folder, Measured, Neighbours};
 use crate::input::bundle::Packed;
 use crate::input::{self, Blob, Content};
 use crate::report::{Finding, Report};
+use crate::verifier::contain_panic;
 
 pub(super) struct Job {
     /// Its place in the output.
@@ -44,15 +45,15 @@ impl Job {
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
         let Label { path, size, modified } = self.label;
         let (mut examiner, limits) = (Examiner { batch, size, modified, sha256: None }, &batch.verifier.policy.limits);
-        let report = match self.source {
+        let report = contain_panic(|| match self.source {
             Source::File(path) => examiner.file(&path, buffer),
             Source::Member(packed, siblings) => {
                 packed.with_content(limits, |content| examiner.content(content, &siblings.within(limits))).flatten()
             }
             Source::Piped(mut pipe, siblings) => examiner.content(Content::Stream(&mut pipe), &siblings.within(limits)),
             Source::Failed(cause) => Err(cause),
-        };
-        let report = report.unwrap_or_else(|cause| Report::unreadable(None, cause));
+        });
+        let report = report.flatten().unwrap_or_else(|cause| Report::unreadable(None, cause));
         let sha256 = examiner.sha256.and_then(|digest| digest.first_chunk().copied());
         Record { path, size: examiner.size, report, modified: examiner.modified, sha256 }
     }
@@ -80,7 +81,9 @@ impl Examiner<'_> {
                 if checksums {
                     self.sha256 = Some(Measured::of(Content::Blob(blob.clone()), Sha256)?.digest);
                 }
-                Ok(verifier.verify(Content::Blob(blob), neighbours))
+                let report = verifier.verify(Content::Blob(blob.clone()), neighbours);
+                self.sha256 = self.sha256.filter(|_| blob.check().is_ok());
+                Ok(report)
             }
             Content::Stream(stream) => {
                 let mut stream =

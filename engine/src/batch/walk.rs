@@ -64,7 +64,7 @@ impl<'a> Walker<'a> {
         // Whoever closed the window reports why.
         let _ = inputs.try_for_each(|input| match input {
             Input::Path(path) => self.named(path),
-            Input::Stream(name, mut stream) => self.stream(Found::named(name), &mut stream, Siblings::None),
+            Input::Stream(name, stream) => self.stream(Found::named(name), &mut Contained(stream), Siblings::None),
         });
         self.totals
     }
@@ -295,6 +295,15 @@ impl<'a> Walker<'a> {
 impl Found {
     fn named(path: String) -> Found {
         Found { path, size: None, choice: Choice::ByContent, depth: 0 }
+    }
+}
+
+/// A caller's reader, whose panic is a failure to read like any other.
+struct Contained(Box<dyn Read + Send>);
+
+impl Read for Contained {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        contain_panic(|| self.0.read(buffer))?
     }
 }
 

@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use aws_lc_rs::digest as lc;
 
+use super::collision;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum DigestAlgorithm {
     Sha1,
@@ -97,12 +99,16 @@ impl fmt::Debug for Digest {
 
 enum Engine {
     Library(lc::Context),
+    Detecting(Box<sha1_checked::Sha1>),
     #[cfg(target_arch = "x86_64")]
     Sha1(super::sha1::Sha1),
 }
 
 impl Engine {
     fn new(algorithm: DigestAlgorithm) -> Engine {
+        if algorithm == DigestAlgorithm::Sha1 && collision::is_watching() {
+            return Engine::Detecting(Box::new(sha1_checked::Sha1::builder().safe_hash(false).build()));
+        }
         #[cfg(target_arch = "x86_64")]
         if algorithm == DigestAlgorithm::Sha1
             && let Some(sha1) = super::sha1::Sha1::new()
@@ -115,6 +121,7 @@ impl Engine {
     fn update(&mut self, bytes: &[u8]) {
         match self {
             Engine::Library(context) => context.update(bytes),
+            Engine::Detecting(sha1) => sha1_checked::Digest::update(&mut **sha1, bytes),
             #[cfg(target_arch = "x86_64")]
             Engine::Sha1(sha1) => sha1.update(bytes),
         }
@@ -123,6 +130,13 @@ impl Engine {
     fn finish(self, algorithm: DigestAlgorithm) -> Digest {
         match self {
             Engine::Library(context) => Digest::new(algorithm, context.finish().as_ref()),
+            Engine::Detecting(sha1) => {
+                let result = sha1.try_finalize();
+                if result.has_collision() {
+                    collision::report();
+                }
+                Digest::new(algorithm, result.hash())
+            }
             #[cfg(target_arch = "x86_64")]
             Engine::Sha1(sha1) => Digest::new(algorithm, &sha1.finish()),
         }

@@ -1,5 +1,6 @@
 //! Digests and signature primitives.
 
+pub(crate) mod collision;
 mod digest;
 mod interleave;
 mod key;

@@ -47,6 +47,9 @@ const HTML_PAGE: &str = "an HTML page, perhaps an error page that was saved in i
 /// The things that are most often found under a container's name.
 fn name_by_magic(head: &[u8]) -> Option<&'static str> {
     let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
+    // An XHTML page has an XML declaration first.
+    let declaration = text.starts_with(b"<?xml").then(|| memchr::memchr(b'>', text)).flatten();
+    let text = declaration.map_or(text, |end| text[end + 1..].trim_ascii_start());
     let starts_with = |start: &[u8]| text.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start));
     Some(match head {
         [] => "an empty file",

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use foldhash::HashMap;
 
 use super::Context;
-use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use crate::crypto::{Digest, DigestAlgorithm, Hasher, collision};
 use crate::input::{self, Blob, Content, display_path};
 use crate::report::{Code, Finding, Quoted};
 
@@ -14,13 +14,18 @@ use crate::report::{Code, Finding, Quoted};
 pub(crate) struct Measured {
     pub(crate) digest: Digest,
     pub(crate) size: u64,
+    /// Whether it was built for a collision. That concerns only the containers that refer to it.
+    collides: bool,
 }
 
 impl Measured {
     pub(crate) fn of(mut content: Content<'_>, algorithm: DigestAlgorithm) -> io::Result<Measured> {
-        let (mut cursor, mut hasher) = (content.cursor(), Hasher::new(algorithm));
-        cursor.drain(|bytes| hasher.update(bytes))?;
-        Ok(Measured { digest: hasher.finish(), size: cursor.position() })
+        let mut cursor = content.cursor();
+        let (digest, collides) = collision::watch(collision::is_watching(), || {
+            let mut hasher = Hasher::new(algorithm);
+            cursor.drain(|bytes| hasher.update(bytes)).map(|()| hasher.finish())
+        });
+        Ok(Measured { digest: digest?, size: cursor.position(), collides })
     }
 
     fn of_path(path: &Path, algorithm: DigestAlgorithm) -> io::Result<Measured> {
@@ -103,7 +108,12 @@ impl<'a> Externals<'a> {
         let mut first_namesake = None;
         for (spot, is_namesake) in self.spots(name) {
             match self.measure_at(spot, algorithm).transpose() {
-                Some(Ok(measured)) if *measured.digest == *expected => return Ok(measured),
+                Some(Ok(measured)) if *measured.digest == *expected => {
+                    if measured.collides {
+                        collision::report();
+                    }
+                    return Ok(measured);
+                }
                 found if is_namesake => first_namesake = first_namesake.or(found),
                 _ => {}
             }

@@ -108,6 +108,14 @@ impl<'a> Blob<'a> {
         Ok(&all[self.range.start as usize..self.range.end as usize])
     }
 
+    /// Fails if its storage was lost while it was mapped. Whatever was made of its bytes is then void.
+    pub(crate) fn check(&self) -> io::Result<()> {
+        match (self.in_memory(), &self.store) {
+            (Ok(bytes), Store::Mapped(mapping)) => mapping.check(bytes),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn cursor(&self) -> Cursor<'_> {
         match (self.in_memory(), &self.store) {
             (Ok(bytes), Store::Mapped(mapping)) => Cursor::over_memory(bytes, Some(mapping)),
@@ -131,7 +139,7 @@ impl rawzip::ReaderAt for Blob<'_> {
         match self.in_memory() {
             Ok(bytes) => {
                 buffer[..length].copy_from_slice(&bytes[offset as usize..][..length]);
-                Ok(length)
+                self.check().map(|()| length)
             }
             Err(file) => match file::read_at(file, &mut buffer[..length], self.range.start + offset)? {
                 0 => Err(file::shrank()),

@@ -87,6 +87,7 @@ impl<'a> Cursor<'a> {
         debug_assert!(wanted <= Self::WINDOW);
         match &mut self.backing {
             Backing::Memory { bytes, mapping, released } => {
+                mapping.map_or(Ok(()), |mapping| mapping.check(bytes))?;
                 self.end = bytes.len().min(self.start + Self::WINDOW);
                 if let Some(mapping) = mapping.filter(|_| self.start - *released >= Self::RELEASE_STEP) {
                     mapping.release(&bytes[*released..self.start]);

@@ -4,6 +4,8 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io;
 use std::path::Path;
 
+use crate::report::{Code, Finding};
+
 /// How large files and bundles are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
@@ -50,5 +52,5 @@ pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result
 }
 
 pub(super) fn shrank() -> io::Error {
-    io::Error::other("the file shrank, or its storage failed, while it was being read")
+    Finding::new(Code::IoError, "the file shrank, or its storage failed, while it was being read").into()
 }

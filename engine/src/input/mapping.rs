@@ -9,6 +9,9 @@ use std::ops::Range;
 use memmap2::{Mmap, MmapOptions};
 
 pub(crate) struct Mapping {
+    /// First, so that it is dropped before the addresses can be reused.
+    #[cfg(unix)]
+    guard: super::bus_error::Guard,
     map: Mmap,
 }
 
@@ -25,11 +28,29 @@ impl Mapping {
             let _ = map.advise(memmap2::Advice::Sequential);
             let _ = map.advise_range(memmap2::Advice::WillNeed, 0, length.min(4 << 20));
         }
-        Ok(Mapping { map })
+        Ok(Mapping {
+            #[cfg(unix)]
+            guard: super::bus_error::Guard::new(&map)?,
+            map,
+        })
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
         &self.map
+    }
+
+    /// Fails if some of `part`, a piece of [`Self::bytes`], was lost and has been read as zeros.
+    #[cfg(unix)]
+    pub(super) fn check(&self, part: &[u8]) -> io::Result<()> {
+        // A file cut within a page reads as zeros up to that page's end, without a fault. Its last page gives one.
+        std::hint::black_box(part.last().copied());
+        if self.guard.has_lost(part) { Err(super::file::shrank()) } else { Ok(()) }
+    }
+
+    /// Windows does not let a mapped file shrink.
+    #[cfg(not(unix))]
+    pub(super) fn check(&self, _: &[u8]) -> io::Result<()> {
+        Ok(())
     }
 
     /// Drops the pages of `part`, a piece of [`Self::bytes`], from this process. They stay in the page cache.

@@ -2,6 +2,8 @@
 
 mod blob;
 pub(crate) mod bundle;
+#[cfg(unix)]
+mod bus_error;
 mod cursor;
 mod file;
 mod inflate;

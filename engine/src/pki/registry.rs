@@ -10,7 +10,7 @@ use quick_cache::sync::{Cache, DefaultLifecycle};
 use super::name::Name;
 use super::ocsp::{ResponderId, Response};
 use super::{Certificate, Role, TrustStore};
-use crate::crypto::DigestAlgorithm;
+use crate::crypto::{DigestAlgorithm, collision};
 use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted};
 
@@ -51,10 +51,17 @@ impl Registry {
             return Ok(known);
         }
         let der: Arc<[u8]> = der.into();
-        let certificate = Arc::new(Certificate::parse(der.clone(), &self.limits)?);
-        let known = Arc::new(Known { issuers: self.find_issuers(&certificate), certificate });
-        self.cache.insert(der, known.clone());
-        Ok(known)
+        let (known, collides) = collision::watch(collision::is_watching(), || {
+            let certificate = Arc::new(Certificate::parse(der.clone(), &self.limits)?);
+            Ok(Arc::new(Known { issuers: self.find_issuers(&certificate), certificate }))
+        });
+        match &known {
+            // It stays out of the cache, so that every container that has it is told.
+            _ if collides => collision::report(),
+            Ok(known) => self.cache.insert(der, known.clone()),
+            Err(_) => {}
+        }
+        known
     }
 
     /// The listed responders that the ResponderID of `response` fits.

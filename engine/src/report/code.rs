@@ -162,6 +162,9 @@ codes! {
     SignatureValueMismatch "signature-value-mismatch" Fails(SigCryptoFailure),
         "The signature value was not made over this content with the signer's key.",
         RESTORE;
+    Sha1Collision "sha1-collision" Fails(HashFailure),
+        "Something that was hashed was built to share its SHA-1 digest with other content.",
+        "Treat the document as forged: the signer may have seen its twin.";
 
     // The signer's certificate
     CertificateMalformed "certificate-malformed" Fails(FormatFailure),

@@ -52,6 +52,20 @@ impl Report {
         Report { format: Some(format), verdict, findings, files, signatures }
     }
 
+    /// Fails every signature for a cause that came to light outside the format's own checks.
+    pub(crate) fn condemn(&mut self, cause: Finding) {
+        if let Effect::Fails(reason) = cause.code.effect()
+            && self.verdict != Verdict::Unreadable
+        {
+            self.verdict = Verdict::Invalid;
+            for signature in &mut self.signatures {
+                (signature.indication, signature.sub_indication) = (Indication::TotalFailed, Some(reason));
+                signature.integrity = Integrity::Broken;
+            }
+        }
+        self.findings.push(cause);
+    }
+
     pub(crate) fn unreadable(format: Option<Format>, cause: Finding) -> Report {
         Report { format, verdict: Verdict::Unreadable, findings: vec![cause], files: vec![], signatures: vec![] }
     }

@@ -63,10 +63,12 @@ pub(crate) struct Packed<'b> {
 
 impl Packed<'_> {
     pub(crate) fn with_content<T>(&self, limits: &Limits, read: impl FnOnce(Content<'_>) -> T) -> Result<T, Finding> {
-        Ok(match &self.zipped {
+        let result = match &self.zipped {
             None => read(Content::Blob(self.data.clone())),
             Some(location) => read(Content::Stream(&mut location.open(&self.data, limits)?)),
-        })
+        };
+        self.data.check()?;
+        Ok(result)
     }
 }
 
@@ -181,7 +183,7 @@ fn plain_name(name: &[u8]) -> &[u8] {
 }
 
 fn not_a_file() -> Finding {
-    Finding::new(Code::IoError, "expected a file in the bundle, found a symbolic link or a device")
+    Finding::new(Code::IoError, "expected a file in the bundle, found a symbolic link, a device or a sparse file")
 }
 
 fn cut_short() -> Finding {

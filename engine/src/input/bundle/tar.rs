@@ -31,11 +31,9 @@ pub(super) fn read_in_place<'b>(
     let watch = Watch::new(limits);
     let mut archive = Archive::new(Watched { source: segments.bundle.reader(), watch: &watch });
     let mut entries = archive.entries_with_seek().map_err(damaged)?;
-    while let Some(mut entry) = watch.next_file(&mut entries)? {
+    while let Some(entry) = watch.next_file(&mut entries)? {
         let (name, size) = (entry.path_bytes().into_owned(), entry.size());
         let body = match entry.header().entry_type() {
-            // The holes of a sparse file are not in the bundle.
-            EntryType::GNUSparse => Body::Passing(&mut entry),
             kind if has_data(kind) => {
                 let data = segments.slice(entry.raw_file_position(), size);
                 data.map_or_else(Body::Unreadable, |data| Body::InPlace(data.into()))
@@ -74,7 +72,10 @@ pub(super) fn read_stream(
         if visit(Member::new(&name, size, body)).is_break() {
             return Ok(());
         }
-        if kind != EntryType::GNUSparse {
+        if kind == EntryType::GNUSparse {
+            // Reading it would fill in its holes, which may be of any size. The crate skips what is stored.
+            watch.to_skip.set(data.source.header().entry_size().map_err(damaged)?);
+        } else {
             io::copy(&mut data, &mut io::sink()).map_err(damaged)?;
         }
     }
@@ -82,7 +83,7 @@ pub(super) fn read_stream(
 }
 
 fn has_data(kind: EntryType) -> bool {
-    matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse)
+    matches!(kind, EntryType::Regular | EntryType::Continuous)
 }
 
 fn without_data<'m, 'b>(entry: &Entry<'_, impl Read>) -> Body<'m, 'b> {
@@ -101,12 +102,14 @@ struct Watch<'a> {
     limits: &'a Limits,
     /// Bytes read for the current member's headers, while they are being read.
     header_bytes: Cell<Option<usize>>,
+    /// Bytes of the previous member that come first, and do not count.
+    to_skip: Cell<u64>,
     ran_dry: Cell<bool>,
 }
 
 impl<'a> Watch<'a> {
     fn new(limits: &'a Limits) -> Watch<'a> {
-        Watch { limits, header_bytes: Cell::new(None), ran_dry: Cell::new(false) }
+        Watch { limits, header_bytes: Cell::new(None), to_skip: Cell::new(0), ran_dry: Cell::new(false) }
     }
 
     fn next_file<'e, R: Read>(&self, entries: &mut Entries<'e, R>) -> Result<Option<Entry<'e, R>>, Finding> {
@@ -154,8 +157,11 @@ impl<R: Read> Read for Watched<'_, R> {
             self.watch.ran_dry.set(true);
         }
         if let Some(so_far) = self.watch.header_bytes.get() {
-            self.watch.header_bytes.set(Some(so_far + read));
-            self.watch.limits.check(Limit::HeaderBytes, so_far + read)?;
+            let skipped = self.watch.to_skip.get().min(read as u64);
+            self.watch.to_skip.update(|left| left - skipped);
+            let so_far = so_far + read - skipped as usize;
+            self.watch.header_bytes.set(Some(so_far));
+            self.watch.limits.check(Limit::HeaderBytes, so_far)?;
         }
         Ok(read)
     }

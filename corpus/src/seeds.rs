@@ -1,0 +1,58 @@
+//! Starting points for the fuzz targets.
+
+use std::io::{Cursor, Write};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use crate::{Pki, cases};
+
+/// XML with one of everything, in a few bytes.
+const MARKUP: &str = "<?xml version='1.0' encoding='ISO-8859-1'?><?p d?><!--c--><a xmlns='u:a' xmlns:b='u:b' \
+    b:c='&#9;\"' xml:lang='et'>\r\n<b:d xmlns=''/><e>QUJD\n&amp;&#xF5;<![CDATA[<]]></e><f xmlns:b='u:c' b:g=''></f></a>";
+
+/// Each seed with the name of the target that it is for.
+pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
+    let containers: Vec<_> =
+        cases(pki).into_iter().map(|case| case.bytes).filter(|bytes| bytes.len() < 32_000).collect();
+    let wide: Vec<u8> = MARKUP.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let mut seeds = Vec::new();
+    for target in ["xml", "canonical"] {
+        seeds.extend([MARKUP.into(), wide.clone(), containers[0].clone()].map(|bytes| (target, bytes)));
+    }
+    seeds.push(("certificate", pki.trust_pem().into()));
+    for xml in containers.iter().map(|bytes| String::from_utf8_lossy(bytes)) {
+        seeds.extend(value_of(&xml, "X509Certificate").map(|der| ("certificate", der)));
+        seeds.extend(value_of(&xml, "EncapsulatedOCSPValue").map(|der| ("ocsp", der)));
+    }
+    seeds.extend(bundles().into_iter().map(|bytes| ("bundle", bytes)));
+    seeds.extend(containers.into_iter().map(|bytes| ("container", bytes)));
+    seeds.sort_unstable();
+    seeds.dedup();
+    seeds
+}
+
+fn value_of(xml: &str, element: &str) -> Option<Vec<u8>> {
+    let (_, text) = xml.split_once(&format!("</{element}>"))?.0.rsplit_once('>')?;
+    BASE64_STANDARD.decode(text.replace('\n', "")).ok()
+}
+
+fn bundles() -> Vec<Vec<u8>> {
+    let names = ["a.ddoc".to_owned(), format!("{}/b.ddoc", "long".repeat(30))];
+    let write = || -> std::io::Result<Vec<Vec<u8>>> {
+        let (mut tar, mut zip) = (tar::Builder::new(Vec::new()), zip::ZipWriter::new(Cursor::new(Vec::new())));
+        for (name, method) in names.iter().zip([zip::CompressionMethod::Stored, zip::CompressionMethod::Deflated]) {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(MARKUP.len() as u64);
+            tar.append_pax_extensions([("mtime", b"1".as_slice())])?;
+            tar.append_data(&mut header, name, MARKUP.as_bytes())?;
+            let options = zip::write::SimpleFileOptions::default().compression_method(method);
+            zip.start_file(name, options.large_file(name.len() > 9))?;
+            zip.write_all(MARKUP.as_bytes())?;
+        }
+        let (tar, mut gzip) =
+            (tar.into_inner()?, flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none()));
+        gzip.write_all(&tar)?;
+        Ok(vec![gzip.finish()?, zstd::encode_all(tar.as_slice(), 1)?, tar, zip.finish()?.into_inner()])
+    };
+    write().expect("memory takes any write")
+}

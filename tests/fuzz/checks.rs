@@ -1,0 +1,61 @@
+//! What must hold for any bytes at all. The fuzz targets call these, and so do the plain tests.
+
+use std::sync::LazyLock;
+
+use sigsweep_engine::{Code, Indication, Severity, TrustStore, Verdict, Verifier, internals};
+
+static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
+    let mut trust = TrustStore::default();
+    trust.add_bytes(include_bytes!("../../corpus/samples/trust.pem"), "samples").unwrap();
+    Verifier::new(&trust)
+});
+
+/// The reader's short cuts accept just what its long way does, and give the same events.
+pub fn xml(bytes: &[u8]) {
+    assert_eq!(internals::canonicalize(bytes).ok(), internals::canonicalize_stream(bytes).ok());
+}
+
+/// A canonical form is well-formed, and is its own canonical form.
+pub fn canonical(bytes: &[u8]) {
+    if let Ok(canonical) = internals::canonicalize(bytes) {
+        assert_eq!(internals::canonical_sha1(bytes).unwrap(), internals::sha1(&canonical));
+        assert_eq!(internals::canonicalize(&canonical).unwrap(), canonical);
+    }
+}
+
+/// No key verifies a signature that is only a piece of its own certificate.
+pub fn certificate(bytes: &[u8]) {
+    if let Ok(verifies) = internals::rsa_sha1_check(bytes) {
+        for length in [128, 256] {
+            assert!(!verifies(b"message", &bytes[bytes.len().saturating_sub(length)..]));
+        }
+    }
+    let _ = TrustStore::default().add_bytes(bytes, "fuzz");
+}
+
+pub fn ocsp(bytes: &[u8]) {
+    if let Err(finding) = internals::parse_ocsp(bytes) {
+        assert_eq!(finding.code, Code::OcspMalformed);
+    }
+}
+
+/// A bundle without damage has the same members whether it is read in place or as a stream.
+pub fn bundle(bytes: &[u8]) {
+    if let ((in_place, None), (streamed, None)) =
+        (internals::read_bundle(bytes, false), internals::read_bundle(bytes, true))
+    {
+        assert_eq!(in_place, streamed);
+    }
+}
+
+/// Nothing panics, every refusal has a reason, and only the generator's signers can be valid.
+pub fn container(bytes: &[u8]) {
+    let report = VERIFIER.verify_bytes(bytes);
+    assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{report:#?}");
+    let has_error = report.all_findings().any(|finding| finding.severity == Severity::Error);
+    assert_eq!(has_error, !matches!(report.verdict, Verdict::Valid | Verdict::Unsigned));
+    for signature in report.signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed) {
+        assert!(signature.proven_time.is_some());
+        assert!(signature.signer.as_ref().is_none_or(|signer| signer.name.starts_with("TEST")));
+    }
+}

@@ -1,0 +1,33 @@
+//! The fuzz targets' checks, on their seeds, on mutations of those, and on every input that once broke one.
+
+use crate::support::*;
+
+#[path = "../fuzz/checks.rs"]
+mod checks;
+
+type Check = fn(&[u8]);
+
+const TARGETS: &[(&str, Check)] = &[
+    ("xml", checks::xml),
+    ("canonical", checks::canonical),
+    ("certificate", checks::certificate),
+    ("ocsp", checks::ocsp),
+    ("bundle", checks::bundle),
+    ("container", checks::container),
+];
+
+#[test]
+fn mutated_seeds_break_no_check() {
+    let (mut random, seeds) = (fastrand::Rng::with_seed(8), sigsweep_corpus::fuzz_seeds(&PKI));
+    for (target, check) in TARGETS {
+        let own: Vec<_> = seeds.iter().filter(|(owner, _)| owner == target).collect();
+        for _ in 0..1500 {
+            let mut bytes = random.choice(&own).expect("every target has seeds").1.clone();
+            for _ in 0..random.usize(..4).min(bytes.len()) {
+                let at = random.usize(..bytes.len());
+                bytes[at] = if random.bool() { random.u8(..) } else { bytes[random.usize(..bytes.len())] };
+            }
+            check(&bytes);
+        }
+    }
+}

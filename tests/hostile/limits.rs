@@ -1,0 +1,151 @@
+//! Input past a limit gets a record that names it, in bounded memory, and the run goes on.
+
+use std::io::{Read, Write, repeat};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sigsweep_corpus::ddoc::{Content, Version};
+use sigsweep_engine::Limit;
+
+use crate::support::*;
+
+/// Verifies `name` and then a good file, with at most 256 MiB of data.
+#[track_caller]
+fn assert_refused(scratch: &Scratch, name: &str, limit: Limit) {
+    let mut command = scratch.write("good.ddoc", good()).verify_command(&format!("{name} good.ddoc --jobs 2"));
+    let run = Run::of(resources::with_memory(&mut command, 256 << 20)).exits(1);
+    let records = run.records();
+    assert_eq!(records[0]["verdict"], "unreadable");
+    assert!(records[0].to_string().contains(&format!("past the limit {limit}=")), "{}", records[0]);
+    assert_eq!(run.outline().last().unwrap(), "good.ddoc valid");
+}
+
+fn embedding(xml: &str) -> String {
+    edit(&ddoc(Version::V1_3, "a.xml", Content::Embedded("<a></a>".into())), "<a></a>", xml)
+}
+
+fn numbered(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+/// [`good`] with the signer's RSA numbers replaced.
+fn with_key(modulus: &[u8], exponent: &[u8]) -> String {
+    let (xml, der) = (good(), PKI.signer(0).certificate.der);
+    let tagged = |tag: u8, content: &[u8]| match content.len() {
+        short @ ..128 => [&[tag, short as u8], content].concat(),
+        long @ ..256 => [&[tag, 0x81, long as u8], content].concat(),
+        long => [&[tag, 0x82][..], &(long as u16).to_be_bytes(), content].concat(),
+    };
+    let key_info = |n: &[u8], e: &[u8]| {
+        let numbers = tagged(0x30, &[tagged(2, &[&[0], n].concat()), tagged(2, e)].concat());
+        tagged(
+            0x30,
+            &[
+                &b"\x30\x0d\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x01\x01\x05\x00"[..],
+                &tagged(3, &[&[0][..], &numbers].concat()),
+            ]
+            .concat(),
+        )
+    };
+    let old = key_info(&PKI.signer(0).key.modulus(), &PKI.signer(0).key.exponent());
+    let at = der.windows(old.len()).position(|window| window == old).unwrap();
+    let signed_end = 8 + usize::from(u16::from_be_bytes([der[6], der[7]]));
+    let signed = tagged(0x30, &[&der[8..at], &key_info(modulus, exponent), &der[at + old.len()..signed_end]].concat());
+    let certificate = BASE64_STANDARD.encode(tagged(0x30, &[&signed, &der[signed_end..]].concat()));
+    edit(&xml, element(&xml, "X509Certificate"), &format!("<X509Certificate>{certificate}</X509Certificate>"))
+}
+
+#[test]
+fn floods_of_markup_and_huge_keys_are_refused() {
+    let (scratch, xml) = (Scratch::new(), good());
+    let before = |tag: &str, flood: String| edit(&xml, tag, &(flood + tag));
+    let cases = [
+        (Limit::Depth, embedding(&"<a>".repeat(3_000_000))),
+        (Limit::Attributes, embedding(&format!("<a{}/>", numbered(200_000, |n| format!(" a{n}=''"))))),
+        (Limit::FieldBytes, embedding(&format!("<a{}/>", numbered(2_000_000, |n| format!(" a{n}=''"))))),
+        (Limit::Namespaces, embedding(&format!("<a{}/>", numbered(100_000, |n| format!(" xmlns:a{n}='u'"))))),
+        (Limit::Namespaces, embedding(&format!("<a{}>", numbered(100, |n| format!(" xmlns:a{n}='u'"))).repeat(20_000))),
+        (Limit::NameBytes, embedding(&format!("<a xmlns='{}'/>", "u".repeat(1_000_000)))),
+        (Limit::FieldBytes, embedding(&format!("<!--{}", "a".repeat(20_000_000)))),
+        (Limit::Signatures, before("</SignedDoc>", "<Signature/>".repeat(2_000_000))),
+        (Limit::DataFiles, before("<Signature ", "<DataFile/>".repeat(2_000_000))),
+        (Limit::BufferedBytes, before("</SignedInfo>", "<Reference/>".repeat(2_000_000))),
+        (Limit::RsaBits, with_key(&[0xff; 30_000], &[1, 0, 1])),
+        (Limit::RsaExponentBits, with_key(&[0xff; 128], &[0x7f; 30_000])),
+    ];
+    for (limit, xml) in cases {
+        assert_refused(scratch.write("flood.ddoc", xml), "flood.ddoc", limit);
+    }
+}
+
+/// `start`, then `length` copies of `filler`, as the one member of a tar.zst.
+fn bomb(kind: tar::EntryType, start: &[u8], filler: u8, length: u64) -> Vec<u8> {
+    let mut header = tar::Header::new_gnu();
+    header.set_entry_type(kind);
+    header.set_size(start.len() as u64 + length);
+    let mut builder = tar::Builder::new(zstd::Encoder::new(Vec::new(), 1).unwrap());
+    builder.append_data(&mut header, "bomb.ddoc", start.chain(repeat(filler).take(length))).unwrap();
+    builder.into_inner().unwrap().finish().unwrap()
+}
+
+#[test]
+fn a_certificate_of_400_megabytes_is_refused() {
+    let xml = good();
+    let start = &xml.as_bytes()[..xml.find("</X509Certificate>").unwrap()];
+    assert_refused(
+        Scratch::new().write("b.tar.zst", bomb(tar::EntryType::Regular, start, b'A', 400_000_000)),
+        "b.tar.zst",
+        Limit::FieldBytes,
+    );
+}
+
+#[test]
+fn bombs_nested_bundles_and_huge_headers_are_refused() {
+    let (scratch, xml) = (Scratch::new(), good());
+    let start = &xml.as_bytes()[..xml.find("</DataFile>").unwrap()];
+    assert_refused(
+        scratch.write("b.tar.zst", bomb(tar::EntryType::Regular, start, b'A', 300_000_000)),
+        "b.tar.zst",
+        Limit::Expansion,
+    );
+    for kind in [tar::EntryType::GNULongName, tar::EntryType::XHeader] {
+        assert_refused(scratch.write("b.tar.zst", bomb(kind, b"", b'a', 300_000_000)), "b.tar.zst", Limit::HeaderBytes);
+    }
+
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    zip.start_file("bomb.ddoc", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.write_all(&[start, &vec![b'A'; 80_000_000]].concat()).unwrap();
+    assert_refused(scratch.write("b.zip", zip.finish().unwrap().into_inner()), "b.zip", Limit::Expansion);
+
+    for (inner_name, inner) in bundles::every_kind(&[("a.ddoc", xml.as_bytes())]) {
+        for (name, outer) in bundles::every_kind(&[(inner_name, &inner)]) {
+            assert_refused(scratch.write(name, outer), name, Limit::BundleDepth);
+            let outline = scratch.verify(&format!("{name} --limit bundle-depth=2")).exits(0).outline();
+            assert_eq!(outline, [format!("{name}#{inner_name}#a.ddoc valid")]);
+        }
+    }
+}
+
+#[test]
+fn zip_entries_that_share_their_data_are_refused() {
+    let zip = bundles::stored_zip(&[("a.ddoc", good().as_bytes())]);
+    let find = |magic: &[u8]| zip.windows(4).position(|window| window == magic).unwrap();
+    let (directory, end) = (find(b"PK\x01\x02"), find(b"PK\x05\x06"));
+    let record = &zip[directory..end];
+    let sizes = [&9_u16.to_le_bytes().repeat(2)[..], &(9 * record.len() as u32).to_le_bytes()].concat();
+    let overlapping = [&zip[..directory], &record.repeat(9), &zip[end..end + 8], &sizes, &zip[end + 16..]].concat();
+    Scratch::new().write("b.zip", overlapping).verify("b.zip").exits(1).prints("overlap");
+}
+
+#[test]
+fn a_limit_can_be_raised_and_lowered() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "deep.ddoc",
+        ddoc(Version::V1_3, "a.xml", Content::Embedded("<a>".repeat(100_000) + &"</a>".repeat(100_000))),
+    );
+    scratch.verify("deep.ddoc --limit depth=1M").exits(0);
+    scratch.verify("deep.ddoc --limit depth=1M --limit signatures=0").exits(1).prints("signatures=0");
+    scratch.verify("deep.ddoc --limit height=9").exits(2).says("the limits are depth, attributes");
+    let zip = bundles::stored_zip(&[("a.ddoc", good().repeat(40).as_bytes())]);
+    scratch.verify_piped("- --limit buffered-bytes=100K", &zip).exits(1).prints("buffered-bytes=102400");
+}

@@ -1,0 +1,9 @@
+//! Hostile files and failing storage.
+
+mod fuzzed;
+#[cfg(unix)]
+mod limits;
+mod saved_by_people;
+#[cfg(unix)]
+mod storage;
+mod tampering;
