@@ -76,7 +76,7 @@ codes! {
         "If it should be one, restore it from a backup. Otherwise leave it out with --exclude.";
     UnsupportedVersion "unsupported-version" Unreadable,
         "The container declares a format version that is not known.",
-        "DigiDoc 1.0 to 1.3 are read. Version 1.4 was a draft that never came into use.";
+        "DigiDoc 1.4 and BDOC 1.0 were short-lived, and are not read. Use the software that made the file.";
     XmlMalformed "xml-malformed" Unreadable,
         "The file is not well-formed XML.",
         RESTORE;
@@ -97,6 +97,15 @@ codes! {
         RESTORE;
     ElementRepeated "element-repeated" Unreadable,
         "An element that may stand once stands twice, so what was signed is ambiguous.",
+        RESTORE;
+    ZipMalformed "zip-malformed" Unreadable,
+        "The container's ZIP structure is damaged or ambiguous: entries are corrupt, repeated, overlapping or hidden.",
+        RESTORE;
+    LayoutInvalid "layout-invalid" Unreadable,
+        "An ASiC container has the wrong number of data files, or mixes signatures and time-stamps that exclude each other.",
+        ASK_SENDER;
+    CmsMalformed "cms-malformed" Unreadable,
+        "The CMS SignedData structure cannot be decoded.",
         RESTORE;
 
     // The container and its data files
@@ -121,6 +130,12 @@ codes! {
     UnexpectedBody "unexpected-body" Fails(FormatFailure),
         "A HASHCODE or DETACHED data file has content of its own.",
         "Do not rely on that content: it is not the signed document. Restore the original.";
+    ManifestMissing "manifest-missing" Fails(FormatFailure),
+        "A signed ASiC-E container has no META-INF/manifest.xml.",
+        ASK_SENDER;
+    ManifestMismatch "manifest-mismatch" Fails(FormatFailure),
+        "The manifest does not list exactly the container's data files.",
+        RESTORE;
     ContentAbsent "content-absent" Undecided(SignedDataNotFound),
         "A HASHCODE container holds only the digest of its data file, so nothing is proven about any document.",
         "Verify the full container, or pass --allow-hashcode to judge the signatures alone.";
@@ -170,6 +185,12 @@ codes! {
     CertificateMalformed "certificate-malformed" Fails(FormatFailure),
         "A certificate in the signature cannot be decoded.",
         RESTORE;
+    SignerKeyMissing "signer-key-missing" Undecided(NoSigningCertificateFound),
+        "Neither the signature nor the trust store has the signer's certificate or key.",
+        "Get the signer's certificate from a source that you trust, and add it with --trust FILE.";
+    KeyUncertified "key-uncertified" Undecided(NoSigningCertificateFound),
+        "The signature carries a bare key, which can show integrity but not who signed.",
+        "If you have a certificate for that key and trust it, add it with --trust FILE.";
     CertificateDigestMismatch "certificate-digest-mismatch" Fails(FormatFailure),
         "The signer's certificate is not the one whose digest was signed.",
         RESTORE;
@@ -179,6 +200,12 @@ codes! {
     NonRepudiationMissing "non-repudiation-missing" Undecided(ChainConstraintsFailure),
         "The signer's certificate is not meant for signing: its key usage lacks nonRepudiation.",
         "The authentication key was probably used by mistake. Only a new signature can replace it.";
+    KeyUsageForbids "key-usage-forbids" Undecided(ChainConstraintsFailure),
+        "The signer's key usage allows neither digitalSignature nor nonRepudiation.",
+        SIGN_AGAIN;
+    IssuerNotEntitled "issuer-not-entitled" Undecided(ChainConstraintsFailure),
+        "A certificate on the path is no CA, may not sign certificates, or allows no path this long.",
+        "Treat the certificate as forged, unless its issuer confirms it.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
         "A certificate has a critical extension that is not checked here.",
         "Verify this container with software that supports what the message names.";
@@ -238,6 +265,35 @@ codes! {
     OcspTimeMismatch "ocsp-time-mismatch" Fails(FormatFailure),
         "The confirmation time written in the signature is not that of the OCSP response.",
         RESTORE;
+    OcspBeforeTimestamp "ocsp-before-timestamp" Undecided(TryLater),
+        "The OCSP response is older than the signature's time-stamp, so it does not show the status at signing.",
+        SIGN_AGAIN;
+    RevocationMissing "revocation-missing" Undecided(TryLater),
+        "No OCSP response or CRL shows the status of a certificate on the path at the time that matters.",
+        "Give the issuer's CRL with --crl FILE, or accept the risk with --allow-missing-revocation.";
+    PolicyViolated "policy-violated" Undecided(SigConstraintsFailure),
+        "The signature does not follow the BDOC time-mark policy that it relies on.",
+        SIGN_AGAIN;
+
+    // Time
+    TimeUnknown "time-unknown" Undecided(NoPoe),
+        "The signature has no proven time, and no time was given at which to judge it.",
+        "Give the library a time with VerifierBuilder::at. The command always has one.";
+    TimestampMalformed "timestamp-malformed" Fails(FormatFailure),
+        "A time-stamp token cannot be decoded.",
+        RESTORE;
+    TimestampImprintMismatch "timestamp-imprint-mismatch" Fails(HashFailure),
+        "A time-stamp is over other data than it should cover.",
+        RESTORE;
+    TimestampSignatureMismatch "timestamp-signature-mismatch" Fails(SigCryptoFailure),
+        "A time-stamp token has changed since its authority signed it.",
+        RESTORE;
+    TimestampAuthorityUntrusted "timestamp-authority-untrusted" Undecided(NoCertificateChainFound),
+        "The time-stamping authority is neither in the trust store nor certified for time-stamping by a trusted CA.",
+        "If you trust that authority, get its certificate from its operator and add it with --trust FILE.";
+    TimestampAuthorityOutOfValidity "timestamp-authority-out-of-validity" Undecided(OutOfBoundsNoPoe),
+        "The time-stamping authority's certificate was not valid at the time in its token.",
+        "If the authority had another certificate for that period, add it with --trust FILE.";
 
     // Warnings
     Sha1Used "sha1-used" Warns,
@@ -266,6 +322,27 @@ codes! {
         "Go by the proven time.";
     OcspReferenceInexact "ocsp-reference-inexact" Warns,
         "The listed digest or time of a sound OCSP response differs from it, a known fault of DigiDoc 1.0 and 1.1 software.",
+        NOTHING;
+    TimeNotProven "time-not-proven" Warns,
+        "Nothing proves when the signature was made, so it was judged at the time of the run or at --at.",
+        "Have it time-stamped while its certificate is valid, or it will stop verifying.";
+    RevocationWaived "revocation-waived" Warns,
+        "A certificate's status was not checked, as --allow-missing-revocation asks.",
+        "It may have been revoked. Give the issuer's CRL with --crl FILE to find out.";
+    OcspLate "ocsp-late" Warns,
+        "The OCSP response was given 15 minutes or more after the signature's time-stamp.",
+        "The certificate could have been suspended and restored in between.";
+    PartlySigned "partly-signed" Warns,
+        "The signature covers only parts of its XML document.",
+        "Rely only on the parts that the record lists under covers.";
+    TimestampSkipsData "timestamp-skips-data" Warns,
+        "A later time-stamp of an ASiC-S container does not cover the data file, and proves nothing about it.",
+        "Go by the other time-stamps.";
+    PropertyUnchecked "property-unchecked" Warns,
+        "The signature has further evidence, such as a CAdES archive time-stamp, that is neither checked nor relied on.",
+        NOTHING;
+    MimetypeMisplaced "mimetype-misplaced" Warns,
+        "The mimetype entry of an ASiC container is not first, or is compressed.",
         NOTHING;
     LeadingBytes "leading-bytes" Warns,
         "Bytes other than byte order marks and white space stand before the XML. They are not signed, and were skipped.",

@@ -52,6 +52,45 @@ vocabulary! {
         DigiDoc12 = "DIGIDOC-XML-1.2",
         /// DigiDoc 1.3.
         DigiDoc13 = "DIGIDOC-XML-1.3",
+        /// An extended associated signature container. BDOC 2.1 is one.
+        AsicE = "ASiC-E",
+        /// A simple associated signature container, with one data file.
+        AsicS = "ASiC-S",
+        /// An XML document with XML signatures.
+        XmlSignature = "XML-DSIG",
+        /// CMS SignedData.
+        Cms = "CMS",
+        /// An RFC 3161 time-stamp token by itself.
+        TimestampToken = "RFC3161",
+    }
+}
+
+vocabulary! {
+    /// How much long-term evidence a signature carries, whether or not that evidence holds.
+    Level {
+        /// None.
+        Basic = "B",
+        /// A signature time-stamp.
+        Timestamped = "T",
+        /// A signature time-stamp and revocation evidence.
+        LongTerm = "LT",
+        /// An OCSP response that also dates the signature, as in BDOC.
+        TimeMark = "LT-TM",
+        /// As `LT`, and an archive time-stamp.
+        Archival = "LTA",
+    }
+}
+
+vocabulary! {
+    /// Whether a trusted time-stamp protects a DigiDoc, whose own signatures rest on SHA-1.
+    /// Estonia retired SHA-1 on 1 July 2018.
+    DdocTimestamp {
+        /// It was stamped while SHA-1 was still accepted.
+        InTime = "before-2018-07-01",
+        /// It was stamped later.
+        Late = "after-2018-07-01",
+        /// No time-stamp protects it.
+        Absent = "none",
     }
 }
 
@@ -96,18 +135,24 @@ vocabulary! {
         NotYetValid = "NOT_YET_VALID",
         /// The signature breaks a rule of its format.
         FormatFailure = "FORMAT_FAILURE",
+        /// The signer's certificate is not at hand.
+        NoSigningCertificateFound = "NO_SIGNING_CERTIFICATE_FOUND",
         /// No path leads to a trusted certificate.
         NoCertificateChainFound = "NO_CERTIFICATE_CHAIN_FOUND",
         /// A path was found but does not verify.
         CertificateChainGeneralFailure = "CERTIFICATE_CHAIN_GENERAL_FAILURE",
         /// A certificate may not be used in this way.
         ChainConstraintsFailure = "CHAIN_CONSTRAINTS_FAILURE",
+        /// The signature does not meet its policy.
+        SigConstraintsFailure = "SIG_CONSTRAINTS_FAILURE",
         /// Nothing proves that the signature is from within a certificate's validity.
         OutOfBoundsNoPoe = "OUT_OF_BOUNDS_NO_POE",
         /// An algorithm or key is not accepted.
         CryptoConstraintsFailureNoPoe = "CRYPTO_CONSTRAINTS_FAILURE_NO_POE",
         /// Signed data is not at hand.
         SignedDataNotFound = "SIGNED_DATA_NOT_FOUND",
+        /// There is no time at which to judge it.
+        NoPoe = "NO_POE",
         /// Usable revocation evidence is not at hand.
         TryLater = "TRY_LATER",
     }
