@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use serde_json::{Value, json};
-use sigsweep_engine::{Limit, Limits, TrustStore, Verifier};
+use sigsweep_engine::{Limit, Limits, Timestamp, TrustStore, Verifier};
 
 use crate::commands;
 
@@ -59,9 +59,17 @@ pub enum Command {
 #[derive(Args)]
 #[command(next_help_heading = "Trust")]
 pub struct TrustOptions {
-    /// Also trust the certificates in this PEM or DER file, or folder (repeatable)
+    /// Also trust the certificates in this PEM or DER file, folder or ETSI trusted list (repeatable)
     #[arg(long, value_name = "PATH")]
     pub trust: Vec<PathBuf>,
+
+    /// Accept trusted lists given with --trust if they are signed with this certificate's key (repeatable)
+    #[arg(long, value_name = "PATH")]
+    pub trust_list_signer: Vec<PathBuf>,
+
+    /// Use the revocation lists in this PEM or DER file, or folder (repeatable)
+    #[arg(long, value_name = "PATH")]
+    pub crl: Vec<PathBuf>,
 
     /// Leave out the built-in Estonian CAs and responders
     #[arg(long)]
@@ -71,9 +79,9 @@ pub struct TrustOptions {
 impl TrustOptions {
     pub fn load(&self) -> anyhow::Result<TrustStore> {
         let mut store = if self.no_builtin_trust { TrustStore::default() } else { TrustStore::builtin() };
-        for path in &self.trust {
-            store.add_path(path)?;
-        }
+        self.trust_list_signer.iter().try_for_each(|path| store.add_list_signer(path))?;
+        self.trust.iter().try_for_each(|path| store.add_path(path))?;
+        self.crl.iter().try_for_each(|path| store.add_crls(path))?;
         tracing::info!(certificates = store.entries().len(), "loaded the trust store");
         Ok(store)
     }
@@ -90,6 +98,15 @@ pub struct VerifierOptions {
     /// Where signed data outside its container is: a file, a folder to look in, or the file for NAME (repeatable)
     #[arg(long, value_name = "[NAME=]PATH")]
     pub detached: Vec<OsString>,
+
+    /// Judge signatures that have no proven time at this time, such as 2020-01-31 or 2020-01-31T12:00:00Z
+    /// [default: the start of the run]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    pub at: Option<Timestamp>,
+
+    /// Let a certificate pass with a warning when no OCSP response or CRL shows its status
+    #[arg(long)]
+    pub allow_missing_revocation: bool,
 
     /// Check SHA-1 input for the marks of a collision attack; several times slower
     #[arg(long)]
@@ -114,11 +131,13 @@ impl VerifierOptions {
     }
 
     /// The options that can change a record, as a ledger notes them.
-    pub fn judging(&self) -> [(&'static str, Value); 4] {
+    pub fn judging(&self) -> [(&'static str, Value); 6] {
         let detached: Vec<_> = self.detached.iter().map(|argument| argument.to_string_lossy()).collect();
         let limits = self.limit.iter().map(|&(limit, value)| (limit.name(), value)).collect();
         [
             ("allow_hashcode", json!(self.allow_hashcode)),
+            ("allow_missing_revocation", json!(self.allow_missing_revocation)),
+            ("at", json!(self.at)),
             ("detect_collisions", json!(self.detect_collisions)),
             ("detached", json!(detached)),
             ("limits", limits),
@@ -129,6 +148,8 @@ impl VerifierOptions {
         let mut builder = Verifier::builder()
             .limits(self.limits())
             .allow_hashcode(self.allow_hashcode)
+            .allow_missing_revocation(self.allow_missing_revocation)
+            .at(self.at.unwrap_or_else(crate::ledger::now))
             .detect_collisions(self.detect_collisions)
             .memory_map(!self.no_mmap);
         for argument in &self.detached {
@@ -155,6 +176,12 @@ fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
     let mut splits = text.match_indices('=').map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
     let mut readings = [whole].into_iter().chain(splits.clone());
     readings.find(|(_, path)| path.exists()).or(splits.next_back()).unwrap_or(whole)
+}
+
+fn parse_time(text: &str) -> Result<Timestamp, &'static str> {
+    Timestamp::parse(text)
+        .or_else(|| Timestamp::parse(&format!("{text}T00:00:00Z")))
+        .ok_or("expected a date, or a time with its zone")
 }
 
 pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {

@@ -41,15 +41,17 @@ pub mod internals;
 mod limits;
 mod pki;
 mod report;
+mod trust_files;
 mod verifier;
 mod xml;
 
 pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, Record, Totals};
 pub use crate::formats::DataSink;
 pub use crate::limits::{Limit, Limits};
-pub use crate::pki::{Role, TrustEntry, TrustError, TrustStore};
+pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
-    CertificateInfo, Check, Code, DataFile, Finding, Format, Identity, Indication, Integrity, Outcome, Report,
-    Severity, Signature, SubIndication, Timestamp, Verdict,
+    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Finding, Format, Identity, Indication, Integrity, Level,
+    Outcome, Report, Severity, Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
+pub use crate::trust_files::TrustError;
 pub use crate::verifier::{Verifier, VerifierBuilder};

@@ -41,16 +41,22 @@ limits! {
     Depth "depth" 256, "Levels of nested elements.";
     // A DataFile has 5 to 8; office documents declare about 40 namespaces on their root.
     Attributes "attributes" 1024, "Attributes on one element.";
-    Namespaces "namespaces" 1024, "Namespace declarations in force at one element.";
+    Namespaces "namespaces" 1024, "Namespace declarations and xml: attributes in force at one element.";
     // Canonicalisation may repeat a namespace on every element, so this bounds its output too.
-    NameBytes "name-bytes" 2048, "Bytes in the name of an element, attribute or namespace.";
+    NameBytes "name-bytes" 2048, "Bytes in a name, a namespace or the value of an xml: attribute.";
     // Petitions are the largest real containers, with some hundreds of signatures.
     Signatures "signatures" 10_000, "Signatures in one container.";
     DataFiles "data-files" 50_000, "Data files in one container.";
+    // Each costs a pass over the data that they share. Real documents have a few.
+    Overlap "overlap" 256, "References or archive time-stamps that cover the same bytes in different ways.";
+    // A long-term signature has about a dozen.
+    Carried "carried" 256, "Certificates, CRLs and OCSP responses, or unsigned properties, in one signature.";
+    // Archives wrap a container once, and seldom wrap that again.
+    Wrapping "wrapping" 4, "Containers within a container, or countersignatures on a countersignature.";
     // A certificate or an OCSP response takes under 4 KB.
     FieldBytes "field-bytes" 4 * MIB, "Bytes in one tag, comment, certificate or other value that is held whole.";
     // Enough for 10,000 signatures of 6 KB.
-    BufferedBytes "buffered-bytes" 64 * MIB, "Bytes held in memory for one container, or for a zip that comes from a stream.";
+    BufferedBytes "buffered-bytes" 64 * MIB, "Bytes held in memory for one container, or for anything but a DigiDoc or a tar that comes from a stream.";
     // The largest key on any card has 6,144 bits, and the largest exponent 31.
     RsaBits "rsa-bits" 8192, "Bits in an RSA modulus.";
     RsaExponentBits "rsa-exponent-bits" 64, "Bits in an RSA public exponent.";

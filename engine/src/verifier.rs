@@ -10,7 +10,7 @@ use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Pol
 use crate::input::{self, Access, Blob, Content};
 use crate::limits::Limits;
 use crate::pki::{Registry, TrustStore};
-use crate::report::{Code, Finding, Report};
+use crate::report::{Code, Finding, Report, Timestamp};
 
 /// Verifies containers against one trust store. Share one between threads: it caches certificates.
 ///
@@ -34,12 +34,12 @@ impl Verifier {
 
     /// Verifies a container in memory.
     pub fn verify_bytes(&self, bytes: &[u8]) -> Report {
-        self.verify(Content::Blob(Blob::borrowed(bytes)), &NoNeighbours)
+        self.verify(Content::Blob(Blob::borrowed(bytes)), &NoNeighbours, "")
     }
 
     /// Verifies a container as it is read.
     pub fn verify_reader(&self, mut reader: impl Read) -> Report {
-        self.verify(Content::Stream(&mut reader), &NoNeighbours)
+        self.verify(Content::Stream(&mut reader), &NoNeighbours, "")
     }
 
     /// Verifies a file. Detached data files are looked for in its folder.
@@ -48,13 +48,13 @@ impl Verifier {
         match input::open_regular(path)
             .and_then(|(file, metadata)| Blob::load(file, metadata.len(), self.access, &mut buffer))
         {
-            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path)),
+            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path), &input::display_path(path)),
             Err(error) => Report::unreadable(None, error.into()),
         }
     }
 
-    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours) -> Report {
-        let context = Context { policy: &self.policy, neighbours };
+    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours, path: &str) -> Report {
+        let context = Context::new(&self.policy, neighbours, path);
         let blob = match &content {
             Content::Blob(blob) => Some(blob.clone()),
             Content::Stream(_) => None,
@@ -96,6 +96,8 @@ pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
 pub struct VerifierBuilder {
     limits: Limits,
     allow_hashcode: bool,
+    allow_missing_revocation: bool,
+    at: Option<Timestamp>,
     detect_collisions: bool,
     detached: Given,
     access: Access,
@@ -107,6 +109,8 @@ impl Default for VerifierBuilder {
         VerifierBuilder {
             limits: Limits::default(),
             allow_hashcode: false,
+            allow_missing_revocation: false,
+            at: None,
             detect_collisions: false,
             detached: Given::default(),
             access: Access::Map,
@@ -124,6 +128,17 @@ impl VerifierBuilder {
     /// Lets a HASHCODE container, which has digests in place of its data files, be valid. Off by default.
     pub fn allow_hashcode(self, allow_hashcode: bool) -> Self {
         Self { allow_hashcode, ..self }
+    }
+
+    /// Lets a certificate pass without evidence of its status, with a warning. Off by default.
+    /// DigiDoc and BDOC time-marks still need their OCSP response, which is what dates them.
+    pub fn allow_missing_revocation(self, allow_missing_revocation: bool) -> Self {
+        Self { allow_missing_revocation, ..self }
+    }
+
+    /// Sets the time at which a signature with no proven time is judged. Without one, it is indeterminate.
+    pub fn at(self, time: Timestamp) -> Self {
+        Self { at: Some(time), ..self }
     }
 
     /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times the cost.
@@ -154,8 +169,21 @@ impl VerifierBuilder {
 
     /// Makes the verifier.
     pub fn build(self, trust: &TrustStore) -> Verifier {
-        let Self { limits, allow_hashcode, detect_collisions, detached, access, cache_bytes } = self;
+        let Self {
+            limits,
+            allow_hashcode,
+            allow_missing_revocation,
+            at,
+            detect_collisions,
+            detached,
+            access,
+            cache_bytes,
+        } = self;
         let registry = Registry::new(trust, limits.clone(), cache_bytes);
-        Verifier { policy: Policy { registry, limits, allow_hashcode, detached }, access, detect_collisions }
+        Verifier {
+            policy: Policy { registry, limits, allow_hashcode, allow_missing_revocation, at, detached },
+            access,
+            detect_collisions,
+        }
     }
 }

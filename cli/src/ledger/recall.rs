@@ -1,7 +1,7 @@
 //! Finds stored results for files that need not be read again.
 
 use roaring::RoaringTreemap;
-use sigsweep_engine::{Candidate, CandidateKind, Record};
+use sigsweep_engine::{Candidate, CandidateKind, Code, Record};
 
 use super::Entry;
 use super::entry::nanoseconds;
@@ -49,11 +49,15 @@ impl Recall {
                 let is_unread = baseline.is_some_and(|baseline| first_run <= baseline);
                 let is_usable = is_current && (is_unread || resumed.contains(id.cast_unsigned()));
                 let record = is_usable.then(|| Entry::from_row(row).ok()?.record().ok()).flatten();
-                // A file that could not be read to its end gets another try.
-                Ok((id, record.filter(|record| record.sha256.is_some()).map(|record| Recalled { record, is_unread })))
+                Ok((id, record.filter(is_lasting).map(|record| Recalled { record, is_unread })))
             });
             rows?.collect()
         });
         states.ok()?.1.into_iter().filter(|(_, recalled)| recalled.is_some()).max_by_key(|(id, _)| *id)?.1
     }
+}
+
+/// A file that could not be read to its end gets another try, and a verdict that depends on the day is made anew.
+fn is_lasting(record: &Record) -> bool {
+    record.sha256.is_some() && record.report.all_findings().all(|finding| finding.code != Code::TimeNotProven)
 }

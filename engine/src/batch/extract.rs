@@ -31,15 +31,19 @@ impl Batch<'_> {
         let walk = move || Walker::new(self, &mut Picker { is_wanted, sender }).run(iter::once(input));
         thread::scope(|threads| {
             let walk = thread::Builder::new().name("walk".into()).spawn_scoped(threads, walk)?;
-            let extracted = sources.into_iter().try_for_each(|source| self.extract_one(source, sink));
+            let extracted = sources
+                .into_iter()
+                .try_for_each(|(label, source): (Label, _)| self.extract_one(&label.path, source, sink));
             walk.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
             extracted
         })
     }
 
-    fn extract_one(&self, source: Source, sink: &mut dyn DataSink) -> Result<(), Finding> {
+    fn extract_one(&self, path: &str, source: Source, sink: &mut dyn DataSink) -> Result<(), Finding> {
         let limits = &self.verifier.policy.limits;
-        let mut extract = |content: Content<'_>| contain_panic(|| formats::extract(content, limits, sink)).flatten();
+        let mut extract = |content: Content<'_>| {
+            contain_panic(|| formats::extract(content, formats::file_name(path), limits, sink)).flatten()
+        };
         match source {
             Source::File(path) => {
                 let ((file, metadata), mut buffer) = (input::open_regular(&path)?, Vec::new());
@@ -56,7 +60,7 @@ impl Batch<'_> {
 
 struct Picker<F> {
     is_wanted: F,
-    sender: Sender<Source>,
+    sender: Sender<(Label, Source)>,
 }
 
 impl<F: FnMut(&Candidate<'_>) -> bool> Dispatch for Picker<F> {
@@ -64,7 +68,7 @@ impl<F: FnMut(&Candidate<'_>) -> bool> Dispatch for Picker<F> {
         Ok((self.is_wanted)(candidate))
     }
 
-    fn send(&mut self, _: Label, source: Source, _: usize) -> Result<(), Closed> {
-        self.sender.send(source).map_err(|_| Closed)
+    fn send(&mut self, label: Label, source: Source, _: usize) -> Result<(), Closed> {
+        self.sender.send((label, source)).map_err(|_| Closed)
     }
 }

@@ -44,7 +44,8 @@ impl Job {
     /// `buffer` is the worker's own, for small files.
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
         let Label { path, size, modified } = self.label;
-        let (mut examiner, limits) = (Examiner { batch, size, modified, sha256: None }, &batch.verifier.policy.limits);
+        let (mut examiner, limits) =
+            (Examiner { batch, path: &path, size, modified, sha256: None }, &batch.verifier.policy.limits);
         let report = contain_panic(|| match self.source {
             Source::File(path) => examiner.file(&path, buffer),
             Source::Member(packed, siblings) => {
@@ -55,12 +56,14 @@ impl Job {
         });
         let report = report.flatten().unwrap_or_else(|cause| Report::unreadable(None, cause));
         let sha256 = examiner.sha256.and_then(|digest| digest.first_chunk().copied());
-        Record { path, size: examiner.size, report, modified: examiner.modified, sha256 }
+        let Examiner { size, modified, .. } = examiner;
+        Record { path, size, report, modified, sha256 }
     }
 }
 
 struct Examiner<'b> {
     batch: &'b Batch<'b>,
+    path: &'b str,
     size: Option<u64>,
     modified: Option<SystemTime>,
     sha256: Option<Digest>,
@@ -81,14 +84,14 @@ impl Examiner<'_> {
                 if checksums {
                     self.sha256 = Some(Measured::of(Content::Blob(blob.clone()), Sha256)?.digest);
                 }
-                let report = verifier.verify(Content::Blob(blob.clone()), neighbours);
+                let report = verifier.verify(Content::Blob(blob.clone()), neighbours, self.path);
                 self.sha256 = self.sha256.filter(|_| blob.check().is_ok());
                 Ok(report)
             }
             Content::Stream(stream) => {
                 let mut stream =
                     Observed { stream, hasher: checksums.then(|| Hasher::new(Sha256)), length: 0, ended: false };
-                let report = verifier.verify(Content::Stream(&mut stream), neighbours);
+                let report = verifier.verify(Content::Stream(&mut stream), neighbours, self.path);
                 self.size = self.size.or(stream.ended.then_some(stream.length));
                 // The record is the same with or without a checksum, so a failure here only leaves that out.
                 if checksums && io::copy(&mut stream, &mut io::sink()).is_ok() {

@@ -4,8 +4,8 @@ use std::{error, fmt};
 
 use globset::{Glob, GlobMatcher};
 
-const CONTAINER_ENDINGS: &[&str] = &[".ddoc"];
-const BUNDLE_ENDINGS: &[&str] = &[".tar", ".tar.gz", ".tgz", ".tar.zst", ".tzst", ".zip"];
+use crate::formats::{has_container_ending, has_ending};
+use crate::input::bundle;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Choice {
@@ -82,16 +82,8 @@ impl Selection {
     }
 }
 
-pub(super) fn has_container_ending(name: &[u8]) -> bool {
-    has_ending(name, CONTAINER_ENDINGS)
-}
-
 pub(super) fn has_bundle_ending(name: &[u8]) -> bool {
-    has_ending(name, BUNDLE_ENDINGS)
-}
-
-fn has_ending(name: &[u8], endings: &[&str]) -> bool {
-    endings.iter().any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
+    has_ending(name, bundle::ENDINGS)
 }
 
 fn compile(glob: &str) -> Result<GlobMatcher, GlobError> {

@@ -9,9 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
 
-use super::selection::has_container_ending;
 use crate::crypto::{DigestAlgorithm, uninterrupted};
-use crate::formats::{Measured, Neighbours};
+use crate::formats::{Measured, Neighbours, has_container_ending};
 use crate::input::bundle::{Body, Kind, Unbundler};
 use crate::input::{Access, Blob, Content};
 use crate::limits::{Budget, Limits};
@@ -116,6 +115,13 @@ struct Limited<'s> {
 }
 
 impl Neighbours for Limited<'_> {
+    fn open(&self, _: &str) -> io::Result<Option<Blob<'static>>> {
+        match self.siblings {
+            Siblings::None => Ok(None),
+            _ => Err(io::Error::other("a file that a signature transforms is not looked for in a bundle")),
+        }
+    }
+
     fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
         match self.siblings {
             Siblings::None => Ok(None),

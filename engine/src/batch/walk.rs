@@ -11,12 +11,13 @@ use std::time::SystemTime;
 use super::dispatch::{Candidate, CandidateKind, Dispatch};
 use super::job::{Label, Source};
 use super::pipe::{self, pipe};
-use super::selection::{Choice, Place, Selection, has_bundle_ending, has_container_ending};
+use super::selection::{Choice, Place, Selection, has_bundle_ending};
 use super::siblings::{Bundle, Siblings};
 use super::window::Closed;
 use super::{Batch, Input, Totals};
+use crate::formats::has_container_ending;
 use crate::input::bundle::{Body, Kind, Member, Unbundler};
-use crate::input::{self, Blob, Content, ReadAhead, display_name, display_path};
+use crate::input::{self, Blob, Content, ReadAhead, display_name, display_path, zip};
 use crate::limits::Limit;
 use crate::report::{Code, Finding, Quoted};
 use crate::verifier::contain_panic;
@@ -130,6 +131,9 @@ impl<'a> Walker<'a> {
     fn file(&mut self, found: Found, path: PathBuf, file: File, metadata: &Metadata) -> Flow {
         let blob = Blob::of_file(file, metadata.len());
         match read_head(&mut blob.reader()).map(|head| Kind::of(&head)) {
+            Ok(Some(Kind::Zip)) if found.choice != Choice::IfBundle && zip::is_package(&blob) => {
+                self.offer(found, Source::File(path))
+            }
             Ok(Some(kind)) => {
                 let bundle = Bundle::new(kind, blob.clone());
                 self.bundle_file = Some((path, metadata.modified().ok()));
@@ -154,6 +158,16 @@ impl<'a> Walker<'a> {
         };
         let mut stream = head.as_slice().chain(stream);
         match Kind::of(&head) {
+            Some(Kind::Zip) if found.depth == 0 => match Blob::collect(&mut stream, self.unbundler.limits) {
+                Ok(blob) if zip::is_package(&blob) => {
+                    self.offer(Found { size: Some(blob.len()), ..found }, Source::Member(blob.into(), siblings))
+                }
+                Ok(blob) => {
+                    let bundle = Bundle::new(Kind::Zip, blob.clone());
+                    self.bundle(found, Some(&bundle), |unbundler, visit| unbundler.read_blob(Kind::Zip, &blob, visit))
+                }
+                Err(cause) => self.fail(found.path, cause),
+            },
             Some(kind) => self.bundle(found, None, |unbundler, visit| unbundler.read_stream(kind, &mut stream, visit)),
             None if found.choice == Choice::IfBundle => self.pass_over(&found.path),
             None => self.streamed_container(found, &mut stream, siblings),

@@ -44,6 +44,10 @@ impl DigestAlgorithm {
         }
     }
 
+    pub(crate) fn length(self) -> usize {
+        self.library().output_len()
+    }
+
     pub(crate) fn digest(self, bytes: &[u8]) -> Digest {
         let mut engine = Engine::new(self);
         engine.update(bytes);
@@ -81,7 +85,7 @@ impl Deref for Digest {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &self.bytes[..self.algorithm.library().output_len()]
+        &self.bytes[..self.algorithm.length()]
     }
 }
 

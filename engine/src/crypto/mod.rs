@@ -2,6 +2,7 @@
 
 pub(crate) mod collision;
 mod digest;
+mod ecdsa;
 mod interleave;
 mod key;
 mod rsa;
@@ -9,6 +10,7 @@ mod rsa;
 mod sha1;
 
 pub(crate) use self::digest::{Digest, DigestAlgorithm, Hasher};
+pub(crate) use self::ecdsa::{Curve, EcKey, EcdsaEncoding};
 pub(crate) use self::interleave::{interleave, uninterrupted};
-pub(crate) use self::key::{PublicKey, SignatureAlgorithm};
+pub(crate) use self::key::{Pss, PublicKey, SignatureAlgorithm};
 pub(crate) use self::rsa::RsaKey;

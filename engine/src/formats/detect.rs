@@ -1,29 +1,123 @@
 //! Tells from a container's bytes which format reads it, or what it is instead.
 
-use super::{Context, DataSink, ddoc};
-use crate::input::Content;
-use crate::limits::Limits;
+use super::{Context, DataSink, asic, cms, ddoc, xmldsig};
+use crate::input::{Blob, Content, Cursor, zip};
+use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted, Report};
 use crate::xml::{Element, Reader};
 
 const HEAD: usize = 512;
 
-pub(crate) fn verify(mut content: Content<'_>, context: Context<'_>) -> Report {
-    read_ddoc(&mut content, &context.policy.limits, |reader| ddoc::verify(reader, context))
-        .unwrap_or_else(|cause| Report::unreadable(None, cause))
+/// The endings by which containers are found in folders and bundles. DigiDoc is first, and ASiC the next six.
+const ENDINGS: [&str; 11] =
+    [".ddoc", ".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc", ".p7s", ".p7m", ".tst", ".tsr"];
+
+pub(crate) fn has_container_ending(name: &[u8]) -> bool {
+    has_ending(name, &ENDINGS)
 }
 
-pub(crate) fn extract(mut content: Content<'_>, limits: &Limits, sink: &mut dyn DataSink) -> Result<(), Finding> {
-    read_ddoc(&mut content, limits, |reader| ddoc::extract(reader, limits, sink)).flatten()
+pub(crate) fn has_ending(name: &[u8], endings: &[&str]) -> bool {
+    endings.iter().any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
 }
 
-/// Calls `read` with the root element open, if it is that of a DigiDoc.
-fn read_ddoc<T>(
-    content: &mut Content<'_>,
+/// A container, ready for its format.
+enum Opened<'o, 'r> {
+    /// It is read in one pass, and its root element is open.
+    DigiDoc(&'o mut Reader<'r>),
+    Zip(&'o Blob<'r>),
+    Cms(&'o Blob<'r>),
+    /// With what it is, should it turn out to have no signature.
+    Xml(&'o Blob<'r>, String),
+}
+
+pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Report {
+    let verify = |opened: Opened<'_, '_>| match opened {
+        Opened::DigiDoc(reader) => Ok(ddoc::verify(reader, context)),
+        Opened::Zip(zip) => Ok(asic::verify(zip, context)),
+        Opened::Cms(ber) => Ok(cms::verify(ber, context)),
+        // A piece of a DigiDoc is not what its name promises, even if it is a signature.
+        Opened::Xml(_, what) if has_ending(context.name.as_bytes(), &ENDINGS[..1]) => Err(foreign(&what)),
+        Opened::Xml(xml, what) => xmldsig::verify(xml, context)?.ok_or_else(|| foreign(&what)),
+    };
+    open(content, &context.policy.limits, true, verify).unwrap_or_else(|cause| Report::unreadable(None, cause))
+}
+
+/// Verifies the data file of an ASiC-S. `None` if that is a plain document, rather than a DigiDoc or ASiC.
+pub(super) fn verify_wrapped(content: Content<'_>, context: Context<'_>) -> Option<Report> {
+    let limits = &context.policy.limits;
+    let is_named = has_ending(context.name.as_bytes(), &ENDINGS[..7]);
+    let verify = |opened: Opened<'_, '_>| {
+        let within_limit = || limits.check(Limit::Wrapping, context.wrapping);
+        Ok(match opened {
+            Opened::DigiDoc(reader) => within_limit().map(|()| ddoc::verify(reader, context)),
+            Opened::Zip(zip) if is_named || zip::is_package(zip) => within_limit().map(|()| asic::verify(zip, context)),
+            _ => return Err(foreign("neither a DigiDoc nor an ASiC container")),
+        })
+    };
+    let report = match open(content, limits, is_named, verify) {
+        Ok(verified) => verified.unwrap_or_else(|cause| Report::unreadable(None, cause)),
+        Err(cause) if is_named => Report::unreadable(None, cause),
+        Err(_) => return None,
+    };
+    // An office document is a package too.
+    let is_foreign =
+        report.format.is_none() && report.findings.iter().all(|finding| finding.code == Code::UnknownFormat);
+    (is_named || !is_foreign).then_some(report)
+}
+
+/// `name` is the container's file name.
+pub(crate) fn extract(
+    content: Content<'_>,
+    name: &str,
     limits: &Limits,
-    read: impl FnOnce(&mut Reader<'_>) -> T,
+    sink: &mut dyn DataSink,
+) -> Result<(), Finding> {
+    open(content, limits, true, |opened| match opened {
+        Opened::DigiDoc(reader) => ddoc::extract(reader, limits, sink),
+        Opened::Zip(zip) => asic::extract(zip, limits, sink),
+        Opened::Cms(ber) => cms::extract(ber, name, limits, sink),
+        Opened::Xml(xml, what) => xmldsig::extract(xml, limits, sink)?.then_some(()).ok_or_else(|| foreign(&what)),
+    })
+}
+
+/// Only a DigiDoc can be verified as it streams past. A stream of any other format is held in memory: a ZIP that
+/// starts as a package always, and the rest if it `is_expected` to be a container.
+fn open<T>(
+    content: Content<'_>,
+    limits: &Limits,
+    is_expected: bool,
+    read: impl FnOnce(Opened<'_, '_>) -> Result<T, Finding>,
 ) -> Result<T, Finding> {
-    let mut cursor = content.cursor();
+    let blob = match content {
+        Content::Blob(blob) => blob,
+        Content::Stream(stream) => {
+            // Looking at a full window makes the outcome independent of how the stream is cut up.
+            let mut cursor = Cursor::over_stream(Box::new(stream));
+            let window = cursor.peek(Cursor::WINDOW)?;
+            let root = open_root(Blob::borrowed(window).cursor(), limits).map(|reader| is_digidoc(&reader));
+            match root {
+                Ok(true) => return read(Opened::DigiDoc(&mut open_root(cursor, limits)?)),
+                _ if !is_expected && !zip::starts_as_package(window) => return Err(foreign("a plain document")),
+                // XML that seems malformed may only have been cut by the window's end.
+                Err(cause) if cause.code != Code::XmlMalformed && !zip::is_start(window) && !cms::is_start(window) => {
+                    return Err(cause);
+                }
+                _ => Blob::collect(&mut cursor, limits)?,
+            }
+        }
+    };
+    let mut cursor = blob.cursor();
+    match cursor.peek(HEAD)? {
+        head if zip::is_start(head) => read(Opened::Zip(&blob)),
+        head if cms::is_start(head) => read(Opened::Cms(&blob)),
+        _ => match open_root(cursor, limits)? {
+            mut reader if is_digidoc(&reader) => read(Opened::DigiDoc(&mut reader)),
+            reader => read(Opened::Xml(&blob, name_by_root(reader.element()))),
+        },
+    }
+}
+
+fn open_root<'r>(mut cursor: Cursor<'r>, limits: &'r Limits) -> Result<Reader<'r>, Finding> {
     let head = cursor.peek(HEAD)?;
     if let Some(what) = name_by_magic(&head[..head.len().min(HEAD)]) {
         return Err(foreign(what));
@@ -33,9 +127,12 @@ fn read_ddoc<T>(
         // Any binary file has a `<` somewhere.
         Err(cause) if reader.skipped_junk() && cause.code != Code::IoError => Err(foreign("no XML")),
         Err(cause) => Err(cause),
-        Ok(_) if reader.element().local_name() == "SignedDoc" => Ok(read(&mut reader)),
-        Ok(_) => Err(foreign(&name_by_root(reader.element()))),
+        Ok(_) => Ok(reader),
     }
+}
+
+fn is_digidoc(reader: &Reader<'_>) -> bool {
+    reader.element().local_name() == "SignedDoc"
 }
 
 fn foreign(what: &str) -> Finding {
@@ -54,7 +151,6 @@ fn name_by_magic(head: &[u8]) -> Option<&'static str> {
     Some(match head {
         [] => "an empty file",
         [b'%', b'P', b'D', b'F', b'-', ..] => "a PDF document",
-        [b'P', b'K', 3, 4, ..] => "a ZIP archive",
         [0x1f, 0x8b, ..] => "gzip-compressed data",
         [0xd0, 0xcf, 0x11, 0xe0, ..] => "a Microsoft Office document or Outlook message",
         [b'{', b'\\', b'r', b't', b'f', ..] => "an RTF document",

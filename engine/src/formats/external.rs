@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::Context;
 use crate::crypto::{Digest, DigestAlgorithm, Hasher, collision};
 use crate::input::{self, Blob, Content, display_path};
+use crate::limits::Limit;
 use crate::report::{Code, Finding, Quoted};
 
 #[derive(Clone, Copy)]
@@ -28,23 +29,34 @@ impl Measured {
         Ok(Measured { digest: digest?, size: cursor.position(), collides })
     }
 
-    fn of_path(path: &Path, algorithm: DigestAlgorithm) -> io::Result<Measured> {
-        let (file, metadata) = input::open_regular(path)?;
-        Measured::of(Content::Blob(Blob::of_file(file, metadata.len())), algorithm)
+    /// Says that the current container relies on it.
+    pub(super) fn claimed(self) -> Measured {
+        if self.collides {
+            collision::report();
+        }
+        self
     }
+}
+
+fn open_path(path: &Path) -> io::Result<Blob<'static>> {
+    input::open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
 }
 
 /// The files beside a container, in its folder or bundle.
 pub(crate) trait Neighbours {
     /// `name` is one path component. `None` means that there is no such file.
-    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>>;
+    fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>>;
+
+    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
+        self.open(name)?.map(|file| Measured::of(Content::Blob(file), algorithm)).transpose()
+    }
 }
 
 /// For a container that came from memory or a pipe.
 pub(crate) struct NoNeighbours;
 
 impl Neighbours for NoNeighbours {
-    fn measure(&self, _: &str, _: DigestAlgorithm) -> io::Result<Option<Measured>> {
+    fn open(&self, _: &str) -> io::Result<Option<Blob<'static>>> {
         Ok(None)
     }
 }
@@ -58,7 +70,7 @@ impl<'a> Folder<'a> {
 }
 
 impl Neighbours for Folder<'_> {
-    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
+    fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
         let path = match self.0.join(name).canonicalize() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             path => path?,
@@ -66,7 +78,7 @@ impl Neighbours for Folder<'_> {
         if !path.starts_with(self.0.canonicalize()?) {
             return Err(io::Error::other("it is a link that leads outside the folder"));
         }
-        Measured::of_path(&path, algorithm).map(Some)
+        open_path(&path).map(Some)
     }
 }
 
@@ -82,6 +94,7 @@ pub(crate) struct Given {
 pub(super) struct Externals<'a> {
     context: Context<'a>,
     measured: HashMap<(Spot<'a>, DigestAlgorithm), Result<Option<Measured>, Finding>>,
+    opened: usize,
 }
 
 /// One place where a file may be.
@@ -94,7 +107,7 @@ enum Spot<'a> {
 
 impl<'a> Externals<'a> {
     pub(super) fn new(context: Context<'a>) -> Externals<'a> {
-        Externals { context, measured: HashMap::default() }
+        Externals { context, measured: HashMap::default(), opened: 0 }
     }
 
     /// Measures the file called `name`. Of several namesakes the one with the `expected` digest is taken. A file
@@ -105,26 +118,54 @@ impl<'a> Externals<'a> {
         algorithm: DigestAlgorithm,
         expected: &[u8],
     ) -> Result<Measured, Finding> {
+        self.choose(self.spots(name), name, algorithm, expected)
+    }
+
+    /// As [`Self::measure`], for a signature that does not name its one file, so that any given file is meant for it.
+    pub(super) fn measure_sole(
+        &mut self,
+        name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<Measured, Finding> {
+        let mut spots = self.spots(name);
+        spots.sort_by_key(|(spot, _)| !matches!(spot, Spot::File(_)));
+        self.choose(spots.into_iter().map(|(spot, _)| (spot, true)).collect(), name, algorithm, expected)
+    }
+
+    pub(super) fn is_named(&self, name: &str) -> bool {
+        self.context.policy.detached.named.iter().any(|(known, _)| known == name)
+    }
+
+    /// The first file that goes by `name`, for a reference that transforms it. A bundle cannot be entered for that.
+    pub(super) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
+        self.opened += 1;
+        self.context.policy.limits.check(Limit::Overlap, self.opened)?;
+        let open = |(spot, _)| match spot {
+            Spot::Beside(name) => self.context.neighbours.open(&name).transpose(),
+            Spot::InFolder(folder, name) => Folder(folder).open(&name).transpose(),
+            Spot::File(path) => Some(open_path(path)),
+        };
+        let opened = self.spots(name).into_iter().filter(|(_, is_namesake)| *is_namesake).find_map(open);
+        opened.ok_or_else(|| missing(name))?.map_err(|error| unreadable(name, &error))
+    }
+
+    fn choose(
+        &mut self,
+        spots: Vec<(Spot<'a>, bool)>,
+        name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<Measured, Finding> {
         let mut first_namesake = None;
-        for (spot, is_namesake) in self.spots(name) {
+        for (spot, is_namesake) in spots {
             match self.measure_at(spot, algorithm).transpose() {
-                Some(Ok(measured)) if *measured.digest == *expected => {
-                    if measured.collides {
-                        collision::report();
-                    }
-                    return Ok(measured);
-                }
+                Some(Ok(measured)) if *measured.digest == *expected => return Ok(measured.claimed()),
                 found if is_namesake => first_namesake = first_namesake.or(found),
                 _ => {}
             }
         }
-        first_namesake.unwrap_or_else(|| {
-            let message = format!(
-                "the signed file {} is not beside the container; name it with --detached NAME=PATH",
-                Quoted(name)
-            );
-            Err(Finding::new(Code::DetachedFileMissing, message))
-        })
+        first_namesake.unwrap_or_else(|| Err(missing(name))).map(Measured::claimed)
     }
 
     /// Where to look, in order, and whether a file there goes by `name`.
@@ -148,12 +189,19 @@ impl<'a> Externals<'a> {
             Spot::InFolder(folder, name) => {
                 Folder(folder).measure(name, algorithm).map_err(|error| unreadable(name, &error))
             }
-            Spot::File(path) => {
-                Measured::of_path(path, algorithm).map(Some).map_err(|error| unreadable(&display_path(path), &error))
-            }
+            Spot::File(path) => open_path(path)
+                .and_then(|file| Measured::of(Content::Blob(file), algorithm))
+                .map(Some)
+                .map_err(|error| unreadable(&display_path(path), &error)),
         };
         self.measured.entry((spot, algorithm)).or_insert_with_key(measure).clone()
     }
+}
+
+fn missing(name: &str) -> Finding {
+    let message =
+        format!("the signed file {} is not beside the container; name it with --detached NAME=PATH", Quoted(name));
+    Finding::new(Code::DetachedFileMissing, message)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Finding {

@@ -1,28 +1,79 @@
 //! One module a format. Each reads its bytes into evidence, then judges the evidence.
 
-pub(crate) mod ddoc;
+mod asic;
+mod cms;
+mod ddoc;
 mod detect;
+mod evidence;
 mod external;
 mod sink;
+mod standing;
+pub(crate) mod trusted_list;
 mod uri;
+mod xmldsig;
 
-pub(crate) use self::detect::{extract, verify};
+pub(crate) use self::detect::{extract, has_container_ending, has_ending, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
 pub use self::sink::DataSink;
+use crate::input::bundle::ENDINGS as BUNDLE_ENDINGS;
 use crate::limits::Limits;
-use crate::pki::Registry;
+use crate::pki::{Registry, TrustStore};
+use crate::report::Timestamp;
 
 /// What stays the same for every container of a run.
 pub(crate) struct Policy {
     pub(crate) registry: Registry,
     pub(crate) limits: Limits,
     pub(crate) allow_hashcode: bool,
+    pub(crate) allow_missing_revocation: bool,
+    /// When a signature with no proven time is judged.
+    pub(crate) at: Option<Timestamp>,
     pub(crate) detached: Given,
+}
+
+impl Policy {
+    fn without_trust() -> Policy {
+        let (registry, limits) = (Registry::new(&TrustStore::default(), Limits::default(), 0), Limits::default());
+        Policy {
+            registry,
+            limits,
+            allow_hashcode: false,
+            allow_missing_revocation: false,
+            at: None,
+            detached: Given::default(),
+        }
+    }
 }
 
 /// All that a format may consult besides the container's own bytes.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
-    pub(crate) policy: &'a Policy,
-    pub(crate) neighbours: &'a dyn Neighbours,
+    policy: &'a Policy,
+    neighbours: &'a dyn Neighbours,
+    /// The container's file name, or the empty string.
+    name: &'a str,
+    /// When a trusted time-stamp of a container around this one shows it to have existed.
+    stamped_at: Option<Timestamp>,
+    /// How many containers are around it.
+    wrapping: usize,
+}
+
+impl<'a> Context<'a> {
+    /// `path` is the container's, as a record shows it.
+    pub(crate) fn new(policy: &'a Policy, neighbours: &'a dyn Neighbours, path: &'a str) -> Context<'a> {
+        Context { policy, neighbours, name: file_name(path), stamped_at: None, wrapping: 0 }
+    }
+
+    fn alone(policy: &'a Policy) -> Context<'a> {
+        Context::new(policy, &NoNeighbours, "")
+    }
+}
+
+/// The last part of a path. A `#` ends a bundle's name, but may also be part of a file's own.
+pub(crate) fn file_name(path: &str) -> &str {
+    let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
+    let after_bundle = name
+        .match_indices('#')
+        .find(|(at, _)| *at == 1 && name.starts_with('-') || has_ending(name[..*at].as_bytes(), BUNDLE_ENDINGS));
+    after_bundle.map_or(name, |(at, _)| &name[at + 1..])
 }

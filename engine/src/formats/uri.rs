@@ -1,10 +1,64 @@
-//! The identifiers of XML Signature.
+//! The identifiers of XML Signature, and the URIs that references hold.
+
+use std::borrow::Cow;
+
+use crate::crypto::DigestAlgorithm::{self, *};
+use crate::crypto::{EcdsaEncoding, Pss, SignatureAlgorithm};
+use crate::xml::{Canonicalization, Method};
 
 pub(super) const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
+pub(super) const DSIG_1_1: &str = "http://www.w3.org/2009/xmldsig11#";
+const DSIG_MORE: &str = "http://www.w3.org/2001/04/xmldsig-more#";
+const DSIG_MORE_2007: &str = "http://www.w3.org/2007/05/xmldsig-more#";
 /// What the namespaces of every XAdES version start with.
 pub(super) const XADES_FAMILY: &str = "http://uri.etsi.org/01903";
 
 pub(super) const C14N_1_0: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
+pub(super) const BASE64: &str = "http://www.w3.org/2000/09/xmldsig#base64";
 pub(super) const ENVELOPED_SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
+pub(super) const XPATH: &str = "http://www.w3.org/TR/1999/REC-xpath-19991116";
 pub(super) const RSA_SHA1: &str = "http://www.w3.org/2000/09/xmldsig#rsa-sha1";
-pub(super) const SHA1: &str = "http://www.w3.org/2000/09/xmldsig#sha1";
+
+pub(super) fn digest_algorithm(uri: &str) -> Option<DigestAlgorithm> {
+    match uri {
+        "http://www.w3.org/2000/09/xmldsig#sha1" => Some(Sha1),
+        "http://www.w3.org/2001/04/xmldsig-more#sha224" => Some(Sha224),
+        "http://www.w3.org/2001/04/xmlenc#sha256" => Some(Sha256),
+        "http://www.w3.org/2001/04/xmldsig-more#sha384" | "http://www.w3.org/2001/04/xmlenc#sha384" => Some(Sha384),
+        "http://www.w3.org/2001/04/xmlenc#sha512" => Some(Sha512),
+        _ => None,
+    }
+}
+
+/// RFC 9231 sections 2.3.2 to 2.3.10.
+pub(super) fn signature_algorithm(uri: &str) -> Option<SignatureAlgorithm> {
+    let digest = |name: &str| {
+        let index = ["sha1", "sha224", "sha256", "sha384", "sha512"].iter().position(|known| *known == name)?;
+        Some(DigestAlgorithm::ALL[index])
+    };
+    if let Some(name) = uri.strip_prefix(DSIG_MORE_2007) {
+        return digest(name.strip_suffix("-rsa-MGF1")?).map(|digest| SignatureAlgorithm::RsaPss(Pss::uniform(digest)));
+    }
+    match uri.strip_prefix(DSIG_MORE).and_then(|name| name.split_once('-')) {
+        Some(("rsa", name)) => digest(name).map(SignatureAlgorithm::RsaPkcs1),
+        Some(("ecdsa", name)) => digest(name).map(|digest| SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Joined)),
+        _ => (uri == RSA_SHA1).then_some(SignatureAlgorithm::RsaPkcs1(Sha1)),
+    }
+}
+
+/// `prefixes` is the sorted InclusiveNamespaces list.
+pub(super) fn canonicalization(uri: &str, prefixes: &[String]) -> Option<Canonicalization> {
+    let (base, fragment) = uri.split_once('#').map_or((uri, None), |(base, fragment)| (base, Some(fragment)));
+    let method = match (base, fragment) {
+        (C14N_1_0, None | Some("WithComments")) => Method::Inclusive10,
+        ("http://www.w3.org/2006/12/xml-c14n11", None | Some("WithComments")) => Method::Inclusive11,
+        ("http://www.w3.org/2001/10/xml-exc-c14n", Some("" | "WithComments")) => Method::Exclusive(prefixes.to_vec()),
+        _ => return None,
+    };
+    Some(Canonicalization { method, with_comments: fragment == Some("WithComments") })
+}
+
+/// The file name in a relative URI. A `+` is a plus, and a `%` without two hexadecimal digits is itself.
+pub(super) fn decode(uri: &str) -> Cow<'_, str> {
+    percent_encoding::percent_decode_str(uri).decode_utf8().unwrap_or(Cow::Borrowed(uri))
+}

@@ -98,6 +98,25 @@ impl<'a> Blob<'a> {
         Some(Blob { store: self.store.clone(), range: self.range.start + offset..self.range.start + end })
     }
 
+    /// The same bytes where [`Self::bytes`] can lend them all: as they are if in memory or mapped, or else read in.
+    pub(crate) fn in_one_piece(&self, limits: &Limits) -> Result<Blob<'a>, Finding> {
+        match self.in_memory() {
+            Ok(_) => Ok(self.clone()),
+            Err(_) => Blob::collect(&mut self.reader(), limits),
+        }
+    }
+
+    /// Empty unless it is [in one piece](Self::in_one_piece).
+    pub(crate) fn bytes(&self) -> &[u8] {
+        self.in_memory().unwrap_or_default()
+    }
+
+    /// The blob of `part`, a piece of [`Self::bytes`].
+    pub(crate) fn around(&self, part: &[u8]) -> Blob<'a> {
+        let start = self.range.start + (part.as_ptr().addr() - self.bytes().as_ptr().addr()) as u64;
+        Blob { store: self.store.clone(), range: start..start + part.len() as u64 }
+    }
+
     fn in_memory(&self) -> Result<&[u8], &File> {
         let all = match &self.store {
             Store::Borrowed(bytes) => bytes,

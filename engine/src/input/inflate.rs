@@ -23,7 +23,7 @@ pub(super) struct Meter(Rc<Cell<(u64, u64)>>);
 
 impl Meter {
     /// A member may always inflate to this much, which takes a fraction of a second.
-    const FREE_BYTES: u64 = 64 << 20;
+    pub(super) const FREE_BYTES: u64 = 64 << 20;
 
     pub(super) fn start_member(&self) {
         self.0.set((0, 0));

@@ -3,11 +3,11 @@
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipLocator};
+use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 
 use super::Blob;
-use super::inflate::{Compression, Inflater};
-use crate::limits::Limits;
+use super::inflate::{Compression, Inflater, Meter};
+use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
 /// One record of the central directory.
@@ -20,6 +20,7 @@ pub(crate) struct Entry<'e> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Location {
+    pub(crate) header_offset: u64,
     pub(crate) offset: u64,
     pub(crate) compressed_size: u64,
     pub(crate) size: u64,
@@ -27,13 +28,72 @@ pub(crate) struct Location {
     crc32: u32,
 }
 
-/// Calls `visit` for each entry, until it breaks.
+const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
+const LOCAL_HEADER_LENGTH: usize = 30;
+
+pub(crate) fn is_start(head: &[u8]) -> bool {
+    head.starts_with(LOCAL_HEADER)
+}
+
+/// Whether its first entry is a `mimetype`, as in ASiC and OpenDocument.
+pub(crate) fn starts_as_package(head: &[u8]) -> bool {
+    is_start(head)
+        && head.get(26..28) == Some(&[8, 0])
+        && head[LOCAL_HEADER_LENGTH.min(head.len())..].starts_with(b"mimetype")
+}
+
+/// Whether it is one document with its parts, rather than a bundle of files.
+pub(crate) fn is_package(zip: &Blob<'_>) -> bool {
+    let mut buffer = directory_buffer(zip);
+    let Ok(archive) = ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()) else { return false };
+    let (mut records, mut has_mimetype, mut has_metadata) = (archive.entries(&mut buffer), false, false);
+    while let Ok(Some(record)) = records.next_entry() {
+        has_mimetype |= record.file_path().as_ref() == b"mimetype";
+        has_metadata |= record.file_path().as_ref().starts_with(b"META-INF/");
+    }
+    has_mimetype && has_metadata
+}
+
+/// A record with the longest name, extra field and comment fits.
+fn directory_buffer(zip: &Blob<'_>) -> Vec<u8> {
+    vec![0; (zip.len() as usize).clamp(1 << 10, 200 << 10)]
+}
+
+/// Entries must follow each other without overlap, and no gap may hide one from all but a streaming reader.
+pub(crate) fn check_tiling(
+    zip: &Blob<'_>,
+    locations: &mut [Location],
+    directory: u64,
+    limits: &Limits,
+) -> Result<(), Finding> {
+    /// Room for the longest data descriptor, and a signature after it.
+    const LOOKED_AT: u64 = 28;
+    locations.sort_unstable_by_key(|location| location.header_offset);
+    let ends = [0].into_iter().chain(locations.iter().map(|location| location.offset + location.compressed_size));
+    for (end, next) in ends.zip(locations.iter().map(|location| location.header_offset).chain([directory])) {
+        let gap =
+            next.checked_sub(end).ok_or_else(|| Finding::new(Code::BundleDamaged, "entries of the zip overlap"))?;
+        let mut bytes = [0; LOOKED_AT as usize];
+        if gap >= LOCAL_HEADER_LENGTH as u64 {
+            zip.read_exact_at(&mut bytes, end)?;
+        }
+        if memchr::memmem::find(&bytes, LOCAL_HEADER).is_some() {
+            return Err(Finding::new(Code::BundleDamaged, "the zip has an entry that its directory does not list"));
+        }
+    }
+    let inflated = locations.iter().fold(0_u64, |sum, location| sum.saturating_add(location.size));
+    if inflated > Meter::FREE_BYTES && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion)) {
+        return Err(limits.exceeded(Limit::Expansion));
+    }
+    Ok(())
+}
+
+/// Calls `visit` for each entry, until it breaks. Gives the offset of the directory.
 pub(crate) fn for_each_entry(
     zip: &Blob<'_>,
     mut visit: impl FnMut(Entry<'_>) -> ControlFlow<()>,
-) -> Result<(), Finding> {
-    // A record with the longest name, extra field and comment fits.
-    let mut buffer = vec![0; (zip.len() as usize).clamp(1 << 10, 200 << 10)];
+) -> Result<u64, Finding> {
+    let mut buffer = directory_buffer(zip);
     let archive =
         ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()).map_err(|(_, error)| damaged(error))?;
     let mut records = archive.entries(&mut buffer);
@@ -47,7 +107,7 @@ pub(crate) fn for_each_entry(
             location: locate(&archive, &record, zip.len()),
         };
         if visit(entry).is_break() {
-            return Ok(());
+            return Ok(archive.directory_offset());
         }
     }
     // Writers without ZIP64 let the 16-bit count wrap around.
@@ -56,7 +116,7 @@ pub(crate) fn for_each_entry(
         let message = format!("the zip directory declares {declared} entries, but has {count}");
         return Err(Finding::new(Code::BundleDamaged, message));
     }
-    Ok(())
+    Ok(archive.directory_offset())
 }
 
 fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end: u64) -> Result<Location, Finding> {
@@ -77,7 +137,14 @@ fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end
         return Err(Finding::new(Code::BundleDamaged, "the zip entry runs past the end of the file"));
     }
     let size = record.uncompressed_size_hint();
-    Ok(Location { offset, compressed_size: data_end - offset, size, compression, crc32: record.crc32() })
+    Ok(Location {
+        header_offset: record.local_header_offset(),
+        offset,
+        compressed_size: data_end - offset,
+        size,
+        compression,
+        crc32: record.crc32(),
+    })
 }
 
 fn damaged(error: rawzip::Error) -> Finding {
@@ -88,6 +155,42 @@ fn damaged(error: rawzip::Error) -> Finding {
 }
 
 impl Location {
+    pub(crate) fn is_stored(&self) -> bool {
+        self.compression == Compression::None
+    }
+
+    /// A streaming reader goes by the local header, so that must agree with the directory.
+    pub(crate) fn check_local_header(&self, zip: &Blob<'_>, name: &[u8]) -> Result<(), Finding> {
+        const HAS_DESCRIPTOR: u8 = 1 << 3;
+        let mut header = vec![0; LOCAL_HEADER_LENGTH + name.len()];
+        zip.read_exact_at(&mut header, self.header_offset)
+            .map_err(|error| Finding::from_io(&error, Code::BundleDamaged))?;
+        let number =
+            |at: usize, length: usize| header[at..at + length].iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
+        let has_size = header[6] & HAS_DESCRIPTOR == 0 && number(18, 4) != u64::from(u32::MAX);
+        let agrees = (number(8, 2) == 0) == self.is_stored()
+            && (!has_size || number(18, 4) == self.compressed_size)
+            && number(26, 2) == name.len() as u64
+            && header.ends_with(name);
+        if agrees {
+            Ok(())
+        } else {
+            Err(Finding::new(Code::BundleDamaged, "its local header disagrees with the zip directory"))
+        }
+    }
+
+    /// As [`Self::open`], into memory. The caller has allowed for the declared size, and no more is read.
+    pub(crate) fn load(&self, data: &Blob<'_>, limits: &Limits) -> io::Result<Vec<u8>> {
+        // One byte more lets the last read, which does the checking, find room without growing the vector.
+        let mut bytes = vec![0; self.size as usize + 1];
+        let (mut reader, mut filled) = (self.open(data, limits)?, 0);
+        while let read @ 1.. = reader.read(&mut bytes[filled..])? {
+            filled += read;
+        }
+        bytes.truncate(filled);
+        Ok(bytes)
+    }
+
     /// Inflates `data`, the entry's own bytes. The last read fails unless size and checksum are as declared.
     pub(crate) fn open<'a>(&self, data: &'a Blob<'_>, limits: &'a Limits) -> io::Result<impl Read + use<'a>> {
         let inflater = Inflater::new(data.cursor(), self.compression, limits)?;

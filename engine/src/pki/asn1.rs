@@ -10,6 +10,7 @@ pub(crate) const BIT_STRING: u8 = 0x03;
 pub(crate) const OCTET_STRING: u8 = 0x04;
 pub(crate) const OID: u8 = 0x06;
 pub(crate) const ENUMERATED: u8 = 0x0a;
+const UTC_TIME: u8 = 0x17;
 pub(crate) const GENERALIZED_TIME: u8 = 0x18;
 pub(crate) const SEQUENCE: u8 = 0x30;
 pub(crate) const SET: u8 = 0x31;
@@ -38,6 +39,22 @@ impl<'a> Value<'a> {
     pub(crate) fn fields(self) -> Fields<'a> {
         Fields(self.content)
     }
+
+    /// The values of a list. Real ones have a handful, and each further one may cost a signature check.
+    pub(crate) fn items(self) -> Result<Vec<Value<'a>>> {
+        const MOST: usize = 256;
+        let items = self.fields().values("a list").take(MOST + 1).collect::<Result<Vec<_>>>()?;
+        if items.len() > MOST { Err(Malformed("a list of more than 256 items")) } else { Ok(items) }
+    }
+
+    /// A UTCTime or a GeneralizedTime.
+    pub(crate) fn time(self) -> Option<Timestamp> {
+        match self.tag {
+            UTC_TIME => Timestamp::parse_utc(self.content),
+            GENERALIZED_TIME => Timestamp::parse_generalized(self.content),
+            _ => None,
+        }
+    }
 }
 
 /// The values that remain in a SEQUENCE, a SET or an explicit tag.
@@ -54,6 +71,17 @@ impl<'a> Fields<'a> {
         let value = Value { tag: self.0[0], content: any.data, raw: &self.0[..self.0.len() - rest.len()] };
         self.0 = rest;
         Ok(value)
+    }
+
+    /// The one value that there is.
+    pub(crate) fn only(mut self, name: &'static str) -> Result<Value<'a>> {
+        let value = self.any(name)?;
+        self.end(name).map(|()| value)
+    }
+
+    /// Each value in turn. The first error is the last item.
+    pub(crate) fn values(mut self, name: &'static str) -> impl Iterator<Item = Result<Value<'a>>> {
+        std::iter::from_fn(move || (!self.is_empty()).then(|| self.any(name).inspect_err(|_| self = Fields::default())))
     }
 
     pub(crate) fn optional(&mut self, tag: u8, name: &'static str) -> Result<Option<Value<'a>>> {
@@ -111,6 +139,11 @@ pub(crate) struct Extension<'a> {
 pub(crate) fn dotted(oid: &[u8]) -> String {
     const LONGEST: usize = 40;
     x509_parser::asn1_rs::Oid::new(oid[..oid.len().min(LONGEST)].into()).to_id_string()
+}
+
+/// An INTEGER's content as a count. One that is too large is the largest there is.
+pub(crate) fn small_number(integer: &[u8]) -> usize {
+    integer.iter().fold(0, |sum: usize, &byte| sum.saturating_mul(256).saturating_add(byte.into()))
 }
 
 /// An INTEGER's content without the zeros that some encoders put before it.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::asn1::{dotted, significant};
 use super::ocsp::{Answer, Response, Status};
 use super::validation::{check_critical_extensions, out_of_validity};
-use super::{Certificate, Known, Registry};
-use crate::crypto::DigestAlgorithm;
+use super::{Certificate, Known, Moment, Registry, algorithm};
 use crate::report::{Code, Finding};
 
 /// How far a responder's thisUpdate may run ahead of its own producedAt. Real ones differ by a second.
@@ -50,10 +49,13 @@ pub(crate) fn find_responder(
     Err(Finding::new(Code::OcspSignatureMismatch, message))
 }
 
-/// RFC 6960 section 4.2.2.2.
+/// RFC 6960 section 4.2.2.2. The signer's CA is in the store, or else was carried and is checked here.
 fn is_delegate(responder: &Known, signer: &Known) -> bool {
-    let is_signers_ca = |ca: &Arc<Certificate>| signer.issuers().iter().any(|issuer| Arc::ptr_eq(issuer, ca));
-    responder.certificate.usage.signs_ocsp && responder.issuers().iter().any(is_signers_ca)
+    let issued = |ca: &Arc<Certificate>| {
+        responder.issuers().iter().any(|issuer| Arc::ptr_eq(issuer, ca))
+            || ca.is_named_as_issuer_by(&responder.certificate) && responder.certificate.signed().is_by(ca) == Ok(true)
+    };
+    responder.certificate.usage.signs_ocsp && signer.issuers().iter().any(issued)
 }
 
 /// Tries entitled responders in turn. One name can mean several keys, and one key several periods.
@@ -78,7 +80,11 @@ impl Search<'_> {
             return Ok(false);
         }
         if !candidate.is_valid_at(self.response.produced_at) {
-            return Err(out_of_validity(Code::ResponderOutOfValidity, candidate, self.response.produced_at));
+            return Err(out_of_validity(
+                Code::ResponderOutOfValidity,
+                candidate,
+                Moment::Proven(self.response.produced_at),
+            ));
         }
         check_critical_extensions(candidate)?;
         self.response.unknown_critical.map_or(Ok(true), |oid| {
@@ -89,21 +95,23 @@ impl Search<'_> {
 
 /// The response must be about `signer`. If it is `believed`, it must also say that the certificate was good then.
 pub(crate) fn check_status(response: &Response<'_>, signer: &Known, believed: bool) -> Result<(), Finding> {
-    let mut answered = false;
-    for answer in &response.answers {
-        if is_about(answer, signer)? {
-            answered = true;
-            if believed {
-                check_answer(answer, response, &signer.certificate)?;
-            }
-        }
-    }
-    if answered {
-        return Ok(());
+    if let Some(answer) = answer_about(response, signer)? {
+        return if believed { check_answer(answer, response, &signer.certificate) } else { Ok(()) };
     }
     let (serial, holder) = (&signer.certificate.info.serial, signer.certificate.label());
     let message = format!("the OCSP response is not about the certificate of {holder}, serial number {serial}");
     Err(Finding::new(Code::OcspCertificateMismatch, message))
+}
+
+/// Of several answers about `signer`, one that is not `good` counts.
+pub(super) fn answer_about<'r>(response: &'r Response<'r>, signer: &Known) -> Result<Option<&'r Answer<'r>>, Finding> {
+    let mut found: Option<&Answer<'_>> = None;
+    for answer in &response.answers {
+        if is_about(answer, signer)? && found.is_none_or(|earlier| earlier.status == Status::Good) {
+            found = Some(answer);
+        }
+    }
+    Ok(found)
 }
 
 /// With no trusted issuer there is no key to compare, but then the signature cannot pass anyway.
@@ -111,15 +119,12 @@ fn is_about(answer: &Answer<'_>, signer: &Known) -> Result<bool, Finding> {
     if significant(answer.serial) != significant(signer.certificate.serial()) {
         return Ok(false);
     }
-    let algorithm = DigestAlgorithm::from_oid(answer.hash_algorithm).ok_or_else(|| {
-        let message = format!("the OCSP certificate id uses the unknown digest {}", dotted(answer.hash_algorithm));
-        Finding::new(Code::AlgorithmUnsupported, message)
-    })?;
+    let algorithm = algorithm::digest(answer.hash_algorithm).map_err(|why| why.within("the OCSP certificate id"))?;
     Ok(*answer.issuer_name_hash == *algorithm.digest(signer.certificate.issuer().0)
         && signer.issuers().first().is_none_or(|ca| *answer.issuer_key_hash == *algorithm.digest(ca.key_bits())))
 }
 
-fn check_answer(answer: &Answer<'_>, response: &Response<'_>, signer: &Certificate) -> Result<(), Finding> {
+pub(super) fn check_answer(answer: &Answer<'_>, response: &Response<'_>, signer: &Certificate) -> Result<(), Finding> {
     let (holder, produced_at, this_update) = (signer.label(), response.produced_at, answer.this_update);
     let (code, message) = match (answer.status, answer.next_update) {
         (Status::Revoked(time), _) => {

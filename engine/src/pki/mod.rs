@@ -1,15 +1,31 @@
-//! Certificates, OCSP responses, the trust store, and what follows from them.
+//! Certificates, revocation evidence, CMS and time-stamps, the trust store, and what follows from them.
 
+mod algorithm;
 mod asn1;
 mod certificate;
+mod cms;
 mod confirmation;
+mod crl;
 mod name;
 pub(crate) mod ocsp;
-mod pem;
+mod path;
+pub(crate) mod pem;
 mod registry;
+mod revocation;
+mod signed;
+mod signer_info;
+mod token;
 mod trust;
+mod usage;
 pub(crate) mod validation;
 
-pub(crate) use self::certificate::Certificate;
+pub(crate) use self::asn1::Malformed;
+pub(crate) use self::certificate::{Certificate, Standing};
+pub(crate) use self::cms::{Carried, SignedData};
+pub(crate) use self::crl::Crl;
+pub(crate) use self::path::Path;
 pub(crate) use self::registry::{Known, Registry};
-pub use self::trust::{Role, TrustEntry, TrustError, TrustStore};
+pub(crate) use self::revocation::{Evidence, Inquiry, Moment};
+pub(crate) use self::signer_info::SignerInfo;
+pub(crate) use self::token::Token;
+pub use self::trust::{Role, TrustEntry, TrustStore};

@@ -2,8 +2,8 @@
 
 use super::Certificate;
 use super::asn1::{self, ENUMERATED, Fields, INTEGER, Malformed, OCTET_STRING, OID, SEQUENCE, context};
-use super::certificate::Signed;
 use super::name::Name;
+use super::signed::Signed;
 use crate::crypto::DigestAlgorithm;
 use crate::report::{Code, Finding, Quoted, Timestamp};
 
@@ -78,6 +78,15 @@ impl<'a> Response<'a> {
         Err(Finding::new(Code::OcspMalformed, cause))
     }
 
+    /// Whether its nonce is the DigestInfo of `signature_value`, as a BDOC time-mark has it.
+    pub(crate) fn marks(&self, signature_value: &[u8]) -> bool {
+        let read = |nonce| -> asn1::Result<_> {
+            let mut info = Fields(nonce).sequence("nonce")?;
+            Ok((DigestAlgorithm::from_oid(info.algorithm("nonce")?), info.required(OCTET_STRING, "nonce")?.content))
+        };
+        matches!(self.nonce.map(read), Some(Ok((Some(algorithm), digest))) if *digest == *algorithm.digest(signature_value))
+    }
+
     /// Whether its ResponderID fits `certificate`.
     pub(crate) fn names_responder(&self, certificate: &Certificate) -> bool {
         self.responder.names(certificate)
@@ -88,6 +97,10 @@ impl<'a> Response<'a> {
         let mut whole = Fields(der);
         let mut outer = whole.sequence("OCSPResponse")?;
         whole.end("the end of OCSPResponse")?;
+        if outer.0.starts_with(&[SEQUENCE]) {
+            // CMS carries only the basic part.
+            return Self::read_basic(der).map(Ok);
+        }
         match *outer.required(ENUMERATED, "responseStatus")?.content {
             [0] => {}
             [status] => return Ok(Err(status)),
@@ -105,7 +118,7 @@ impl<'a> Response<'a> {
         let data = fields.required(SEQUENCE, "tbsResponseData")?;
         let signed = Signed {
             content: data.raw,
-            algorithm: fields.algorithm("signatureAlgorithm")?,
+            algorithm: fields.required(SEQUENCE, "signatureAlgorithm")?.content,
             signature: fields.bit_string("signature")?,
         };
         let certificates =

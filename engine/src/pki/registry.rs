@@ -9,7 +9,7 @@ use quick_cache::sync::{Cache, DefaultLifecycle};
 
 use super::name::Name;
 use super::ocsp::{ResponderId, Response};
-use super::{Certificate, Role, TrustStore};
+use super::{Certificate, Crl, Role, TrustStore};
 use crate::crypto::{DigestAlgorithm, collision};
 use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted};
@@ -24,6 +24,8 @@ pub(crate) struct Known {
 pub(crate) struct Registry {
     issuers: Index,
     responders: Index,
+    /// The rest of the store is short, or is seldom searched.
+    store: TrustStore,
     limits: Limits,
     /// Keyed by the whole certificate, so a hit can only give what parsing would.
     cache: Cache<Arc<[u8]>, Arc<Known>, Footprint, RandomState>,
@@ -41,6 +43,7 @@ impl Registry {
         Registry {
             issuers: index(Role::Issuer),
             responders: index(Role::Responder),
+            store: store.clone(),
             limits,
             cache: Cache::with(items, cache_bytes, Footprint, RandomState::default(), DefaultLifecycle::default()),
         }
@@ -62,6 +65,14 @@ impl Registry {
             Err(_) => {}
         }
         known
+    }
+
+    pub(crate) fn listed(&self, role: Role) -> impl Iterator<Item = &Arc<Certificate>> {
+        self.store.entries().iter().filter(move |entry| entry.role() == role).map(|entry| &entry.certificate)
+    }
+
+    pub(super) fn crls(&self) -> impl Iterator<Item = &Crl> {
+        self.store.crls.iter().map(Arc::as_ref)
     }
 
     /// The listed responders that the ResponderID of `response` fits.

@@ -1,16 +1,14 @@
 //! The certificates that the user trusts, and what each is trusted for.
 
-use std::path::{Path, PathBuf};
+use std::fmt;
 use std::sync::Arc;
-use std::{error, fmt, fs, io};
 
-use super::Certificate;
+use super::{Certificate, Crl, Standing};
 use crate::crypto::DigestAlgorithm;
-use crate::input::{self, display_path};
 use crate::limits::Limits;
-use crate::report::CertificateInfo;
+use crate::report::{CertificateInfo, Finding};
 
-/// What a certificate in the store is trusted for. Its own extensions decide.
+/// What a certificate in the store is trusted for. A trusted list decides, or else its own extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Role {
@@ -18,7 +16,9 @@ pub enum Role {
     Issuer,
     /// An OCSP responder, trusted to answer for any trusted CA.
     Responder,
-    /// Any other certificate.
+    /// A time-stamping authority.
+    Timestamping,
+    /// Any other certificate, trusted as the signer of XML and CMS signatures and ASiC containers.
     Other,
 }
 
@@ -28,6 +28,7 @@ impl Role {
         match self {
             Role::Issuer => "issuer",
             Role::Responder => "responder",
+            Role::Timestamping => "tsa",
             Role::Other => "other",
         }
     }
@@ -63,56 +64,38 @@ impl TrustEntry {
     }
 }
 
-/// A set of trusted certificates. The default is empty.
+/// Trusted certificates, and the CRLs that go with them. The default is empty.
 #[derive(Clone, Default)]
 pub struct TrustStore {
     entries: Vec<TrustEntry>,
+    pub(crate) crls: Vec<Arc<Crl>>,
+    /// Who may sign trusted lists. They are trusted for nothing else.
+    pub(crate) list_signers: Vec<Arc<Certificate>>,
 }
 
 impl TrustStore {
-    /// The largest national trusted lists take about 10 MB.
-    const LONGEST_FILE: u64 = 64 << 20;
-
-    /// The live Estonian issuing CAs and OCSP responders.
-    pub fn builtin() -> TrustStore {
-        let mut store = TrustStore::default();
-        store.add_bytes(include_bytes!("../../trust/estonia.pem"), "built-in").expect("the built-in store is sound");
-        store
-    }
-
-    /// Adds the certificates of a PEM or DER file, or of each such file under a folder.
-    ///
-    /// # Errors
-    /// If anything cannot be read, or `path` holds no certificate. The store may then have gained some of them.
-    pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
-        let path = path.as_ref();
-        let files = if path.is_dir() { trust_files(path, 0)? } else { vec![path.to_owned()] };
-        if files.is_empty() {
-            return Err(TrustError::new(path, format!("the folder has no file ending in {}", EXTENSIONS.join(", "))));
-        }
-        files.iter().try_for_each(|file| {
-            let bytes = read(file).map_err(|error| TrustError::new(file, error))?;
-            self.add_bytes(&bytes, &display_path(file))
-        })
-    }
-
-    /// Adds one DER certificate, or every certificate of a PEM text. `source` says where they came from.
-    ///
-    /// # Errors
-    /// If there is no certificate, or one is malformed.
-    pub fn add_bytes(&mut self, bytes: &[u8], source: &str) -> Result<(), TrustError> {
-        let error = |cause: String| TrustError { source: source.to_owned(), cause };
-        for der in super::pem::certificates(bytes).map_err(error)? {
-            let certificate =
-                Certificate::parse(der.into(), &Limits::default()).map_err(|why| error(why.to_string()))?;
-            if self.entries.iter().all(|entry| entry.certificate.der() != certificate.der()) {
-                let role = match &certificate.usage {
-                    usage if usage.signs_certificates() => Role::Issuer,
-                    usage if usage.signs_ocsp => Role::Responder,
-                    _ => Role::Other,
-                };
-                self.entries.push(TrustEntry { certificate: Arc::new(certificate), role, source: source.to_owned() });
-            }
+    /// Trusts a certificate in `role`, or else in the one that its extensions suggest. `history` limits when.
+    pub(crate) fn add(
+        &mut self,
+        der: &[u8],
+        role: Option<Role>,
+        history: &[Standing],
+        source: &str,
+    ) -> Result<(), Finding> {
+        let mut certificate = Certificate::parse(der.into(), &Limits::default())?;
+        certificate.history = history.to_vec();
+        certificate.history.sort_unstable();
+        let role = role.unwrap_or(match &certificate.usage {
+            usage if usage.signs_certificates() => Role::Issuer,
+            usage if usage.signs_ocsp => Role::Responder,
+            usage if usage.signs_timestamps => Role::Timestamping,
+            _ => Role::Other,
+        });
+        let is_same = |entry: &TrustEntry| {
+            entry.role == role && entry.certificate.der() == der && entry.certificate.history == certificate.history
+        };
+        if !self.entries.iter().any(is_same) {
+            self.entries.push(TrustEntry { certificate: Arc::new(certificate), role, source: source.to_owned() });
         }
         Ok(())
     }
@@ -124,8 +107,15 @@ impl TrustStore {
 
     /// A SHA-256, in hexadecimal, that is the same for stores that trust the same things.
     pub fn fingerprint(&self) -> String {
-        let mut lines: Vec<String> = self.entries.iter().map(|entry| entry.fingerprint() + "\n").collect();
+        let describe = |entry: &TrustEntry| {
+            let history =
+                entry.certificate.history.iter().map(|standing| format!(" {} {}", standing.since, standing.is_good));
+            format!("{} {}{}\n", entry.fingerprint(), entry.role.as_str(), history.collect::<String>())
+        };
+        let crls = self.crls.iter().map(|crl| format!("{} crl\n", crl.sha256.to_hex()));
+        let mut lines: Vec<String> = self.entries.iter().map(describe).chain(crls).collect();
         lines.sort_unstable();
+        lines.dedup();
         DigestAlgorithm::Sha256.digest(lines.concat().as_bytes()).to_hex()
     }
 }
@@ -135,59 +125,3 @@ impl fmt::Debug for TrustStore {
         f.debug_list().entries(self.entries.iter().map(|entry| &entry.info().identity.name)).finish()
     }
 }
-
-const EXTENSIONS: [&str; 5] = ["pem", "crt", "cer", "cert", "der"];
-
-fn trust_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, TrustError> {
-    const DEEPEST: usize = 16;
-    if depth > DEEPEST {
-        return Err(TrustError::new(folder, "the folders nest too deep; a link may lead in a circle"));
-    }
-    let listing = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = listing.map_err(|error| TrustError::new(folder, error))?;
-    paths.sort_unstable();
-    let mut files = Vec::new();
-    for path in paths {
-        let extension = path.extension().unwrap_or_default();
-        if path.is_dir() {
-            files.extend(trust_files(&path, depth + 1)?);
-        } else if EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-            files.push(path);
-        } else {
-            tracing::info!(path = ?path, "not a certificate by its extension; left out of the trust store");
-        }
-    }
-    Ok(files)
-}
-
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let (file, _) = input::open_regular_or_pipe(path)?;
-    let mut bytes = Vec::new();
-    if io::Read::read_to_end(&mut io::Read::take(file, TrustStore::LONGEST_FILE), &mut bytes)? as u64
-        == TrustStore::LONGEST_FILE
-    {
-        return Err(io::Error::other("the file is too large to be a certificate"));
-    }
-    Ok(bytes)
-}
-
-/// Why something could not be added to a [`TrustStore`].
-#[derive(Debug)]
-pub struct TrustError {
-    source: String,
-    cause: String,
-}
-
-impl TrustError {
-    fn new(path: &Path, cause: impl ToString) -> TrustError {
-        TrustError { source: display_path(path).into_owned(), cause: cause.to_string() }
-    }
-}
-
-impl fmt::Display for TrustError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot trust {}: {}", self.source, self.cause)
-    }
-}
-
-impl error::Error for TrustError {}

@@ -3,28 +3,40 @@
 use std::sync::Arc;
 
 pub(crate) use super::confirmation::{check_status, find_responder};
-use super::{Certificate, Known};
+use super::{Certificate, Known, Moment, Path, Registry, Role};
 use crate::report::{CertificateInfo, Code, Finding, Findings, Timestamp};
 
 impl Known {
-    /// The trusted CAs that issued it.
+    /// The CAs that issued it, as far as they are trusted.
     pub(crate) fn issuers(&self) -> &[Arc<Certificate>] {
         self.issuers.as_deref().unwrap_or_default()
     }
 
-    /// The certificate, then its issuer if that is trusted: the one valid at `time`, where there is a choice.
-    pub(crate) fn chain(&self, time: Option<Timestamp>) -> Vec<Arc<CertificateInfo>> {
+    /// Its issuer: the one that is valid at `time`, where there is a choice.
+    pub(super) fn issuer_at(&self, time: Option<Timestamp>) -> Option<&Arc<Certificate>> {
         let valid = self.issuers().iter().find(|issuer| time.is_some_and(|time| issuer.is_valid_at(time)));
-        let issuer = valid.or(self.issuers().first());
-        [&self.certificate].into_iter().chain(issuer).map(|certificate| certificate.info.clone()).collect()
+        valid.or(self.issuers().first())
     }
 }
 
-/// The key must be meant for signatures that bind their maker (RFC 5280 section 4.2.1.3).
-pub(crate) fn check_usage(signer: &Certificate, findings: &mut Findings) {
-    if !signer.usage.has_non_repudiation() {
-        let message = format!("the key usage of the certificate of {} lacks nonRepudiation", signer.label());
-        findings.add(Code::NonRepudiationMissing, message);
+/// What a format asks of the signer's key usage (RFC 5280 section 4.2.1.3).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// A signature that binds its maker.
+    NonRepudiation,
+    AnySignature,
+}
+
+pub(crate) fn check_usage(signer: &Certificate, purpose: Purpose, findings: &mut Findings) {
+    let lacks = |bits| format!("the key usage of the certificate of {} lacks {bits}", signer.label());
+    match purpose {
+        Purpose::NonRepudiation if !signer.usage.has_non_repudiation() => {
+            findings.add(Code::NonRepudiationMissing, lacks("nonRepudiation"));
+        }
+        Purpose::AnySignature if !signer.usage.signs_documents() => {
+            findings.add(Code::KeyUsageForbids, lacks("digitalSignature and nonRepudiation"));
+        }
+        _ => {}
     }
     findings.note(check_critical_extensions(signer));
 }
@@ -37,27 +49,53 @@ pub(super) fn check_critical_extensions(certificate: &Certificate) -> Result<(),
     })
 }
 
-pub(crate) fn check_issuer(signer: &Known, findings: &mut Findings) -> Option<()> {
-    findings.note(signer.issuers.as_ref().map(drop).map_err(Finding::clone))
+/// The way from `signer` to the trust store, which may hold that very certificate.
+pub(crate) fn find_path(
+    signer: &Arc<Known>,
+    carried: &[Arc<Known>],
+    time: Option<Timestamp>,
+    registry: &Registry,
+) -> Result<Path, Finding> {
+    let mut listed = registry.listed(Role::Other).chain(registry.listed(Role::Issuer));
+    match listed.find(|listed| listed.der() == signer.certificate.der()) {
+        Some(listed) => Ok(Path::of_trusted(listed.clone())),
+        None => Path::find(signer, carried, time),
+    }
 }
 
-/// The signer's certificate and its issuer's must both be valid at `time`.
-pub(crate) fn check_validity(signer: &Known, time: Timestamp, findings: &mut Findings) -> Option<()> {
-    let certificate = &signer.certificate;
-    if time < certificate.info.not_before {
-        findings.push(out_of_validity(Code::CertificateNotYetValid, certificate, time));
-    } else if time > certificate.info.not_after {
-        findings.push(out_of_validity(Code::CertificateExpired, certificate, time));
+/// As [`find_path`], where the signer's own CA must be in the store.
+pub(crate) fn find_direct_path(signer: &Arc<Known>) -> Result<Path, Finding> {
+    Path::find(signer, &[], None)
+}
+
+/// The signer's certificate must be valid at `moment`, and so must each issuer on its path, if one was found.
+pub(crate) fn check_validity(
+    signer: &Certificate,
+    path: Option<&Path>,
+    moment: Moment,
+    findings: &mut Findings,
+) -> Option<()> {
+    let time = moment.time();
+    if time < signer.info.not_before {
+        findings.push(out_of_validity(Code::CertificateNotYetValid, signer, moment));
+    } else if time > signer.info.not_after {
+        findings.push(out_of_validity(Code::CertificateExpired, signer, moment));
+    } else if let Some(Path { leaf: listed, .. }) = path.filter(|path| !path.leaf.is_valid_at(time)) {
+        findings.push(out_of_validity(Code::IssuerOutOfValidity, listed, moment));
     }
-    let issuer = signer.issuers().first()?;
-    if !signer.issuers().iter().any(|issuer| issuer.is_valid_at(time)) {
-        findings.push(out_of_validity(Code::IssuerOutOfValidity, issuer, time));
+    for issuer in
+        path?.links.iter().filter_map(|link| link.issuer_at(Some(time))).filter(|issuer| !issuer.is_valid_at(time))
+    {
+        findings.push(out_of_validity(Code::IssuerOutOfValidity, issuer, moment));
     }
     Some(())
 }
 
-pub(super) fn out_of_validity(code: Code, certificate: &Certificate, time: Timestamp) -> Finding {
-    let CertificateInfo { not_before, not_after, .. } = *certificate.info;
-    let holder = certificate.label();
-    Finding::new(code, format!("the certificate of {holder} is valid from {not_before} to {not_after}, not at {time}"))
+pub(super) fn out_of_validity(code: Code, certificate: &Certificate, moment: Moment) -> Finding {
+    let (CertificateInfo { not_before, not_after, .. }, holder) = (&*certificate.info, certificate.label());
+    let message = match (not_before..=not_after).contains(&&moment.time()) {
+        true => format!("the trusted list does not have {holder} in good standing at {moment}"),
+        false => format!("the certificate of {holder} is valid from {not_before} to {not_after}, not at {moment}"),
+    };
+    Finding::new(code, message)
 }

@@ -56,6 +56,11 @@ impl Finding {
         Finding { code, severity: code.severity(), message: message.into() }
     }
 
+    /// `what` has the digest `found`, where another was `signed`.
+    pub(crate) fn mismatch(code: Code, what: impl fmt::Display, found: &[u8], signed: &[u8]) -> Finding {
+        Finding::new(code, format!("{what} has the digest {}, but {} was signed", Base64(found), Base64(signed)))
+    }
+
     /// Says where it was found.
     pub(crate) fn within(self, place: impl fmt::Display) -> Finding {
         Finding::new(self.code, format!("{place}: {}", self.message))

@@ -19,6 +19,8 @@ vocabulary! {
         SignatureValue = "signature value",
         /// The certificate is the one that was signed for, and is meant for signing.
         SigningCertificate = "signing certificate",
+        /// Its time-stamps, or its time-mark, hold and are by a trusted service.
+        Timestamps = "time-stamps",
         /// A trusted CA issued the certificate.
         Issuer = "trusted issuer",
         /// Trusted evidence shows that the certificate was not revoked.
@@ -105,6 +107,8 @@ impl Judgement {
             proven_time: None,
             roles: Vec::new(),
             place: None,
+            level: None,
+            covers: Vec::new(),
             findings: self.findings.into_vec(),
             chain: Vec::new(),
             responder: None,

@@ -18,7 +18,7 @@ pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};
 pub(crate) use self::judgement::{ContainerState, Judgement};
 pub use self::timestamp::Timestamp;
-pub use self::verdict::{Format, Indication, Integrity, SubIndication, Verdict};
+pub use self::verdict::{DdocTimestamp, Format, Indication, Integrity, Level, SubIndication, Verdict};
 
 /// The result of verifying one container.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,22 +34,82 @@ pub struct Report {
     pub files: Vec<DataFile>,
     /// The signatures, in the container's order.
     pub signatures: Vec<Signature>,
+    /// The time-stamp tokens of an ASiC-S, oldest first. Each is judged as a signature by its authority.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub timestamps: Vec<Signature>,
+    /// The containers within this one, outermost first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub wrapped: Vec<Wrapped>,
+    /// For a DigiDoc, bare or wrapped: whether a time-stamp protects it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ddoc_timestamp: Option<DdocTimestamp>,
+}
+
+/// The container inside an ASiC-S. Its signatures, time-stamps and findings are in the outer report.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Wrapped {
+    /// Its format, where that much could be read.
+    pub format: Option<Format>,
+    /// Its data files.
+    pub files: Vec<DataFile>,
 }
 
 impl Report {
-    /// Draws the verdict from what was found. This is the only place that says `valid`.
     pub(crate) fn new(format: Format, findings: Findings, files: Vec<DataFile>, signatures: Vec<Signature>) -> Report {
-        let findings = findings.into_vec();
-        let all = findings.iter().chain(signatures.iter().flat_map(|signature| &signature.findings));
-        let all_passed = signatures.iter().all(|signature| signature.indication == Indication::TotalPassed);
-        let verdict = match Effect::gravest(all) {
+        Report { findings: findings.into_vec(), files, signatures, ..Report::blank(Some(format)) }.decided()
+    }
+
+    /// A container whose time-stamps are over one file, which may be a container itself.
+    pub(crate) fn stamped(
+        format: Format,
+        findings: Findings,
+        files: Vec<DataFile>,
+        timestamps: Vec<Signature>,
+        inner: Option<Report>,
+    ) -> Report {
+        let mut report = Report { findings: findings.into_vec(), files, timestamps, ..Report::blank(Some(format)) };
+        if let Some(inner) = inner {
+            // The outer container was read, and its time-stamps may well hold.
+            let lower = |finding: Finding| match finding.code {
+                Code::UnsupportedVersion => Finding::new(Code::AlgorithmUnsupported, finding.message),
+                _ => finding,
+            };
+            report
+                .findings
+                .extend(inner.findings.into_iter().map(|finding| lower(finding).within("the wrapped container")));
+            report.timestamps.extend(inner.timestamps);
+            report.wrapped = [vec![Wrapped { format: inner.format, files: inner.files }], inner.wrapped].concat();
+            (report.signatures, report.ddoc_timestamp) = (inner.signatures, inner.ddoc_timestamp);
+        }
+        report.decided()
+    }
+
+    /// Draws the verdict from what was found. This is the only place that says `valid`.
+    fn decided(self) -> Report {
+        let all_passed = self.signatures_and_timestamps().all(|one| one.indication == Indication::TotalPassed);
+        let verdict = match Effect::gravest(self.all_findings()) {
             Effect::Unreadable => Verdict::Unreadable,
             Effect::Fails(_) => Verdict::Invalid,
-            _ if signatures.is_empty() => Verdict::Unsigned,
+            Effect::Warns if self.signatures_and_timestamps().next().is_none() => Verdict::Unsigned,
             Effect::Warns if all_passed => Verdict::Valid,
             _ => Verdict::Indeterminate,
         };
-        Report { format: Some(format), verdict, findings, files, signatures }
+        Report { verdict, ..self }
+    }
+
+    fn blank(format: Option<Format>) -> Report {
+        let (findings, files, signatures, timestamps, wrapped) = Default::default();
+        Report {
+            format,
+            verdict: Verdict::Unreadable,
+            findings,
+            files,
+            signatures,
+            timestamps,
+            wrapped,
+            ddoc_timestamp: None,
+        }
     }
 
     /// Fails every signature for a cause that came to light outside the format's own checks.
@@ -58,7 +118,7 @@ impl Report {
             && self.verdict != Verdict::Unreadable
         {
             self.verdict = Verdict::Invalid;
-            for signature in &mut self.signatures {
+            for signature in self.signatures.iter_mut().chain(&mut self.timestamps) {
                 (signature.indication, signature.sub_indication) = (Indication::TotalFailed, Some(reason));
                 signature.integrity = Integrity::Broken;
             }
@@ -67,12 +127,16 @@ impl Report {
     }
 
     pub(crate) fn unreadable(format: Option<Format>, cause: Finding) -> Report {
-        Report { format, verdict: Verdict::Unreadable, findings: vec![cause], files: vec![], signatures: vec![] }
+        Report { findings: vec![cause], ..Report::blank(format) }
     }
 
-    /// The findings of the container, then those of each signature.
+    /// The findings of the container, then those of each signature and time-stamp.
     pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().chain(self.signatures.iter().flat_map(|signature| &signature.findings))
+        self.findings.iter().chain(self.signatures_and_timestamps().flat_map(|signature| &signature.findings))
+    }
+
+    fn signatures_and_timestamps(&self) -> impl Iterator<Item = &Signature> {
+        self.signatures.iter().chain(&self.timestamps)
     }
 }
 
@@ -112,6 +176,13 @@ pub struct Signature {
     /// Where the signer claims to have been.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<String>,
+    /// How much long-term evidence a XAdES or CMS signature carries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
+    /// What an XML signature or a time-stamp refers to: `/` for the whole document, `/order/item#id` for an element
+    /// where it stands, and `file:name` for another file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub covers: Vec<String>,
     /// Findings about this signature alone.
     pub findings: Vec<Finding>,
     /// The signer's certificate, then its issuers as far as they are known.
@@ -123,6 +194,17 @@ pub struct Signature {
     /// Each check with its result, in the order made.
     #[serde(skip)]
     pub checks: Vec<(Check, Outcome)>,
+}
+
+impl Level {
+    pub(crate) fn of(has_timestamp: bool, has_revocation: bool, has_archive_timestamp: bool) -> Level {
+        match (has_timestamp, has_revocation, has_archive_timestamp) {
+            (false, ..) => Level::Basic,
+            (true, false, _) => Level::Timestamped,
+            (true, true, false) => Level::LongTerm,
+            (true, true, true) => Level::Archival,
+        }
+    }
 }
 
 /// What a certificate says about its holder.

@@ -48,6 +48,11 @@ impl Timestamp {
         local.plus_seconds(-zone_offset(zone)?)
     }
 
+    /// Reads the content of an ASN.1 UTCTime, whose years run from 1950 to 2049.
+    pub(crate) fn parse_utc(text: &[u8]) -> Option<Timestamp> {
+        Timestamp::parse_generalized(&[if *text.first()? < b'5' { b"20" } else { b"19" }, text].concat())
+    }
+
     pub(crate) fn plus_seconds(self, seconds: i64) -> Option<Timestamp> {
         Timestamp::from_unix(self.unix() + seconds)
     }

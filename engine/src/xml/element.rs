@@ -43,6 +43,43 @@ impl<'e> Element<'e> {
         self.attributes().find(|attribute| attribute.name == name).map(|attribute| attribute.value)
     }
 
+    /// The values of the attributes with this local name, in any namespace.
+    #[inline]
+    pub(crate) fn attributes_called(self, local_name: &str) -> impl Iterator<Item = &'e str> {
+        self.attributes()
+            .filter(move |attribute| attribute.expanded_name().1 == local_name)
+            .map(|attribute| attribute.value)
+    }
+
+    /// What a reference may know it by. With no DTD to say so, that is any attribute called `Id`, `ID` or `id`.
+    #[inline]
+    pub(crate) fn identifiers(self) -> impl Iterator<Item = &'e str> {
+        self.attributes()
+            .filter(|attribute| matches!(attribute.expanded_name().1, "Id" | "ID" | "id"))
+            .map(|attribute| attribute.value)
+    }
+
+    pub(crate) fn namespace_of(self, prefix: &str) -> Option<&'e str> {
+        self.scope.resolve(prefix).ok().map(|namespace| self.scope.uri(&namespace))
+    }
+
+    /// Its place among all elements in document order. The root is 1.
+    #[inline]
+    pub(crate) fn number(self) -> u64 {
+        self.scope.opened()
+    }
+
+    /// The names from the root down to it, such as `/order/item`, cut short if they are very long.
+    pub(crate) fn path(self) -> String {
+        const LONGEST: usize = 400;
+        self.scope.names().flat_map(|name| ["/", name]).flat_map(str::chars).take(LONGEST).collect()
+    }
+
+    #[inline]
+    pub(crate) fn is(self, namespace: &str, local_name: &str) -> bool {
+        self.local_name() == local_name && self.namespace() == namespace
+    }
+
     /// Whether the tag itself has an `xmlns` attribute.
     pub(crate) fn declares_default_namespace(self) -> bool {
         self.scope.declarations().any(|(prefix, _)| prefix.is_empty())
@@ -155,6 +192,11 @@ impl Attributes {
                 scope.declare(name.strip_prefix("xmlns:").unwrap_or(""), &value)?;
             } else {
                 limits.check(Limit::Attributes, self.spans.len() + 1)?;
+                if name.starts_with("xml:") {
+                    limits.check(Limit::NameBytes, value.len())?;
+                    limits.check(Limit::Namespaces, scope.binding_count() + 1)?;
+                    scope.bequeath(name, &value);
+                }
                 let start = self.text.len();
                 self.text.extend([name, &value]);
                 let (name, value_end) = (start..start + name.len(), self.text.len());

@@ -2,6 +2,7 @@
 
 mod bare_tag;
 mod base64_run;
+mod base_uri;
 mod binary;
 mod c14n;
 mod chars;
@@ -13,7 +14,7 @@ mod scope;
 mod text;
 
 pub(crate) use self::binary::{Base64Decoder, decode_base64};
-pub(crate) use self::c14n::{Canonicalizer, Method, Sink};
+pub(crate) use self::c14n::{Canonicalization, Canonicalizer, Method, Sink};
 pub(crate) use self::chars::is_space;
 pub(crate) use self::element::Element;
 pub(crate) use self::reader::{Event, Reader};

@@ -22,7 +22,7 @@ pub(crate) enum Event<'e> {
     /// The name as written.
     End(&'e str),
     Text(Text<'e>),
-    Comment,
+    Comment(&'e str),
     /// A processing instruction: its target, then a space and its data if it has any.
     Instruction(&'e str),
     /// The end of a well-formed document.
@@ -49,7 +49,7 @@ pub(crate) struct Reader<'a> {
     scope: Scope,
     attributes: Attributes,
     text: TextScanner,
-    /// The content of the current processing instruction.
+    /// The content of the current comment or processing instruction.
     remark: String,
     current: Current,
     /// Where the current event began.
@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
             Current::Start | Current::EmptyStart => Event::Start(self.element()),
             Current::End => Event::End(self.scope.name()),
             Current::Text => Event::Text(self.text.piece(&self.input)),
-            Current::Comment => Event::Comment,
+            Current::Comment => Event::Comment(&self.remark),
             Current::Instruction => Event::Instruction(&self.remark),
             Current::Nothing | Current::Eof => Event::Eof,
         }
@@ -130,9 +130,35 @@ impl<'a> Reader<'a> {
             match self.next()? {
                 Event::Start(_) => return Ok(true),
                 Event::End(_) | Event::Eof => return Ok(false),
-                Event::Text(_) | Event::Comment | Event::Instruction(_) => {}
+                Event::Text(_) | Event::Comment(_) | Event::Instruction(_) => {}
             }
         }
+    }
+
+    /// Reads the text of the current element, up to its end tag, onto `text`. Text in its children counts too.
+    pub(crate) fn read_text(&mut self, text: &mut Vec<u8>) -> Result<(), Finding> {
+        let (limits, mut depth) = (self.limits, 0_usize);
+        loop {
+            match self.next()? {
+                Event::Start(_) => depth += 1,
+                Event::End(_) if depth > 0 => depth -= 1,
+                Event::End(_) | Event::Eof => return Ok(()),
+                Event::Text(piece) => {
+                    limits.check(Limit::FieldBytes, text.len() + piece.bytes.len())?;
+                    text.extend_from_slice(piece.bytes);
+                }
+                Event::Comment(_) | Event::Instruction(_) => {}
+            }
+        }
+    }
+
+    /// Reads past the rest of the current element.
+    pub(crate) fn skip(&mut self) -> Result<(), Finding> {
+        let mut depth = 1_usize;
+        while depth > 0 {
+            depth = if self.next_child()? { depth + 1 } else { depth - 1 };
+        }
+        Ok(())
     }
 
     /// Reads what follows the root element, which must be well-formed too.
@@ -272,7 +298,8 @@ impl<'a> Reader<'a> {
             }
             Token::End(_) => Current::End,
             Token::Comment(comment) => {
-                chars::check_chars(comment)?;
+                self.remark = comment.xml10_content().into_owned();
+                chars::check_chars(&self.remark)?;
                 Current::Comment
             }
             Token::PI(instruction) => {

@@ -13,6 +13,16 @@ pub(super) struct Scope {
     text: String,
     frames: Vec<Frame>,
     bindings: Vec<Binding>,
+    /// The `xml:` attributes of the open elements, which inclusive canonicalisation hands down.
+    heritage: Vec<Heirloom>,
+    /// How many elements have been opened.
+    opened: u64,
+}
+
+struct Heirloom {
+    depth: usize,
+    name: Range<usize>,
+    value: Range<usize>,
 }
 
 struct Frame {
@@ -35,7 +45,7 @@ impl Scope {
     pub(super) fn new() -> Scope {
         let mut text = String::with_capacity(512);
         text.push_str(XML_NAMESPACE);
-        Scope { text, frames: Vec::with_capacity(16), bindings: Vec::new() }
+        Scope { text, frames: Vec::with_capacity(16), bindings: Vec::new(), heritage: Vec::new(), opened: 0 }
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -43,12 +53,18 @@ impl Scope {
     }
 
     pub(super) fn binding_count(&self) -> usize {
-        self.bindings.len()
+        self.bindings.len() + self.heritage.len()
+    }
+
+    #[inline]
+    pub(super) fn opened(&self) -> u64 {
+        self.opened
     }
 
     /// Opens an element whose local name starts at `local_offset`. Its declarations and [`Self::settle`] follow.
     #[inline]
     pub(super) fn open(&mut self, name: &str, local_offset: usize) {
+        self.opened += 1;
         let name = self.store(name);
         let (local_start, first_binding) = (name.start + local_offset, self.bindings.len());
         self.frames.push(Frame { name, local_start, first_binding, namespace: Namespace::default() });
@@ -67,6 +83,27 @@ impl Scope {
         Ok(())
     }
 
+    /// Notes an `xml:` attribute of the innermost element.
+    pub(super) fn bequeath(&mut self, name: &str, value: &str) {
+        let heirloom = Heirloom { depth: self.depth(), name: self.store(name), value: self.store(value) };
+        self.heritage.push(heirloom);
+    }
+
+    /// The names and values of the `xml:` attributes of all open elements, from the root down.
+    pub(super) fn heritage(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.heritage.iter().map(|heirloom| (&self.text[heirloom.name.clone()], &self.text[heirloom.value.clone()]))
+    }
+
+    /// The names of the open elements, from the root down.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.frames.iter().map(|frame| &self.text[frame.name.clone()])
+    }
+
+    /// Every prefix that an open element declares.
+    pub(super) fn prefixes(&self) -> impl Iterator<Item = &str> {
+        self.bindings_from(0).map(|(prefix, _)| prefix)
+    }
+
     /// Resolves the innermost element's own prefix, now that its declarations are in.
     #[inline]
     pub(super) fn settle(&mut self) -> Result<(), Finding> {
@@ -82,6 +119,7 @@ impl Scope {
         if let Some(frame) = self.frames.pop() {
             self.text.truncate(frame.name.start);
             self.bindings.truncate(frame.first_binding);
+            while self.heritage.pop_if(|heirloom| heirloom.depth > self.frames.len()).is_some() {}
         }
     }
 

@@ -2,13 +2,14 @@
 
 #[cfg(target_arch = "x86_64")]
 mod ifma;
+mod pss;
 
 use std::sync::OnceLock;
 
 use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaParameters, RsaPublicKeyComponents};
 use num_bigint::BigUint;
 
-use super::{Digest, DigestAlgorithm};
+use super::{Digest, DigestAlgorithm, Pss};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -49,7 +50,7 @@ impl RsaKey {
 
     /// The quickest way at hand goes first. Only the plain one can refuse a signature.
     pub(super) fn verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
-        if signature.len() != self.modulus.len() || *signature >= *self.modulus {
+        if !self.is_in_range(signature) {
             return false;
         }
         let is_quickly_verified = match self.vector_operation(signature) {
@@ -57,6 +58,16 @@ impl RsaKey {
             None => self.library_verifies_pkcs1(digest, signature),
         };
         is_quickly_verified || is_pkcs1(&self.plain_operation(signature), digest)
+    }
+
+    pub(super) fn verifies_pss(&self, pss: Pss, digest: &Digest, signature: &[u8]) -> bool {
+        let is_pss = |block: Vec<u8>| pss::is_encoding(&block, bit_length(&self.modulus), pss, digest);
+        self.is_in_range(signature)
+            && (self.vector_operation(signature).is_some_and(is_pss) || is_pss(self.plain_operation(signature)))
+    }
+
+    fn is_in_range(&self, signature: &[u8]) -> bool {
+        signature.len() == self.modulus.len() && *signature < *self.modulus
     }
 
     #[cfg(target_arch = "x86_64")]

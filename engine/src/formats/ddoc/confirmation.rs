@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::signature::{Binary, Signature, absent};
+use super::signature::Signature;
 use super::version::Version;
 use crate::crypto::DigestAlgorithm::Sha1;
+use crate::formats::evidence::{Binary, absent};
 use crate::pki::ocsp::Response;
 use crate::pki::{Certificate, Known, Registry, validation};
 use crate::report::{Base64, CertificateInfo, Code, Finding, Findings, Quoted, Timestamp};
@@ -71,7 +72,7 @@ fn check_nonce(response: &Response<'_>, signature_value: &[u8]) -> Result<(), Fi
 
 fn check_listed_digest(signature: &Signature, covered: &[u8], version: &Version, findings: &mut Findings) {
     let found = Sha1.digest(covered);
-    if let Some(listed) = findings.note(signature.ocsp_digest.sha1("OCSPRef"))
+    if let Some((_, listed)) = findings.note(signature.ocsp_digest.get("OCSPRef"))
         && *listed != *found
     {
         let code = if version.exact_ocsp_digest { Code::OcspDigestMismatch } else { Code::OcspReferenceInexact };
@@ -98,7 +99,7 @@ fn load_carried_responder(signature: &Signature, registry: &Registry) -> Result<
 
 fn check_responder_reference(signature: &Signature, carried: &Certificate) -> Result<(), Finding> {
     let reference = &signature.responder_reference;
-    let (digest, listed) = (carried.digest(Sha1), reference.digest.sha1("CompleteCertificateRefs")?);
+    let (digest, listed) = (carried.digest(Sha1), reference.digest.get("CompleteCertificateRefs")?.1);
     let serial = reference.serial.as_deref().ok_or_else(|| absent("the responder's serial number"))?;
     let difference = if *listed != *digest {
         format!("digest {digest}, but CompleteCertificateRefs lists {}", Base64(listed))

@@ -152,7 +152,7 @@ impl DataFile {
                 Event::End(_) | Event::Eof => return Ok(()),
                 Event::Text(text) => self.body.tally(text),
                 Event::Instruction(_) => self.body.has_any = true,
-                Event::Comment => {}
+                Event::Comment(_) => {}
             }
             visit(reader);
         }

@@ -4,11 +4,12 @@ use foldhash::HashMap;
 
 use super::data_file::{ContentType, DataFile};
 use super::file_rules::{Checked, Expected};
-use super::signature::{Reference, Signature, absent};
+use super::signature::Signature;
 use super::version::{Signed, Version};
 use crate::crypto::{Digest, DigestAlgorithm};
+use crate::formats::evidence::{Reference, absent, unsupported};
 use crate::formats::uri;
-use crate::report::{Base64, Code, Finding, Findings, Quoted};
+use crate::report::{Code, Finding, Findings, Quoted};
 
 /// The specification's spelling, and the one that software wrote.
 const DETACHED_TRANSFORMS: [&str; 2] = [
@@ -126,12 +127,9 @@ impl<'a> Targets<'a> {
             transform == uri::ENVELOPED_SIGNATURE && self.version.data_file == Signed::ContentAndType
                 || is_external && DETACHED_TRANSFORMS.contains(&transform)
         };
-        match reference.transforms.iter().find(|transform| !is_inert(transform)) {
-            Some(other) => {
-                let message = format!("DigiDoc does not allow the Transform {} here", Quoted(other));
-                Err(Finding::new(Code::AlgorithmUnsupported, message))
-            }
-            None => reference.digest.sha1("a Reference"),
+        match reference.transforms.iter().find(|transform| !is_inert(&transform.algorithm)) {
+            Some(other) => Err(unsupported("Transform", &other.algorithm)),
+            None => reference.digest.get("a Reference").map(|(_, value)| value),
         }
     }
 }
@@ -174,7 +172,7 @@ impl Resolved<'_> {
             }
             return Some(());
         }
-        let found = match file.expected()? {
+        let found: &[u8] = match file.expected()? {
             Expected::Computed(forms) if forms.contains(signed) => {
                 if forms.is_bare(signed) {
                     findings.add(
@@ -185,11 +183,10 @@ impl Resolved<'_> {
                 return Some(());
             }
             Expected::Stated(stated) if stated == signed => return Some(()),
-            Expected::Computed(forms) => Base64(&forms.usual),
-            Expected::Stated(stated) => Base64(stated),
+            Expected::Computed(forms) => &forms.usual,
+            Expected::Stated(stated) => stated,
         };
-        let message = format!("the data file {name} has the digest {found}, but {} was signed", Base64(signed));
-        findings.add(Code::DataDigestMismatch, message);
+        findings.push(Finding::mismatch(Code::DataDigestMismatch, format_args!("the data file {name}"), found, signed));
         Some(())
     }
 
@@ -201,8 +198,7 @@ impl Resolved<'_> {
         };
         let signed = findings.note(self.targets.signed_digest(reference, None))?;
         if !forms.contains(signed) {
-            let message = format!("SignedProperties has the digest {}, but {} was signed", forms.usual, Base64(signed));
-            findings.add(Code::PropertiesDigestMismatch, message);
+            findings.push(Finding::mismatch(Code::PropertiesDigestMismatch, "SignedProperties", &forms.usual, signed));
         }
         Some(())
     }

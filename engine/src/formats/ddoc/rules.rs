@@ -6,14 +6,19 @@ use super::confirmation;
 use super::container::Container;
 use super::file_rules;
 use super::references::Targets;
-use super::signature::{CertificateReference, Signature, absent};
+use super::signature::Signature;
 use super::version::Version;
 use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
 use crate::formats::Context;
-use crate::pki::{Certificate, Known, Registry, validation};
+use crate::formats::evidence::{self, absent};
+use crate::pki::validation::{self, Purpose};
+use crate::pki::{Certificate, Known, Moment, Registry};
 use crate::report::{
-    self, Base64, Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Report, Timestamp,
+    self, Check, Code, ContainerState, DdocTimestamp, Finding, Findings, Judgement, Quoted, Report, Timestamp,
 };
+
+/// 2018-07-01T00:00:00Z, when Estonia stopped accepting SHA-1.
+const SHA1_RETIRED: i64 = 1_530_403_200;
 
 pub(super) fn judge(mut container: Container, context: Context<'_>) -> Report {
     let mut findings = Findings::default();
@@ -22,16 +27,22 @@ pub(super) fn judge(mut container: Container, context: Context<'_>) -> Report {
     let files = file_rules::check(&container, context, &mut findings);
 
     let (targets, state) = (Targets::new(&container.files, container.version, &files), findings.container_state());
-    let judge = Judge { version: container.version, targets, state, registry: &context.policy.registry };
+    let timestamp = match context.stamped_at {
+        Some(time) if time.unix() <= SHA1_RETIRED => DdocTimestamp::InTime,
+        Some(_) => DdocTimestamp::Late,
+        None => DdocTimestamp::Absent,
+    };
+    let judge = Judge { version: container.version, targets, state, timestamp, registry: &context.policy.registry };
     let signatures = container.signatures.into_iter().map(|signature| judge.signature(signature)).collect();
     let files = files.iter().map(|file| file.report.clone()).collect();
-    Report::new(container.version.format, findings, files, signatures)
+    Report { ddoc_timestamp: Some(timestamp), ..Report::new(container.version.format, findings, files, signatures) }
 }
 
 struct Judge<'a> {
     version: &'static Version,
     targets: Targets<'a>,
     state: ContainerState,
+    timestamp: DdocTimestamp,
     registry: &'a Registry,
 }
 
@@ -45,7 +56,7 @@ impl Judge<'_> {
             signer = findings.note(self.load_signer(&signature));
             signer.as_ref().map(drop)
         });
-        let signer = signer.as_deref();
+        let signer = signer.as_ref();
 
         // Step 5: SignedInfo refers to every data file and to SignedProperties, with the right digests.
         let references = judgement.check(Check::Coverage, |findings| self.targets.resolve(&signature, findings));
@@ -58,26 +69,30 @@ impl Judge<'_> {
 
         // Step 7: that certificate is the one signed for, and its issuer is trusted.
         judgement.check(Check::SigningCertificate, |findings| {
-            validation::check_usage(&signer?.certificate, findings);
-            check_signer_reference(&signature.signer_reference, &signer?.certificate, findings)
+            validation::check_usage(&signer?.certificate, Purpose::NonRepudiation, findings);
+            signature.signer_reference.check(&signer?.certificate, findings);
+            findings
+                .note(signature.signer_reference.serial.as_ref().ok_or_else(|| absent("the signer's serial number")))
         });
-        judgement.check(Check::Issuer, |findings| validation::check_issuer(signer?, findings));
+        let path = judgement.check(Check::Issuer, |findings| findings.note(validation::find_direct_path(signer?)));
 
         // Step 8: an OCSP response confirms the certificate, and its nonce dates the signature.
         let proof = judgement.check(Check::Revocation, |findings| {
-            confirmation::check(&signature, signer, self.version, self.registry, findings)
+            confirmation::check(&signature, signer.map(Arc::as_ref), self.version, self.registry, findings)
         });
         let proven_time = proof.as_ref().map(|proof| proof.time);
-        judgement.check(Check::Validity, |findings| validation::check_validity(signer?, proven_time?, findings));
+        judgement.check(Check::Validity, |findings| {
+            validation::check_validity(&signer?.certificate, path.as_ref(), Moment::Proven(proven_time?), findings)
+        });
 
-        let place = signature.place.into_iter().filter(|part| !part.is_empty()).reduce(|all, part| all + ", " + &part);
+        let alone = || signer.map(|signer| signer.certificate.info.clone()).into_iter().collect();
         report::Signature {
             signer: signer.map(|signer| signer.certificate.info.identity.clone()),
             claimed_time,
             proven_time,
             roles: signature.roles.into_iter().filter(|role| !role.is_empty()).collect(),
-            place,
-            chain: signer.map(|signer| signer.chain(proven_time)).unwrap_or_default(),
+            place: evidence::place(signature.place),
+            chain: path.map_or_else(alone, |path| path.chain(proven_time)),
             responder: proof.map(|proof| proof.responder),
             ..judgement.conclude(signature.id.unwrap_or_default(), &self.state)
         }
@@ -89,7 +104,9 @@ impl Judge<'_> {
     }
 
     fn check_layout(&self, signature: &Signature, findings: &mut Findings) {
-        findings.add(Code::Sha1Used, "DigiDoc signs with SHA-1");
+        if self.timestamp != DdocTimestamp::InTime {
+            findings.add(Code::Sha1Used, "DigiDoc signs with SHA-1");
+        }
         findings.note(self.check_properties_id(signature));
         findings.note(self.check_version_marks(signature));
         if signature.has_stray_issuer_serial {
@@ -168,8 +185,8 @@ fn check_container(container: &mut Container, findings: &mut Findings) {
 
 fn check_value(signature: &Signature, signer: &Certificate, findings: &mut Findings) -> Option<()> {
     let signed_info = findings.note(signature.signed_info.as_ref().ok_or_else(|| absent("SignedInfo")))?;
-    let canonicalization = findings.note(signature.canonicalization.check("CanonicalizationMethod"));
-    let method = findings.note(signature.method.check("SignatureMethod"));
+    let canonicalization = findings.note(signature.canonicalization.get("CanonicalizationMethod"));
+    let method = findings.note(signature.method.get("SignatureMethod"));
     let value = findings.note(signature.value.get("SignatureValue"))?;
     canonicalization.and(method)?;
     let key = findings.note(signer.key())?;
@@ -177,28 +194,6 @@ fn check_value(signature: &Signature, signer: &Certificate, findings: &mut Findi
     if !signed_info.iter().any(|digest| key.verifies(algorithm, digest, value)) {
         let message = format!("SignatureValue is not a signature over SignedInfo by the key of {}", signer.label());
         findings.add(Code::SignatureValueMismatch, message);
-    }
-    Some(())
-}
-
-/// The issuer's name is not compared: it has no fixed syntax, and the digest already covers it.
-fn check_signer_reference(
-    reference: &CertificateReference,
-    signer: &Certificate,
-    findings: &mut Findings,
-) -> Option<()> {
-    let digest = signer.digest(DigestAlgorithm::Sha1);
-    if let Some(signed) = findings.note(reference.digest.sha1("SigningCertificate"))
-        && *signed != *digest
-    {
-        let message = format!("the certificate has the digest {digest}, but {} was signed", Base64(signed));
-        findings.add(Code::CertificateDigestMismatch, message);
-    }
-    let signed = findings.note(reference.serial.as_deref().ok_or_else(|| absent("the signer's serial number")))?;
-    if !signer.has_serial(signed) {
-        let message =
-            format!("the certificate has the serial number {}, but {} was signed", signer.info.serial, Quoted(signed));
-        findings.add(Code::CertificateSerialMismatch, message);
     }
     Some(())
 }

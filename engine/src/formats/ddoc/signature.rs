@@ -3,18 +3,20 @@
 use super::container::Reading;
 use super::element_digest::{ElementHasher, Forms};
 use super::grammar::{Node, Parent, Party};
+use crate::crypto::DigestAlgorithm;
+use crate::formats::evidence::{self, Algorithm, Binary, CertificateReference, Reference, StatedDigest};
 use crate::formats::uri;
 use crate::limits::Limit;
-use crate::report::{Code, Finding, Quoted};
-use crate::xml::{self, Element, Event, Reader};
+use crate::report::Finding;
+use crate::xml::{Element, Event, Reader};
 
 #[derive(Default)]
 pub(super) struct Signature {
     pub(super) id: Option<String>,
 
     pub(super) signed_info: Option<Forms>,
-    pub(super) canonicalization: Algorithm,
-    pub(super) method: Algorithm,
+    pub(super) canonicalization: Algorithm<()>,
+    pub(super) method: Algorithm<()>,
     pub(super) references: Vec<Reference>,
     pub(super) value: Binary,
     pub(super) certificate: Binary,
@@ -34,89 +36,6 @@ pub(super) struct Signature {
 
     /// Whether an X509IssuerName or X509SerialNumber is outside its proper namespace.
     pub(super) has_stray_issuer_serial: bool,
-}
-
-#[derive(Default)]
-pub(super) struct Reference {
-    pub(super) uri: Option<String>,
-    pub(super) has_type: bool,
-    pub(super) transforms: Vec<String>,
-    pub(super) digest: StatedDigest,
-}
-
-#[derive(Default)]
-pub(super) struct CertificateReference {
-    pub(super) digest: StatedDigest,
-    pub(super) serial: Option<String>,
-    /// Whether the number stood in an X509SerialNumber.
-    pub(super) is_structured: bool,
-}
-
-#[derive(Default)]
-pub(super) struct StatedDigest {
-    method: Algorithm,
-    value: Binary,
-}
-
-impl StatedDigest {
-    /// The SHA-1 value. `what` names its owner for a message.
-    pub(super) fn sha1(&self, what: &str) -> Result<&[u8], Finding> {
-        self.method.check("DigestMethod").and_then(|()| self.value.get("DigestValue")).map_err(|why| why.within(what))
-    }
-}
-
-/// An algorithm, of which the format allows exactly one in each place.
-#[derive(Default)]
-pub(super) enum Algorithm {
-    #[default]
-    Absent,
-    Expected,
-    Other(String),
-}
-
-impl Algorithm {
-    pub(super) fn check(&self, element: &str) -> Result<(), Finding> {
-        match self {
-            Algorithm::Expected => Ok(()),
-            Algorithm::Absent => Err(absent(element)),
-            Algorithm::Other(uri) => Err(Finding::new(
-                Code::AlgorithmUnsupported,
-                format!("DigiDoc does not allow the {element} {}", Quoted(uri)),
-            )),
-        }
-    }
-}
-
-/// The content of a base64 element.
-#[derive(Default, PartialEq, Eq)]
-pub(super) enum Binary {
-    /// There is no such element, or it is blank.
-    #[default]
-    Absent,
-    NotBase64,
-    Bytes(Vec<u8>),
-}
-
-impl Binary {
-    fn decode(text: &[u8]) -> Binary {
-        match xml::decode_base64(text) {
-            Some(bytes) if bytes.is_empty() => Binary::Absent,
-            Some(bytes) => Binary::Bytes(bytes),
-            None => Binary::NotBase64,
-        }
-    }
-
-    pub(super) fn get(&self, element: &str) -> Result<&[u8], Finding> {
-        match self {
-            Binary::Bytes(bytes) => Ok(bytes),
-            Binary::Absent => Err(absent(element)),
-            Binary::NotBase64 => Err(Finding::new(Code::SignatureMalformed, format!("{element} is not base64"))),
-        }
-    }
-}
-
-pub(super) fn absent(what: &str) -> Finding {
-    Finding::new(Code::SignatureMalformed, format!("{what} is absent or empty"))
 }
 
 impl Signature {
@@ -195,28 +114,24 @@ impl Builder<'_, '_> {
         );
 
         let (signature, reading) = (&mut self.signature, &mut *self.reading);
-        let mut algorithm = |expected: &str| match element.attribute("Algorithm") {
-            None => Ok(Algorithm::Absent),
-            Some(uri) if uri == expected => Ok(Algorithm::Expected),
-            Some(uri) => reading.budget.keep(uri).map(Algorithm::Other),
-        };
+        let budget = &mut reading.budget;
+        // The format allows exactly one algorithm in each place.
+        let only = |expected: &'static str| move |uri: &str| (uri == expected).then_some(());
+        let sha1 = |uri: &str| uri::digest_algorithm(uri).filter(|algorithm| *algorithm == DigestAlgorithm::Sha1);
         match (node, signature.references.last_mut()) {
-            (CanonicalizationMethod, _) => signature.canonicalization = algorithm(uri::C14N_1_0)?,
-            (SignatureMethod, _) => signature.method = algorithm(uri::RSA_SHA1)?,
-            (ReferenceDigestMethod, Some(reference)) => reference.digest.method = algorithm(uri::SHA1)?,
+            (CanonicalizationMethod, _) => {
+                signature.canonicalization = Algorithm::read(element, only(uri::C14N_1_0), budget)?
+            }
+            (SignatureMethod, _) => signature.method = Algorithm::read(element, only(uri::RSA_SHA1), budget)?,
+            (ReferenceDigestMethod, Some(reference)) => {
+                reference.digest.method = Algorithm::read(element, sha1, budget)?
+            }
             (CertDigestMethod(party), _) => {
-                signature.certificate_reference(party).digest.method = algorithm(uri::SHA1)?
+                signature.certificate_reference(party).digest.method = Algorithm::read(element, sha1, budget)?
             }
-            (OcspDigestMethod, _) => signature.ocsp_digest.method = algorithm(uri::SHA1)?,
-            (Reference, _) => {
-                reading.budget.spend_item()?;
-                let (uri, has_type) = (reading.keep(element, "URI")?, element.attribute("Type").is_some());
-                signature.references.push(self::Reference { uri, has_type, ..Default::default() });
-            }
-            (Transform, Some(reference)) => {
-                reading.budget.spend_item()?;
-                reference.transforms.push(reading.keep(element, "Algorithm")?.unwrap_or_default());
-            }
+            (OcspDigestMethod, _) => signature.ocsp_digest.method = Algorithm::read(element, sha1, budget)?,
+            (Reference, _) => signature.references.push(evidence::Reference::start(element, budget)?),
+            (Transform, Some(reference)) => reference.transforms.push(evidence::Transform::start(element, budget)?),
             (SignedInfo, _) => self.hasher = Some(ElementHasher::new(element, reading.version.signature_xmlns)),
             (SignedProperties, _) => {
                 signature.properties_id = reading.keep(element, "Id")?;

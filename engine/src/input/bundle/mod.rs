@@ -10,6 +10,9 @@ use super::{Access, Blob, Content, zip};
 use crate::limits::Limits;
 use crate::report::{Code, Finding};
 
+/// The endings by which bundles are found in folders.
+pub(crate) const ENDINGS: &[&str] = &[".tar", ".tar.gz", ".tgz", ".tar.zst", ".tzst", ".zip"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Tar(Compression),
@@ -26,6 +29,7 @@ impl Kind {
             [0x1f, 0x8b, ..] => Some(Kind::Tar(Compression::Gzip)),
             // A frame, or the skippable frame that parallel compressors put first.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Kind::Tar(Compression::Zstd)),
+            _ if zip::starts_as_package(head) => None,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Kind::Zip),
             _ => tar::is_header(head).then_some(Kind::Tar(Compression::None)),
         }

@@ -1,0 +1,108 @@
+//! Turns a reference's URI and transforms into one streaming recipe, or says why there can be none.
+
+use crate::formats::evidence::{Reference, Transform, unsupported};
+use crate::formats::uri;
+use crate::report::Finding;
+use crate::xml::Canonicalization;
+
+/// How to make bytes from an XML document.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Recipe {
+    pub(super) select: Select,
+    pub(super) omit: Omit,
+    pub(super) form: Form,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Select {
+    Document,
+    Id(String),
+    Element(u64),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Omit {
+    Nothing,
+    /// The Signature element with this number.
+    Signature(u64),
+    AllSignatures,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    Canonical(Canonicalization),
+    /// The text, decoded from base64.
+    Decoded,
+}
+
+/// Where a reference's bytes come from.
+pub(super) enum Source {
+    Within(Recipe),
+    /// A file as it is.
+    Outside,
+    OutsideDecoded,
+    OutsideXml(Recipe),
+}
+
+impl Recipe {
+    /// One element of the signature itself, under a CanonicalizationMethod or the default.
+    pub(super) fn of_element(number: u64, method: Option<&Transform>) -> Result<Recipe, Finding> {
+        let known = |method: &Transform| {
+            method.canonicalization().ok_or_else(|| unsupported("CanonicalizationMethod", &method.algorithm))
+        };
+        let form = Form::Canonical(method.map_or(Ok(Canonicalization::DEFAULT), known)?);
+        Ok(Recipe { select: Select::Element(number), omit: Omit::Nothing, form })
+    }
+}
+
+impl Source {
+    /// XML Signature section 4.4.3. Filters may come first, and then one step that makes bytes.
+    /// `signature` is the number of the Signature element that the reference belongs to.
+    pub(super) fn of(reference: &Reference, signature: u64) -> Result<Source, Finding> {
+        let within =
+            reference.uri.as_deref().filter(|uri| uri.is_empty() || uri.starts_with('#')).map(select).transpose()?;
+        let (mut omit, mut form) = (Omit::Nothing, None);
+        for transform in &reference.transforms {
+            let step = transform.canonicalization().map(Form::Canonical);
+            match (transform.algorithm.as_str(), &form) {
+                (uri::ENVELOPED_SIGNATURE, None) if within.is_some() => {
+                    omit = if omit == Omit::Nothing { Omit::Signature(signature) } else { omit };
+                }
+                (uri::XPATH, None) if transform.drops_signatures => omit = Omit::AllSignatures,
+                (uri::BASE64, None) => form = Some(Form::Decoded),
+                // The same canonicalisation twice changes nothing.
+                (_, earlier) if step.is_some() && (earlier.is_none() || *earlier == step) => form = step,
+                (other, _) => return Err(unsupported("Transform", other)),
+            }
+        }
+        let (select, keeps_comments) = match (within, omit, &form) {
+            (Some(within), ..) => within,
+            (None, Omit::Nothing, None) => return Ok(Source::Outside),
+            (None, Omit::Nothing, Some(Form::Decoded)) => return Ok(Source::OutsideDecoded),
+            (None, ..) => {
+                let form = form.unwrap_or(Form::Canonical(Canonicalization::DEFAULT));
+                return Ok(Source::OutsideXml(Recipe { select: Select::Document, omit, form }));
+            }
+        };
+        let mut form = form.unwrap_or(Form::Canonical(Canonicalization::DEFAULT));
+        if let Form::Canonical(canonicalization) = &mut form {
+            canonicalization.with_comments &= keeps_comments;
+        }
+        Ok(Source::Within(Recipe { select, omit, form }))
+    }
+}
+
+/// What a same-document URI selects, and whether comments are part of that. Only the XPointer forms keep them.
+fn select(uri: &str) -> Result<(Select, bool), Finding> {
+    let Some(pointer) = uri.strip_prefix("#xpointer(") else {
+        return Ok((uri.strip_prefix('#').map_or(Select::Document, |id| Select::Id(uri::decode(id).into())), false));
+    };
+    let quoted = pointer.strip_prefix("id(").and_then(|rest| rest.strip_suffix("))"));
+    let id = quoted
+        .and_then(|quoted| ['\'', '"'].into_iter().find_map(|quote| quoted.strip_prefix(quote)?.strip_suffix(quote)));
+    match id {
+        Some(id) => Ok((Select::Id(id.to_owned()), true)),
+        None if pointer == "/)" => Ok((Select::Document, true)),
+        None => Err(unsupported("XPointer", uri)),
+    }
+}

@@ -1,0 +1,261 @@
+//! The second pass: follows every recipe at once as the events go by.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::plan::{Form, Omit, Recipe, Select};
+use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use crate::formats::uri::DSIG;
+use crate::input::Cursor;
+use crate::limits::{Budget, Limit, Limits};
+use crate::report::{Code, Finding, Quoted};
+use crate::xml::{Base64Decoder, Canonicalizer, Element, Event, Reader, Sink};
+
+/// A recipe, and the digest that is wanted of its bytes. Without one the bytes themselves are kept.
+pub(super) type Order = (Recipe, Option<DigestAlgorithm>);
+
+#[derive(Default)]
+pub(super) struct Product {
+    /// How many elements the recipe selects. Only the first is used.
+    matches: usize,
+    /// The elements that it covers. That is none if they were all omitted.
+    pub(super) span: Range<u64>,
+    /// Where the selected element stands, if it was found by its Id.
+    pub(super) path: String,
+    digest: Option<Digest>,
+    bytes: Vec<u8>,
+    is_not_base64: bool,
+}
+
+/// Everything that was ordered. Equal orders are made once.
+#[derive(Default)]
+pub(super) struct Products(HashMap<Order, Product>);
+
+impl Products {
+    pub(super) fn order(&mut self, order: Order) {
+        self.0.entry(order).or_default();
+    }
+
+    /// The product, if its recipe selected exactly one thing.
+    pub(super) fn get(&self, order: &Order) -> Result<&Product, Finding> {
+        let id = Quoted(if let Select::Id(id) = &order.0.select { id } else { "" });
+        match self.0.get(order) {
+            None => Err(Finding::new(Code::InternalError, "a digest was not ordered")),
+            Some(Product { matches: 0, .. }) => {
+                Err(Finding::new(Code::ReferenceUnresolved, format!("no element has the signed Id {id}")))
+            }
+            Some(Product { matches: count @ 2.., .. }) => {
+                Err(Finding::new(Code::DuplicateId, format!("{count} elements have the signed Id {id}")))
+            }
+            Some(Product { is_not_base64: true, .. }) => Err(not_base64()),
+            Some(product) => Ok(product),
+        }
+    }
+
+    pub(super) fn digest(&self, recipe: Recipe, algorithm: DigestAlgorithm) -> Result<(Digest, &Product), Finding> {
+        let product = self.get(&(recipe, Some(algorithm)))?;
+        Ok((product.digest.ok_or_else(|| Finding::new(Code::InternalError, "a digest was not made"))?, product))
+    }
+
+    pub(super) fn bytes(&self, recipe: Recipe) -> Result<&[u8], Finding> {
+        self.get(&(recipe, None)).map(|product| &product.bytes[..])
+    }
+
+    /// Makes them all from `xml`, holding the bytes that are wanted whole within `budget`.
+    pub(super) fn make(&mut self, xml: Cursor<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<(), Finding> {
+        self.run(xml, limits, &mut |fresh, product| {
+            budget.spend(fresh.len())?;
+            product.bytes.append(fresh);
+            Ok(())
+        })
+    }
+
+    /// Streams the bytes of one recipe to `sink`.
+    pub(super) fn stream(
+        recipe: &Recipe,
+        xml: Cursor<'_>,
+        limits: &Limits,
+        sink: &mut dyn FnMut(&[u8]) -> Result<(), Finding>,
+    ) -> Result<(), Finding> {
+        let (mut products, order) = (Products::default(), (recipe.clone(), None));
+        products.order(order.clone());
+        products.run(xml, limits, &mut |fresh, _| sink(fresh).map(|()| fresh.clear()))?;
+        products.get(&order).map(drop)
+    }
+
+    fn run(&mut self, xml: Cursor<'_>, limits: &Limits, deliver: Deliver<'_>) -> Result<(), Finding> {
+        let mut pass = Pass {
+            orders: self.0.iter_mut().collect(),
+            active: Vec::new(),
+            open_signatures: Vec::new(),
+            depth: 0,
+            last: 0,
+            limits,
+        };
+        let (mut by_id, mut by_number) = (HashMap::<&str, Vec<usize>>::default(), Vec::new());
+        for index in 0..pass.orders.len() {
+            let order: &Order = pass.orders[index].0;
+            match &order.0.select {
+                Select::Document => pass.start(index, None)?,
+                Select::Id(id) => by_id.entry(id).or_default().push(index),
+                Select::Element(number) => by_number.push((*number, index)),
+            }
+        }
+        by_number.sort_unstable_by(|a, b| b.cmp(a));
+        let mut reader = Reader::new(xml, limits)?;
+        loop {
+            let event = reader.next()?;
+            if let Event::Start(element) = event {
+                pass.enter(element);
+                while let Some((_, index)) = by_number.pop_if(|(number, _)| *number == element.number()) {
+                    pass.start(index, Some(element))?;
+                }
+                if !by_id.is_empty() {
+                    for id in element.identifiers() {
+                        by_id.get(id).into_iter().flatten().try_for_each(|&index| pass.start(index, Some(element)))?;
+                    }
+                }
+            }
+            pass.write(event, deliver)?;
+            if let Event::Eof = event {
+                return Ok(());
+            }
+        }
+    }
+}
+
+pub(super) fn not_base64() -> Finding {
+    Finding::new(Code::DataDigestMismatch, "the signed data should be base64, and is not")
+}
+
+/// Takes bytes of a product as they are made, and empties the vector.
+type Deliver<'d> = &'d mut dyn FnMut(&mut Vec<u8>, &mut Product) -> Result<(), Finding>;
+
+struct Pass<'p> {
+    orders: Vec<(&'p Order, &'p mut Product)>,
+    /// Those whose element is open, outermost first.
+    active: Vec<Active>,
+    /// The depth and number of each open Signature.
+    open_signatures: Vec<(usize, u64)>,
+    depth: usize,
+    /// The number of the latest element.
+    last: u64,
+    limits: &'p Limits,
+}
+
+struct Active {
+    order: usize,
+    omit: Omit,
+    depth: usize,
+    writer: Writer,
+}
+
+enum Writer {
+    Canonical(Canonicalizer<Output>),
+    Decoded(Base64Decoder, Output),
+}
+
+enum Output {
+    Digest(Box<Hasher>),
+    Bytes(Vec<u8>),
+}
+
+impl Sink for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        match self {
+            Output::Digest(hasher) => hasher.update(bytes),
+            Output::Bytes(fresh) => fresh.extend_from_slice(bytes),
+        }
+    }
+}
+
+impl Omit {
+    #[inline]
+    fn hides(self, open_signatures: &[(usize, u64)]) -> bool {
+        open_signatures.iter().any(|&(_, number)| self == Omit::AllSignatures || self == Omit::Signature(number))
+    }
+}
+
+impl Pass<'_> {
+    #[inline]
+    fn enter(&mut self, element: Element<'_>) {
+        (self.depth, self.last) = (self.depth + 1, element.number());
+        if element.is(DSIG, "Signature") {
+            self.open_signatures.push((self.depth, element.number()));
+        }
+    }
+
+    /// Starts an order at `element`, or at the start of the document.
+    fn start(&mut self, index: usize, element: Option<Element<'_>>) -> Result<(), Finding> {
+        let ((recipe, algorithm), product) = &mut self.orders[index];
+        // One element may have the same Id under two attribute names.
+        if product.matches == 1 && product.span.start == self.last {
+            return Ok(());
+        }
+        product.matches += 1;
+        if product.matches > 1 {
+            return Ok(());
+        }
+        product.span = self.last..self.last;
+        if let (Select::Id(_), Some(element)) = (&recipe.select, element) {
+            product.path = element.path();
+        }
+        let output =
+            algorithm.map_or(Output::Bytes(Vec::new()), |algorithm| Output::Digest(Box::new(Hasher::new(algorithm))));
+        let writer = match &recipe.form {
+            Form::Canonical(canonicalization) => Writer::Canonical(canonicalization.clone().start(output)),
+            Form::Decoded => Writer::Decoded(Base64Decoder::default(), output),
+        };
+        self.active.push(Active { order: index, omit: recipe.omit, depth: self.depth, writer });
+        self.limits.check(Limit::Overlap, self.active.len())
+    }
+
+    #[inline(always)]
+    fn write(&mut self, event: Event<'_>, deliver: Deliver<'_>) -> Result<(), Finding> {
+        for active in self.active.iter_mut().filter(|active| !active.omit.hides(&self.open_signatures)) {
+            let output = match (&mut active.writer, event) {
+                (Writer::Canonical(canonicalizer), _) => {
+                    canonicalizer.write(event);
+                    canonicalizer.sink_mut()
+                }
+                (Writer::Decoded(decoder, output), Event::Text(text)) => {
+                    output.write(decoder.push(text.bytes));
+                    output
+                }
+                (Writer::Decoded(..), _) => continue,
+            };
+            if let Output::Bytes(fresh) = output {
+                deliver(fresh, self.orders[active.order].1)?;
+            }
+        }
+        if let Event::End(_) | Event::Eof = event {
+            while let Some(active) = self.active.pop_if(|active| active.depth == self.depth) {
+                self.finish(active, deliver)?;
+            }
+            self.open_signatures.pop_if(|(depth, _)| *depth == self.depth);
+            self.depth = self.depth.saturating_sub(1);
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, active: Active, deliver: Deliver<'_>) -> Result<(), Finding> {
+        let product = &mut *self.orders[active.order].1;
+        if !active.omit.hides(&self.open_signatures) {
+            product.span.end = self.last + 1;
+        }
+        let output = match active.writer {
+            Writer::Canonical(canonicalizer) => canonicalizer.into_sink(),
+            Writer::Decoded(mut decoder, mut output) => {
+                decoder.finish().map_or_else(|| product.is_not_base64 = true, |rest| output.write(rest));
+                output
+            }
+        };
+        match output {
+            Output::Digest(hasher) => product.digest = Some(hasher.finish()),
+            Output::Bytes(mut fresh) => deliver(&mut fresh, product)?,
+        }
+        Ok(())
+    }
+}

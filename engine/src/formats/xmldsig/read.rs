@@ -1,0 +1,246 @@
+//! The first pass: finds every Signature and Manifest, wherever it stands, and reads it.
+
+use super::model::{Document, Manifest, Object, Signature};
+use crate::formats::evidence::{Algorithm, Binary, Reference, StatedDigest, Transform};
+use crate::formats::uri::{self, DSIG};
+use crate::input::Blob;
+use crate::limits::{Budget, Limit, Limits};
+use crate::report::{Code, Finding, Quoted};
+use crate::xml::Reader;
+
+impl Document {
+    pub(crate) fn read(xml: &Blob<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Document, Finding> {
+        let reader = Reader::new(xml.cursor(), limits)?;
+        let mut scan =
+            Scan { reader, limits, budget, document: Document::default(), started: 0, nesting: 0, text: Vec::new() };
+        scan.search()?;
+        scan.document.signatures.sort_by_key(|signature| signature.span.start);
+        Ok(scan.document)
+    }
+}
+
+/// Each method is called with its element just opened, and reads to its end.
+pub(super) struct Scan<'s, 'b> {
+    pub(super) reader: Reader<'s>,
+    pub(super) limits: &'s Limits,
+    pub(super) budget: &'s mut Budget<'b>,
+    document: Document,
+    started: usize,
+    nesting: usize,
+    text: Vec<u8>,
+}
+
+impl Scan<'_, '_> {
+    /// Reads content that may be anything, and so may hold further signatures.
+    pub(super) fn search(&mut self) -> Result<(), Finding> {
+        let mut depth = 1_usize;
+        while depth > 0 {
+            if !self.reader.next_child()? {
+                depth -= 1;
+            } else if !self.take_if_known(None)? {
+                depth += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_if_known(&mut self, object: Option<u64>) -> Result<bool, Finding> {
+        let element = self.reader.element();
+        if element.is(DSIG, "Signature") {
+            self.started += 1;
+            self.limits.check(Limit::Signatures, self.started)?;
+            self.limits.check(Limit::Wrapping, self.nesting)?;
+            self.nesting += 1;
+            let signature = self.signature()?;
+            self.nesting -= 1;
+            self.document.signatures.push(signature);
+        } else if element.is(DSIG, "Manifest") {
+            let mut manifest = Manifest { element: element.number(), object, references: Vec::new() };
+            self.budget.spend_item()?;
+            while self.child(&["Reference"])?.is_some() {
+                manifest.references.push(self.reference()?);
+            }
+            self.document.manifests.push(manifest);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Opens the next child, which must have one of these names in the XML Signature namespace.
+    fn child(&mut self, allowed: &[&'static str]) -> Result<Option<&'static str>, Finding> {
+        if !self.reader.next_child()? {
+            return Ok(None);
+        }
+        let element = self.reader.element();
+        let name = allowed.iter().find(|name| element.is(DSIG, name)).ok_or_else(|| {
+            self.reader.locate(Finding::new(
+                Code::ElementUnexpected,
+                format!("the element {} does not belong here", Quoted(element.name())),
+            ))
+        })?;
+        Ok(Some(name))
+    }
+
+    /// Notes the number of the element just opened, which may stand only once.
+    pub(super) fn once(&self, slot: &mut Option<u64>) -> Result<(), Finding> {
+        let element = self.reader.element();
+        slot.replace(element.number()).map_or(Ok(()), |_| {
+            let message = format!("the element {} may stand only once", Quoted(element.name()));
+            Err(self.reader.locate(Finding::new(Code::ElementRepeated, message)))
+        })
+    }
+
+    pub(super) fn attribute(&mut self, name: &str) -> Result<Option<String>, Finding> {
+        self.reader.element().attribute(name).map(|value| self.budget.keep(value)).transpose()
+    }
+
+    fn raw_text(&mut self) -> Result<&[u8], Finding> {
+        self.text.clear();
+        self.reader.read_text(&mut self.text)?;
+        self.budget.spend(self.text.len() + size_of::<String>())?;
+        Ok(&self.text)
+    }
+
+    pub(super) fn string(&mut self) -> Result<String, Finding> {
+        Ok(String::from_utf8_lossy(self.raw_text()?.trim_ascii()).into_owned())
+    }
+
+    pub(super) fn binary(&mut self) -> Result<Binary, Finding> {
+        self.raw_text().map(Binary::decode)
+    }
+
+    fn signature(&mut self) -> Result<Signature, Finding> {
+        let start = self.reader.element().number();
+        self.budget.spend(size_of::<Signature>())?;
+        let mut signature = Signature { id: self.attribute("Id")?, ..Signature::default() };
+        while let Some(name) = self.child(&["SignedInfo", "SignatureValue", "KeyInfo", "Object"])? {
+            match name {
+                "SignedInfo" => self.signed_info(&mut signature)?,
+                "SignatureValue" => {
+                    self.once(&mut signature.value_element)?;
+                    signature.value = self.binary()?;
+                }
+                "KeyInfo" => self.key_info(&mut signature)?,
+                _ => self.object(&mut signature)?,
+            }
+        }
+        signature.span = start..self.reader.element().number() + 1;
+        Ok(signature)
+    }
+
+    fn signed_info(&mut self, signature: &mut Signature) -> Result<(), Finding> {
+        self.once(&mut signature.signed_info)?;
+        let (mut canonicalization, mut method) = (None, None);
+        while let Some(name) = self.child(&["Reference", "CanonicalizationMethod", "SignatureMethod"])? {
+            match name {
+                "Reference" => signature.references.push(self.reference()?),
+                "CanonicalizationMethod" => {
+                    self.once(&mut canonicalization)?;
+                    signature.canonicalization = Some(self.transform()?);
+                }
+                _ => {
+                    self.once(&mut method)?;
+                    signature.method = Algorithm::read(self.reader.element(), uri::signature_algorithm, self.budget)?;
+                    self.reader.skip()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn reference(&mut self) -> Result<Reference, Finding> {
+        let mut reference = Reference::start(self.reader.element(), self.budget)?;
+        let mut seen = [None; 3];
+        const NAMES: [&str; 3] = ["DigestMethod", "DigestValue", "Transforms"];
+        while let Some(name) = self.child(&NAMES)? {
+            self.once(&mut seen[NAMES.iter().position(|known| *known == name).unwrap_or_default()])?;
+            if name == "Transforms" {
+                while self.child(&["Transform"])?.is_some() {
+                    reference.transforms.push(self.transform()?);
+                }
+            } else {
+                read_digest_part(&mut self.reader, &mut reference.digest, self.budget)?;
+            }
+        }
+        Ok(reference)
+    }
+
+    pub(super) fn transform(&mut self) -> Result<Transform, Finding> {
+        let mut transform = Transform::start(self.reader.element(), self.budget)?;
+        let mut parameter = None;
+        while self.reader.next_child()? {
+            match self.reader.element().local_name() {
+                "InclusiveNamespaces" => {
+                    self.once(&mut parameter)?;
+                    let list = self.attribute("PrefixList")?.unwrap_or_default();
+                    self.limits.check(Limit::Namespaces, list.split_ascii_whitespace().count())?;
+                    transform.prefixes =
+                        list.split_ascii_whitespace().map(|prefix| prefix.replace("#default", "")).collect();
+                    transform.prefixes.sort_unstable();
+                    self.reader.skip()?;
+                }
+                "XPath" if transform.algorithm == uri::XPATH => {
+                    self.once(&mut parameter)?;
+                    let expression = self.string()?;
+                    transform.drops_signatures = self.drops_signatures(&expression);
+                }
+                _ => self.reader.skip()?,
+            }
+        }
+        Ok(transform)
+    }
+
+    /// Called at the end of the XPath element, whose namespaces are still in force.
+    fn drops_signatures(&self, expression: &str) -> bool {
+        let compact: String = expression.split_ascii_whitespace().collect::<String>().replace('"', "'");
+        let test =
+            compact.strip_prefix("not(ancestor-or-self::").and_then(|rest| rest.strip_suffix(')')).unwrap_or_default();
+        let prefix = test.strip_suffix(":Signature").filter(|prefix| !prefix.is_empty());
+        prefix.is_some_and(|prefix| self.reader.element().namespace_of(prefix) == Some(DSIG))
+            || test == format!("*[local-name()='Signature'andnamespace-uri()='{DSIG}']")
+    }
+
+    fn object(&mut self, signature: &mut Signature) -> Result<(), Finding> {
+        let (start, mut has_properties) = (self.reader.element().number(), false);
+        self.budget.spend(size_of::<Object>())?;
+        while self.reader.next_child()? {
+            if self.xades_name() == "QualifyingProperties" {
+                self.once(&mut signature.properties.is_some().then_some(0))?;
+                self.qualifying_properties(signature)?;
+                has_properties = true;
+            } else if !self.take_if_known(Some(start))? {
+                self.search()?;
+            }
+        }
+        signature.objects.push(Object { span: start..self.reader.element().number() + 1, has_properties });
+        Ok(())
+    }
+}
+
+/// Reads the DigestMethod and DigestValue among the children of the element just opened.
+pub(crate) fn read_digest(reader: &mut Reader<'_>, budget: &mut Budget<'_>) -> Result<StatedDigest, Finding> {
+    let mut digest = StatedDigest::default();
+    while reader.next_child()? {
+        read_digest_part(reader, &mut digest, budget)?;
+    }
+    Ok(digest)
+}
+
+fn read_digest_part(
+    reader: &mut Reader<'_>,
+    digest: &mut StatedDigest,
+    budget: &mut Budget<'_>,
+) -> Result<(), Finding> {
+    match reader.element().local_name() {
+        "DigestMethod" => digest.method = Algorithm::read(reader.element(), uri::digest_algorithm, budget)?,
+        "DigestValue" => {
+            let mut text = Vec::new();
+            reader.read_text(&mut text)?;
+            digest.value = Binary::decode(&text);
+            return budget.spend(text.len());
+        }
+        _ => {}
+    }
+    reader.skip()
+}

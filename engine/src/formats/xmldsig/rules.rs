@@ -1,0 +1,317 @@
+//! Judges the signatures of one document: core validation, then XAdES, then trust.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::model::{Document, Properties, Signature};
+use super::plan::{Recipe, Source};
+use super::products::Products;
+use super::references::{Coverage, Follower, Outside};
+use super::{stamps, time_mark};
+use crate::crypto::{Digest, DigestAlgorithm, PublicKey, SignatureAlgorithm};
+use crate::formats::Context;
+use crate::formats::evidence::{self, Binary, absent};
+use crate::formats::standing::{self, Dating, Standing};
+use crate::input::Blob;
+use crate::limits::Budget;
+use crate::pki::validation::{self, Purpose};
+use crate::pki::{Carried, Evidence, Known, Role};
+use crate::report::{self, Check, Code, ContainerState, Finding, Findings, Judgement, Level, Quoted, Timestamp};
+
+/// The rules that an ASiC container adds: which files a signature must cover, and as what.
+pub(crate) type Packaging<'p> = &'p dyn Fn(&Signature, &mut Findings);
+
+/// A document after both passes.
+pub(crate) struct Verification<'v> {
+    document: &'v Document,
+    products: Products,
+    context: Context<'v>,
+}
+
+impl<'v> Verification<'v> {
+    /// Orders every digest that a check could ask for, and makes them in one pass. What cannot be ordered is
+    /// reported by the check that wants it.
+    pub(crate) fn prepare(
+        document: &'v Document,
+        xml: &Blob<'_>,
+        context: Context<'v>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Self, Finding> {
+        let mut products = Products::default();
+        let of_signatures = document.signatures.iter().map(|signature| (&signature.references, signature.span.start));
+        let of_manifests =
+            document.manifests.iter().map(|manifest| (&manifest.references, document.owner_of(manifest)));
+        for (references, owner) in of_signatures.chain(of_manifests) {
+            for reference in references {
+                if let (Ok(Source::Within(recipe)), Ok((algorithm, _))) =
+                    (Source::of(reference, owner), reference.digest.get(""))
+                {
+                    budget.spend_item()?;
+                    products.order((recipe, Some(algorithm)));
+                }
+            }
+        }
+        for signature in &document.signatures {
+            if let Ok((recipe, algorithm)) = signed_info(signature) {
+                products.order((recipe, Some(algorithm.digest_algorithm())));
+            }
+            stamps::order(signature, &mut products, || budget.spend_item())?;
+        }
+        products.make(xml.cursor(), &context.policy.limits, budget)?;
+        Ok(Verification { document, products, context })
+    }
+
+    pub(crate) fn judge(
+        &self,
+        outside: &mut dyn Outside,
+        packaging: Option<Packaging<'_>>,
+        container: &ContainerState,
+    ) -> Vec<report::Signature> {
+        let mut follower = Follower {
+            document: self.document,
+            products: &self.products,
+            outside,
+            limits: &self.context.policy.limits,
+        };
+        let judge = |(index, signature): (usize, &Signature)| {
+            let id = signature.id.clone().unwrap_or_else(|| format!("#{}", index + 1));
+            self.signature(id, signature, &mut follower, packaging, container)
+        };
+        self.document.signatures.iter().enumerate().map(judge).collect()
+    }
+
+    fn signature(
+        &self,
+        id: String,
+        signature: &Signature,
+        follower: &mut Follower<'_>,
+        packaging: Option<Packaging<'_>>,
+        container: &ContainerState,
+    ) -> report::Signature {
+        let (context, registry) = (self.context, &self.context.policy.registry);
+        let (no_properties, is_packaged) = (Properties::default(), packaging.is_some());
+        let properties = signature.properties.as_ref().unwrap_or(&no_properties);
+        let is_time_mark = is_packaged && time_mark::is_claimed(signature, properties);
+        let mut judgement = Judgement::new();
+        let (mut evidence, mut claimed_time) = (Evidence::default(), None);
+        judgement.check(Check::Structure, |findings| {
+            evidence = standing::gather(&carried(signature, findings), registry, findings);
+            claimed_time = check_layout(signature, properties, is_packaged, findings);
+            if is_time_mark {
+                time_mark::check_policy(properties, findings);
+            }
+            Some(())
+        });
+
+        // Core validation (XML Signature section 3.2): the references, then the signature value.
+        let mut coverage = Coverage::default();
+        judgement.check(Check::DataDigests, |findings| {
+            coverage = follower.check(signature, findings);
+            let method = signature.method.get("").map(SignatureAlgorithm::digest_algorithm);
+            if coverage.uses_sha1 || method == Ok(DigestAlgorithm::Sha1) {
+                findings.add(Code::Sha1Used, "the signature or one of its references uses SHA-1");
+            }
+            (!signature.references.is_empty()).then_some(())
+        });
+        judgement.check(Check::Coverage, |findings| match packaging {
+            Some(check) => Some(check(signature, findings)),
+            None => coverage.check(signature, findings),
+        });
+        if properties.signed.is_some() {
+            judgement.check(Check::SignedProperties, |findings| {
+                let unsigned = || {
+                    Err(Finding::new(
+                        Code::PropertiesUnsigned,
+                        "no Reference points to the signature's SignedProperties",
+                    ))
+                };
+                findings.note(coverage.properties.take().unwrap_or_else(unsigned))
+            });
+        }
+        let mut signer = None;
+        let is_verified = judgement
+            .check(Check::SignatureValue, |findings| {
+                self.find_signer(signature, properties, &evidence, &mut signer, findings)
+            })
+            .is_some();
+        judgement.check(Check::SigningCertificate, |findings| {
+            if signer.is_none() && is_verified {
+                findings.add(
+                    Code::KeyUncertified,
+                    "the signature verifies under its bare KeyValue, which nothing vouches for",
+                );
+            }
+            let certificate = &signer.as_ref()?.certificate;
+            validation::check_usage(
+                certificate,
+                if is_packaged { Purpose::NonRepudiation } else { Purpose::AnySignature },
+                findings,
+            );
+            let references = &properties.certificates;
+            if let Some(reference) =
+                references.iter().find(|reference| reference.fits(certificate)).or(references.first())
+            {
+                reference.check(certificate, findings);
+            }
+            Some(())
+        });
+
+        // Time and trust.
+        let mut times = Vec::new();
+        if !(properties.signature_stamps.is_empty() && properties.archive_stamps.is_empty()) {
+            judgement.check(Check::Timestamps, |findings| {
+                times = follower.check_stamps(signature, properties, &evidence, registry, findings);
+                times.iter().all(Option::is_some).then_some(())
+            });
+        }
+        let marked_at = evidence.responses.first().filter(|_| is_time_mark).map(|response| response.produced_at);
+        let around = times.iter().flatten().min().copied().or(marked_at);
+        let mut standing = Standing::find(signer.as_ref(), around, &evidence, context, &mut judgement);
+        if is_time_mark && times.is_empty() {
+            let mark = judgement.check(Check::Timestamps, |findings| {
+                time_mark::check(signature.value.get("").ok()?, standing.first_link()?, &evidence, registry, findings)
+            });
+            let (time, responder) = mark.unzip();
+            standing.check(Dating::of(&[time]), responder, &mut judgement);
+        } else {
+            standing.check(Dating::of(&times), None, &mut judgement);
+        }
+
+        let has_revocation = !(evidence.responses.is_empty() && evidence.crls.is_empty());
+        let level = match Level::of(!times.is_empty(), has_revocation, !properties.archive_stamps.is_empty()) {
+            Level::Basic if is_time_mark && has_revocation => Level::TimeMark,
+            level => level,
+        };
+        standing.describe(report::Signature {
+            level: properties.signed.map(|_| level),
+            claimed_time,
+            roles: properties.roles.iter().filter(|role| !role.is_empty()).cloned().collect(),
+            place: evidence::place(properties.place.iter().cloned()),
+            covers: coverage.parts,
+            ..judgement.conclude(id, container)
+        })
+    }
+
+    /// A check of keys against the signature value.
+    pub(crate) fn value_check(&self, signature: &'v Signature) -> Result<impl Fn(&PublicKey) -> bool, Finding> {
+        let (recipe, algorithm) = signed_info(signature)?;
+        let (digest, _): (Digest, _) = self.products.digest(recipe, algorithm.digest_algorithm())?;
+        let value = signature.value.get("SignatureValue")?;
+        Ok(move |key: &PublicKey| key.verifies(algorithm, &digest, value))
+    }
+
+    /// Sets `signer` to the certificate under which the value verifies, or else to the likeliest one.
+    /// It stays `None` if only a bare key verifies it.
+    fn find_signer(
+        &self,
+        signature: &'v Signature,
+        properties: &Properties,
+        evidence: &Evidence<'_>,
+        signer: &mut Option<Arc<Known>>,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        let registry = &self.context.policy.registry;
+        let is_signed_for =
+            |known: &Known| properties.certificates.iter().any(|reference| reference.fits(&known.certificate));
+        let is_leaf = |known: &Known| {
+            !evidence.certificates.iter().any(|other| known.certificate.is_named_as_issuer_by(&other.certificate))
+        };
+        let carried = evidence.certificates.iter().enumerate();
+        let mut candidates: Vec<_> =
+            carried.filter(|(index, known)| *index < signature.key_info_certificates || is_signed_for(known)).collect();
+        if candidates.len() > 1 {
+            candidates.sort_by_cached_key(|(_, known)| Reverse((is_leaf(known), is_signed_for(known))));
+        }
+        *signer = candidates.first().map(|(_, known)| Arc::clone(known));
+
+        let verifies = findings.note(self.value_check(signature))?;
+        let listed = registry.listed(Role::Other).filter(|listed| listed.key().is_ok_and(&verifies));
+        let found = candidates
+            .iter()
+            .map(|(_, known)| Arc::clone(known))
+            .find(|known| known.certificate.key().is_ok_and(&verifies));
+        if let Some(found) = found.or_else(|| listed.filter_map(|listed| registry.load(listed.der()).ok()).next()) {
+            *signer = Some(found);
+            return Some(());
+        }
+        let bare = signature.key_value.as_ref().map(|key| key.as_ref().map_err(Finding::clone));
+        if bare.as_ref().is_some_and(|key| key.as_ref().is_ok_and(|key| verifies(key))) {
+            *signer = None;
+            return Some(());
+        }
+        let missing = || {
+            Finding::new(
+                Code::SignerKeyMissing,
+                "the signature carries no certificate or key, and none in the trust store fits",
+            )
+        };
+        findings
+            .note(signer.as_ref().map(|signer| signer.certificate.key()).or(bare).unwrap_or_else(|| Err(missing())))?;
+        let holder = signer
+            .as_ref()
+            .map_or("its KeyValue".to_owned(), |signer| format!("the key of {}", signer.certificate.label()));
+        findings.add(
+            Code::SignatureValueMismatch,
+            format!("SignatureValue is not a signature over SignedInfo by {holder}"),
+        );
+        None
+    }
+
+    /// Whether the signature's digests hold and cover the whole document, itself aside.
+    pub(crate) fn covers_document(&self, signature: &Signature, outside: &mut dyn Outside) -> Result<(), Finding> {
+        let mut follower = Follower {
+            document: self.document,
+            products: &self.products,
+            outside,
+            limits: &self.context.policy.limits,
+        };
+        let mut findings = Findings::default();
+        let coverage = follower.check(signature, &mut findings);
+        coverage.check(signature, &mut findings);
+        findings.as_slice().first().cloned().map_or(coverage.properties.unwrap_or(Ok(())), Err)
+    }
+}
+
+fn signed_info(signature: &Signature) -> Result<(Recipe, SignatureAlgorithm), Finding> {
+    let element = signature.signed_info.ok_or_else(|| absent("SignedInfo"))?;
+    let method = signature.canonicalization.as_ref().ok_or_else(|| absent("CanonicalizationMethod"))?;
+    Ok((Recipe::of_element(element, Some(method))?, signature.method.get("SignatureMethod")?))
+}
+
+fn carried<'s>(signature: &'s Signature, findings: &mut Findings) -> Carried<'s> {
+    let mut decoded = |values: &'s [Binary], what, code| {
+        let decode = |value: &'s Binary| findings.note(value.get(what).map_err(|why| Finding::new(code, why.message)));
+        values.iter().filter_map(decode).collect()
+    };
+    Carried {
+        certificates: decoded(&signature.carried.certificates, "a certificate", Code::CertificateMalformed),
+        crls: decoded(&signature.carried.crls, "a CRL", Code::SignatureMalformed),
+        responses: decoded(&signature.carried.responses, "an OCSP response", Code::OcspMalformed),
+    }
+}
+
+/// Gives the claimed time. ASiC requires the XAdES properties that name the signer's certificate.
+fn check_layout(
+    signature: &Signature,
+    properties: &Properties,
+    is_packaged: bool,
+    findings: &mut Findings,
+) -> Option<Timestamp> {
+    if signature.references.is_empty() {
+        findings.push(absent("Reference"));
+    }
+    if is_packaged && properties.certificates.is_empty() {
+        findings.push(absent("SignedProperties or its SigningCertificate"));
+    }
+    if let Some(name) = &properties.unchecked {
+        findings.add(Code::PropertyUnchecked, format!("its {} is not checked", Quoted(name)));
+    }
+    let text = properties.signing_time.as_deref()?;
+    Timestamp::parse(text).or_else(|| {
+        findings.add(
+            Code::ClaimedTimeMalformed,
+            format!("expected a time with a zone in SigningTime, found {}", Quoted(text)),
+        );
+        None
+    })
+}

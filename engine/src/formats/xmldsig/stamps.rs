@@ -1,0 +1,98 @@
+//! XAdES time-stamps: over the signature value, and over everything (ETSI EN 319 132-1 sections 5.3 and 5.5.2).
+
+use super::model::{Properties, Signature, Stamp};
+use super::plan::{Recipe, Source};
+use super::products::Products;
+use super::references::Follower;
+use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use crate::formats::evidence::absent;
+use crate::formats::standing;
+use crate::pki::{Evidence, Registry};
+use crate::report::{Code, Finding, Findings, Timestamp};
+
+/// The elements that a stamp covers, in order. An archive stamp covers the references' output before them.
+fn elements(signature: &Signature, properties: &Properties, stamp: &Stamp, is_archival: bool) -> Vec<u64> {
+    if !is_archival {
+        return signature.value_element.into_iter().collect();
+    }
+    let parts = [signature.signed_info, signature.value_element, signature.key_info].into_iter().flatten();
+    let objects = signature.objects.iter().filter(|object| !object.has_properties).map(|object| object.span.start);
+    parts.chain(properties.unsigned[..stamp.position].iter().copied()).chain(objects).collect()
+}
+
+fn all(properties: &Properties) -> impl Iterator<Item = (&Stamp, bool)> {
+    let plain = properties.signature_stamps.iter().map(|stamp| (stamp, false));
+    plain.chain(properties.archive_stamps.iter().map(|stamp| (stamp, true)))
+}
+
+/// The bytes are kept rather than hashed, as an archive stamp takes them in another order than the document has.
+pub(super) fn order(
+    signature: &Signature,
+    products: &mut Products,
+    mut count: impl FnMut() -> Result<(), Finding>,
+) -> Result<(), Finding> {
+    let Some(properties) = &signature.properties else { return Ok(()) };
+    for (stamp, is_archival) in all(properties) {
+        for number in elements(signature, properties, stamp, is_archival) {
+            count()?;
+            Recipe::of_element(number, stamp.canonicalization.as_ref())
+                .into_iter()
+                .for_each(|recipe| products.order((recipe, None)));
+        }
+    }
+    for reference in signature.references.iter().filter(|_| !properties.archive_stamps.is_empty()) {
+        if let Ok(Source::Within(recipe)) = Source::of(reference, signature.span.start) {
+            products.order((recipe, None));
+        }
+    }
+    Ok(())
+}
+
+impl Follower<'_> {
+    /// Checks every stamp, and gives the time of each signature time-stamp where it holds.
+    pub(super) fn check_stamps(
+        &mut self,
+        signature: &Signature,
+        properties: &Properties,
+        evidence: &Evidence<'_>,
+        registry: &Registry,
+        findings: &mut Findings,
+    ) -> Vec<Option<Timestamp>> {
+        let mut times = Vec::new();
+        for (stamp, is_archival) in all(properties) {
+            let what = if is_archival { "the signature with its data" } else { "the signature value" };
+            let mut check = |token: Result<&[u8], Finding>| {
+                let token = findings.note(token.map_err(|why| Finding::new(Code::TimestampMalformed, why.message)))?;
+                let digest_of = |algorithm| self.stamped_digest(signature, properties, stamp, is_archival, algorithm);
+                standing::check_stamp(token, what, digest_of, evidence, registry, findings)
+            };
+            let mut own: Vec<_> = stamp.tokens.iter().map(|token| check(token.get("EncapsulatedTimeStamp"))).collect();
+            if own.is_empty() {
+                own.push(check(Err(absent("EncapsulatedTimeStamp"))));
+            }
+            times.extend(own.into_iter().filter(|_| !is_archival));
+        }
+        times
+    }
+
+    fn stamped_digest(
+        &mut self,
+        signature: &Signature,
+        properties: &Properties,
+        stamp: &Stamp,
+        is_archival: bool,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Digest, Finding> {
+        let mut hasher = Hasher::new(algorithm);
+        for reference in signature.references.iter().filter(|_| is_archival) {
+            match Source::of(reference, signature.span.start)? {
+                Source::Within(recipe) => hasher.update(self.products.bytes(recipe)?),
+                source => self.stream_outside(reference.uri.as_deref(), &source, &mut |bytes| hasher.update(bytes))?,
+            }
+        }
+        for number in elements(signature, properties, stamp, is_archival) {
+            hasher.update(self.products.bytes(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?);
+        }
+        Ok(hasher.finish())
+    }
+}
