@@ -1,7 +1,8 @@
 //! A seeded generator of signed containers and the PKI behind them.
 //!
-//! The same seed always gives the same bytes. Nothing here parses or canonicalises XML: whatever is signed is written
-//! in canonical form to begin with, so a verifier that agrees with this crate does not do so by sharing its mistakes.
+//! The same seed always gives the same bytes. Nothing here parses XML: whatever is signed is written in canonical form
+//! to begin with, lacking at most its namespace declarations. A verifier that agrees with this crate therefore does not
+//! do so by sharing its mistakes.
 //!
 //! ```
 //! use sigsweep_corpus::Pki;
@@ -19,7 +20,9 @@
 
 #![deny(missing_docs)]
 
+pub mod asic;
 mod cases;
+pub mod cms;
 pub mod ddoc;
 mod digest;
 pub mod pki;
@@ -27,14 +30,26 @@ mod random;
 mod samples;
 mod seeds;
 mod text;
+mod trusted_list;
 pub mod workload;
+pub mod xmldsig;
+
+use time::UtcDateTime;
+use time::macros::utc_datetime;
 
 pub use cases::{Case, cases};
 pub use digest::Digest;
 pub use pki::Pki;
 pub use samples::samples;
 pub use seeds::fuzz_seeds;
+pub use trusted_list::{Service, ServiceKind, trusted_list};
 pub use workload::Workload;
 
 /// The seed of the committed samples and of the benchmark's workloads.
 pub const DEFAULT_SEED: u64 = 1;
+
+/// When the formats that came after DigiDoc are signed and time-stamped, unless another time is given.
+pub const SIGNING_TIME: UtcDateTime = utc_datetime!(2020-06-15 12:00);
+
+/// The time at which the [`cases`] that prove no time of their own are to be judged.
+pub const VALIDATION_TIME: UtcDateTime = utc_datetime!(2025-01-01 0:00);

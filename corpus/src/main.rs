@@ -22,7 +22,7 @@ struct Arguments {
 enum Command {
     /// Write the few valid containers of corpus/samples
     Samples { folder: PathBuf },
-    /// Write sound and faulty containers, and expected.tsv with the verdict and code of each
+    /// Write sound and faulty containers, and expected.tsv with the verdict and codes of each at 2025-01-01
     Cases { folder: PathBuf },
     /// Write a folder of starting inputs for each fuzz target
     Seeds { folder: PathBuf },
@@ -54,6 +54,10 @@ enum Shape {
     Typical,
     /// 4 containers of 150 MB
     Large,
+    /// 2,000 ASiC-E containers with a median of 100 KB
+    Asice,
+    /// One XML document of 100 MB with an enveloped signature
+    Enveloped,
 }
 
 fn main() -> ExitCode {
@@ -83,6 +87,8 @@ impl Shape {
             Shape::Small => Workload::SMALL,
             Shape::Typical => Workload::TYPICAL,
             Shape::Large => Workload::LARGE,
+            Shape::Asice => Workload::ASICE,
+            Shape::Enveloped => Workload::ENVELOPED,
         }
     }
 }
@@ -103,10 +109,11 @@ fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {
     let containers = folder.join("containers");
     fs::create_dir_all(&containers)?;
     pki.write_to(folder)?;
-    let mut expected = String::from("file\tverdict\tcode\n");
+    let mut expected = String::from("file\tverdict\tcode\talso\n");
     for case in cases(pki) {
         case.write_to(&containers)?;
-        expected += &format!("{}.ddoc\t{}\t{}\n", case.name, case.verdict, case.code.unwrap_or_default());
+        let (code, also) = (case.code.unwrap_or_default(), case.also.join(","));
+        expected += &format!("{}\t{}\t{code}\t{also}\n", case.file_name(), case.verdict);
     }
     fs::write(folder.join("expected.tsv"), expected)
 }

@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::{Pki, cases};
+use crate::{Case, Pki, Service, cases, trusted_list};
 
 /// XML with one of everything, in a few bytes.
 const MARKUP: &str = "<?xml version='1.0' encoding='ISO-8859-1'?><?p d?><!--c--><a xmlns='u:a' xmlns:b='u:b' \
@@ -12,8 +12,8 @@ const MARKUP: &str = "<?xml version='1.0' encoding='ISO-8859-1'?><?p d?><!--c-->
 
 /// Each seed with the name of the target that it is for.
 pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
-    let containers: Vec<_> =
-        cases(pki).into_iter().map(|case| case.bytes).filter(|bytes| bytes.len() < 32_000).collect();
+    let cases: Vec<_> = cases(pki).into_iter().filter(|case| case.bytes.len() < 32_000).collect();
+    let containers: Vec<_> = cases.iter().map(|case| case.bytes.clone()).collect();
     let wide: Vec<u8> = MARKUP.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let mut seeds = Vec::new();
     for target in ["xml", "canonical"] {
@@ -23,12 +23,27 @@ pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
     for xml in containers.iter().map(|bytes| String::from_utf8_lossy(bytes)) {
         seeds.extend(value_of(&xml, "X509Certificate").map(|der| ("certificate", der)));
         seeds.extend(value_of(&xml, "EncapsulatedOCSPValue").map(|der| ("ocsp", der)));
+        seeds.extend(value_of(&xml, "ds:X509Certificate").map(|der| ("certificate", der)));
+        seeds.extend(value_of(&xml, "xades:EncapsulatedOCSPValue").map(|der| ("ocsp", der)));
+        seeds.extend(value_of(&xml, "ds:X509CRL").map(|der| ("crl", der)));
     }
+    seeds.extend(cases.iter().filter_map(|case| Some((format_target(case)?, case.bytes.clone()))));
+    seeds.push(("trusted_list", trusted_list(pki, &Service::all(pki)).into()));
     seeds.extend(bundles().into_iter().map(|bytes| ("bundle", bytes)));
     seeds.extend(containers.into_iter().map(|bytes| ("container", bytes)));
     seeds.sort_unstable();
     seeds.dedup();
     seeds
+}
+
+fn format_target(case: &Case) -> Option<&'static str> {
+    match case.extension {
+        "xml" => Some("xml_signature"),
+        "p7m" | "bin.p7s" | "bin.tst" => Some("cms"),
+        // A mutation of a deflated entry seldom gets past the inflater.
+        "asice" | "bdoc" | "asics" if !case.name.contains("deflated") => Some("asic"),
+        _ => None,
+    }
 }
 
 fn value_of(xml: &str, element: &str) -> Option<Vec<u8>> {

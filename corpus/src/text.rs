@@ -1,12 +1,28 @@
-//! Base64 and the escapes of Canonical XML.
+//! Base64, times, URIs and the escapes of Canonical XML.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use time::UtcDateTime;
 
 /// The bytes that fill one 64-column line of base64.
 pub(crate) const BYTES_PER_LINE: usize = 48;
 
 pub(crate) fn base64(bytes: &[u8]) -> String {
     BASE64_STANDARD.encode(bytes)
+}
+
+/// An `xsd:dateTime`.
+pub(crate) fn date_time(time: UtcDateTime) -> String {
+    let (hour, minute, second) = time.as_hms();
+    format!("{}T{hour:02}:{minute:02}:{second:02}Z", time.date())
+}
+
+/// A file name as a relative URI.
+pub(crate) fn percent_encode(name: &str) -> String {
+    let encode = |byte: u8| match byte {
+        b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'.' | b'_' | b'/' | b'+' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    name.bytes().map(encode).collect()
 }
 
 /// Base64 in 64-column lines, each ended by a line feed.

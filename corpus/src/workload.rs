@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 use std::fs::{self, File};
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -10,9 +10,11 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use time::Duration;
 
+use crate::asic::{self, Data, Xades};
 use crate::ddoc::{Container, Content, Signature, Version};
-use crate::pki::Credential;
-use crate::{Pki, random};
+use crate::pki::{Credential, Signer};
+use crate::xmldsig::{self, Body, Canonicalization, Document, Form};
+use crate::{Pki, SIGNING_TIME, random};
 
 /// Each run of this many containers has signers of its own, as the years of a real archive have. A cache of
 /// certificates therefore gains nothing from a longer workload.
@@ -21,16 +23,28 @@ const USES_PER_SIGNER: u64 = 4;
 const CONTAINERS_PER_FOLDER: u64 = 1_000;
 const SIGNING_PERIOD: Duration = Duration::days(5 * 365);
 
-/// An archive of DigiDoc 1.3 containers, each with one data file of random bytes. Half the signatures are RSA-1024
-/// and half RSA-2048.
+/// An archive of containers, each with one data file.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Workload {
+    /// Their format.
+    pub format: Format,
     /// The number of containers.
     pub containers: u64,
     /// The number of signatures in each.
     pub signatures: u64,
     /// The sizes of their data files.
     pub sizes: Sizes,
+}
+
+/// The kind of container in a workload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// DigiDoc 1.3 over random bytes. Half the signatures are RSA-1024 and half RSA-2048.
+    DigiDoc,
+    /// ASiC-E at level LT over data that deflates to about half, with SHA-256 and RSA-2048.
+    AsicE,
+    /// XML that is mostly markup, signed with exclusive canonicalisation, SHA-256 and RSA-2048. It proves no time.
+    Enveloped,
 }
 
 /// A distribution of sizes in bytes.
@@ -51,16 +65,21 @@ pub enum Sizes {
 
 impl Workload {
     /// 10,000 containers of 0.5 to 8 KB of data, where RSA dominates.
-    pub const SMALL: Workload = Workload { containers: 10_000, signatures: 2, sizes: Sizes::Uniform(500, 8_000) };
+    pub const SMALL: Workload =
+        Workload { format: Format::DigiDoc, containers: 10_000, signatures: 2, sizes: Sizes::Uniform(500, 8_000) };
     /// 2,000 containers with a median of 100 KB.
     pub const TYPICAL: Workload =
-        Workload { containers: 2_000, signatures: 2, sizes: Sizes::LogNormal { median: 100_000, sigma: 1.2 } };
+        Workload { containers: 2_000, sizes: Sizes::LogNormal { median: 100_000, sigma: 1.2 }, ..Workload::SMALL };
     /// 4 containers of 150 MB, where hashing dominates.
-    pub const LARGE: Workload = Workload { containers: 4, signatures: 2, sizes: Sizes::Fixed(150_000_000) };
+    pub const LARGE: Workload = Workload { containers: 4, sizes: Sizes::Fixed(150_000_000), ..Workload::SMALL };
+    /// [`Workload::TYPICAL`] in ASiC-E.
+    pub const ASICE: Workload = Workload { format: Format::AsicE, ..Workload::TYPICAL };
+    /// One XML document of 100 MB, where parsing and canonicalisation dominate.
+    pub const ENVELOPED: Workload = Workload { format: Format::Enveloped, ..Workload::single(100_000_000, 1) };
 
-    /// One container with a data file of `size` bytes.
+    /// One DigiDoc container with a data file of `size` bytes.
     pub const fn single(size: u64, signatures: u64) -> Workload {
-        Workload { containers: 1, signatures, sizes: Sizes::Fixed(size) }
+        Workload { format: Format::DigiDoc, containers: 1, signatures, sizes: Sizes::Fixed(size) }
     }
 
     /// The same with `factor` times the containers.
@@ -77,35 +96,74 @@ impl Workload {
             let pairs = self.signer_pairs(&block);
             let signers: Vec<_> = (first_pair..first_pair + pairs)
                 .into_par_iter()
-                .map(|pair| [pki.signer(2 * pair), pki.signer(2 * pair + 1)])
+                .map(|pair| [2 * pair, 2 * pair + 1].map(|number| self.format.signer(pki, number)))
                 .collect();
             first_pair += pairs;
             block.into_par_iter().try_for_each(|number| {
                 let subfolder = folder.join(format!("containers/{:03}", number / CONTAINERS_PER_FOLDER));
                 fs::create_dir_all(&subfolder)?;
-                let file = File::create(subfolder.join(format!("{number:06}.ddoc")))?;
-                self.container(pki, number, &signers).write_to(pki, BufWriter::new(file))
+                let file = File::create(subfolder.join(format!("{number:06}.{}", self.format.extension())))?;
+                self.write_container(pki, number, &signers, BufWriter::new(file))
             })?;
         }
         Ok(())
     }
 
-    /// How many signers of each key size the block needs.
+    /// How many pairs of signers the block needs.
     fn signer_pairs(&self, block: &Range<u64>) -> u64 {
         ((block.end - block.start) * self.signatures).div_ceil(2 * USES_PER_SIGNER)
     }
 
-    /// `signers` holds pairs of one RSA-1024 and one RSA-2048 signer.
-    fn container(&self, pki: &Pki, number: u64, signers: &[[Credential; 2]]) -> Container {
+    /// Signatures take turns between the two sides of the pairs in `signers`.
+    fn write_container(
+        &self,
+        pki: &Pki,
+        number: u64,
+        signers: &[[Credential; 2]],
+        mut out: impl Write,
+    ) -> io::Result<()> {
         let mut rng = random::stream(pki.seed(), &format!("container {number}"));
-        let content = Content::Random { size: self.sizes.draw(&mut rng), seed: rng.u64(..) };
-        let mut container = Container::new(Version::V1_3).file(format!("document-{number}.bin"), content);
-        for position in 0..self.signatures {
+        let (name, size, seed) = (format!("document-{number}.bin"), self.sizes.draw(&mut rng), rng.u64(..));
+        let signings = (0..self.signatures).map(|position| {
             let signer = &signers[rng.u64(..signers.len() as u64) as usize][(position % 2) as usize];
-            let time = Signature::DEFAULT_TIME + Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds()));
-            container = container.signature(Signature::with(signer.clone()).at(time));
+            (signer.clone(), Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds())))
+        });
+        match self.format {
+            Format::DigiDoc => signings
+                .map(|(signer, delay)| Signature::with(signer).at(Signature::DEFAULT_TIME + delay))
+                .fold(Container::new(Version::V1_3).file(name, Content::Random { size, seed }), Container::signature)
+                .write_to(pki, out),
+            Format::AsicE => {
+                let file = asic::DataFile::new(name, "application/octet-stream", Data::Generated { size, seed });
+                let signatures =
+                    signings.map(|(signer, delay)| Xades::long_term(pki, Signer::new(signer)).at(SIGNING_TIME + delay));
+                signatures.fold(asic::Extended::new(file), asic::Extended::signature).zip().deflated().write_to(out)
+            }
+            Format::Enveloped => {
+                let signatures = signings.map(|(signer, _)| xmldsig::Signature {
+                    method: Canonicalization::Exclusive,
+                    ..xmldsig::Signature::new(Signer::in_force(pki, signer))
+                });
+                let form = if self.signatures == 1 { Form::Enveloped } else { Form::Filtered };
+                let document = Document { form, body: Body::generated(size, seed), signatures: signatures.collect() };
+                out.write_all(document.build().as_bytes())?;
+                out.flush()
+            }
         }
-        container
+    }
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        match self {
+            Format::DigiDoc => "ddoc",
+            Format::AsicE => "asice",
+            Format::Enveloped => "xml",
+        }
+    }
+
+    fn signer(self, pki: &Pki, number: u64) -> Credential {
+        if self == Format::DigiDoc { pki.signer(number) } else { pki.modern_signer(number) }
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::Path;
 
-use sigsweep_corpus::workload::Sizes;
 use sigsweep_corpus::{DEFAULT_SEED, Pki, Workload, cases, samples};
 
 fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
@@ -29,7 +28,7 @@ fn the_seed_alone_decides_the_bytes() {
 fn cases_can_share_a_folder() {
     let mut names = HashSet::new();
     for case in cases(&Pki::new(DEFAULT_SEED)) {
-        for name in case.beside.into_iter().map(|(name, _)| name).chain([case.name]) {
+        for name in case.beside.iter().map(|(name, _)| name.clone()).chain([case.file_name(), case.name.clone()]) {
             assert!(names.insert(name.clone()), "{name} is used twice");
         }
     }
@@ -38,14 +37,14 @@ fn cases_can_share_a_folder() {
 #[test]
 fn signers_have_distinct_keys_of_alternating_size() {
     let pki = Pki::new(DEFAULT_SEED);
-    let moduli: Vec<_> = (0..60).map(|number| pki.signer_key(number).modulus()).collect();
+    let moduli: Vec<_> = (0..60).map(|number| pki.signer_key(number).rsa().modulus()).collect();
     assert!(moduli.iter().map(Vec::len).eq([128, 256].into_iter().cycle().take(60)));
     assert_eq!(HashSet::<_>::from_iter(&moduli).len(), 60);
 }
 
 #[test]
 fn a_workload_is_repeatable_and_reuses_its_signers() {
-    let workload = Workload { containers: 4, signatures: 2, sizes: Sizes::Uniform(500, 8_000) }.scaled(10);
+    let workload = Workload { containers: 4, ..Workload::SMALL }.scaled(10);
     let [first, second] = [(); 2].map(|()| {
         let folder = tempfile::tempdir().unwrap();
         workload.write_to(&Pki::new(DEFAULT_SEED), folder.path()).unwrap();

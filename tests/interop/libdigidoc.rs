@@ -67,7 +67,7 @@ const CAUSES: &[(&str, u32)] = &[
 
 static JUDGED: LazyLock<Vec<(Case, Outcome)>> = LazyLock::new(|| {
     let (pki, folder) = (Pki::new(DEFAULT_SEED), tempfile::tempdir().unwrap());
-    let cases = cases(&pki);
+    let cases: Vec<_> = cases(&pki).into_iter().filter(|case| case.extension == "ddoc").collect();
     let paths: Vec<_> = cases.iter().map(|case| case.write_to(folder.path()).unwrap()).collect();
     let outcomes = Libdigidoc::install(&pki, folder.path()).unwrap().verify(&paths).unwrap();
     assert!(outcomes.iter().map(|outcome| &outcome.path).eq(&paths), "each container must have its outcome");

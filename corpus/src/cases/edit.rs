@@ -40,6 +40,19 @@ pub(super) fn remove_attribute(xml: &str, name: &str) -> String {
     before.to_owned() + rest.split_once('"').expect("an attribute value ends").1
 }
 
+/// Changes the first base64 digit in the first element of this name.
+pub(super) fn spoil(xml: &str, name: &str) -> String {
+    let start = span(xml, name).start;
+    let at = start + xml[start..].find('>').expect("a start tag ends") + 1;
+    splice(xml, at..at + 1, if xml[at..].starts_with('A') { "B" } else { "A" })
+}
+
+/// Spoils the first occurrence of `part`.
+pub(super) fn spoil_part(bytes: &mut [u8], part: &[u8]) {
+    let at = bytes.windows(part.len()).position(|window| window == part).expect("the part is there");
+    flip_last_bit(&mut bytes[at..at + part.len()]);
+}
+
 /// Spoils a digest, or the signature that ends a DER structure.
 pub(super) fn flip_last_bit(bytes: &mut [u8]) {
     *bytes.last_mut().expect("there are bytes to spoil") ^= 1;

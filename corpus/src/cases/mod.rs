@@ -1,13 +1,19 @@
 //! Containers whose verdict is known by construction: sound ones of every kind, and ones with a single fault.
 
+mod asic_e;
+mod asic_s;
 mod certificates;
+mod cms;
 mod confirmations;
 mod data_files;
 mod edit;
 mod quirks;
 mod reading;
 mod signatures;
+mod signers;
 mod sound;
+mod xades;
+mod xmldsig;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -15,11 +21,14 @@ use std::{fs, io};
 use crate::Pki;
 use crate::ddoc::{Container, Content, DataFile, Signature, Version};
 
-/// A container, and what a verifier that trusts [`Pki::trust_pem`] must say of it.
+/// A container, and what a verifier that trusts [`Pki::trust_pem`] must say of it at
+/// [`VALIDATION_TIME`](crate::VALIDATION_TIME).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Case {
     /// A unique name, fit for a file. If there is a code, the name starts with it.
     pub name: String,
+    /// What follows the name and a dot in the file's name, such as `ddoc` or `bin.p7s`.
+    pub extension: &'static str,
     /// The container.
     pub bytes: Vec<u8>,
     /// The names and bytes of the detached files that belong beside it. No two cases use the same name.
@@ -28,6 +37,8 @@ pub struct Case {
     pub verdict: &'static str,
     /// The only error to be found or, if the verdict is `valid`, a warning that must be among the findings.
     pub code: Option<&'static str>,
+    /// Further errors that the same fault cannot but cause.
+    pub also: &'static [&'static str],
 }
 
 /// Every case.
@@ -40,18 +51,34 @@ pub fn cases(pki: &Pki) -> Vec<Case> {
     signatures::add(&mut catalogue);
     certificates::add(&mut catalogue);
     confirmations::add(&mut catalogue);
+    xmldsig::add(&mut catalogue);
+    cms::add(&mut catalogue);
+    signers::add(&mut catalogue);
+    asic_e::add(&mut catalogue);
+    xades::add(&mut catalogue);
+    asic_s::add(&mut catalogue);
     catalogue.cases
 }
 
 impl Case {
-    /// Writes `<name>.ddoc` and its detached files into `folder`, and returns the container's path.
+    /// The name of the container's file.
+    pub fn file_name(&self) -> String {
+        format!("{}.{}", self.name, self.extension)
+    }
+
+    /// Writes the container and its detached files into `folder`, and returns the container's path.
     pub fn write_to(&self, folder: &Path) -> io::Result<PathBuf> {
         for (name, bytes) in &self.beside {
             fs::write(folder.join(name), bytes)?;
         }
-        let path = folder.join(format!("{}.ddoc", self.name));
+        let path = folder.join(self.file_name());
         fs::write(&path, &self.bytes)?;
         Ok(path)
+    }
+
+    /// Puts `bytes` beside the container as `<name>.bin`, where a detached signature or a token has its data.
+    fn accompany(&mut self, bytes: &[u8]) {
+        self.beside.push((format!("{}.bin", self.name), bytes.to_vec()));
     }
 
     /// Changes the container after signing.
@@ -85,6 +112,12 @@ struct Catalogue<'a> {
 
 impl Catalogue<'_> {
     fn add(&mut self, expect: Expect, label: &str, container: Container) -> &mut Case {
+        let case = self.add_bytes(expect, label, "ddoc", container.build(self.pki));
+        case.beside = container.detached_files();
+        case
+    }
+
+    fn add_bytes(&mut self, expect: Expect, label: &str, extension: &'static str, bytes: Vec<u8>) -> &mut Case {
         let (verdict, code) = match expect {
             Expect::Valid => ("valid", None),
             Expect::Unsigned => ("unsigned", None),
@@ -94,18 +127,13 @@ impl Catalogue<'_> {
             Expect::Unreadable(code) => ("unreadable", Some(code)),
         };
         let name = format!("{}_{label}", code.unwrap_or(verdict));
-        self.cases.push(Case {
-            name,
-            bytes: container.build(self.pki),
-            beside: container.detached_files(),
-            verdict,
-            code,
-        });
+        self.cases.push(Case { name, extension, bytes, beside: Vec::new(), verdict, code, also: &[] });
         self.cases.last_mut().expect("one was just added")
     }
 }
 
 const DOCUMENT: &[u8] = b"The undersigned agree that this document is a test, and that it binds nobody to anything.\n";
+const OTHER_DOCUMENT: &[u8] = b"The undersigned agree to something else altogether.\n";
 /// A well-formed SHA-1 digest of nothing in particular.
 const WRONG_DIGEST: &str = "AAAAAAAAAAAAAAAAAAAAAAAAAAA=";
 

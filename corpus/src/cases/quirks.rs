@@ -8,7 +8,7 @@ use super::{Catalogue, WRONG_DIGEST, document, holding, plain, signed};
 use crate::Digest;
 use crate::ddoc::Version::{V1_0, V1_1, V1_2, V1_3};
 use crate::ddoc::{Confirmation, DIGIDOC_XMLNS, DSIG_XMLNS, Signature};
-use crate::pki::{DigestInfo, Profile, Purpose, StringType};
+use crate::pki::{DigestInfo, Key, Profile, Purpose, StringType};
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_layouts(cases);
@@ -59,7 +59,7 @@ fn add_signers(cases: &mut Catalogue) {
             it.subject.string_type = string_type;
         })
     };
-    let odd_exponent = pki.signer_key(0).with_exponent(1_000_000_007);
+    let odd_exponent = Key::Rsa(pki.signer_key(0).rsa().clone().with_exponent(1_000_000_007));
     let signers = [
         ("odd-exponent", pki.issuer().issue(Profile::new("TEST SIGNER 0", Purpose::Signing), odd_exponent)),
         ("negative-modulus", pki.signer_with(1, |it| it.negative_modulus = true)),

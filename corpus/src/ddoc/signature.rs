@@ -131,7 +131,7 @@ impl Signature {
 
         let properties = (self.edit_properties)(&self.signed_properties(version, &id, &signer.certificate));
         let signed_info = (self.edit_signed_info)(&signed_info(version, &id, files, &properties));
-        let value = signer.key.sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
+        let value = signer.key.rsa().sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
         let unsigned_properties = self.confirmation.as_ref().map_or_else(String::new, |confirmation| {
             confirmation.to_xml(pki, version, number, &signer.certificate, &value, self.time)
         });
@@ -198,8 +198,8 @@ fn key_info(version: Version, id: &str, signer: &Credential) -> String {
     let (key_value, attributes) = if version == Version::V1_0 {
         (String::new(), format!(" Id=\"{id}-CERT\""))
     } else {
-        let modulus = leaf("Modulus", text::base64_lines(&signer.key.modulus()).trim_end());
-        let exponent = leaf("Exponent", &text::base64(&signer.key.exponent()));
+        let modulus = leaf("Modulus", text::base64_lines(&signer.key.rsa().modulus()).trim_end());
+        let exponent = leaf("Exponent", &text::base64(&signer.key.rsa().exponent()));
         (parent("KeyValue", &parent("RSAKeyValue", &(modulus + &exponent))), String::new())
     };
     let certificate = text::base64_lines(&signer.certificate.der);

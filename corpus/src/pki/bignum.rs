@@ -1,6 +1,6 @@
-//! The two big-number operations that dominate generation, done by AWS-LC's assembly.
+//! The big-number operations that dominate generation, done by AWS-LC's assembly.
 //!
-//! `aws-lc-rs` can neither derive a key from a seed nor sign with SHA-1 or 1024 bits, and `num-bigint` alone is
+//! `aws-lc-rs` can neither derive a key from a seed nor sign repeatably, with SHA-1 or with 1024 bits, and `num-bigint` alone is
 //! several times slower.
 
 #![allow(unsafe_code)]
@@ -9,6 +9,14 @@ use std::ptr::{self, NonNull};
 
 use aws_lc_sys as sys;
 use num_bigint::BigUint;
+
+use super::Curve;
+
+/// `value` in exactly `length` big-endian bytes.
+pub(super) fn to_bytes(value: &BigUint, length: usize) -> Vec<u8> {
+    let digits = value.to_bytes_be();
+    [vec![0; length - digits.len()], digits].concat()
+}
 
 /// `base` to the power `exponent`, modulo an odd `modulus`.
 pub(super) fn mod_pow(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> BigUint {
@@ -43,6 +51,44 @@ pub(super) fn is_prime(candidate: &BigUint) -> bool {
     };
     assert!(answer >= 0, "out of memory");
     answer == 1
+}
+
+/// The order of the curve's generator.
+pub(super) fn order(curve: Curve) -> BigUint {
+    let order = Number::new(&BigUint::ZERO);
+    // SAFETY: the group is static, the number is live, and the scratch space may be null.
+    let status = unsafe { sys::EC_GROUP_get_order(group(curve), order.0.as_ptr(), ptr::null_mut()) };
+    assert_eq!(status, 1, "out of memory");
+    order.to_biguint()
+}
+
+/// The coordinates of the curve's generator times `scalar`.
+pub(super) fn multiply_generator(curve: Curve, scalar: &BigUint) -> [BigUint; 2] {
+    let [scalar, x, y] = [scalar, &BigUint::ZERO, &BigUint::ZERO].map(Number::new);
+    let (group, scratch) = (group(curve), Scratch::new());
+    // SAFETY: the group is static, and the numbers and the scratch space are live and distinct. The second point and
+    // its scalar may both be null. The product is checked before use, and freed once after its last.
+    let found = unsafe {
+        let (product, scratch) = (sys::EC_POINT_new(group), scratch.0.as_ptr());
+        assert!(!product.is_null(), "out of memory");
+        let found = sys::EC_POINT_mul(group, product, scalar.0.as_ptr(), ptr::null(), ptr::null(), scratch) == 1
+            && sys::EC_POINT_get_affine_coordinates_GFp(group, product, x.0.as_ptr(), y.0.as_ptr(), scratch) == 1;
+        sys::EC_POINT_free(product);
+        found
+    };
+    assert!(found, "the scalar must not be a multiple of the order");
+    [x.to_biguint(), y.to_biguint()]
+}
+
+fn group(curve: Curve) -> *const sys::EC_GROUP {
+    // SAFETY: the functions have no preconditions.
+    unsafe {
+        match curve {
+            Curve::P256 => sys::EC_group_p256(),
+            Curve::P384 => sys::EC_group_p384(),
+            Curve::P521 => sys::EC_group_p521(),
+        }
+    }
 }
 
 struct Number(NonNull<sys::BIGNUM>);

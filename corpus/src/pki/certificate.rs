@@ -3,10 +3,9 @@
 use time::UtcDateTime;
 use time::macros::utc_datetime;
 
-use super::{DigestInfo, Key, Name, der};
+use super::{Key, Name, der};
 use crate::{Digest, text};
 
-const RSA_ENCRYPTION: &[u32] = &[1, 2, 840, 113549, 1, 1, 1];
 const SUBJECT_KEY_ID: &[u32] = &[2, 5, 29, 14];
 const KEY_USAGE: &[u32] = &[2, 5, 29, 15];
 const BASIC_CONSTRAINTS: &[u32] = &[2, 5, 29, 19];
@@ -17,6 +16,7 @@ const EXTENDED_KEY_USAGE: &[u32] = &[2, 5, 29, 37];
 const PRACTICE_STATEMENT: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 2, 1];
 const USER_NOTICE: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 2, 2];
 const CLIENT_AUTHENTICATION: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 3, 2];
+const TIME_STAMPING: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 3, 8];
 const OCSP_SIGNING: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 3, 9];
 // The arc 2.999 is reserved for examples.
 const TEST_POLICY: &[u32] = &[2, 999, 1];
@@ -27,6 +27,12 @@ const UNKNOWN_EXTENSION: &[u32] = &[2, 999, 2];
 pub enum Purpose {
     /// Issuing certificates.
     Authority,
+    /// Issuing CRLs, as a CA that may not issue certificates.
+    CrlSigning,
+    /// Signing time-stamp tokens.
+    TimeStamping,
+    /// Receiving keys, and signing nothing.
+    Encryption,
     /// Signing OCSP responses.
     OcspSigning,
     /// Signing documents: nonRepudiation alone.
@@ -52,6 +58,10 @@ pub struct Profile {
     pub not_after: UtcDateTime,
     /// The hash function of the issuer's signature.
     pub digest: Digest,
+    /// Whether its basic constraints call it a CA.
+    pub is_authority: bool,
+    /// How many CAs may stand below it.
+    pub path_length: Option<u8>,
     /// Whether the modulus lacks the leading zero that keeps it positive.
     pub negative_modulus: bool,
     /// Whether it has a critical extension that no verifier knows.
@@ -116,16 +126,23 @@ impl Profile {
             not_before: utc_datetime!(2000-01-01 0:00),
             not_after: utc_datetime!(2040-01-01 0:00),
             digest: Digest::Sha1,
+            is_authority: matches!(purpose, Purpose::Authority | Purpose::CrlSigning),
+            path_length: None,
             negative_modulus: false,
             unknown_critical_extension: false,
         }
+    }
+
+    /// The same, to be signed with SHA-256.
+    pub fn modern(common_name: &str, purpose: Purpose) -> Profile {
+        Profile { digest: Digest::Sha256, ..Profile::new(common_name, purpose) }
     }
 
     fn certify(&self, key: &Key, issuer: &Name, issuer_key_hash: &[u8], issuer_key: &Key) -> Certificate {
         const VERSION_3: u8 = 2;
         let public_key = self.public_key(key);
         let key_hash = Digest::Sha1.of(&public_key);
-        let algorithm = der::algorithm(self.digest.with_rsa_oid());
+        let algorithm = issuer_key.signature_algorithm(self.digest);
         let signed = der::sequence(&[
             &der::constructed(0, &der::unsigned(&[VERSION_3])),
             &der::unsigned(&self.serial.to_be_bytes()),
@@ -133,10 +150,10 @@ impl Profile {
             &issuer.to_der(),
             &der::sequence(&[&der::validity_time(self.not_before), &der::validity_time(self.not_after)]),
             &self.subject.to_der(),
-            &der::sequence(&[&der::algorithm(RSA_ENCRYPTION), &der::bit_string(0, &public_key)]),
+            &der::sequence(&[&key.algorithm(), &der::bit_string(0, &public_key)]),
             &der::constructed(3, &self.extensions(&key_hash, issuer_key_hash)),
         ]);
-        let signature = issuer_key.sign(&signed, self.digest, DigestInfo::Standard);
+        let signature = issuer_key.sign(&signed, self.digest);
         Certificate {
             der: der::sequence(&[&signed, &algorithm, &der::bit_string(0, &signature)]),
             serial: self.serial,
@@ -148,25 +165,32 @@ impl Profile {
     }
 
     fn public_key(&self, key: &Key) -> Vec<u8> {
+        let key = match key {
+            Key::Rsa(key) => key,
+            Key::Ecdsa(key) => return key.point(),
+        };
         let modulus = key.modulus();
         let modulus = if self.negative_modulus { der::value(der::INTEGER, &modulus) } else { der::unsigned(&modulus) };
         der::sequence(&[&modulus, &der::unsigned(&key.exponent())])
     }
 
     fn extensions(&self, key_hash: &[u8], issuer_key_hash: &[u8]) -> Vec<u8> {
-        let is_authority = if self.purpose == Purpose::Authority { der::TRUE } else { &[] };
+        let is_authority = if self.is_authority { der::TRUE } else { &[] };
+        let path_length = self.path_length.map(|length| der::unsigned(&[length])).unwrap_or_default();
         let usage = self.purpose.key_usage();
         let mut extensions = vec![
-            der::extension(BASIC_CONSTRAINTS, true, &der::sequence(&[is_authority])),
+            der::extension(BASIC_CONSTRAINTS, true, &der::sequence(&[is_authority, &path_length])),
             der::extension(KEY_USAGE, true, &der::bit_string(usage.trailing_zeros() as u8, &[usage])),
             der::extension(SUBJECT_KEY_ID, false, &der::octet_string(key_hash)),
-            der::extension(AUTHORITY_KEY_ID, false, &der::sequence(&[&der::primitive(0, issuer_key_hash)])),
+            authority_key_id(issuer_key_hash),
             // These two decide nothing. They bring a certificate near the size, and the parsing cost, of a real one.
             der::extension(CERTIFICATE_POLICIES, false, &policies()),
             der::extension(CRL_DISTRIBUTION_POINTS, false, &distribution_points()),
         ];
         if let Some(usage) = self.purpose.extended_key_usage() {
-            extensions.push(der::extension(EXTENDED_KEY_USAGE, false, &der::sequence(&[&der::oid(usage)])));
+            // RFC 3161, section 2.3.
+            let critical = self.purpose == Purpose::TimeStamping;
+            extensions.push(der::extension(EXTENDED_KEY_USAGE, critical, &der::sequence(&[&der::oid(usage)])));
         }
         if self.unknown_critical_extension {
             extensions.push(der::extension(UNKNOWN_EXTENSION, true, der::NULL));
@@ -179,12 +203,16 @@ impl Purpose {
     fn key_usage(self) -> u8 {
         const DIGITAL_SIGNATURE: u8 = 0x80;
         const NON_REPUDIATION: u8 = 0x40;
-        const CERTIFICATE_AND_CRL_SIGNING: u8 = 0x06;
+        const KEY_ENCIPHERMENT: u8 = 0x20;
+        const CERTIFICATE_SIGNING: u8 = 0x04;
+        const CRL_SIGNING: u8 = 0x02;
         match self {
-            Purpose::Authority => DIGITAL_SIGNATURE | CERTIFICATE_AND_CRL_SIGNING,
+            Purpose::Authority => DIGITAL_SIGNATURE | CERTIFICATE_SIGNING | CRL_SIGNING,
+            Purpose::CrlSigning => CRL_SIGNING,
+            Purpose::Encryption => KEY_ENCIPHERMENT,
             Purpose::OcspSigning | Purpose::Authentication => DIGITAL_SIGNATURE,
             Purpose::Signing => NON_REPUDIATION,
-            Purpose::SigningAndAuthentication => DIGITAL_SIGNATURE | NON_REPUDIATION,
+            Purpose::SigningAndAuthentication | Purpose::TimeStamping => DIGITAL_SIGNATURE | NON_REPUDIATION,
         }
     }
 
@@ -192,9 +220,14 @@ impl Purpose {
         match self {
             Purpose::OcspSigning => Some(OCSP_SIGNING),
             Purpose::Authentication => Some(CLIENT_AUTHENTICATION),
-            Purpose::Authority | Purpose::Signing | Purpose::SigningAndAuthentication => None,
+            Purpose::TimeStamping => Some(TIME_STAMPING),
+            _ => None,
         }
     }
+}
+
+pub(super) fn authority_key_id(key_hash: &[u8]) -> Vec<u8> {
+    der::extension(AUTHORITY_KEY_ID, false, &der::sequence(&[&der::primitive(0, key_hash)]))
 }
 
 fn policies() -> Vec<u8> {

@@ -2,19 +2,20 @@
 
 use time::UtcDateTime;
 
-pub(super) const NULL: &[u8] = &[0x05, 0];
-pub(super) const TRUE: &[u8] = &[0x01, 1, 0xff];
+pub(crate) const NULL: &[u8] = &[0x05, 0];
+pub(crate) const TRUE: &[u8] = &[0x01, 1, 0xff];
 
-pub(super) const INTEGER: u8 = 0x02;
-pub(super) const ENUMERATED: u8 = 0x0a;
-pub(super) const UTF8_STRING: u8 = 0x0c;
-pub(super) const PRINTABLE_STRING: u8 = 0x13;
-pub(super) const TELETEX_STRING: u8 = 0x14;
-pub(super) const IA5_STRING: u8 = 0x16;
-pub(super) const BMP_STRING: u8 = 0x1e;
-pub(super) const SET: u8 = 0x31;
+pub(crate) const INTEGER: u8 = 0x02;
+pub(crate) const ENUMERATED: u8 = 0x0a;
+pub(crate) const UTF8_STRING: u8 = 0x0c;
+pub(crate) const PRINTABLE_STRING: u8 = 0x13;
+pub(crate) const TELETEX_STRING: u8 = 0x14;
+pub(crate) const IA5_STRING: u8 = 0x16;
+pub(crate) const BMP_STRING: u8 = 0x1e;
+pub(crate) const SEQUENCE: u8 = 0x30;
+pub(crate) const SET: u8 = 0x31;
 
-pub(super) fn value(tag: u8, content: &[u8]) -> Vec<u8> {
+pub(crate) fn value(tag: u8, content: &[u8]) -> Vec<u8> {
     match u8::try_from(content.len()) {
         Ok(short @ ..0x80) => [&[tag, short], content].concat(),
         _ => {
@@ -26,36 +27,49 @@ pub(super) fn value(tag: u8, content: &[u8]) -> Vec<u8> {
 }
 
 /// A SEQUENCE. An optional member is left out by passing it empty.
-pub(super) fn sequence(members: &[&[u8]]) -> Vec<u8> {
-    value(0x30, &members.concat())
+pub(crate) fn sequence(members: &[&[u8]]) -> Vec<u8> {
+    value(SEQUENCE, &members.concat())
+}
+
+/// The content of a SET OF, which DER has in ascending order.
+pub(crate) fn sorted(members: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    let mut members = Vec::from_iter(members);
+    members.sort_unstable();
+    members.dedup();
+    members.concat()
+}
+
+/// A constructed value of indefinite length, which only BER allows.
+pub(crate) fn indefinite(tag: u8, content: &[u8]) -> Vec<u8> {
+    [&[tag, 0x80], content, &[0, 0]].concat()
 }
 
 /// A constructed, context-specific `[number]`.
-pub(super) fn constructed(number: u8, content: &[u8]) -> Vec<u8> {
+pub(crate) fn constructed(number: u8, content: &[u8]) -> Vec<u8> {
     value(0xa0 | number, content)
 }
 
 /// A primitive, context-specific `[number]`.
-pub(super) fn primitive(number: u8, content: &[u8]) -> Vec<u8> {
+pub(crate) fn primitive(number: u8, content: &[u8]) -> Vec<u8> {
     value(0x80 | number, content)
 }
 
-pub(super) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
+pub(crate) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
     match without_leading_zeros(big_endian) {
         digits @ [..0x80, ..] => value(INTEGER, digits),
         digits => value(INTEGER, &[&[0], digits].concat()),
     }
 }
 
-pub(super) fn bit_string(unused_bits: u8, bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn bit_string(unused_bits: u8, bytes: &[u8]) -> Vec<u8> {
     value(0x03, &[&[unused_bits], bytes].concat())
 }
 
-pub(super) fn octet_string(bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn octet_string(bytes: &[u8]) -> Vec<u8> {
     value(0x04, bytes)
 }
 
-pub(super) fn oid(arcs: &[u32]) -> Vec<u8> {
+pub(crate) fn oid(arcs: &[u32]) -> Vec<u8> {
     let mut content = Vec::new();
     for &arc in [arcs[0] * 40 + arcs[1]].iter().chain(&arcs[2..]) {
         let leading_groups = arc.checked_ilog2().unwrap_or(0) / 7;
@@ -66,21 +80,21 @@ pub(super) fn oid(arcs: &[u32]) -> Vec<u8> {
 }
 
 /// An AlgorithmIdentifier with NULL parameters.
-pub(super) fn algorithm(arcs: &[u32]) -> Vec<u8> {
+pub(crate) fn algorithm(arcs: &[u32]) -> Vec<u8> {
     sequence(&[&oid(arcs), NULL])
 }
 
 /// An Extension, as certificates and OCSP responses share it.
-pub(super) fn extension(arcs: &[u32], critical: bool, content: &[u8]) -> Vec<u8> {
+pub(crate) fn extension(arcs: &[u32], critical: bool, content: &[u8]) -> Vec<u8> {
     sequence(&[&oid(arcs), if critical { TRUE } else { &[] }, &octet_string(content)])
 }
 
-pub(super) fn generalized_time(time: UtcDateTime) -> Vec<u8> {
+pub(crate) fn generalized_time(time: UtcDateTime) -> Vec<u8> {
     value(0x18, time_digits(time).as_bytes())
 }
 
 /// A validity date, whose type depends on the year (RFC 5280, section 4.1.2.5).
-pub(super) fn validity_time(time: UtcDateTime) -> Vec<u8> {
+pub(crate) fn validity_time(time: UtcDateTime) -> Vec<u8> {
     match time.year() {
         1950..2050 => value(0x17, &time_digits(time).as_bytes()[2..]),
         _ => generalized_time(time),

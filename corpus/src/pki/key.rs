@@ -1,151 +1,53 @@
-//! Seeded RSA keys and PKCS #1 v1.5 signatures.
+//! A private key of either kind, as ASN.1 structures use it.
 
-use std::collections::HashMap;
-use std::sync::Mutex;
+use super::{DigestInfo, EcdsaKey, RsaKey, der};
+use crate::Digest;
 
-use num_bigint::BigUint;
+const RSA_ENCRYPTION: &[u32] = &[1, 2, 840, 113549, 1, 1, 1];
+const EC_PUBLIC_KEY: &[u32] = &[1, 2, 840, 10045, 2, 1];
 
-use super::{bignum, der};
-use crate::{Digest, random};
-
-const USUAL_EXPONENT: u32 = 65537;
-
-/// An RSA private key.
+/// A private key.
 #[derive(Clone, Debug)]
-pub struct Key {
-    modulus: BigUint,
-    exponent: u32,
-    /// Each prime, with the private exponent modulo one less than it.
-    factors: [(BigUint, BigUint); 2],
-    q_inverse: BigUint,
-}
-
-/// How a signature names its hash function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DigestInfo {
-    /// With NULL parameters, as RFC 8017 has it.
-    Standard,
-    /// Without parameters, as some smart-card software wrote it.
-    WithoutNull,
-    /// Not at all, which no verifier should accept.
-    Absent,
+pub enum Key {
+    /// An RSA key.
+    Rsa(RsaKey),
+    /// An ECDSA key.
+    Ecdsa(EcdsaKey),
 }
 
 impl Key {
-    fn new(p: BigUint, q: BigUint, exponent: u32) -> Key {
-        let with_private_exponent = |prime: BigUint| {
-            let private = BigUint::from(exponent).modinv(&(&prime - 1u8)).expect("the exponent must suit the primes");
-            (prime, private)
-        };
-        let (modulus, q_inverse) = (&p * &q, q.modinv(&p).expect("distinct primes are coprime"));
-        Key { modulus, exponent, factors: [p, q].map(with_private_exponent), q_inverse }
+    /// The key, for a use that only RSA has. Panics if it is of another kind.
+    pub fn rsa(&self) -> &RsaKey {
+        match self {
+            Key::Rsa(key) => key,
+            Key::Ecdsa(_) => panic!("DigiDoc and PSS need an RSA key"),
+        }
     }
 
-    /// The key with the same modulus and another public exponent, which should be a large prime.
-    pub fn with_exponent(self, exponent: u32) -> Key {
-        let [(p, _), (q, _)] = self.factors;
-        Key::new(p, q, exponent)
-    }
-
-    /// The modulus, big-endian and without leading zeros.
-    pub fn modulus(&self) -> Vec<u8> {
-        self.modulus.to_bytes_be()
-    }
-
-    /// The public exponent, big-endian and without leading zeros.
-    pub fn exponent(&self) -> Vec<u8> {
-        BigUint::from(self.exponent).to_bytes_be()
-    }
-
-    /// Signs `message` as RFC 8017, section 8.2.1, describes.
-    pub fn sign(&self, message: &[u8], digest: Digest, form: DigestInfo) -> Vec<u8> {
-        let hash = digest.of(message);
-        let named_by = |algorithm: &[u8]| der::sequence(&[algorithm, &der::octet_string(&hash)]);
-        let payload = match form {
-            DigestInfo::Standard => named_by(&der::algorithm(digest.oid())),
-            DigestInfo::WithoutNull => named_by(&der::sequence(&[&der::oid(digest.oid())])),
-            DigestInfo::Absent => hash,
-        };
-        let length = self.modulus.bits().div_ceil(8) as usize;
-        let block = [&[0, 1][..], &vec![0xff; length - payload.len() - 3], &[0], &payload].concat();
-        let signature = self.private_operation(&BigUint::from_bytes_be(&block)).to_bytes_be();
-        [vec![0; length - signature.len()], signature].concat()
-    }
-
-    /// RSASP1 by the Chinese remainder theorem (RFC 8017, section 5.2.1).
-    fn private_operation(&self, block: &BigUint) -> BigUint {
-        let [(p, dp), (q, dq)] = &self.factors;
-        let (mod_p, mod_q) = (bignum::mod_pow(block, dp, p), bignum::mod_pow(block, dq, q));
-        (mod_p + p - &mod_q % p) * &self.q_inverse % p * q + mod_q
-    }
-}
-
-/// Numbered keys. Finding primes is the slow part, so each key is a different pair from a shared, growing pool:
-/// a hundred primes give five thousand keys.
-#[derive(Debug)]
-pub(super) struct KeyPool {
-    seed: u64,
-    purpose: &'static str,
-    primes: Mutex<HashMap<(usize, u64), BigUint>>,
-}
-
-impl KeyPool {
-    pub(super) fn new(seed: u64, purpose: &'static str) -> KeyPool {
-        KeyPool { seed, purpose, primes: Mutex::default() }
-    }
-
-    pub(super) fn key(&self, bits: usize, number: u64) -> Key {
-        let (larger, smaller) = nth_pair(number);
-        Key::new(self.prime(bits / 2, larger), self.prime(bits / 2, smaller), USUAL_EXPONENT)
-    }
-
-    fn prime(&self, bits: usize, index: u64) -> BigUint {
-        let mut primes = self.primes.lock().expect("no search for a prime has panicked");
-        primes.entry((bits, index)).or_insert_with(|| self.find_prime(bits, index)).clone()
-    }
-
-    fn find_prime(&self, bits: usize, index: u64) -> BigUint {
-        let mut rng = random::stream(self.seed, &format!("{} prime {index} of {bits} bits", self.purpose));
-        let mut bytes = vec![0; bits / 8];
-        loop {
-            random::fill(&mut rng, &mut bytes);
-            // With its top two bits set, any two candidates multiply to a modulus of full length.
-            bytes[0] |= 0xc0;
-            bytes[bits / 8 - 1] |= 1;
-            let candidate = BigUint::from_bytes_be(&bytes);
-            if &candidate % USUAL_EXPONENT != BigUint::from(1u8) && bignum::is_prime(&candidate) {
-                return candidate;
+    /// Signs `message` with PKCS #1 v1.5, or with ECDSA in DER.
+    pub fn sign(&self, message: &[u8], digest: Digest) -> Vec<u8> {
+        match self {
+            Key::Rsa(key) => key.sign(message, digest, DigestInfo::Standard),
+            Key::Ecdsa(key) => {
+                let [r, s] = key.sign(message, digest);
+                der::sequence(&[&der::unsigned(&r), &der::unsigned(&s)])
             }
         }
     }
-}
 
-/// Counts through (1, 0), (2, 0), (2, 1), (3, 0) and so on.
-fn nth_pair(number: u64) -> (u64, u64) {
-    let larger = (8 * number + 1).isqrt().div_ceil(2);
-    (larger, number - larger * (larger - 1) / 2)
-}
-
-#[cfg(test)]
-mod tests {
-    use aws_lc_rs::signature::{RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY as RSA_SHA1, RsaPublicKeyComponents};
-
-    use super::*;
-
-    #[test]
-    fn every_pair_comes_once() {
-        let expected: Vec<_> = (1..300).flat_map(|larger| (0..larger).map(move |smaller| (larger, smaller))).collect();
-        assert!((0..expected.len() as u64).map(nth_pair).eq(expected));
+    /// The AlgorithmIdentifier of what [`Key::sign`] makes.
+    pub(super) fn signature_algorithm(&self, digest: Digest) -> Vec<u8> {
+        match self {
+            Key::Rsa(_) => der::algorithm(digest.with_rsa_oid()),
+            Key::Ecdsa(_) => der::sequence(&[&der::oid(digest.with_ecdsa_oid())]),
+        }
     }
 
-    #[test]
-    fn a_stock_verifier_accepts_only_the_standard_form() {
-        let pool = KeyPool::new(0, "test");
-        for key in [pool.key(1024, 0), pool.key(2048, 0), pool.key(1024, 1).with_exponent(1_000_000_007)] {
-            let public = RsaPublicKeyComponents { n: key.modulus(), e: key.exponent() };
-            let accepts = |form| public.verify(&RSA_SHA1, b"text", &key.sign(b"text", Digest::Sha1, form)).is_ok();
-            assert!(accepts(DigestInfo::Standard));
-            assert!(!accepts(DigestInfo::WithoutNull) && !accepts(DigestInfo::Absent));
+    /// The AlgorithmIdentifier of the public key.
+    pub(super) fn algorithm(&self) -> Vec<u8> {
+        match self {
+            Key::Rsa(_) => der::algorithm(RSA_ENCRYPTION),
+            Key::Ecdsa(key) => der::sequence(&[&der::oid(EC_PUBLIC_KEY), &der::oid(key.curve().oid())]),
         }
     }
 }

@@ -36,7 +36,7 @@ impl Name {
         Name { common_name: common_name.into(), string_type: StringType::Utf8, id_code: None }
     }
 
-    pub(super) fn to_der(&self) -> Vec<u8> {
+    pub(crate) fn to_der(&self) -> Vec<u8> {
         let attribute =
             |arc, value: Vec<u8>| der::value(der::SET, &der::sequence(&[&der::oid(&[2, 5, 4, arc]), &value]));
         let printable = |text: &str| der::value(der::PRINTABLE_STRING, text.as_bytes());

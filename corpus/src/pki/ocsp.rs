@@ -2,7 +2,7 @@
 
 use time::UtcDateTime;
 
-use super::{Certificate, DigestInfo, Key, Name, der};
+use super::{Certificate, Key, Name, der};
 use crate::Digest;
 
 const BASIC_RESPONSE: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 1];
@@ -89,8 +89,8 @@ impl Response {
         let certificates = self.certificate.as_ref().map(|only| der::constructed(0, &der::sequence(&[&only.der])));
         let basic = der::sequence(&[
             &signed,
-            &der::algorithm(self.digest.with_rsa_oid()),
-            &der::bit_string(self.declared_unused_bits, &key.sign(&signed, self.digest, DigestInfo::Standard)),
+            &key.signature_algorithm(self.digest),
+            &der::bit_string(self.declared_unused_bits, &key.sign(&signed, self.digest)),
             &certificates.unwrap_or_default(),
         ]);
         let body = der::sequence(&[&der::oid(BASIC_RESPONSE), &der::octet_string(&basic)]);

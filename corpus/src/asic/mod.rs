@@ -1,0 +1,16 @@
+//! Associated signature containers (ETSI EN 319 162-1), and BDOC 2.1 among them.
+
+mod data;
+mod extended;
+pub(crate) mod properties;
+mod simple;
+mod xades;
+mod zip;
+
+pub use data::{Data, DataFile};
+pub use extended::Extended;
+pub use simple::Simple;
+pub use xades::{Ocsp, Xades};
+pub use zip::{Entry, Placement, Zip};
+
+const ASIC: (&str, &str) = ("asic", "http://uri.etsi.org/02918/v1.2.1#");

@@ -1,0 +1,268 @@
+//! A streaming ZIP writer (APPNOTE 6.3). A library would refuse to repeat, hide or overlap entries.
+
+use std::io::{self, Write};
+
+use flate2::write::DeflateEncoder;
+use flate2::{Compression, Crc};
+
+use super::Data;
+
+/// Beyond this much data, some size or offset may not fit 32 bits.
+const ZIP64_THRESHOLD: u64 = 0xf000_0000;
+/// The time and date of every entry: noon on 15 June 2020.
+const MODIFIED: [u8; 4] = [0x00, 0x60, 0xcf, 0x50];
+
+/// The entries of a container, open to change before they are written.
+#[derive(Clone, Debug)]
+pub struct Zip {
+    /// The entries, in order.
+    pub entries: Vec<Entry>,
+    /// Whether ZIP64 is used even if nothing needs it.
+    pub zip64: bool,
+}
+
+/// A file in a ZIP.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// Its path.
+    pub name: String,
+    /// Its content.
+    pub data: Data,
+    /// Whether it is deflated, with its sizes in a data descriptor, or stored.
+    pub deflated: bool,
+    /// Where it stands.
+    pub placement: Placement,
+}
+
+/// Where an entry stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// After the one before, and in the central directory.
+    Usual,
+    /// After the one before, but not in the central directory.
+    Hidden,
+    /// Only in the central directory, which points at the data of the one before.
+    Overlapping,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sizes {
+    crc: u32,
+    packed: u64,
+    unpacked: u64,
+}
+
+impl Zip {
+    /// A ZIP of these entries.
+    pub fn new(entries: impl IntoIterator<Item = Entry>) -> Zip {
+        Zip { entries: entries.into_iter().collect(), zip64: false }
+    }
+
+    /// Deflates all entries but `mimetype`.
+    pub fn deflated(mut self) -> Zip {
+        self.entries.iter_mut().for_each(|entry| entry.deflated = entry.name != "mimetype");
+        self
+    }
+
+    /// Adds an entry at the end.
+    pub fn with(mut self, entry: Entry) -> Zip {
+        self.entries.push(entry);
+        self
+    }
+
+    /// Removes an entry, which must be there.
+    pub fn without(mut self, name: &str) -> Zip {
+        self.entries.remove(self.position(name));
+        self
+    }
+
+    /// Changes an entry, which must be text in memory.
+    pub fn edit(mut self, name: &str, edit: impl FnOnce(&str) -> String) -> Zip {
+        let position = self.position(name);
+        let Data::Bytes(bytes) = &mut self.entries[position].data else { panic!("{name} is not in memory") };
+        *bytes = edit(str::from_utf8(bytes).expect("only text is edited")).into();
+        self
+    }
+
+    /// The ZIP's bytes.
+    pub fn build(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.write_to(&mut bytes).expect("writing to memory does not fail");
+        bytes
+    }
+
+    /// Streams the ZIP to `out`, in memory that does not grow with [`Data::Generated`].
+    pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
+        let zip64 = self.zip64 || self.entries.iter().map(|entry| entry.data.size()).sum::<u64>() > ZIP64_THRESHOLD;
+        let (mut directory, mut offset, mut data_offset) = (Vec::new(), 0, 0);
+        for entry in &self.entries {
+            let known = if entry.deflated { Sizes::default() } else { entry.stored_sizes() };
+            if entry.placement == Placement::Overlapping {
+                directory.push(entry.directory_header(known, data_offset, zip64));
+                continue;
+            }
+            let header = entry.local_header(known, zip64);
+            out.write_all(&header)?;
+            let (sizes, descriptor) = if entry.deflated {
+                let sizes = entry.deflate(&mut out)?;
+                (sizes, sizes.descriptor(zip64))
+            } else {
+                entry.data.try_for_each_piece(|piece| out.write_all(piece))?;
+                (known, Vec::new())
+            };
+            out.write_all(&descriptor)?;
+            if entry.placement == Placement::Usual {
+                directory.push(entry.directory_header(sizes, offset, zip64));
+            }
+            data_offset = offset + header.len() as u64;
+            offset = data_offset + sizes.packed + descriptor.len() as u64;
+        }
+        let (count, directory) = (directory.len() as u64, directory.concat());
+        out.write_all(&directory)?;
+        out.write_all(&end_records(count, directory.len() as u64, offset, zip64))?;
+        out.flush()
+    }
+
+    fn position(&self, name: &str) -> usize {
+        self.entries.iter().position(|entry| entry.name == name).unwrap_or_else(|| panic!("no entry {name}"))
+    }
+}
+
+impl Entry {
+    /// A stored entry.
+    pub fn new(name: &str, data: impl Into<Data>) -> Entry {
+        Entry { name: name.into(), data: data.into(), deflated: false, placement: Placement::Usual }
+    }
+
+    fn stored_sizes(&self) -> Sizes {
+        let mut crc = Crc::new();
+        self.data.for_each_piece(|piece| crc.update(piece));
+        Sizes { crc: crc.sum(), packed: self.data.size(), unpacked: self.data.size() }
+    }
+
+    fn deflate(&self, out: impl Write) -> io::Result<Sizes> {
+        let (mut crc, mut encoder) = (Crc::new(), DeflateEncoder::new(out, Compression::default()));
+        self.data.try_for_each_piece(|piece| {
+            crc.update(piece);
+            encoder.write_all(piece)
+        })?;
+        encoder.try_finish()?;
+        Ok(Sizes { crc: crc.sum(), packed: encoder.total_out(), unpacked: self.data.size() })
+    }
+
+    fn local_header(&self, sizes: Sizes, zip64: bool) -> Vec<u8> {
+        // ASiC forbids an extra field here, so that the media type stands at a fixed offset.
+        let zip64 = zip64 && self.name != "mimetype";
+        let extra = zip64_extra(&[sizes.unpacked, sizes.packed], zip64);
+        [b"PK\x03\x04", &self.shared_fields(sizes, &extra, zip64)[..], self.name.as_bytes(), &extra].concat()
+    }
+
+    fn directory_header(&self, sizes: Sizes, offset: u64, zip64: bool) -> Vec<u8> {
+        const NO_COMMENT_DISK_OR_ATTRIBUTES: &[u8] = &[0; 10];
+        let extra = zip64_extra(&[sizes.unpacked, sizes.packed, offset], zip64);
+        let (fields, offset) = (self.shared_fields(sizes, &extra, zip64), narrow(offset, zip64));
+        [
+            b"PK\x01\x02",
+            &version(zip64)[..],
+            &fields,
+            NO_COMMENT_DISK_OR_ATTRIBUTES,
+            &offset,
+            self.name.as_bytes(),
+            &extra,
+        ]
+        .concat()
+    }
+
+    /// From the version needed to the length of the extra field, both headers are alike.
+    fn shared_fields(&self, sizes: Sizes, extra: &[u8], zip64: bool) -> Vec<u8> {
+        const HAS_DESCRIPTOR: u16 = 1 << 3;
+        const UTF8_NAME: u16 = 1 << 11;
+        let (flags, method) = if self.deflated { (UTF8_NAME | HAS_DESCRIPTOR, 8u16) } else { (UTF8_NAME, 0) };
+        [
+            &version(zip64)[..],
+            &flags.to_le_bytes(),
+            &method.to_le_bytes(),
+            &MODIFIED,
+            &sizes.crc.to_le_bytes(),
+            &narrow(sizes.packed, zip64),
+            &narrow(sizes.unpacked, zip64),
+            &(self.name.len() as u16).to_le_bytes(),
+            &(extra.len() as u16).to_le_bytes(),
+        ]
+        .concat()
+    }
+}
+
+impl Sizes {
+    fn descriptor(self, zip64: bool) -> Vec<u8> {
+        let width = if zip64 { 8 } else { 4 };
+        let [packed, unpacked] = [self.packed, self.unpacked].map(u64::to_le_bytes);
+        [b"PK\x07\x08", &self.crc.to_le_bytes(), &packed[..width], &unpacked[..width]].concat()
+    }
+}
+
+fn version(zip64: bool) -> [u8; 2] {
+    [if zip64 { 45 } else { 20 }, 0]
+}
+
+/// A 32-bit field, or the mark that sends a reader to its ZIP64 twin.
+fn narrow(value: u64, zip64: bool) -> [u8; 4] {
+    if zip64 { [0xff; 4] } else { u32::try_from(value).expect("more would have brought ZIP64").to_le_bytes() }
+}
+
+fn wide(values: &[u64]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+fn zip64_extra(values: &[u64], zip64: bool) -> Vec<u8> {
+    if zip64 { [vec![1, 0, 8 * values.len() as u8, 0], wide(values)].concat() } else { Vec::new() }
+}
+
+fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
+    const FIRST_DISK: &[u8] = &[0; 4];
+    const ONE_DISK: &[u8] = &[1, 0, 0, 0];
+    const NO_COMMENT: &[u8] = &[0; 2];
+    let short_count =
+        if zip64 { u16::MAX } else { u16::try_from(count).expect("so many entries need ZIP64") }.to_le_bytes();
+    let end = [
+        b"PK\x05\x06",
+        FIRST_DISK,
+        &short_count,
+        &short_count,
+        &narrow(size, zip64),
+        &narrow(offset, zip64),
+        NO_COMMENT,
+    ]
+    .concat();
+    if !zip64 {
+        return end;
+    }
+    let record =
+        [&version(true)[..], &version(true), FIRST_DISK, FIRST_DISK, &wide(&[count, count, size, offset])].concat();
+    let locator = [b"PK\x06\x07", FIRST_DISK, &wide(&[offset + size]), ONE_DISK].concat();
+    [b"PK\x06\x06".to_vec(), wide(&[record.len() as u64]), record, locator, end].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Cursor, Read};
+
+    use super::*;
+
+    #[test]
+    fn a_stock_reader_gets_every_layout_back() {
+        let data = Data::Generated { size: 200_001, seed: 0 };
+        let mut expected = Vec::new();
+        data.for_each_piece(|piece| expected.extend_from_slice(piece));
+        let stored = Zip::new([Entry::new("mimetype", "a/b"), Entry::new("õ.bin", data)]);
+        for (zip, share) in [(stored.clone(), 1.0..1.01), (stored.deflated(), 0.5..0.6)] {
+            for zip64 in [false, true] {
+                let (bytes, mut found) = (Zip { zip64, ..zip.clone() }.build(), Vec::new());
+                assert!(share.contains(&(bytes.len() as f64 / expected.len() as f64)), "{} bytes", bytes.len());
+                let mut archive = ::zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+                archive.by_name("õ.bin").unwrap().read_to_end(&mut found).unwrap();
+                assert!(found == expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! CMS SignedData (RFC 5652) and time-stamp tokens (RFC 3161).
+
+mod signed_data;
+mod signer_info;
+mod stamp;
+
+pub use signed_data::SignedData;
+pub use signer_info::SignerInfo;
+pub use stamp::Stamp;

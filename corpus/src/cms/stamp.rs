@@ -1,0 +1,75 @@
+//! Time-stamp tokens.
+
+use time::UtcDateTime;
+
+use super::{SignedData, SignerInfo};
+use crate::pki::{Signer, der};
+use crate::{Digest, Pki, SIGNING_TIME};
+
+const TST_INFO: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 1, 4];
+const TEST_POLICY: &[u32] = &[2, 999, 3];
+
+/// The description of a token, from which its bytes follow once there is something to stamp.
+#[derive(Clone, Debug)]
+pub struct Stamp {
+    /// Who signs it.
+    pub authority: Signer,
+    /// The time that it proves.
+    pub time: UtcDateTime,
+    /// The hash function of the imprint.
+    pub digest: Digest,
+    /// Whether it has indefinite lengths.
+    pub ber: bool,
+    /// Whether the authority's certificate is enclosed.
+    pub carries_certificate: bool,
+    /// A change to the imprint before it is signed.
+    pub edit_imprint: fn(&mut [u8]),
+    /// A change to the finished token.
+    pub edit_token: fn(&mut Vec<u8>),
+}
+
+impl Stamp {
+    /// A sound token of the listed authority, at [`SIGNING_TIME`].
+    pub fn new(pki: &Pki) -> Stamp {
+        Stamp {
+            authority: Signer::new(pki.tsa().clone()),
+            time: SIGNING_TIME,
+            digest: Digest::Sha256,
+            ber: false,
+            carries_certificate: true,
+            edit_imprint: |_| {},
+            edit_token: |_| {},
+        }
+    }
+
+    /// The same at another time.
+    pub fn at(self, time: UtcDateTime) -> Stamp {
+        Stamp { time, ..self }
+    }
+
+    /// The token over `bytes`.
+    pub fn over(&self, bytes: impl AsRef<[u8]>) -> Vec<u8> {
+        self.with_imprint(self.digest.of(bytes))
+    }
+
+    pub(crate) fn with_imprint(&self, mut imprint: Vec<u8>) -> Vec<u8> {
+        const VERSION: u8 = 1;
+        (self.edit_imprint)(&mut imprint);
+        let serial = &imprint[..8];
+        let info = der::sequence(&[
+            &der::unsigned(&[VERSION]),
+            &der::oid(TEST_POLICY),
+            &der::sequence(&[&der::algorithm(self.digest.oid()), &der::octet_string(&imprint)]),
+            &der::unsigned(serial),
+            &der::generalized_time(self.time),
+        ]);
+        let signer = SignerInfo {
+            time: Some(self.time),
+            carries_certificate: self.carries_certificate,
+            ..SignerInfo::new(self.authority.clone())
+        };
+        let mut token = SignedData { content_type: TST_INFO, ber: self.ber, ..SignedData::new(info, signer) }.build();
+        (self.edit_token)(&mut token);
+        token
+    }
+}

@@ -1,0 +1,100 @@
+//! Seeded ECDSA keys and repeatable signatures (FIPS 186-5, section 6.4).
+
+use fastrand::Rng;
+use num_bigint::BigUint;
+
+use super::bignum;
+use crate::{Digest, random};
+
+/// A NIST prime curve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Curve {
+    /// P-256.
+    P256,
+    /// P-384.
+    P384,
+    /// P-521.
+    P521,
+}
+
+/// An ECDSA private key.
+#[derive(Clone, Debug)]
+pub struct EcdsaKey {
+    curve: Curve,
+    secret: BigUint,
+}
+
+impl Curve {
+    pub(crate) fn oid(self) -> &'static [u32] {
+        match self {
+            Curve::P256 => &[1, 2, 840, 10045, 3, 1, 7],
+            Curve::P384 => &[1, 3, 132, 0, 34],
+            Curve::P521 => &[1, 3, 132, 0, 35],
+        }
+    }
+
+    /// The bytes in a coordinate or a scalar.
+    fn length(self) -> usize {
+        match self {
+            Curve::P256 => 32,
+            Curve::P384 => 48,
+            Curve::P521 => 66,
+        }
+    }
+
+    fn draw_scalar(self, rng: &mut Rng) -> BigUint {
+        let mut bytes = vec![0; self.length() + 8];
+        random::fill(rng, &mut bytes);
+        BigUint::from_bytes_be(&bytes) % (bignum::order(self) - 1u8) + 1u8
+    }
+}
+
+impl EcdsaKey {
+    pub(super) fn draw(curve: Curve, rng: &mut Rng) -> EcdsaKey {
+        EcdsaKey { curve, secret: curve.draw_scalar(rng) }
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> Curve {
+        self.curve
+    }
+
+    /// The public key, uncompressed.
+    pub fn point(&self) -> Vec<u8> {
+        const UNCOMPRESSED: u8 = 4;
+        let [x, y] =
+            bignum::multiply_generator(self.curve, &self.secret).map(|it| bignum::to_bytes(&it, self.curve.length()));
+        [vec![UNCOMPRESSED], x, y].concat()
+    }
+
+    /// The values r and s, each as long as the curve's order.
+    pub fn sign(&self, message: &[u8], digest: Digest) -> [Vec<u8>; 2] {
+        let (order, hash) = (bignum::order(self.curve), digest.of(message));
+        let truncated = BigUint::from_bytes_be(&hash) >> (8 * hash.len() as u64).saturating_sub(order.bits());
+        let nonce = self.curve.draw_scalar(&mut random::stream(0, &format!("nonce {} {truncated}", self.secret)));
+        let [x, _] = bignum::multiply_generator(self.curve, &nonce);
+        let r = x % &order;
+        let s = nonce.modinv(&order).expect("the order is prime") * (truncated + &r * &self.secret) % &order;
+        [r, s].map(|value| bignum::to_bytes(&value, self.curve.length()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use aws_lc_rs::signature::{self, UnparsedPublicKey};
+
+    use super::*;
+
+    #[test]
+    fn a_stock_verifier_accepts_each_curve() {
+        for (curve, digest, algorithm) in [
+            (Curve::P256, Digest::Sha256, &signature::ECDSA_P256_SHA256_FIXED),
+            (Curve::P384, Digest::Sha384, &signature::ECDSA_P384_SHA384_FIXED),
+            (Curve::P521, Digest::Sha512, &signature::ECDSA_P521_SHA512_FIXED),
+        ] {
+            let key = EcdsaKey::draw(curve, &mut random::stream(0, "test"));
+            let value = key.sign(b"text", digest).concat();
+            assert!(UnparsedPublicKey::new(algorithm, key.point()).verify(b"text", &value).is_ok(), "{curve:?}");
+        }
+    }
+}

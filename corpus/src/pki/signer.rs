@@ -1,0 +1,66 @@
+//! What XML signatures and CMS have in common: who signs, how, and what they enclose.
+
+use super::{Certificate, Credential, Crl, Key, Pki, der};
+use crate::Digest;
+
+const MGF1: &[u32] = &[1, 2, 840, 113549, 1, 1, 8];
+const RSA_PSS: &[u32] = &[1, 2, 840, 113549, 1, 1, 10];
+
+/// A credential, with its algorithms and the evidence that its signatures carry.
+#[derive(Clone, Debug)]
+pub struct Signer {
+    /// The certificate and key.
+    pub credential: Credential,
+    /// The hash function of the signature and of what it covers.
+    pub digest: Digest,
+    /// Whether an RSA key signs with PSS.
+    pub pss: bool,
+    /// The CAs between the signer and a trusted one.
+    pub intermediates: Vec<Certificate>,
+    /// Encoded CRLs.
+    pub crls: Vec<Vec<u8>>,
+}
+
+impl Signer {
+    /// Signs with SHA-256, and carries no evidence.
+    pub fn new(credential: Credential) -> Signer {
+        Signer { credential, digest: Digest::Sha256, pss: false, intermediates: Vec::new(), crls: Vec::new() }
+    }
+
+    /// The same, with the issuing CA's default CRL.
+    pub fn in_force(pki: &Pki, credential: Credential) -> Signer {
+        Signer { crls: vec![Crl::default().sign(pki.issuer())], ..Signer::new(credential) }
+    }
+
+    pub(crate) fn certificate(&self) -> &Certificate {
+        &self.credential.certificate
+    }
+
+    /// The signature as CMS holds it.
+    pub(crate) fn sign(&self, message: &[u8]) -> Vec<u8> {
+        let key = &self.credential.key;
+        if self.pss { key.rsa().sign_pss(message, self.digest) } else { key.sign(message, self.digest) }
+    }
+
+    /// The signature as XML holds it, where ECDSA's two values are simply joined.
+    pub(crate) fn sign_plainly(&self, message: &[u8]) -> Vec<u8> {
+        match &self.credential.key {
+            Key::Ecdsa(key) => key.sign(message, self.digest).concat(),
+            Key::Rsa(_) => self.sign(message),
+        }
+    }
+
+    /// The signature's AlgorithmIdentifier (RFC 4055, section 3.1, for PSS).
+    pub(crate) fn algorithm(&self) -> Vec<u8> {
+        if !self.pss {
+            return self.credential.key.signature_algorithm(self.digest);
+        }
+        let (hash, salt_length) = (der::algorithm(self.digest.oid()), self.digest.of([]).len());
+        let parameters = der::sequence(&[
+            &der::constructed(0, &hash),
+            &der::constructed(1, &der::sequence(&[&der::oid(MGF1), &hash])),
+            &der::constructed(2, &der::unsigned(&salt_length.to_be_bytes())),
+        ]);
+        der::sequence(&[&der::oid(RSA_PSS), &parameters])
+    }
+}

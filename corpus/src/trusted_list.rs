@@ -1,0 +1,121 @@
+//! Trusted lists (ETSI TS 119 612).
+
+use time::UtcDateTime;
+use time::macros::utc_datetime;
+
+use crate::asic::properties::{self, XADES};
+use crate::pki::{Certificate, Credential, Signer};
+use crate::xmldsig::markup::{self, DECLARATION, DS, ENVELOPED, element, encoded, nested, optional, transform};
+use crate::xmldsig::{Canonicalization, Scope, Signature};
+use crate::{Pki, text};
+
+const SCOPE: Scope = Scope::new(&[("", "http://uri.etsi.org/02231/v2#"), DS, XADES]);
+const ISSUED: UtcDateTime = utc_datetime!(2024-12-01 0:00);
+const NEXT_UPDATE: UtcDateTime = utc_datetime!(2040-01-01 0:00);
+
+/// A service in a trusted list.
+#[derive(Clone, Debug)]
+pub struct Service {
+    /// What it does.
+    pub kind: ServiceKind,
+    /// Its certificate.
+    pub certificate: Certificate,
+    /// The last word of each status URI, such as `granted` or `withdrawn`, and when it began. The oldest comes first.
+    pub statuses: Vec<(&'static str, UtcDateTime)>,
+}
+
+/// What a service does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ServiceKind {
+    /// It issues certificates.
+    Authority,
+    /// It answers OCSP requests.
+    Responder,
+    /// It issues time-stamps.
+    TimeStamping,
+}
+
+impl Service {
+    /// The issuing CA, the responder and the time-stamping authority, in that order: under supervision from 2000, and
+    /// granted from July 2016.
+    pub fn all(pki: &Pki) -> Vec<Service> {
+        let service = |kind, owner: &Credential| Service {
+            kind,
+            certificate: owner.certificate.clone(),
+            statuses: vec![
+                ("undersupervision", utc_datetime!(2000-01-01 0:00)),
+                ("granted", utc_datetime!(2016-06-30 22:00)),
+            ],
+        };
+        vec![
+            service(ServiceKind::Authority, pki.issuer()),
+            service(ServiceKind::Responder, pki.responder()),
+            service(ServiceKind::TimeStamping, pki.tsa()),
+        ]
+    }
+
+    fn to_xml(&self) -> String {
+        let kind = match self.kind {
+            ServiceKind::Authority => "CA/QC",
+            ServiceKind::Responder => "Certstatus/OCSP/QC",
+            ServiceKind::TimeStamping => "TSA/QTST",
+        };
+        let describe = |name: &str, identity: String, &(status, since): &(&str, UtcDateTime)| {
+            let fields = [
+                element("ServiceTypeIdentifier", &format!("http://uri.etsi.org/TrstSvc/Svctype/{kind}")),
+                named("ServiceName", &self.certificate.subject.common_name),
+                nested(&["ServiceDigitalIdentity", "DigitalId"], &identity),
+                element("ServiceStatus", &format!("http://uri.etsi.org/TrstSvc/TrustedList/Svcstatus/{status}")),
+                element("StatusStartingTime", &text::date_time(since)),
+            ];
+            element(name, &fields.join("\n"))
+        };
+        let (current, earlier) = self.statuses.split_last().expect("a service has a status");
+        // Clause 5.6.3: the history names a key, but repeats no certificate.
+        let past = |status| describe("ServiceHistoryInstance", encoded("X509SKI", &self.certificate.key_hash), status);
+        let history: String = earlier.iter().rev().map(past).collect();
+        let information = describe("ServiceInformation", encoded("X509Certificate", &self.certificate.der), current);
+        element("TSPService", &(information + &optional("ServiceHistory", &history)))
+    }
+}
+
+/// A list of `services`, issued in December 2024 and signed by [`Pki::list_signer`].
+pub fn trusted_list(pki: &Pki, services: &[Service]) -> String {
+    let provider = element("TSPInformation", &named("TSPName", "TEST PROVIDER"))
+        + &element("TSPServices", &services.iter().map(Service::to_xml).collect::<String>());
+    let content = scheme_information() + &nested(&["TrustServiceProviderList", "TrustServiceProvider"], &provider);
+    let list = format!(
+        "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">{content}</TrustServiceStatusList>"
+    );
+
+    let signature = Signature { method: Canonicalization::Exclusive, ..Signature::new(Signer::new(pki.list_signer())) };
+    let (method, digest) = (signature.method, signature.signer.digest);
+    let properties = properties::signed("S0", signature.signer.certificate(), ISSUED, "", "");
+    let transforms = transform(ENVELOPED) + &transform(method.uri());
+    let references = markup::reference("URI=\"\"", &transforms, digest, &digest.of(SCOPE.canonical(&list, method)))
+        + &properties::reference("S0", &signature, SCOPE, &properties);
+    let signature = signature.sign(SCOPE, &references).to_xml(" Id=\"S0\"", &properties::object("S0", &properties));
+
+    let declared = SCOPE.canonical(&list, Canonicalization::Inclusive10);
+    let (opened, end_tag) = declared.split_at(declared.rfind('<').expect("the list has an end tag"));
+    format!("{DECLARATION}{opened}{signature}{end_tag}\n")
+}
+
+fn scheme_information() -> String {
+    let fields = [
+        element("TSLVersionIdentifier", "5"),
+        element("TSLSequenceNumber", "1"),
+        element("TSLType", "http://uri.etsi.org/TrstSvc/TrustedList/TSLType/EUgeneric"),
+        named("SchemeOperatorName", "TEST LIST OPERATOR"),
+        named("SchemeName", "ZZ:TEST LIST"),
+        element("SchemeTerritory", "ZZ"),
+        element("HistoricalInformationPeriod", "65535"),
+        element("ListIssueDateTime", &text::date_time(ISSUED)),
+        nested(&["NextUpdate", "dateTime"], &text::date_time(NEXT_UPDATE)),
+    ];
+    element("SchemeInformation", &fields.join("\n"))
+}
+
+fn named(element_name: &str, name: &str) -> String {
+    element(element_name, &format!("<Name xml:lang=\"en\">{}</Name>", text::escape_text(name)))
+}

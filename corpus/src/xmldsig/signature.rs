@@ -1,0 +1,119 @@
+//! The `Signature` element.
+
+use super::markup::{algorithm, element, encoded, nested};
+use super::{Canonicalization, Scope};
+use crate::Digest;
+use crate::ddoc::Edit;
+use crate::pki::{Key, Signer};
+
+/// The description of a signature, apart from what it covers.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    /// Who signs, and how.
+    pub signer: Signer,
+    /// How `SignedInfo` and any signed XML are canonicalised.
+    pub method: Canonicalization,
+    /// What it tells of its key.
+    pub key_info: KeyInfo,
+    /// A change to `SignedInfo` before it is signed.
+    pub edit_signed_info: Edit,
+}
+
+/// What a `KeyInfo` holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyInfo {
+    /// The signer's certificate, intermediates and CRLs.
+    Evidence,
+    /// Only the signer's certificate.
+    Certificate,
+    /// Only the public key.
+    KeyValue,
+    /// There is none.
+    Absent,
+}
+
+/// The children of a `Signature` that precede its objects.
+pub(crate) struct Signed {
+    pub(crate) signed_info: String,
+    pub(crate) value: Vec<u8>,
+    pub(crate) key_info: String,
+}
+
+impl Signature {
+    /// A sound signature with Canonical XML 1.0.
+    pub fn new(signer: Signer) -> Signature {
+        Signature {
+            signer,
+            method: Canonicalization::Inclusive10,
+            key_info: KeyInfo::Evidence,
+            edit_signed_info: str::to_owned,
+        }
+    }
+
+    pub(crate) fn sign(&self, scope: Scope, references: &str) -> Signed {
+        let methods =
+            algorithm("CanonicalizationMethod", self.method.uri()) + &algorithm("SignatureMethod", &self.uri());
+        let signed_info = (self.edit_signed_info)(&element("ds:SignedInfo", &format!("\n{methods}\n{references}")));
+        let value = self.signer.sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
+        Signed { signed_info, value, key_info: self.key_info() }
+    }
+
+    /// The identifier of the signature method (RFC 9231).
+    fn uri(&self) -> String {
+        let digest = self.signer.digest.name();
+        match self.signer.credential.key {
+            Key::Ecdsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#ecdsa-{digest}"),
+            Key::Rsa(_) if self.signer.pss => format!("http://www.w3.org/2007/05/xmldsig-more#{digest}-rsa-MGF1"),
+            Key::Rsa(_) if self.signer.digest == Digest::Sha1 => "http://www.w3.org/2000/09/xmldsig#rsa-sha1".into(),
+            Key::Rsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#rsa-{digest}"),
+        }
+    }
+
+    fn key_info(&self) -> String {
+        let Signer { credential, intermediates, crls, .. } = &self.signer;
+        let mut data = encoded("ds:X509Certificate", &credential.certificate.der);
+        match self.key_info {
+            KeyInfo::Absent => return String::new(),
+            KeyInfo::KeyValue => return nested(&["ds:KeyInfo", "ds:KeyValue"], &key_value(&credential.key)),
+            KeyInfo::Certificate => {}
+            KeyInfo::Evidence => {
+                data.extend(intermediates.iter().map(|certificate| encoded("ds:X509Certificate", &certificate.der)));
+                data.extend(crls.iter().map(|crl| encoded("ds:X509CRL", crl)));
+            }
+        }
+        nested(&["ds:KeyInfo", "ds:X509Data"], &data)
+    }
+}
+
+impl Signed {
+    pub(crate) fn value_element(&self) -> String {
+        encoded("ds:SignatureValue", &self.value)
+    }
+
+    /// The whole element. Each of `attributes` has a leading space.
+    pub(crate) fn to_xml(&self, attributes: &str, objects: &str) -> String {
+        let Signed { signed_info, key_info, .. } = self;
+        format!(
+            "<ds:Signature{attributes}>\n{signed_info}\n{}\n{key_info}\n{objects}</ds:Signature>",
+            self.value_element()
+        )
+    }
+}
+
+fn key_value(key: &Key) -> String {
+    match key {
+        Key::Rsa(key) => element(
+            "ds:RSAKeyValue",
+            &(encoded("ds:Modulus", &key.modulus()) + &encoded("ds:Exponent", &key.exponent())),
+        ),
+        Key::Ecdsa(key) => {
+            let arcs: Vec<_> = key.curve().oid().iter().map(u32::to_string).collect();
+            format!(
+                "<ECKeyValue xmlns=\"http://www.w3.org/2009/xmldsig11#\">\
+                 <NamedCurve URI=\"urn:oid:{}\"></NamedCurve>{}</ECKeyValue>",
+                arcs.join("."),
+                encoded("PublicKey", &key.point())
+            )
+        }
+    }
+}
