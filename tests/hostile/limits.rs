@@ -46,7 +46,7 @@ fn with_key(modulus: &[u8], exponent: &[u8]) -> String {
             .concat(),
         )
     };
-    let old = key_info(&PKI.signer(0).key.modulus(), &PKI.signer(0).key.exponent());
+    let old = key_info(&PKI.signer(0).key.rsa().modulus(), &PKI.signer(0).key.rsa().exponent());
     let at = der.windows(old.len()).position(|window| window == old).unwrap();
     let signed_end = 8 + usize::from(u16::from_be_bytes([der[6], der[7]]));
     let signed = tagged(0x30, &[&der[8..at], &key_info(modulus, exponent), &der[at + old.len()..signed_end]].concat());

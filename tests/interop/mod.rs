@@ -4,3 +4,5 @@ mod chromium;
 mod collisions;
 mod libdigidoc;
 mod libxml2;
+mod openssl;
+mod xmlsec;

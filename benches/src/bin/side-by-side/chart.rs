@@ -52,7 +52,7 @@ fn bar(baseline: u32, contender: Contender, speed: f64, length: f64) -> String {
     let colour = match contender {
         Contender::Floor => "#8c959f",
         Contender::Sigsweep { .. } => "#0969da",
-        Contender::Libdigidoc => "#bc4c00",
+        Contender::Libdigidoc | Contender::Xmlsec => "#bc4c00",
     };
     let (top, label_left) = (baseline - 13, f64::from(BAR_LEFT) + length + 6.0);
     format!(

@@ -3,15 +3,16 @@
 use std::fmt;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use sigsweep_benches::Libdigidoc;
-use sigsweep_corpus::{DEFAULT_SEED, Pki};
+use sigsweep_corpus::{DEFAULT_SEED, Pki, VALIDATION_TIME};
 
 use crate::archive::Archive;
 use crate::floor;
+use crate::scenario::Scenario;
 use crate::system::{self, Cache, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,7 @@ pub enum Contender {
     Floor,
     Sigsweep { input: Input, jobs: u32 },
     Libdigidoc,
+    Xmlsec,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,11 +30,16 @@ pub enum Input {
 }
 
 impl Contender {
+    pub fn is_peer(self) -> bool {
+        matches!(self, Contender::Libdigidoc | Contender::Xmlsec)
+    }
+
     pub fn run(self, archive: &Archive, cache: Cache, sigsweep: &Path) -> Result<Usage> {
         match self {
             Contender::Floor => floor::run_in_child(archive, cache),
             Contender::Sigsweep { input, jobs } => run_sigsweep(sigsweep, archive, input, jobs, cache),
             Contender::Libdigidoc => run_libdigidoc(archive, cache),
+            Contender::Xmlsec => run_xmlsec(archive, cache),
         }
     }
 }
@@ -42,6 +49,7 @@ impl fmt::Display for Contender {
         match self {
             Contender::Floor => write!(f, "floor"),
             Contender::Libdigidoc => write!(f, "libdigidoc"),
+            Contender::Xmlsec => write!(f, "xmlsec1"),
             Contender::Sigsweep { input, jobs } => {
                 let (plural, tar) =
                     (if *jobs == 1 { "" } else { "s" }, if *input == Input::Tar { ", tar" } else { "" });
@@ -56,6 +64,8 @@ fn run_sigsweep(binary: &Path, archive: &Archive, input: Input, jobs: u32, cache
     // This run must neither be credited with the last one's records nor pay for freeing them.
     File::create(&records)?;
     let source = match input {
+        // A search of a folder passes over .xml files.
+        Input::Folder if archive.scenario() == Scenario::Enveloped => prepare_only_document(archive, cache)?,
         Input::Folder => archive.prepare_containers(cache).map(|()| archive.containers())?,
         Input::Tar => cache.prepare(&archive.tar()).map(|()| archive.tar())?,
     };
@@ -63,6 +73,7 @@ fn run_sigsweep(binary: &Path, archive: &Archive, input: Input, jobs: u32, cache
     let mut command = Command::new(binary);
     command.arg("verify").arg(source).args(["--no-builtin-trust", "--trust"]).arg(archive.folder().join("trust.pem"));
     command.args(["--format", "jsonl", "--output"]).arg(&records).args(["--jobs", &jobs.to_string()]);
+    command.args(["--at", &format!("{}T00:00:00Z", VALIDATION_TIME.date())]);
     command.stderr(File::create(&log)?);
     let (status, usage) = system::measure_process(&mut command).with_context(|| format!("cannot run {binary:?}"))?;
     ensure!(status.success(), "sigsweep ended with {status}:\n{}", fs::read_to_string(&log)?);
@@ -89,6 +100,26 @@ fn run_libdigidoc(archive: &Archive, cache: Cache) -> Result<Usage> {
     });
     ensure_complete(archive, signature_counts)?;
     Ok(usage)
+}
+
+fn run_xmlsec(archive: &Archive, cache: Cache) -> Result<Usage> {
+    let (document, log) = (prepare_only_document(archive, cache)?, archive.folder().join("xmlsec1.log"));
+    let mut command = Command::new("xmlsec1");
+    command
+        .args(["--verify", "--enabled-key-data", "x509", "--trusted-pem"])
+        .arg(archive.folder().join("pki/root.pem"));
+    // It takes a CRL only from a CA that is itself trusted.
+    command.arg("--trusted-pem").arg(archive.folder().join("pki/issuer.pem"));
+    command.args(["--verification-time", &format!("{} 00:00:00", VALIDATION_TIME.date())]);
+    command.arg(document).stderr(File::create(&log)?);
+    let (status, usage) = system::measure_process(&mut command).context("cannot run xmlsec1")?;
+    ensure!(status.success(), "xmlsec1 ended with {status}:\n{}", fs::read_to_string(&log)?);
+    Ok(usage)
+}
+
+fn prepare_only_document(archive: &Archive, cache: Cache) -> Result<PathBuf> {
+    archive.prepare_containers(cache)?;
+    Ok(archive.paths()?.next().context("the workload is empty")??)
 }
 
 /// Checks that a verifier reported on every container and every signature.

@@ -1,4 +1,4 @@
-//! Times sigsweep beside the floor and libdigidoc, on generated archives.
+//! Times sigsweep beside the floor and its peers, on generated archives.
 
 mod archive;
 mod chart;
@@ -22,7 +22,7 @@ use crate::results::Trial;
 use crate::scenario::Scenario;
 use crate::system::Cache;
 
-/// Times sigsweep beside the floor (one SHA-1 pass and the unavoidable RSA) and libdigidoc, and prints the ratios.
+/// Times sigsweep beside the floor (inflating, one hash pass and the unavoidable RSA) and its peers, and prints ratios.
 ///
 /// Archives are generated under target/workloads when first needed.
 #[derive(Parser)]
@@ -37,7 +37,7 @@ struct Arguments {
 #[derive(Args)]
 struct Options {
     /// The workloads to run
-    #[arg(long, value_delimiter = ',', default_value = "small,typical,large")]
+    #[arg(long, value_delimiter = ',', default_value = "small,typical,large,asice,enveloped")]
     workloads: Vec<Scenario>,
     /// Add ten times the small workload, and compare the two
     #[arg(long)]
@@ -54,7 +54,7 @@ struct Options {
     /// How many interleaved rounds to take the median of; libdigidoc runs in the first only
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
-    /// Leave out libdigidoc
+    /// Leave out libdigidoc and xmlsec1
     #[arg(long)]
     no_peer: bool,
     /// Time this build of sigsweep, instead of making a release build
@@ -121,10 +121,10 @@ fn compare(options: &Options, sigsweep: &Path, archives: impl Iterator<Item = Ar
         ensure!(generated.success(), "cannot generate the {scenario} workload");
 
         let mut contenders = scenario.contenders();
-        contenders.retain(|&contender| !(options.no_peer && contender == Contender::Libdigidoc));
+        contenders.retain(|&contender| !(options.no_peer && contender.is_peer()));
         trials.push(Trial::run(&archive, Cache::Warm, &contenders, options.rounds, sigsweep)?);
         if options.cold {
-            // The peer is far slower than any disk, so a second run would only repeat the first.
+            // libdigidoc is far slower than any disk, so a second run would only repeat the first.
             contenders.retain(|&contender| contender != Contender::Libdigidoc);
             trials.push(Trial::run(&archive, Cache::Cold, &contenders, options.rounds, sigsweep)?);
         }

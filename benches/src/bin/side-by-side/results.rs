@@ -32,7 +32,7 @@ impl Trial {
         for round in 1..=rounds {
             eprintln!("{scenario}, {} cache: round {round} of {rounds}", cache.name());
             for (&contender, runs) in contenders.iter().zip(&mut runs) {
-                // The peer takes longer than all the other rounds together, which also averages its noise.
+                // libdigidoc takes longer than all the other rounds together, which also averages its noise.
                 if round == 1 || contender != Contender::Libdigidoc {
                     let usage = contender.run(archive, cache, sigsweep);
                     runs.push(usage.with_context(|| format!("{contender} failed on {scenario}"))?);

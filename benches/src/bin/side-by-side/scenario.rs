@@ -6,7 +6,6 @@ use clap::ValueEnum;
 use sigsweep_corpus::Workload;
 
 use crate::contender::{Contender, Input};
-use crate::floor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Scenario {
@@ -16,6 +15,10 @@ pub enum Scenario {
     Typical,
     /// 4 containers of 150 MB
     Large,
+    /// 2,000 ASiC-E containers with a median of 100 KB of data
+    Asice,
+    /// One XML document of 100 MB with an enveloped signature
+    Enveloped,
     /// 100,000 small containers
     SmallTenfold,
     /// One container with 1,000 signatures over 100 MB
@@ -30,18 +33,15 @@ impl Scenario {
             Scenario::Small => Workload::SMALL,
             Scenario::Typical => Workload::TYPICAL,
             Scenario::Large => Workload::LARGE,
+            Scenario::Asice => Workload::ASICE,
+            Scenario::Enveloped => Workload::ENVELOPED,
             Scenario::SmallTenfold => Workload::SMALL.scaled(10),
             Scenario::ManySignatures => Workload::single(100_000_000, 1_000),
             Scenario::Huge => Workload::single(2_000_000_000, 2),
         }
     }
 
-    /// How the floor finds the signatures in one of the containers.
-    pub fn signature_reader(self) -> floor::SignatureReader {
-        floor::ddoc::signatures
-    }
-
-    /// The headline workloads get every comparison. The others answer one question each, about sigsweep alone.
+    /// The headline workloads get every comparison. The others answer one question each.
     pub fn contenders(self) -> Vec<Contender> {
         let sigsweep = |input| [1, 2].map(|jobs| Contender::Sigsweep { input, jobs });
         let mut contenders = vec![Contender::Floor];
@@ -49,6 +49,9 @@ impl Scenario {
         if self.is_headline() {
             contenders.extend(sigsweep(Input::Tar));
             contenders.push(Contender::Libdigidoc);
+        }
+        if self == Scenario::Enveloped {
+            contenders.push(Contender::Xmlsec);
         }
         contenders
     }

@@ -6,7 +6,7 @@ use crate::scenario::Scenario;
 use crate::system::{Cache, Usage};
 
 const HEADER: &str = "\
-| workload | verifier | processor s | wall s | processor ÷ floor | libdigidoc ÷ processor | speed-up on 1 job \
+| workload | verifier | processor s | wall s | processor ÷ floor | peer ÷ processor | speed-up on 1 job \
 | containers/s | MB/s | peak MiB |
 | --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |
 ";
@@ -18,7 +18,8 @@ pub fn markdown(trials: &[Trial]) -> String {
 }
 
 fn row(trial: &Trial, contender: Contender, usage: Usage) -> String {
-    let (floor, peer) = (trial.usage(Contender::Floor), trial.usage(Contender::Libdigidoc));
+    let floor = trial.usage(Contender::Floor);
+    let peer = trial.usages.iter().find_map(|&(candidate, usage)| candidate.is_peer().then_some(usage));
     let one_job = match contender {
         Contender::Sigsweep { input, jobs: 2.. } => trial.usage(Contender::Sigsweep { input, jobs: 1 }),
         _ => None,
