@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{DecimalBytes, HumanCount};
 use serde::{Deserialize, Serialize};
-use sigsweep_engine::{Code, Format, Record, Report, Severity, Timestamp, Verdict};
+use sigsweep_engine::{Code, DdocTimestamp, Format, Record, Report, Severity, Timestamp, Verdict};
 
 use crate::output::style;
 
@@ -17,6 +17,7 @@ pub struct Tally {
     size: u64,
     /// The year of its earliest proven time.
     year: Option<i32>,
+    ddoc_timestamp: Option<DdocTimestamp>,
     /// Its distinct error codes.
     pub causes: Vec<Code>,
     warnings: Vec<Code>,
@@ -29,7 +30,8 @@ impl Tally {
             verdict: report.verdict,
             format: report.format,
             size: record.size.unwrap_or(0),
-            year: report.signatures.iter().filter_map(|signature| signature.proven_time).min().map(Timestamp::year),
+            year: report.signatures_and_timestamps().filter_map(|one| one.proven_time).min().map(Timestamp::year),
+            ddoc_timestamp: report.ddoc_timestamp,
             causes: distinct_codes(report, Severity::Error),
             warnings: distinct_codes(report, Severity::Warning),
         }
@@ -56,6 +58,7 @@ pub struct Summary {
     pub verdicts: BTreeMap<Verdict, u64>,
     pub formats: BTreeMap<Format, u64>,
     pub years: BTreeMap<i32, u64>,
+    pub ddoc_timestamps: BTreeMap<DdocTimestamp, u64>,
     pub causes: BTreeMap<Code, u64>,
     pub warnings: BTreeMap<Code, u64>,
 }
@@ -73,12 +76,17 @@ impl Summary {
         count_each(&mut self.verdicts, [tally.verdict]);
         count_each(&mut self.formats, tally.format);
         count_each(&mut self.years, tally.year);
+        count_each(&mut self.ddoc_timestamps, tally.ddoc_timestamp);
         count_each(&mut self.causes, tally.causes.iter().copied());
         count_each(&mut self.warnings, tally.warnings.iter().copied());
     }
 
     pub fn count(&self, verdict: Verdict) -> u64 {
         self.verdicts.get(&verdict).copied().unwrap_or(0)
+    }
+
+    pub fn ddocs(&self, timestamp: DdocTimestamp) -> u64 {
+        self.ddoc_timestamps.get(&timestamp).copied().unwrap_or(0)
     }
 
     pub fn not_valid(&self) -> u64 {

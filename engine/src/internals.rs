@@ -4,15 +4,15 @@ use std::io::Read;
 use std::ops::ControlFlow;
 
 use crate::crypto::{DigestAlgorithm, Hasher};
-use crate::formats::Measured;
+use crate::formats::{Measured, trusted_list};
 use crate::input::bundle::{Body, Kind, Member, Unbundler};
 use crate::input::{Access, Blob, Content};
 use crate::limits::Limits;
 use crate::pki::ocsp::Response;
-use crate::pki::{Certificate, validation};
+use crate::pki::{Certificate, Crl, TrustStore, validation};
 use crate::report::{Finding, Timestamp};
 use crate::verifier::{Verifier, VerifierBuilder};
-use crate::xml::{Canonicalizer, Event, Method, Reader, Sink};
+use crate::xml::{Canonicalization, Canonicalizer, Event, Method, Reader, Sink};
 
 fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S, plainly: bool) -> Result<S, Finding> {
     let limits = Limits::default();
@@ -39,6 +39,51 @@ pub fn canonicalize_stream(mut xml: impl Read) -> Result<Vec<u8>, Finding> {
     canonicalize_into(Content::Stream(&mut xml), Vec::new(), true)
 }
 
+/// The canonicalisation algorithms, as XML Signature has them.
+pub enum Algorithm {
+    /// Canonical XML 1.0.
+    Inclusive10,
+    /// Canonical XML 1.1.
+    Inclusive11,
+    /// Exclusive canonicalisation, with the prefixes to treat inclusively. The empty one is the default namespace.
+    Exclusive(Vec<String>),
+}
+
+/// The canonical form of the first element whose local name is `apex`, or of the whole document.
+pub fn canonicalize_part(
+    xml: &[u8],
+    apex: Option<&str>,
+    algorithm: Algorithm,
+    with_comments: bool,
+) -> Result<Vec<u8>, Finding> {
+    let method = match algorithm {
+        Algorithm::Inclusive10 => Method::Inclusive10,
+        Algorithm::Inclusive11 => Method::Inclusive11,
+        Algorithm::Exclusive(mut prefixes) => {
+            prefixes.sort_unstable();
+            Method::Exclusive(prefixes)
+        }
+    };
+    let (xml, limits) = (Blob::borrowed(xml), Limits::default());
+    let mut reader = Reader::new(xml.cursor(), &limits)?;
+    let mut canonicalizer = Canonicalization { method, with_comments }.start(Vec::new());
+    let mut depth = usize::from(apex.is_none());
+    loop {
+        let event = reader.next()?;
+        match event {
+            Event::Eof => return Ok(canonicalizer.into_sink()),
+            Event::Start(element) if depth > 0 || Some(element.local_name()) == apex => depth += 1,
+            _ if depth == 0 => continue,
+            Event::End(_) => depth -= 1,
+            _ => {}
+        }
+        canonicalizer.write(event);
+        if depth == 0 {
+            return Ok(canonicalizer.into_sink());
+        }
+    }
+}
+
 /// The SHA-1 of what [`canonicalize`] gives.
 pub fn canonical_sha1(xml: &[u8]) -> Result<Vec<u8>, Finding> {
     let hasher = canonicalize_into(Content::Blob(Blob::borrowed(xml)), Hasher::new(DigestAlgorithm::Sha1), false)?;
@@ -58,6 +103,17 @@ pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
 /// Parses an OCSP response and gives its time.
 pub fn parse_ocsp(der: &[u8]) -> Result<Timestamp, Finding> {
     Response::parse(der).map(|response| response.produced_at)
+}
+
+/// Whether `der` reads as a CRL.
+pub fn is_crl(der: &[u8]) -> bool {
+    Crl::parse(der).is_some()
+}
+
+/// The services of a trusted list, whoever signed it.
+pub fn read_trusted_list(xml: &[u8]) -> Result<TrustStore, Finding> {
+    let mut store = TrustStore::default();
+    trusted_list::add_services(&mut store, &Blob::borrowed(xml), "list").map(|()| store)
 }
 
 /// Prepares the key of `certificate`, and gives a check of RSA signatures over SHA-1 under it.

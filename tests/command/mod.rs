@@ -9,9 +9,11 @@ mod inputs;
 mod inspect;
 #[cfg(unix)]
 mod interruption;
+mod later_formats;
 mod ledger;
 mod manual;
 mod output;
 mod report;
 mod shards;
 mod trust;
+mod trusted_lists;

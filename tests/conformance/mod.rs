@@ -1,9 +1,16 @@
 //! The public cases of other implementations, in `../shared/cases` or wherever `SIGSWEEP_CASES` says.
 
+mod asic;
+mod c14n;
+mod cms;
 mod ddoc;
+mod trusted_lists;
+mod xmldsig;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+
+use sigsweep_engine::Report;
 
 /// A line of `expected.tsv`, by column name.
 type Row = HashMap<String, String>;
@@ -20,4 +27,14 @@ fn rows(set: &str) -> Vec<Row> {
     let rows: Vec<Row> = lines.map(|cells| columns.iter().cloned().zip(cells).collect()).collect();
     assert!(!rows.is_empty());
     rows
+}
+
+/// `intact` if everything is, `broken` if anything is, and otherwise `unknown`.
+fn integrity(report: &Report) -> &'static str {
+    let states: Vec<_> = report.signatures_and_timestamps().map(|one| one.integrity.as_str()).collect();
+    match states.as_slice() {
+        states if states.contains(&"broken") => "broken",
+        [_, ..] if states.iter().all(|&state| state == "intact") => "intact",
+        _ => "unknown",
+    }
 }

@@ -2,12 +2,12 @@
 
 use std::sync::LazyLock;
 
-use sigsweep_engine::{Code, Indication, Severity, TrustStore, Verdict, Verifier, internals};
+use sigsweep_engine::{Code, Indication, Severity, Timestamp, TrustStore, Verdict, Verifier, internals};
 
 static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
     let mut trust = TrustStore::default();
     trust.add_bytes(include_bytes!("../../corpus/samples/trust.pem"), "samples").unwrap();
-    Verifier::new(&trust)
+    Verifier::builder().at(Timestamp::parse("2025-01-01T00:00:00Z").unwrap()).build(&trust)
 });
 
 /// The reader's short cuts accept just what its long way does, and give the same events.
@@ -39,6 +39,19 @@ pub fn ocsp(bytes: &[u8]) {
     }
 }
 
+/// A CRL that is cut short is none.
+pub fn crl(bytes: &[u8]) {
+    assert!(!(internals::is_crl(bytes) && internals::is_crl(&bytes[..bytes.len() - 1])));
+}
+
+/// No list counts without a named signer, and one that can be read has a service.
+pub fn trusted_list(bytes: &[u8]) {
+    if let Ok(store) = internals::read_trusted_list(bytes) {
+        assert!(!store.entries().is_empty());
+        assert!(bytes.windows(5).any(|word| word == b"BEGIN") || TrustStore::default().add_bytes(bytes, "").is_err());
+    }
+}
+
 /// A bundle without damage has the same members whether it is read in place or as a stream.
 pub fn bundle(bytes: &[u8]) {
     if let ((in_place, None), (streamed, None)) =
@@ -54,8 +67,11 @@ pub fn container(bytes: &[u8]) {
     assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{report:#?}");
     let has_error = report.all_findings().any(|finding| finding.severity == Severity::Error);
     assert_eq!(has_error, !matches!(report.verdict, Verdict::Valid | Verdict::Unsigned));
-    for signature in report.signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed) {
-        assert!(signature.proven_time.is_some());
+    for signature in
+        report.signatures_and_timestamps().filter(|signature| signature.indication == Indication::TotalPassed)
+    {
+        let is_undated = signature.findings.iter().any(|finding| finding.code == Code::TimeNotProven);
+        assert!(signature.proven_time.is_some() || is_undated);
         assert!(signature.signer.as_ref().is_none_or(|signer| signer.name.starts_with("TEST")));
     }
 }

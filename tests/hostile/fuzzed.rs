@@ -1,4 +1,4 @@
-//! The fuzz targets' checks, on their seeds, on mutations of those, and on every input that once broke one.
+//! The fuzz targets' checks, on their seeds and on mutations of those.
 
 use crate::support::*;
 
@@ -14,6 +14,11 @@ const TARGETS: &[(&str, Check)] = &[
     ("ocsp", checks::ocsp),
     ("bundle", checks::bundle),
     ("container", checks::container),
+    ("crl", checks::crl),
+    ("trusted_list", checks::trusted_list),
+    ("cms", checks::container),
+    ("xml_signature", checks::container),
+    ("asic", checks::container),
 ];
 
 #[test]

@@ -3,7 +3,10 @@
 use std::io::{Read, Write, repeat};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use sigsweep_corpus::asic::{DataFile, Entry, Simple};
+use sigsweep_corpus::cms::{SignedData, SignerInfo, Stamp};
 use sigsweep_corpus::ddoc::{Content, Version};
+use sigsweep_corpus::pki::Signer;
 use sigsweep_engine::Limit;
 
 use crate::support::*;
@@ -74,6 +77,54 @@ fn floods_of_markup_and_huge_keys_are_refused() {
     ];
     for (limit, xml) in cases {
         assert_refused(scratch.write("flood.ddoc", xml), "flood.ddoc", limit);
+    }
+}
+
+#[test]
+fn floods_in_xml_signatures_are_refused() {
+    let (scratch, xml) = (Scratch::new(), str::from_utf8(&case("time-not-proven_xml-enveloped-c14n10").bytes).unwrap());
+    let before = |tag: &str, flood: String| edit(xml, tag, &(flood + tag));
+    let exclusive = "http://www.w3.org/2001/10/xml-exc-c14n#";
+    let variant = |n| {
+        let list = format!("<InclusiveNamespaces xmlns='{exclusive}' PrefixList='p{n}'/>");
+        let transform = format!("<ds:Transform Algorithm='{exclusive}'>{list}</ds:Transform></ds:Transforms>");
+        edit(element(xml, "ds:Reference"), "</ds:Transforms>", &transform)
+    };
+    let cases = [
+        (Limit::Depth, before("</record>", "<a>".repeat(3_000_000))),
+        (
+            Limit::Signatures,
+            before("</record>", "<Signature xmlns='http://www.w3.org/2000/09/xmldsig#'/>".repeat(500_000)),
+        ),
+        (Limit::BufferedBytes, before("</ds:SignedInfo>", "<ds:Reference/>".repeat(2_000_000))),
+        (Limit::Carried, before("</ds:X509Data>", "<ds:X509CRL>AAAA</ds:X509CRL>".repeat(1_000_000))),
+        (Limit::Overlap, before("</ds:SignedInfo>", numbered(1000, variant))),
+    ];
+    for (limit, xml) in cases {
+        assert_refused(scratch.write("flood.xml", xml), "flood.xml", limit);
+    }
+}
+
+#[test]
+fn floods_and_bombs_in_asic_and_cms_are_refused() {
+    let scratch = Scratch::new();
+    let stamped = |name: &str, bytes| Simple::new(DataFile::new(name, "a/b", bytes)).stamp(Stamp::new(&PKI)).zip();
+    let nested = (0..6).fold(good().into_bytes(), |inner, _| stamped("inner.asics", inner).build());
+    let bomb = stamped("blank.bin", vec![0; 80_000_000]).deflated();
+    let mut crowded = stamped("a.txt", vec![1]);
+    crowded.zip64 = true;
+    crowded.entries.extend((0..70_000).map(|n| Entry::new(&n.to_string(), "")));
+    let signer = SignerInfo::new(Signer {
+        crls: (0..300_u16).map(|n| [&[0x30, 2][..], &n.to_be_bytes()].concat()).collect(),
+        ..Signer::new(PKI.modern_signer(0))
+    });
+    for (limit, bytes) in [
+        (Limit::Wrapping, nested),
+        (Limit::Expansion, bomb.build()),
+        (Limit::DataFiles, crowded.build()),
+        (Limit::Carried, SignedData::new("text", signer).build()),
+    ] {
+        assert_refused(scratch.write("flood.asics", bytes), "flood.asics", limit);
     }
 }
 

@@ -7,3 +7,4 @@ mod saved_by_people;
 #[cfg(unix)]
 mod storage;
 mod tampering;
+mod tampering_later;

@@ -1,5 +1,7 @@
 //! Every rule, against a generated container that breaks that rule alone.
 
+use std::collections::BTreeSet;
+
 use sigsweep_corpus::ddoc::{Container, Content, Place, Signature, Version};
 use sigsweep_engine::{Code, Indication, Integrity, Severity, Verdict, Verifier, internals};
 
@@ -13,10 +15,8 @@ fn each_case_has_its_verdict_for_its_cause_alone() {
         let report = VERIFIER.verify_file(case.write_to(&scratch.path("")).unwrap());
         let is_error = |code: &&str| Code::from_name(code).unwrap().severity() == Severity::Error;
         let has_code = case.code.is_none_or(|code| report.all_findings().any(|finding| finding.code.as_str() == code));
-        if report.verdict.as_str() != case.verdict
-            || !has_code
-            || errors(&report) != Vec::from_iter(case.code.filter(is_error))
-        {
+        let expected: BTreeSet<_> = case.code.filter(is_error).into_iter().chain(case.also.iter().copied()).collect();
+        if report.verdict.as_str() != case.verdict || !has_code || codes(&report, Severity::Error) != expected {
             wrong.push(format!("{}: {} {:?}", case.name, report.verdict, errors(&report)));
         }
     }
@@ -41,9 +41,9 @@ fn each_code_that_a_document_can_cause_has_a_case() {
 
 #[test]
 fn no_cache_hasher_or_read_boundary_changes_a_report() {
-    let uncached = internals::with_cache_bytes(Verifier::builder(), 0).build(&TRUST);
-    let cramped = internals::with_cache_bytes(Verifier::builder(), 20_000).build(&TRUST);
-    let detecting = Verifier::builder().detect_collisions(true).build(&TRUST);
+    let uncached = internals::with_cache_bytes(builder(), 0).build(&TRUST);
+    let cramped = internals::with_cache_bytes(builder(), 20_000).build(&TRUST);
+    let detecting = builder().detect_collisions(true).build(&TRUST);
     for (seed, case) in CASES.iter().chain(CASES.iter().rev()).enumerate() {
         let expected = uncached.verify_bytes(&case.bytes);
         assert_eq!(VERIFIER.verify_bytes(&case.bytes), expected, "{}", case.name);

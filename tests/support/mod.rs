@@ -13,8 +13,8 @@ use std::io::{self, Read};
 use std::sync::LazyLock;
 
 use sigsweep_corpus::ddoc::{Container, Content, Version};
-use sigsweep_corpus::{Case, DEFAULT_SEED, Pki};
-use sigsweep_engine::{Report, Severity, TrustStore, Verifier};
+use sigsweep_corpus::{Case, DEFAULT_SEED, Pki, VALIDATION_TIME};
+use sigsweep_engine::{Report, Severity, Timestamp, TrustStore, Verifier, VerifierBuilder};
 
 pub use self::scratch::{Run, Scratch};
 
@@ -25,7 +25,18 @@ pub static TRUST: LazyLock<TrustStore> = LazyLock::new(|| {
     store.add_bytes(PKI.trust_pem().as_bytes(), "the test PKI").unwrap();
     store
 });
-pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| Verifier::new(&TRUST));
+pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| builder().build(&TRUST));
+
+/// The settings under which the [`CASES`] have their verdicts.
+pub fn builder() -> VerifierBuilder {
+    Verifier::builder().at(Timestamp::from_unix(VALIDATION_TIME.unix_timestamp()).unwrap())
+}
+
+/// The case whose name is `name`.
+#[track_caller]
+pub fn case(name: &str) -> &'static Case {
+    CASES.iter().find(|case| case.name == name).unwrap_or_else(|| panic!("no case is called {name}"))
+}
 
 /// A valid container with one data file and one signature.
 pub fn ddoc(version: Version, name: &str, content: Content) -> String {

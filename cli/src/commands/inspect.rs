@@ -62,8 +62,14 @@ fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
     optional_field(out, "format", report.format)?;
     optional_field(out, "size", record.size.map(|size| counted(size, "byte")))?;
     report.files.iter().try_for_each(|file| write_file(out, file))?;
+    for wrapped in &report.wrapped {
+        field(out, "wraps", wrapped.format.map_or("an unreadable container", |format| format.as_str()))?;
+        wrapped.files.iter().try_for_each(|file| write_file(out, file))?;
+    }
+    optional_field(out, "time-stamped", report.ddoc_timestamp)?;
     write_findings(out, &report.findings)?;
-    report.signatures.iter().try_for_each(|signature| write_signature(out, signature))?;
+    report.signatures.iter().try_for_each(|signature| write_signature(out, "Signature", signature))?;
+    report.timestamps.iter().try_for_each(|timestamp| write_signature(out, "Time-stamp", timestamp))?;
     if let Some(error) = report.all_findings().find(|finding| finding.severity == Severity::Error) {
         writeln!(out, "\nFor what to do, run: sigsweep explain {}", error.code)?;
     }
@@ -76,8 +82,8 @@ fn write_file(out: &mut dyn Write, file: &DataFile) -> io::Result<()> {
     field(out, "data file", format_args!("{} ({media_type}, {size})", Safe(&file.name)))
 }
 
-fn write_signature(out: &mut dyn Write, signature: &Signature) -> io::Result<()> {
-    writeln!(out, "\n{STRONG}Signature {}{STRONG:#}", Safe(&signature.id))?;
+fn write_signature(out: &mut dyn Write, kind: &str, signature: &Signature) -> io::Result<()> {
+    writeln!(out, "\n{STRONG}{kind} {}{STRONG:#}", Safe(&signature.id))?;
     // Until it passes, the name is only what the certificate says.
     let (colour, relation) = match signature.indication {
         Indication::TotalPassed => (GOOD, "signed by"),
@@ -87,6 +93,8 @@ fn write_signature(out: &mut dyn Write, signature: &Signature) -> io::Result<()>
     let reason = signature.sub_indication.map(|reason| format!(" ({reason})")).unwrap_or_default();
     field(out, "result", format_args!("{colour}{}{colour:#}{reason}", signature.indication))?;
     field(out, "integrity", signature.integrity)?;
+    optional_field(out, "level", signature.level)?;
+    signature.covers.iter().try_for_each(|part| field(out, "covers", Safe(part)))?;
     if let Some(signer) = &signature.signer {
         field(out, relation, Safe(&signer.name))?;
         optional_field(out, "id code", signer.id_code.as_deref().map(Safe))?;

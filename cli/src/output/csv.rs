@@ -6,7 +6,7 @@ use sigsweep_engine::{Code, Indication, Record, Severity};
 use super::Safe;
 use crate::summary::distinct_codes;
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 15] = [
     "path",
     "size",
     "format",
@@ -20,6 +20,8 @@ const COLUMNS: [&str; 13] = [
     "errors",
     "warnings",
     "messages",
+    "timestamps",
+    "ddoc_timestamp",
 ];
 
 /// Between the values that share a cell. Names contain commas, and some spreadsheets split at semicolons.
@@ -59,6 +61,8 @@ impl Dialect {
             codes(Severity::Error),
             codes(Severity::Warning),
             list(report.all_findings().filter(|finding| finding.severity == Severity::Error).map(Some)),
+            list(report.timestamps.iter().map(|timestamp| timestamp.proven_time)),
+            report.ddoc_timestamp.map(|when| when.to_string()).unwrap_or_default(),
         ])
     }
 

@@ -18,17 +18,21 @@ fn write_record(out: &mut String, record: &Record, show_all: bool) -> fmt::Resul
     let (verdict, colour) = (record.report.verdict, style::of_verdict(record.report.verdict));
     writeln!(out, "{colour}{verdict:<13}{colour:#} {}", Safe(&record.path))?;
     write_findings(out, "  ", &record.report.findings, show_all)?;
-    for signature in &record.report.signatures {
-        if show_all || signature.findings.iter().any(|finding| finding.severity == Severity::Error) {
-            write_signature(out, signature)?;
+    for (kind, signatures) in [("signature", &record.report.signatures), ("time-stamp", &record.report.timestamps)] {
+        for signature in signatures.iter().filter(|signature| show_all || has_error(signature)) {
+            write_signature(out, kind, signature)?;
             write_findings(out, "    ", &signature.findings, show_all)?;
         }
     }
     Ok(())
 }
 
-fn write_signature(out: &mut String, signature: &Signature) -> fmt::Result {
-    write!(out, "  signature {}", Safe(&signature.id))?;
+fn has_error(signature: &Signature) -> bool {
+    signature.findings.iter().any(|finding| finding.severity == Severity::Error)
+}
+
+fn write_signature(out: &mut String, kind: &str, signature: &Signature) -> fmt::Result {
+    write!(out, "  {kind} {}", Safe(&signature.id))?;
     if let Some(signer) = &signature.signer {
         // Until it passes, the name is only what the certificate says.
         let relation = if signature.indication == Indication::TotalPassed { "by" } else { "in the name of" };

@@ -26,8 +26,13 @@ const GOOD_STATUSES: [&str; 6] = [
 ];
 
 pub(crate) fn add(store: &mut TrustStore, xml: &[u8], source: &str) -> Result<(), Finding> {
-    let (xml, limits) = (Blob::borrowed(xml), Limits::default());
+    let xml = Blob::borrowed(xml);
     check_signature(&xml, store)?;
+    add_services(store, &xml, source)
+}
+
+pub(crate) fn add_services(store: &mut TrustStore, xml: &Blob<'_>, source: &str) -> Result<(), Finding> {
+    let limits = Limits::default();
     let (mut reader, mut services) = (Reader::new(xml.cursor(), &limits)?, Vec::new());
     find_services(&mut reader, &SERVICE_PATH, &mut services)?;
     let mut added = 0;

@@ -135,7 +135,8 @@ impl Report {
         self.findings.iter().chain(self.signatures_and_timestamps().flat_map(|signature| &signature.findings))
     }
 
-    fn signatures_and_timestamps(&self) -> impl Iterator<Item = &Signature> {
+    /// Everything that was judged: the signatures, then the time-stamps.
+    pub fn signatures_and_timestamps(&self) -> impl Iterator<Item = &Signature> {
         self.signatures.iter().chain(&self.timestamps)
     }
 }

@@ -13,7 +13,7 @@ use askama::Template;
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use indicatif::{DecimalBytes, HumanCount};
-use sigsweep_engine::{Code, Timestamp, Verdict};
+use sigsweep_engine::{Code, DdocTimestamp, Timestamp, Verdict};
 
 use self::changes::Changes;
 use self::chart::{Bars, Columns};

@@ -77,7 +77,7 @@ impl Problem {
 
 fn errors(record: &Record) -> impl Iterator<Item = (&Finding, Option<&Signature>)> {
     let of_container = record.report.findings.iter().map(|finding| (finding, None));
-    let signatures = record.report.signatures.iter();
+    let signatures = record.report.signatures_and_timestamps();
     let of_signatures = signatures.flat_map(|it| it.findings.iter().map(move |finding| (finding, Some(it))));
     of_container.chain(of_signatures).filter(|(finding, _)| finding.severity == Severity::Error)
 }

@@ -22,6 +22,11 @@
         {%- for finding in signature.findings %}; {{ finding.code }}: {{ finding.message }}{% endfor -%}
       </eventOutcomeDetailNote></eventOutcomeDetail>
       {%- endfor %}
+      {%- for timestamp in record.report.timestamps %}
+      <eventOutcomeDetail><eventOutcomeDetailNote>time-stamp {{ timestamp.id }}: {{ timestamp.indication }}
+        {%- for finding in timestamp.findings %}; {{ finding.code }}: {{ finding.message }}{% endfor -%}
+      </eventOutcomeDetailNote></eventOutcomeDetail>
+      {%- endfor %}
     </eventOutcomeInformation>
     <linkingAgentIdentifier>
       <linkingAgentIdentifierType>local</linkingAgentIdentifierType>
