@@ -183,6 +183,10 @@ fn its_signatures_verify_until_revoked_or_altered() {
     ] {
         let signers: Vec<_> = signers.split(' ').map(|name| format!("-signer {name}.pem -inkey {name}.key")).collect();
         for layout in ["-nodetach", "-nodetach -stream", ""] {
+            // OpenSSL 3.0 fails to encode a PSS signature while streaming.
+            if options.contains("pss") && layout.contains("-stream") {
+                continue;
+            }
             let label = format!("{} {options} {layout}", signers.join(" "));
             scratch.write("content.txt", &content);
             let sign =

@@ -47,7 +47,7 @@ fn add_own(cases: &mut Catalogue) {
         (Warning("timestamp-skips-data"), "second", once().stamp_without_data(second.clone()).zip()),
         (imprint, "file-changed", changed(once().zip())),
         (imprint, "manifest-changed", respaced),
-        (imprint, "first-token-replaced", replaced),
+        (Invalid("data-digest-mismatch"), "first-token-replaced", replaced),
         (Invalid("timestamp-signature-mismatch"), "second-of-three", spoilt_between.zip()),
         (Invalid("data-digest-mismatch"), "xades", changed(signed.zip())),
         (layout, "two-files", once().zip().with(Entry::new("annex.txt", OTHER_DOCUMENT))),

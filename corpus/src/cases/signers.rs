@@ -1,7 +1,7 @@
 //! Algorithms, paths, CRLs and time-stamps, each tried in every format that can have it.
 
-use time::UtcDateTime;
 use time::macros::utc_datetime;
+use time::{Duration, UtcDateTime};
 
 use super::Expect::{self, Indeterminate, Invalid, Valid, Warning};
 use super::edit::flip_last_bit;
@@ -72,11 +72,17 @@ fn certificates(pki: &Pki) -> Rows<Signer> {
         (Invalid("signature-value-mismatch"), "other-pss-key", Signer { pss: true, ..other_rsa_key.clone() }),
         (Invalid("signature-value-mismatch"), "other-rsa-key", other_rsa_key),
         (Invalid("signature-value-mismatch"), "other-ecdsa-key", other_ecdsa_key),
-        (Indeterminate("certificate-expired"), "signer", certified(|it| it.not_after = EARLIER)),
+        (Indeterminate("certificate-expired"), "signer", with_early_crl(pki, certified(|it| it.not_after = EARLIER))),
         (Invalid("certificate-not-yet-valid"), "signer", certified(|it| it.not_before = LATER)),
         (Indeterminate("critical-extension-unknown"), "signer", certified(|it| it.unknown_critical_extension = true)),
         (Indeterminate("certificate-signature-mismatch"), "signer", altered),
     ]
+}
+
+/// Adds a CRL from before [`EARLIER`]. A later one may have dropped a certificate that expired then.
+fn with_early_crl(pki: &Pki, mut signer: Signer) -> Signer {
+    signer.crls.push(Crl { this_update: EARLIER - Duration::DAY, ..Crl::default() }.sign(pki.issuer()));
+    signer
 }
 
 fn paths(pki: &Pki) -> Rows<Signer> {
@@ -100,7 +106,11 @@ fn paths(pki: &Pki) -> Rows<Signer> {
         (Indeterminate("issuer-not-entitled"), "path-too-long", through_two(|it| it.path_length = Some(0))),
         (Indeterminate("issuer-not-entitled"), "not-a-ca", through(|it| it.is_authority = false)),
         (Indeterminate("issuer-not-entitled"), "signs-only-crls", through(|it| it.purpose = Purpose::CrlSigning)),
-        (Indeterminate("issuer-out-of-validity"), "intermediate", through(|it| it.not_after = EARLIER)),
+        (
+            Indeterminate("issuer-out-of-validity"),
+            "intermediate",
+            with_early_crl(pki, through(|it| it.not_after = EARLIER)),
+        ),
         (
             Indeterminate("critical-extension-unknown"),
             "intermediate",
@@ -158,7 +168,11 @@ fn stamps(pki: &Pki) -> Rows<Stamp> {
         (Valid, "stamp-ber-sha512", Stamp { ber: true, digest: Digest::Sha512, ..usual() }),
         (Valid, "stamp-without-certificate", Stamp { carries_certificate: false, ..usual() }),
         (Valid, "stamp-by-certified-tsa", certified(Purpose::TimeStamping)),
-        (Invalid("timestamp-malformed"), "truncated", Stamp { edit_token: |token| token.truncate(200), ..usual() }),
+        (
+            Invalid("timestamp-malformed"),
+            "empty-sequence",
+            Stamp { edit_token: |token| *token = vec![0x30, 0], ..usual() },
+        ),
         (Invalid("timestamp-imprint-mismatch"), "other-imprint", Stamp { edit_imprint: flip_last_bit, ..usual() }),
         (mismatch, "altered-value", Stamp { edit_token: |token| flip_last_bit(token), ..usual() }),
         (mismatch, "backdated", Stamp { edit_token: |token| backdate(token), ..usual() }),
