@@ -61,7 +61,7 @@ pub fn canonicalize_part(
         Algorithm::Inclusive11 => Method::Inclusive11,
         Algorithm::Exclusive(mut prefixes) => {
             prefixes.sort_unstable();
-            Method::Exclusive(prefixes)
+            Method::Exclusive(prefixes.into())
         }
     };
     let (xml, limits) = (Blob::borrowed(xml), Limits::default());

@@ -67,10 +67,7 @@ fn the_report_counts_digidocs_that_no_time_stamp_protects() {
 fn a_failed_time_stamp_is_told_in_every_output() {
     let scratch = Scratch::new();
     scratch.write("a.asics", &case("timestamp-imprint-mismatch_asics-file-changed").bytes);
-    scratch
-        .run("verify a.asics --trust trust.pem --ledger audit.db")
-        .exits(1)
-        .prints("time-stamp META-INF/timestamp.tst");
+    scratch.run("verify a.asics --trust trust.pem --ledger audit.db").exits(1).prints("time-stamp timestamp.tst");
     for format in ["html", "csv", "premis"] {
         scratch.run(&format!("report audit.db --format {format}")).exits(0).prints("timestamp-imprint-mismatch");
     }
@@ -81,7 +78,7 @@ fn inspect_shows_levels_time_stamps_and_what_is_wrapped() {
     let scratch = archive();
     let inspect = |name| scratch.run(&format!("inspect a/{name} --trust trust.pem {AT}")).exits(0);
     inspect("signed.asice").prints(" LTA\n").prints("file:annex.txt");
-    inspect("late.asics").prints("DIGIDOC-XML-1.3").prints("Time-stamp META-INF/").prints("after-2018-07-01");
+    inspect("late.asics").prints("DIGIDOC-XML-1.3").prints("Time-stamp timestamp.tst").prints("after-2018-07-01");
     inspect("signed.p7m").prints("CMS");
     inspect("signed.xml").prints("covers");
 }
@@ -102,4 +99,13 @@ fn extract_writes_what_was_signed() {
             assert!(text.starts_with(start) && (!start.is_empty() || text.contains("12.50")), "{name}: {text}");
         }
     }
+}
+
+#[test]
+fn a_file_given_for_an_attached_signature_is_said_to_be_unchecked() {
+    let scratch = archive();
+    scratch
+        .write("other.txt", "other")
+        .verify(&format!("a/signed.p7m --detached other.txt {AT}"))
+        .prints("not compared");
 }

@@ -27,6 +27,7 @@ fn the_record_has_its_documented_fields() {
             "claimed_time": "2010-06-15T12:00:00Z", "proven_time": signature["proven_time"].as_str().unwrap(),
             "findings": [{"code": "sha1-used", "severity": "warning", "message": "DigiDoc signs with SHA-1"}],
         }],
+        "ddoc_timestamp": "none",
     });
     assert_eq!(*record, expected);
 }

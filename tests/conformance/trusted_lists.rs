@@ -14,7 +14,9 @@ fn a_signed_list_makes_its_services_trusted() {
     let list = fs::read_to_string(lists.join("EE_T.xml")).unwrap();
     assert!(trust.add_bytes(list.as_bytes(), "list").is_err(), "no signer was named");
     trust.add_list_signer(lists.join("test-tsl-signer.pem")).unwrap();
-    assert!(trust.add_bytes(edit(&list, "Svcstatus/withdrawn", "Svcstatus/granted").as_bytes(), "list").is_err());
+    assert!(
+        trust.add_bytes(edit(&list, "Svcstatus/undersupervision", "Svcstatus/granted").as_bytes(), "list").is_err()
+    );
     assert!(trust.add_path(lists.join("test-lotl.xml")).unwrap_err().to_string().contains("points to others"));
     assert!(trust.entries().is_empty());
 

@@ -188,6 +188,36 @@ fn zip_entries_that_share_their_data_are_refused() {
 }
 
 #[test]
+fn an_asic_entry_has_one_name_and_no_stowaway() {
+    let mut inner = zip::ZipArchive::new(std::io::Cursor::new(&case("valid_asice-folder-entry").bytes)).unwrap();
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    (0..inner.len()).for_each(|index| zip.raw_copy_file(inner.by_index_raw(index).unwrap()).unwrap());
+    let mut options = zip::write::FullFileOptions::default();
+    options.add_extra_field(0x7777, b"\x01....document.txt", false).unwrap();
+    zip.start_file("META-INF/note", options).unwrap();
+    zip.write_all(&[b'a'; 9000]).unwrap();
+    let bytes = zip.finish().unwrap().into_inner();
+    assert!(errors(&VERIFIER.verify_bytes(&bytes)).is_empty());
+
+    let places =
+        |magic: &'static [u8]| (0..bytes.len()).filter(|&at| bytes[at..].starts_with(magic)).collect::<Vec<_>>();
+    let fields = places(b"\x77\x77\x11\0");
+    assert_eq!(fields.len(), 2, "one in each header");
+    for &at in &fields {
+        let mut renamed = bytes.clone();
+        renamed[at..at + 2].copy_from_slice(&0x7075_u16.to_le_bytes());
+        assert_eq!(errors(&VERIFIER.verify_bytes(&renamed)), ["zip-malformed"]);
+    }
+
+    // An empty deflate stream, with the size and checksum of one, and the old bytes left behind it.
+    let (mut emptied, data) = (bytes.clone(), fields[0] + 21);
+    emptied[data..data + 2].copy_from_slice(&[3, 0]);
+    let record = *places(b"PK\x01\x02").last().unwrap();
+    [16, 24].into_iter().for_each(|field| emptied[record + field..][..4].fill(0));
+    assert!(VERIFIER.verify_bytes(&emptied).findings[0].message.contains("after the end of its compressed data"));
+}
+
+#[test]
 fn a_limit_can_be_raised_and_lowered() {
     let scratch = Scratch::new();
     scratch.write(

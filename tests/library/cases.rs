@@ -34,7 +34,9 @@ fn each_code_that_a_document_can_cause_has_a_case() {
         &Code::BundleDamaged,
         &Code::InternalError,
         &Code::Sha1Collision,
+        &Code::TimeUnknown,
         &Code::HashcodeAccepted,
+        &Code::RevocationWaived,
     ];
     assert_eq!(without_case, others);
 }
@@ -82,6 +84,12 @@ fn without_trust_a_signature_is_intact_but_proves_no_time() {
         (report.verdict, signature.integrity, signature.proven_time),
         (Verdict::Indeterminate, Integrity::Intact, None)
     );
+}
+
+#[test]
+fn the_library_reads_no_clock() {
+    let report = Verifier::new(&TRUST).verify_bytes(&case("time-not-proven_cms-attached").bytes);
+    assert_eq!((report.verdict, errors(&report)), (Verdict::Indeterminate, vec!["time-unknown"]));
 }
 
 #[test]

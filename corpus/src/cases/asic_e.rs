@@ -60,6 +60,10 @@ fn add_zip_faults(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
     let (malformed, plain) = (Unreadable("zip-malformed"), sign(Extended::new(document())));
     let twin = Entry::new("document.txt", OTHER_DOCUMENT);
     cases.add_asic_e(malformed, "repeated", plain.clone().with(twin.clone()));
+    cases.add_asic_e(malformed, "climbing", plain.clone().with(Entry::new("META-INF/../document.txt", OTHER_DOCUMENT)));
+    let mut unread = plain.clone().with(Entry::new("META-INF/note", "unread")).build();
+    spoil_part(&mut unread, b"unread");
+    cases.add_bytes(malformed, "asice-unread-entry", "asice", unread);
     let mut hiding = plain.clone();
     hiding.entries.insert(1, Entry { placement: Placement::Hidden, ..twin });
     cases.add_asic_e(malformed, "hidden", hiding);
@@ -90,7 +94,7 @@ fn add_file_faults(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
         ),
         (Invalid("data-file-unsigned"), "listed", with_manifest_of(&one, &two).with(added.clone())),
         (Invalid("reference-unresolved"), "removed", with_manifest_of(&two, &one).without("annex.txt")),
-        (Invalid("data-file-missing"), "none", sign(Extended::default())),
+        (Unreadable("layout-invalid"), "none", sign(Extended::default())),
         (Invalid("manifest-missing"), "removed", one.clone().without(MANIFEST)),
         (Invalid("manifest-mismatch"), "lists-too-much", with_manifest_of(&one, &two)),
         (Invalid("manifest-mismatch"), "lists-too-little", with_manifest_of(&two, &one)),

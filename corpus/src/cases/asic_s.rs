@@ -69,7 +69,11 @@ fn add_wrapped(cases: &mut Catalogue) {
     spoil_part(&mut forged, b"document");
     let bdoc = Extended::new(document()).signature(Xades::time_marked(pki, Signer::new(pki.modern_signer(0)))).zip();
     let stamped = wrap("inner.ddoc", ddoc.clone(), in_time);
+    let signed_forgery = Simple::new(DataFile::new("inner.ddoc", "application/x-ddoc", forged.clone()))
+        .signature(Xades::long_term(pki, Signer::new(pki.modern_signer(0))));
     let stamped_forgery = wrap("inner.ddoc", forged, in_time);
+    let mut disguised = bdoc.clone().edit("document.txt", |text| replace(text, "nobody", "anyone"));
+    disguised.entries.rotate_left(1);
     for (expect, label, zip) in [
         (Valid, "asics", wrap("inner.asics", stamped.build(), late)),
         (Valid, "ddoc-before-2018-07-01", stamped),
@@ -78,6 +82,8 @@ fn add_wrapped(cases: &mut Catalogue) {
         (Valid, "bdoc-deflated", wrap("inner.bdoc", bdoc.deflated().build(), late).deflated()),
         (Invalid("data-digest-mismatch"), "ddoc-wrapped-twice", wrap("inner.asics", stamped_forgery.build(), late)),
         (Invalid("data-digest-mismatch"), "ddoc", stamped_forgery),
+        (Invalid("data-digest-mismatch"), "ddoc-under-xades", signed_forgery.zip()),
+        (Invalid("data-digest-mismatch"), "bdoc-renamed", wrap("inner.bin", disguised.build(), late).deflated()),
     ] {
         cases.add_asic_s(expect, label, zip);
     }

@@ -6,9 +6,9 @@ use super::Expect::{self, Indeterminate, Invalid, Unreadable, Unsigned, Valid, W
 use super::edit::spoil_part;
 use super::signers::usual;
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT};
-use crate::Digest;
 use crate::cms::{SignedData, SignerInfo, Stamp};
-use crate::pki::{Credential, Crl, Curve, Purpose, Signer};
+use crate::pki::{Credential, Crl, Curve, Purpose, Signer, der};
+use crate::{Digest, SIGNING_TIME};
 
 impl Catalogue<'_> {
     pub(super) fn add_cms(&mut self, expect: Expect, label: &str, data: SignedData) -> &mut Case {
@@ -54,9 +54,15 @@ fn add_layouts(cases: &mut Catalogue, info: &SignerInfo) {
     spoil_part(&mut cases.add_cms(altered, "ber", ber()).bytes, b"undersigned");
     spoil_part(&mut cases.add_cms(mismatch, "no-attributes", bare()).bytes, b"undersigned");
     spoil_part(&mut cases.add_cms(mismatch, "claimed-time", attached()).bytes, b"200615120000");
+    let attributes = der::value(der::SET, &info.signed_attributes(&attached(), SIGNING_TIME));
+    cases.add_cms(
+        Invalid("signature-malformed"),
+        "attributes-as-content",
+        SignedData { content: attributes, ..bare() },
+    );
     cases.add_cms(mismatch, "one-of-two", with(impostor));
     cases.add_cms(Indeterminate("detached-file-missing"), "detached", detached());
-    cases.add_cms(Invalid("detached-digest-mismatch"), "detached", detached()).accompany(OTHER_DOCUMENT);
+    cases.add_cms(altered, "detached", detached()).accompany(OTHER_DOCUMENT);
     cases.add_cms(Unreadable("cms-malformed"), "truncated", attached()).bytes.truncate(1000);
     cases.add_cms(Unreadable("cms-malformed"), "ber-unended", ber()).bytes.pop();
 }
@@ -81,6 +87,7 @@ fn add_signers(cases: &mut Catalogue, info: &SignerInfo) {
             SignerInfo { archive_stamp: Some(Stamp::new(pki)), ..usual() },
         ),
         (Indeterminate("key-usage-forbids"), "encryption-key", meant_for(Purpose::Encryption)),
+        (Indeterminate("key-usage-forbids"), "responder-key", meant_for(Purpose::OcspSigning)),
         (Indeterminate("signer-key-missing"), "no-certificate", SignerInfo { carries_certificate: false, ..usual() }),
         (
             Invalid("certificate-digest-mismatch"),

@@ -3,12 +3,12 @@
 use time::macros::utc_datetime;
 use time::{Duration, UtcDateTime};
 
-use super::Expect::{self, Indeterminate, Invalid, Valid, Warning};
+use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid, Warning};
 use super::edit::flip_last_bit;
 use super::{Catalogue, DOCUMENT, asic_e};
 use crate::asic::{Simple, Xades};
 use crate::cms::{SignedData, SignerInfo, Stamp};
-use crate::pki::{Credential, Crl, Curve, Profile, Purpose, Signer, TSA_NAME};
+use crate::pki::{Credential, Crl, Curve, Name, Profile, Purpose, Signer, TSA_NAME};
 use crate::xmldsig::{Document, Form, Signature};
 use crate::{Digest, Pki};
 
@@ -30,9 +30,12 @@ pub(super) fn add(cases: &mut Catalogue) {
         let stamped = SignerInfo { stamp: Some(stamp.clone()), ..SignerInfo::new(usual(pki)) };
         cases.add_cms(expect, label, SignedData::new(DOCUMENT, stamped));
         cases.add_xades(expect, label, Xades { stamp: Some(stamp.clone()), ..Xades::timestamped(pki, usual(pki)) });
-        cases.add_asic_s(expect, label, Simple::new(asic_e::document()).stamp(stamp.clone()).zip());
+        let stamped = Simple::new(asic_e::document()).stamp(stamp.clone()).zip();
         // By itself, a token that cannot be decoded is not known to be one.
-        if !matches!(expect, Invalid("timestamp-malformed")) {
+        if matches!(expect, Invalid("timestamp-malformed")) {
+            cases.add_asic_s(Unreadable("cms-malformed"), label, stamped);
+        } else {
+            cases.add_asic_s(expect, label, stamped);
             cases.add_token(expect, label, &stamp).accompany(DOCUMENT);
         }
     }
@@ -104,6 +107,21 @@ fn paths(pki: &Pki) -> Rows<Signer> {
         (Valid, "intermediate", through(|it| it.path_length = Some(0))),
         (Valid, "two-intermediates", through_two(|it| it.path_length = Some(1))),
         (Indeterminate("issuer-not-entitled"), "path-too-long", through_two(|it| it.path_length = Some(0))),
+        (
+            Valid,
+            "name-permitted",
+            through(|it| it.name_constraints = ["TEST SIGNER 1", "TEST SIGNER 2"].map(|name| Some(Name::new(name)))),
+        ),
+        (
+            Indeterminate("issuer-not-entitled"),
+            "name-not-permitted",
+            through(|it| it.name_constraints[0] = Some(Name::new("TEST SIGNER 2"))),
+        ),
+        (
+            Indeterminate("issuer-not-entitled"),
+            "name-excluded",
+            through(|it| it.name_constraints[1] = Some(Name::new("TEST SIGNER 1"))),
+        ),
         (Indeterminate("issuer-not-entitled"), "not-a-ca", through(|it| it.is_authority = false)),
         (Indeterminate("issuer-not-entitled"), "signs-only-crls", through(|it| it.purpose = Purpose::CrlSigning)),
         (
@@ -144,9 +162,21 @@ fn crls(pki: &Pki) -> Rows<Signer> {
     let lapsed = Crl { this_update: utc_datetime!(2018-12-01 0:00), next_update: EARLIER, ..Crl::default() };
     let forger = Credential { key: pki.spare_key(0), ..pki.issuer().clone() };
     let missing = Indeterminate("revocation-missing");
+    let since =
+        |this_update, reason| Crl { this_update, reason, ..revoking(signer.certificate.serial) }.sign(pki.issuer());
+    let clean = |this_update| Crl { this_update, ..Crl::default() }.sign(pki.issuer());
+    let carrying = |crls| Signer { crls, ..Signer::new(signer.clone()) };
+    let (compromised, on_hold, next_day) = (Some(1), Some(6), EARLIER + Duration::DAY);
     vec![
         (Valid, "others-revoked", listed(revoking(8), pki.issuer())),
         (Invalid("certificate-revoked"), "by-crl", listed(revoking(signer.certificate.serial), pki.issuer())),
+        (Valid, "suspension-lifted", carrying(vec![since(EARLIER, on_hold), clean(next_day)])),
+        (Invalid("certificate-revoked"), "suspended", carrying(vec![clean(EARLIER), since(next_day, on_hold)])),
+        (
+            Invalid("certificate-revoked"),
+            "dropped-from-crl",
+            carrying(vec![since(EARLIER, compromised), clean(next_day)]),
+        ),
         (missing, "no-evidence", Signer::new(signer.clone())),
         (missing, "crl-lapsed", listed(lapsed, pki.issuer())),
         (missing, "crl-forged", listed(Crl::default(), &forger)),

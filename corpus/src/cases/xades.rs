@@ -99,8 +99,10 @@ fn add_signed_faults(cases: &mut Catalogue) {
         cases.add_xades(expect, label, xades);
     };
     signed_info(Invalid("properties-unsigned"), "no-reference", |xml| remove_last(xml, "ds:Reference"));
-    signed_info(Invalid("reference-repeated"), "data-file", |xml| {
-        replace(&repeat(xml, "ds:Reference"), "S0-R0", "S0-R1")
+    signed_info(Valid, "reference-repeated", |xml| replace(&repeat(xml, "ds:Reference"), "S0-R0", "S0-R1"));
+    signed_info(Valid, "no-uri", |xml| replace(xml, " URI=\"document.txt\"", ""));
+    signed_info(Indeterminate("algorithm-unsupported"), "all-md5", |xml| {
+        xml.replace("xmlenc#sha256", "xmldsig-more#md5")
     });
     signed_info(Indeterminate("algorithm-unsupported"), "md5", |xml| replace(xml, "xmlenc#sha256", "xmldsig-more#md5"));
 }
@@ -147,12 +149,26 @@ fn add_responses(cases: &mut Catalogue) {
         (Indeterminate("certificate-status-unknown"), "by-ocsp", saying(|it| it.status = Status::Unknown)),
         (Indeterminate("revocation-missing"), "ocsp-about-another", saying(|it| it.serial += 1)),
         (Invalid("ocsp-signature-mismatch"), "altered", Ocsp { edit_der: |der| flip_last_bit(der), ..usual() }),
-        (Invalid("ocsp-malformed"), "truncated", Ocsp { edit_der: |der| der.truncate(100), ..usual() }),
+        (Indeterminate("revocation-missing"), "old-status", saying(|it| it.this_update -= Duration::WEEK)),
         (Indeterminate("responder-untrusted"), "self-signed", stranger),
         (Indeterminate("responder-out-of-validity"), "expired", delegate(expired)),
     ] {
         cases.add_xades(expect, label, Xades { ocsp: Some(ocsp), ..Xades::long_term(pki, signer(pki)) });
     }
+    let ocsp = Some(Ocsp { edit_der: |der| der.truncate(100), ..usual() });
+    cases
+        .add_xades(Invalid("ocsp-malformed"), "truncated", Xades { ocsp, ..Xades::long_term(pki, signer(pki)) })
+        .also = &["revocation-missing"];
+    let brief = delegate(Profile {
+        not_after: SIGNING_TIME + Duration::DAY,
+        ..Profile::modern("TEST BRIEF RESPONDER", Purpose::OcspSigning)
+    });
+    let ocsp = Some(Ocsp { responder: brief.responder, ..lasting(pki) });
+    cases.add_xades(
+        Indeterminate("revocation-missing"),
+        "responder-lapsed",
+        Xades { ocsp, ..Xades::basic(signer(pki)) },
+    );
 }
 
 fn add_time_marks(cases: &mut Catalogue) {

@@ -63,8 +63,7 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     cases.add_xml(altered, "base64", document(Form::Base64)).then(|xml| spoil(xml, "ds:Object"));
     let detached = |label| document(Form::Detached(format!("xml-{label}.bin")));
     cases.add_xml(Indeterminate("detached-file-missing"), "detached", detached("missing")).beside.clear();
-    cases.add_xml(Invalid("detached-digest-mismatch"), "detached", detached("changed")).beside[0].1 =
-        OTHER_DOCUMENT.into();
+    cases.add_xml(altered, "detached", detached("changed")).beside[0].1 = OTHER_DOCUMENT.into();
 
     let mut change = |expect, label, form, edit: Edit| cases.add_xml(expect, label, document(form)).then(edit);
     change(Valid, "comment-changed", Form::Enveloped, |xml| replace(xml, "<!-- unsigned -->", "<!-- other -->"));
@@ -77,8 +76,20 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     change(Invalid("reference-unresolved"), "part-removed", Form::Part, |xml| remove(xml, "part"));
     change(Invalid("signature-value-mismatch"), "altered", Form::Enveloped, |xml| spoil(xml, "ds:SignatureValue"));
     change(Invalid("signature-malformed"), "no-value", Form::Enveloped, |xml| remove(xml, "ds:SignatureValue"));
-    change(Invalid("certificate-malformed"), "cut", Form::Enveloped, |xml| {
-        set_content(xml, &["ds:X509Certificate"], "MIIB")
+    change(Unreadable("xml-malformed"), "text-before", Form::Enveloped, |xml| format!("Pay 100. {xml}"));
+    change(Warning("partly-signed"), "object-added", Form::Enveloped, |xml| {
+        replace(xml, "</ds:Signature>", "<ds:Object><total>92.50</total></ds:Object></ds:Signature>")
+    });
+    change(Warning("partly-signed"), "object-wrapped", Form::Enveloping, |xml| {
+        let signed = element(xml, "ds:Object");
+        replace(xml, signed, &format!("<ds:Object>Pay 100.{signed}</ds:Object>"))
+    });
+    change(Indeterminate("algorithm-unsupported"), "manifest-hidden", Form::Manifest, |xml| {
+        let hidden = format!(
+            "<ds:KeyValue><ds:RSAKeyValue><ds:Modulus>{}</ds:Modulus></ds:RSAKeyValue></ds:KeyValue></ds:KeyInfo>",
+            element(xml, "ds:Manifest")
+        );
+        replace(&replace(&remove(xml, "ds:Manifest"), "</ds:KeyInfo>", &hidden), "12.50", "92.50")
     });
     change(Unreadable("element-repeated"), "signed-info", Form::Enveloped, |xml| repeat(xml, "ds:SignedInfo"));
     change(Unreadable("xml-malformed"), "unclosed", Form::Enveloped, |xml| replace(xml, "</record>", ""));
@@ -89,6 +100,9 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     change(Unreadable("limit-exceeded"), "depth", Form::Part, |xml| {
         set_content(xml, &["remark"], &("<a>".repeat(5000) + &"</a>".repeat(5000)))
     });
+    let cut = cases.add_xml(Invalid("certificate-malformed"), "cut", document(Form::Enveloped));
+    cut.then(|xml| set_content(xml, &["ds:X509Certificate"], "MIIB"));
+    cut.also = &["signer-key-missing"];
 }
 
 /// Faults that the signer signed.
@@ -105,7 +119,9 @@ fn add_signed_faults(cases: &mut Catalogue, signature: &Signature) {
     sign(unsupported, "hmac", |xml| replace(xml, "#rsa-sha256", "#hmac-sha256"));
     sign(unsupported, "other-canonicalisation", |xml| replace(xml, Inclusive10.uri(), "urn:example:canonical"));
     sign(unsupported, "xslt", |xml| replace(xml, "2000/09/xmldsig#enveloped-signature", "TR/1999/REC-xslt-19991116"));
-    sign(Invalid("signature-malformed"), "no-reference", |xml| remove(xml, "ds:Reference"));
+    let empty = Signature { edit_signed_info: |xml| remove(xml, "ds:Reference"), ..signature.clone() };
+    cases.add_xml(Invalid("signature-malformed"), "no-reference", Document::new(Form::Enveloped, empty)).also =
+        &["data-file-unsigned"];
     let other_filter =
         Signature { edit_signed_info: |xml| set_content(xml, &["ds:XPath"], "false()"), ..signature.clone() };
     cases.add_xml(unsupported, "other-xpath", Document::new(Form::Filtered, other_filter));

@@ -83,7 +83,7 @@ impl SignerInfo {
         ])
     }
 
-    fn signed_attributes(&self, data: &SignedData, time: UtcDateTime) -> Vec<u8> {
+    pub(crate) fn signed_attributes(&self, data: &SignedData, time: UtcDateTime) -> Vec<u8> {
         let certificate_id = der::sequence(&[&der::octet_string(&Digest::Sha256.of(&self.signed_certificate.der))]);
         der::sorted([
             attribute(CONTENT_TYPE, &der::oid(self.signed_content_type.unwrap_or(data.content_type))),

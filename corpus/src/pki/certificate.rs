@@ -9,6 +9,7 @@ use crate::{Digest, text};
 const SUBJECT_KEY_ID: &[u32] = &[2, 5, 29, 14];
 const KEY_USAGE: &[u32] = &[2, 5, 29, 15];
 const BASIC_CONSTRAINTS: &[u32] = &[2, 5, 29, 19];
+const NAME_CONSTRAINTS: &[u32] = &[2, 5, 29, 30];
 const CRL_DISTRIBUTION_POINTS: &[u32] = &[2, 5, 29, 31];
 const CERTIFICATE_POLICIES: &[u32] = &[2, 5, 29, 32];
 const AUTHORITY_KEY_ID: &[u32] = &[2, 5, 29, 35];
@@ -62,6 +63,8 @@ pub struct Profile {
     pub is_authority: bool,
     /// How many CAs may stand below it.
     pub path_length: Option<u8>,
+    /// The only name that it permits below it, and one that it excludes.
+    pub name_constraints: [Option<Name>; 2],
     /// Whether the modulus lacks the leading zero that keeps it positive.
     pub negative_modulus: bool,
     /// Whether it has a critical extension that no verifier knows.
@@ -128,6 +131,7 @@ impl Profile {
             digest: Digest::Sha1,
             is_authority: matches!(purpose, Purpose::Authority | Purpose::CrlSigning),
             path_length: None,
+            name_constraints: [None, None],
             negative_modulus: false,
             unknown_critical_extension: false,
         }
@@ -191,6 +195,13 @@ impl Profile {
             // RFC 3161, section 2.3.
             let critical = self.purpose == Purpose::TimeStamping;
             extensions.push(der::extension(EXTENDED_KEY_USAGE, critical, &der::sequence(&[&der::oid(usage)])));
+        }
+        let subtree = |(number, name): (u8, &Option<Name>)| {
+            Some(der::constructed(number, &der::sequence(&[&der::constructed(4, &name.as_ref()?.to_der())])))
+        };
+        let subtrees: Vec<u8> = (0..).zip(&self.name_constraints).filter_map(subtree).flatten().collect();
+        if !subtrees.is_empty() {
+            extensions.push(der::extension(NAME_CONSTRAINTS, false, &der::sequence(&[&subtrees])));
         }
         if self.unknown_critical_extension {
             extensions.push(der::extension(UNKNOWN_EXTENSION, true, der::NULL));

@@ -8,6 +8,7 @@ use super::{Credential, der};
 use crate::{Digest, SIGNING_TIME};
 
 const CRL_NUMBER: &[u32] = &[2, 5, 29, 20];
+const REASON_CODE: &[u32] = &[2, 5, 29, 21];
 
 /// What a CRL is to say. The default revokes nothing, and holds from just after [`SIGNING_TIME`] to the end of 2029.
 #[derive(Clone, Debug)]
@@ -18,6 +19,8 @@ pub struct Crl {
     pub next_update: UtcDateTime,
     /// The serial number of each revoked certificate, and when it was revoked.
     pub revoked: Vec<(u128, UtcDateTime)>,
+    /// The reason code of every entry, if they have one.
+    pub reason: Option<u8>,
 }
 
 impl Default for Crl {
@@ -26,6 +29,7 @@ impl Default for Crl {
             this_update: SIGNING_TIME + Duration::MINUTE,
             next_update: utc_datetime!(2029-12-31 0:00),
             revoked: Vec::new(),
+            reason: None,
         }
     }
 }
@@ -34,8 +38,11 @@ impl Crl {
     /// Encodes the list as `issuer` signs it.
     pub fn sign(&self, issuer: &Credential) -> Vec<u8> {
         const VERSION_2: u8 = 1;
+        const ENUMERATED: u8 = 0x0a;
+        let reason = |code| der::sequence(&[&der::extension(REASON_CODE, false, &der::value(ENUMERATED, &[code]))]);
+        let reason = self.reason.map(reason).unwrap_or_default();
         let entry = |&(serial, time): &(u128, _)| {
-            der::sequence(&[&der::unsigned(&serial.to_be_bytes()), &der::validity_time(time)])
+            der::sequence(&[&der::unsigned(&serial.to_be_bytes()), &der::validity_time(time), &reason])
         };
         let entries: Vec<_> = self.revoked.iter().flat_map(entry).collect();
         let number =

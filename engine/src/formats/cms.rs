@@ -9,7 +9,7 @@ use crate::crypto::{Digest, DigestAlgorithm, Hasher};
 use crate::input::Blob;
 use crate::limits::{Limit, Limits};
 use crate::pki::validation::{self, Purpose};
-use crate::pki::{Carried, Evidence, Known, Malformed, Registry, Role, SignedData, SignerInfo, Token, pem};
+use crate::pki::{Evidence, Known, Malformed, Registry, Role, SignedData, SignerInfo, Token, pem};
 use crate::report::{self, Check, Code, DataFile, Finding, Findings, Format, Judgement, Level, Report};
 
 pub(super) fn is_start(head: &[u8]) -> bool {
@@ -126,7 +126,15 @@ impl<'a> Judge<'a> {
         signed_data
             .signers()
             .try_for_each(|signer| count_signers(&signer.map_err(malformed)?, 0, &mut count, &policy.limits))?;
+        policy.limits.check(Limit::Carried, signed_data.carried.count())?;
         let mut findings = Findings::default();
+        if signed_data.holds_attributes() {
+            findings.add(Code::SignatureMalformed, "the content is the signed attributes of another signature");
+        }
+        if !signed_data.is_detached() && self.externals.is_offered(&self.file.name) {
+            findings
+                .add(Code::PropertyUnchecked, "the content is attached, so it was not compared with the file given");
+        }
         let mut evidence = standing::gather(&signed_data.carried, &policy.registry, &mut findings);
         for (index, signer) in signed_data.signers().enumerate() {
             self.signer(format!("S{index}"), &signer.map_err(malformed)?, None, &mut evidence, &findings)?;
@@ -243,8 +251,7 @@ fn count_signers(info: &SignerInfo<'_>, depth: usize, count: &mut usize, limits:
     *count += 1;
     limits.check(Limit::Signatures, *count)?;
     limits.check(Limit::Wrapping, depth)?;
-    let Carried { certificates, crls, responses } = &info.carried;
-    limits.check(Limit::Carried, certificates.len() + crls.len() + responses.len() + info.timestamps.len())?;
+    limits.check(Limit::Carried, info.carried.count() + info.timestamps.len())?;
     info.countersigners().try_for_each(|inner| count_signers(&inner.map_err(malformed)?, depth + 1, count, limits))
 }
 
@@ -271,7 +278,9 @@ fn find_signer(
         .flat_map(|role| registry.listed(role))
         .filter(|listed| info.names(listed));
     let carried = evidence.certificates.iter().filter(|known| info.names(&known.certificate)).cloned();
-    for candidate in carried.chain(listed.filter_map(|listed| registry.load(listed.der()).ok())) {
+    for candidate in
+        carried.take(SignerInfo::MOST_CANDIDATES).chain(listed.filter_map(|listed| registry.load(listed.der()).ok()))
+    {
         signer.get_or_insert_with(|| candidate.clone());
         if findings.note(info.is_by(&candidate.certificate, content))?? {
             *signer = Some(candidate);

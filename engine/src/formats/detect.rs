@@ -80,8 +80,8 @@ pub(crate) fn extract(
     })
 }
 
-/// Only a DigiDoc can be verified as it streams past. A stream of any other format is held in memory: a ZIP that
-/// starts as a package always, and the rest if it `is_expected` to be a container.
+/// Only a DigiDoc can be verified as it streams past. A stream of any other format is held in memory: a ZIP
+/// always, and the rest if it `is_expected` to be a container.
 fn open<T>(
     content: Content<'_>,
     limits: &Limits,
@@ -96,12 +96,13 @@ fn open<T>(
             let window = cursor.peek(Cursor::WINDOW)?;
             let root = open_root(Blob::borrowed(window).cursor(), limits).map(|reader| is_digidoc(&reader));
             match root {
-                Ok(true) => return read(Opened::DigiDoc(&mut open_root(cursor, limits)?)),
-                _ if !is_expected && !zip::starts_as_package(window) => return Err(foreign("a plain document")),
-                // XML that seems malformed may only have been cut by the window's end.
-                Err(cause) if cause.code != Code::XmlMalformed && !zip::is_start(window) && !cms::is_start(window) => {
-                    return Err(cause);
+                _ if zip::is_start(window) || is_expected && cms::is_start(window) => {
+                    Blob::collect(&mut cursor, limits)?
                 }
+                Ok(true) if !cms::is_start(window) => return read(Opened::DigiDoc(&mut open_root(cursor, limits)?)),
+                _ if !is_expected => return Err(foreign("a plain document")),
+                // XML that seems malformed may only have been cut by the window's end.
+                Err(cause) if cause.code != Code::XmlMalformed => return Err(cause),
                 _ => Blob::collect(&mut cursor, limits)?,
             }
         }

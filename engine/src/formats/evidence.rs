@@ -1,6 +1,8 @@
 //! The parts of an XML signature that every XML format reads alike, DigiDoc included. What is absent stays absent
 //! until a check asks for it.
 
+use std::sync::Arc;
+
 use super::uri;
 use crate::crypto::DigestAlgorithm;
 use crate::limits::Budget;
@@ -116,7 +118,7 @@ impl Reference {
 pub(super) struct Transform {
     pub(super) algorithm: String,
     /// The sorted InclusiveNamespaces list.
-    pub(super) prefixes: Vec<String>,
+    pub(super) prefixes: Arc<[String]>,
     /// Whether it has the one XPath expression that is known, which drops every signature.
     pub(super) drops_signatures: bool,
 }

@@ -133,6 +133,11 @@ impl<'a> Externals<'a> {
         self.choose(spots.into_iter().map(|(spot, _)| (spot, true)).collect(), name, algorithm, expected)
     }
 
+    /// Whether the user has given a file that may be meant as `name`.
+    pub(super) fn is_offered(&self, name: &str) -> bool {
+        self.spots(name).iter().any(|(spot, _)| matches!(spot, Spot::File(_)))
+    }
+
     pub(super) fn is_named(&self, name: &str) -> bool {
         self.context.policy.detached.named.iter().any(|(known, _)| known == name)
     }

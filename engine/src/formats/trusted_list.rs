@@ -7,7 +7,7 @@ use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limits};
 use crate::pki::{Role, Standing, TrustStore};
 use crate::report::{Code, Finding, Quoted, Timestamp};
-use crate::xml::{self, Reader};
+use crate::xml::{self, Event, Reader};
 
 const NAMESPACE: &str = "http://uri.etsi.org/02231/v2#";
 
@@ -164,8 +164,11 @@ impl Period {
                 self.read(reader, depth + 1)?;
                 continue;
             }
-            let mut bytes = Vec::new();
-            reader.read_text(&mut bytes)?;
+            if !["ServiceTypeIdentifier", "ServiceStatus", "StatusStartingTime", "X509Certificate"].contains(&&*name) {
+                reader.skip()?;
+                continue;
+            }
+            let bytes = read_value(reader)?;
             let text = String::from_utf8_lossy(bytes.trim_ascii());
             match name.as_str() {
                 "ServiceTypeIdentifier" => self.role = text.split_once("/Svctype/").and_then(|(_, kind)| role_of(kind)),
@@ -173,11 +176,23 @@ impl Period {
                     self.is_good = text.rsplit('/').next().is_some_and(|status| GOOD_STATUSES.contains(&status))
                 }
                 "StatusStartingTime" => self.since = Timestamp::parse(&text),
-                "X509Certificate" => self.certificates.extend(xml::decode_base64(&bytes)),
-                _ => {}
+                _ => self.certificates.extend(xml::decode_base64(&bytes)),
             }
         }
         Ok(())
+    }
+}
+
+/// The signature is left out of what it signs wherever it stands, so within a value it could add text of its own.
+fn read_value(reader: &mut Reader<'_>) -> Result<Vec<u8>, Finding> {
+    let mut text = Vec::new();
+    loop {
+        match reader.next()? {
+            Event::Start(_) => return Err(fault("an element stands within a value of the list")),
+            Event::End(_) | Event::Eof => return Ok(text),
+            Event::Text(piece) => text.extend_from_slice(piece.bytes),
+            Event::Comment(_) | Event::Instruction(_) => {}
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The identifiers of XML Signature, and the URIs that references hold.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::crypto::DigestAlgorithm::{self, *};
 use crate::crypto::{EcdsaEncoding, Pss, SignatureAlgorithm};
@@ -47,12 +48,12 @@ pub(super) fn signature_algorithm(uri: &str) -> Option<SignatureAlgorithm> {
 }
 
 /// `prefixes` is the sorted InclusiveNamespaces list.
-pub(super) fn canonicalization(uri: &str, prefixes: &[String]) -> Option<Canonicalization> {
+pub(super) fn canonicalization(uri: &str, prefixes: &Arc<[String]>) -> Option<Canonicalization> {
     let (base, fragment) = uri.split_once('#').map_or((uri, None), |(base, fragment)| (base, Some(fragment)));
     let method = match (base, fragment) {
         (C14N_1_0, None | Some("WithComments")) => Method::Inclusive10,
         ("http://www.w3.org/2006/12/xml-c14n11", None | Some("WithComments")) => Method::Inclusive11,
-        ("http://www.w3.org/2001/10/xml-exc-c14n", Some("" | "WithComments")) => Method::Exclusive(prefixes.to_vec()),
+        ("http://www.w3.org/2001/10/xml-exc-c14n", Some("" | "WithComments")) => Method::Exclusive(prefixes.clone()),
         _ => return None,
     };
     Some(Canonicalization { method, with_comments: fragment == Some("WithComments") })

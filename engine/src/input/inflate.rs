@@ -29,6 +29,10 @@ impl Meter {
         self.0.set((0, 0));
     }
 
+    pub(super) fn compressed(&self) -> u64 {
+        self.0.get().0
+    }
+
     fn add(&self, compressed: usize, inflated: usize) -> (u64, u64) {
         let (all_compressed, all_inflated) = self.0.get();
         self.0.set((all_compressed + compressed as u64, all_inflated + inflated as u64));

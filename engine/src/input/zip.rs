@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
+use rawzip::extra_fields::{ExtraFieldId, ExtraFields};
 use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 
 use super::Blob;
@@ -14,6 +15,8 @@ use crate::report::{Code, Finding};
 pub(crate) struct Entry<'e> {
     pub(crate) name: &'e [u8],
     pub(crate) is_link: bool,
+    /// Whether an extra field gives it another name, which some readers prefer.
+    pub(crate) has_alias: bool,
     /// Where its data lies, or why that cannot be read.
     pub(crate) location: Result<Location, Finding>,
 }
@@ -66,19 +69,14 @@ pub(crate) fn check_tiling(
     directory: u64,
     limits: &Limits,
 ) -> Result<(), Finding> {
-    /// Room for the longest data descriptor, and a signature after it.
-    const LOOKED_AT: u64 = 28;
     locations.sort_unstable_by_key(|location| location.header_offset);
     let ends = [0].into_iter().chain(locations.iter().map(|location| location.offset + location.compressed_size));
     for (end, next) in ends.zip(locations.iter().map(|location| location.header_offset).chain([directory])) {
         let gap =
             next.checked_sub(end).ok_or_else(|| Finding::new(Code::BundleDamaged, "entries of the zip overlap"))?;
-        let mut bytes = [0; LOOKED_AT as usize];
+        // A data descriptor is shorter.
         if gap >= LOCAL_HEADER_LENGTH as u64 {
-            zip.read_exact_at(&mut bytes, end)?;
-        }
-        if memchr::memmem::find(&bytes, LOCAL_HEADER).is_some() {
-            return Err(Finding::new(Code::BundleDamaged, "the zip has an entry that its directory does not list"));
+            return Err(Finding::new(Code::BundleDamaged, "the zip has data that its directory does not list"));
         }
     }
     let inflated = locations.iter().fold(0_u64, |sum, location| sum.saturating_add(location.size));
@@ -104,6 +102,7 @@ pub(crate) fn for_each_entry(
         let entry = Entry {
             name: path.as_ref(),
             is_link: record.mode().is_symlink(),
+            has_alias: has_alias(record.extra_fields(), path.as_ref()),
             location: locate(&archive, &record, zip.len()),
         };
         if visit(entry).is_break() {
@@ -117,6 +116,14 @@ pub(crate) fn for_each_entry(
         return Err(Finding::new(Code::BundleDamaged, message));
     }
     Ok(archive.directory_offset())
+}
+
+fn has_alias(mut fields: ExtraFields<'_>, name: &[u8]) -> bool {
+    // A version and a checksum come before the name.
+    fields.any(|(id, value)| {
+        id == ExtraFieldId::INFO_ZIP_UNICODE_PATH
+            && value.get(5..).is_some_and(|alias| !alias.is_empty() && alias != name)
+    })
 }
 
 fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end: u64) -> Result<Location, Finding> {
@@ -162,7 +169,7 @@ impl Location {
     /// A streaming reader goes by the local header, so that must agree with the directory.
     pub(crate) fn check_local_header(&self, zip: &Blob<'_>, name: &[u8]) -> Result<(), Finding> {
         const HAS_DESCRIPTOR: u8 = 1 << 3;
-        let mut header = vec![0; LOCAL_HEADER_LENGTH + name.len()];
+        let mut header = vec![0; (self.offset.saturating_sub(self.header_offset) as usize).max(LOCAL_HEADER_LENGTH)];
         zip.read_exact_at(&mut header, self.header_offset)
             .map_err(|error| Finding::from_io(&error, Code::BundleDamaged))?;
         let number =
@@ -171,7 +178,9 @@ impl Location {
         let agrees = (number(8, 2) == 0) == self.is_stored()
             && (!has_size || number(18, 4) == self.compressed_size)
             && number(26, 2) == name.len() as u64
-            && header.ends_with(name);
+            && header[LOCAL_HEADER_LENGTH..]
+                .strip_prefix(name)
+                .is_some_and(|extra| !has_alias(ExtraFields::new(extra), name));
         if agrees {
             Ok(())
         } else {
@@ -213,6 +222,8 @@ impl Read for Checked<'_> {
         let at_end = read == 0 && !buffer.is_empty();
         let fault = if self.size > self.declared.size || at_end && self.size < self.declared.size {
             format!("the zip entry does not have its declared {} bytes", self.declared.size)
+        } else if at_end && self.inflater.meter().compressed() < self.declared.compressed_size {
+            "the zip entry has bytes after the end of its compressed data".to_owned()
         } else if at_end && self.crc32.sum() != self.declared.crc32 {
             format!("the zip entry has checksum {:08x}, expected {:08x}", self.crc32.sum(), self.declared.crc32)
         } else {

@@ -40,11 +40,11 @@ impl<'a> Value<'a> {
         Fields(self.content)
     }
 
-    /// The values of a list. Real ones have a handful, and each further one may cost a signature check.
+    /// The values of a list. Real ones have a handful.
     pub(crate) fn items(self) -> Result<Vec<Value<'a>>> {
-        const MOST: usize = 256;
+        const MOST: usize = 4096;
         let items = self.fields().values("a list").take(MOST + 1).collect::<Result<Vec<_>>>()?;
-        if items.len() > MOST { Err(Malformed("a list of more than 256 items")) } else { Ok(items) }
+        if items.len() > MOST { Err(Malformed("a list of more than 4,096 items")) } else { Ok(items) }
     }
 
     /// A UTCTime or a GeneralizedTime.

@@ -35,7 +35,7 @@ pub(crate) struct Certificate {
 }
 
 /// From this time on a trusted list has a service in good standing, or has not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Standing {
     pub(crate) since: Timestamp,
     pub(crate) is_good: bool,

@@ -27,6 +27,12 @@ pub(crate) struct Carried<'a> {
     pub(crate) responses: Vec<&'a [u8]>,
 }
 
+impl Carried<'_> {
+    pub(crate) fn count(&self) -> usize {
+        self.certificates.len() + self.crls.len() + self.responses.len()
+    }
+}
+
 impl<'a> SignedData<'a> {
     /// Whether `head` starts as SignedData does, bare or within a time-stamping authority's reply.
     pub(crate) fn is_start(head: &[u8]) -> bool {
@@ -79,6 +85,16 @@ impl<'a> SignedData<'a> {
 
     pub(crate) fn is_detached(&self) -> bool {
         self.content.is_none()
+    }
+
+    /// Whether the content starts as signed attributes do. Any signature over those would also verify as a
+    /// signature over such content, once the attributes are taken away.
+    pub(crate) fn holds_attributes(&self) -> bool {
+        const MESSAGE_DIGEST: &[u8] = b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x09\x04";
+        const LOOKED_AT: usize = 4096;
+        let mut head = Vec::new();
+        let read = self.read_content(&mut |piece| head.extend(piece.iter().take(LOOKED_AT - head.len())));
+        read.is_ok() && head.starts_with(&[SET]) && memchr::memmem::find(&head, MESSAGE_DIGEST).is_some()
     }
 
     /// Hands over the attached content, piece by piece.

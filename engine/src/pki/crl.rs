@@ -1,5 +1,7 @@
 //! Certificate revocation lists (RFC 5280 section 5).
 
+use std::sync::Mutex;
+
 use foldhash::HashMap;
 use x509_parser::prelude::{CertificateRevocationList, FromDer};
 
@@ -14,12 +16,34 @@ pub(crate) struct Crl {
     issuer: Box<[u8]>,
     pub(super) this_update: Timestamp,
     pub(super) next_update: Option<Timestamp>,
-    revoked: HashMap<Box<[u8]>, Timestamp>,
+    revoked: HashMap<Box<[u8]>, Revocation>,
     reach: Reach,
     /// It is hashed once, however many certificates are looked up in it. `None` for an unknown algorithm.
     signed: Option<(SignatureAlgorithm, Digest)>,
     signature: Box<[u8]>,
     pub(super) sha256: Digest,
+    /// The key that was tried last, and whether it signed. Every signer of a container asks the same.
+    last_key: Mutex<(Vec<u8>, bool)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Revocation {
+    pub(super) time: Timestamp,
+    reason: Option<u8>,
+}
+
+impl Revocation {
+    const ON_HOLD: u8 = 6;
+    const TAKEN_BACK: u8 = 8;
+
+    pub(super) fn is_suspension(self) -> bool {
+        self.reason == Some(Self::ON_HOLD)
+    }
+
+    /// Whether others may have the key, and so may sign with any date (RFC 3161 section 4).
+    pub(super) fn is_compromise(self) -> bool {
+        matches!(self.reason, None | Some(1 | 2))
+    }
 }
 
 /// The certificates for which not being listed means not being revoked.
@@ -52,7 +76,18 @@ impl Crl {
             if entry.extensions().iter().any(|extension| extension.critical) {
                 reach = Reach::Nothing;
             }
-            revoked.insert(significant(entry.raw_serial()).into(), time(entry.revocation_date)?);
+            // From the first certificateIssuer on, an indirect CRL lists the serial numbers of other CAs.
+            if entry.extensions().iter().any(|extension| extension.oid.as_bytes() == [0x55, 0x1d, 29]) {
+                reach = Reach::Nothing;
+                break;
+            }
+            let reason = entry.reason_code().map(|(_, reason)| reason.0);
+            if reason != Some(Revocation::TAKEN_BACK) {
+                revoked.insert(
+                    significant(entry.raw_serial()).into(),
+                    Revocation { time: time(entry.revocation_date)?, reason },
+                );
+            }
         }
         Some(Crl {
             issuer: parsed.issuer().as_raw().into(),
@@ -63,19 +98,26 @@ impl Crl {
             signed: signed.digest().ok(),
             signature: signed.signature.into(),
             sha256: DigestAlgorithm::Sha256.digest(der),
+            last_key: Mutex::default(),
         })
     }
 
     /// Whether the CA that issued `subject` signed it.
     pub(super) fn is_by_issuer_of(&self, subject: &Known) -> bool {
-        let signs = |issuer: &Certificate, (algorithm, digest): &(_, Digest)| {
-            issuer.usage.signs_crls() && issuer.key().is_ok_and(|key| key.verifies(*algorithm, digest, &self.signature))
-        };
         Name(&self.issuer).matches(subject.certificate.issuer())
-            && self.signed.is_some_and(|signed| subject.issuers().iter().any(|issuer| signs(issuer, &signed)))
+            && subject.issuers().iter().any(|issuer| issuer.usage.signs_crls() && self.is_by(issuer))
     }
 
-    pub(super) fn revocation_of(&self, certificate: &Certificate) -> Option<Timestamp> {
+    fn is_by(&self, issuer: &Certificate) -> bool {
+        let (Some((algorithm, digest)), Ok(key)) = (&self.signed, issuer.key()) else { return false };
+        let Ok(mut last) = self.last_key.lock() else { return false };
+        if last.0 != issuer.key_bits() {
+            *last = (issuer.key_bits().to_vec(), key.verifies(*algorithm, digest, &self.signature));
+        }
+        last.1
+    }
+
+    pub(super) fn revocation_of(&self, certificate: &Certificate) -> Option<Revocation> {
         self.revoked.get(significant(certificate.serial())).copied()
     }
 

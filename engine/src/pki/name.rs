@@ -17,6 +17,11 @@ impl<'a> Name<'a> {
         self.0 == other.0 || self.folded().is_some_and(|folded| Some(folded) == other.folded())
     }
 
+    /// Whether it is `base`, or lies below that in the directory.
+    pub(crate) fn is_within(self, base: Name<'_>) -> Option<bool> {
+        Some(self.folded()?.starts_with(&base.folded()?))
+    }
+
     /// A form in which matching names are equal.
     pub(crate) fn folded(self) -> Option<Vec<u8>> {
         let mut folded = Vec::new();

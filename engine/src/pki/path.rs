@@ -26,13 +26,18 @@ impl Path {
     pub(super) fn find(leaf: &Arc<Known>, carried: &[Arc<Known>], time: Option<Timestamp>) -> Result<Path, Finding> {
         let mut carried: Vec<_> = carried.iter().collect();
         carried.sort_by_key(|known| time.is_some_and(|time| !known.certificate.is_valid_at(time)));
-        let mut search = Search { carried, links: Vec::new(), checks_left: Self::MOST_SIGNATURE_CHECKS };
+        let mut search = Search { carried, time, links: Vec::new(), checks_left: Self::MOST_SIGNATURE_CHECKS };
         search.extend(leaf)?;
         Ok(Path { leaf: leaf.certificate.clone(), links: search.links })
     }
 
     pub(crate) fn first_link(&self) -> Option<&Arc<Known>> {
         self.links.first()
+    }
+
+    /// The certificate at which trust starts.
+    pub(super) fn anchor(&self, time: Timestamp) -> &Arc<Certificate> {
+        self.links.last().and_then(|link| link.issuer_at(Some(time))).unwrap_or(&self.leaf)
     }
 
     /// The leaf, then each issuer up to the anchor.
@@ -44,6 +49,7 @@ impl Path {
 
 struct Search<'a> {
     carried: Vec<&'a Arc<Known>>,
+    time: Option<Timestamp>,
     links: Vec<Arc<Known>>,
     checks_left: usize,
 }
@@ -51,16 +57,27 @@ struct Search<'a> {
 impl Search<'_> {
     /// Adds the links from `known` to an anchor, or leaves them as they were and says what stands in the way.
     fn extend(&mut self, known: &Arc<Known>) -> Result<(), Finding> {
-        let mut obstacle = match &known.issuers {
-            Ok(anchors) => match anchors.iter().map(|anchor| self.check_length(anchor)).reduce(Result::or) {
-                Some(Err(too_long)) => too_long,
-                _ => {
-                    self.links.push(known.clone());
-                    return Ok(());
-                }
-            },
-            Err(obstacle) => obstacle.clone(),
+        let check = |anchor: &Arc<Certificate>| self.check_constraints(anchor, &known.certificate);
+        let anchored = known.issuers.as_ref().map_err(Finding::clone);
+        if let Err(obstacle) =
+            anchored.and_then(|anchors| anchors.iter().map(check).reduce(Result::or).unwrap_or(Ok(())))
+        {
+            return self.try_carried(known, obstacle);
+        }
+        // A CA whose certificate in the store has run out may have renewed it. One that a list withdrew stays so.
+        let has_lapsed = |anchor: &Arc<Certificate>| {
+            anchor.history.is_empty() && self.time.is_some_and(|time| !anchor.is_valid_at(time))
         };
+        if !known.issuers().iter().all(has_lapsed)
+            || self.try_carried(known, Finding::new(Code::IssuerUnknown, "")).is_err()
+        {
+            self.links.push(known.clone());
+        }
+        Ok(())
+    }
+
+    /// Goes on through a carried issuer of `known`. `obstacle` is the error unless a nearer one is found.
+    fn try_carried(&mut self, known: &Arc<Known>, mut obstacle: Finding) -> Result<(), Finding> {
         for index in 0..self.carried.len() {
             let (candidate, subject) = (self.carried[index], &known.certificate);
             let is_used = |link: &Arc<Known>| link.certificate.key_bits() == candidate.certificate.key_bits();
@@ -90,14 +107,20 @@ impl Search<'_> {
             let message = format!("{} issued a certificate, but is no CA or lacks keyCertSign", issuer.label());
             return Err(Finding::new(Code::IssuerNotEntitled, message));
         }
-        self.check_length(issuer)?;
+        self.check_constraints(issuer, subject)?;
         check_critical_extensions(issuer)?;
         self.links.push(Arc::new(Known { certificate: subject.clone(), issuers: Ok(vec![issuer.clone()]) }));
         self.extend(candidate).map(|()| true).inspect_err(|_| drop(self.links.pop()))
     }
 
-    /// Every link so far has a CA that would stand below `issuer`. One that only renews its own key does not count.
-    fn check_length(&self, issuer: &Certificate) -> Result<(), Finding> {
+    /// Whether `issuer` allows the names and the number of the certificates from the leaf up to `subject`.
+    fn check_constraints(&self, issuer: &Certificate, subject: &Certificate) -> Result<(), Finding> {
+        let mut named = self.links.iter().map(|link| &*link.certificate).chain([subject]);
+        if let Some(outsider) = named.find(|below| !issuer.usage.permits(below.subject())) {
+            let message = format!("the name constraints of {} do not allow {}", issuer.label(), outsider.label());
+            return Err(Finding::new(Code::IssuerNotEntitled, message));
+        }
+        // A CA that only renews its own key does not count.
         let below = self.links.iter().filter_map(|link| link.issuers().first());
         let count = below.filter(|ca| !ca.subject().matches(ca.issuer())).count();
         issuer.usage.path_length.filter(|&most| count > most).map_or(Ok(()), |most| {

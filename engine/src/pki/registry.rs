@@ -26,7 +26,7 @@ pub(crate) struct Registry {
     responders: Index,
     /// The rest of the store is short, or is seldom searched.
     store: TrustStore,
-    limits: Limits,
+    pub(super) limits: Limits,
     /// Keyed by the whole certificate, so a hit can only give what parsing would.
     cache: Cache<Arc<[u8]>, Arc<Known>, Footprint, RandomState>,
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::confirmation::{answer_about, check_answer, find_responder};
+use super::crl::Revocation;
 use super::ocsp::{Response, Status};
 use super::{Certificate, Crl, Known, Path, Registry};
 use crate::report::{Code, Finding, Findings, Timestamp};
@@ -62,11 +63,33 @@ enum Word {
 impl Inquiry<'_> {
     /// A later response makes a suspension in between possible.
     const LATE_SECONDS: i64 = 15 * 60;
+    /// A responder that works from a CRL gives the time of that, and real CAs issue one daily.
+    const OLDEST_STATUS_SECONDS: i64 = 2 * 24 * 3600;
 
     /// Checks the links of `path` from `first` on. Gives the responder that vouched for the first of them, if one did.
     pub(crate) fn check(&self, path: &Path, first: usize, findings: &mut Findings) -> Option<Arc<Certificate>> {
         let responders: Vec<_> = path.links.iter().skip(first).map(|link| self.check_link(link, findings)).collect();
+        let anchor = self.as_issued(path.anchor(self.moment.time()));
+        anchor.and_then(|anchor| self.find_revocation(&anchor)).into_iter().for_each(|finding| findings.push(finding));
         responders.into_iter().next().flatten()
+    }
+
+    /// A certificate of the store with those that issued it, if a CRL could speak of it.
+    pub(super) fn as_issued(&self, trusted: &Certificate) -> Option<Arc<Known>> {
+        self.crls().next().and_then(|_| self.registry.load(trusted.der()).ok())
+    }
+
+    /// Whether a CRL says that others may have the key of `link`, so that no date that it signed can be believed.
+    pub(super) fn is_compromised(&self, link: &Known) -> bool {
+        self.crls_for(link).filter_map(|crl| crl.revocation_of(&link.certificate)).any(Revocation::is_compromise)
+    }
+
+    fn crls(&self) -> impl Iterator<Item = &Crl> {
+        self.evidence.crls.iter().chain(self.registry.crls())
+    }
+
+    fn crls_for(&self, link: &Known) -> impl Iterator<Item = &Crl> {
+        self.crls().filter(move |crl| crl.is_by_issuer_of(link))
     }
 
     /// A revocation that some evidence shows, for a certificate that needs none in its favour.
@@ -112,11 +135,7 @@ impl Inquiry<'_> {
 
     fn words(&self, link: &Known) -> impl Iterator<Item = Word> {
         let by_ocsp = self.evidence.responses.iter().filter_map(move |response| self.ask_ocsp(response, link));
-        let crls = self.evidence.crls.iter().chain(self.registry.crls());
-        by_ocsp.chain(
-            crls.filter(move |crl| crl.is_by_issuer_of(link))
-                .filter_map(move |crl| self.ask_crl(crl, &link.certificate)),
-        )
+        by_ocsp.chain(self.crls_for(link).filter_map(move |crl| self.ask_crl(crl, link)))
     }
 
     fn ask_ocsp(&self, response: &Response<'_>, link: &Known) -> Option<Word> {
@@ -128,18 +147,30 @@ impl Inquiry<'_> {
             Ok(responder) => responder,
             Err(finding) => return Some(Word::Unusable(finding)),
         };
+        if self.is_compromised(&Known { certificate: responder.clone(), issuers: link.issuers.clone() }) {
+            let message = format!("the key of the OCSP responder {} was revoked as compromised", responder.label());
+            return Some(Word::Unusable(Finding::new(Code::ResponderUntrusted, message)));
+        }
         let (produced_at, time, holder) = (response.produced_at, self.moment.time(), link.certificate.label());
         let is_revoked_later = matches!(answer.status, Status::Revoked(revoked) if revoked > time);
+        let lasts_until = answer
+            .next_update
+            .map_or(produced_at.unix().min(answer.this_update.unix() + Self::OLDEST_STATUS_SECONDS), Timestamp::unix);
+        // A CA's status is cached, and is shared by many signatures.
+        let is_leaf = !link.certificate.usage.signs_certificates();
         Some(match (check_answer(answer, response, &link.certificate), self.moment) {
             (Err(finding), _) if finding.code != Code::CertificateRevoked => Word::Unusable(finding),
             (Err(finding), _) if !is_revoked_later => Word::Against(finding),
-            (_, Moment::Proven(_)) if produced_at < time => Word::Unusable(Finding::new(
+            (_, Moment::Proven(_)) if is_leaf && produced_at < time => Word::Unusable(Finding::new(
                 Code::OcspBeforeTimestamp,
                 format!("the OCSP response is from {produced_at}, before the time-stamp of {time}"),
             )),
-            _ if produced_at.max(answer.next_update.unwrap_or(produced_at)) < time => Word::Unusable(Finding::new(
+            _ if lasts_until < time.unix() || responder.info.not_after < time => Word::Unusable(Finding::new(
                 Code::RevocationMissing,
-                format!("the OCSP response about {holder} is from {produced_at}, and does not reach {}", self.moment),
+                format!(
+                    "the OCSP response about {holder} is for {}, and does not reach {}",
+                    answer.this_update, self.moment
+                ),
             )),
             (_, Moment::Proven(_)) if produced_at.unix() - time.unix() >= Self::LATE_SECONDS => {
                 let message = format!("the OCSP response is from {produced_at}, and the time-stamp from {time}");
@@ -149,9 +180,19 @@ impl Inquiry<'_> {
         })
     }
 
-    fn ask_crl(&self, crl: &Crl, certificate: &Certificate) -> Option<Word> {
-        let time = self.moment.time();
-        if let Some(revoked) = crl.revocation_of(certificate).filter(|&revoked| revoked <= time) {
+    fn ask_crl(&self, crl: &Crl, link: &Known) -> Option<Word> {
+        let (time, certificate) = (self.moment.time(), &link.certificate);
+        if let Some(revocation) = crl.revocation_of(certificate).filter(|revocation| revocation.time <= time) {
+            let lifts = |later: &Crl| {
+                crl.this_update < later.this_update
+                    && later.this_update <= time
+                    && later.would_list(certificate)
+                    && later.revocation_of(certificate).is_none()
+            };
+            if revocation.is_suspension() && self.crls_for(link).any(lifts) {
+                return None;
+            }
+            let revoked = revocation.time;
             let message = format!("the certificate of {} was revoked or suspended at {revoked}", certificate.label());
             return Some(Word::Against(Finding::new(Code::CertificateRevoked, message)));
         }

@@ -18,7 +18,6 @@ pub(crate) struct SignerInfo<'a> {
     signature_algorithm: &'a [u8],
     pub(crate) value: &'a [u8],
 
-    /// With the tag that they have in SignerInfo.
     signed_attributes: Option<&'a [u8]>,
     content_type: Option<&'a [u8]>,
     message_digest: Option<&'a [u8]>,
@@ -44,6 +43,9 @@ impl Default for Identifier<'_> {
 }
 
 impl<'a> SignerInfo<'a> {
+    /// How many certificates with its identifier are tried. A real one fits one or two.
+    pub(crate) const MOST_CANDIDATES: usize = 4;
+
     pub(super) fn parse(value: Value<'a>) -> asn1::Result<SignerInfo<'a>> {
         let mut fields = Fields(value.raw).sequence("SignerInfo")?;
         fields.required(INTEGER, "version")?;
@@ -60,7 +62,7 @@ impl<'a> SignerInfo<'a> {
         let mut info =
             SignerInfo { identifier, digest_algorithm: fields.algorithm("digestAlgorithm")?, ..SignerInfo::default() };
         if let Some(attributes) = fields.optional(context(0), "signedAttrs")? {
-            info.signed_attributes = Some(attributes.raw);
+            info.signed_attributes = Some(attributes.content);
             for_each_attribute(attributes, |oid, value| info.take_signed(oid, value))?;
         }
         info.signature_algorithm = fields.required(SEQUENCE, "signatureAlgorithm")?.content;
@@ -156,11 +158,11 @@ impl<'a> SignerInfo<'a> {
         let digest_algorithm = self.digest_algorithm()?;
         let algorithm = algorithm::signature(self.signature_algorithm, Some(digest_algorithm))?;
         let digest = match (self.signed_attributes, content) {
-            // Section 5.4: they are signed as a SET.
+            // Section 5.4: they are signed as a SET, in DER.
             (Some(attributes), _) => {
                 let mut hasher = Hasher::new(algorithm.digest_algorithm());
-                hasher.update(&[SET]);
-                hasher.update(&attributes[1..]);
+                hasher.update(&der_header(SET, attributes.len()));
+                hasher.update(attributes);
                 hasher.finish()
             }
             (None, Some(content)) => *content,
@@ -175,6 +177,14 @@ impl<'a> SignerInfo<'a> {
             digest if *digest == *signed => Ok(()),
             digest => Err(Finding::mismatch(Code::CertificateDigestMismatch, "the certificate", &digest, signed)),
         })
+    }
+}
+
+fn der_header(tag: u8, length: usize) -> Vec<u8> {
+    let bytes = length.to_be_bytes();
+    match (length, significant(&bytes)) {
+        (..128, _) => vec![tag, length as u8],
+        (_, digits) => [&[tag, 0x80 | digits.len() as u8], digits].concat(),
     }
 }
 

@@ -9,6 +9,7 @@ use super::signer_info::SignerInfo;
 use super::validation::{check_critical_extensions, out_of_validity};
 use super::{Certificate, Known, Path, Registry, Role, algorithm};
 use crate::crypto::{Digest, DigestAlgorithm};
+use crate::limits::Limit;
 use crate::report::{Base64, Code, Finding, Timestamp};
 
 pub(crate) struct Token<'a> {
@@ -75,13 +76,15 @@ impl<'a> Token<'a> {
             .check_content(Some(self.signed_data.content_type), &digest)
             .map_err(|_| broken("is not as it was signed"))?;
 
+        registry.limits.check(Limit::Carried, self.signed_data.carried.certificates.len())?;
         let own = self.signed_data.carried.certificates.iter().filter_map(|der| registry.load(der).ok());
         let carried: Vec<_> = own.chain(carried.iter().cloned()).collect();
         let listed = registry.listed(Role::Timestamping).filter(|listed| self.signer.names(listed));
         let listed = listed.filter_map(|listed| registry.load(listed.der()).ok());
         let mut failure =
             Finding::new(Code::TimestampAuthorityUntrusted, "the time-stamping authority's certificate is not at hand");
-        for authority in carried.iter().filter(|known| self.signer.names(&known.certificate)).cloned().chain(listed) {
+        let named = carried.iter().filter(|known| self.signer.names(&known.certificate));
+        for authority in named.take(SignerInfo::MOST_CANDIDATES).cloned().chain(listed) {
             let certificate = &authority.certificate;
             if self.signer.is_by(certificate, None)? == Some(true) && self.signer.check_certificate(certificate).is_ok()
             {
@@ -122,7 +125,16 @@ impl Intact {
         }
         check_critical_extensions(&path.leaf)?;
         let inquiry = Inquiry { evidence, registry, moment: Moment::Proven(time), is_waived: true };
-        let revocation = path.links.iter().find_map(|link| inquiry.find_revocation(link));
+        let anchor = inquiry.as_issued(path.anchor(time));
+        let links = || path.links.iter().chain(&anchor);
+        if let Some(link) = links().find(|link| inquiry.is_compromised(link)) {
+            let message = format!(
+                "the key of {} was revoked as compromised, so the token could have any date",
+                link.certificate.label()
+            );
+            return Err(Finding::new(Code::TimestampAuthorityUntrusted, message));
+        }
+        let revocation = links().find_map(|link| inquiry.find_revocation(link));
         revocation.map_or(Ok(path), Err)
     }
 }

@@ -83,8 +83,9 @@ impl TrustStore {
         source: &str,
     ) -> Result<(), Finding> {
         let mut certificate = Certificate::parse(der.into(), &Limits::default())?;
-        certificate.history = history.to_vec();
-        certificate.history.sort_unstable();
+        // Of two statuses that start together, the one that the list has first is the later.
+        certificate.history = history.iter().rev().copied().collect();
+        certificate.history.sort_by_key(|standing| standing.since);
         let role = role.unwrap_or(match &certificate.usage {
             usage if usage.signs_certificates() => Role::Issuer,
             usage if usage.signs_ocsp => Role::Responder,

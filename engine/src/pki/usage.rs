@@ -2,7 +2,8 @@
 
 use x509_parser::certificate::X509Certificate;
 
-use super::asn1::{self, BOOLEAN, Fields, INTEGER, OCTET_STRING, OID};
+use super::asn1::{self, BOOLEAN, Fields, INTEGER, OCTET_STRING, OID, context};
+use super::name::Name;
 
 const DIGITAL_SIGNATURE: u8 = 0x80;
 const NON_REPUDIATION: u8 = 0x40;
@@ -18,6 +19,10 @@ pub(crate) struct Usage {
     key_usage: Option<u8>,
     pub(super) signs_ocsp: bool,
     pub(super) signs_timestamps: bool,
+    /// Whether extKeyUsage makes it a key for TLS servers, OCSP or time-stamps, and for nothing else.
+    is_service_key: bool,
+    /// The directory names that its nameConstraints permit and exclude. No other kind of name is ever reported.
+    subtrees: [Vec<Box<[u8]>>; 2],
     pub(super) key_identifier: Option<Box<[u8]>>,
     /// The encoded cRLDistributionPoints.
     pub(super) crl_points: Box<[u8]>,
@@ -44,14 +49,20 @@ impl Usage {
                         .optional(INTEGER, "pathLenConstraint")?
                         .map(|most| asn1::small_number(most.content));
                 }
+                [0x55, 0x1d, 30] => usage.subtrees = read_subtrees(value.sequence("nameConstraints")?)?,
                 [0x55, 0x1d, 31] => usage.crl_points = extension.value.into(),
                 [0x55, 0x1d, 37] => {
                     let mut purposes = value.sequence("extKeyUsage")?;
+                    let (mut has_service, mut has_other) = (false, false);
                     while !purposes.is_empty() {
                         let purpose = purposes.required(OID, "extKeyUsage")?.content.strip_prefix(PURPOSE);
                         usage.signs_timestamps |= purpose == Some(&[8]);
                         usage.signs_ocsp |= purpose == Some(&[9]);
+                        // Servers' certificates have clientAuth too, but by itself that is a person's.
+                        has_service |= matches!(purpose, Some([1 | 8 | 9]));
+                        has_other |= !matches!(purpose, Some([1 | 2 | 8 | 9]));
                     }
+                    usage.is_service_key = has_service && !has_other;
                 }
                 oid if extension.critical && !is_informative(oid) => usage.unknown_critical = Some(asn1::dotted(oid)),
                 _ => {}
@@ -65,7 +76,14 @@ impl Usage {
     }
 
     pub(super) fn signs_documents(&self) -> bool {
-        self.allows(DIGITAL_SIGNATURE | NON_REPUDIATION)
+        self.allows(DIGITAL_SIGNATURE | NON_REPUDIATION) && !self.is_service_key
+    }
+
+    /// Whether a certificate below this CA may have `subject`.
+    pub(super) fn permits(&self, subject: Name<'_>) -> bool {
+        let [permitted, excluded] = &self.subtrees;
+        (permitted.is_empty() || permitted.iter().any(|base| subject.is_within(Name(base)) == Some(true)))
+            && excluded.iter().all(|base| subject.is_within(Name(base)) == Some(false))
     }
 
     pub(super) fn signs_certificates(&self) -> bool {
@@ -79,6 +97,19 @@ impl Usage {
     fn allows(&self, any_of: u8) -> bool {
         self.key_usage.is_none_or(|bits| bits & any_of != 0)
     }
+}
+
+/// RFC 5280 section 4.2.1.10.
+fn read_subtrees(mut constraints: Fields<'_>) -> asn1::Result<[Vec<Box<[u8]>>; 2]> {
+    const NAME: &str = "nameConstraints";
+    let mut lists = [Vec::new(), Vec::new()];
+    for (number, list) in (0..).zip(&mut lists) {
+        let mut subtrees = constraints.optional(context(number), NAME)?.map(|all| all.fields()).unwrap_or_default();
+        while !subtrees.is_empty() {
+            list.extend(subtrees.sequence(NAME)?.optional(context(4), NAME)?.map(|name| name.content.into()));
+        }
+    }
+    Ok(lists)
 }
 
 /// Extensions that are sometimes marked critical, but restrict nothing when any policy is acceptable.

@@ -28,13 +28,16 @@ pub(crate) enum Purpose {
 }
 
 pub(crate) fn check_usage(signer: &Certificate, purpose: Purpose, findings: &mut Findings) {
-    let lacks = |bits| format!("the key usage of the certificate of {} lacks {bits}", signer.label());
     match purpose {
         Purpose::NonRepudiation if !signer.usage.has_non_repudiation() => {
-            findings.add(Code::NonRepudiationMissing, lacks("nonRepudiation"));
+            let message = format!("the key usage of the certificate of {} lacks nonRepudiation", signer.label());
+            findings.add(Code::NonRepudiationMissing, message);
         }
         Purpose::AnySignature if !signer.usage.signs_documents() => {
-            findings.add(Code::KeyUsageForbids, lacks("digitalSignature and nonRepudiation"));
+            findings.add(
+                Code::KeyUsageForbids,
+                format!("the certificate of {} is not for signing documents", signer.label()),
+            );
         }
         _ => {}
     }

@@ -201,10 +201,10 @@ codes! {
         "The signer's certificate is not meant for signing: its key usage lacks nonRepudiation.",
         "The authentication key was probably used by mistake. Only a new signature can replace it.";
     KeyUsageForbids "key-usage-forbids" Undecided(ChainConstraintsFailure),
-        "The signer's key usage allows neither digitalSignature nor nonRepudiation.",
+        "The signer's key is only for encryption, TLS servers, OCSP or time-stamps.",
         SIGN_AGAIN;
     IssuerNotEntitled "issuer-not-entitled" Undecided(ChainConstraintsFailure),
-        "A certificate on the path is no CA, may not sign certificates, or allows no path this long.",
+        "A certificate on the path is no CA, may not sign certificates, or allows no such path length or name.",
         "Treat the certificate as forged, unless its issuer confirms it.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
         "A certificate has a critical extension that is not checked here.",

@@ -60,29 +60,23 @@ impl Report {
         Report { findings: findings.into_vec(), files, signatures, ..Report::blank(Some(format)) }.decided()
     }
 
-    /// A container whose time-stamps are over one file, which may be a container itself.
-    pub(crate) fn stamped(
-        format: Format,
-        findings: Findings,
-        files: Vec<DataFile>,
-        timestamps: Vec<Signature>,
-        inner: Option<Report>,
-    ) -> Report {
-        let mut report = Report { findings: findings.into_vec(), files, timestamps, ..Report::blank(Some(format)) };
-        if let Some(inner) = inner {
-            // The outer container was read, and its time-stamps may well hold.
-            let lower = |finding: Finding| match finding.code {
-                Code::UnsupportedVersion => Finding::new(Code::AlgorithmUnsupported, finding.message),
-                _ => finding,
-            };
-            report
-                .findings
-                .extend(inner.findings.into_iter().map(|finding| lower(finding).within("the wrapped container")));
-            report.timestamps.extend(inner.timestamps);
-            report.wrapped = [vec![Wrapped { format: inner.format, files: inner.files }], inner.wrapped].concat();
-            (report.signatures, report.ddoc_timestamp) = (inner.signatures, inner.ddoc_timestamp);
-        }
-        report.decided()
+    /// An ASiC-S with time-stamps in place of signatures.
+    pub(crate) fn stamped(findings: Findings, files: Vec<DataFile>, timestamps: Vec<Signature>) -> Report {
+        Report { findings: findings.into_vec(), files, timestamps, ..Report::blank(Some(Format::AsicS)) }.decided()
+    }
+
+    /// Takes in the report on the container that is its data file.
+    pub(crate) fn wrapping(mut self, inner: Report) -> Report {
+        // The outer container was read, and its time-stamps may well hold.
+        let lower = |finding: Finding| match finding.code {
+            Code::UnsupportedVersion => Finding::new(Code::AlgorithmUnsupported, finding.message),
+            _ => finding,
+        };
+        self.findings.extend(inner.findings.into_iter().map(|finding| lower(finding).within("the wrapped container")));
+        self.signatures.extend(inner.signatures);
+        self.timestamps.extend(inner.timestamps);
+        self.wrapped = [vec![Wrapped { format: inner.format, files: inner.files }], inner.wrapped].concat();
+        Report { ddoc_timestamp: inner.ddoc_timestamp, ..self }.decided()
     }
 
     /// Draws the verdict from what was found. This is the only place that says `valid`.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::scope::XML_NAMESPACE;
 use super::{Element, Event, Text, base_uri};
@@ -53,7 +54,7 @@ pub(crate) enum Method {
     Inclusive10,
     Inclusive11,
     /// With the prefixes that are treated inclusively, sorted. The empty one is the default namespace.
-    Exclusive(Vec<String>),
+    Exclusive(Arc<[String]>),
 }
 
 /// Canonicalises one element with all that it holds, or a whole document.

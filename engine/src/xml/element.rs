@@ -51,11 +51,14 @@ impl<'e> Element<'e> {
             .map(|attribute| attribute.value)
     }
 
-    /// What a reference may know it by. With no DTD to say so, that is any attribute called `Id`, `ID` or `id`.
+    /// What a reference may know it by. With no DTD to say so, that is any attribute called `Id`, `ID` or `id`,
+    /// or one of those of SAML 1.1.
     #[inline]
     pub(crate) fn identifiers(self) -> impl Iterator<Item = &'e str> {
         self.attributes()
-            .filter(|attribute| matches!(attribute.expanded_name().1, "Id" | "ID" | "id"))
+            .filter(|attribute| {
+                matches!(attribute.expanded_name().1, "Id" | "ID" | "id" | "AssertionID" | "RequestID" | "ResponseID")
+            })
             .map(|attribute| attribute.value)
     }
 

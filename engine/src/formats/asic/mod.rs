@@ -4,6 +4,7 @@ mod manifest;
 mod package;
 mod signed;
 mod stamped;
+mod wrapped;
 
 use self::package::Package;
 use super::{Context, DataSink};
@@ -67,10 +68,7 @@ fn judge(
     if package.entry("mimetype").is_some_and(|entry| !entry.is_first_and_stored()) {
         findings.add(Code::MimetypeMisplaced, "the mimetype entry is not first, or is compressed");
     }
-    for entry in package
-        .data_files()
-        .filter(|entry| entry.name.starts_with('/') || entry.name.split(['/', '\\']).any(|part| part == ".."))
-    {
+    for entry in package.data_files().filter(|entry| package::leads_out(&entry.name)) {
         findings.add(
             Code::FilenameHasPath,
             format!("the data file name {} leads out of the container", Quoted(&entry.name)),
@@ -99,8 +97,12 @@ fn judge(
     for (_, what) in unsupported.iter().filter(|(is_there, _)| *is_there) {
         findings.add(Code::AlgorithmUnsupported, format!("{what} in an {format} container are not supported"));
     }
-    match format {
-        Format::AsicS if is_stamped => stamped::judge(package, files, findings, context, budget),
-        _ => signed::judge(package, format, files, findings, context, budget),
-    }
+    let report = match format {
+        Format::AsicS if is_stamped => stamped::judge(package, files, findings, context, budget)?,
+        Format::AsicS if is_signed => {
+            wrapped::join(signed::judge(package, format, files, findings, context, budget)?, package, None, context)?
+        }
+        _ => signed::judge(package, format, files, findings, context, budget)?,
+    };
+    package.check_unread().map(|()| report)
 }

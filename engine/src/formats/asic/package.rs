@@ -53,18 +53,36 @@ fn malformed(message: String) -> Finding {
     Finding::new(Code::ZipMalformed, message)
 }
 
+/// How unpacking an entry could show something else than was verified.
+fn disguise(entry: &zip::Entry<'_>, name: &str, location: &Location) -> Option<&'static str> {
+    /// An empty deflate stream takes two to five bytes.
+    const LONGEST_NOTHING: u64 = 16;
+    match name {
+        _ if entry.is_link => Some("is a link"),
+        _ if entry.has_alias => Some("has a second name"),
+        _ if name.starts_with(METADATA) && leads_out(name) => Some("leads out of its folder"),
+        _ if name.ends_with('/') && (location.size > 0 || location.compressed_size > LONGEST_NOTHING) => {
+            Some("is a folder with content")
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn leads_out(name: &str) -> bool {
+    name.starts_with('/') || name.split(['/', '\\']).any(|part| part == "..")
+}
+
 impl<'p> Package<'p> {
     pub(super) fn open(zip: &'p Blob<'p>, limits: &'p Limits, budget: &mut Budget<'_>) -> Result<Package<'p>, Finding> {
         let (mut entries, mut locations, mut failure) = (Vec::new(), Vec::new(), None);
         let mut take = |entry: zip::Entry<'_>| {
             let name = budget.keep(&display_name(entry.name))?;
             budget.spend_item()?;
-            let location = entry.location.map_err(|why| why.within(Quoted(&name)))?;
+            let location = entry.location.clone().map_err(|why| why.within(Quoted(&name)))?;
             location.check_local_header(zip, entry.name).map_err(|why| why.within(Quoted(&name)))?;
             locations.push(location);
-            // Unpacked, a link would show other content than was signed, and a folder none.
-            if entry.is_link || name.ends_with('/') && location.size > 0 {
-                return Err(malformed(format!("the entry {} is a link, or a folder with content", Quoted(&name))));
+            if let Some(what) = disguise(&entry, &name, &location) {
+                return Err(malformed(format!("the entry {} {what}", Quoted(&name))));
             }
             if !name.ends_with('/') {
                 entries.push(Entry { name, location, measured: RefCell::default(), reads: Cell::new(0) });
@@ -106,6 +124,19 @@ impl<'p> Package<'p> {
         })
     }
 
+    /// As [`Self::resolve`]. A reference with no URI means the data file, if there is only one.
+    pub(super) fn resolve_reference(&self, uri: Option<&str>) -> Result<&Entry, Finding> {
+        let mut files = self.data_files();
+        let only = uri.is_none().then(|| files.next().filter(|_| files.next().is_none())).flatten();
+        only.map_or_else(|| self.resolve(uri.unwrap_or_default()), Ok)
+    }
+
+    /// Reads the metadata that nothing needed, as a streaming reader would find an entry that is hidden in it.
+    pub(super) fn check_unread(&self) -> Result<(), Finding> {
+        let mut unread = self.metadata().map(|(_, entry)| entry).filter(|entry| entry.reads.get() == 0);
+        unread.try_for_each(|entry| self.read(entry, |mut content| Ok(content.cursor().drain(|_| {})?)))
+    }
+
     pub(super) fn data_files(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter().filter(|entry| entry.is_data_file())
     }
@@ -141,6 +172,7 @@ impl<'p> Package<'p> {
     pub(super) fn load(&self, entry: &Entry, budget: &mut Budget<'_>) -> Result<Blob<'static>, Finding> {
         let size = usize::try_from(entry.size()).unwrap_or(usize::MAX);
         budget.spend(size)?;
+        entry.reads.update(|reads| reads + 1);
         let stored = self.stored_bytes(entry)?;
         let bytes = entry
             .location
@@ -166,7 +198,7 @@ impl<'p> Package<'p> {
 
 impl Outside for &Package<'_> {
     fn measure(&mut self, uri: Option<&str>, algorithm: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {
-        Package::measure(self, self.resolve(uri.unwrap_or_default())?, algorithm)
+        Package::measure(self, self.resolve_reference(uri)?, algorithm)
     }
 
     fn read(
@@ -174,6 +206,6 @@ impl Outside for &Package<'_> {
         uri: Option<&str>,
         read: &mut dyn FnMut(Content<'_>) -> Result<(), Finding>,
     ) -> Result<(), Finding> {
-        Package::read(self, self.resolve(uri.unwrap_or_default())?, read)
+        Package::read(self, self.resolve_reference(uri)?, read)
     }
 }

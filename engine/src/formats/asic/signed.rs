@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::manifest::{self, FILE_LIST};
 use super::package::{Entry, Package};
 use crate::formats::Context;
-use crate::formats::xmldsig::{Document, Signature, Verification};
+use crate::formats::xmldsig::{Document, SignedFile, Verification};
 use crate::limits::{Budget, Limit};
 use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
 
@@ -56,7 +56,7 @@ pub(super) fn judge(
         let verification = Verification::prepare(document, xml, context, budget)?;
         signatures.extend(verification.judge(
             &mut { package },
-            Some(&|signature, findings| coverage.check(signature, findings)),
+            Some(&|signed, findings| coverage.check(signed, findings)),
             &state,
         ));
     }
@@ -76,10 +76,10 @@ impl Coverage<'_> {
     /// More would let the findings grow as signatures times files.
     const MOST_NAMED: usize = 10;
 
-    fn check(&self, signature: &Signature, findings: &mut Findings) {
+    fn check(&self, signed: &[SignedFile<'_>], findings: &mut Findings) {
         let mut covered = foldhash::HashSet::default();
-        for (uri, signed_type) in signature.external_references() {
-            let Ok(Entry { name, .. }) = self.package.resolve(uri) else { continue };
+        for &SignedFile { uri, mime_type: signed_type } in signed {
+            let Ok(Entry { name, .. }) = self.package.resolve_reference(uri) else { continue };
             covered.insert(name);
             let Some(signed_type) = signed_type else { continue };
             self.signed_types.borrow_mut().entry(name).or_insert_with(|| signed_type.to_owned());

@@ -1,4 +1,4 @@
-//! An ASiC-S container with time-stamps, and the container that it wraps.
+//! An ASiC-S container with time-stamps.
 //!
 //! The first token stamps the data file. Each later one stamps an archive manifest, which lists the digests of the
 //! data file and of the earlier tokens and manifests.
@@ -7,11 +7,11 @@ use foldhash::HashMap;
 
 use super::manifest::ArchiveManifest;
 use super::package::{Entry, Package};
-use crate::formats::{Context, NoNeighbours, detect, standing};
-use crate::input::Content;
+use super::wrapped;
+use crate::formats::{Context, standing};
 use crate::limits::{Budget, Limit};
 use crate::pki::Token;
-use crate::report::{self, Check, Code, DataFile, Finding, Findings, Format, Quoted, Report, Timestamp};
+use crate::report::{self, Check, Code, DataFile, Finding, Findings, Quoted, Report};
 
 pub(super) fn judge(
     package: &Package<'_>,
@@ -59,8 +59,7 @@ pub(super) fn judge(
         findings.add(Code::DataFileUnsigned, format!("no time-stamp covers the data file {}", Quoted(&data_file.name)));
     }
     let stamped_at = covering().filter_map(|stamp| stamp.proven_time).min();
-    let wrapped = verify_wrapped(package, data_file, stamped_at, context)?;
-    Ok(Report::stamped(Format::AsicS, findings, files, stamps, wrapped))
+    wrapped::join(Report::stamped(findings, files, stamps), package, stamped_at, context)
 }
 
 fn is_token(name: &str) -> bool {
@@ -112,21 +111,5 @@ impl Subject<'_> {
             findings.add(Code::TimestampSkipsData, format!("{} does not list the data file", Quoted(&entry.name)));
         }
         imprint
-    }
-}
-
-/// The report on the data file, if it is a DigiDoc or an ASiC container, or is named as one.
-fn verify_wrapped(
-    package: &Package<'_>,
-    entry: &Entry,
-    stamped_at: Option<Timestamp>,
-    outer: Context<'_>,
-) -> Result<Option<Report>, Finding> {
-    let stamped_at = stamped_at.into_iter().chain(outer.stamped_at).min();
-    let context =
-        Context { neighbours: &NoNeighbours, name: &entry.name, stamped_at, wrapping: outer.wrapping + 1, ..outer };
-    match package.in_place(entry) {
-        Some(blob) => Ok(detect::verify_wrapped(Content::Blob(blob), context)),
-        None => package.read(entry, |content| Ok(detect::verify_wrapped(content, context))),
     }
 }

@@ -1,6 +1,7 @@
 //! XML Signature with XAdES, in two passes and without a tree. The first reads the signatures, which may come after
 //! what they sign; the second computes every digest that they need.
 
+mod coverage;
 mod extraction;
 mod key_info;
 mod model;
@@ -9,12 +10,14 @@ mod products;
 mod read;
 mod references;
 mod rules;
+mod signer;
 mod stamps;
 mod time_mark;
 mod xades;
 
+pub(super) use self::coverage::SignedFile;
 pub(super) use self::extraction::extract;
-pub(super) use self::model::{Document, Signature};
+pub(super) use self::model::Document;
 pub(super) use self::read::read_digest;
 pub(super) use self::references::Outside;
 pub(super) use self::rules::Verification;

@@ -42,6 +42,8 @@ pub(super) struct CarriedValues {
 pub(super) struct Object {
     pub(super) span: Range<u64>,
     pub(super) has_properties: bool,
+    /// The elements that must be signed for all that it says to be. Itself is one only if it has text of its own.
+    pub(super) content: Range<u64>,
 }
 
 pub(super) struct Manifest {
@@ -87,15 +89,21 @@ pub(super) struct Stamp {
     pub(super) position: usize,
 }
 
-impl Signature {
-    /// The URI of each reference to something outside the document, and the media type signed for it.
-    pub(crate) fn external_references(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        let formats = self.properties.iter().flat_map(|properties| &properties.mime_types);
-        let mime_types: foldhash::HashMap<_, _> =
-            formats.filter_map(|(to, mime_type)| Some((to.strip_prefix('#')?, &**mime_type))).collect();
-        self.references.iter().filter_map(move |reference| {
-            let uri = reference.uri.as_deref().filter(|uri| !uri.is_empty() && !uri.starts_with('#'))?;
-            Some((uri, reference.id.as_deref().and_then(|id| mime_types.get(id).copied())))
-        })
+impl Document {
+    /// The manifests that are this element, or stand directly in it if it is an Object.
+    pub(super) fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
+        let later = &self.manifests[self.manifests.partition_point(|manifest| manifest.element < element)..];
+        later.iter().take_while(move |manifest| manifest.element == element || manifest.object == Some(element))
+    }
+
+    /// The innermost Signature around an element.
+    pub(super) fn signature_around(&self, element: u64) -> Option<&Signature> {
+        let earlier = &self.signatures[..self.signatures.partition_point(|signature| signature.span.start < element)];
+        earlier.iter().rfind(|signature| signature.span.contains(&element))
+    }
+
+    /// The number of the Signature that a manifest's enveloped transforms would omit.
+    pub(super) fn owner_of(&self, manifest: &Manifest) -> u64 {
+        self.signature_around(manifest.element).map_or(0, |owner| owner.span.start)
     }
 }

@@ -44,13 +44,17 @@ pub(super) enum Source {
     OutsideXml(Recipe),
 }
 
+/// What a CanonicalizationMethod names, or the default.
+pub(super) fn canonicalization(method: Option<&Transform>) -> Result<Canonicalization, Finding> {
+    method.map_or(Ok(Canonicalization::DEFAULT), |method| {
+        method.canonicalization().ok_or_else(|| unsupported("CanonicalizationMethod", &method.algorithm))
+    })
+}
+
 impl Recipe {
-    /// One element of the signature itself, under a CanonicalizationMethod or the default.
+    /// One element of the signature itself, under `method`.
     pub(super) fn of_element(number: u64, method: Option<&Transform>) -> Result<Recipe, Finding> {
-        let known = |method: &Transform| {
-            method.canonicalization().ok_or_else(|| unsupported("CanonicalizationMethod", &method.algorithm))
-        };
-        let form = Form::Canonical(method.map_or(Ok(Canonicalization::DEFAULT), known)?);
+        let form = Form::Canonical(canonicalization(method)?);
         Ok(Recipe { select: Select::Element(number), omit: Omit::Nothing, form })
     }
 }
@@ -59,6 +63,11 @@ impl Source {
     /// XML Signature section 4.4.3. Filters may come first, and then one step that makes bytes.
     /// `signature` is the number of the Signature element that the reference belongs to.
     pub(super) fn of(reference: &Reference, signature: u64) -> Result<Source, Finding> {
+        Source::ending_in(Canonicalization::DEFAULT, reference, signature)
+    }
+
+    /// As [`Self::of`], with `last` to make bytes if no transform does.
+    pub(super) fn ending_in(last: Canonicalization, reference: &Reference, signature: u64) -> Result<Source, Finding> {
         let within =
             reference.uri.as_deref().filter(|uri| uri.is_empty() || uri.starts_with('#')).map(select).transpose()?;
         let (mut omit, mut form) = (Omit::Nothing, None);
@@ -80,11 +89,11 @@ impl Source {
             (None, Omit::Nothing, None) => return Ok(Source::Outside),
             (None, Omit::Nothing, Some(Form::Decoded)) => return Ok(Source::OutsideDecoded),
             (None, ..) => {
-                let form = form.unwrap_or(Form::Canonical(Canonicalization::DEFAULT));
+                let form = form.unwrap_or(Form::Canonical(last));
                 return Ok(Source::OutsideXml(Recipe { select: Select::Document, omit, form }));
             }
         };
-        let mut form = form.unwrap_or(Form::Canonical(Canonicalization::DEFAULT));
+        let mut form = form.unwrap_or(Form::Canonical(last));
         if let Form::Canonical(canonicalization) = &mut form {
             canonicalization.with_comments &= keeps_comments;
         }

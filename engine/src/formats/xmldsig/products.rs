@@ -23,6 +23,8 @@ pub(super) struct Product {
     pub(super) span: Range<u64>,
     /// Where the selected element stands, if it was found by its Id.
     pub(super) path: String,
+    /// How many Manifests the selected element is, or has as children. The first pass must have seen each.
+    pub(super) manifests: usize,
     digest: Option<Digest>,
     bytes: Vec<u8>,
     is_not_base64: bool,
@@ -60,6 +62,11 @@ impl Products {
 
     pub(super) fn bytes(&self, recipe: Recipe) -> Result<&[u8], Finding> {
         self.get(&(recipe, None)).map(|product| &product.bytes[..])
+    }
+
+    /// The length of all the bytes that are kept.
+    pub(super) fn held(&self) -> usize {
+        self.0.values().map(|product| product.bytes.len()).sum()
     }
 
     /// Makes them all from `xml`, holding the bytes that are wanted whole within `budget`.
@@ -114,6 +121,9 @@ impl Products {
                 if !by_id.is_empty() {
                     for id in element.identifiers() {
                         by_id.get(id).into_iter().flatten().try_for_each(|&index| pass.start(index, Some(element)))?;
+                    }
+                    if element.is(DSIG, "Manifest") {
+                        pass.count_manifest();
                     }
                 }
             }
@@ -184,6 +194,12 @@ impl Pass<'_> {
         (self.depth, self.last) = (self.depth + 1, element.number());
         if element.is(DSIG, "Signature") {
             self.open_signatures.push((self.depth, element.number()));
+        }
+    }
+
+    fn count_manifest(&mut self) {
+        for active in self.active.iter().filter(|active| active.depth > 0 && active.depth + 1 >= self.depth) {
+            self.orders[active.order].1.manifests += 1;
         }
     }
 

@@ -6,7 +6,7 @@ use crate::formats::uri::{self, DSIG};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
-use crate::xml::Reader;
+use crate::xml::{Event, Reader};
 
 impl Document {
     pub(crate) fn read(xml: &Blob<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Document, Finding> {
@@ -14,6 +14,9 @@ impl Document {
         let mut scan =
             Scan { reader, limits, budget, document: Document::default(), started: 0, nesting: 0, text: Vec::new() };
         scan.search()?;
+        if scan.reader.skipped_junk() && !scan.document.signatures.is_empty() {
+            return Err(Finding::new(Code::XmlMalformed, "text stands before the root element"));
+        }
         scan.document.signatures.sort_by_key(|signature| signature.span.start);
         Ok(scan.document)
     }
@@ -174,10 +177,12 @@ impl Scan<'_, '_> {
                 "InclusiveNamespaces" => {
                     self.once(&mut parameter)?;
                     let list = self.attribute("PrefixList")?.unwrap_or_default();
-                    self.limits.check(Limit::Namespaces, list.split_ascii_whitespace().count())?;
-                    transform.prefixes =
-                        list.split_ascii_whitespace().map(|prefix| prefix.replace("#default", "")).collect();
-                    transform.prefixes.sort_unstable();
+                    let prefixes = list.split_ascii_whitespace();
+                    self.limits.check(Limit::Namespaces, prefixes.clone().count())?;
+                    let mut prefixes: Vec<_> = prefixes.map(|prefix| prefix.replace("#default", "")).collect();
+                    self.budget.spend(size_of_val(prefixes.as_slice()))?;
+                    prefixes.sort_unstable();
+                    transform.prefixes = prefixes.into();
                     self.reader.skip()?;
                 }
                 "XPath" if transform.algorithm == uri::XPATH => {
@@ -202,19 +207,40 @@ impl Scan<'_, '_> {
     }
 
     fn object(&mut self, signature: &mut Signature) -> Result<(), Finding> {
-        let (start, mut has_properties) = (self.reader.element().number(), false);
+        let start = self.reader.element().number();
+        let (mut has_properties, mut has_text, mut has_others) = (false, false, false);
         self.budget.spend(size_of::<Object>())?;
-        while self.reader.next_child()? {
+        while self.next_child_noting_text(&mut has_text)? {
             if self.xades_name() == "QualifyingProperties" {
                 self.once(&mut signature.properties.is_some().then_some(0))?;
                 self.qualifying_properties(signature)?;
                 has_properties = true;
-            } else if !self.take_if_known(Some(start))? {
+                continue;
+            }
+            has_others = true;
+            if !self.take_if_known(Some(start))? {
                 self.search()?;
             }
         }
-        signature.objects.push(Object { span: start..self.reader.element().number() + 1, has_properties });
+        let end = self.reader.element().number() + 1;
+        let first = match (has_text, has_others) {
+            (true, _) => start,
+            (false, true) => start + 1,
+            (false, false) => end,
+        };
+        signature.objects.push(Object { span: start..end, has_properties, content: first..end });
         Ok(())
+    }
+
+    fn next_child_noting_text(&mut self, has_text: &mut bool) -> Result<bool, Finding> {
+        loop {
+            match self.reader.next()? {
+                Event::Start(_) => return Ok(true),
+                Event::End(_) | Event::Eof => return Ok(false),
+                Event::Text(text) => *has_text |= !text.bytes.trim_ascii().is_empty(),
+                Event::Comment(_) | Event::Instruction(_) => {}
+            }
+        }
     }
 }
 

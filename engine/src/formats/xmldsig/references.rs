@@ -1,15 +1,14 @@
-//! Checks a signature's references, those of the manifests that it signs too, and works out what they cover.
+//! Checks a signature's references, those of the manifests that it signs too.
 
-use std::ops::Range;
-
+use super::coverage::Coverage;
 use super::model::{Document, Manifest, Signature};
-use super::plan::{Form, Omit, Select, Source};
+use super::plan::{Form, Omit, Recipe, Select, Source};
 use super::products::{Products, not_base64};
 use crate::crypto::{DigestAlgorithm, Hasher};
 use crate::formats::evidence::Reference;
 use crate::formats::{Measured, uri};
 use crate::input::Content;
-use crate::limits::Limits;
+use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Findings, Quoted};
 use crate::xml::Base64Decoder;
 
@@ -25,78 +24,76 @@ pub(crate) trait Outside {
     ) -> Result<(), Finding>;
 }
 
-/// What a signature's references select, whether or not their digests hold.
-#[derive(Default)]
-pub(super) struct Coverage {
-    /// For the record.
-    pub(super) parts: Vec<String>,
-    /// Of the document, without the signature's own properties and key.
-    spans: Vec<Range<u64>>,
-    has_files: bool,
-    pub(super) uses_sha1: bool,
-    /// Whether some reference could not be followed, so that more may be covered.
-    is_incomplete: bool,
-    /// How the reference to SignedProperties turned out, if there is one.
-    pub(super) properties: Option<Result<(), Finding>>,
-}
-
 pub(super) struct Follower<'f> {
-    pub(super) document: &'f Document,
-    pub(super) products: &'f Products,
-    pub(super) outside: &'f mut dyn Outside,
-    pub(super) limits: &'f Limits,
+    document: &'f Document,
+    products: &'f Products,
+    outside: &'f mut dyn Outside,
+    limits: &'f Limits,
+    /// Signatures may share a manifest, and each then lists its references anew.
+    budget: Budget<'f>,
+    /// The bytes that archive time-stamps have hashed, and those that are held for them.
+    rehashed: (usize, usize),
 }
 
-impl Follower<'_> {
+impl<'f> Follower<'f> {
+    pub(super) fn new(
+        document: &'f Document,
+        products: &'f Products,
+        outside: &'f mut dyn Outside,
+        limits: &'f Limits,
+    ) -> Follower<'f> {
+        Follower { document, products, outside, limits, budget: Budget::new(limits), rehashed: (0, products.held()) }
+    }
+
     /// Notes every fault but that of the SignedProperties reference.
-    pub(super) fn check(&mut self, signature: &Signature, findings: &mut Findings) -> Coverage {
+    pub(super) fn check(&mut self, signature: &'f Signature, findings: &mut Findings) -> Coverage<'f> {
         let mut coverage = Coverage::default();
-        let mut pending: Vec<(&Reference, u64)> =
-            signature.references.iter().rev().map(|reference| (reference, signature.span.start)).collect();
+        let owned_by = |owner| move |reference| (reference, owner);
+        let mut pending: Vec<_> = signature.references.iter().rev().map(owned_by(signature.span.start)).collect();
         let mut followed = foldhash::HashSet::default();
         while let Some((reference, owner)) = pending.pop() {
-            match self.check_one(reference, owner, signature, &mut coverage) {
-                Ok(Some(element)) => {
-                    for manifest in
-                        self.document.manifests_at(element).filter(|manifest| followed.insert(manifest.element))
-                    {
-                        pending.extend(
-                            manifest
-                                .references
-                                .iter()
-                                .rev()
-                                .map(|reference| (reference, self.document.owner_of(manifest))),
-                        );
-                    }
+            let manifests = self.check_one(reference, owner, signature, &mut coverage).and_then(|manifests| {
+                for manifest in manifests.into_iter().filter(|manifest| followed.insert(manifest.element)) {
+                    manifest.references.iter().try_for_each(|_| self.budget.spend_item())?;
+                    pending.extend(manifest.references.iter().rev().map(owned_by(self.document.owner_of(manifest))));
                 }
-                Ok(None) => {}
-                Err(finding) => {
-                    coverage.is_incomplete |= finding.code != Code::DataDigestMismatch;
-                    findings.push(finding);
-                }
+                Ok(())
+            });
+            if let Err(finding) = manifests {
+                coverage.is_incomplete |= finding.code != Code::DataDigestMismatch;
+                findings.push(finding);
             }
         }
         coverage
     }
 
-    /// Gives the number of the element that it signs with its markup, if it does.
+    /// The kept bytes of a recipe, for a time-stamp to hash.
+    pub(super) fn bytes_again(&mut self, recipe: Recipe) -> Result<&'f [u8], Finding> {
+        let (bytes, (hashed, held)) = (self.products.bytes(recipe)?, &mut self.rehashed);
+        *hashed += bytes.len();
+        self.limits.check(Limit::Overlap, *hashed / (*held).max(1)).map(|()| bytes)
+    }
+
+    /// Gives the manifests that it signs.
     fn check_one(
         &mut self,
-        reference: &Reference,
+        reference: &'f Reference,
         owner: u64,
         signature: &Signature,
-        coverage: &mut Coverage,
-    ) -> Result<Option<u64>, Finding> {
+        coverage: &mut Coverage<'f>,
+    ) -> Result<Vec<&'f Manifest>, Finding> {
+        let uri = reference.uri.as_deref();
+        if uri.is_none_or(|uri| !uri.is_empty() && !uri.starts_with('#')) {
+            coverage.files.push(reference);
+        }
         let (source, (algorithm, signed)) = (Source::of(reference, owner)?, reference.digest.get("a Reference")?);
         coverage.uses_sha1 |= algorithm == DigestAlgorithm::Sha1;
-        let uri = reference.uri.as_deref();
         let compare = |code, found: &[u8]| match found == signed {
             true => Ok(()),
             false if uri == Some("") => Err(Finding::mismatch(code, "the document", found, signed)),
             false => Err(Finding::mismatch(code, Quoted(&uri::decode(uri.unwrap_or_default())), found, signed)),
         };
         let Source::Within(recipe) = source else {
-            coverage.has_files = true;
             coverage.parts.push(format!("file:{}", uri::decode(uri.unwrap_or_default())));
             let digest = match source {
                 Source::Outside => self.outside.measure(uri, algorithm, signed)?.digest,
@@ -106,7 +103,7 @@ impl Follower<'_> {
                     hasher.finish()
                 }
             };
-            return compare(Code::DataDigestMismatch, &digest).map(|()| None);
+            return compare(Code::DataDigestMismatch, &digest).map(|()| Vec::new());
         };
 
         let (has_markup, omit) = (recipe.form != Form::Decoded, recipe.omit);
@@ -122,7 +119,7 @@ impl Follower<'_> {
         {
             let outcome = compare(Code::PropertiesDigestMismatch, &digest);
             coverage.properties = Some(coverage.properties.take().unwrap_or(Ok(())).and(outcome));
-            return Ok(None);
+            return Ok(Vec::new());
         }
         // An enveloping signature that omits itself has omitted everything.
         let is_void = signature.span.start == 1 && omit != Omit::Nothing;
@@ -135,7 +132,16 @@ impl Follower<'_> {
                 product.span.start.max(2)..product.span.end.max(3)
             });
         }
-        compare(Code::DataDigestMismatch, &digest).map(|()| element.filter(|_| has_markup))
+        compare(Code::DataDigestMismatch, &digest)?;
+        let Some(element) = element.filter(|_| has_markup) else { return Ok(Vec::new()) };
+        let manifests: Vec<_> = self.document.manifests_at(element).collect();
+        // Otherwise moving a signed manifest out of the first pass's sight would switch off its references.
+        if manifests.len() < product.manifests {
+            let message =
+                "a signed Manifest stands neither by itself nor in an Object of a signature, and is not followed";
+            return Err(Finding::new(Code::AlgorithmUnsupported, message));
+        }
+        Ok(manifests)
     }
 
     /// Streams what the transforms make of a file.
@@ -159,42 +165,5 @@ impl Follower<'_> {
             }
             Source::Outside | Source::Within(_) => Ok(content.cursor().drain(&mut *sink)?),
         })
-    }
-}
-
-impl Coverage {
-    /// A signature must cover some data. In a lone document, a reader must also hear if that is not all of it.
-    pub(super) fn check(&self, signature: &Signature, findings: &mut Findings) -> Option<()> {
-        if self.is_incomplete {
-            return None;
-        }
-        let is_covered =
-            |part: &Range<u64>| self.spans.iter().any(|span| span.start <= part.start + 1 && span.end >= part.end);
-        let is_whole = match signature.span.start {
-            1 => signature.objects.iter().all(|object| object.has_properties || is_covered(&object.span)),
-            _ => self.spans.iter().any(|span| span.start <= 1),
-        };
-        if self.spans.is_empty() && !self.has_files {
-            findings.add(Code::DataFileUnsigned, "the signature covers no data");
-        } else if !is_whole {
-            findings
-                .add(Code::PartlySigned, "the signature covers only the parts of the document that the record lists");
-        }
-        Some(())
-    }
-}
-
-impl Document {
-    /// The manifests that are this element, or stand directly in it.
-    fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
-        let later = &self.manifests[self.manifests.partition_point(|manifest| manifest.element < element)..];
-        later.iter().take_while(move |manifest| manifest.element == element || manifest.object == Some(element))
-    }
-
-    /// The number of the innermost Signature around a manifest, which its enveloped transforms would omit.
-    pub(super) fn owner_of(&self, manifest: &Manifest) -> u64 {
-        let earlier =
-            &self.signatures[..self.signatures.partition_point(|signature| signature.span.start < manifest.element)];
-        earlier.iter().rfind(|signature| signature.span.contains(&manifest.element)).map_or(0, |owner| owner.span.start)
     }
 }

@@ -1,31 +1,29 @@
 //! Judges the signatures of one document: core validation, then XAdES, then trust.
 
-use std::cmp::Reverse;
-use std::sync::Arc;
-
+use super::coverage::{Coverage, SignedFile};
 use super::model::{Document, Properties, Signature};
 use super::plan::{Recipe, Source};
 use super::products::Products;
-use super::references::{Coverage, Follower, Outside};
+use super::references::{Follower, Outside};
 use super::{stamps, time_mark};
-use crate::crypto::{Digest, DigestAlgorithm, PublicKey, SignatureAlgorithm};
+use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
 use crate::formats::Context;
 use crate::formats::evidence::{self, Binary, absent};
 use crate::formats::standing::{self, Dating, Standing};
 use crate::input::Blob;
 use crate::limits::Budget;
 use crate::pki::validation::{self, Purpose};
-use crate::pki::{Carried, Evidence, Known, Role};
+use crate::pki::{Carried, Evidence};
 use crate::report::{self, Check, Code, ContainerState, Finding, Findings, Judgement, Level, Quoted, Timestamp};
 
 /// The rules that an ASiC container adds: which files a signature must cover, and as what.
-pub(crate) type Packaging<'p> = &'p dyn Fn(&Signature, &mut Findings);
+pub(crate) type Packaging<'p> = &'p dyn Fn(&[SignedFile<'_>], &mut Findings);
 
 /// A document after both passes.
 pub(crate) struct Verification<'v> {
     document: &'v Document,
-    products: Products,
-    context: Context<'v>,
+    pub(super) products: Products,
+    pub(super) context: Context<'v>,
 }
 
 impl<'v> Verification<'v> {
@@ -67,24 +65,19 @@ impl<'v> Verification<'v> {
         packaging: Option<Packaging<'_>>,
         container: &ContainerState,
     ) -> Vec<report::Signature> {
-        let mut follower = Follower {
-            document: self.document,
-            products: &self.products,
-            outside,
-            limits: &self.context.policy.limits,
-        };
-        let judge = |(index, signature): (usize, &Signature)| {
+        let mut follower = Follower::new(self.document, &self.products, outside, &self.context.policy.limits);
+        let judge = |(index, signature): (usize, &'v Signature)| {
             let id = signature.id.clone().unwrap_or_else(|| format!("#{}", index + 1));
             self.signature(id, signature, &mut follower, packaging, container)
         };
         self.document.signatures.iter().enumerate().map(judge).collect()
     }
 
-    fn signature(
+    fn signature<'f>(
         &self,
         id: String,
-        signature: &Signature,
-        follower: &mut Follower<'_>,
+        signature: &'f Signature,
+        follower: &mut Follower<'f>,
         packaging: Option<Packaging<'_>>,
         container: &ContainerState,
     ) -> report::Signature {
@@ -113,8 +106,11 @@ impl<'v> Verification<'v> {
             }
             (!signature.references.is_empty()).then_some(())
         });
+        let is_countersignature =
+            || self.document.signature_around(signature.span.start).is_some_and(|outer| coverage.countersigns(outer));
         judgement.check(Check::Coverage, |findings| match packaging {
-            Some(check) => Some(check(signature, findings)),
+            Some(_) if is_countersignature() => Some(()),
+            Some(check) => Some(check(&coverage.signed_files(signature), findings)),
             None => coverage.check(signature, findings),
         });
         if properties.signed.is_some() {
@@ -125,7 +121,7 @@ impl<'v> Verification<'v> {
                         "no Reference points to the signature's SignedProperties",
                     ))
                 };
-                findings.note(coverage.properties.take().unwrap_or_else(unsigned))
+                findings.note(coverage.properties.take().or_else(|| (!coverage.is_incomplete).then(unsigned))?)
             });
         }
         let mut signer = None;
@@ -192,79 +188,9 @@ impl<'v> Verification<'v> {
         })
     }
 
-    /// A check of keys against the signature value.
-    pub(crate) fn value_check(&self, signature: &'v Signature) -> Result<impl Fn(&PublicKey) -> bool, Finding> {
-        let (recipe, algorithm) = signed_info(signature)?;
-        let (digest, _): (Digest, _) = self.products.digest(recipe, algorithm.digest_algorithm())?;
-        let value = signature.value.get("SignatureValue")?;
-        Ok(move |key: &PublicKey| key.verifies(algorithm, &digest, value))
-    }
-
-    /// Sets `signer` to the certificate under which the value verifies, or else to the likeliest one.
-    /// It stays `None` if only a bare key verifies it.
-    fn find_signer(
-        &self,
-        signature: &'v Signature,
-        properties: &Properties,
-        evidence: &Evidence<'_>,
-        signer: &mut Option<Arc<Known>>,
-        findings: &mut Findings,
-    ) -> Option<()> {
-        let registry = &self.context.policy.registry;
-        let is_signed_for =
-            |known: &Known| properties.certificates.iter().any(|reference| reference.fits(&known.certificate));
-        let is_leaf = |known: &Known| {
-            !evidence.certificates.iter().any(|other| known.certificate.is_named_as_issuer_by(&other.certificate))
-        };
-        let carried = evidence.certificates.iter().enumerate();
-        let mut candidates: Vec<_> =
-            carried.filter(|(index, known)| *index < signature.key_info_certificates || is_signed_for(known)).collect();
-        if candidates.len() > 1 {
-            candidates.sort_by_cached_key(|(_, known)| Reverse((is_leaf(known), is_signed_for(known))));
-        }
-        *signer = candidates.first().map(|(_, known)| Arc::clone(known));
-
-        let verifies = findings.note(self.value_check(signature))?;
-        let listed = registry.listed(Role::Other).filter(|listed| listed.key().is_ok_and(&verifies));
-        let found = candidates
-            .iter()
-            .map(|(_, known)| Arc::clone(known))
-            .find(|known| known.certificate.key().is_ok_and(&verifies));
-        if let Some(found) = found.or_else(|| listed.filter_map(|listed| registry.load(listed.der()).ok()).next()) {
-            *signer = Some(found);
-            return Some(());
-        }
-        let bare = signature.key_value.as_ref().map(|key| key.as_ref().map_err(Finding::clone));
-        if bare.as_ref().is_some_and(|key| key.as_ref().is_ok_and(|key| verifies(key))) {
-            *signer = None;
-            return Some(());
-        }
-        let missing = || {
-            Finding::new(
-                Code::SignerKeyMissing,
-                "the signature carries no certificate or key, and none in the trust store fits",
-            )
-        };
-        findings
-            .note(signer.as_ref().map(|signer| signer.certificate.key()).or(bare).unwrap_or_else(|| Err(missing())))?;
-        let holder = signer
-            .as_ref()
-            .map_or("its KeyValue".to_owned(), |signer| format!("the key of {}", signer.certificate.label()));
-        findings.add(
-            Code::SignatureValueMismatch,
-            format!("SignatureValue is not a signature over SignedInfo by {holder}"),
-        );
-        None
-    }
-
     /// Whether the signature's digests hold and cover the whole document, itself aside.
     pub(crate) fn covers_document(&self, signature: &Signature, outside: &mut dyn Outside) -> Result<(), Finding> {
-        let mut follower = Follower {
-            document: self.document,
-            products: &self.products,
-            outside,
-            limits: &self.context.policy.limits,
-        };
+        let mut follower = Follower::new(self.document, &self.products, outside, &self.context.policy.limits);
         let mut findings = Findings::default();
         let coverage = follower.check(signature, &mut findings);
         coverage.check(signature, &mut findings);
@@ -272,7 +198,7 @@ impl<'v> Verification<'v> {
     }
 }
 
-fn signed_info(signature: &Signature) -> Result<(Recipe, SignatureAlgorithm), Finding> {
+pub(super) fn signed_info(signature: &Signature) -> Result<(Recipe, SignatureAlgorithm), Finding> {
     let element = signature.signed_info.ok_or_else(|| absent("SignedInfo"))?;
     let method = signature.canonicalization.as_ref().ok_or_else(|| absent("CanonicalizationMethod"))?;
     Ok((Recipe::of_element(element, Some(method))?, signature.method.get("SignatureMethod")?))

@@ -1,11 +1,11 @@
 //! XAdES time-stamps: over the signature value, and over everything (ETSI EN 319 132-1 sections 5.3 and 5.5.2).
 
 use super::model::{Properties, Signature, Stamp};
-use super::plan::{Recipe, Source};
+use super::plan::{self, Recipe, Source};
 use super::products::Products;
 use super::references::Follower;
 use crate::crypto::{Digest, DigestAlgorithm, Hasher};
-use crate::formats::evidence::absent;
+use crate::formats::evidence::{Reference, absent};
 use crate::formats::standing;
 use crate::pki::{Evidence, Registry};
 use crate::report::{Code, Finding, Findings, Timestamp};
@@ -39,13 +39,19 @@ pub(super) fn order(
                 .into_iter()
                 .for_each(|recipe| products.order((recipe, None)));
         }
-    }
-    for reference in signature.references.iter().filter(|_| !properties.archive_stamps.is_empty()) {
-        if let Ok(Source::Within(recipe)) = Source::of(reference, signature.span.start) {
-            products.order((recipe, None));
+        for reference in signature.references.iter().filter(|_| is_archival) {
+            if let Ok(Source::Within(recipe)) = archived(reference, signature, stamp) {
+                count()?;
+                products.order((recipe, None));
+            }
         }
     }
     Ok(())
+}
+
+/// Where a reference's transforms end in elements rather than bytes, the stamp's own method makes the bytes.
+fn archived(reference: &Reference, signature: &Signature, stamp: &Stamp) -> Result<Source, Finding> {
+    Source::ending_in(plan::canonicalization(stamp.canonicalization.as_ref())?, reference, signature.span.start)
 }
 
 impl Follower<'_> {
@@ -85,13 +91,13 @@ impl Follower<'_> {
     ) -> Result<Digest, Finding> {
         let mut hasher = Hasher::new(algorithm);
         for reference in signature.references.iter().filter(|_| is_archival) {
-            match Source::of(reference, signature.span.start)? {
-                Source::Within(recipe) => hasher.update(self.products.bytes(recipe)?),
+            match archived(reference, signature, stamp)? {
+                Source::Within(recipe) => hasher.update(self.bytes_again(recipe)?),
                 source => self.stream_outside(reference.uri.as_deref(), &source, &mut |bytes| hasher.update(bytes))?,
             }
         }
         for number in elements(signature, properties, stamp, is_archival) {
-            hasher.update(self.products.bytes(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?);
+            hasher.update(self.bytes_again(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?);
         }
         Ok(hasher.finish())
     }
