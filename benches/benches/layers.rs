@@ -5,7 +5,6 @@ use std::hint::black_box;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use sigsweep_corpus::ddoc::{Container, Content, Version};
-use sigsweep_corpus::pki::DigestInfo;
 use sigsweep_corpus::{DEFAULT_SEED, Digest, Pki};
 use sigsweep_engine::{TrustStore, Verdict, Verifier, internals};
 
@@ -49,7 +48,7 @@ fn hashing(criterion: &mut Criterion) {
 fn rsa(criterion: &mut Criterion) {
     let pki = Pki::new(DEFAULT_SEED);
     for signer in [pki.signer(0), pki.signer(1)] {
-        let signature = signer.key.sign(b"message", Digest::Sha1, DigestInfo::Standard);
+        let signature = signer.key.sign(b"message", Digest::Sha1);
         let prepare = || internals::rsa_sha1_check(&signer.certificate.der).expect("the certificate is sound");
         let (ready, mut group) = (prepare(), criterion.benchmark_group(format!("RSA-{}", signature.len() * 8)));
         group.bench_function("ready key", |bench| bench.iter(|| assert!(ready(b"message", &signature))));

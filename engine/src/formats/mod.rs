@@ -74,6 +74,6 @@ pub(crate) fn file_name(path: &str) -> &str {
     let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
     let after_bundle = name
         .match_indices('#')
-        .find(|(at, _)| *at == 1 && name.starts_with('-') || has_ending(name[..*at].as_bytes(), BUNDLE_ENDINGS));
+        .find(|(at, _)| *at == 1 && name.starts_with('-') || has_ending(&name.as_bytes()[..*at], BUNDLE_ENDINGS));
     after_bundle.map_or(name, |(at, _)| &name[at + 1..])
 }

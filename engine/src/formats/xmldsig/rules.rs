@@ -110,7 +110,10 @@ impl<'v> Verification<'v> {
             || self.document.signature_around(signature.span.start).is_some_and(|outer| coverage.countersigns(outer));
         judgement.check(Check::Coverage, |findings| match packaging {
             Some(_) if is_countersignature() => Some(()),
-            Some(check) => Some(check(&coverage.signed_files(signature), findings)),
+            Some(check) => {
+                check(&coverage.signed_files(signature), findings);
+                Some(())
+            }
             None => coverage.check(signature, findings),
         });
         if properties.signed.is_some() {
