@@ -50,6 +50,9 @@ pub enum Command {
     Extract(commands::extract::ExtractArgs),
     /// Say what a finding code means, and what to do about it
     Explain(commands::explain::ExplainArgs),
+    /// Verify and sign over HTTP, as an OASIS DSS 2.0 server
+    #[cfg(feature = "serve")]
+    Serve(Box<commands::serve::ServeArgs>),
     /// Write a completion script for a shell
     Completions(commands::completions::CompletionsArgs),
     /// Write the man pages
@@ -189,10 +192,14 @@ pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
     let limit = Limit::from_name(name).ok_or_else(|| {
         format!("the limits are {}", Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", "))
     })?;
+    Ok((limit, parse_size(value)?))
+}
+
+pub fn parse_size(value: &str) -> Result<u64, &'static str> {
     let (digits, unit) = [('K', 1 << 10), ('M', 1 << 20), ('G', 1 << 30)]
         .into_iter()
         .find_map(|(suffix, unit)| Some((value.strip_suffix(suffix)?, unit)))
         .unwrap_or((value, 1));
     let value = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
-    Ok((limit, value.ok_or("expected a whole number, which may end in K, M or G")?))
+    value.ok_or("expected a whole number, which may end in K, M or G")
 }

@@ -12,7 +12,8 @@ pub fn init(verbosity: u8) {
         std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).map(|text| text.parse::<Targets>());
     let filter = match &from_environment {
         Some(Ok(filter)) => filter.clone(),
-        _ => Targets::new().with_default(level),
+        // A server always logs the signatures that it makes.
+        _ => Targets::new().with_default(level).with_target("sigsweep_dss", level.max(Level::INFO)),
     };
     let layer = tracing_subscriber::fmt::layer().with_writer(io::stderr).log_internal_errors(false);
     tracing_subscriber::registry().with(layer).with(filter).init();

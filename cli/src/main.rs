@@ -60,6 +60,8 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Extract(args) => commands::extract::run(&args),
         Command::Explain(args) => commands::explain::run(&args),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => commands::serve::run(&args),
         Command::Completions(args) => commands::completions::run(&args),
         Command::Man(args) => commands::man::run(&args),
     }

@@ -41,6 +41,8 @@ pub mod internals;
 mod limits;
 mod pki;
 mod report;
+#[doc(hidden)]
+pub mod service;
 mod trust_files;
 mod verifier;
 mod xml;

@@ -54,7 +54,10 @@ impl Verifier {
     }
 
     pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours, path: &str) -> Report {
-        let context = Context::new(&self.policy, neighbours, path);
+        self.verify_in(content, Context::new(&self.policy, neighbours, path))
+    }
+
+    pub(crate) fn verify_in(&self, content: Content<'_>, context: Context<'_>) -> Report {
         let blob = match &content {
             Content::Blob(blob) => Some(blob.clone()),
             Content::Stream(_) => None,

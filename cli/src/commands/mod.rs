@@ -8,5 +8,7 @@ pub mod inspect;
 pub mod man;
 pub mod merge;
 pub mod report;
+#[cfg(feature = "serve")]
+pub mod serve;
 pub mod trust;
 pub mod verify;

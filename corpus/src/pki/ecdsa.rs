@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::bignum;
-use crate::{Digest, random};
+use super::{bignum, der};
+use crate::{Digest, random, text};
 
 /// A NIST prime curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,17 @@ impl EcdsaKey {
     /// The curve.
     pub fn curve(&self) -> Curve {
         self.curve
+    }
+
+    /// The private key as a PEM block (RFC 5915).
+    pub fn to_pem(&self) -> String {
+        let key = der::sequence(&[
+            &der::unsigned(&[1]),
+            &der::octet_string(&bignum::to_bytes(&self.secret, self.curve.length())),
+            &der::constructed(0, &der::oid(self.curve.oid())),
+            &der::constructed(1, &der::bit_string(0, &self.point())),
+        ]);
+        format!("-----BEGIN EC PRIVATE KEY-----\n{}-----END EC PRIVATE KEY-----\n", text::base64_lines(&key))
     }
 
     /// The public key, uncompressed.

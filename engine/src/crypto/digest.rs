@@ -69,6 +69,11 @@ impl Digest {
         Digest { algorithm, bytes }
     }
 
+    /// A digest that was made elsewhere.
+    pub(crate) fn given(algorithm: DigestAlgorithm, value: &[u8]) -> Option<Digest> {
+        (value.len() == algorithm.length()).then(|| Digest::new(algorithm, value))
+    }
+
     pub(crate) fn algorithm(&self) -> DigestAlgorithm {
         self.algorithm
     }

@@ -135,7 +135,8 @@ impl<'a> Judge<'a> {
             findings
                 .add(Code::PropertyUnchecked, "the content is attached, so it was not compared with the file given");
         }
-        let mut evidence = standing::gather(&signed_data.carried, &policy.registry, &mut findings);
+        let mut evidence =
+            standing::gather(&self.context.add_supplied(signed_data.carried.clone()), &policy.registry, &mut findings);
         for (index, signer) in signed_data.signers().enumerate() {
             self.signer(format!("S{index}"), &signer.map_err(malformed)?, None, &mut evidence, &findings)?;
         }

@@ -95,6 +95,8 @@ pub(super) struct Reference {
     pub(super) id: Option<String>,
     pub(super) uri: Option<String>,
     pub(super) has_type: bool,
+    /// Its Type, which DigiDoc has no use for.
+    pub(super) kind: Option<String>,
     pub(super) transforms: Vec<Transform>,
     pub(super) digest: StatedDigest,
 }

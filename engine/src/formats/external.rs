@@ -29,6 +29,11 @@ impl Measured {
         Ok(Measured { digest: digest?, size: cursor.position(), collides })
     }
 
+    /// For a file of which only the digest is known.
+    pub(super) fn given(digest: Digest) -> Measured {
+        Measured { digest, size: 0, collides: false }
+    }
+
     /// Says that the current container relies on it.
     pub(super) fn claimed(self) -> Measured {
         if self.collides {

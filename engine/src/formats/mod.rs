@@ -8,6 +8,7 @@ mod evidence;
 mod external;
 mod sink;
 mod standing;
+mod supply;
 pub(crate) mod trusted_list;
 mod uri;
 mod xmldsig;
@@ -15,9 +16,12 @@ mod xmldsig;
 pub(crate) use self::detect::{extract, has_container_ending, has_ending, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
 pub use self::sink::DataSink;
+pub(crate) use self::supply::Supply;
+pub use self::supply::{Data, Input, ManifestResult, Request};
+pub use self::xmldsig::{canonical_element, reference_digests};
 use crate::input::bundle::ENDINGS as BUNDLE_ENDINGS;
 use crate::limits::Limits;
-use crate::pki::{Registry, TrustStore};
+use crate::pki::{Carried, Registry, TrustStore};
 use crate::report::Timestamp;
 
 /// What stays the same for every container of a run.
@@ -56,12 +60,36 @@ pub(crate) struct Context<'a> {
     stamped_at: Option<Timestamp>,
     /// How many containers are around it.
     wrapping: usize,
+    /// What came with it in a request.
+    supply: Option<&'a Supply<'a>>,
 }
 
 impl<'a> Context<'a> {
     /// `path` is the container's, as a record shows it.
     pub(crate) fn new(policy: &'a Policy, neighbours: &'a dyn Neighbours, path: &'a str) -> Context<'a> {
-        Context { policy, neighbours, name: file_name(path), stamped_at: None, wrapping: 0 }
+        Context { policy, neighbours, name: file_name(path), stamped_at: None, wrapping: 0, supply: None }
+    }
+
+    pub(crate) fn supplied(policy: &'a Policy, supply: &'a Supply<'a>) -> Context<'a> {
+        Context { supply: Some(supply), ..Context::new(policy, supply, "") }
+    }
+
+    /// When a signature with no proven time is judged.
+    fn at(&self) -> Option<Timestamp> {
+        self.supply.map(|supply| supply.request.at).or(self.policy.at)
+    }
+
+    /// Adds the certificates and revocation evidence that came with a request.
+    fn add_supplied<'c>(&self, mut carried: Carried<'c>) -> Carried<'c>
+    where
+        'a: 'c,
+    {
+        if let Some(Supply { request, .. }) = self.supply {
+            carried.certificates.extend(&request.certificates);
+            carried.crls.extend(&request.crls);
+            carried.responses.extend(&request.responses);
+        }
+        carried
     }
 
     fn alone(policy: &'a Policy) -> Context<'a> {

@@ -72,7 +72,7 @@ impl<'a> Standing<'a> {
         context: Context<'a>,
         judgement: &mut Judgement,
     ) -> Standing<'a> {
-        let (around, registry) = (around.or(context.stamped_at).or(context.policy.at), &context.policy.registry);
+        let (around, registry) = (around.or(context.stamped_at).or(context.at()), &context.policy.registry);
         let path = judgement.check(Check::Issuer, |findings| {
             findings.note(validation::find_path(signer?, &evidence.certificates, around, registry))
         });
@@ -90,7 +90,7 @@ impl<'a> Standing<'a> {
         self.moment = match dating {
             Dating::Proven(time) => Some(Moment::Proven(time)),
             Dating::Spoilt => None,
-            Dating::Undated => self.context.stamped_at.map(Moment::Proven).or(policy.at.map(Moment::Given)),
+            Dating::Undated => self.context.stamped_at.map(Moment::Proven).or(self.context.at().map(Moment::Given)),
         };
         let responder = judgement.check(Check::Revocation, |findings| {
             let inquiry = Inquiry {

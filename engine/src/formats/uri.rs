@@ -11,6 +11,7 @@ pub(super) const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
 pub(super) const DSIG_1_1: &str = "http://www.w3.org/2009/xmldsig11#";
 const DSIG_MORE: &str = "http://www.w3.org/2001/04/xmldsig-more#";
 const DSIG_MORE_2007: &str = "http://www.w3.org/2007/05/xmldsig-more#";
+pub(super) const DSS_1: &str = "urn:oasis:names:tc:dss:1.0:core:schema";
 /// What the namespaces of every XAdES version start with.
 pub(super) const XADES_FAMILY: &str = "http://uri.etsi.org/01903";
 

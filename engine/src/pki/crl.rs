@@ -60,7 +60,9 @@ enum Reach {
 
 impl Crl {
     pub(crate) fn parse(der: &[u8]) -> Option<Crl> {
-        let ((_, parsed), signed) = (CertificateRevocationList::from_der(der).ok()?, Signed::parse(der).ok()?);
+        // What followed it could be a second CRL, which must not go unread.
+        let ([], parsed) = CertificateRevocationList::from_der(der).ok()? else { return None };
+        let signed = Signed::parse(der).ok()?;
         let time = |time: x509_parser::time::ASN1Time| Timestamp::from_unix(time.timestamp());
         let mut reach = Reach::All;
         for extension in parsed.extensions() {

@@ -27,5 +27,5 @@ pub(crate) use self::path::Path;
 pub(crate) use self::registry::{Known, Registry};
 pub(crate) use self::revocation::{Evidence, Inquiry, Moment};
 pub(crate) use self::signer_info::SignerInfo;
-pub(crate) use self::token::Token;
+pub(crate) use self::token::{Intact, Token};
 pub use self::trust::{Role, TrustEntry, TrustStore};

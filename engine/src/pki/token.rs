@@ -22,9 +22,9 @@ pub(crate) struct Token<'a> {
 
 /// A token whose signature verifies.
 pub(crate) struct Intact {
-    time: Timestamp,
+    pub(crate) time: Timestamp,
     pub(crate) authority: Arc<Known>,
-    carried: Vec<Arc<Known>>,
+    pub(crate) carried: Vec<Arc<Known>>,
 }
 
 impl<'a> Token<'a> {

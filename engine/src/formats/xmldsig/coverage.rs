@@ -14,6 +14,8 @@ pub(super) struct Coverage<'s> {
     pub(super) parts: Vec<String>,
     /// Of the document, without the signature's own properties and key.
     pub(super) spans: Vec<Range<u64>>,
+    /// The elements that it selects with their markup, rather than for their text alone.
+    pub(super) marked_up: Vec<u64>,
     /// The references that lead out of the document.
     pub(super) files: Vec<&'s Reference>,
     pub(super) uses_sha1: bool,
@@ -51,7 +53,7 @@ impl<'s> Coverage<'s> {
     }
 
     pub(super) fn countersigns(&self, other: &Signature) -> bool {
-        self.spans.iter().any(|span| Some(span.start) == other.value_element)
+        other.value_element.is_some_and(|value| self.marked_up.contains(&value))
     }
 
     pub(super) fn signed_files(&self, signature: &'s Signature) -> Vec<SignedFile<'s>> {

@@ -2,6 +2,7 @@
 //! what they sign; the second computes every digest that they need.
 
 mod coverage;
+mod drafting;
 mod extraction;
 mod key_info;
 mod model;
@@ -14,8 +15,10 @@ mod signer;
 mod stamps;
 mod time_mark;
 mod xades;
+mod xml_token;
 
 pub(super) use self::coverage::SignedFile;
+pub use self::drafting::{canonical_element, reference_digests};
 pub(super) use self::extraction::extract;
 pub(super) use self::model::Document;
 pub(super) use self::read::read_digest;

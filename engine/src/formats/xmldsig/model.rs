@@ -30,6 +30,8 @@ pub(crate) struct Signature {
     pub(super) carried: CarriedValues,
     pub(super) objects: Vec<Object>,
     pub(super) properties: Option<Properties>,
+    /// In an XML time-stamp: the Object that holds its TstInfo, and the CreationTime there.
+    pub(super) token_time: Option<(u64, String)>,
 }
 
 #[derive(Default)]
@@ -85,11 +87,19 @@ pub(super) struct Policy {
 pub(super) struct Stamp {
     pub(super) canonicalization: Option<Transform>,
     pub(super) tokens: Vec<Binary>,
+    pub(super) xml_tokens: Vec<Signature>,
     /// How many unsigned properties stand before it.
     pub(super) position: usize,
 }
 
 impl Document {
+    /// With the XML time-stamps on its signatures.
+    pub(super) fn all_signatures(&self) -> impl Iterator<Item = &Signature> {
+        let properties = self.signatures.iter().filter_map(|signature| signature.properties.as_ref());
+        let stamps = properties.flat_map(|properties| &properties.signature_stamps);
+        self.signatures.iter().chain(stamps.flat_map(|stamp| &stamp.xml_tokens))
+    }
+
     /// The manifests that are this element, or stand directly in it if it is an Object.
     pub(super) fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
         let later = &self.manifests[self.manifests.partition_point(|manifest| manifest.element < element)..];

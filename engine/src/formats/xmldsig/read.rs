@@ -2,7 +2,7 @@
 
 use super::model::{Document, Manifest, Object, Signature};
 use crate::formats::evidence::{Algorithm, Binary, Reference, StatedDigest, Transform};
-use crate::formats::uri::{self, DSIG};
+use crate::formats::uri::{self, DSIG, DSS_1};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
@@ -154,6 +154,7 @@ impl Scan<'_, '_> {
 
     fn reference(&mut self) -> Result<Reference, Finding> {
         let mut reference = Reference::start(self.reader.element(), self.budget)?;
+        reference.kind = self.attribute("Type")?;
         let mut seen = [None; 3];
         const NAMES: [&str; 3] = ["DigestMethod", "DigestValue", "Transforms"];
         while let Some(name) = self.child(&NAMES)? {
@@ -218,7 +219,10 @@ impl Scan<'_, '_> {
                 continue;
             }
             has_others = true;
-            if !self.take_if_known(Some(start))? {
+            if self.reader.element().is(DSS_1, "TstInfo") {
+                self.once(&mut signature.token_time.is_some().then_some(0))?;
+                signature.token_time = Some((start, self.creation_time()?));
+            } else if !self.take_if_known(Some(start))? {
                 self.search()?;
             }
         }
@@ -230,6 +234,25 @@ impl Scan<'_, '_> {
         };
         signature.objects.push(Object { span: start..end, has_properties, content: first..end });
         Ok(())
+    }
+
+    fn creation_time(&mut self) -> Result<String, Finding> {
+        let mut time = None;
+        while self.reader.next_child()? {
+            if self.reader.element().is(DSS_1, "CreationTime") && time.is_none() {
+                time = Some(self.string()?);
+            } else {
+                self.search()?;
+            }
+        }
+        Ok(time.unwrap_or_default())
+    }
+
+    /// As [`Self::search`], but the signatures found are the caller's and not the document's.
+    pub(super) fn take_signatures(&mut self) -> Result<Vec<Signature>, Finding> {
+        let known = self.document.signatures.len();
+        self.search()?;
+        Ok(self.document.signatures.split_off(known))
     }
 
     fn next_child_noting_text(&mut self, has_text: &mut bool) -> Result<bool, Finding> {

@@ -4,10 +4,10 @@ use super::coverage::Coverage;
 use super::model::{Document, Manifest, Signature};
 use super::plan::{Form, Omit, Recipe, Select, Source};
 use super::products::{Products, not_base64};
-use crate::crypto::{DigestAlgorithm, Hasher};
+use crate::crypto::{Digest, DigestAlgorithm, Hasher};
 use crate::formats::evidence::Reference;
-use crate::formats::{Measured, uri};
-use crate::input::Content;
+use crate::formats::{Data, ManifestResult, Measured, Supply, uri};
+use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Findings, Quoted};
 use crate::xml::Base64Decoder;
@@ -24,10 +24,21 @@ pub(crate) trait Outside {
     ) -> Result<(), Finding>;
 }
 
+/// Where a reference stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The number of the Signature around it.
+    owner: u64,
+    /// Its place in SignedInfo, if it is there.
+    position: Option<usize>,
+}
+
 pub(super) struct Follower<'f> {
     document: &'f Document,
     products: &'f Products,
     outside: &'f mut dyn Outside,
+    /// It takes the place of `outside`.
+    supply: Option<&'f Supply<'f>>,
     limits: &'f Limits,
     /// Signatures may share a manifest, and each then lists its references anew.
     budget: Budget<'f>,
@@ -40,22 +51,36 @@ impl<'f> Follower<'f> {
         document: &'f Document,
         products: &'f Products,
         outside: &'f mut dyn Outside,
+        supply: Option<&'f Supply<'f>>,
         limits: &'f Limits,
     ) -> Follower<'f> {
-        Follower { document, products, outside, limits, budget: Budget::new(limits), rehashed: (0, products.held()) }
+        Follower {
+            document,
+            products,
+            outside,
+            supply,
+            limits,
+            budget: Budget::new(limits),
+            rehashed: (0, products.held()),
+        }
     }
 
     /// Notes every fault but that of the SignedProperties reference.
     pub(super) fn check(&mut self, signature: &'f Signature, findings: &mut Findings) -> Coverage<'f> {
         let mut coverage = Coverage::default();
-        let owned_by = |owner| move |reference| (reference, owner);
-        let mut pending: Vec<_> = signature.references.iter().rev().map(owned_by(signature.span.start)).collect();
+        let place = |position| Place { owner: signature.span.start, position: Some(position) };
+        let mut pending: Vec<_> =
+            signature.references.iter().enumerate().rev().map(|(index, reference)| (reference, place(index))).collect();
         let mut followed = foldhash::HashSet::default();
-        while let Some((reference, owner)) = pending.pop() {
-            let manifests = self.check_one(reference, owner, signature, &mut coverage).and_then(|manifests| {
+        while let Some((reference, place)) = pending.pop() {
+            let manifests = self.check_one(reference, place, signature, &mut coverage).and_then(|manifests| {
                 for manifest in manifests.into_iter().filter(|manifest| followed.insert(manifest.element)) {
                     manifest.references.iter().try_for_each(|_| self.budget.spend_item())?;
-                    pending.extend(manifest.references.iter().rev().map(owned_by(self.document.owner_of(manifest))));
+                    let place = Place { owner: self.document.owner_of(manifest), position: None };
+                    match self.supply {
+                        Some(supply) => self.report_manifest(manifest, place, signature, supply),
+                        None => pending.extend(manifest.references.iter().rev().map(|reference| (reference, place))),
+                    }
                 }
                 Ok(())
             });
@@ -65,6 +90,15 @@ impl<'f> Follower<'f> {
             }
         }
         coverage
+    }
+
+    /// In DSS a manifest's references have results of their own, and are no part of what the signature covers.
+    fn report_manifest(&mut self, manifest: &'f Manifest, place: Place, signature: &Signature, supply: &Supply<'_>) {
+        for (position, reference) in manifest.references.iter().enumerate().filter(|_| supply.request.checks_manifests)
+        {
+            let holds = self.check_one(reference, place, signature, &mut Coverage::default()).is_ok();
+            supply.manifests.borrow_mut().push(ManifestResult { manifest: manifest.element, position, holds });
+        }
     }
 
     /// The kept bytes of a recipe, for a time-stamp to hash.
@@ -78,31 +112,24 @@ impl<'f> Follower<'f> {
     fn check_one(
         &mut self,
         reference: &'f Reference,
-        owner: u64,
+        place: Place,
         signature: &Signature,
         coverage: &mut Coverage<'f>,
     ) -> Result<Vec<&'f Manifest>, Finding> {
         let uri = reference.uri.as_deref();
-        if uri.is_none_or(|uri| !uri.is_empty() && !uri.starts_with('#')) {
-            coverage.files.push(reference);
-        }
-        let (source, (algorithm, signed)) = (Source::of(reference, owner)?, reference.digest.get("a Reference")?);
+        let is_outside = uri.is_none_or(|uri| !uri.is_empty() && !uri.starts_with('#'));
+        coverage.files.extend(is_outside.then_some(reference));
+        let (algorithm, signed) = reference.digest.get("a Reference")?;
         coverage.uses_sha1 |= algorithm == DigestAlgorithm::Sha1;
         let compare = |code, found: &[u8]| match found == signed {
             true => Ok(()),
             false if uri == Some("") => Err(Finding::mismatch(code, "the document", found, signed)),
             false => Err(Finding::mismatch(code, Quoted(&uri::decode(uri.unwrap_or_default())), found, signed)),
         };
-        let Source::Within(recipe) = source else {
+        let within = (!is_outside).then(|| Source::of(reference, place.owner)).transpose()?;
+        let Some(Source::Within(recipe)) = within else {
             coverage.parts.push(format!("file:{}", uri::decode(uri.unwrap_or_default())));
-            let digest = match source {
-                Source::Outside => self.outside.measure(uri, algorithm, signed)?.digest,
-                _ => {
-                    let mut hasher = Hasher::new(algorithm);
-                    self.stream_outside(uri, &source, &mut |bytes| hasher.update(bytes))?;
-                    hasher.finish()
-                }
-            };
+            let digest = self.digest_outside(reference, place, (algorithm, signed))?;
             return compare(Code::DataDigestMismatch, &digest).map(|()| Vec::new());
         };
 
@@ -126,6 +153,7 @@ impl<'f> Follower<'f> {
         if element.is_some() && element != signature.key_info && !is_void {
             let part = label.map_or("/".to_owned(), |id| format!("{}#{id}", product.path));
             coverage.parts.push(if has_markup { part } else { part + "/text()" });
+            coverage.marked_up.extend(element.filter(|_| has_markup));
             coverage.spans.push(if has_markup {
                 product.span.clone()
             } else {
@@ -144,7 +172,32 @@ impl<'f> Follower<'f> {
         Ok(manifests)
     }
 
-    /// Streams what the transforms make of a file.
+    /// The digest of what a reference makes of data outside the document.
+    fn digest_outside(
+        &mut self,
+        reference: &Reference,
+        place: Place,
+        signed: (DigestAlgorithm, &[u8]),
+    ) -> Result<Digest, Finding> {
+        let (uri, (algorithm, expected)) = (reference.uri.as_deref(), signed);
+        let mut hasher = Hasher::new(algorithm);
+        let sink = &mut |bytes: &[u8]| hasher.update(bytes);
+        match self.supply {
+            Some(supply) => match supply.find(reference, place.position)? {
+                Data::Document(bytes) => {
+                    let source = Source::of(reference, place.owner)?;
+                    transform(Content::Blob(Blob::borrowed(bytes)), &source, self.limits, sink)?;
+                }
+                processed => return supply.digest_of(processed, algorithm),
+            },
+            None => match Source::of(reference, place.owner)? {
+                Source::Outside => return Ok(self.outside.measure(uri, algorithm, expected)?.digest),
+                source => self.stream_outside(uri, &source, sink)?,
+            },
+        }
+        Ok(hasher.finish())
+    }
+
     pub(super) fn stream_outside(
         &mut self,
         uri: Option<&str>,
@@ -152,18 +205,28 @@ impl<'f> Follower<'f> {
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Finding> {
         let limits = self.limits;
-        self.outside.read(uri, &mut |mut content| match source {
-            Source::OutsideXml(recipe) => Products::stream(recipe, content.cursor(), limits, &mut |bytes| {
-                sink(bytes);
-                Ok(())
-            })
-            .map_err(|why| why.within(Quoted(uri.unwrap_or_default()))),
-            Source::OutsideDecoded => {
-                let mut decoder = Base64Decoder::default();
-                content.cursor().drain(|text| sink(decoder.push(text)))?;
-                decoder.finish().map(&mut *sink).ok_or_else(not_base64)
-            }
-            Source::Outside | Source::Within(_) => Ok(content.cursor().drain(&mut *sink)?),
+        self.outside.read(uri, &mut |content| transform(content, source, limits, sink))
+    }
+}
+
+/// Streams what the transforms make of a file.
+pub(super) fn transform(
+    mut content: Content<'_>,
+    source: &Source,
+    limits: &Limits,
+    sink: &mut dyn FnMut(&[u8]),
+) -> Result<(), Finding> {
+    match source {
+        Source::OutsideXml(recipe) => Products::stream(recipe, content.cursor(), limits, &mut |bytes| {
+            sink(bytes);
+            Ok(())
         })
+        .map_err(|why| why.within("a signed file")),
+        Source::OutsideDecoded => {
+            let mut decoder = Base64Decoder::default();
+            content.cursor().drain(|text| sink(decoder.push(text)))?;
+            decoder.finish().map(&mut *sink).ok_or_else(not_base64)
+        }
+        Source::Outside | Source::Within(_) => Ok(content.cursor().drain(&mut *sink)?),
     }
 }

@@ -1,5 +1,7 @@
 //! Judges the signatures of one document: core validation, then XAdES, then trust.
 
+use std::sync::LazyLock;
+
 use super::coverage::{Coverage, SignedFile};
 use super::model::{Document, Properties, Signature};
 use super::plan::{Recipe, Source};
@@ -36,7 +38,7 @@ impl<'v> Verification<'v> {
         budget: &mut Budget<'_>,
     ) -> Result<Self, Finding> {
         let mut products = Products::default();
-        let of_signatures = document.signatures.iter().map(|signature| (&signature.references, signature.span.start));
+        let of_signatures = document.all_signatures().map(|signature| (&signature.references, signature.span.start));
         let of_manifests =
             document.manifests.iter().map(|manifest| (&manifest.references, document.owner_of(manifest)));
         for (references, owner) in of_signatures.chain(of_manifests) {
@@ -49,7 +51,7 @@ impl<'v> Verification<'v> {
                 }
             }
         }
-        for signature in &document.signatures {
+        for signature in document.all_signatures() {
             if let Ok((recipe, algorithm)) = signed_info(signature) {
                 products.order((recipe, Some(algorithm.digest_algorithm())));
             }
@@ -65,12 +67,19 @@ impl<'v> Verification<'v> {
         packaging: Option<Packaging<'_>>,
         container: &ContainerState,
     ) -> Vec<report::Signature> {
-        let mut follower = Follower::new(self.document, &self.products, outside, &self.context.policy.limits);
+        // What a container's signature refers to is in the container.
+        let supply = self.context.supply.filter(|_| packaging.is_none());
+        let mut follower = Follower::new(self.document, &self.products, outside, supply, &self.context.policy.limits);
+        let only = supply.and_then(|supply| supply.request.signature);
+        let is_wanted = |(_, signature): &(_, &Signature)| only.is_none_or(|number| number == signature.span.start);
         let judge = |(index, signature): (usize, &'v Signature)| {
             let id = signature.id.clone().unwrap_or_else(|| format!("#{}", index + 1));
-            self.signature(id, signature, &mut follower, packaging, container)
+            match signature.is_token() && packaging.is_none() {
+                true => self.xml_token(id, signature, None, &mut follower, container),
+                false => self.signature(id, signature, &mut follower, packaging, container),
+            }
         };
-        self.document.signatures.iter().enumerate().map(judge).collect()
+        self.document.signatures.iter().enumerate().filter(is_wanted).map(judge).collect()
     }
 
     fn signature<'f>(
@@ -82,13 +91,13 @@ impl<'v> Verification<'v> {
         container: &ContainerState,
     ) -> report::Signature {
         let (context, registry) = (self.context, &self.context.policy.registry);
-        let (no_properties, is_packaged) = (Properties::default(), packaging.is_some());
-        let properties = signature.properties.as_ref().unwrap_or(&no_properties);
+        static NO_PROPERTIES: LazyLock<Properties> = LazyLock::new(Properties::default);
+        let (properties, is_packaged) = (signature.properties.as_ref().unwrap_or(&NO_PROPERTIES), packaging.is_some());
         let is_time_mark = is_packaged && time_mark::is_claimed(signature, properties);
         let mut judgement = Judgement::new();
         let (mut evidence, mut claimed_time) = (Evidence::default(), None);
         judgement.check(Check::Structure, |findings| {
-            evidence = standing::gather(&carried(signature, findings), registry, findings);
+            evidence = standing::gather(&context.add_supplied(carried(signature, findings)), registry, findings);
             claimed_time = check_layout(signature, properties, is_packaged, findings);
             if is_time_mark {
                 time_mark::check_policy(properties, findings);
@@ -160,6 +169,17 @@ impl<'v> Verification<'v> {
         if !(properties.signature_stamps.is_empty() && properties.archive_stamps.is_empty()) {
             judgement.check(Check::Timestamps, |findings| {
                 times = follower.check_stamps(signature, properties, &evidence, registry, findings);
+                for token in properties.signature_stamps.iter().flat_map(|stamp| &stamp.xml_tokens) {
+                    let judged = self.xml_token(
+                        String::new(),
+                        token,
+                        Some(signature),
+                        follower,
+                        &Findings::default().container_state(),
+                    );
+                    judged.findings.into_iter().for_each(|finding| findings.push(finding.within("the XML time-stamp")));
+                    times.push(judged.proven_time);
+                }
                 times.iter().all(Option::is_some).then_some(())
             });
         }
@@ -193,7 +213,7 @@ impl<'v> Verification<'v> {
 
     /// Whether the signature's digests hold and cover the whole document, itself aside.
     pub(crate) fn covers_document(&self, signature: &Signature, outside: &mut dyn Outside) -> Result<(), Finding> {
-        let mut follower = Follower::new(self.document, &self.products, outside, &self.context.policy.limits);
+        let mut follower = Follower::new(self.document, &self.products, outside, None, &self.context.policy.limits);
         let mut findings = Findings::default();
         let coverage = follower.check(signature, &mut findings);
         coverage.check(signature, &mut findings);
@@ -207,7 +227,7 @@ pub(super) fn signed_info(signature: &Signature) -> Result<(Recipe, SignatureAlg
     Ok((Recipe::of_element(element, Some(method))?, signature.method.get("SignatureMethod")?))
 }
 
-fn carried<'s>(signature: &'s Signature, findings: &mut Findings) -> Carried<'s> {
+pub(super) fn carried<'s>(signature: &'s Signature, findings: &mut Findings) -> Carried<'s> {
     let mut decoded = |values: &'s [Binary], what, code| {
         let decode = |value: &'s Binary| findings.note(value.get(what).map_err(|why| Finding::new(code, why.message)));
         values.iter().filter_map(decode).collect()

@@ -38,8 +38,11 @@ impl Verification<'_> {
             !evidence.certificates.iter().any(|other| known.certificate.is_named_as_issuer_by(&other.certificate))
         };
         let carried = evidence.certificates.iter().enumerate();
-        let mut candidates: Vec<_> =
-            carried.filter(|(index, known)| *index < signature.key_info_certificates || is_signed_for(known)).collect();
+        let mut candidates: Vec<_> = carried
+            .filter(|(index, known)| {
+                *index < signature.key_info_certificates || signature.key_info_certificates == 0 || is_signed_for(known)
+            })
+            .collect();
         if candidates.len() > 1 {
             candidates.sort_by_cached_key(|(_, known)| Reverse((is_leaf(known), is_signed_for(known))));
         }

@@ -55,7 +55,7 @@ fn archived(reference: &Reference, signature: &Signature, stamp: &Stamp) -> Resu
 }
 
 impl Follower<'_> {
-    /// Checks every stamp, and gives the time of each signature time-stamp where it holds.
+    /// Checks every RFC 3161 token, and gives the time of each signature time-stamp where it holds.
     pub(super) fn check_stamps(
         &mut self,
         signature: &Signature,
@@ -73,8 +73,11 @@ impl Follower<'_> {
                 standing::check_stamp(token, what, digest_of, evidence, registry, findings)
             };
             let mut own: Vec<_> = stamp.tokens.iter().map(|token| check(token.get("EncapsulatedTimeStamp"))).collect();
-            if own.is_empty() {
+            if own.is_empty() && stamp.xml_tokens.is_empty() {
                 own.push(check(Err(absent("EncapsulatedTimeStamp"))));
+            }
+            if is_archival && !stamp.xml_tokens.is_empty() {
+                findings.add(Code::PropertyUnchecked, "its archive time-stamp in XML is not checked");
             }
             times.extend(own.into_iter().filter(|_| !is_archival));
         }

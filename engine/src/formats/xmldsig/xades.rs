@@ -159,9 +159,10 @@ impl Scan<'_, '_> {
             match scan.reader.element().local_name() {
                 "CanonicalizationMethod" => stamp.canonicalization = Some(scan.transform()?),
                 "EncapsulatedTimeStamp" => stamp.tokens.push(scan.binary()?),
+                "XMLTimeStamp" => stamp.xml_tokens.extend(scan.take_signatures()?),
                 _ => return Ok(false),
             }
-            scan.limits.check(Limit::Carried, stamp.tokens.len()).map(|()| true)
+            scan.limits.check(Limit::Carried, stamp.tokens.len() + stamp.xml_tokens.len()).map(|()| true)
         })?;
         Ok(stamp)
     }
