@@ -5,6 +5,8 @@
 
 mod command;
 mod conformance;
+#[cfg(feature = "serve")]
+mod dss;
 mod hostile;
 mod interop;
 mod library;

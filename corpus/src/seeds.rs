@@ -10,6 +10,16 @@ use crate::{Case, Pki, Service, cases, trusted_list};
 const MARKUP: &str = "<?xml version='1.0' encoding='ISO-8859-1'?><?p d?><!--c--><a xmlns='u:a' xmlns:b='u:b' \
     b:c='&#9;\"' xml:lang='et'>\r\n<b:d xmlns=''/><e>QUJD\n&amp;&#xF5;<![CDATA[<]]></e><f xmlns:b='u:c' b:g=''></f></a>";
 
+const JSON_REQUEST: &str = r#"{"reqID":"r","profile":["u"],"inDocs":{"doc":[{"ID":"d","refURI":"","b64Data":{"val":"QQ=="}}],
+    "docHash":[{"dis":[{"alg":"u","val":"QQ=="}],"whichRef":0,"transforms":{"transform":[{"alg":"u","xPath":["/"]}]}}]},
+    "optInp":{"nonce":1,"returnSigner":true,"useVerificationTime":{"specTime":"2020-01-01T00:00:00Z"}},
+    "sigObj":[{"sigPtr":{"whichData":"d","xPath":"//a","nsDecl":[{"pre":"p","uri":"u"}]}}]}"#;
+const XML_REQUEST: &str = "<VerifyRequest xmlns='http://docs.oasis-open.org/dss-x/ns/core' RequestID='r' \
+    xmlns:b='http://docs.oasis-open.org/dss-x/ns/base'><b:Profile>u</b:Profile><InputDocuments><Document ID='d'>\
+    <Base64Data><b:Value>QQ==</b:Value></Base64Data></Document></InputDocuments><OptionalInputs><Nonce>1</Nonce>\
+    <UseVerificationTime><SpecificTime>2020-01-01T00:00:00Z</SpecificTime></UseVerificationTime></OptionalInputs>\
+    <SignatureObject><SignaturePtr WhichData='d' XPath='//a'/></SignatureObject></VerifyRequest>";
+
 /// Each seed with the name of the target that it is for.
 pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
     let cases: Vec<_> = cases(pki).into_iter().filter(|case| case.bytes.len() < 32_000).collect();
@@ -19,6 +29,13 @@ pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
     for target in ["xml", "canonical"] {
         seeds.extend([MARKUP.into(), wide.clone(), containers[0].clone()].map(|bytes| (target, bytes)));
     }
+    let soap =
+        "<s:Envelope xmlns:s='http://www.w3.org/2003/05/soap-envelope'><s:Header><a s:mustUnderstand='0'/></s:Header>";
+    seeds.extend([JSON_REQUEST.into(), format!("{{\"verifyReq\":{JSON_REQUEST}}}")].map(|it| ("dss_json", it.into())));
+    seeds.extend(
+        [XML_REQUEST.into(), format!("{soap}<s:Body>{XML_REQUEST}</s:Body></s:Envelope>")]
+            .map(|it| ("dss_xml", it.into())),
+    );
     seeds.push(("certificate", pki.trust_pem().into()));
     for xml in containers.iter().map(|bytes| String::from_utf8_lossy(bytes)) {
         seeds.extend(value_of(&xml, "X509Certificate").map(|der| ("certificate", der)));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use serde::Deserialize;
+use tokio_rustls::rustls::crypto::{CryptoProvider, aws_lc_rs};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig};
 
@@ -135,15 +136,20 @@ impl TlsConfig {
     fn load(&self, folder: &Path) -> anyhow::Result<Arc<ServerConfig>> {
         let clients = match &self.client_ca {
             // A caller with a token, and a health check, have no certificate.
-            Some(path) => {
-                WebPkiClientVerifier::builder(read_roots(&folder.join(path))?).allow_unauthenticated().build()?
-            }
+            Some(path) => WebPkiClientVerifier::builder_with_provider(read_roots(&folder.join(path))?, provider())
+                .allow_unauthenticated()
+                .build()?,
             None => WebPkiClientVerifier::no_client_auth(),
         };
         let chain = read_certificates(&folder.join(&self.certificate))?;
         let key = read_private_key(&folder.join(&self.private_key))?;
-        Ok(Arc::new(ServerConfig::builder().with_client_cert_verifier(clients).with_single_cert(chain, key)?))
+        let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions()?;
+        Ok(Arc::new(builder.with_client_cert_verifier(clients).with_single_cert(chain, key)?))
     }
+}
+
+pub fn provider() -> Arc<CryptoProvider> {
+    Arc::new(aws_lc_rs::default_provider())
 }
 
 pub fn read_roots(path: &Path) -> anyhow::Result<Arc<RootCertStore>> {

@@ -120,6 +120,11 @@ pub fn escape(text: &str) -> String {
     escaped
 }
 
+/// Whether it could be a prefix or an Id.
+pub fn is_name(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+}
+
 /// With the space before it, or nothing if there is no value.
 pub fn attribute(name: &str, value: Option<&str>) -> String {
     value.map(|value| format!(" {name}=\"{}\"", escape(value))).unwrap_or_default()

@@ -75,3 +75,15 @@ pub fn container(bytes: &[u8]) {
         assert!(signature.signer.as_ref().is_none_or(|signer| signer.name.starts_with("TEST")));
     }
 }
+
+/// Nothing may follow a request in JSON.
+#[cfg(feature = "serve")]
+pub fn dss_json(bytes: &[u8]) {
+    assert!(!sigsweep_dss::reads_as_request(bytes, true) || bytes.trim_ascii_end().ends_with(b"}"));
+}
+
+/// A request that is read as XML is well-formed to the engine too.
+#[cfg(feature = "serve")]
+pub fn dss_xml(bytes: &[u8]) {
+    assert!(!sigsweep_dss::reads_as_request(bytes, false) || internals::canonicalize(bytes).is_ok());
+}

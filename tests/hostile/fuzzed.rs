@@ -1,4 +1,4 @@
-//! The fuzz targets' checks, on their seeds and on mutations of those.
+//! The fuzz targets' checks, on their seeds, on mutations of those, and on what once broke one.
 
 use crate::support::*;
 
@@ -19,6 +19,10 @@ const TARGETS: &[(&str, Check)] = &[
     ("cms", checks::container),
     ("xml_signature", checks::container),
     ("asic", checks::container),
+    #[cfg(feature = "serve")]
+    ("dss_json", checks::dss_json),
+    #[cfg(feature = "serve")]
+    ("dss_xml", checks::dss_xml),
 ];
 
 #[test]
@@ -35,4 +39,10 @@ fn mutated_seeds_break_no_check() {
             check(&bytes);
         }
     }
+}
+
+#[test]
+fn a_crl_with_bytes_after_it_is_refused() {
+    let crl = sigsweep_corpus::pki::Crl::default().sign(PKI.issuer());
+    checks::crl(&crl.repeat(2));
 }

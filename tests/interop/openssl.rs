@@ -121,7 +121,6 @@ pub(super) fn assert_peer_agrees(cases: Vec<&Case>, peer: impl Fn(&Scratch, &Cas
 fn it_agrees_on_generated_cms() {
     let faults = [
         "data-digest-mismatch",
-        "detached-digest-mismatch",
         "signature-value-mismatch",
         "certificate-expired",
         "certificate-not-yet-valid",

@@ -8,7 +8,6 @@ components! {
         value: Option<Bytes> = "val" Base "Value",
         mime_type: Option<String> = "mimeType" Attribute "MimeType",
         id: Option<String> = "ID" Attribute "ID",
-        same_as: Option<String> = "idRef" Attribute "IDREF",
     }
     InputDocuments {
         documents: Vec<Document> = "doc" Core "Document",
@@ -103,18 +102,10 @@ impl InputDocuments {
         let only = found.next().filter(|_| found.next().is_none());
         only.ok_or_else(|| Outcome::bad_request("an ID that is referred to must be that of exactly one Document"))
     }
+}
 
-    /// The bytes of `data`, or of the Document that it points to.
-    pub fn bytes<'a>(&'a self, data: &'a Option<Base64Data>) -> outcome::Result<&'a [u8]> {
-        let data = match required(data, "Base64Data")? {
-            Base64Data { value: None, same_as: id @ Some(_), .. } => {
-                required(&self.documents[self.position(id)?].data, "Base64Data")?
-            }
-            Base64Data { same_as: Some(_), .. } => return Err(Outcome::bad_request("data has a Value and an IDREF")),
-            data => data,
-        };
-        Ok(&required(&data.value, "the Value of Base64Data")?.0)
-    }
+pub fn bytes_of(data: &Option<Base64Data>) -> outcome::Result<&[u8]> {
+    Ok(&required(&required(data, "Base64Data")?.value, "the Value of Base64Data")?.0)
 }
 
 impl DocumentHash {

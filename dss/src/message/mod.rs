@@ -7,7 +7,6 @@ mod requests;
 mod responses;
 mod xml;
 
-pub use self::component::Bytes;
 use self::component::Fault;
 pub use self::documents::*;
 pub use self::requests::*;

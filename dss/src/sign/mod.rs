@@ -9,7 +9,7 @@ mod xml;
 pub use self::cms::{CMS_TYPE, Content, attribute, signed_data};
 pub use self::draft::{Draft, Reference};
 use crate::keys::{Hash, Key};
-use crate::message::{InputDocuments, Outputs, Response, SignOptions, SignRequest, SignatureObject};
+use crate::message::{InputDocuments, Outputs, Response, SignOptions, SignRequest, SignatureObject, bytes_of};
 use crate::outcome::{Major, Minor, Outcome, Result};
 use crate::service::Call;
 use crate::stamp::{Stamping, TokenKind};
@@ -119,7 +119,7 @@ impl<'a> Order<'a> {
         let inputs = self.inputs;
         match (&inputs.documents[..], &inputs.hashes[..], inputs.count()) {
             ([document], _, 1) if document.uri.is_none() && document.kind.is_none() => {
-                let bytes = inputs.bytes(&document.data)?;
+                let bytes = bytes_of(&document.data)?;
                 Ok((hashes[0], hashes[0].of(bytes), Some(bytes)))
             }
             (_, [given], 1) if given.uri.is_none() && given.kind.is_none() && given.transforms.is_none() => {
@@ -131,14 +131,20 @@ impl<'a> Order<'a> {
         }
     }
 
-    /// Section 5.3.2: whether the one input is a signature that only needs a time-stamp. A RefURI asks to sign it.
+    /// Section 5.3.2: whether the one input is a signature that only needs a time-stamp. A RefURI, or
+    /// another type than its own, asks to sign it.
     fn is_for_existing(&self) -> bool {
         let ([document], 1, false) = (&self.inputs.documents[..], self.inputs.count(), self.stamps.is_empty()) else {
             return false;
         };
         let is_xml_signature =
             |bytes| tree::parse(bytes).is_ok_and(|xml| xml.root_element().has_tag_name((tree::DSIG, "Signature")));
-        self.has_cms_input() || document.uri.is_none() && self.inputs.bytes(&document.data).is_ok_and(is_xml_signature)
+        let kind = self.options.signature_type.as_deref();
+        document.uri.is_none()
+            && match self.has_cms_input() {
+                true => kind != Some(XML_SIGNATURE),
+                false => kind != Some(CMS_SIGNATURE) && bytes_of(&document.data).is_ok_and(is_xml_signature),
+            }
     }
 
     fn has_cms_input(&self) -> bool {
@@ -147,9 +153,9 @@ impl<'a> Order<'a> {
 
     fn stamp_existing(&self) -> Result<SignatureObject> {
         self.takes_only(&[Input::AddTimestamp])?;
-        let (mut bytes, is_cms) = (self.inputs.bytes(&self.inputs.documents[0].data)?.to_vec(), self.has_cms_input());
+        let (mut bytes, is_cms) = (bytes_of(&self.inputs.documents[0].data)?.to_vec(), self.has_cms_input());
         for stamping in &self.stamps {
-            bytes = if is_cms { stamping.add_to_cms(&bytes)? } else { stamping.add_to_only(&bytes)?.0.into() };
+            bytes = if is_cms { stamping.add_to_cms(&bytes)? } else { stamping.add_to_only(&bytes, None)?.0.into() };
         }
         Ok(SignatureObject::holding(bytes, if is_cms { CMS_TYPE } else { "application/xml" }))
     }

@@ -1,7 +1,7 @@
 //! The properties that a requester adds: attributes in CMS, elements in XML.
 
 use super::{Order, attribute};
-use crate::message::{Properties, Property};
+use crate::message::{Properties, Property, bytes_of};
 use crate::outcome::{Outcome, Result, required};
 use crate::{der, tree};
 
@@ -21,7 +21,7 @@ fn convert<T>(order: &Order<'_>, convert: impl Fn(&str, &[u8]) -> Result<T>) -> 
         let one = |property: &Property| match (required(&property.id, "the Identifier of a Property")?, &property.value)
         {
             (id, None) => Err(Outcome::not_supported(format_args!("the property {id:.200} without a value"))),
-            (id, value) => convert(id, order.inputs.bytes(value)?),
+            (id, value) => convert(id, bytes_of(value)?),
         };
         list.iter().filter(|property| !is_implied(property)).map(one).collect::<Result<Vec<T>>>()
     };

@@ -2,9 +2,9 @@
 
 use super::{Order, Reference};
 use crate::keys::Hash;
-use crate::message::{Document, DocumentHash, SignedReference, TransformedData, Transforms};
+use crate::message::{Document, DocumentHash, SignedReference, TransformedData, Transforms, bytes_of};
 use crate::outcome::{Minor, Outcome, Result, required};
-use crate::tree::{attribute, escape};
+use crate::tree::{attribute, escape, is_name};
 
 /// The Documents that become part of the signed XML, by their places.
 #[derive(Default)]
@@ -34,7 +34,6 @@ impl<'a> Source<'a> {
 }
 
 pub(super) fn of<'a>(order: &Order<'a>, hash: Hash, roles: &Roles) -> Result<Vec<Reference<'a>>> {
-    const MOST: usize = 1000;
     let inputs = order.inputs;
     let documents = inputs.documents.iter().enumerate().map(|(index, document)| Source::Document(index, document));
     let sources = documents
@@ -43,14 +42,13 @@ pub(super) fn of<'a>(order: &Order<'a>, hash: Hash, roles: &Roles) -> Result<Vec
     let is_unsigned =
         |source: &Source<'_>| matches!(source, Source::Document(index, _) if roles.objects.contains(&(*index, false)));
     let references = match &order.options.references {
-        None => sources.filter(|it| !is_unsigned(it)).map(|it| reference(order, it, None, hash, roles)).collect(),
-        Some(asked) if asked.list.len() > MOST => Err(Outcome::not_supported("more than 1,000 references")),
-        Some(asked) => (asked.list.iter())
+        None => sources.filter(|it| !is_unsigned(it)).map(|it| reference(it, None, hash, roles)).collect(),
+        Some(asked) => (checked(&asked.list, order, roles)?.iter())
             .map(|asked| {
                 required(&asked.document, "WhichDocument")?;
                 let source = sources.clone().find(|source| *source.names()[0] == asked.document);
                 let source = source.ok_or_else(|| Outcome::bad_request("WhichDocument is not the ID of an input"))?;
-                reference(order, source, Some(asked), hash, roles)
+                reference(source, Some(asked), hash, roles)
             })
             .collect::<Result<Vec<_>>>(),
     }?;
@@ -61,8 +59,27 @@ pub(super) fn of<'a>(order: &Order<'a>, hash: Hash, roles: &Roles) -> Result<Vec
     }
 }
 
+/// Each costs a pass over its document. An included one keeps the reference that its IncludeObject asks for.
+fn checked<'r>(asked: &'r [SignedReference], order: &Order<'_>, roles: &Roles) -> Result<&'r [SignedReference]> {
+    const MOST: usize = 64;
+    if asked.len() > MOST {
+        return Err(Outcome::not_supported("more than 64 SignedReferences"));
+    }
+    for &(index, _) in roles.objects.iter().filter(|(_, has_reference)| *has_reference) {
+        let Document { id, uri, .. } = &order.inputs.documents[index];
+        let is_whole = |it: &SignedReference| {
+            it.document == *id && it.transforms.is_none() && (it.uri.is_none() || it.uri == *uri)
+        };
+        if !asked.iter().any(is_whole) {
+            return Err(Outcome::bad_request(
+                "an included document needs a SignedReference with its own RefURI and no transforms",
+            ));
+        }
+    }
+    Ok(asked)
+}
+
 fn reference<'a>(
-    order: &Order<'a>,
     source: Source<'a>,
     asked: Option<&'a SignedReference>,
     hash: Hash,
@@ -97,15 +114,14 @@ fn reference<'a>(
                 &asked_transforms.map_or_else(|| Ok(Reference::exclusive()), |it| markup(Some(it)))?;
         }
         Source::Document(_, document) => {
-            (reference.transforms, reference.file) =
-                (markup(asked_transforms)?, Some(order.inputs.bytes(&document.data)?));
+            (reference.transforms, reference.file) = (markup(asked_transforms)?, Some(bytes_of(&document.data)?));
         }
         _ if asked_transforms.is_some() => {
             return Err(Outcome::not_supported("transforming what was transformed or hashed"));
         }
         Source::Transformed(it) => {
             reference.transforms = markup(it.transforms.as_ref())?;
-            reference.digest = Some((hash, hash.of(order.inputs.bytes(&it.data)?)));
+            reference.digest = Some((hash, hash.of(bytes_of(&it.data)?)));
         }
         Source::Hash(it) => {
             reference.transforms = markup(it.transforms.as_ref())?;
@@ -118,11 +134,14 @@ fn reference<'a>(
 fn markup(transforms: Option<&Transforms>) -> Result<String> {
     let mut markup = String::new();
     for step in transforms.iter().flat_map(|transforms| &transforms.steps) {
+        if step.paths.is_empty() && !step.prefixes.is_empty() {
+            return Err(Outcome::not_supported("a prefix mapping in a Transform without an XPath"));
+        }
         let mut declarations = String::new();
         for mapping in &step.prefixes {
             let (prefix, uri) =
                 (required(&mapping.prefix, "NamespacePrefix")?, required(&mapping.uri, "NamespaceURI")?);
-            if prefix.is_empty() || !prefix.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c)) {
+            if !is_name(prefix) {
                 return Err(Outcome::bad_request("a NamespacePrefix is not a name"));
             }
             declarations += &attribute(&format!("xmlns:{prefix}"), Some(uri));

@@ -1,11 +1,12 @@
 //! XML signatures with the signed properties of XAdES: detached, enveloping and enveloped (section 5.1).
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use sigsweep_engine::Integrity;
 
 use super::references::{self, Roles};
 use super::{Draft, Input, Order, Reference, properties};
 use crate::keys::Hash;
-use crate::message::{DocumentWithSignature, IncludeObject, SignatureObject, SignaturePlacement};
+use crate::message::{DocumentWithSignature, IncludeObject, SignatureObject, SignaturePlacement, bytes_of};
 use crate::outcome::{Minor, Outcome, Result};
 use crate::service::random_id;
 use crate::tree::{self, DSIG, Gap, XADES, attribute};
@@ -28,7 +29,7 @@ pub(super) fn sign(order: &Order<'_>) -> Result<(SignatureObject, Option<Documen
     if let Some(placement) = &order.options.placement {
         let index = order.inputs.position(&placement.data)?;
         roles.holder = Some((index, placement.is_enveloped != Some(false)));
-        gap = place(placement, order.inputs.bytes(&order.inputs.documents[index].data)?)?;
+        gap = place(placement, bytes_of(&order.inputs.documents[index].data)?)?;
     }
     for object in &order.options.objects {
         let index = order.inputs.position(&object.data)?;
@@ -44,6 +45,9 @@ pub(super) fn sign(order: &Order<'_>) -> Result<(SignatureObject, Option<Documen
 
     let signed = draft.sign(&gap, order.call.now)?;
     order.call.log_signature("xml", &key.name, &signed.value);
+    if roles.holder.is_some() && count_broken(&signed.xml, order) > count_broken(&gap.fill(""), order) {
+        return Err(Outcome::bad_request("a signature in this place would break one that the document has"));
+    }
     let xml = order.stamps.iter().try_fold(signed.xml, |xml, stamping| stamping.add_to_xml(&xml, signed.number))?;
     Ok(match roles.holder {
         None => (SignatureObject::holding(xml, "application/xml"), None),
@@ -53,6 +57,11 @@ pub(super) fn sign(order: &Order<'_>) -> Result<(SignatureObject, Option<Documen
             (pointer, Some(document))
         }
     })
+}
+
+fn count_broken(xml: &str, order: &Order<'_>) -> usize {
+    let report = order.call.verifier.verify_bytes(xml.as_bytes());
+    report.signatures.iter().filter(|signature| signature.integrity == Integrity::Broken).count()
 }
 
 fn place(placement: &SignaturePlacement, xml: &[u8]) -> Result<Gap> {
@@ -71,8 +80,7 @@ fn place(placement: &SignaturePlacement, xml: &[u8]) -> Result<Gap> {
 /// Section 5.1.2.1. The document's RefURI must lead into the Object that is made of it.
 fn include(object: &IncludeObject, index: usize, order: &Order<'_>) -> Result<String> {
     let document = &order.inputs.documents[index];
-    let (bytes, wanted) =
-        (order.inputs.bytes(&document.data)?, document.uri.as_deref().and_then(|uri| uri.strip_prefix('#')));
+    let (bytes, wanted) = (bytes_of(&document.data)?, document.uri.as_deref().and_then(|uri| uri.strip_prefix('#')));
     let (markup, is_reached) = if object.has_tags == Some(true) {
         let parsed = tree::parse_input(bytes)?;
         let root = parsed.root_element();

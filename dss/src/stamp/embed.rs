@@ -38,7 +38,7 @@ impl Stamping<'_> {
         let malformed = || inappropriate("a SignerInfo");
         let mut fields = der::split(signer.content).ok_or_else(malformed)?;
         let earlier = fields.pop_if(|last| last.tag == context(1)).map_or(&[][..], |unsigned| unsigned.content);
-        let value = fields.last().filter(|last| last.tag == OCTET_STRING).ok_or_else(malformed)?;
+        let value = fields.last().filter(|last| fields.len() >= 5 && last.tag == OCTET_STRING).ok_or_else(malformed)?;
         let mut unsigned: Vec<_> =
             der::split(earlier).ok_or_else(malformed)?.iter().map(|it| it.raw.to_vec()).collect();
         let token = self.rfc3161(Hash::Sha256, &Hash::Sha256.of(value.content))?;
@@ -47,14 +47,16 @@ impl Stamping<'_> {
     }
 
     /// For a document with one signature, whose number comes back too. A change to one could break another.
-    pub fn add_to_only(&self, xml: &[u8]) -> Result<(String, u64)> {
+    pub fn add_to_only(&self, xml: &[u8], pointed_to: Option<u64>) -> Result<(String, u64)> {
         let document = tree::parse_input(xml)?;
         let is_signature = |node: &Node<'_, '_>| node.has_tag_name((DSIG, "Signature"));
         let first = document.descendants().find(is_signature).ok_or_else(|| inappropriate("an XML signature"))?;
-        if document.descendants().filter(is_signature).any(|other| other.range().start >= first.range().end) {
+        let number = tree::number(first);
+        let has_another =
+            document.descendants().filter(is_signature).any(|other| other.range().start >= first.range().end);
+        if has_another || pointed_to.is_some_and(|element| element != number) {
             return Err(Outcome::not_supported("time-stamping a document with several signatures"));
         }
-        let number = tree::number(first);
         self.add_to_xml(document.input_text(), number).map(|xml| (xml, number))
     }
 
@@ -78,6 +80,10 @@ impl Stamping<'_> {
         let (xades, gap) = unsigned_properties(signature);
         let gap = gap.enclosed("xades:SignatureTimeStamp", &format!(" xmlns:xades=\"{xades}\" xmlns:ds=\"{DSIG}\""));
         if let (TokenKind::Xml, Some(id)) = (self.kind, value.attribute("Id")) {
+            // Anything else could be a pointer, and have the authority sign some other element.
+            if !tree::is_name(id) {
+                return Err(inappropriate("a SignatureValue whose Id is a name"));
+            }
             return self.xml(vec![Reference::to_element(id, None)], gap.enclosed("xades:XMLTimeStamp", ""));
         }
         let canonical =

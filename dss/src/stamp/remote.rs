@@ -15,7 +15,7 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 use tokio_rustls::rustls::ClientConfig;
 
-use crate::config::read_roots;
+use crate::config::{provider, read_roots};
 use crate::der;
 use crate::keys::Hash;
 use crate::service::{Call, random_bytes};
@@ -35,9 +35,10 @@ impl Remote {
         let url: Uri = url.parse().context("expected a URL")?;
         let tls = match (url.scheme_str(), ca) {
             (Some("http"), None) => None,
-            (Some("https"), Some(ca)) => Some(
-                Arc::new(ClientConfig::builder().with_root_certificates(read_roots(&ca)?).with_no_client_auth()).into(),
-            ),
+            (Some("https"), Some(ca)) => {
+                let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions()?;
+                Some(Arc::new(builder.with_root_certificates(read_roots(&ca)?).with_no_client_auth()).into())
+            }
             _ => bail!("expected an http URL, or an https URL and a ca"),
         };
         Ok(Remote { host: url.host().context("the URL has no host")?.trim_matches(['[', ']']).to_owned(), url, tls })

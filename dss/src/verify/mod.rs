@@ -8,7 +8,7 @@ use sigsweep_engine::{Format, Report};
 
 use crate::message::{
     AugmentedSignature, DocumentWithSignature, InputDocuments, Response, SignatureObject, SignaturePtr,
-    UseVerificationTime, VerifyOptions, VerifyRequest,
+    UseVerificationTime, VerifyOptions, VerifyRequest, bytes_of,
 };
 use crate::outcome::{Minor, Outcome, Result};
 use crate::service::Call;
@@ -48,13 +48,13 @@ pub fn verify(request: &VerifyRequest, call: &Call<'_>) -> Result<Response> {
 
 fn find_subject<'a>(signatures: &'a [SignatureObject], inputs: &'a InputDocuments) -> Result<Subject<'a>> {
     let whole = |index: usize| {
-        Ok(Subject { bytes: inputs.bytes(&inputs.documents[index].data)?, document: Some(index), element: None })
+        Ok(Subject { bytes: bytes_of(&inputs.documents[index].data)?, document: Some(index), element: None })
     };
     match signatures {
         [] if inputs.count() == 1 && inputs.documents.len() == 1 => whole(0),
         [] => Err(Outcome::bad_request("without a SignatureObject there must be exactly one Document")),
         [SignatureObject { data: data @ Some(_), pointer: None, .. }] => {
-            Ok(Subject { bytes: inputs.bytes(data)?, document: None, element: None })
+            Ok(Subject { bytes: bytes_of(data)?, document: None, element: None })
         }
         [SignatureObject { data: None, pointer: Some(pointer), .. }] => {
             let subject = whole(inputs.position(&pointer.data)?)?;
@@ -102,13 +102,13 @@ fn question<'a>(
     let mut question = engine::Request {
         inputs: supplied(inputs, subject.document)?,
         signature: subject.element,
-        checks_manifests: options.verify_manifests == Some(true),
+        reports_manifests: options.verify_manifests == Some(true),
         ..engine::Request::at(at)
     };
     for info in &options.key_info {
         let lists = [&mut question.certificates, &mut question.crls, &mut question.responses];
         for (data, list) in [&info.certificate, &info.crl, &info.response].into_iter().zip(lists) {
-            list.extend(data.is_some().then(|| inputs.bytes(data)).transpose()?);
+            list.extend(data.is_some().then(|| bytes_of(data)).transpose()?);
         }
     }
     Ok(question)
@@ -118,11 +118,11 @@ fn question<'a>(
 fn supplied(inputs: &InputDocuments, holder: Option<usize>) -> Result<Vec<Input<'_>>> {
     let mut supplied = Vec::new();
     for (_, it) in inputs.documents.iter().enumerate().filter(|&(index, _)| Some(index) != holder) {
-        let data = Data::Document(inputs.bytes(&it.data)?);
+        let data = Data::Document(bytes_of(&it.data)?);
         supplied.push(Input { uri: it.uri.as_deref(), kind: it.kind.as_deref(), position: None, data });
     }
     for it in &inputs.transformed {
-        let data = Data::Transformed(inputs.bytes(&it.data)?);
+        let data = Data::Transformed(bytes_of(&it.data)?);
         supplied.push(Input { uri: it.uri.as_deref(), kind: it.kind.as_deref(), position: it.position, data });
     }
     for it in &inputs.hashes {
@@ -150,10 +150,12 @@ fn timestamped(
                 .push(SignatureObject::holding(stamping.add_to_cms(subject.bytes)?, crate::sign::CMS_TYPE));
         }
         (Some(Format::XmlSignature), None) => {
-            output.signatures.push(SignatureObject::holding(stamping.add_to_only(subject.bytes)?.0, "application/xml"));
+            output
+                .signatures
+                .push(SignatureObject::holding(stamping.add_to_only(subject.bytes, None)?.0, "application/xml"));
         }
         (Some(Format::XmlSignature), Some(_)) => {
-            let (xml, signature) = stamping.add_to_only(subject.bytes)?;
+            let (xml, signature) = stamping.add_to_only(subject.bytes, subject.element)?;
             let (document, pointer) = DocumentWithSignature::with_pointer(xml, signature, None);
             output.documents.push(document);
             output.signatures.extend(has_object.then_some(pointer));

@@ -43,8 +43,8 @@ fn of_valid(answer: &Answer, specific_time: Option<Timestamp>) -> Outcome {
     let is_partial =
         |signature: &Signature| signature.findings.iter().any(|finding| finding.code == Code::PartlySigned);
     let minor = match signatures {
-        _ if !answer.manifests.is_empty() => Minor::HasManifestResults,
         _ if !answer.uses_all_inputs || signatures.iter().all(is_partial) => Minor::NotAllDocumentsReferenced,
+        _ if !answer.manifests.is_empty() => Minor::HasManifestResults,
         [_] => Minor::OnAllDocuments,
         _ => Minor::ValidMultiSignatures,
     };

@@ -7,6 +7,7 @@ use super::evidence::Reference;
 use super::{Measured, Neighbours, uri};
 use crate::crypto::{Digest, DigestAlgorithm};
 use crate::input::{Blob, Content};
+use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted, Timestamp};
 
 /// What comes with a signature.
@@ -17,8 +18,8 @@ pub struct Request<'a> {
     pub inputs: Vec<Input<'a>>,
     /// The number in document order, from 1, of the only Signature element to judge.
     pub signature: Option<u64>,
-    /// Whether the references of signed manifests are checked. They never count against a signature.
-    pub checks_manifests: bool,
+    /// Whether the references of signed manifests get results of their own, rather than count against a signature.
+    pub reports_manifests: bool,
     /// Further certificates, which gain no trust by being here.
     pub certificates: Vec<&'a [u8]>,
     /// Further CRLs.
@@ -31,7 +32,7 @@ impl Request<'_> {
     /// With nothing but the time.
     pub fn at(at: Timestamp) -> Self {
         let (inputs, certificates, crls, responses) = Default::default();
-        Request { at, inputs, signature: None, checks_manifests: false, certificates, crls, responses }
+        Request { at, inputs, signature: None, reports_manifests: false, certificates, crls, responses }
     }
 }
 
@@ -69,23 +70,29 @@ pub struct ManifestResult {
 
 pub(crate) struct Supply<'a> {
     pub(super) request: &'a Request<'a>,
-    used: Vec<Cell<bool>>,
+    /// How often each input was referred to.
+    uses: Vec<Cell<usize>>,
     pub(crate) lacks_digest: Cell<bool>,
     pub(crate) manifests: RefCell<Vec<ManifestResult>>,
 }
 
 impl<'a> Supply<'a> {
     pub(crate) fn new(request: &'a Request<'a>) -> Supply<'a> {
-        let used = vec![Cell::new(false); request.inputs.len()];
-        Supply { request, used, lacks_digest: Cell::new(false), manifests: RefCell::default() }
+        let uses = vec![Cell::new(0); request.inputs.len()];
+        Supply { request, uses, lacks_digest: Cell::new(false), manifests: RefCell::default() }
     }
 
     pub(crate) fn uses_all_inputs(&self) -> bool {
-        self.used.iter().all(Cell::get)
+        self.uses.iter().all(|uses| uses.get() > 0)
     }
 
     /// DSS 2.0 section 6.1.2. Of several namesakes none may be a whole document, and one must claim this position.
-    pub(super) fn find(&self, reference: &Reference, position: Option<usize>) -> Result<&'a Data<'a>, Finding> {
+    pub(super) fn find(
+        &self,
+        reference: &Reference,
+        position: Option<usize>,
+        limits: &Limits,
+    ) -> Result<&'a Data<'a>, Finding> {
         let (inputs, uri) = (&self.request.inputs, reference.uri.as_deref());
         let is_named = |&index: &usize| inputs[index].uri == uri && inputs[index].kind == reference.kind.as_deref();
         let mut found: Vec<_> = (0..inputs.len()).filter(is_named).collect();
@@ -97,8 +104,8 @@ impl<'a> Supply<'a> {
                 format!("there is not exactly one input for the reference {}", Quoted(uri.unwrap_or_default()));
             return Err(Finding::new(Code::DetachedFileMissing, message));
         };
-        self.used[index].set(true);
-        Ok(&inputs[index].data)
+        self.uses[index].update(|uses| uses + 1);
+        limits.check(Limit::Overlap, self.uses[index].get()).map(|()| &inputs[index].data)
     }
 
     pub(super) fn digest_of(&self, data: &Data<'_>, algorithm: DigestAlgorithm) -> Result<Digest, Finding> {
@@ -117,7 +124,7 @@ impl<'a> Supply<'a> {
     fn named(&self, name: &str) -> Option<&Data<'_>> {
         let inputs = &self.request.inputs;
         let index = inputs.iter().position(|input| input.uri == Some(name)).or((inputs.len() == 1).then_some(0))?;
-        self.used[index].set(true);
+        self.uses[index].update(|uses| uses + 1);
         Some(&inputs[index].data)
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Coverage<'s> {
     /// Of the document, without the signature's own properties and key.
     pub(super) spans: Vec<Range<u64>>,
     /// The elements that it selects with their markup, rather than for their text alone.
-    pub(super) marked_up: Vec<u64>,
+    pub(super) marked_up: Vec<(u64, &'s Reference)>,
     /// The references that lead out of the document.
     pub(super) files: Vec<&'s Reference>,
     pub(super) uses_sha1: bool,
@@ -53,7 +53,7 @@ impl<'s> Coverage<'s> {
     }
 
     pub(super) fn countersigns(&self, other: &Signature) -> bool {
-        other.value_element.is_some_and(|value| self.marked_up.contains(&value))
+        self.marked_up.iter().any(|&(element, _)| Some(element) == other.value_element)
     }
 
     pub(super) fn signed_files(&self, signature: &'s Signature) -> Vec<SignedFile<'s>> {

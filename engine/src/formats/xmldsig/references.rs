@@ -77,8 +77,8 @@ impl<'f> Follower<'f> {
                 for manifest in manifests.into_iter().filter(|manifest| followed.insert(manifest.element)) {
                     manifest.references.iter().try_for_each(|_| self.budget.spend_item())?;
                     let place = Place { owner: self.document.owner_of(manifest), position: None };
-                    match self.supply {
-                        Some(supply) => self.report_manifest(manifest, place, signature, supply),
+                    match self.supply.filter(|supply| supply.request.reports_manifests) {
+                        Some(supply) => self.report_manifest(manifest, place, signature, &mut coverage, supply),
                         None => pending.extend(manifest.references.iter().rev().map(|reference| (reference, place))),
                     }
                 }
@@ -92,11 +92,17 @@ impl<'f> Follower<'f> {
         coverage
     }
 
-    /// In DSS a manifest's references have results of their own, and are no part of what the signature covers.
-    fn report_manifest(&mut self, manifest: &'f Manifest, place: Place, signature: &Signature, supply: &Supply<'_>) {
-        for (position, reference) in manifest.references.iter().enumerate().filter(|_| supply.request.checks_manifests)
-        {
-            let holds = self.check_one(reference, place, signature, &mut Coverage::default()).is_ok();
+    /// A DSS requester may ask for a result of each reference, in place of their counting against the signature.
+    fn report_manifest(
+        &mut self,
+        manifest: &'f Manifest,
+        place: Place,
+        signature: &Signature,
+        coverage: &mut Coverage<'f>,
+        supply: &Supply<'_>,
+    ) {
+        for (position, reference) in manifest.references.iter().enumerate() {
+            let holds = self.check_one(reference, place, signature, coverage).is_ok();
             supply.manifests.borrow_mut().push(ManifestResult { manifest: manifest.element, position, holds });
         }
     }
@@ -153,7 +159,7 @@ impl<'f> Follower<'f> {
         if element.is_some() && element != signature.key_info && !is_void {
             let part = label.map_or("/".to_owned(), |id| format!("{}#{id}", product.path));
             coverage.parts.push(if has_markup { part } else { part + "/text()" });
-            coverage.marked_up.extend(element.filter(|_| has_markup));
+            coverage.marked_up.extend(element.filter(|_| has_markup).map(|element| (element, reference)));
             coverage.spans.push(if has_markup {
                 product.span.clone()
             } else {
@@ -183,7 +189,7 @@ impl<'f> Follower<'f> {
         let mut hasher = Hasher::new(algorithm);
         let sink = &mut |bytes: &[u8]| hasher.update(bytes);
         match self.supply {
-            Some(supply) => match supply.find(reference, place.position)? {
+            Some(supply) => match supply.find(reference, place.position, self.limits)? {
                 Data::Document(bytes) => {
                     let source = Source::of(reference, place.owner)?;
                     transform(Content::Blob(Blob::borrowed(bytes)), &source, self.limits, sink)?;

@@ -3,6 +3,7 @@
 use super::model::{Properties, Signature};
 use super::references::Follower;
 use super::rules::{Verification, carried};
+use crate::formats::evidence::Reference;
 use crate::formats::standing;
 use crate::pki::Intact;
 use crate::report::{self, Check, Code, ContainerState, Judgement, Timestamp};
@@ -14,8 +15,12 @@ const REFERENCE_TYPES: [&str; 2] = [
 
 impl Signature {
     pub(super) fn is_token(&self) -> bool {
-        self.references.iter().any(|reference| REFERENCE_TYPES.contains(&reference.kind.as_deref().unwrap_or_default()))
+        self.references.iter().any(is_to_token_info)
     }
+}
+
+fn is_to_token_info(reference: &Reference) -> bool {
+    reference.kind.as_deref().is_some_and(|kind| REFERENCE_TYPES.contains(&kind))
 }
 
 impl Verification<'_> {
@@ -42,7 +47,10 @@ impl Verification<'_> {
                 Some(signature) => coverage.countersigns(signature),
                 None => coverage.spans.len() + coverage.files.len() > 1,
             };
-            let is_signed = |object: &u64| token.is_token() && coverage.marked_up.contains(object);
+            // The other references are to what a requester chose, which could be a TstInfo of its own.
+            let is_signed = |object: &u64| {
+                coverage.marked_up.iter().any(|(element, reference)| element == object && is_to_token_info(reference))
+            };
             let time = token.token_time.as_ref().filter(|(object, _)| covers_subject && is_signed(object));
             time.and_then(|(_, text)| Timestamp::parse(text)).or_else(|| {
                 findings
