@@ -47,6 +47,9 @@ pub fn sign(request: &SignRequest, call: &Call<'_>) -> Result<Response> {
     Ok(Response { outputs, signatures: vec![signature], ..Outcome::plain(Major::Success).into() })
 }
 
+/// A hash function, the digest of an input, and its bytes if they were given.
+type Digested<'a> = (Hash, Vec<u8>, Option<&'a [u8]>);
+
 /// The optional inputs that only some kinds of signature have a use for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Input {
@@ -114,8 +117,8 @@ impl<'a> Order<'a> {
         })
     }
 
-    /// Section 5.2.1: the digest of the one input, and its bytes if they were given.
-    fn sole_input(&self, hashes: &[Hash]) -> Result<(Hash, Vec<u8>, Option<&'a [u8]>)> {
+    /// Section 5.2.1: there must be just one.
+    fn sole_input(&self, hashes: &[Hash]) -> Result<Digested<'a>> {
         let inputs = self.inputs;
         match (&inputs.documents[..], &inputs.hashes[..], inputs.count()) {
             ([document], _, 1) if document.uri.is_none() && document.kind.is_none() => {
