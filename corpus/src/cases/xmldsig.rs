@@ -43,6 +43,12 @@ fn add_forms(cases: &mut Catalogue, signature: &Signature) {
             );
         }
     }
+    let filter_last = |xml: &str| {
+        let filter = element(xml, "ds:Transform");
+        replace(&replace(xml, filter, ""), "</ds:Transforms>", &format!("{filter}</ds:Transforms>"))
+    };
+    let late = Signature { method: Exclusive, edit_signed_info: filter_last, ..signature.clone() };
+    cases.add_xml(Valid, "filtered-last", Document::new(Form::Filtered, late));
     let mut cosigned = Document::new(Form::Filtered, signature.clone());
     cosigned.signatures.push(Signature::new(Signer::in_force(cases.pki, cases.pki.ecdsa_signer(Curve::P256))));
     cases.add_xml(Valid, "two-signatures", cosigned);

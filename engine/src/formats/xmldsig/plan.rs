@@ -78,6 +78,11 @@ impl Source {
                     omit = if omit == Omit::Nothing { Omit::Signature(signature) } else { omit };
                 }
                 (uri::XPATH, None) if transform.drops_signatures => omit = Omit::AllSignatures,
+                // Swedish signing services filter last. Canonical bytes that are read and written again lose only comments.
+                (uri::XPATH, Some(Form::Canonical(earlier))) if transform.drops_signatures => {
+                    let again = Canonicalization { with_comments: false, ..earlier.clone() };
+                    (omit, form) = (Omit::AllSignatures, Some(Form::Canonical(again)));
+                }
                 (uri::BASE64, None) => form = Some(Form::Decoded),
                 // The same canonicalisation twice changes nothing.
                 (_, earlier) if step.is_some() && (earlier.is_none() || *earlier == step) => form = step,
