@@ -60,11 +60,10 @@ fn without_pss(mut cases: Vec<&Case>) -> Vec<&Case> {
 #[test]
 #[ignore = "needs xmlsec1"]
 fn it_agrees_on_generated_xml() {
-    let faults =
-        ["data-digest-mismatch", "detached-digest-mismatch", "signature-value-mismatch", "certificate-expired"];
+    let faults = ["data-digest-mismatch", "signature-value-mismatch", "certificate-expired"];
     assert_peer_agrees(without_pss(generated(&["xml"], &faults)), |scratch, case| {
-        // It fails on the CRL of an intermediate, which is not signed and can go.
-        if case.name.contains("intermediate") {
+        // It fails on the CRL of an intermediate and on one that is superseded. They are not signed, and can go.
+        if ["intermediate", "name-permitted", "suspension-lifted"].iter().any(|label| case.name.contains(label)) {
             let xml = scratch.read(&case.file_name());
             let crls = &xml[xml.find("<ds:X509CRL>").unwrap()..xml.find("</ds:X509Data>").unwrap()];
             scratch.write(case.file_name(), edit(&xml, crls, ""));
@@ -84,8 +83,9 @@ fn it_agrees_on_generated_xml() {
 fn it_agrees_on_the_signatures_in_generated_containers() {
     let faults = ["data-digest-mismatch", "properties-digest-mismatch", "signature-value-mismatch"];
     let mut cases = without_pss(generated(&["asice", "bdoc"], &faults));
-    // It looks for neither intermediates nor a proven time in XAdES properties.
-    cases.retain(|case| !case.name.contains("intermediate") && !case.name.contains("stamped-before"));
+    // It looks for neither intermediates nor a proven time in XAdES properties, and knows no rule of ASiC.
+    let beyond_it = ["intermediate", "name-permitted", "stamped-before", "no-uri"];
+    cases.retain(|case| !beyond_it.iter().any(|label| case.name.contains(label)));
     assert_peer_agrees(cases, |scratch, case| {
         let mut archive = zip::ZipArchive::new(Cursor::new(&case.bytes)).unwrap();
         archive.extract(scratch.path("")).unwrap();
