@@ -23,6 +23,7 @@
 pub mod asic;
 mod cases;
 pub mod cms;
+pub mod csig;
 pub mod ddoc;
 mod digest;
 pub mod pki;

@@ -3,6 +3,7 @@
 use crate::Pki;
 use crate::asic::{self, Xades};
 use crate::cms::{SignedData, SignerInfo, Stamp};
+use crate::csig::Exchange;
 use crate::ddoc::{Container, Content, DataFile, Place, Signature, Version};
 use crate::pki::Signer;
 use time::macros::utc_datetime;
@@ -34,6 +35,7 @@ pub fn samples(pki: &Pki) -> Vec<(String, Vec<u8>)> {
         files.extend(container.detached_files());
     }
     files.extend(later_formats(pki, agreement));
+    files.push(("sign-response.xml".into(), Exchange::new(pki).response(pki).into()));
     files
 }
 

@@ -4,6 +4,7 @@ use std::io::{Cursor, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use crate::csig::{Ades, Exchange, Task};
 use crate::{Case, Pki, Service, cases, trusted_list};
 
 /// XML with one of everything, in a few bytes.
@@ -45,6 +46,7 @@ pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
         seeds.extend(value_of(&xml, "ds:X509CRL").map(|der| ("crl", der)));
     }
     seeds.extend(cases.iter().filter_map(|case| Some((format_target(case)?, case.bytes.clone()))));
+    seeds.extend(csig_parts(pki).map(|bytes| ("csig_parts", bytes)));
     seeds.push(("trusted_list", trusted_list(pki, &Service::all(pki)).into()));
     seeds.extend(bundles().into_iter().map(|bytes| ("bundle", bytes)));
     seeds.extend(containers.into_iter().map(|bytes| ("container", bytes)));
@@ -56,11 +58,25 @@ pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
 fn format_target(case: &Case) -> Option<&'static str> {
     match case.extension {
         "xml" => Some("xml_signature"),
+        "csig.xml" | "b64" => Some("csig"),
         "p7m" | "bin.p7s" | "bin.tst" => Some("cms"),
         // A mutation of a deflated entry seldom gets past the inflater.
         "asice" | "bdoc" | "asics" if !case.name.contains("deflated") => Some("asic"),
         _ => None,
     }
+}
+
+/// What a response has in base64, which a mutation of the response seldom leaves readable.
+fn csig_parts(pki: &Pki) -> impl Iterator<Item = Vec<u8>> {
+    let tasks = [Task::new("XML", Ades::Epes), Task::new("PDF", Ades::Epes), Task::new("PDF", Ades::None)];
+    tasks.into_iter().flat_map(|task| {
+        let mut exchange = Exchange { tasks: vec![task], ..Exchange::new(pki) };
+        exchange.identity.is_qualified = true;
+        let response = exchange.response(pki);
+        let parts =
+            ["csig:Request", "csig:Assertion", "csig:X509Certificate", "csig:ToBeSignedBytes", "csig:AdESObjectBytes"];
+        (0..).zip(parts).filter_map(move |(number, name)| Some([vec![number], value_of(&response, name)?].concat()))
+    })
 }
 
 fn value_of(xml: &str, element: &str) -> Option<Vec<u8>> {

@@ -33,6 +33,7 @@
 
 mod batch;
 mod crypto;
+mod csig;
 mod formats;
 mod input;
 #[cfg(feature = "internals")]
@@ -52,8 +53,8 @@ pub use crate::formats::DataSink;
 pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
-    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Finding, Format, Identity, Indication, Integrity, Level,
-    Outcome, Report, Severity, Signature, SubIndication, Timestamp, Verdict, Wrapped,
+    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, Finding, Format, Identity, Indication, Integrity,
+    Level, Outcome, Report, Severity, SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::trust_files::TrustError;
 pub use crate::verifier::{Verifier, VerifierBuilder};

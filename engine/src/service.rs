@@ -8,6 +8,11 @@ use crate::report::{Finding, Report};
 use crate::verifier::Verifier;
 use crate::xml::{Event, Reader};
 
+/// The messages of the Swedish extension.
+pub mod csig {
+    pub use crate::csig::*;
+}
+
 /// A report, and what became of the inputs.
 pub struct Answer {
     /// The report on the signatures.

@@ -31,6 +31,14 @@ fn every_code_is_documented_with_its_meaning() {
 }
 
 #[test]
+fn every_csig_code_has_its_requirement() {
+    let requirements = page("docs/csig.md");
+    for code in Code::ALL.iter().filter(|code| code.as_str().starts_with("csig-")) {
+        assert!(requirements.lines().any(|row| row.starts_with('|') && row.contains(&format!("`{code}`"))), "{code}");
+    }
+}
+
+#[test]
 fn every_limit_is_documented_with_its_value() {
     let limits = page("docs/limits.md");
     for &limit in Limit::ALL {

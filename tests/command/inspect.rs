@@ -1,7 +1,6 @@
 //! `inspect` shows one container in full.
 
 use sigsweep_corpus::ddoc::{Container, Content, Place, Signature, Version};
-use sigsweep_engine::Check;
 
 use crate::support::*;
 
@@ -22,7 +21,7 @@ fn a_valid_container_is_shown_in_full_and_as_text() {
     let run = run.prints("signed by TEST SIGNER 1").prints(r"role Wit\u{9b}ness").prints(r"place Sample\u{202e}ton");
     let run = run.prints("claimed time 20").prints("proven time 20").prints("\n CA ").prints("OCSP responder");
     assert!(!run.stdout.contains(['\u{1b}', '\u{85}', '\u{9b}', '\u{202e}']));
-    assert_eq!(run.stdout.matches(" passed\n").count(), Check::ALL.len() - 1, "every check but that of time-stamps");
+    assert_eq!(run.stdout.matches(" passed\n").count(), 9, "every check of a DigiDoc signature");
 }
 
 #[test]

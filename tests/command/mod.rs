@@ -1,6 +1,7 @@
 //! Tests that run the binary.
 
 mod bundles;
+mod csig;
 mod detached;
 mod diff;
 mod docs;

@@ -19,11 +19,12 @@ fn pem_der_and_folders_give_the_same_store() {
     scratch
         .write("cas/ca.CER", &PKI.issuer().certificate.der)
         .write("cas/tsa.crt", PKI.tsa().certificate.to_pem())
+        .write("cas/senders.pem", [PKI.requester(), PKI.signing_service()].map(|it| it.certificate.to_pem()).concat())
         .write("cas/ocsp/r.der", &PKI.responder().certificate.der);
     let fingerprint = |options: &str| scratch.run(&format!("trust --no-builtin-trust {options}")).exits(0).stderr;
     for options in [
         "--trust cas",
-        "--trust cas/ocsp/r.der --trust cas/ca.CER --trust cas/tsa.crt",
+        "--trust cas/ocsp/r.der --trust cas/ca.CER --trust cas/tsa.crt --trust cas/senders.pem",
         "--trust cas --trust trust.pem",
     ] {
         assert_eq!(fingerprint(options), fingerprint("--trust trust.pem"));
@@ -55,7 +56,7 @@ fn a_broken_store_stops_the_run_before_it_starts() {
         ("absent.pem", "cannot trust absent.pem"),
         ("empty", "has no file ending in pem"),
         ("mixed", "b.pem: expected a certificate"),
-        ("cut.pem", "certificate 3 has no END line"),
+        ("cut.pem", "certificate 5 has no END line"),
         ("cut.der", "not an X.509 certificate"),
         ("key.pem", "\"PUBLIC KEY\""),
     ];

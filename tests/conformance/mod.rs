@@ -3,6 +3,7 @@
 mod asic;
 mod c14n;
 mod cms;
+mod csig;
 mod ddoc;
 mod trusted_lists;
 mod xmldsig;

@@ -13,7 +13,7 @@ fn then() -> Value {
 #[test]
 fn no_case_is_good_but_the_valid_ones() {
     let server = Server::open("");
-    for case in CASES.iter().filter(|case| case.beside.is_empty()) {
+    for case in CASES.iter().filter(|case| case.beside.is_empty() && !case.name.contains("_csig-")) {
         let result = &server.verify(container(&case.bytes, then()))["result"];
         let minor = result["min"].as_str().unwrap_or_default();
         let is_good = minor.contains(":valid:") || minor.ends_with("ValidMultiSignatures");
@@ -31,6 +31,9 @@ fn each_kind_of_result_has_its_code() {
     let server = Server::open("");
     for (name, codes) in [
         ("valid_asice-zip64", "Success OnAllDocuments"),
+        // The question is about the XML signature, and not about the exchange that it is on.
+        ("csig-version-mismatch_csig-1.4", "Success OnAllDocuments"),
+        ("data-digest-mismatch_csig-response", "Success IncorrectSignature"),
         ("valid_cms-two-signers", "Success ValidMultiSignatures"),
         ("valid_xml-two-signatures", "Success ValidMultiSignatures"),
         ("partly-signed_xml-part-c14n10", "Success NotAllDocumentsReferenced"),

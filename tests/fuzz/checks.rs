@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use sigsweep_engine::{Code, Indication, Severity, Timestamp, TrustStore, Verdict, Verifier, internals};
 
 static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
@@ -70,10 +71,28 @@ pub fn container(bytes: &[u8]) {
     for signature in
         report.signatures_and_timestamps().filter(|signature| signature.indication == Indication::TotalPassed)
     {
-        let is_undated = signature.findings.iter().any(|finding| finding.code == Code::TimeNotProven);
+        let mut codes = signature.findings.iter().map(|finding| finding.code);
+        let is_undated = codes.any(|code| matches!(code, Code::TimeNotProven | Code::TimeOnlyClaimed));
         assert!(signature.proven_time.is_some() || is_undated);
         assert!(signature.signer.as_ref().is_none_or(|signer| signer.name.starts_with("TEST")));
     }
+}
+
+/// As [`container`], with all but the first byte in the base64 element of a response that the first one chooses.
+/// A response is audited in full even though its signature then fails.
+pub fn csig_part(bytes: &[u8]) {
+    const RESPONSE: &str = include_str!("../../corpus/samples/sign-response.xml");
+    const PARTS: [&str; 5] = ["Request", "Assertion", "X509Certificate", "ToBeSignedBytes", "AdESObjectBytes"];
+    let Some((&choice, part)) = bytes.split_first() else { return };
+    let start_tag = format!("<csig:{}>", PARTS[usize::from(choice) % PARTS.len()]);
+    let (before, rest) = RESPONSE.split_once(&start_tag).unwrap();
+    let response = [before, &start_tag, &BASE64_STANDARD.encode(part), &rest[rest.find('<').unwrap()..]].concat();
+    // Unlike XML, this type takes signed attributes too.
+    container(
+        response
+            .replace("SigType=\"XML\"", if part.starts_with(b"1") { "SigType=\"ASiC\"" } else { "SigType=\"XML\"" })
+            .as_bytes(),
+    );
 }
 
 /// Nothing may follow a request in JSON.

@@ -19,6 +19,8 @@ const TARGETS: &[(&str, Check)] = &[
     ("cms", checks::container),
     ("xml_signature", checks::container),
     ("asic", checks::container),
+    ("csig", checks::container),
+    ("csig_parts", checks::csig_part),
     #[cfg(feature = "serve")]
     ("dss_json", checks::dss_json),
     #[cfg(feature = "serve")]

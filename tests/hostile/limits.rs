@@ -230,3 +230,16 @@ fn a_limit_can_be_raised_and_lowered() {
     let zip = bundles::stored_zip(&[("a.ddoc", good().repeat(40).as_bytes())]);
     scratch.verify_piped("- --limit buffered-bytes=100K", &zip).exits(1).prints("buffered-bytes=102400");
 }
+
+#[test]
+fn floods_in_a_csig_message_are_refused() {
+    let (scratch, response) = (Scratch::new(), str::from_utf8(&case("valid_csig-version-1.5").bytes).unwrap());
+    for (limit, end_tag, flood) in [
+        (Limit::ListItems, "</saml:Attribute>", "<saml:AttributeValue/>".repeat(2000)),
+        (Limit::BufferedBytes, "</dss:Other>", "<a b=''/>".repeat(2_000_000)),
+        (Limit::Signatures, "</csig:SignTasks>", "<csig:SignTaskData/>".repeat(10_001)),
+        (Limit::Carried, "</csig:SignatureCertificateChain>", element(response, "csig:X509Certificate").repeat(300)),
+    ] {
+        assert_refused(scratch.write("flood.xml", edit(response, end_tag, &(flood + end_tag))), "flood.xml", limit);
+    }
+}

@@ -2,6 +2,7 @@
 
 mod chromium;
 mod collisions;
+mod csig;
 mod libdigidoc;
 mod libxml2;
 mod openssl;

@@ -1,12 +1,14 @@
 //! `sigsweep inspect`: everything about one container, for a person.
 
+mod exchange;
+
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use sigsweep_engine::{
-    CertificateInfo, DataFile, Finding, Indication, Outcome, Plan, Record, Severity, Signature, Verdict,
+    CertificateInfo, Check, DataFile, Finding, Indication, Outcome, Plan, Record, Severity, Signature, Verdict,
 };
 
 use crate::Status;
@@ -67,6 +69,7 @@ fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         wrapped.files.iter().try_for_each(|file| write_file(out, file))?;
     }
     optional_field(out, "time-stamped", report.ddoc_timestamp)?;
+    report.exchange.iter().try_for_each(|exchange| exchange::write(out, exchange))?;
     write_findings(out, &report.findings)?;
     report.signatures.iter().try_for_each(|signature| write_signature(out, "Signature", signature))?;
     report.timestamps.iter().try_for_each(|timestamp| write_signature(out, "Time-stamp", timestamp))?;
@@ -109,7 +112,12 @@ fn write_signature(out: &mut dyn Write, kind: &str, signature: &Signature) -> io
     if let Some(responder) = &signature.responder {
         write_certificate(out, "OCSP responder", responder)?;
     }
-    for (index, (check, outcome)) in signature.checks.iter().enumerate() {
+    write_checks(out, &signature.checks)?;
+    write_findings(out, &signature.findings)
+}
+
+fn write_checks(out: &mut dyn Write, checks: &[(Check, Outcome)]) -> io::Result<()> {
+    for (index, (check, outcome)) in checks.iter().enumerate() {
         let colour = match outcome {
             Outcome::Passed => GOOD,
             Outcome::Failed => BAD,
@@ -117,7 +125,7 @@ fn write_signature(out: &mut dyn Write, kind: &str, signature: &Signature) -> io
         };
         field(out, if index == 0 { "checks" } else { "" }, format_args!("{check:<20} {colour}{outcome}{colour:#}"))?;
     }
-    write_findings(out, &signature.findings)
+    Ok(())
 }
 
 fn write_certificate(out: &mut dyn Write, label: &str, certificate: &CertificateInfo) -> io::Result<()> {

@@ -57,7 +57,9 @@ impl Recall {
     }
 }
 
-/// A file that could not be read to its end gets another try, and a verdict that depends on the day is made anew.
+/// A file that could not be read to its end gets another try, and a verdict that depends on the day, or on a file that may yet
+/// arrive, is made anew.
 fn is_lasting(record: &Record) -> bool {
-    record.sha256.is_some() && record.report.all_findings().all(|finding| finding.code != Code::TimeNotProven)
+    const PASSING: [Code; 3] = [Code::TimeNotProven, Code::CsigTimeFuture, Code::CsigRequestUnavailable];
+    record.sha256.is_some() && record.report.all_findings().all(|finding| !PASSING.contains(&finding.code))
 }

@@ -5,6 +5,7 @@ mod asic_s;
 mod certificates;
 mod cms;
 mod confirmations;
+mod csig;
 mod data_files;
 mod edit;
 mod quirks;
@@ -57,6 +58,7 @@ pub fn cases(pki: &Pki) -> Vec<Case> {
     asic_e::add(&mut catalogue);
     xades::add(&mut catalogue);
     asic_s::add(&mut catalogue);
+    csig::add(&mut catalogue);
     catalogue.cases
 }
 

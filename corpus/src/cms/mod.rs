@@ -1,5 +1,6 @@
 //! CMS SignedData (RFC 5652) and time-stamp tokens (RFC 3161).
 
+pub(crate) mod attributes;
 mod signed_data;
 mod signer_info;
 mod stamp;

@@ -1,9 +1,9 @@
 //! The SignedData structure.
 
 use super::SignerInfo;
+use super::attributes::DATA;
 use crate::pki::der;
 
-const DATA: &[u32] = &[1, 2, 840, 113549, 1, 7, 1];
 const SIGNED_DATA: &[u32] = &[1, 2, 840, 113549, 1, 7, 2];
 const CONSTRUCTED_OCTET_STRING: u8 = 0x24;
 const EXPLICIT_0: u8 = 0xa0;

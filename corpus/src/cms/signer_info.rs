@@ -2,15 +2,12 @@
 
 use time::UtcDateTime;
 
+use super::attributes::{self, attribute};
 use super::{SignedData, Stamp};
+use crate::SIGNING_TIME;
 use crate::pki::{Certificate, Signer, der};
-use crate::{Digest, SIGNING_TIME};
 
-const CONTENT_TYPE: &[u32] = &[1, 2, 840, 113549, 1, 9, 3];
-const MESSAGE_DIGEST: &[u32] = &[1, 2, 840, 113549, 1, 9, 4];
-const CLAIMED_TIME: &[u32] = &[1, 2, 840, 113549, 1, 9, 5];
 const SIGNATURE_TIME_STAMP: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 14];
-const SIGNING_CERTIFICATE_V2: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 47];
 const ARCHIVE_TIME_STAMP_V2: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 48];
 
 /// The description of a signature.
@@ -84,16 +81,11 @@ impl SignerInfo {
     }
 
     pub(crate) fn signed_attributes(&self, data: &SignedData, time: UtcDateTime) -> Vec<u8> {
-        let certificate_id = der::sequence(&[&der::octet_string(&Digest::Sha256.of(&self.signed_certificate.der))]);
         der::sorted([
-            attribute(CONTENT_TYPE, &der::oid(self.signed_content_type.unwrap_or(data.content_type))),
-            attribute(CLAIMED_TIME, &der::validity_time(time)),
-            attribute(MESSAGE_DIGEST, &der::octet_string(&self.signer.digest.of(&data.content))),
-            attribute(SIGNING_CERTIFICATE_V2, &der::sequence(&[&der::sequence(&[&certificate_id])])),
+            attributes::content_type(self.signed_content_type.unwrap_or(data.content_type)),
+            attributes::signing_time(time),
+            attributes::message_digest(self.signer.digest, &data.content),
+            attributes::signing_certificate(&self.signed_certificate),
         ])
     }
-}
-
-fn attribute(kind: &[u32], value: &[u8]) -> Vec<u8> {
-    der::sequence(&[&der::oid(kind), &der::value(der::SET, value)])
 }

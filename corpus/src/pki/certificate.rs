@@ -69,6 +69,8 @@ pub struct Profile {
     pub negative_modulus: bool,
     /// Whether it has a critical extension that no verifier knows.
     pub unknown_critical_extension: bool,
+    /// Further extensions, encoded.
+    pub other_extensions: Vec<Vec<u8>>,
 }
 
 /// An issued certificate, with the fields that other structures refer to it by.
@@ -134,6 +136,7 @@ impl Profile {
             name_constraints: [None, None],
             negative_modulus: false,
             unknown_critical_extension: false,
+            other_extensions: Vec::new(),
         }
     }
 
@@ -206,7 +209,7 @@ impl Profile {
         if self.unknown_critical_extension {
             extensions.push(der::extension(UNKNOWN_EXTENSION, true, der::NULL));
         }
-        der::sequence(&[&extensions.concat()])
+        der::sequence(&[&extensions.concat(), &self.other_extensions.concat()])
     }
 }
 

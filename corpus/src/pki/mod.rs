@@ -115,8 +115,26 @@ impl Pki {
 
     /// The self-signed operator of the [`trusted_list`](crate::trusted_list), which is not in the trust store.
     pub fn list_signer(&self) -> Credential {
-        let profile = Profile::modern("TEST LIST OPERATOR", Purpose::SigningAndAuthentication);
-        Credential::self_signed(profile, self.spare_key(5))
+        self.party("TEST LIST OPERATOR", 5)
+    }
+
+    /// The self-signed, listed sender of [`csig`](crate::csig) requests.
+    pub fn requester(&self) -> Credential {
+        self.party("TEST REQUESTER", 6)
+    }
+
+    /// The self-signed, listed sender of their responses.
+    pub fn signing_service(&self) -> Credential {
+        self.party("TEST SIGNING SERVICE", 7)
+    }
+
+    /// The self-signed issuer of assertions, which is not in the trust store.
+    pub fn identity_provider(&self) -> Credential {
+        self.party("TEST IDENTITY PROVIDER", 8)
+    }
+
+    fn party(&self, name: &str, key: u64) -> Credential {
+        Credential::self_signed(Profile::modern(name, Purpose::SigningAndAuthentication), self.spare_key(key))
     }
 
     /// `TEST SIGNER <2 * number + 1>`, whose key is RSA-2048, certified with SHA-256.
@@ -158,9 +176,10 @@ impl Pki {
         Key::Rsa(self.authority_keys.key(AUTHORITY_BITS, AUTHORITY_KEYS_TAKEN + number))
     }
 
-    /// The trust store: the issuing CA, the listed responder and the listed time-stamping authority.
+    /// The trust store: the issuing CA, the responder, the time-stamping authority and the two senders of csig messages.
     pub fn trust_pem(&self) -> String {
-        [&self.issuer, &self.responder, &self.tsa].map(|owner| owner.certificate.to_pem()).concat()
+        let listed = [&self.issuer, &self.responder, &self.tsa, &self.requester(), &self.signing_service()];
+        listed.map(|owner| owner.certificate.to_pem()).concat()
     }
 
     /// Writes `trust.pem` into `folder` and, for verifiers that want one certificate a file, `pki/root.pem`,

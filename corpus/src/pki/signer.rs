@@ -50,6 +50,17 @@ impl Signer {
         }
     }
 
+    /// The URI of its signature method (RFC 9231).
+    pub(crate) fn uri(&self) -> String {
+        let digest = self.digest.name();
+        match self.credential.key {
+            Key::Ecdsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#ecdsa-{digest}"),
+            Key::Rsa(_) if self.pss => format!("http://www.w3.org/2007/05/xmldsig-more#{digest}-rsa-MGF1"),
+            Key::Rsa(_) if self.digest == Digest::Sha1 => "http://www.w3.org/2000/09/xmldsig#rsa-sha1".into(),
+            Key::Rsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#rsa-{digest}"),
+        }
+    }
+
     /// The signature's AlgorithmIdentifier (RFC 4055, section 3.1, for PSS).
     pub(crate) fn algorithm(&self) -> Vec<u8> {
         if !self.pss {

@@ -1,6 +1,6 @@
 //! An XML document with its signatures.
 
-use super::markup::{self, DECLARATION, DS, ENVELOPED, canonicalizing, transform};
+use super::markup::{self, DECLARATION, DS, ENVELOPED, FILTER, canonicalizing, transform};
 use super::{Body, Canonicalization, Scope, Signature};
 use crate::text;
 
@@ -12,8 +12,6 @@ const IN_RECORD: Scope =
 const ALONE: Scope = Scope::new(&[DS]);
 
 const BASE64: &str = "http://www.w3.org/2000/09/xmldsig#base64";
-const FILTER: &str = "<ds:Transform Algorithm=\"http://www.w3.org/TR/1999/REC-xpath-19991116\">\
-    <ds:XPath>not(ancestor-or-self::ds:Signature)</ds:XPath></ds:Transform>";
 
 /// The description of a document, from which its text follows.
 #[derive(Clone, Debug)]

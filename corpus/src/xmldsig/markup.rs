@@ -6,6 +6,8 @@ use crate::{Digest, text};
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 pub(crate) const DS: (&str, &str) = ("ds", "http://www.w3.org/2000/09/xmldsig#");
 pub(crate) const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
+pub(crate) const FILTER: &str = "<ds:Transform Algorithm=\"http://www.w3.org/TR/1999/REC-xpath-19991116\">\
+    <ds:XPath>not(ancestor-or-self::ds:Signature)</ds:XPath></ds:Transform>";
 
 pub(crate) fn element(name: &str, content: &str) -> String {
     format!("<{name}>{content}</{name}>")

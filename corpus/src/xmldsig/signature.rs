@@ -2,7 +2,6 @@
 
 use super::markup::{algorithm, element, encoded, nested};
 use super::{Canonicalization, Scope};
-use crate::Digest;
 use crate::ddoc::Edit;
 use crate::pki::{Key, Signer};
 
@@ -50,23 +49,16 @@ impl Signature {
         }
     }
 
-    pub(crate) fn sign(&self, scope: Scope, references: &str) -> Signed {
+    pub(crate) fn signed_info(&self, references: &str) -> String {
         let methods =
-            algorithm("CanonicalizationMethod", self.method.uri()) + &algorithm("SignatureMethod", &self.uri());
-        let signed_info = (self.edit_signed_info)(&element("ds:SignedInfo", &format!("\n{methods}\n{references}")));
-        let value = self.signer.sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
-        Signed { signed_info, value, key_info: self.key_info() }
+            algorithm("CanonicalizationMethod", self.method.uri()) + &algorithm("SignatureMethod", &self.signer.uri());
+        (self.edit_signed_info)(&element("ds:SignedInfo", &format!("\n{methods}\n{references}")))
     }
 
-    /// The identifier of the signature method (RFC 9231).
-    fn uri(&self) -> String {
-        let digest = self.signer.digest.name();
-        match self.signer.credential.key {
-            Key::Ecdsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#ecdsa-{digest}"),
-            Key::Rsa(_) if self.signer.pss => format!("http://www.w3.org/2007/05/xmldsig-more#{digest}-rsa-MGF1"),
-            Key::Rsa(_) if self.signer.digest == Digest::Sha1 => "http://www.w3.org/2000/09/xmldsig#rsa-sha1".into(),
-            Key::Rsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#rsa-{digest}"),
-        }
+    pub(crate) fn sign(&self, scope: Scope, references: &str) -> Signed {
+        let signed_info = self.signed_info(references);
+        let value = self.signer.sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
+        Signed { signed_info, value, key_info: self.key_info() }
     }
 
     fn key_info(&self) -> String {

@@ -44,6 +44,11 @@ impl DigestAlgorithm {
         }
     }
 
+    /// As the URIs of XML Signature spell it.
+    pub(crate) fn name(self) -> &'static str {
+        ["sha1", "sha224", "sha256", "sha384", "sha512"][self as usize]
+    }
+
     pub(crate) fn length(self) -> usize {
         self.library().output_len()
     }

@@ -225,7 +225,8 @@ impl<'a> Judge<'a> {
         let has_revocation = !(evidence.responses.is_empty() && evidence.crls.is_empty());
         let level = Level::of(!times.is_empty(), has_revocation, info.has_archive_timestamp);
         let concluded = judgement.conclude(id, &container.container_state());
-        standing.describe(report::Signature { claimed_time: info.signing_time, level: Some(level), ..concluded })
+        let claimed_time = info.signed_attributes.as_ref().and_then(|attributes| attributes.signing_time);
+        standing.describe(report::Signature { claimed_time, level: Some(level), ..concluded })
     }
 
     fn content_digest(&mut self, algorithm: DigestAlgorithm, info: &SignerInfo<'_>) -> Result<Digest, Finding> {

@@ -1,6 +1,7 @@
 //! Tells from a container's bytes which format reads it, or what it is instead.
 
-use super::{Context, DataSink, asic, cms, ddoc, xmldsig};
+use super::{Context, DataSink, asic, cms, csig, ddoc, xmldsig};
+use crate::csig::{Direction, form};
 use crate::input::{Blob, Content, Cursor, zip};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted, Report};
@@ -8,12 +9,13 @@ use crate::xml::{Element, Reader};
 
 const HEAD: usize = 512;
 
-/// The endings by which containers are found in folders and bundles. DigiDoc is first, and ASiC the next six.
-const ENDINGS: [&str; 11] =
-    [".ddoc", ".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc", ".p7s", ".p7m", ".tst", ".tsr"];
+const DIGIDOC_ENDINGS: &[&str] = &[".ddoc"];
+const ASIC_ENDINGS: &[&str] = &[".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc"];
+const CMS_ENDINGS: &[&str] = &[".p7s", ".p7m", ".tst", ".tsr"];
 
+/// Whether it is a name by which containers are found in folders and bundles.
 pub(crate) fn has_container_ending(name: &[u8]) -> bool {
-    has_ending(name, &ENDINGS)
+    [DIGIDOC_ENDINGS, ASIC_ENDINGS, CMS_ENDINGS].iter().any(|endings| has_ending(name, endings))
 }
 
 pub(crate) fn has_ending(name: &[u8], endings: &[&str]) -> bool {
@@ -28,16 +30,26 @@ enum Opened<'o, 'r> {
     Cms(&'o Blob<'r>),
     /// With what it is, should it turn out to have no signature.
     Xml(&'o Blob<'r>, String),
+    /// A sign request or response of DSS 1.0, likewise.
+    Message(&'o Blob<'r>, String, Direction),
 }
 
 pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Report {
+    let verify_xml = |xml: &Blob<'_>, what: &str| xmldsig::verify(xml, context)?.ok_or_else(|| foreign(what));
     let verify = |opened: Opened<'_, '_>| match opened {
         Opened::DigiDoc(reader) => Ok(ddoc::verify(reader, context)),
         Opened::Zip(zip) => Ok(asic::verify(zip, context)),
         Opened::Cms(ber) => Ok(cms::verify(ber, context)),
         // A piece of a DigiDoc is not what its name promises, even if it is a signature.
-        Opened::Xml(_, what) if has_ending(context.name.as_bytes(), &ENDINGS[..1]) => Err(foreign(&what)),
-        Opened::Xml(xml, what) => xmldsig::verify(xml, context)?.ok_or_else(|| foreign(&what)),
+        Opened::Xml(_, what) | Opened::Message(_, what, _) if has_ending(context.name.as_bytes(), DIGIDOC_ENDINGS) => {
+            Err(foreign(&what))
+        }
+        Opened::Xml(xml, what) => verify_xml(xml, &what),
+        // A DSS requester asks about the signature, and not about the exchange.
+        Opened::Message(xml, what, _) if context.supply.is_some() => verify_xml(xml, &what),
+        Opened::Message(xml, what, direction) => {
+            csig::verify(xml, direction, context).map_or_else(|| verify_xml(xml, &what), Ok)
+        }
     };
     open(content, &context.policy.limits, true, verify).unwrap_or_else(|cause| Report::unreadable(None, cause))
 }
@@ -45,7 +57,7 @@ pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Report {
 /// Verifies the data file of an ASiC-S. `None` if that is a plain document, rather than a DigiDoc or ASiC.
 pub(super) fn verify_wrapped(content: Content<'_>, context: Context<'_>) -> Option<Report> {
     let limits = &context.policy.limits;
-    let is_named = has_ending(context.name.as_bytes(), &ENDINGS[..7]);
+    let is_named = [DIGIDOC_ENDINGS, ASIC_ENDINGS].iter().any(|endings| has_ending(context.name.as_bytes(), endings));
     let verify = |opened: Opened<'_, '_>| {
         let within_limit = || limits.check(Limit::Wrapping, context.wrapping);
         Ok(match opened {
@@ -76,7 +88,9 @@ pub(crate) fn extract(
         Opened::DigiDoc(reader) => ddoc::extract(reader, limits, sink),
         Opened::Zip(zip) => asic::extract(zip, limits, sink),
         Opened::Cms(ber) => cms::extract(ber, name, limits, sink),
-        Opened::Xml(xml, what) => xmldsig::extract(xml, limits, sink)?.then_some(()).ok_or_else(|| foreign(&what)),
+        Opened::Xml(xml, what) | Opened::Message(xml, what, _) => {
+            xmldsig::extract(xml, limits, sink)?.then_some(()).ok_or_else(|| foreign(&what))
+        }
     })
 }
 
@@ -96,7 +110,7 @@ fn open<T>(
             let window = cursor.peek(Cursor::WINDOW)?;
             let root = open_root(Blob::borrowed(window).cursor(), limits).map(|reader| is_digidoc(&reader));
             match root {
-                _ if zip::is_start(window) || is_expected && cms::is_start(window) => {
+                _ if zip::is_start(window) || is_expected && (cms::is_start(window) || form::is_start(window)) => {
                     Blob::collect(&mut cursor, limits)?
                 }
                 Ok(true) if !cms::is_start(window) => return read(Opened::DigiDoc(&mut open_root(cursor, limits)?)),
@@ -111,10 +125,24 @@ fn open<T>(
     match cursor.peek(HEAD)? {
         head if zip::is_start(head) => read(Opened::Zip(&blob)),
         head if cms::is_start(head) => read(Opened::Cms(&blob)),
+        head if is_expected && form::is_start(head) => {
+            let xml = form::decode(&blob, limits)?;
+            match as_xml(&xml, open_root(xml.cursor(), limits)?.element()) {
+                Opened::Xml(_, what) => Err(foreign(&format!("base64 of {what}"))),
+                message => read(message),
+            }
+        }
         _ => match open_root(cursor, limits)? {
             mut reader if is_digidoc(&reader) => read(Opened::DigiDoc(&mut reader)),
-            reader => read(Opened::Xml(&blob, name_by_root(reader.element()))),
+            reader => read(as_xml(&blob, reader.element())),
         },
+    }
+}
+
+fn as_xml<'o, 'r>(xml: &'o Blob<'r>, root: Element<'_>) -> Opened<'o, 'r> {
+    match Direction::of(root.namespace(), root.local_name()) {
+        Some(direction) => Opened::Message(xml, name_by_root(root), direction),
+        None => Opened::Xml(xml, name_by_root(root)),
     }
 }
 

@@ -113,6 +113,11 @@ impl Reference {
             ..Reference::default()
         })
     }
+
+    /// Its URI, if that is a same-document one.
+    pub(super) fn within(&self) -> Option<&str> {
+        self.uri.as_deref().filter(|uri| uri.is_empty() || uri.starts_with('#'))
+    }
 }
 
 /// A Transform or a CanonicalizationMethod.
@@ -152,6 +157,13 @@ pub(super) struct CertificateReference {
 impl CertificateReference {
     pub(super) fn fits(&self, certificate: &Certificate) -> bool {
         self.digest.get("").is_ok_and(|(algorithm, signed)| *certificate.digest(algorithm) == *signed)
+    }
+
+    /// As [`Self::check`], for the one of several that is meant for the signer.
+    pub(super) fn check_among(references: &[Self], signer: &Certificate, findings: &mut Findings) {
+        if let Some(reference) = references.iter().find(|reference| reference.fits(signer)).or(references.first()) {
+            reference.check(signer, findings);
+        }
     }
 
     /// The signer's certificate must have the digest that was signed, and the serial number if one was.

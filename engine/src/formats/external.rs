@@ -151,13 +151,22 @@ impl<'a> Externals<'a> {
     pub(super) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
         self.opened += 1;
         self.context.policy.limits.check(Limit::Overlap, self.opened)?;
-        let open = |(spot, _)| match spot {
+        let mut namesakes = self.spots(name).into_iter().filter(|(_, is_namesake)| *is_namesake);
+        let opened = namesakes.find_map(|(spot, _)| self.open_at(spot));
+        opened.ok_or_else(|| missing(name))?.map_err(|error| unreadable(name, &error))
+    }
+
+    /// Every file that could be meant as `name` and can be opened, for a caller that knows its own by their content.
+    pub(super) fn candidates(&self, name: &str) -> impl Iterator<Item = Blob<'static>> + use<'_, 'a> {
+        self.spots(name).into_iter().filter_map(|(spot, _)| self.open_at(spot)?.ok())
+    }
+
+    fn open_at(&self, spot: Spot<'_>) -> Option<io::Result<Blob<'static>>> {
+        match spot {
             Spot::Beside(name) => self.context.neighbours.open(&name).transpose(),
             Spot::InFolder(folder, name) => Folder(folder).open(&name).transpose(),
             Spot::File(path) => Some(open_path(path)),
-        };
-        let opened = self.spots(name).into_iter().filter(|(_, is_namesake)| *is_namesake).find_map(open);
-        opened.ok_or_else(|| missing(name))?.map_err(|error| unreadable(name, &error))
+        }
     }
 
     fn choose(

@@ -2,6 +2,7 @@
 
 mod asic;
 mod cms;
+mod csig;
 mod ddoc;
 mod detect;
 mod evidence;

@@ -6,7 +6,7 @@ use super::Context;
 use crate::crypto::{Digest, DigestAlgorithm};
 use crate::pki::ocsp::Response;
 use crate::pki::{Carried, Crl, Evidence, Inquiry, Known, Moment, Path, Registry, Token, validation};
-use crate::report::{self, CertificateInfo, Check, Code, Finding, Findings, Judgement, Timestamp};
+use crate::report::{self, CertificateInfo, Check, Code, ContainerState, Finding, Findings, Judgement, Timestamp};
 
 /// Parses what a signature carries. Anything that cannot be is a finding, though it might not have been needed.
 pub(super) fn gather<'a>(carried: &Carried<'a>, registry: &Registry, findings: &mut Findings) -> Evidence<'a> {
@@ -43,6 +43,8 @@ pub(super) enum Dating {
     /// It has evidence of its time, but that does not hold. Judging it at another time would only add noise.
     Spoilt,
     Undated,
+    /// Its csig message says so.
+    Claimed(Timestamp),
 }
 
 impl Dating {
@@ -76,6 +78,16 @@ impl<'a> Standing<'a> {
         let path = judgement.check(Check::Issuer, |findings| {
             findings.note(validation::find_path(signer?, &evidence.certificates, around, registry))
         });
+        Standing::on(path, signer, evidence, context)
+    }
+
+    /// For a signer whose path is known, or known to be missing.
+    pub(super) fn on(
+        path: Option<Path>,
+        signer: Option<&'a Arc<Known>>,
+        evidence: &'a Evidence<'a>,
+        context: Context<'a>,
+    ) -> Standing<'a> {
         Standing { context, evidence, signer, path, moment: None, responder: None }
     }
 
@@ -89,6 +101,7 @@ impl<'a> Standing<'a> {
         let policy = self.context.policy;
         self.moment = match dating {
             Dating::Proven(time) => Some(Moment::Proven(time)),
+            Dating::Claimed(time) => Some(Moment::Claimed(time)),
             Dating::Spoilt => None,
             Dating::Undated => self.context.stamped_at.map(Moment::Proven).or(self.context.at().map(Moment::Given)),
         };
@@ -108,6 +121,9 @@ impl<'a> Standing<'a> {
                 (Some(Moment::Given(_)), _) => {
                     findings.add(Code::TimeNotProven, "it was judged at the validation time")
                 }
+                (Some(Moment::Claimed(time)), _) => {
+                    findings.add(Code::TimeOnlyClaimed, format!("it was judged at {time}, which its message claims"))
+                }
                 (None, Dating::Undated) => findings.add(Code::TimeUnknown, "it has no proven time, and none was given"),
                 _ => {}
             }
@@ -116,14 +132,14 @@ impl<'a> Standing<'a> {
     }
 
     /// Fills in who signed and when.
-    pub(super) fn describe(self, signature: report::Signature) -> report::Signature {
+    pub(super) fn describe(&self, signature: report::Signature) -> report::Signature {
         let info = self.signer.map(|signer| &signer.certificate.info);
-        let chain = self.path.map(|path| path.chain(self.moment.map(Moment::time)));
+        let chain = self.path.as_ref().map(|path| path.chain(self.moment.map(Moment::time)));
         report::Signature {
             signer: info.map(|info| info.identity.clone()),
             proven_time: self.moment.and_then(|moment| matches!(moment, Moment::Proven(_)).then(|| moment.time())),
             chain: chain.unwrap_or_else(|| info.into_iter().cloned().collect()),
-            responder: self.responder,
+            responder: self.responder.clone(),
             ..signature
         }
     }
@@ -143,7 +159,7 @@ pub(super) fn judge_token(
     let path = judgement.check(Check::Issuer, |findings| {
         findings.note(intact.as_ref()?.check_authority(&Evidence::default(), registry))
     });
-    let signature = judgement.conclude(id, &Findings::default().container_state());
+    let signature = judgement.conclude(id, &ContainerState::default());
     let authority = intact.map(|intact| intact.authority.certificate.info.clone());
     report::Signature {
         signer: authority.as_ref().map(|authority| authority.identity.clone()),

@@ -1,12 +1,11 @@
 //! Trusted lists (ETSI TS 119 612): their services join the store, each for the times at which it was in good standing.
 
-use super::xmldsig::{Document, Outside, Verification};
-use super::{Context, Measured, Policy};
-use crate::crypto::DigestAlgorithm;
-use crate::input::{Blob, Content};
-use crate::limits::{Budget, Limits};
+use super::xmldsig::{Document, Nothing, Verification};
+use super::{Context, Policy};
+use crate::input::Blob;
+use crate::limits::{Budget, Limit, Limits};
 use crate::pki::{Role, Standing, TrustStore};
-use crate::report::{Code, Finding, Quoted, Timestamp};
+use crate::report::{Code, Finding, Timestamp};
 use crate::xml::{self, Event, Reader};
 
 const NAMESPACE: &str = "http://uri.etsi.org/02231/v2#";
@@ -88,23 +87,6 @@ fn check_signature(xml: &Blob<'_>, store: &TrustStore) -> Result<(), Finding> {
         Ok(())
     } else {
         Err(fault("the list's signature is not by any signer that was named"))
-    }
-}
-
-/// A list signs only itself.
-struct Nothing;
-
-impl Outside for Nothing {
-    fn measure(&mut self, uri: Option<&str>, _: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {
-        Err(Finding::new(Code::ReferenceUnresolved, format!("it refers to {}", Quoted(uri.unwrap_or_default()))))
-    }
-
-    fn read(
-        &mut self,
-        uri: Option<&str>,
-        _: &mut dyn FnMut(Content<'_>) -> Result<(), Finding>,
-    ) -> Result<(), Finding> {
-        self.measure(uri, DigestAlgorithm::Sha256, &[]).map(drop)
     }
 }
 
@@ -190,7 +172,10 @@ fn read_value(reader: &mut Reader<'_>) -> Result<Vec<u8>, Finding> {
         match reader.next()? {
             Event::Start(_) => return Err(fault("an element stands within a value of the list")),
             Event::End(_) | Event::Eof => return Ok(text),
-            Event::Text(piece) => text.extend_from_slice(piece.bytes),
+            Event::Text(piece) => {
+                Limits::default().check(Limit::FieldBytes, text.len() + piece.bytes.len())?;
+                text.extend_from_slice(piece.bytes);
+            }
             Event::Comment(_) | Event::Instruction(_) => {}
         }
     }

@@ -14,6 +14,7 @@ const DSIG_MORE_2007: &str = "http://www.w3.org/2007/05/xmldsig-more#";
 pub(super) const DSS_1: &str = "urn:oasis:names:tc:dss:1.0:core:schema";
 /// What the namespaces of every XAdES version start with.
 pub(super) const XADES_FAMILY: &str = "http://uri.etsi.org/01903";
+pub(super) const SIGNED_PROPERTIES: &str = "http://uri.etsi.org/01903#SignedProperties";
 
 pub(super) const C14N_1_0: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
 pub(super) const BASE64: &str = "http://www.w3.org/2000/09/xmldsig#base64";
@@ -34,10 +35,7 @@ pub(super) fn digest_algorithm(uri: &str) -> Option<DigestAlgorithm> {
 
 /// RFC 9231 sections 2.3.2 to 2.3.10.
 pub(super) fn signature_algorithm(uri: &str) -> Option<SignatureAlgorithm> {
-    let digest = |name: &str| {
-        let index = ["sha1", "sha224", "sha256", "sha384", "sha512"].iter().position(|known| *known == name)?;
-        Some(DigestAlgorithm::ALL[index])
-    };
+    let digest = |name: &str| DigestAlgorithm::ALL.into_iter().find(|known| known.name() == name);
     if let Some(name) = uri.strip_prefix(DSIG_MORE_2007) {
         return digest(name.strip_suffix("-rsa-MGF1")?).map(|digest| SignatureAlgorithm::RsaPss(Pss::uniform(digest)));
     }

@@ -150,3 +150,12 @@ pub(crate) fn small_number(integer: &[u8]) -> usize {
 pub(crate) fn significant(integer: &[u8]) -> &[u8] {
     &integer[integer.iter().take_while(|&&byte| byte == 0).count()..]
 }
+
+/// The tag and the length of a value, as DER has them.
+pub(crate) fn der_header(tag: u8, length: usize) -> Vec<u8> {
+    let bytes = length.to_be_bytes();
+    match (length, significant(&bytes)) {
+        (..128, _) => vec![tag, length as u8],
+        (_, digits) => [&[tag, 0x80 | digits.len() as u8], digits].concat(),
+    }
+}

@@ -52,7 +52,7 @@ impl<'a> Name<'a> {
         Some(text(value).into_owned())
     }
 
-    fn attributes(self) -> asn1::Result<Vec<(&'a [u8], Value<'a>)>> {
+    pub(super) fn attributes(self) -> asn1::Result<Vec<(&'a [u8], Value<'a>)>> {
         let mut attributes = Vec::with_capacity(8);
         let mut components = Fields(self.0).sequence("name")?;
         while !components.is_empty() {
@@ -66,7 +66,7 @@ impl<'a> Name<'a> {
     }
 }
 
-fn text(value: Value<'_>) -> Cow<'_, str> {
+pub(super) fn text(value: Value<'_>) -> Cow<'_, str> {
     const UNIVERSAL_STRING: u8 = 0x1c;
     const BMP_STRING: u8 = 0x1e;
     match value.tag {

@@ -18,7 +18,7 @@ impl Path {
     /// Namesakes that certify each other could otherwise make the search exponential.
     const MOST_SIGNATURE_CHECKS: usize = 100;
 
-    pub(super) fn of_trusted(leaf: Arc<Certificate>) -> Path {
+    pub(crate) fn of_trusted(leaf: Arc<Certificate>) -> Path {
         Path { leaf, links: Vec::new() }
     }
 
@@ -36,7 +36,7 @@ impl Path {
     }
 
     /// The certificate at which trust starts.
-    pub(super) fn anchor(&self, time: Timestamp) -> &Arc<Certificate> {
+    pub(crate) fn anchor(&self, time: Timestamp) -> &Arc<Certificate> {
         self.links.last().and_then(|link| link.issuer_at(Some(time))).unwrap_or(&self.leaf)
     }
 

@@ -71,6 +71,11 @@ impl Registry {
         self.store.entries().iter().filter(move |entry| entry.role() == role).map(|entry| &entry.certificate)
     }
 
+    /// The certificates that are trusted for their own signatures. A self-signed one often passes for a CA's.
+    pub(crate) fn signers(&self) -> impl Iterator<Item = &Arc<Certificate>> {
+        self.listed(Role::Other).chain(self.listed(Role::Issuer))
+    }
+
     pub(super) fn crls(&self) -> impl Iterator<Item = &Crl> {
         self.store.crls.iter().map(Arc::as_ref)
     }

@@ -15,11 +15,13 @@ pub(crate) enum Moment {
     Proven(Timestamp),
     /// The caller's, for want of proof.
     Given(Timestamp),
+    /// That of a csig message, which has no room for proof or for revocation evidence.
+    Claimed(Timestamp),
 }
 
 impl Moment {
     pub(crate) fn time(self) -> Timestamp {
-        let (Moment::Proven(time) | Moment::Given(time)) = self;
+        let (Moment::Proven(time) | Moment::Given(time) | Moment::Claimed(time)) = self;
         time
     }
 }
@@ -28,7 +30,7 @@ impl std::fmt::Display for Moment {
     /// A given time is usually that of the run. Spelling it out would change the record every night.
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Moment::Proven(time) => time.fmt(f),
+            Moment::Proven(time) | Moment::Claimed(time) => time.fmt(f),
             Moment::Given(_) => f.write_str("the validation time"),
         }
     }
@@ -117,8 +119,13 @@ impl Inquiry<'_> {
         let is_only_old = |finding: &Finding| {
             matches!(finding.code, Code::RevocationMissing | Code::OcspStale | Code::OcspBeforeTimestamp)
         };
-        match doubt.filter(|doubt| !(self.is_waived && is_only_old(doubt))) {
+        let is_claimed = matches!(moment, Moment::Claimed(_));
+        match doubt.filter(|doubt| !((self.is_waived || is_claimed) && is_only_old(doubt))) {
             Some(doubt) => findings.push(doubt),
+            None if is_claimed => findings.add(
+                Code::RevocationNotCarried,
+                format!("nothing shows the status of {holder}; give its issuer's CRL with --crl"),
+            ),
             None if self.is_waived => {
                 findings.add(Code::RevocationWaived, format!("the status of {holder} was not checked"))
             }
@@ -182,7 +189,10 @@ impl Inquiry<'_> {
 
     fn ask_crl(&self, crl: &Crl, link: &Known) -> Option<Word> {
         let (time, certificate) = (self.moment.time(), &link.certificate);
-        if let Some(revocation) = crl.revocation_of(certificate).filter(|revocation| revocation.time <= time) {
+        // Whoever has a stolen key can claim any time.
+        let is_claimed = matches!(self.moment, Moment::Claimed(_));
+        let applies = |revocation: &Revocation| revocation.time <= time || is_claimed && revocation.is_compromise();
+        if let Some(revocation) = crl.revocation_of(certificate).filter(applies) {
             let lifts = |later: &Crl| {
                 crl.this_update < later.this_update
                     && later.this_update <= time

@@ -18,7 +18,7 @@ pub enum Role {
     Responder,
     /// A time-stamping authority.
     Timestamping,
-    /// Any other certificate, trusted as the signer of XML and CMS signatures and ASiC containers.
+    /// Any other certificate, trusted for its own signatures in every format but DigiDoc.
     Other,
 }
 

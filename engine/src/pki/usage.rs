@@ -4,6 +4,7 @@ use x509_parser::certificate::X509Certificate;
 
 use super::asn1::{self, BOOLEAN, Fields, INTEGER, OCTET_STRING, OID, context};
 use super::name::Name;
+use super::subject::AUTH_CONTEXT;
 
 const DIGITAL_SIGNATURE: u8 = 0x80;
 const NON_REPUDIATION: u8 = 0x40;
@@ -119,6 +120,8 @@ fn is_informative(oid: &[u8]) -> bool {
         [0x55, 0x1d, 9 | 17 | 18 | 32 | 35] => true,
         // Authority information access and qcStatements.
         [0x2b, 6, 1, 5, 5, 7, 1, 1 | 3] => true,
+        // RFC 7773: how the holder was authenticated.
+        AUTH_CONTEXT => true,
         // id-pkix-ocsp-nocheck.
         [0x2b, 6, 1, 5, 5, 7, 48, 1, 5] => true,
         _ => false,

@@ -3,13 +3,20 @@
 use std::sync::Arc;
 
 pub(crate) use super::confirmation::{check_status, find_responder};
-use super::{Certificate, Known, Moment, Path, Registry, Role};
+use super::{Certificate, Known, Moment, Path, Registry};
 use crate::report::{CertificateInfo, Code, Finding, Findings, Timestamp};
 
 impl Known {
     /// The CAs that issued it, as far as they are trusted.
     pub(crate) fn issuers(&self) -> &[Arc<Certificate>] {
         self.issuers.as_deref().unwrap_or_default()
+    }
+
+    /// Whether `issuer` has the name and the key that it was issued under.
+    pub(crate) fn is_issued_by(&self, issuer: &Certificate) -> Result<bool, Finding> {
+        let is_known = self.issuers().iter().any(|trusted| trusted.der() == issuer.der());
+        Ok(is_known
+            || self.certificate.issuer().matches(issuer.subject()) && self.certificate.signed().is_by(issuer)?)
     }
 
     /// Its issuer: the one that is valid at `time`, where there is a choice.
@@ -59,8 +66,7 @@ pub(crate) fn find_path(
     time: Option<Timestamp>,
     registry: &Registry,
 ) -> Result<Path, Finding> {
-    let mut listed = registry.listed(Role::Other).chain(registry.listed(Role::Issuer));
-    match listed.find(|listed| listed.der() == signer.certificate.der()) {
+    match registry.signers().find(|listed| listed.der() == signer.certificate.der()) {
         Some(listed) => Ok(Path::of_trusted(listed.clone())),
         None => Path::find(signer, carried, time),
     }

@@ -58,6 +58,9 @@ const RESTORE: &str = "Compare the file with a backup or with the sender's copy,
 const ASK_SENDER: &str =
     "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
 const SIGN_AGAIN: &str = "The signature was not sound when it was made. Only a new signature can replace it.";
+const ASK_REQUESTER: &str = "If the request's signature passes, it was made this way: tell whoever runs the requester.";
+const ASK_SERVICE: &str =
+    "If the response's signature passes, it was made this way: do not rely on it, and tell the signing service.";
 const NOTHING: &str = "Nothing. The verdict is not affected.";
 
 codes! {
@@ -76,7 +79,7 @@ codes! {
         "If it should be one, restore it from a backup. Otherwise leave it out with --exclude.";
     UnsupportedVersion "unsupported-version" Unreadable,
         "The container declares a format version that is not known.",
-        "DigiDoc 1.4 and BDOC 1.0 were short-lived, and are not read. Use the software that made the file.";
+        "DigiDoc 1.4, BDOC 1.0 and csig 1.0 were short-lived, and are not read. Use the software that made the file.";
     XmlMalformed "xml-malformed" Unreadable,
         "The file is not well-formed XML.",
         RESTORE;
@@ -295,7 +298,266 @@ codes! {
         "The time-stamping authority's certificate was not valid at the time in its token.",
         "If the authority had another certificate for that period, add it with --trust FILE.";
 
-    // Warnings
+    // A csig message
+    CsigUnsigned "csig-unsigned" Fails(FormatFailure),
+        "A response that has signatures, or the request that it answers, is not itself signed.",
+        RESTORE;
+    CsigSignatureMisplaced "csig-signature-misplaced" Fails(FormatFailure),
+        "The message's signature is not the last child of OptionalInputs or OptionalOutputs.",
+        RESTORE;
+    CsigSignaturePartial "csig-signature-partial" Fails(FormatFailure),
+        "The message's signature does not cover all of the message.",
+        RESTORE;
+    CsigSenderUntrusted "csig-sender-untrusted" Undecided(NoCertificateChainFound),
+        "The certificate that signed the message is not itself in the trust store.",
+        "If it is the requester's or the signing service's, as their metadata shows, add it with --trust FILE.";
+    CsigMalformed "csig-malformed" Fails(FormatFailure),
+        "The message does not follow the schema.",
+        ASK_SENDER;
+    CsigProfileMismatch "csig-profile-mismatch" Fails(FormatFailure),
+        "The message's Profile is not that of the extension.",
+        ASK_SENDER;
+    CsigRequestIdMissing "csig-request-id-missing" Fails(FormatFailure),
+        "The message has no RequestID.",
+        ASK_SENDER;
+    CsigExtensionMissing "csig-extension-missing" Fails(FormatFailure),
+        "The message has no SignRequestExtension or SignResponseExtension.",
+        ASK_SENDER;
+    CsigExtensionMisplaced "csig-extension-misplaced" Fails(FormatFailure),
+        "An extension element stands outside OptionalInputs or OptionalOutputs, or stands twice.",
+        RESTORE;
+    CsigTasksMissing "csig-tasks-missing" Fails(FormatFailure),
+        "A request or a successful response has no task.",
+        ASK_SENDER;
+    CsigTasksMisplaced "csig-tasks-misplaced" Fails(FormatFailure),
+        "SignTasks stands outside its dss:Other element, or stands twice.",
+        RESTORE;
+    CsigValueBlank "csig-value-blank" Fails(FormatFailure),
+        "A string in the message has nothing but white space.",
+        ASK_SENDER;
+    CsigUriRelative "csig-uri-relative" Fails(FormatFailure),
+        "A URI in the message is not absolute.",
+        ASK_SENDER;
+    CsigTimeMalformed "csig-time-malformed" Fails(FormatFailure),
+        "A time in the message is not a date and time, or is a leap second.",
+        ASK_SENDER;
+    CsigTimeFuture "csig-time-future" Undecided(NoPoe),
+        "The message claims a time after that of the run, or after --at.",
+        "Check this machine's clock. If it is right, do not rely on the message.";
+    CsigTaskTypeInvalid "csig-task-type-invalid" Fails(FormatFailure),
+        "A task's SigType is not XML, PDF, CMS or ASiC.",
+        ASK_SENDER;
+    CsigTaskIdMissing "csig-task-id-missing" Fails(FormatFailure),
+        "One of several tasks has no SignTaskId.",
+        ASK_SENDER;
+    CsigTaskIdRepeated "csig-task-id-repeated" Fails(FormatFailure),
+        "Two tasks have the same SignTaskId.",
+        ASK_SENDER;
+
+    // A csig request
+    CsigWindowMissing "csig-window-missing" Fails(FormatFailure),
+        "Before version 1.5, the request's Conditions lack NotBefore or NotOnOrAfter.",
+        ASK_REQUESTER;
+    CsigWindowEmpty "csig-window-empty" Fails(FormatFailure),
+        "The request's NotOnOrAfter is not later than its NotBefore.",
+        ASK_REQUESTER;
+    CsigAudienceInvalid "csig-audience-invalid" Fails(FormatFailure),
+        "The request's Conditions do not have exactly one Audience to return the response to.",
+        ASK_REQUESTER;
+    CsigConditionUnknown "csig-condition-unknown" Undecided(SigConstraintsFailure),
+        "The request has a condition that is not evaluated here.",
+        ASK_REQUESTER;
+    CsigEntityFormat "csig-entity-format" Fails(FormatFailure),
+        "An entity ID in the request does not have the SAML entity format.",
+        ASK_REQUESTER;
+    CsigVersionTooLow "csig-version-too-low" Fails(FormatFailure),
+        "Before version 1.4, the request has an AuthnProfile or several assurance levels.",
+        ASK_REQUESTER;
+    CsigAttributeRefInvalid "csig-attribute-ref-invalid" Fails(FormatFailure),
+        "A requested certificate attribute is not named by an object identifier or a GeneralName tag.",
+        ASK_REQUESTER;
+    CsigSignMessageEmpty "csig-sign-message-empty" Fails(FormatFailure),
+        "The SignMessage has neither a Message nor an EncryptedMessage.",
+        ASK_REQUESTER;
+    CsigSignMessageEncoding "csig-sign-message-encoding" Fails(FormatFailure),
+        "The sign message is not UTF-8.",
+        ASK_REQUESTER;
+    CsigDisplayEntityMismatch "csig-display-entity-mismatch" Fails(FormatFailure),
+        "The sign message is encrypted, but its DisplayEntity is not the identity provider.",
+        ASK_REQUESTER;
+
+    // A csig response
+    CsigSigningCancelled "csig-signing-cancelled" Undecided(SignedDataNotFound),
+        "The response says that the user cancelled. No document was signed.",
+        "Look for a later exchange in which the document was signed.";
+    CsigSigningFailed "csig-signing-failed" Undecided(SignedDataNotFound),
+        "The response reports an error. No document was signed.",
+        "Look for a later exchange in which the document was signed.";
+    CsigResultContradicted "csig-result-contradicted" Fails(FormatFailure),
+        "The response reports an error but has a signature, or reports success with the cause of an error.",
+        ASK_SERVICE;
+    CsigRequestNotEmbedded "csig-request-not-embedded" Fails(FormatFailure),
+        "Before version 1.4, a successful response does not embed its request.",
+        ASK_SERVICE;
+    CsigRequestUnavailable "csig-request-unavailable" Undecided(SignedDataNotFound),
+        "The request is neither embedded nor at hand, so nothing shows that the response answers it.",
+        "Put the request beside the response, or name it with --detached FILE.";
+    CsigRequestMalformed "csig-request-malformed" Fails(FormatFailure),
+        "What the response embeds, or what was named as its request, is not a sign request.",
+        RESTORE;
+    CsigAssertionInfoMissing "csig-assertion-info-missing" Fails(FormatFailure),
+        "A successful response does not say how the signer was authenticated.",
+        ASK_SERVICE;
+    CsigAssertionMalformed "csig-assertion-malformed" Fails(FormatFailure),
+        "An included assertion cannot be read as a SAML 2.0 assertion.",
+        ASK_SERVICE;
+    CsigAssertionAltered "csig-assertion-altered" Fails(FormatFailure),
+        "An included assertion is no longer as its issuer signed it.",
+        ASK_SERVICE;
+    CsigAssertionMismatch "csig-assertion-mismatch" Fails(FormatFailure),
+        "The response says something else of the authentication or the signer than its assertions do.",
+        ASK_SERVICE;
+    CsigChainMissing "csig-chain-missing" Fails(FormatFailure),
+        "A successful response has no certificate chain.",
+        ASK_SERVICE;
+    CsigChainOrder "csig-chain-order" Fails(FormatFailure),
+        "A certificate in the chain was not issued by the next one.",
+        ASK_SERVICE;
+    CsigChainRootMissing "csig-chain-root-missing" Fails(FormatFailure),
+        "The chain does not end in a self-signed certificate.",
+        ASK_SERVICE;
+    CsigAuthContextMissing "csig-auth-context-missing" Fails(FormatFailure),
+        "The signer's certificate does not record the authentication, as RFC 7773 has it.",
+        ASK_SERVICE;
+    CsigAuthContextMalformed "csig-auth-context-malformed" Fails(FormatFailure),
+        "The authentication context or the names in the signer's certificate cannot be decoded.",
+        ASK_SERVICE;
+    CsigAuthContextUnsupported "csig-auth-context-unsupported" Undecided(ChainConstraintsFailure),
+        "The authentication context in the signer's certificate is not of the SAML kind.",
+        "Check it with software that supports what the message names.";
+    CsigAuthContextMismatch "csig-auth-context-mismatch" Fails(FormatFailure),
+        "The signer's certificate records another authentication, or other attributes, than the response does.",
+        ASK_SERVICE;
+    CsigNameUnfounded "csig-name-unfounded" Fails(FormatFailure),
+        "A name in the signer's certificate is not the value of the SAML attribute that it is said to come from.",
+        ASK_SERVICE;
+    CsigTaskSignatureMissing "csig-task-signature-missing" Fails(FormatFailure),
+        "A task in a successful response has no signature value.",
+        ASK_SERVICE;
+    CsigTaskBytesMalformed "csig-task-bytes-malformed" Fails(FormatFailure),
+        "The bytes that were signed are not the SignedInfo or the signed attributes that their SigType calls for.",
+        ASK_SERVICE;
+    CsigTaskAlgorithmMismatch "csig-task-algorithm-mismatch" Fails(FormatFailure),
+        "The bytes that were signed name another algorithm than the signature value does.",
+        ASK_SERVICE;
+    CsigCertificateUnsigned "csig-certificate-unsigned" Fails(FormatFailure),
+        "A BES or EPES signature does not cover the digest of the signer's certificate.",
+        ASK_SERVICE;
+    CsigPolicyUnsigned "csig-policy-unsigned" Fails(FormatFailure),
+        "An EPES signature does not cover a signature policy.",
+        ASK_SERVICE;
+
+    // A csig response against its request
+    CsigRequestIdMismatch "csig-request-id-mismatch" Fails(FormatFailure),
+        "The response has another RequestID than the request.",
+        ASK_SERVICE;
+    CsigVersionMismatch "csig-version-mismatch" Fails(FormatFailure),
+        "The response has another version than the request.",
+        ASK_SERVICE;
+    CsigResponseEarly "csig-response-early" Fails(FormatFailure),
+        "The response is dated before the request was made or became valid.",
+        ASK_SERVICE;
+    CsigResponseLate "csig-response-late" Undecided(OutOfBoundsNoPoe),
+        "The response is dated after the request's NotOnOrAfter.",
+        "The user may only have been slow. The service's log shows when it received the request.";
+    CsigAuthenticationTime "csig-authentication-time" Fails(FormatFailure),
+        "The signer was not authenticated between the request and the response.",
+        ASK_SERVICE;
+    CsigSigningTime "csig-signing-time" Fails(FormatFailure),
+        "The signing time in a signature is not between the request and the response.",
+        ASK_SERVICE;
+    CsigIdentityProviderMismatch "csig-identity-provider-mismatch" Fails(FormatFailure),
+        "Another identity provider authenticated the signer than the one requested.",
+        ASK_SERVICE;
+    CsigAssuranceMismatch "csig-assurance-mismatch" Fails(FormatFailure),
+        "The authentication has none of the requested levels of assurance.",
+        ASK_SERVICE;
+    CsigSignerMismatch "csig-signer-mismatch" Fails(FormatFailure),
+        "The person who was authenticated is not the requested signer.",
+        ASK_SERVICE;
+    CsigSignerUnconfirmed "csig-signer-unconfirmed" Undecided(SigConstraintsFailure),
+        "The response does not have an attribute that the request demands of the signer.",
+        "Ask the signing service for the signer's assertion.";
+    CsigNameMissing "csig-name-missing" Fails(FormatFailure),
+        "The signer's certificate lacks an attribute that the request requires.",
+        ASK_SERVICE;
+    CsigNameSourceMismatch "csig-name-source-mismatch" Fails(FormatFailure),
+        "A name in the signer's certificate does not come from the SAML attribute that the request prefers.",
+        ASK_SERVICE;
+    CsigSignMessageNotShown "csig-sign-message-not-shown" Fails(FormatFailure),
+        "The sign message had to be shown, but the included assertion has no proof that it was.",
+        ASK_SERVICE;
+    CsigSignMessageMismatch "csig-sign-message-mismatch" Fails(FormatFailure),
+        "The signer was shown another message than the one in the request.",
+        ASK_SERVICE;
+    CsigTaskUnanswered "csig-task-unanswered" Fails(FormatFailure),
+        "A task of the request has no result in the response.",
+        ASK_SERVICE;
+    CsigTaskUnrequested "csig-task-unrequested" Fails(FormatFailure),
+        "The response has a task that the request does not.",
+        ASK_SERVICE;
+    CsigTaskTypeMismatch "csig-task-type-mismatch" Fails(FormatFailure),
+        "A result has another SigType or AdESType than its task.",
+        ASK_SERVICE;
+    CsigAlgorithmNotRequested "csig-algorithm-not-requested" Fails(FormatFailure),
+        "A task was signed with another algorithm than the one requested.",
+        ASK_SERVICE;
+    CsigRulesUnconfirmed "csig-rules-unconfirmed" Undecided(SigConstraintsFailure),
+        "A result does not state the ProcessingRules of its task.",
+        "Ask the signing service which rules it followed.";
+    CsigDocumentChanged "csig-document-changed" Fails(HashFailure),
+        "A task was signed over another document digest than the one requested.",
+        "Treat the signature as forged: the signer did not agree to that document.";
+    CsigTaskBytesChanged "csig-task-bytes-changed" Fails(FormatFailure),
+        "The bytes that were signed differ from those requested in more than the profile allows.",
+        ASK_SERVICE;
+
+    // Warnings about csig
+    TimeOnlyClaimed "time-only-claimed" Warns,
+        "Nothing proves when the signature was made, so it was judged at the time that its csig message claims.",
+        "Have the message time-stamped, as the claim is only as good as its sender's key.";
+    RevocationNotCarried "revocation-not-carried" Warns,
+        "A certificate's status was not checked, as a csig response has no room for revocation evidence.",
+        "Give the issuer's CRL with --crl FILE to find out.";
+    CsigTimeNotUtc "csig-time-not-utc" Warns,
+        "A time in the message has a zone offset, as real requesters write it. The offset is applied.",
+        NOTHING;
+    CsigTimeBeforeCertificate "csig-time-before-certificate" Warns,
+        "The message claims a time before its sender's certificate, so its signature was judged as if it claimed none.",
+        "If the sender had an earlier certificate for the same key, add it with --trust FILE.";
+    CsigRequestIdShort "csig-request-id-short" Warns,
+        "The RequestID has fewer than 20 bytes, and may not be unique.",
+        "Check that no other exchange has the same one.";
+    CsigSignMessageMarkup "csig-sign-message-markup" Warns,
+        "An HTML sign message has markup that the profile does not allow.",
+        "The signer may have seen it differently. Read it with sigsweep inspect.";
+    CsigSignMessageUnproven "csig-sign-message-unproven" Warns,
+        "The sign message had to be shown, and the response has no assertion to prove that it was.",
+        "There is only the service's word for it. Ask the service for the assertion.";
+    CsigTaskInputMalformed "csig-task-input-malformed" Warns,
+        "The bytes that a request wants signed are not what their SigType calls for.",
+        "No service can make a good signature of them. Look for a later request.";
+    CsigTaskBytesNotCanonical "csig-task-bytes-not-canonical" Warns,
+        "The bytes that were signed are not in canonical form or in DER.",
+        "The signature may not verify in the finished document. Verify that too.";
+    CsigCertificateTypeMismatch "csig-certificate-type-mismatch" Warns,
+        "The signer's certificate does not say that it is qualified in the way that was requested.",
+        "Do not rely on the signature as a qualified one.";
+    CsigSameSender "csig-same-sender" Warns,
+        "One key signed both the request and the response, so neither party confirms the other.",
+        "Check that the key is the signing service's.";
+
+    // Other warnings
     Sha1Used "sha1-used" Warns,
         "The signature relies on SHA-1, for which collisions can be made.",
         "Keep evidence of the document's age, such as a time-stamp over the container.";

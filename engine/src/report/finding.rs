@@ -24,6 +24,10 @@ impl Code {
     pub fn severity(self) -> Severity {
         if self.effect() == Effect::Warns { Severity::Warning } else { Severity::Error }
     }
+
+    pub(crate) fn is_unreadable(self) -> bool {
+        self.effect() == Effect::Unreadable
+    }
 }
 
 impl Effect {
@@ -59,6 +63,16 @@ impl Finding {
     /// `what` has the digest `found`, where another was `signed`.
     pub(crate) fn mismatch(code: Code, what: impl fmt::Display, found: &[u8], signed: &[u8]) -> Finding {
         Finding::new(code, format!("{what} has the digest {}, but {} was signed", Base64(found), Base64(signed)))
+    }
+
+    /// The same fault, where it means something else.
+    pub(crate) fn recoded(self, code: Code) -> Finding {
+        Finding::new(code, self.message)
+    }
+
+    /// As [`Self::recoded`], but input past a limit is not shown wrong, and stays what it is.
+    pub(crate) fn recoded_within_limits(self, code: Code) -> Finding {
+        if self.code == Code::LimitExceeded { self } else { self.recoded(code) }
     }
 
     /// Says where it was found.
@@ -97,7 +111,7 @@ impl From<Finding> for io::Error {
 }
 
 /// The findings collected so far about one container or signature.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Findings(Vec<Finding>);
 
 impl Findings {
@@ -112,6 +126,14 @@ impl Findings {
     /// The value, or `None` after noting why there is none.
     pub(crate) fn note<T>(&mut self, result: Result<T, Finding>) -> Option<T> {
         result.map_err(|finding| self.push(finding)).ok()
+    }
+
+    /// Collects what `rule` finds, and says where.
+    pub(crate) fn within<T>(&mut self, place: impl fmt::Display, rule: impl FnOnce(&mut Findings) -> T) -> T {
+        let mut found = Findings::default();
+        let value = rule(&mut found);
+        self.0.extend(found.0.into_iter().map(|finding| finding.within(&place)));
+        value
     }
 
     pub(crate) fn as_slice(&self) -> &[Finding] {

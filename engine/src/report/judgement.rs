@@ -5,7 +5,7 @@ use super::verdict::vocabulary;
 use super::{Finding, Findings, Indication, Integrity, Signature, SubIndication};
 
 vocabulary! {
-    /// One step in judging a signature.
+    /// One step in judging a signature, or a csig exchange.
     Check {
         /// The signature has the parts and layout that its format requires.
         Structure = "structure",
@@ -27,6 +27,42 @@ vocabulary! {
         Revocation = "revocation status",
         /// The certificates were valid at the proven time.
         Validity = "validity period",
+        /// The signature of a csig message stands in its place, and covers all of it.
+        WholeMessage = "whole message",
+        /// It is by a certificate that is itself in the trust store.
+        Sender = "trusted sender",
+        /// A task's signature is over what was requested, and is of the kind requested.
+        AsRequested = "as requested",
+        /// A csig message keeps the rules that it can show by itself.
+        MessageRules = "message rules",
+        /// A response says that the documents were signed.
+        Result = "result",
+        /// Its request is at hand, and keeps its own rules.
+        Request = "request",
+        /// It has the ID of that request.
+        RequestId = "request id",
+        /// It has the version of that request.
+        Version = "version",
+        /// The authentication and the response fall within the time that the request allows.
+        TimeWindow = "time window",
+        /// The requested identity provider authenticated the signer.
+        IdentityProvider = "identity provider",
+        /// The authentication met a requested level of assurance.
+        AssuranceLevel = "assurance level",
+        /// The included assertions are whole, and say what the response says they do.
+        Assertions = "assertions",
+        /// The chain runs in order from the signer's certificate to a root.
+        Chain = "certificate chain",
+        /// The signer's certificate records that authentication.
+        AuthContext = "auth context",
+        /// The signer is the one that was requested.
+        SignerAttributes = "signer attributes",
+        /// The signer's certificate has the requested names.
+        CertificateNames = "certificate names",
+        /// A sign message that had to be shown was.
+        SignMessage = "sign message",
+        /// Each task has exactly one result.
+        Tasks = "tasks",
     }
 }
 
@@ -45,6 +81,7 @@ vocabulary! {
 }
 
 /// A signature while it is being judged. It passes only if every check ran to its end.
+#[derive(Clone)]
 pub(crate) struct Judgement {
     findings: Findings,
     checks: Vec<(Check, Outcome)>,
@@ -55,7 +92,8 @@ impl Judgement {
     const INTEGRITY: [Check; 3] = [Check::DataDigests, Check::SignedProperties, Check::SignatureValue];
 
     pub(crate) fn new() -> Judgement {
-        Judgement { findings: Findings::default(), checks: Vec::with_capacity(Check::ALL.len()), broken: false }
+        const USUAL_CHECKS: usize = 12;
+        Judgement { findings: Findings::default(), checks: Vec::with_capacity(USUAL_CHECKS), broken: false }
     }
 
     /// Runs one check. `rule` returns `None` if it could not be made in full.
@@ -74,15 +112,36 @@ impl Judgement {
         result
     }
 
+    /// Takes over checks that were made once for several signatures.
+    pub(crate) fn include(&mut self, shared: Judgement) {
+        shared.findings.into_vec().into_iter().for_each(|finding| self.findings.push(finding));
+        self.checks.extend(shared.checks);
+        self.broken |= shared.broken;
+    }
+
+    pub(crate) fn is_broken(&self) -> bool {
+        self.broken
+    }
+
+    /// Ends the judging of something that is not a signature.
+    pub(crate) fn into_parts(mut self) -> (Findings, Vec<(Check, Outcome)>) {
+        self.settle(None);
+        (self.findings, self.checks)
+    }
+
+    /// The gravest effect, which is never mild if a check was left out.
+    fn settle(&mut self, from_outside: Option<&Finding>) -> Effect {
+        let effect = Effect::gravest(self.findings.as_slice().iter().chain(from_outside));
+        if effect == Effect::Warns && (self.checks.is_empty() || !self.checks.iter().all(has_passed)) {
+            self.findings.add(Code::InternalError, "a check was left out without a reason");
+            return Effect::Unreadable;
+        }
+        effect
+    }
+
     /// Concludes, counting the container's findings too. The caller fills in who signed and when.
     pub(crate) fn conclude(mut self, id: String, container: &ContainerState) -> Signature {
-        let passed = |&(_, outcome): &(Check, Outcome)| outcome == Outcome::Passed;
-        let mut effect = Effect::gravest(self.findings.as_slice().iter().chain(&container.gravest));
-        if effect == Effect::Warns && (self.checks.is_empty() || !self.checks.iter().all(passed)) {
-            self.findings.add(Code::InternalError, "a check was left out without a reason");
-            effect = Effect::Unreadable;
-        }
-        let (indication, sub_indication) = match effect {
+        let (indication, sub_indication) = match self.settle(container.gravest.as_ref()) {
             Effect::Warns => (Indication::TotalPassed, None),
             Effect::Fails(reason) => (Indication::TotalFailed, Some(reason)),
             Effect::Undecided(reason) => (Indication::Indeterminate, Some(reason)),
@@ -91,7 +150,7 @@ impl Judgement {
         let integrity = if self.broken || container.tampered {
             Integrity::Broken
         } else if self.checks.contains(&(Check::SignatureValue, Outcome::Passed))
-            && self.checks.iter().filter(|(check, _)| Self::INTEGRITY.contains(check)).all(passed)
+            && self.checks.iter().filter(|(check, _)| Self::INTEGRITY.contains(check)).all(has_passed)
         {
             Integrity::Intact
         } else {
@@ -118,6 +177,7 @@ impl Judgement {
 }
 
 /// What a container's own findings mean for each signature in it, worked out once.
+#[derive(Default)]
 pub(crate) struct ContainerState {
     gravest: Option<Finding>,
     tampered: bool,
@@ -125,10 +185,22 @@ pub(crate) struct ContainerState {
 
 impl Findings {
     pub(crate) fn container_state(&self) -> ContainerState {
-        let effect = Effect::gravest(self.as_slice());
-        let gravest = self.as_slice().iter().find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
-        ContainerState { gravest: gravest.cloned(), tampered: shows_tampering(effect) }
+        let tampered = shows_tampering(Effect::gravest(self.as_slice()));
+        ContainerState { tampered, ..ContainerState::resting_on(self.as_slice().iter()) }
     }
+}
+
+impl ContainerState {
+    /// For a signature that means nothing unless `grounds` are sound, but whose integrity is its own.
+    pub(crate) fn resting_on<'a>(grounds: impl Iterator<Item = &'a Finding> + Clone) -> ContainerState {
+        let effect = Effect::gravest(grounds.clone());
+        let gravest = grounds.into_iter().find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
+        ContainerState { gravest: gravest.cloned(), tampered: false }
+    }
+}
+
+fn has_passed(&(_, outcome): &(Check, Outcome)) -> bool {
+    outcome == Outcome::Passed
 }
 
 fn shows_tampering(effect: Effect) -> bool {
@@ -140,7 +212,7 @@ mod tests {
     use super::*;
 
     fn conclude(judgement: Judgement) -> Signature {
-        judgement.conclude("S0".into(), &Findings::default().container_state())
+        judgement.conclude("S0".into(), &ContainerState::default())
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //! which leaves out a signature's chain, responder and checks.
 
 mod code;
+mod exchange;
 mod finding;
 mod judgement;
 mod timestamp;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 pub use self::code::Code;
 use self::code::Effect;
+pub use self::exchange::{Exchange, SignMessage};
 pub(crate) use self::finding::{Base64, Findings, Quoted};
 pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};
@@ -28,7 +30,7 @@ pub struct Report {
     pub format: Option<Format>,
     /// The verdict on the container as a whole.
     pub verdict: Verdict,
-    /// Findings about the container. They count against every signature in it.
+    /// Findings about the container. They count against every signature in it, but that of a csig message itself.
     pub findings: Vec<Finding>,
     /// The data files, in the container's order.
     pub files: Vec<DataFile>,
@@ -43,6 +45,9 @@ pub struct Report {
     /// For a DigiDoc, bare or wrapped: whether a time-stamp protects it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ddoc_timestamp: Option<DdocTimestamp>,
+    /// For a csig message: what it says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exchange: Option<Box<Exchange>>,
 }
 
 /// The container inside an ASiC-S. Its signatures, time-stamps and findings are in the outer report.
@@ -69,7 +74,7 @@ impl Report {
     pub(crate) fn wrapping(mut self, inner: Report) -> Report {
         // The outer container was read, and its time-stamps may well hold.
         let lower = |finding: Finding| match finding.code {
-            Code::UnsupportedVersion => Finding::new(Code::AlgorithmUnsupported, finding.message),
+            Code::UnsupportedVersion => finding.recoded(Code::AlgorithmUnsupported),
             _ => finding,
         };
         self.findings.extend(inner.findings.into_iter().map(|finding| lower(finding).within("the wrapped container")));
@@ -103,6 +108,7 @@ impl Report {
             timestamps,
             wrapped,
             ddoc_timestamp: None,
+            exchange: None,
         }
     }
 
@@ -175,7 +181,8 @@ pub struct Signature {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level: Option<Level>,
     /// What an XML signature or a time-stamp refers to: `/` for the whole document, `/order/item#id` for an element
-    /// where it stands, and `file:name` for another file.
+    /// where it stands, and `file:name` for another file. A csig task has the digests of its documents, as in
+    /// `sha256:` and hexadecimal digits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub covers: Vec<String>,
     /// Findings about this signature alone.

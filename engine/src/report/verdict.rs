@@ -62,6 +62,10 @@ vocabulary! {
         Cms = "CMS",
         /// An RFC 3161 time-stamp token by itself.
         TimestampToken = "RFC3161",
+        /// A request to a Swedish central signing service.
+        CsigRequest = "csig-request",
+        /// The response of one.
+        CsigResponse = "csig-response",
     }
 }
 

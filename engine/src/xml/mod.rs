@@ -12,6 +12,7 @@ mod input;
 mod reader;
 mod scope;
 mod text;
+mod tree;
 
 pub(crate) use self::binary::{Base64Decoder, decode_base64};
 pub(crate) use self::c14n::{Canonicalization, Canonicalizer, Method, Sink};
@@ -19,6 +20,7 @@ pub(crate) use self::chars::is_space;
 pub(crate) use self::element::Element;
 pub(crate) use self::reader::{Event, Reader};
 pub(crate) use self::text::Text;
+pub use self::tree::Node;
 use crate::report::{Code, Finding};
 
 #[cold]

@@ -119,7 +119,10 @@ fn ensure_something_found(swept: &Swept) -> anyhow::Result<()> {
     match (swept.found, swept.totals.passed_over) {
         (0, 0) => bail!("found no container"),
         (0, others) => {
-            bail!("found no container, and passed over {}; --all-files tries every file", counted(others, "file"))
+            bail!(
+                "found no container, and passed over {}; --include '*.xml' takes signed XML, and --all-files tries every file",
+                counted(others, "file")
+            )
         }
         (found, _) => ensure!(found > swept.totals.absent_inputs, "found no container: no input exists"),
     }

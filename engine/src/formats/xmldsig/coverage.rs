@@ -5,6 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::model::Signature;
+use super::plan::Omit;
 use crate::formats::evidence::Reference;
 use crate::report::{Code, Finding, Findings};
 
@@ -16,6 +17,8 @@ pub(super) struct Coverage<'s> {
     pub(super) spans: Vec<Range<u64>>,
     /// The elements that it selects with their markup, rather than for their text alone.
     pub(super) marked_up: Vec<(u64, &'s Reference)>,
+    /// The least that is left out by a reference to the whole document, if there is one.
+    pub(super) whole: Option<Omit>,
     /// The references that lead out of the document.
     pub(super) files: Vec<&'s Reference>,
     pub(super) uses_sha1: bool,

@@ -24,8 +24,8 @@ pub fn reference_digests(xml: &[u8], number: u64, files: &[Option<&[u8]>]) -> Re
     let mut digests = Vec::new();
     for (reference, file) in signature.ok_or_else(|| absent("Signature"))?.references.iter().zip(files) {
         let (algorithm, _) = reference.digest.get("a Reference")?;
-        let is_within = reference.uri.as_deref().is_some_and(|uri| uri.is_empty() || uri.starts_with('#'));
-        let source = (is_within || file.is_some()).then(|| Source::of(reference, number)).transpose()?;
+        let source =
+            (reference.within().is_some() || file.is_some()).then(|| Source::of(reference, number)).transpose()?;
         digests.push(match (source, file) {
             (Some(Source::Within(recipe)), _) => Some(verification.products.digest(recipe, algorithm)?.0.to_vec()),
             (Some(source), Some(file)) => {

@@ -1,6 +1,7 @@
 //! What the first pass keeps of a document. An element that will be hashed is known by its number in document order.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use crate::crypto::{PublicKey, SignatureAlgorithm};
 use crate::formats::evidence::{Algorithm, Binary, CertificateReference, Reference, Transform};
@@ -90,6 +91,19 @@ pub(super) struct Stamp {
     pub(super) xml_tokens: Vec<Signature>,
     /// How many unsigned properties stand before it.
     pub(super) position: usize,
+}
+
+impl Signature {
+    /// Its place among the document's elements, from 1.
+    pub(crate) fn number(&self) -> u64 {
+        self.span.start
+    }
+
+    /// Empty if it is not XAdES.
+    pub(super) fn properties(&self) -> &Properties {
+        static NONE: LazyLock<Properties> = LazyLock::new(Properties::default);
+        self.properties.as_ref().unwrap_or(&NONE)
+    }
 }
 
 impl Document {

@@ -20,7 +20,8 @@ pub(super) enum Select {
     Element(u64),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// From the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Omit {
     Nothing,
     /// The Signature element with this number.
@@ -68,8 +69,7 @@ impl Source {
 
     /// As [`Self::of`], with `last` to make bytes if no transform does.
     pub(super) fn ending_in(last: Canonicalization, reference: &Reference, signature: u64) -> Result<Source, Finding> {
-        let within =
-            reference.uri.as_deref().filter(|uri| uri.is_empty() || uri.starts_with('#')).map(select).transpose()?;
+        let within = reference.within().map(select).transpose()?;
         let (mut omit, mut form) = (Omit::Nothing, None);
         for transform in &reference.transforms {
             let step = transform.canonicalization().map(Form::Canonical);

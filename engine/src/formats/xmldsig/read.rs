@@ -10,15 +10,31 @@ use crate::xml::{Event, Reader};
 
 impl Document {
     pub(crate) fn read(xml: &Blob<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Document, Finding> {
-        let reader = Reader::new(xml.cursor(), limits)?;
-        let mut scan =
-            Scan { reader, limits, budget, document: Document::default(), started: 0, nesting: 0, text: Vec::new() };
+        let mut scan = Scan::new(xml, limits, budget)?;
         scan.search()?;
         if scan.reader.skipped_junk() && !scan.document.signatures.is_empty() {
             return Err(Finding::new(Code::XmlMalformed, "text stands before the root element"));
         }
         scan.document.signatures.sort_by_key(|signature| signature.span.start);
         Ok(scan.document)
+    }
+}
+
+impl Signature {
+    /// Reads a SignedInfo or an Object that is a document by itself.
+    pub(super) fn read_part(
+        &mut self,
+        name: &'static str,
+        xml: &Blob<'_>,
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Finding> {
+        let mut scan = Scan::new(xml, limits, budget)?;
+        match scan.child(&[name])? {
+            Some("SignedInfo") => scan.signed_info(self)?,
+            _ => scan.object(self)?,
+        }
+        scan.reader.finish()
     }
 }
 
@@ -33,7 +49,12 @@ pub(super) struct Scan<'s, 'b> {
     text: Vec<u8>,
 }
 
-impl Scan<'_, '_> {
+impl<'s, 'b> Scan<'s, 'b> {
+    fn new(xml: &'s Blob<'_>, limits: &'s Limits, budget: &'s mut Budget<'b>) -> Result<Self, Finding> {
+        let reader = Reader::new(xml.cursor(), limits)?;
+        Ok(Scan { reader, limits, budget, document: Document::default(), started: 0, nesting: 0, text: Vec::new() })
+    }
+
     /// Reads content that may be anything, and so may hold further signatures.
     pub(super) fn search(&mut self) -> Result<(), Finding> {
         let mut depth = 1_usize;

@@ -24,6 +24,23 @@ pub(crate) trait Outside {
     ) -> Result<(), Finding>;
 }
 
+/// For a document that signs only itself.
+pub(crate) struct Nothing;
+
+impl Outside for Nothing {
+    fn measure(&mut self, uri: Option<&str>, _: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {
+        Err(Finding::new(Code::ReferenceUnresolved, format!("it refers to {}", Quoted(uri.unwrap_or_default()))))
+    }
+
+    fn read(
+        &mut self,
+        uri: Option<&str>,
+        _: &mut dyn FnMut(Content<'_>) -> Result<(), Finding>,
+    ) -> Result<(), Finding> {
+        self.measure(uri, DigestAlgorithm::Sha256, &[]).map(drop)
+    }
+}
+
 /// Where a reference stands.
 #[derive(Clone, Copy)]
 struct Place {
@@ -123,7 +140,7 @@ impl<'f> Follower<'f> {
         coverage: &mut Coverage<'f>,
     ) -> Result<Vec<&'f Manifest>, Finding> {
         let uri = reference.uri.as_deref();
-        let is_outside = uri.is_none_or(|uri| !uri.is_empty() && !uri.starts_with('#'));
+        let is_outside = reference.within().is_none();
         coverage.files.extend(is_outside.then_some(reference));
         let (algorithm, signed) = reference.digest.get("a Reference")?;
         coverage.uses_sha1 |= algorithm == DigestAlgorithm::Sha1;
@@ -160,6 +177,9 @@ impl<'f> Follower<'f> {
             let part = label.map_or("/".to_owned(), |id| format!("{}#{id}", product.path));
             coverage.parts.push(if has_markup { part } else { part + "/text()" });
             coverage.marked_up.extend(element.filter(|_| has_markup).map(|element| (element, reference)));
+            if has_markup && product.span.start <= 1 {
+                coverage.whole = Some(coverage.whole.map_or(omit, |earlier| earlier.min(omit)));
+            }
             coverage.spans.push(if has_markup {
                 product.span.clone()
             } else {

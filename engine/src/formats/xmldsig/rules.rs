@@ -1,29 +1,28 @@
 //! Judges the signatures of one document: core validation, then XAdES, then trust.
 
-use std::sync::LazyLock;
-
-use super::coverage::{Coverage, SignedFile};
-use super::model::{Document, Properties, Signature};
+use super::coverage::SignedFile;
+use super::model::{Document, Signature};
 use super::plan::{Recipe, Source};
 use super::products::Products;
 use super::references::{Follower, Outside};
+use super::validation::Validated;
 use super::{stamps, time_mark};
-use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
+use crate::crypto::SignatureAlgorithm;
 use crate::formats::Context;
-use crate::formats::evidence::{self, Binary, absent};
-use crate::formats::standing::{self, Dating, Standing};
+use crate::formats::evidence::{self, Binary, CertificateReference, absent};
+use crate::formats::standing::{Dating, Standing};
 use crate::input::Blob;
 use crate::limits::Budget;
 use crate::pki::validation::{self, Purpose};
 use crate::pki::{Carried, Evidence};
-use crate::report::{self, Check, Code, ContainerState, Finding, Findings, Judgement, Level, Quoted, Timestamp};
+use crate::report::{self, Check, Code, ContainerState, Finding, Findings, Level, Timestamp};
 
 /// The rules that an ASiC container adds: which files a signature must cover, and as what.
 pub(crate) type Packaging<'p> = &'p dyn Fn(&[SignedFile<'_>], &mut Findings);
 
 /// A document after both passes.
 pub(crate) struct Verification<'v> {
-    document: &'v Document,
+    pub(super) document: &'v Document,
     pub(super) products: Products,
     pub(super) context: Context<'v>,
 }
@@ -85,101 +84,34 @@ impl<'v> Verification<'v> {
     fn signature<'f>(
         &self,
         id: String,
-        signature: &'f Signature,
+        signature: &'v Signature,
         follower: &mut Follower<'f>,
         packaging: Option<Packaging<'_>>,
         container: &ContainerState,
-    ) -> report::Signature {
-        let (context, registry) = (self.context, &self.context.policy.registry);
-        static NO_PROPERTIES: LazyLock<Properties> = LazyLock::new(Properties::default);
-        let (properties, is_packaged) = (signature.properties.as_ref().unwrap_or(&NO_PROPERTIES), packaging.is_some());
-        let is_time_mark = is_packaged && time_mark::is_claimed(signature, properties);
-        let mut judgement = Judgement::new();
-        let (mut evidence, mut claimed_time) = (Evidence::default(), None);
-        judgement.check(Check::Structure, |findings| {
-            evidence = standing::gather(&context.add_supplied(carried(signature, findings)), registry, findings);
-            claimed_time = check_layout(signature, properties, is_packaged, findings);
-            if is_time_mark {
-                time_mark::check_policy(properties, findings);
-            }
-            Some(())
-        });
-
-        // Core validation (XML Signature section 3.2): the references, then the signature value.
-        let mut coverage = Coverage::default();
-        judgement.check(Check::DataDigests, |findings| {
-            coverage = follower.check(signature, findings);
-            let method = signature.method.get("").map(SignatureAlgorithm::digest_algorithm);
-            if coverage.uses_sha1 || method == Ok(DigestAlgorithm::Sha1) {
-                findings.add(Code::Sha1Used, "the signature or one of its references uses SHA-1");
-            }
-            (!signature.references.is_empty()).then_some(())
-        });
-        let is_countersignature =
-            || self.document.signature_around(signature.span.start).is_some_and(|outer| coverage.countersigns(outer));
-        judgement.check(Check::Coverage, |findings| match packaging {
-            Some(_) if is_countersignature() => Some(()),
-            Some(check) => {
-                check(&coverage.signed_files(signature), findings);
-                Some(())
-            }
-            None => coverage.check(signature, findings),
-        });
-        if properties.signed.is_some() {
-            judgement.check(Check::SignedProperties, |findings| {
-                let unsigned = || {
-                    Err(Finding::new(
-                        Code::PropertiesUnsigned,
-                        "no Reference points to the signature's SignedProperties",
-                    ))
-                };
-                findings.note(coverage.properties.take().or_else(|| (!coverage.is_incomplete).then(unsigned))?)
-            });
-        }
-        let mut signer = None;
-        let is_verified = judgement
-            .check(Check::SignatureValue, |findings| {
-                self.find_signer(signature, properties, &evidence, &mut signer, findings)
-            })
-            .is_some();
+    ) -> report::Signature
+    where
+        'v: 'f,
+    {
+        let (context, registry, properties) = (self.context, &self.context.policy.registry, signature.properties());
+        let is_time_mark = packaging.is_some() && time_mark::is_claimed(signature, properties);
+        let Validated { mut judgement, evidence, signer, is_verified, covers, claimed_time, .. } =
+            self.validate(signature, follower, packaging);
         judgement.check(Check::SigningCertificate, |findings| {
             if signer.is_none() && is_verified {
-                findings.add(
-                    Code::KeyUncertified,
-                    "the signature verifies under its bare KeyValue, which nothing vouches for",
-                );
+                let message = "the signature verifies under its bare KeyValue, which nothing vouches for";
+                findings.add(Code::KeyUncertified, message);
             }
             let certificate = &signer.as_ref()?.certificate;
-            validation::check_usage(
-                certificate,
-                if is_packaged { Purpose::NonRepudiation } else { Purpose::AnySignature },
-                findings,
-            );
-            let references = &properties.certificates;
-            if let Some(reference) =
-                references.iter().find(|reference| reference.fits(certificate)).or(references.first())
-            {
-                reference.check(certificate, findings);
-            }
+            let purpose = if packaging.is_some() { Purpose::NonRepudiation } else { Purpose::AnySignature };
+            validation::check_usage(certificate, purpose, findings);
+            CertificateReference::check_among(&properties.certificates, certificate, findings);
             Some(())
         });
 
-        // Time and trust.
         let mut times = Vec::new();
         if !(properties.signature_stamps.is_empty() && properties.archive_stamps.is_empty()) {
             judgement.check(Check::Timestamps, |findings| {
-                times = follower.check_stamps(signature, properties, &evidence, registry, findings);
-                for token in properties.signature_stamps.iter().flat_map(|stamp| &stamp.xml_tokens) {
-                    let judged = self.xml_token(
-                        String::new(),
-                        token,
-                        Some(signature),
-                        follower,
-                        &Findings::default().container_state(),
-                    );
-                    judged.findings.into_iter().for_each(|finding| findings.push(finding.within("the XML time-stamp")));
-                    times.push(judged.proven_time);
-                }
+                times = self.check_stamps(signature, &evidence, follower, findings);
                 times.iter().all(Option::is_some).then_some(())
             });
         }
@@ -206,9 +138,27 @@ impl<'v> Verification<'v> {
             claimed_time,
             roles: properties.roles.iter().filter(|role| !role.is_empty()).cloned().collect(),
             place: evidence::place(properties.place.iter().cloned()),
-            covers: coverage.parts,
+            covers,
             ..judgement.conclude(id, container)
         })
+    }
+
+    /// The time of each time-stamp on a signature, where it holds.
+    fn check_stamps<'f>(
+        &self,
+        signature: &'f Signature,
+        evidence: &Evidence<'_>,
+        follower: &mut Follower<'f>,
+        findings: &mut Findings,
+    ) -> Vec<Option<Timestamp>> {
+        let (properties, registry) = (signature.properties(), &self.context.policy.registry);
+        let mut times = follower.check_stamps(signature, properties, evidence, registry, findings);
+        for token in properties.signature_stamps.iter().flat_map(|stamp| &stamp.xml_tokens) {
+            let judged = self.xml_token(String::new(), token, Some(signature), follower, &ContainerState::default());
+            judged.findings.into_iter().for_each(|finding| findings.push(finding.within("the XML time-stamp")));
+            times.push(judged.proven_time);
+        }
+        times
     }
 
     /// Whether the signature's digests hold and cover the whole document, itself aside.
@@ -229,7 +179,7 @@ pub(super) fn signed_info(signature: &Signature) -> Result<(Recipe, SignatureAlg
 
 pub(super) fn carried<'s>(signature: &'s Signature, findings: &mut Findings) -> Carried<'s> {
     let mut decoded = |values: &'s [Binary], what, code| {
-        let decode = |value: &'s Binary| findings.note(value.get(what).map_err(|why| Finding::new(code, why.message)));
+        let decode = |value: &'s Binary| findings.note(value.get(what).map_err(|why| why.recoded(code)));
         values.iter().filter_map(decode).collect()
     };
     Carried {
@@ -237,30 +187,4 @@ pub(super) fn carried<'s>(signature: &'s Signature, findings: &mut Findings) -> 
         crls: decoded(&signature.carried.crls, "a CRL", Code::SignatureMalformed),
         responses: decoded(&signature.carried.responses, "an OCSP response", Code::OcspMalformed),
     }
-}
-
-/// Gives the claimed time. ASiC requires the XAdES properties that name the signer's certificate.
-fn check_layout(
-    signature: &Signature,
-    properties: &Properties,
-    is_packaged: bool,
-    findings: &mut Findings,
-) -> Option<Timestamp> {
-    if signature.references.is_empty() {
-        findings.push(absent("Reference"));
-    }
-    if is_packaged && properties.certificates.is_empty() {
-        findings.push(absent("SignedProperties or its SigningCertificate"));
-    }
-    if let Some(name) = &properties.unchecked {
-        findings.add(Code::PropertyUnchecked, format!("its {} is not checked", Quoted(name)));
-    }
-    let text = properties.signing_time.as_deref()?;
-    Timestamp::parse(text).or_else(|| {
-        findings.add(
-            Code::ClaimedTimeMalformed,
-            format!("expected a time with a zone in SigningTime, found {}", Quoted(text)),
-        );
-        None
-    })
 }

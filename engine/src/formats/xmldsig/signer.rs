@@ -49,7 +49,9 @@ impl Verification<'_> {
         *signer = candidates.first().map(|(_, known)| Arc::clone(known));
 
         let verifies = findings.note(self.value_check(signature))?;
-        let listed = registry.listed(Role::Other).filter(|listed| listed.key().is_ok_and(&verifies));
+        // A store may have hundreds of CAs, which are tried only for want of any certificate.
+        let issuers = registry.listed(Role::Issuer).take_while(|_| candidates.is_empty());
+        let listed = registry.listed(Role::Other).chain(issuers).filter(|listed| listed.key().is_ok_and(&verifies));
         let found = candidates
             .iter()
             .map(|(_, known)| Arc::clone(known))

@@ -1,0 +1,158 @@
+//! What the extension takes from SAML 2.0.
+
+use super::SAML;
+use super::fields::{self, DateTime, Fields, Result};
+use crate::limits::Limits;
+use crate::report::Quoted;
+use crate::xml::Node;
+
+const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// The name of a party.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NameId {
+    /// Its entity ID.
+    pub value: String,
+    /// The kind of name.
+    pub format: Option<String>,
+}
+
+impl NameId {
+    /// The format of an entity ID.
+    pub const ENTITY: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:entity";
+
+    pub(super) fn read(node: &Node) -> Result<NameId> {
+        Ok(NameId { value: fields::string(node)?, format: fields::uri_attribute(node, "Format") })
+    }
+}
+
+/// A fact about a person.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attribute {
+    /// Its name, usually `urn:oid:` and an object identifier.
+    pub name: String,
+    /// How the name is to be read.
+    pub name_format: Option<String>,
+    /// A name for display only.
+    pub friendly_name: Option<String>,
+    /// The text of each value that is not nil.
+    pub values: Vec<String>,
+}
+
+impl Attribute {
+    pub(super) fn read(node: &Node) -> Result<Attribute> {
+        let value = |value: &Node| {
+            let is_nil = matches!(value.attribute_in(SCHEMA_INSTANCE, "nil"), Some("true" | "1"));
+            let text: String = value.walk().map(|part| &*part.text).collect();
+            Ok(Some(text).filter(|text| !is_nil || !text.is_empty()))
+        };
+        let values = Fields::of(node, |fields| fields.many(SAML, "AttributeValue", value))?;
+        Ok(Attribute {
+            name: fields::required_attribute(node, "Name")?.to_owned(),
+            name_format: fields::uri_attribute(node, "NameFormat"),
+            friendly_name: fields::string_attribute(node, "FriendlyName"),
+            values: values.into_iter().flatten().collect(),
+        })
+    }
+
+    /// Reads an `AttributeStatementType`. An encrypted attribute is known by its element's name, and has no value.
+    pub(super) fn read_statement(node: &Node) -> Result<Vec<Attribute>> {
+        let read = |child: &Node| match (&*child.namespace, &*child.name) {
+            (SAML, "Attribute") => Attribute::read(child),
+            (SAML, name @ "EncryptedAttribute") => {
+                Ok(Attribute { name: name.into(), name_format: None, friendly_name: None, values: Vec::new() })
+            }
+            (_, other) => {
+                Err(fields::malformed(format!("expected Attribute in {}, found {}", node.name, Quoted(other))))
+            }
+        };
+        node.children.iter().map(read).collect()
+    }
+}
+
+/// When a request may be used, and where its response goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Conditions {
+    /// The start of its validity.
+    pub not_before: Option<DateTime>,
+    /// The first instant after its validity.
+    pub not_on_or_after: Option<DateTime>,
+    /// The audiences of all its `AudienceRestriction`s.
+    pub audiences: Vec<String>,
+    /// Conditions of any other kind.
+    pub others: Vec<Node>,
+}
+
+impl Conditions {
+    pub(super) fn read(node: &Node) -> Result<Conditions> {
+        let (mut audiences, mut others) = (Vec::new(), Vec::new());
+        for condition in &node.children {
+            if condition.is(SAML, "AudienceRestriction") {
+                audiences.append(&mut Fields::of(condition, |fields| fields.many(SAML, "Audience", fields::uri))?);
+            } else {
+                others.push(condition.clone());
+            }
+        }
+        Ok(Conditions {
+            not_before: fields::time_attribute(node, "NotBefore")?,
+            not_on_or_after: fields::time_attribute(node, "NotOnOrAfter")?,
+            audiences,
+            others,
+        })
+    }
+}
+
+/// The parts of an assertion that a response repeats.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assertion {
+    /// What `AssertionRef` knows it by.
+    pub id: String,
+    /// The entity ID of its issuer.
+    pub issuer: String,
+    /// Absent from that of an attribute authority.
+    pub authentication: Option<Authentication>,
+    /// Those of all its statements.
+    pub attributes: Vec<Attribute>,
+}
+
+/// An `AuthnStatement`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Authentication {
+    /// When the person was authenticated.
+    pub instant: DateTime,
+    /// The `AuthnContextClassRef`.
+    pub assurance_level: Option<String>,
+}
+
+impl Assertion {
+    /// `None` if it is encrypted.
+    pub(crate) fn read(root: &Node, limits: &Limits) -> Result<Option<Assertion>> {
+        fields::check_widths(root, limits)?;
+        if root.is(SAML, "EncryptedAssertion") {
+            return Ok(None);
+        }
+        let issuer = root.first(SAML, "Issuer").filter(|_| root.is(SAML, "Assertion")).ok_or_else(|| {
+            fields::malformed(format!("expected a SAML 2.0 Assertion with an Issuer, found {}", Quoted(&root.name)))
+        })?;
+        let mut attributes = Vec::new();
+        for statement in root.all(SAML, "AttributeStatement") {
+            attributes.append(&mut Attribute::read_statement(statement)?);
+        }
+        Ok(Some(Assertion {
+            id: fields::required_attribute(root, "ID")?.to_owned(),
+            issuer: fields::uri(issuer)?,
+            authentication: root.first(SAML, "AuthnStatement").map(Authentication::read).transpose()?,
+            attributes,
+        }))
+    }
+}
+
+impl Authentication {
+    fn read(node: &Node) -> Result<Authentication> {
+        let level = node.first(SAML, "AuthnContext").and_then(|context| context.first(SAML, "AuthnContextClassRef"));
+        Ok(Authentication {
+            instant: DateTime::parse(fields::required_attribute(node, "AuthnInstant")?, "AuthnInstant")?,
+            assurance_level: level.map(fields::uri).transpose()?,
+        })
+    }
+}

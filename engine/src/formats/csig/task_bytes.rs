@@ -1,0 +1,204 @@
+//! What a task's bytes say, and how those that were signed may differ from those that were requested.
+
+use crate::crypto::{Digest, DigestAlgorithm, EcdsaEncoding, SignatureAlgorithm};
+use crate::csig::{AdesType, SignTask, SignatureType};
+use crate::formats::uri::{DSIG, SIGNED_PROPERTIES, XADES_FAMILY};
+use crate::formats::xmldsig::Parts;
+use crate::input::Blob;
+use crate::limits::{Budget, Limits};
+use crate::pki::{Malformed, SignedAttributes};
+use crate::report::{Code, Finding, Quoted};
+use crate::xml::Node;
+
+pub(super) enum TaskBytes<'t> {
+    /// A SignedInfo, also as a tree.
+    Xml(Box<Parts>, Node),
+    Attributes(SignedAttributes<'t>),
+    /// CMS may sign the content itself.
+    Content(&'t [u8]),
+}
+
+impl<'t> TaskBytes<'t> {
+    /// Section 4.1.1.
+    pub(super) fn read(task: &'t SignTask, limits: &Limits, budget: &mut Budget<'_>) -> Result<Self, Finding> {
+        let attributes = SignedAttributes::parse(&task.bytes).and_then(|attributes| {
+            let is_whole = attributes.content_type.is_some() && attributes.message_digest.is_some();
+            is_whole.then_some(attributes).ok_or(Malformed("contentType and messageDigest"))
+        });
+        let read = match (task.kind, attributes) {
+            (SignatureType::Xml, _) | (SignatureType::Asic, Err(_)) => Self::read_xml(&task.bytes, limits, budget),
+            (_, Ok(attributes)) => Ok(TaskBytes::Attributes(attributes)),
+            (SignatureType::Cms, Err(_)) if !task.bytes.is_empty() => Ok(TaskBytes::Content(&task.bytes)),
+            (_, Err(Malformed(field))) => Err(malformed(format!("expected {field}"))),
+        };
+        read.map_err(|why| why.within(format_args!("ToBeSignedBytes of the type {}", task.kind.as_str())))
+    }
+
+    fn read_xml(bytes: &[u8], limits: &Limits, budget: &mut Budget<'_>) -> Result<Self, Finding> {
+        let mut read = || {
+            let tree = Node::parse(Blob::borrowed(bytes).cursor(), limits, budget)?;
+            let parts = Parts::read(bytes, limits, budget)?;
+            let faults = parts.data_digests().filter_map(Result::err).chain(parts.algorithm().err());
+            let fault = faults.into_iter().find(|why| why.code != Code::AlgorithmUnsupported);
+            match fault {
+                Some(why) => Err(why),
+                None if parts.data_digests().next().is_none() => Err(malformed("no Reference is to a document".into())),
+                None => Ok(TaskBytes::Xml(Box::new(parts), tree)),
+            }
+        };
+        read().map_err(|why| match why.code {
+            Code::UnknownFormat => malformed("expected a SignedInfo, found no XML".into()),
+            _ => why.recoded_within_limits(Code::CsigTaskBytesMalformed),
+        })
+    }
+
+    pub(super) fn is_canonical(&self, encoded: &[u8]) -> bool {
+        match self {
+            TaskBytes::Xml(parts, _) => parts.is_canonical,
+            TaskBytes::Attributes(attributes) => attributes.is_der(encoded),
+            TaskBytes::Content(_) => true,
+        }
+    }
+
+    /// The signature algorithm that the bytes themselves name, if they do.
+    pub(super) fn algorithm(&self) -> Option<Result<SignatureAlgorithm, Finding>> {
+        match self {
+            TaskBytes::Xml(parts, _) => Some(parts.algorithm()),
+            TaskBytes::Attributes(attributes) => attributes.protected_algorithm(),
+            TaskBytes::Content(_) => None,
+        }
+    }
+
+    /// One URI names ECDSA in both formats, which write its value differently.
+    pub(super) fn in_its_format(&self, algorithm: SignatureAlgorithm) -> SignatureAlgorithm {
+        match (self, algorithm) {
+            (TaskBytes::Xml(..), _) => algorithm,
+            (_, SignatureAlgorithm::Ecdsa(digest, _)) => SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Der),
+            _ => algorithm,
+        }
+    }
+
+    /// The digests of the documents that it stands for.
+    pub(super) fn digests(&self) -> Vec<Result<Digest, Finding>> {
+        let given = |algorithm, value| {
+            let wrong = || malformed("a document's digest does not have the length of its algorithm".into());
+            Digest::given(algorithm, value).ok_or_else(wrong)
+        };
+        match self {
+            TaskBytes::Xml(parts, _) => parts
+                .data_digests()
+                .map(|stated| stated.and_then(|(algorithm, value)| given(algorithm, value)))
+                .collect(),
+            // Only the finished signature names the algorithm.
+            TaskBytes::Attributes(attributes) => {
+                let value = attributes.message_digest.unwrap_or_default();
+                let algorithm = DigestAlgorithm::ALL.into_iter().find(|algorithm| algorithm.length() == value.len());
+                vec![given(algorithm.unwrap_or(DigestAlgorithm::Sha256), value)]
+            }
+            TaskBytes::Content(content) => vec![Ok(DigestAlgorithm::Sha256.digest(content))],
+        }
+    }
+
+    /// The documents' digests, for a record.
+    pub(super) fn covers(&self) -> Vec<String> {
+        let named = |digest: Digest| format!("{}:{}", digest.algorithm().name(), digest.to_hex());
+        self.digests().into_iter().flatten().map(named).collect()
+    }
+
+    /// The certificate is issued after the request, so the service must be free to add what refers to it. That is the
+    /// signing time, the certificate's digest and the protection of the algorithm, and for EPES a missing policy.
+    pub(super) fn check_changes(&self, requested: &TaskBytes<'_>, ades: AdesType) -> Result<(), Finding> {
+        let (signed, wanted) = (self.covers(), requested.covers());
+        if signed != wanted {
+            let (signed, wanted) = (signed.join(" "), wanted.join(" "));
+            let message = format!("{} was signed, but {} was requested", Quoted(&signed), Quoted(&wanted));
+            return Err(Finding::new(Code::CsigDocumentChanged, message));
+        }
+        let is_same = match (self, requested) {
+            (TaskBytes::Xml(_, signed), TaskBytes::Xml(_, wanted)) => {
+                let is_fixed = |child: &&Node| ades == AdesType::None || !is_properties_reference(child);
+                (&signed.attributes, &signed.text) == (&wanted.attributes, &wanted.text)
+                    && signed.children.iter().filter(is_fixed).eq(wanted.children.iter().filter(is_fixed))
+            }
+            (TaskBytes::Attributes(signed), TaskBytes::Attributes(wanted)) => {
+                let may_add_policy = ades == AdesType::WithPolicy && wanted.policy.is_none();
+                signed.content_type == wanted.content_type
+                    && (may_add_policy || signed.policy == wanted.policy)
+                    && sorted(&signed.others) == sorted(&wanted.others)
+            }
+            (TaskBytes::Content(_), TaskBytes::Content(_)) => true,
+            _ => false,
+        };
+        is_same.then_some(()).ok_or_else(|| changed("ToBeSignedBytes"))
+    }
+}
+
+/// As [`TaskBytes::check_changes`], for the XAdES Object that was signed.
+pub(super) fn check_object_changes(
+    object: &[u8],
+    task: &SignTask,
+    limits: &Limits,
+    budget: &mut Budget<'_>,
+) -> Result<(), Finding> {
+    let mut parse = |xml| {
+        let tree = Node::parse(Blob::borrowed(xml).cursor(), limits, budget);
+        tree.map_err(|why| why.recoded_within_limits(Code::CsigTaskBytesMalformed).within("AdESObjectBytes"))
+    };
+    let (signed, wanted) =
+        (parse(object)?, task.ades_object.bytes.as_deref().map(parse).transpose()?.unwrap_or_default());
+    let target = xades(&signed, "QualifyingProperties").find_map(|properties| properties.attribute("Target"));
+    if task.ades_object.signature_id.as_deref().is_some_and(|id| target.and_then(|it| it.strip_prefix('#')) != Some(id))
+    {
+        return Err(Finding::new(
+            Code::CsigTaskBytesChanged,
+            "the properties' Target is not the requested SignatureId",
+        ));
+    }
+    let is_policy = |property: &Node| is_xades(property, "SignaturePolicyIdentifier");
+    let has_policy = signed_properties(&wanted).any(is_policy);
+    let is_fixed = |property: &&Node| {
+        let is_added_policy = !has_policy
+            && is_policy(property)
+            && (task.ades == AdesType::WithPolicy || xades(property, "SignaturePolicyImplied").next().is_some());
+        let is_the_services = ["SigningTime", "SigningCertificate", "SigningCertificateV2"];
+        !is_added_policy && !is_the_services.iter().any(|name| is_xades(property, name))
+    };
+    let is_same = signed_properties(&signed).filter(is_fixed).eq(signed_properties(&wanted).filter(is_fixed));
+    is_same.then_some(()).ok_or_else(|| changed("AdESObjectBytes"))
+}
+
+/// Those of the signature and those of the data alike.
+fn signed_properties(object: &Node) -> impl Iterator<Item = &Node> {
+    let signed = xades(object, "QualifyingProperties").flat_map(|properties| xades(properties, "SignedProperties"));
+    signed.flat_map(|signed| &signed.children).flat_map(|group| {
+        let is_group = is_xades(group, "SignedSignatureProperties") || is_xades(group, "SignedDataObjectProperties");
+        if is_group { &group.children } else { std::slice::from_ref(group) }
+    })
+}
+
+fn xades<'n>(parent: &'n Node, name: &'static str) -> impl Iterator<Item = &'n Node> {
+    parent.children.iter().filter(move |child| is_xades(child, name))
+}
+
+fn is_xades(node: &Node, name: &str) -> bool {
+    node.name == name && node.namespace.starts_with(XADES_FAMILY)
+}
+
+fn is_properties_reference(node: &Node) -> bool {
+    node.is(DSIG, "Reference") && node.attribute("Type") == Some(SIGNED_PROPERTIES)
+}
+
+fn sorted<T: Ord + Clone>(items: &[T]) -> Vec<T> {
+    let mut items = items.to_vec();
+    items.sort_unstable();
+    items
+}
+
+fn malformed(message: String) -> Finding {
+    Finding::new(Code::CsigTaskBytesMalformed, message)
+}
+
+fn changed(element: &str) -> Finding {
+    let allowed = "the signing time, the certificate reference and the algorithm protection";
+    Finding::new(Code::CsigTaskBytesChanged, format!("{element} differs from the request's in more than {allowed}"))
+}

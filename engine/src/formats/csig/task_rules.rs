@@ -1,0 +1,260 @@
+//! Judges the signature that a response has for each task (section 4.1.1).
+
+use super::certificate::Chain;
+use super::message_rules::is_clearly_before;
+use super::received::Received;
+use super::task_bytes::{self, TaskBytes};
+use crate::crypto::{DigestAlgorithm, EcdsaEncoding, PublicKey, SignatureAlgorithm};
+use crate::csig::{AdesType, DateTime, RequestExtension, SignTask, TaskSignature};
+use crate::formats::evidence::{CertificateReference, unsupported};
+use crate::formats::standing::{Dating, Standing};
+use crate::formats::{Context, uri};
+use crate::limits::{Budget, Limits};
+use crate::pki::validation::{self, Purpose};
+use crate::pki::{Certificate, Evidence, Path};
+use crate::report::{Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Signature, Timestamp};
+
+/// What the tasks of a successful response share.
+pub(super) struct Signing<'s> {
+    pub(super) results: &'s [SignTask],
+    /// The task that each result answers, if the request is at hand.
+    pub(super) tasks: Option<Vec<Option<&'s SignTask>>>,
+    pub(super) wanted: Option<&'s RequestExtension>,
+    /// That of the response.
+    pub(super) time: Timestamp,
+    pub(super) chain: Chain,
+    pub(super) requester: Option<&'s Received>,
+}
+
+pub(super) fn judge_all(
+    signing: &Signing<'_>,
+    grounds: &ContainerState,
+    context: Context<'_>,
+    budget: &mut Budget<'_>,
+) -> Vec<Signature> {
+    let (signer, evidence) =
+        (signing.chain.first(), Evidence { certificates: signing.chain.clone(), ..Evidence::default() });
+    let mut trust = Judgement::new();
+    let path = trust.check(Check::Issuer, |findings| {
+        let path = validation::find_path(signer?, &signing.chain, Some(signing.time), &context.policy.registry);
+        findings.note(path.and_then(|path| signing.check_anchor(path)))
+    });
+    let mut standing = Standing::on(path, signer, &evidence, context);
+    standing.check(Dating::Claimed(signing.time), None, &mut trust);
+
+    let judge = |(index, result): (usize, &SignTask)| {
+        let task = signing.tasks.as_ref().and_then(|tasks| tasks[index]);
+        let signer = signer.map(|signer| &*signer.certificate);
+        let mut judgement = Judgement::new();
+        let signed =
+            Task { signing, result, task, signer, limits: &context.policy.limits }.check(&mut judgement, budget);
+        judgement.include(trust.clone());
+        let id = result.id.as_ref().map_or_else(|| format!("task:#{}", index + 1), |id| format!("task:{id}"));
+        standing.describe(Signature {
+            claimed_time: signed.as_ref().and_then(signing_time).and_then(Result::ok).or(Some(signing.time)),
+            covers: signed.as_ref().map(TaskBytes::covers).unwrap_or_default(),
+            ..judgement.conclude(id, grounds)
+        })
+    };
+    signing.results.iter().enumerate().map(judge).collect()
+}
+
+impl Signing<'_> {
+    /// A requester's self-signed certificate often passes for a CA's, and would let it make up the whole exchange.
+    fn check_anchor(&self, path: Path) -> Result<Path, Finding> {
+        let anchor = path.anchor(self.time);
+        if self.requester.is_some_and(|request| request.is_signed_with(anchor)) {
+            let message = format!("the signer is certified by {}, who signed the request", anchor.label());
+            return Err(Finding::new(Code::IssuerNotEntitled, message));
+        }
+        Ok(path)
+    }
+}
+
+struct Task<'t> {
+    signing: &'t Signing<'t>,
+    result: &'t SignTask,
+    /// What was requested.
+    task: Option<&'t SignTask>,
+    signer: Option<&'t Certificate>,
+    limits: &'t Limits,
+}
+
+impl<'t> Task<'t> {
+    /// Gives what was signed.
+    fn check(&self, judgement: &mut Judgement, budget: &mut Budget<'_>) -> Option<TaskBytes<'t>> {
+        let (mut signed, mut algorithm) = (None, None);
+        judgement.check(Check::Structure, |findings| {
+            signed = findings.note(TaskBytes::read(self.result, self.limits, budget));
+            algorithm = self.check_structure(signed.as_ref(), findings);
+            algorithm.map(drop)
+        });
+        let mut object = None;
+        if let Some(TaskBytes::Xml(parts, _)) = signed.as_mut().filter(|_| self.result.ades != AdesType::None) {
+            // A service that changed nothing in it need not return it.
+            let bytes = [self.result].into_iter().chain(self.task).find_map(|task| task.ades_object.bytes.as_deref());
+            object = judgement.check(Check::SignedProperties, |findings| {
+                let bytes = bytes.filter(|_| parts.refers_to_properties()).ok_or_else(certificate_unsigned);
+                let bytes = findings.note(bytes)?;
+                findings.note(parts.add_object(bytes, self.limits, budget).map_err(object_fault)).map(|()| bytes)
+            });
+        }
+        judgement.check(Check::SignatureValue, |findings| self.check_value(algorithm?, findings));
+        judgement.check(Check::SigningCertificate, |findings| {
+            self.check_certificate(signed.as_ref()?, object.is_some(), findings)
+        });
+        judgement.check(Check::AsRequested, |findings| {
+            let requested = self.task.map(|task| TaskBytes::read(task, self.limits, budget));
+            self.check_time(signed.as_ref()?, requested.as_ref().and_then(|it| it.as_ref().ok()), findings);
+            let (task, signed) = (self.task?, signed.as_ref()?);
+            self.check_terms(task, algorithm, signed, findings)?;
+            let unlike = |why: Finding| why.recoded_within_limits(Code::CsigTaskBytesChanged).within("the request");
+            findings.note(requested?.map_err(unlike).and_then(|requested| signed.check_changes(&requested, task.ades)));
+            object.map_or(Some(()), |object| {
+                findings.note(task_bytes::check_object_changes(object, task, self.limits, budget))
+            })
+        });
+        signed
+    }
+
+    /// Gives the algorithm of the signature value.
+    fn check_structure(&self, signed: Option<&TaskBytes<'_>>, findings: &mut Findings) -> Option<SignatureAlgorithm> {
+        let missing = || Finding::new(Code::CsigTaskSignatureMissing, "the task has no Base64Signature");
+        let signature = self.result.signature.as_ref().filter(|signature| !signature.value.is_empty());
+        let (signature, signed) = (findings.note(signature.ok_or_else(missing))?, signed?);
+        if !signed.is_canonical(&self.result.bytes) {
+            findings.add(Code::CsigTaskBytesNotCanonical, "ToBeSignedBytes is not as a verifier would write it");
+        }
+        let digests: Vec<_> = signed.digests().into_iter().filter_map(|digest| findings.note(digest)).collect();
+        let named = self.algorithm_of(signature, signed);
+        let algorithm = findings.note(named)?;
+        if digests.iter().map(|digest| digest.algorithm()).chain([algorithm.digest_algorithm()]).any(is_sha1) {
+            findings.add(Code::Sha1Used, "the signature or a document's digest uses SHA-1");
+        }
+        if findings.note(signed.algorithm().unwrap_or(Ok(algorithm)))? != algorithm {
+            let stated = Quoted(signature.algorithm.as_deref().unwrap_or_default());
+            findings
+                .add(Code::CsigTaskAlgorithmMismatch, format!("the value has the Type {stated}, unlike what it signs"));
+        }
+        Some(algorithm)
+    }
+
+    /// The value's Type is optional. The bytes or the request may say as much, and the default is SHA-256.
+    fn algorithm_of(&self, signature: &TaskSignature, signed: &TaskBytes<'_>) -> Result<SignatureAlgorithm, Finding> {
+        let by_uri = |uri: &String| {
+            let algorithm = uri::signature_algorithm(uri).ok_or_else(|| unsupported("signature algorithm", uri));
+            algorithm.map(|algorithm| signed.in_its_format(algorithm))
+        };
+        let by_key = || match self.signer.map(Certificate::key) {
+            Some(Ok(PublicKey::Ec(_))) => SignatureAlgorithm::Ecdsa(DigestAlgorithm::Sha256, EcdsaEncoding::Joined),
+            _ => SignatureAlgorithm::RsaPkcs1(DigestAlgorithm::Sha256),
+        };
+        (signature.algorithm.as_ref().map(by_uri))
+            .or_else(|| signed.algorithm())
+            .or_else(|| self.signing.wanted?.algorithm.as_ref().map(by_uri))
+            .unwrap_or_else(|| Ok(signed.in_its_format(by_key())))
+    }
+
+    /// The profile, section 2.2.4.5: over the returned bytes, under the first certificate.
+    fn check_value(&self, algorithm: SignatureAlgorithm, findings: &mut Findings) -> Option<()> {
+        let (signer, digest) = (self.signer?, algorithm.digest_algorithm().digest(&self.result.bytes));
+        if !findings.note(signer.key())?.verifies(algorithm, &digest, &self.result.signature.as_ref()?.value) {
+            let message = format!("Base64Signature is not a signature over ToBeSignedBytes by {}", signer.label());
+            findings.add(Code::SignatureValueMismatch, message);
+        }
+        Some(())
+    }
+
+    /// BES covers the certificate's digest, and EPES a policy too.
+    fn check_certificate(&self, signed: &TaskBytes<'_>, has_object: bool, findings: &mut Findings) -> Option<()> {
+        let (signer, ades) = (self.signer?, self.result.ades);
+        validation::check_usage(signer, Purpose::AnySignature, findings);
+        let (names_certificate, has_policy) = match signed {
+            TaskBytes::Xml(..) if ades != AdesType::None && !has_object => return None,
+            TaskBytes::Xml(parts, _) => {
+                CertificateReference::check_among(parts.certificates(), signer, findings);
+                (!parts.certificates().is_empty(), parts.has_policy())
+            }
+            TaskBytes::Attributes(attributes) => {
+                findings.note(attributes.check_certificate(signer));
+                (attributes.names_certificate(), attributes.policy.is_some())
+            }
+            TaskBytes::Content(_) => (false, false),
+        };
+        if ades != AdesType::None && !names_certificate {
+            findings.push(certificate_unsigned());
+        }
+        if ades == AdesType::WithPolicy && !has_policy {
+            findings.add(Code::CsigPolicyUnsigned, "the task is EPES, but what was signed names no signature policy");
+        }
+        Some(())
+    }
+
+    /// A time that the requester wrote into signed attributes, when it prepared the document, may be older.
+    fn check_time(&self, signed: &TaskBytes<'_>, requested: Option<&TaskBytes<'_>>, findings: &mut Findings) {
+        let Some(time) = signing_time(signed).and_then(|time| findings.note(time)) else { return };
+        let is_the_requesters = requested.and_then(signing_time) == Some(Ok(time));
+        let start = self.signing.wanted.map(|wanted| wanted.time.instant).filter(|_| !is_the_requesters);
+        if start.is_some_and(|start| is_clearly_before(time, start)) || is_clearly_before(self.signing.time, time) {
+            let message =
+                format!("the signing time {time} is outside the exchange, which ended at {}", self.signing.time);
+            findings.add(Code::CsigSigningTime, message);
+        }
+    }
+
+    /// The kind of signature, its algorithm and its rules. `None` if the bytes cannot be compared.
+    fn check_terms(
+        &self,
+        task: &SignTask,
+        algorithm: Option<SignatureAlgorithm>,
+        signed: &TaskBytes<'_>,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        if let Some((uri, algorithm)) = self.signing.wanted.and_then(|wanted| wanted.algorithm.as_ref()).zip(algorithm)
+            && uri::signature_algorithm(uri).map(|wanted| signed.in_its_format(wanted)) != Some(algorithm)
+        {
+            findings
+                .add(Code::CsigAlgorithmNotRequested, format!("it is not signed with the requested {}", Quoted(uri)));
+        }
+        if task.processing_rules != self.result.processing_rules {
+            let [requested, stated] =
+                [task, self.result].map(|it| Quoted(it.processing_rules.as_deref().unwrap_or("none")));
+            findings.add(
+                Code::CsigRulesUnconfirmed,
+                format!("the task has the rules {requested}, but the result {stated}"),
+            );
+        }
+        let [requested, found] = [task, self.result].map(|it| format!("{}/{}", it.kind.as_str(), it.ades.as_str()));
+        if requested != found {
+            findings.add(Code::CsigTaskTypeMismatch, format!("the task is {requested}, but the result {found}"));
+        }
+        (task.kind == self.result.kind).then_some(())
+    }
+}
+
+fn signing_time(bytes: &TaskBytes<'_>) -> Option<Result<Timestamp, Finding>> {
+    match bytes {
+        TaskBytes::Xml(parts, _) => {
+            parts.signing_time().map(|text| DateTime::parse(text, "SigningTime").map(|time| time.instant))
+        }
+        TaskBytes::Attributes(attributes) => attributes.signing_time.map(Ok),
+        TaskBytes::Content(_) => None,
+    }
+}
+
+fn is_sha1(algorithm: DigestAlgorithm) -> bool {
+    algorithm == DigestAlgorithm::Sha1
+}
+
+fn certificate_unsigned() -> Finding {
+    Finding::new(
+        Code::CsigCertificateUnsigned,
+        "the task is AdES, but what was signed has no digest of the certificate",
+    )
+}
+
+/// An Object that cannot be read spoils its task, and not the reading of the response.
+fn object_fault(why: Finding) -> Finding {
+    let why = if why.code.is_unreadable() { why.recoded_within_limits(Code::CsigTaskBytesMalformed) } else { why };
+    why.within("AdESObjectBytes")
+}
