@@ -91,6 +91,21 @@ fn a_request_that_is_kept_apart_is_found_by_its_name_or_its_id() {
 }
 
 #[test]
+fn it_is_found_in_a_bundle_too() {
+    let (scratch, request, response) = (Scratch::new(), apart().request(), apart().response(&PKI));
+    let members = [("7/response.xml", response.as_bytes()), ("7/request.xml", request.as_bytes())];
+    let tar = bundles::tar(&members);
+    scratch.write("a.tar.gz", bundles::gzip(&tar)).write("a.tar", tar).write("a.zip", bundles::zip(&members));
+    assert_eq!(scratch.verify("a.tar a.tar.gz a.zip --include *response.xml").exits(0).records().len(), 3);
+
+    scratch.write("twice.tar", bundles::tar(&[members[0], members[1], members[1]]));
+    scratch.write("elsewhere.tar", bundles::tar(&[members[0], ("8/request.xml", request.as_bytes())]));
+    for bundle in ["twice.tar", "elsewhere.tar"] {
+        scratch.verify(&format!("{bundle} --include *response.xml")).exits(1).prints("csig-request-unavailable");
+    }
+}
+
+#[test]
 fn another_request_counts_only_if_it_was_named_for_the_response() {
     let other = Exchange { edit_request: |xml| xml.replace(REQUEST_ID, &"0".repeat(32)), ..apart() };
     let scratch = Scratch::new();

@@ -82,6 +82,7 @@ fn a_responder_whose_key_is_compromised_is_not_believed() {
         next_update: long_ago,
         revoked: vec![(responder.serial, long_ago)],
         reason: Some(1),
+        is_delta: false,
     };
     scratch.write("a.asice", &case("valid_asice-delegated-responder").bytes).write("ca.crl", crl.sign(PKI.issuer()));
     scratch.verify("a.asice --crl ca.crl").exits(1).prints("responder-untrusted");

@@ -134,8 +134,10 @@ fn it_agrees_on_generated_cms() {
         "revocation-missing",
     ];
     let mut cases = generated(&["p7m", "bin.p7s"], &faults);
-    // It takes no time from a time-stamp, and reads only the newest CRL.
-    cases.retain(|case| !case.name.contains("stamped-before") && !case.name.contains("dropped-from-crl"));
+    // It takes no time from a time-stamp, and reads only the newest full CRL.
+    cases.retain(|case| {
+        !["stamped-before", "dropped-from-crl", "by-delta"].iter().any(|label| case.name.contains(label))
+    });
     assert_peer_agrees(cases, |scratch, case| {
         // It asks for a CRL even about the certificate that it trusts.
         let root_crl = sigsweep_corpus::pki::Crl::default().sign(PKI.root());

@@ -48,7 +48,9 @@ fn verify(scratch: &Scratch, file: &str, options: &str) -> Run {
     command.arg(format!("{} 00:00:00", VALIDATION_TIME.date()));
     // It takes a CRL only from a CA that is itself trusted.
     let trust = "--trusted-pem pki/root.pem --trusted-pem pki/issuer.pem --enabled-key-data x509";
-    Run::of(command.args(format!("{trust} {IDS} {options} {file}").split_whitespace()))
+    let run = Run::of(command.args(format!("{trust} {IDS} {options} {file}").split_whitespace()));
+    // It counts a manifest's failed references, but does not fail for them.
+    if run.stderr.contains("Manifests References (ok/all): 0/1") { Run { code: Some(1), ..run } } else { run }
 }
 
 /// Version 1.2 of xmlsec1 has no RSA-PSS.
@@ -69,12 +71,7 @@ fn it_agrees_on_generated_xml() {
             scratch.write(case.file_name(), edit(&xml, crls, ""));
         }
         let last = if case.name.ends_with("two-signatures") { "--id-attr:Id Signature --node-id S1" } else { "" };
-        let mut run = verify(scratch, &case.file_name(), &format!("{FILES_TOO} {last}"));
-        // It counts a manifest's failed references, but does not fail for them.
-        if run.stderr.contains("Manifests References (ok/all): 0/1") {
-            run.code = Some(1);
-        }
-        run
+        verify(scratch, &case.file_name(), &format!("{FILES_TOO} {last}"))
     });
 }
 
@@ -84,13 +81,16 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
     let faults = ["data-digest-mismatch", "properties-digest-mismatch", "signature-value-mismatch"];
     let mut cases = without_pss(generated(&["asice", "bdoc"], &faults));
     // It looks for neither intermediates nor a proven time in XAdES properties, and knows no rule of ASiC.
-    let beyond_it = ["intermediate", "name-permitted", "stamped-before", "no-uri"];
+    let beyond_it = ["intermediate", "name-permitted", "ca-cached", "stamped-before", "no-uri"];
     cases.retain(|case| !beyond_it.iter().any(|label| case.name.contains(label)));
     assert_peer_agrees(cases, |scratch, case| {
         let mut archive = zip::ZipArchive::new(Cursor::new(&case.bytes)).unwrap();
         archive.extract(scratch.path("")).unwrap();
         let files = (0..).map(|number| format!("META-INF/signatures{number}.xml"));
-        let runs = files.take_while(|file| scratch.path(file).exists()).map(|file| verify(scratch, &file, FILES_TOO));
+        let counter =
+            if case.name.ends_with("countersigned") { "--id-attr:Id Signature --node-id S0-counter" } else { "" };
+        let options = format!("{FILES_TOO} --id-attr:Id SignatureValue {counter}");
+        let runs = files.take_while(|file| scratch.path(file).exists()).map(|file| verify(scratch, &file, &options));
         runs.max_by_key(|run| run.code != Some(0)).unwrap()
     });
 }

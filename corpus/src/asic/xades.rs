@@ -27,6 +27,14 @@ pub struct Xades {
     pub stamp: Option<Stamp>,
     /// An OCSP response about the signer.
     pub ocsp: Option<Ocsp>,
+    /// One about its first intermediate CA.
+    pub ocsp_of_ca: Option<Ocsp>,
+    /// Whether it refers to the data files through a `ds:Manifest`.
+    pub has_manifest: bool,
+    /// Whether its reference to its properties leaves the canonicalisation to the default.
+    pub omits_transform: bool,
+    /// A signature over its value.
+    pub countersignature: Option<Box<Xades>>,
     /// Archive time-stamps, each over all that precedes it.
     pub archive_stamps: Vec<Stamp>,
     /// A change to `SignedProperties` before it is hashed.
@@ -62,6 +70,10 @@ impl Xades {
             time_mark: false,
             stamp: None,
             ocsp: None,
+            ocsp_of_ca: None,
+            has_manifest: false,
+            omits_transform: false,
+            countersignature: None,
             archive_stamps: Vec::new(),
             edit_properties: str::to_owned,
         }
@@ -99,7 +111,7 @@ impl Xades {
     }
 
     pub(super) fn to_xml(&self, position: usize, files: &[DataFile]) -> String {
-        let (id, Signature { signer, method, .. }) = (format!("S{position}"), &self.signature);
+        let (id, Signature { signer, .. }) = (format!("S{position}"), &self.signature);
         let (mut references, mut formats) = (String::new(), String::new());
         for (number, file) in files.iter().enumerate() {
             let attributes = format!("Id=\"{id}-R{number}\" URI=\"{}\"", text::percent_encode(&file.name));
@@ -109,17 +121,50 @@ impl Xades {
                 "<xades:DataObjectFormat ObjectReference=\"#{id}-R{number}\">{mime_type}</xades:DataObjectFormat>"
             );
         }
+        let mut manifest = String::new();
+        if self.has_manifest {
+            manifest = format!("<ds:Manifest Id=\"{id}-files\">{references}</ds:Manifest>");
+            references = self.refer_to(&format!("{id}-files"), &manifest);
+        }
+        let signature = self.element(&id, references, &formats, files, &optional("ds:Object", &manifest));
+        format!("{DECLARATION}<asic:XAdESSignatures{}>\n{signature}\n</asic:XAdESSignatures>\n", SCOPE.declarations())
+    }
+
+    fn refer_to(&self, id: &str, element: &str) -> String {
+        let Signature { signer: Signer { digest, .. }, method, .. } = self.signature;
+        let value = digest.of(SCOPE.canonical(element, method));
+        markup::reference(&format!("URI=\"#{id}\""), &markup::canonicalizing(method), digest, &value)
+    }
+
+    /// The `ds:Signature`, with a further reference to its properties. `files` are what an archive time-stamp covers.
+    fn element(&self, id: &str, mut references: String, formats: &str, files: &[DataFile], objects: &str) -> String {
+        let Signature { signer, method, .. } = &self.signature;
         let policy = if self.time_mark { properties::bdoc_policy() } else { String::new() };
         let properties =
-            (self.edit_properties)(&properties::signed(&id, signer.certificate(), self.time, &policy, &formats));
-        references += &properties::reference(&id, &self.signature, SCOPE, &properties);
+            (self.edit_properties)(&properties::signed(id, signer.certificate(), self.time, &policy, formats));
+        let hashed_with = if self.omits_transform { Canonicalization::Inclusive10 } else { *method };
+        references += &properties::reference(
+            id,
+            &Signature { method: hashed_with, ..self.signature.clone() },
+            SCOPE,
+            &properties,
+        );
         let signed = self.signature.sign(SCOPE, &references);
 
-        let value = signed.value_element();
+        let value_id = format!("{id}-value");
+        let named = |xml: &str| match self.countersignature {
+            Some(_) => xml.replacen("<ds:SignatureValue>", &format!("<ds:SignatureValue Id=\"{value_id}\">"), 1),
+            None => xml.to_owned(),
+        };
+        let value = named(&signed.value_element());
         let mut unsigned = Vec::from_iter(self.stamp.as_ref().map(|stamp| {
             self.stamp_element("xades:SignatureTimeStamp", &stamp.over(SCOPE.canonical(&value, *method)))
         }));
         unsigned.extend(self.validation_data(&signed.value));
+        unsigned.extend(self.countersignature.as_ref().map(|counter| {
+            let signature = counter.element(&format!("{id}-counter"), counter.refer_to(&value_id, &value), "", &[], "");
+            element("xades:CounterSignature", &signature)
+        }));
         for stamp in &self.archive_stamps {
             // EN 319 132-1, clause 5.5.2.2: what each reference yields, then the signature's own elements.
             let mut imprint = stamp.digest.stream();
@@ -133,8 +178,7 @@ impl Xades {
 
         let unsigned =
             optional("xades:UnsignedProperties", &optional("xades:UnsignedSignatureProperties", &unsigned.join("\n")));
-        let signature = signed.to_xml(&format!(" Id=\"{id}\""), &properties::object(&id, &(properties + &unsigned)));
-        format!("{DECLARATION}<asic:XAdESSignatures{}>\n{signature}\n</asic:XAdESSignatures>\n", SCOPE.declarations())
+        named(&signed.to_xml(&format!(" Id=\"{id}\""), &(properties::object(id, &(properties + &unsigned)) + objects)))
     }
 
     fn stamp_element(&self, name: &str, token: &[u8]) -> String {
@@ -153,12 +197,12 @@ impl Xades {
         let certificates: String =
             certificates.map(|it| encoded("xades:EncapsulatedX509Certificate", &it.der)).collect();
         let crls: String = signer.crls.iter().map(|crl| encoded("xades:EncapsulatedCRLValue", crl)).collect();
-        let response = self.ocsp.as_ref().map(|ocsp| {
-            let marked = self.time_mark.then_some(signature_value);
-            encoded("xades:EncapsulatedOCSPValue", &ocsp.to_der(signer.certificate(), marked))
-        });
-        let revocation =
-            optional("xades:CRLValues", &crls) + &optional("xades:OCSPValues", &response.unwrap_or_default());
+        let marked = self.time_mark.then_some(signature_value);
+        let of_signer = self.ocsp.iter().map(|ocsp| ocsp.to_der(signer.certificate(), marked));
+        let of_ca = self.ocsp_of_ca.iter().map(|ocsp| ocsp.to_der(&signer.intermediates[0], None));
+        let responses: String =
+            of_signer.chain(of_ca).map(|der| encoded("xades:EncapsulatedOCSPValue", &der)).collect();
+        let revocation = optional("xades:CRLValues", &crls) + &optional("xades:OCSPValues", &responses);
         [optional("xades:CertificateValues", &certificates), optional("xades:RevocationValues", &revocation)]
             .into_iter()
             .filter(|element| !element.is_empty())

@@ -41,6 +41,11 @@ fn add_layouts(cases: &mut Catalogue, info: &SignerInfo) {
 
     cases.add_cms(Warning("time-not-proven"), "attached", attached());
     cases.add_cms(Valid, "ber", ber());
+    cases.add_cms(
+        Valid,
+        "ber-attributes",
+        SignedData::new(DOCUMENT, SignerInfo { ber_attributes: true, ..info.clone() }),
+    );
     cases.add_cms(Valid, "no-attributes", bare());
     cases.add_cms(Valid, "empty", SignedData { content: Vec::new(), ..attached() });
     cases.add_cms(Valid, "two-signers", with(second));

@@ -146,7 +146,7 @@ fn paths(pki: &Pki) -> Rows<Signer> {
 }
 
 /// A signer under the first of `authorities`, who encloses them all with a CRL of each and of the issuing CA.
-fn under(pki: &Pki, authorities: &[Credential]) -> Signer {
+pub(super) fn under(pki: &Pki, authorities: &[Credential]) -> Signer {
     let credential = authorities[0].issue(Profile::modern("TEST SIGNER 1", Purpose::Signing), pki.signer_key(1));
     Signer {
         intermediates: authorities.iter().map(|authority| authority.certificate.clone()).collect(),
@@ -166,7 +166,8 @@ fn crls(pki: &Pki) -> Rows<Signer> {
         |this_update, reason| Crl { this_update, reason, ..revoking(signer.certificate.serial) }.sign(pki.issuer());
     let clean = |this_update| Crl { this_update, ..Crl::default() }.sign(pki.issuer());
     let carrying = |crls| Signer { crls, ..Signer::new(signer.clone()) };
-    let (compromised, on_hold, next_day) = (Some(1), Some(6), EARLIER + Duration::DAY);
+    let delta = |crl| Crl { is_delta: true, ..crl }.sign(pki.issuer());
+    let (compromised, on_hold, taken_back, next_day) = (Some(1), Some(6), Some(8), EARLIER + Duration::DAY);
     vec![
         (Valid, "others-revoked", listed(revoking(8), pki.issuer())),
         (Invalid("certificate-revoked"), "by-crl", listed(revoking(signer.certificate.serial), pki.issuer())),
@@ -176,6 +177,17 @@ fn crls(pki: &Pki) -> Rows<Signer> {
             Invalid("certificate-revoked"),
             "dropped-from-crl",
             carrying(vec![since(EARLIER, compromised), clean(next_day)]),
+        ),
+        (missing, "only-a-delta", carrying(vec![delta(Crl::default())])),
+        (
+            Invalid("certificate-revoked"),
+            "by-delta",
+            carrying(vec![clean(EARLIER), delta(revoking(signer.certificate.serial))]),
+        ),
+        (
+            Valid,
+            "delta-takes-back",
+            carrying(vec![clean(next_day), delta(Crl { reason: taken_back, ..revoking(signer.certificate.serial) })]),
         ),
         (missing, "no-evidence", Signer::new(signer.clone())),
         (missing, "crl-lapsed", listed(lapsed, pki.issuer())),

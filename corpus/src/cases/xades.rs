@@ -6,7 +6,7 @@ use time::macros::utc_datetime;
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid, Warning};
 use super::asic_e::document;
 use super::edit::{flip_last_bit, remove, remove_last, repeat, replace, set_content, spoil};
-use super::signers::usual;
+use super::signers::{under, usual};
 use super::{Case, Catalogue};
 use crate::asic::{Extended, Ocsp, Xades};
 use crate::cms::Stamp;
@@ -30,6 +30,7 @@ impl Catalogue<'_> {
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_levels(cases);
+    add_layouts(cases);
     add_signed_faults(cases);
     add_changes(cases);
     add_responses(cases);
@@ -76,6 +77,38 @@ fn add_levels(cases: &mut Catalogue) {
         ),
     ] {
         cases.add_xades(expect, label, xades);
+    }
+}
+
+/// What the standard allows, and Estonian software does not write.
+fn add_layouts(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let sound = || Xades::long_term(pki, signer(pki));
+    cases.add_xades(
+        Valid,
+        "lta-default-transform",
+        Xades { omits_transform: true, ..Xades::archival(pki, signer(pki)) },
+    );
+
+    let countersigned =
+        |by| Xades { countersignature: Some(Box::new(Xades::long_term(pki, Signer::new(by)))), ..sound() };
+    let impostor = Credential { key: pki.spare_key(0), ..pki.modern_signer(1) };
+    cases.add_xades(Valid, "countersigned", countersigned(pki.modern_signer(1)));
+    cases.add_xades(Invalid("signature-value-mismatch"), "countersigned", countersigned(impostor));
+
+    let listed = Extended::new(document()).signature(Xades { has_manifest: true, ..sound() }).zip();
+    cases.add_asic_e(Valid, "ds-manifest", listed.clone());
+    cases.add_asic_e(Invalid("data-digest-mismatch"), "ds-manifest", listed.edit("document.txt", str::to_uppercase));
+
+    // A responder answers about a CA from a cache, so its response is older than the signature.
+    let ca = pki.issuer().issue(Profile::modern("TEST INTERMEDIATE CA", Purpose::Authority), pki.spare_key(0));
+    let below = Signer { crls: Vec::new(), ..under(pki, &[ca]) };
+    for (expect, label, lasts) in
+        [(Valid, "ca-cached", Duration::HOUR), (Indeterminate("revocation-missing"), "ca-lapsed", -Duration::HOUR)]
+    {
+        let cached =
+            Ocsp { time: SIGNING_TIME - Duration::DAY, next_update: Some(SIGNING_TIME + lasts), ..Ocsp::new(pki) };
+        cases.add_xades(expect, label, Xades { ocsp_of_ca: Some(cached), ..Xades::long_term(pki, below.clone()) });
     }
 }
 

@@ -75,6 +75,9 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     change(Valid, "comment-changed", Form::Enveloped, |xml| replace(xml, "<!-- unsigned -->", "<!-- other -->"));
     change(altered, "instruction-added", Form::Enveloped, |xml| replace(xml, "<record", "<?style other?><record"));
     change(Invalid("duplicate-id"), "twin-after", Form::Part, |xml| replace(xml, "<remark>", "<remark Id=\"data\">"));
+    change(Invalid("duplicate-id"), "saml-twin", Form::Part, |xml| {
+        replace(xml, "<remark>", "<remark AssertionID=\"data\">")
+    });
     change(Invalid("duplicate-id"), "wrapped", Form::Part, |xml| {
         let signed = element(xml, "part");
         replace(xml, signed, &format!("<kept>{signed}</kept>{}", replace(signed, "12.50", "92.50")))

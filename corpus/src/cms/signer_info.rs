@@ -17,6 +17,8 @@ pub struct SignerInfo {
     pub signer: Signer,
     /// The claimed time. Without one there are no signed attributes at all, and the content itself is signed.
     pub time: Option<UtcDateTime>,
+    /// Whether the signed attributes are stored with an indefinite length. They are signed in DER all the same.
+    pub ber_attributes: bool,
     /// Whether the signer is named by key identifier, and not by issuer and serial number.
     pub by_key_id: bool,
     /// Whether the signer's certificate is enclosed.
@@ -38,6 +40,7 @@ impl SignerInfo {
             signed_certificate: signer.certificate().clone(),
             signer,
             time: Some(SIGNING_TIME),
+            ber_attributes: false,
             by_key_id: false,
             carries_certificate: true,
             signed_content_type: None,
@@ -69,11 +72,13 @@ impl SignerInfo {
                 .into_iter()
                 .filter_map(|(kind, stamp, covered)| Some(attribute(kind, &stamp.as_ref()?.over(covered)))),
         );
+        const IMPLICIT_0: u8 = 0xa0;
+        let store = if self.ber_attributes { der::indefinite } else { der::value };
         der::sequence(&[
             &der::unsigned(&[version]),
             &name,
             &der::algorithm(self.signer.digest.oid()),
-            &attributes.map(|attributes| der::constructed(0, &attributes)).unwrap_or_default(),
+            &attributes.map(|attributes| store(IMPLICIT_0, &attributes)).unwrap_or_default(),
             &self.signer.algorithm(),
             &der::octet_string(&value),
             &if unsigned.is_empty() { unsigned } else { der::constructed(1, &unsigned) },

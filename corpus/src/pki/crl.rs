@@ -8,6 +8,7 @@ use super::{Credential, der};
 use crate::{Digest, SIGNING_TIME};
 
 const CRL_NUMBER: &[u32] = &[2, 5, 29, 20];
+const DELTA_INDICATOR: &[u32] = &[2, 5, 29, 27];
 const REASON_CODE: &[u32] = &[2, 5, 29, 21];
 
 /// What a CRL is to say. The default revokes nothing, and holds from just after [`SIGNING_TIME`] to the end of 2029.
@@ -21,6 +22,8 @@ pub struct Crl {
     pub revoked: Vec<(u128, UtcDateTime)>,
     /// The reason code of every entry, if they have one.
     pub reason: Option<u8>,
+    /// Whether it lists only the changes since an earlier one.
+    pub is_delta: bool,
 }
 
 impl Default for Crl {
@@ -30,6 +33,7 @@ impl Default for Crl {
             next_update: utc_datetime!(2029-12-31 0:00),
             revoked: Vec::new(),
             reason: None,
+            is_delta: false,
         }
     }
 }
@@ -47,6 +51,8 @@ impl Crl {
         let entries: Vec<_> = self.revoked.iter().flat_map(entry).collect();
         let number =
             der::extension(CRL_NUMBER, false, &der::unsigned(&self.this_update.unix_timestamp().to_be_bytes()));
+        let delta =
+            if self.is_delta { der::extension(DELTA_INDICATOR, true, &der::unsigned(&[1])) } else { Vec::new() };
         let algorithm = issuer.key.signature_algorithm(Digest::Sha256);
         let signed = der::sequence(&[
             &der::unsigned(&[VERSION_2]),
@@ -55,7 +61,7 @@ impl Crl {
             &der::validity_time(self.this_update),
             &der::validity_time(self.next_update),
             &if entries.is_empty() { entries } else { der::sequence(&[&entries]) },
-            &der::constructed(0, &der::sequence(&[&authority_key_id(&issuer.certificate.key_hash), &number])),
+            &der::constructed(0, &der::sequence(&[&authority_key_id(&issuer.certificate.key_hash), &number, &delta])),
         ]);
         der::sequence(&[&signed, &algorithm, &der::bit_string(0, &issuer.key.sign(&signed, Digest::Sha256))])
     }

@@ -43,11 +43,11 @@ pub(super) fn sign(order: &Order<'_>) -> Result<(SignatureObject, Option<Documen
     let mut draft = Draft { id: random_id(), key, hash: hashes[0], references, objects };
     add_properties(&mut draft, order)?;
 
+    if roles.holder.is_some() {
+        check_harmless(&gap, order)?;
+    }
     let signed = draft.sign(&gap, order.call.now)?;
     order.call.log_signature("xml", &key.name, &signed.value);
-    if roles.holder.is_some() && count_broken(&signed.xml, order) > count_broken(&gap.fill(""), order) {
-        return Err(Outcome::bad_request("a signature in this place would break one that the document has"));
-    }
     let xml = order.stamps.iter().try_fold(signed.xml, |xml, stamping| stamping.add_to_xml(&xml, signed.number))?;
     Ok(match roles.holder {
         None => (SignatureObject::holding(xml, "application/xml"), None),
@@ -59,9 +59,18 @@ pub(super) fn sign(order: &Order<'_>) -> Result<(SignatureObject, Option<Documen
     })
 }
 
-fn count_broken(xml: &str, order: &Order<'_>) -> usize {
-    let report = order.call.verifier.verify_bytes(xml.as_bytes());
-    report.signatures.iter().filter(|signature| signature.integrity == Integrity::Broken).count()
+/// Refuses a place that an earlier signature covers, before the key is used.
+fn check_harmless(gap: &Gap, order: &Order<'_>) -> Result<()> {
+    let unbroken = |filling: &str| {
+        let report = order.call.verifier.verify_bytes(gap.fill(filling).as_bytes());
+        report.signatures.iter().filter(|signature| signature.integrity != Integrity::Broken).count()
+    };
+    // The empty signature that stands in for the new one counts as unbroken too.
+    let before = unbroken("");
+    if before > 0 && unbroken(&format!("<Signature xmlns=\"{DSIG}\"/>")) <= before {
+        return Err(Outcome::bad_request("a signature in this place would break one that the document has"));
+    }
+    Ok(())
 }
 
 fn place(placement: &SignaturePlacement, xml: &[u8]) -> Result<Gap> {

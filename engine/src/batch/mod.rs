@@ -5,6 +5,7 @@ mod extract;
 mod job;
 mod pipe;
 mod selection;
+mod shelf;
 mod siblings;
 mod walk;
 mod window;

@@ -5,10 +5,11 @@
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 
+use super::shelf::Shelf;
 use crate::crypto::{DigestAlgorithm, uninterrupted};
 use crate::formats::{Measured, Neighbours, has_container_ending};
 use crate::input::bundle::{Body, Kind, Unbundler};
@@ -22,6 +23,7 @@ pub(super) struct Bundle {
     blob: Blob<'static>,
     /// By digest, and by whether the members are named as containers, which are seldom asked for.
     indexes: Mutex<HashMap<(DigestAlgorithm, bool), Index>>,
+    shelf: OnceLock<Shelf>,
 }
 
 #[derive(Default)]
@@ -33,7 +35,7 @@ struct Index {
 
 impl Bundle {
     pub(super) fn new(kind: Kind, blob: Blob<'static>) -> Arc<Bundle> {
-        Arc::new(Bundle { kind, blob, indexes: Mutex::default() })
+        Arc::new(Bundle { kind, blob, indexes: Mutex::default(), shelf: OnceLock::new() })
     }
 
     fn measure(&self, name: &[u8], algorithm: DigestAlgorithm, limits: &Limits) -> Option<Result<Measured, Finding>> {
@@ -114,24 +116,27 @@ struct Limited<'s> {
     limits: &'s Limits,
 }
 
-impl Neighbours for Limited<'_> {
-    fn open(&self, _: &str) -> io::Result<Option<Blob<'static>>> {
-        match self.siblings {
-            Siblings::None => Ok(None),
-            _ => Err(io::Error::other("a file that a signature transforms is not looked for in a bundle")),
-        }
-    }
-
-    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
+impl Limited<'_> {
+    /// The bundle to look in, and the whole name there.
+    fn locate(&self, name: &str) -> io::Result<Option<(&Bundle, Vec<u8>)>> {
         match self.siblings {
             Siblings::None => Ok(None),
             Siblings::OutOfReach => {
                 Err(io::Error::other("a bundle that comes from a stream cannot be searched for it"))
             }
-            Siblings::In(bundle, folder) => {
-                let name = [folder, name.as_bytes()].concat();
-                Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.limits)).transpose()?)
-            }
+            Siblings::In(bundle, folder) => Ok(Some((bundle, [folder, name.as_bytes()].concat()))),
         }
+    }
+}
+
+impl Neighbours for Limited<'_> {
+    fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
+        let Some((bundle, name)) = self.locate(name)? else { return Ok(None) };
+        bundle.shelf.get_or_init(|| Shelf::fill(bundle.kind, &bundle.blob, self.limits)).open(&name, self.limits)
+    }
+
+    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
+        let Some((bundle, name)) = self.locate(name)? else { return Ok(None) };
+        Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.limits)).transpose()?)
     }
 }

@@ -147,7 +147,7 @@ impl<'a> Externals<'a> {
         self.context.policy.detached.named.iter().any(|(known, _)| known == name)
     }
 
-    /// The first file that goes by `name`, for a reference that transforms it. A bundle cannot be entered for that.
+    /// The first file that goes by `name`, for a reference that transforms it.
     pub(super) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
         self.opened += 1;
         self.context.policy.limits.check(Limit::Overlap, self.opened)?;
