@@ -60,9 +60,12 @@ impl Config {
     pub fn load(path: &Path) -> anyhow::Result<Config> {
         let text = std::fs::read_to_string(path)?;
         let file: File = toml::from_str(&text).map_err(|error| {
-            // The error's own text quotes the line, which may hold a secret.
+            // The error's own text quotes the line, and its message the value, which may be a secret.
             let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
-            anyhow::anyhow!("line {line}: {}", error.message())
+            match error.message().rsplit_once(", expected ").filter(|(fault, _)| fault.starts_with("invalid ")) {
+                Some((_, expected)) => anyhow::anyhow!("line {line}: expected {expected}"),
+                None => anyhow::anyhow!("line {line}: {}", error.message()),
+            }
         })?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let authority = file.timestamps.map(|config| Authority::load(&config, folder).map(Arc::new)).transpose();

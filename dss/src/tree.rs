@@ -12,7 +12,8 @@ pub fn parse(xml: &[u8]) -> Result<Document<'_>, String> {
     const MOST_NODES: u32 = 1_000_000;
     sigsweep_engine::service::check_xml(xml).map_err(|finding| finding.message.to_string())?;
     let text = str::from_utf8(xml).map_err(|_| "it is not in UTF-8")?;
-    let declaration = text.trim_start_matches('\u{feff}').strip_prefix("<?xml").and_then(|it| it.split('>').next());
+    let declaration = text.trim_start_matches('\u{feff}').strip_prefix("<?xml").filter(|it| !it.starts_with('-'));
+    let declaration = declaration.and_then(|it| it.split('>').next());
     if declaration.is_some_and(|it| it.contains("encoding") && !it.to_ascii_uppercase().contains("UTF-8")) {
         return Err("it is not declared as UTF-8".to_owned());
     }

@@ -3,7 +3,7 @@
 use crate::formats::{Context, Supply};
 pub use crate::formats::{Data, Input, ManifestResult, Request, canonical_element, reference_digests};
 use crate::input::{Blob, Content};
-use crate::limits::Limits;
+use crate::limits::{Budget, Limits};
 use crate::report::{Finding, Report};
 use crate::verifier::Verifier;
 use crate::xml::{Event, Reader};
@@ -38,6 +38,13 @@ pub fn verify(verifier: &Verifier, container: &[u8], request: &Request<'_>) -> A
 pub fn check_xml(xml: &[u8]) -> Result<(), Finding> {
     let (xml, limits) = (Blob::borrowed(xml), Limits::default());
     let mut reader = Reader::new(xml.cursor(), &limits)?;
-    while !matches!(reader.next()?, Event::Eof) {}
-    Ok(())
+    let mut budget = Budget::new(&limits);
+    loop {
+        match reader.next()? {
+            // A tree lists all the namespaces in force anew for each element that declares one.
+            Event::Start(element) => budget.spend(size_of::<usize>() * element.namespaces_if_declaring())?,
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::time::Duration;
 
 use serde_json::{Value, json};
+use sigsweep_corpus::pki::{Curve, Profile, Purpose};
 
 use super::client::*;
 use crate::support::*;
@@ -82,7 +83,7 @@ fn what_is_no_request_gets_a_status_or_a_fault() {
         400,
         "UTF-8",
     );
-    assert_reply(post(SOAP, &envelope("<a s:mustUnderstand='true'/>", &xml)), 500, "env:MustUnderstand");
+    assert_reply(post(SOAP, &envelope("<a s:mustUnderstand=' true'/>", &xml)), 500, "env:MustUnderstand");
     assert_reply(finish(server.begin("POST /verify HTTP/1.0\r\nContent-Type: application/json", "")), 411, "Length");
     assert_reply(finish(server.begin(&head("/verify", JSON, 1 << 30), "")), 413, "65536 bytes");
 }
@@ -95,6 +96,17 @@ fn poll(server: &Server, caller: &str, id: &Value) -> Value {
         }
         std::thread::sleep(Duration::from_millis(5));
     }
+}
+
+#[test]
+fn a_request_that_would_swell_in_memory_is_refused() {
+    let server = Server::open("");
+    let post = |content_type, body: &str| server.post("/verify", "", content_type, body);
+    assert_reply(post(JSON, &json!({"optInp": {"addKeyInfo": vec![json!({}); 30_000]}}).to_string()), 413, "parts");
+    assert_reply(post("application/xml", &xml_request(&"<AdditionalKeyInfo/>".repeat(60_000))), 413, "parts");
+    let declarations: String = (0..1000).map(|number| format!(" xmlns:a{number}='u'")).collect();
+    let flood = format!("<a{declarations}>{}</a>", "<a xmlns:z='u'/>".repeat(10_000));
+    assert_reply(post("application/xml", &xml_request(&flood)), 400, "buffered-bytes");
 }
 
 #[test]
@@ -189,4 +201,24 @@ fn an_unsafe_configuration_does_not_start() {
     }
     // It is refused before anything is bound.
     scratch.run("serve --listen 0.0.0.0:0 --config dss.toml").exits(2).says("--allow-insecure");
+    let cipher = PKI.issuer().issue(Profile::modern("TEST", Purpose::Encryption), PKI.ecdsa_key(Curve::P256, 10));
+    scratch
+        .write("first.pem", cipher.certificate.to_pem())
+        .run("serve --listen 127.0.0.1:0 --config dss.toml")
+        .exits(2)
+        .says("key usage");
+}
+
+#[test]
+fn a_mistake_in_the_configuration_gives_no_secret_away() {
+    let scratch = configured();
+    for (config, cause) in [
+        ("[callers]\nclerk = 'SECRET, expected nothing'", "line 2: expected"),
+        ("[keys.a]\ncertificate = 'first.pem'\nprivate_key = '-----BEGIN SECRET'", "must be the path"),
+        ("[timestamps]\nurl = 'http://user:SECRET@127.0.0.1/'", "a password"),
+        ("[timestamps]\nurl = 'http://127.0.0.1:99999/SECRET'", "port"),
+    ] {
+        let run = scratch.write("bad.toml", config).run("serve --listen 127.0.0.1:0 --config bad.toml");
+        assert!(!run.exits(2).says(cause).stderr.contains("SECRET"));
+    }
 }

@@ -173,6 +173,9 @@ fn a_caller_signs_only_with_its_own_keys() {
         assert_eq!(signer(sign("clerk", json!({"keySel": [selector]}))), "TEST second");
         expect("ResponderError KeyLookupFailed", sign("seal", json!({"keySel": [selector]})));
     }
+    for selector in [json!({}), json!({"sub": subject.replace("TEST second", "TESTsecond")})] {
+        expect("ResponderError KeyLookupFailed", sign("clerk", json!({"keySel": [selector]})));
+    }
     let algorithm = |name| json!({"sigAlgo": format!("http://www.w3.org/2001/04/xmldsig-more#{name}")});
     assert_eq!(signer(sign("clerk", algorithm("ecdsa-sha384"))), "TEST second");
     expect("RequesterError NotSupported", sign("clerk", algorithm("ecdsa-sha1")));

@@ -1,6 +1,7 @@
 //! Signing keys with their certificates, from PEM files or a PKCS#11 token.
 
 mod hash;
+mod name;
 mod token;
 
 use std::path::{Path, PathBuf};
@@ -12,10 +13,11 @@ use serde::Deserialize;
 use sigsweep_engine::Timestamp;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use x509_parser::extensions::ParsedExtension;
+use x509_parser::extensions::{ExtendedKeyUsage, ParsedExtension};
 use x509_parser::prelude::{FromDer, X509Certificate};
 
 pub use self::hash::Hash;
+use self::name::Name;
 use self::token::{TokenConfig, TokenKey};
 use crate::der;
 use crate::message::KeySelector;
@@ -50,7 +52,7 @@ pub struct Key {
     pub issuer_and_serial: Vec<u8>,
     pub public_key: Vec<u8>,
     pub is_for_timestamps: bool,
-    subject: Vec<String>,
+    subject: Name,
     key_identifier: Option<Vec<u8>>,
     validity: std::ops::RangeInclusive<i64>,
     kind: Kind,
@@ -65,6 +67,8 @@ pub fn read_certificates(path: &Path) -> anyhow::Result<Vec<CertificateDer<'stat
 }
 
 pub fn read_private_key(path: &Path) -> anyhow::Result<PrivateKeyDer<'static>> {
+    // The message must not repeat a key that was put in the place of its path.
+    ensure!(!path.to_string_lossy().contains("-----BEGIN"), "private_key must be the path of a file");
     PrivateKeyDer::from_pem_file(path)
         .with_context(|| format!("cannot read an unencrypted key from {}", path.display()))
 }
@@ -83,6 +87,7 @@ impl Key {
             133 => (Kind::Ecdsa(Hash::Sha512), &lc::ECDSA_P521_SHA512_FIXED),
             _ => bail!("expected a key for RSA, or for ECDSA on P-256, P-384 or P-521"),
         };
+        check_usage(&certificate)?;
         let key = Key {
             name: name.to_owned(),
             issuer_and_serial: der::sequence(&[
@@ -91,7 +96,7 @@ impl Key {
             ]),
             public_key: public_key.subject_public_key.data.to_vec(),
             is_for_timestamps: certificate.extended_key_usage()?.is_some_and(|usage| usage.value.time_stamping),
-            subject: name_parts(&certificate.subject().to_string()),
+            subject: Name::of(certificate.subject()),
             key_identifier: certificate.extensions().iter().find_map(|extension| match extension.parsed_extension() {
                 ParsedExtension::SubjectKeyIdentifier(identifier) => Some(identifier.0.to_vec()),
                 _ => None,
@@ -149,9 +154,13 @@ impl Key {
         let has_digest = |hash: Hash, uri: &Option<String>, value: &[u8]| {
             uri.as_deref() == Some(hash.uri()) && hash.of(own) == value
         };
-        name.iter().all(|name| *name == self.name)
+        let is_empty = [subject, name].iter().all(|text| text.is_none())
+            && [key_identifier, certificate].iter().all(|bytes| bytes.is_none())
+            && digest.is_none();
+        !is_empty
+            && name.iter().all(|name| *name == self.name)
             && certificate.iter().all(|certificate| certificate.0 == own)
-            && subject.iter().all(|subject| name_parts(subject) == self.subject)
+            && subject.iter().all(|subject| Name::parse(subject).as_ref() == Some(&self.subject))
             && key_identifier.iter().all(|id| Some(&id.0) == self.key_identifier.as_ref())
             && digest.iter().all(|digest| {
                 let value = digest.value.as_ref().map_or(&[][..], |value| &value.0);
@@ -160,11 +169,19 @@ impl Key {
     }
 }
 
-/// Tools print a name's parts in either order, and with or without spaces.
-fn name_parts(name: &str) -> Vec<String> {
-    let mut parts: Vec<_> = name.split(',').map(|part| part.replace(' ', "").to_lowercase()).collect();
-    parts.sort_unstable();
-    parts
+/// Verifiers would refuse whatever such a key signed.
+fn check_usage(certificate: &X509Certificate<'_>) -> anyhow::Result<()> {
+    let may_sign = certificate.key_usage()?.is_none_or(|it| it.value.digital_signature() || it.value.non_repudiation());
+    ensure!(may_sign, "the certificate's key usage has neither digitalSignature nor nonRepudiation");
+    if let Some(usage) = certificate.extended_key_usage()?.filter(|usage| usage.value.time_stamping) {
+        let ExtendedKeyUsage {
+            any, server_auth, client_auth, code_signing, email_protection, ocsp_signing, other, ..
+        } = usage.value;
+        let has_more = [any, server_auth, client_auth, code_signing, email_protection, ocsp_signing].contains(&&true);
+        let rule = "RFC 3161 wants the timeStamping purpose to be the certificate's only one, and critical";
+        ensure!(usage.critical && !has_more && other.is_empty(), rule);
+    }
+    Ok(())
 }
 
 impl Secret {

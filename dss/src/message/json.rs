@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::component::Fault;
-use super::{Form, Operation, Received, Reply, Request, Response, misdirected, sort_fault};
+use super::{Form, Operation, Received, Reply, Request, Response, count_parts, misdirected, sort_fault};
 
 const REQUESTS: [&str; 3] = ["verifyReq", "signReq", "pendingReq"];
 const RESPONSES: [&str; 3] = ["verifyResp", "signResp", "genericResp"];
@@ -26,6 +26,8 @@ pub fn read(body: &[u8], operation: Operation) -> Result<Received, Reply> {
     if !body.trim_ascii_start().starts_with(b"{") {
         return Err(malformed("expected an object".to_owned()));
     }
+    // Base64 has none of these, and other strings few.
+    let parts = count_parts(body.iter().filter(|byte| matches!(byte, b'{' | b'[' | b',')).count())?;
     let outline: Outline = serde_json::from_slice(body).map_err(|error| malformed(error.to_string()))?;
     let is_wrapped = outline.wrapped.is_some();
     let request = match operation {
@@ -34,7 +36,7 @@ pub fn read(body: &[u8], operation: Operation) -> Result<Received, Reply> {
         Operation::Pending => parse(body, operation, is_wrapped).map(Request::Pending),
     };
     let id = outline.wrapped.map_or(outline.id, |wrapped| wrapped.id);
-    Ok(Received { form: Form::Json { is_wrapped }, id, request: sort_fault(request).map_err(malformed)? })
+    Ok(Received { form: Form::Json { is_wrapped }, id, parts, request: sort_fault(request).map_err(malformed)? })
 }
 
 fn parse<T: DeserializeOwned>(body: &[u8], operation: Operation, is_wrapped: bool) -> Result<T, Fault> {

@@ -63,6 +63,8 @@ pub enum Form {
 pub struct Received {
     pub form: Form,
     pub id: Option<String>,
+    /// About how many elements or values it has.
+    pub parts: usize,
     pub request: outcome::Result<Request>,
 }
 
@@ -93,6 +95,15 @@ pub fn write(response: &Response, operation: Operation, form: Form) -> Reply {
         Form::Json { is_wrapped } => json::write(response, operation, is_wrapped),
         Form::Xml { is_enveloped } => xml::write(response, operation, is_enveloped),
     }
+}
+
+/// A part takes a few bytes to send and hundreds to hold.
+pub const BYTES_OF_A_PART: usize = 512;
+
+/// Enough for the 1,000 documents that a request may have.
+fn count_parts(parts: usize) -> Result<usize, Reply> {
+    const MOST: usize = 50_000;
+    (parts <= MOST).then_some(parts).ok_or_else(|| Reply::text(413, &format!("a request may have {MOST} parts")))
 }
 
 /// A part that is not handled gets a DSS result. The outer error is the message of any other fault.

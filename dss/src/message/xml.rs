@@ -3,7 +3,7 @@
 use roxmltree::Node;
 
 use super::component::{Place, Source, Value, Written};
-use super::{Form, Operation, Received, Reply, Request, Response, misdirected, sort_fault};
+use super::{Form, Operation, Received, Reply, Request, Response, count_parts, misdirected, sort_fault};
 use crate::tree::{self, escape};
 
 const SOAP: &str = "http://www.w3.org/2003/05/soap-envelope";
@@ -21,6 +21,7 @@ pub fn read(body: &[u8], is_soap: bool, operation: Operation) -> Result<Received
     if element.tag_name().namespace() != Some(Place::Core.namespace().1) {
         return Err(malformed(is_enveloped, "the request is not in the namespace of DSS 2.0".to_owned()));
     }
+    let parts = count_parts(element.descendants().filter(Node::is_element).count())?;
     let source = Source::Element(element);
     let request = match (operation, element.tag_name().name()) {
         (Operation::Verify, "VerifyRequest") => Value::read(source).map(Request::Verify),
@@ -29,7 +30,12 @@ pub fn read(body: &[u8], is_soap: bool, operation: Operation) -> Result<Received
         _ => Err(misdirected(operation)),
     };
     let request = sort_fault(request).map_err(|why| malformed(is_enveloped, why))?;
-    Ok(Received { form: Form::Xml { is_enveloped }, id: element.attribute("RequestID").map(String::from), request })
+    Ok(Received {
+        form: Form::Xml { is_enveloped },
+        id: element.attribute("RequestID").map(String::from),
+        parts,
+        request,
+    })
 }
 
 fn open_envelope<'a>(envelope: Node<'a, 'a>) -> Result<Node<'a, 'a>, Reply> {
@@ -40,7 +46,7 @@ fn open_envelope<'a>(envelope: Node<'a, 'a>) -> Result<Node<'a, 'a>, Reply> {
     let header = parts.next_if(|part| part.has_tag_name((SOAP, "Header")));
     let is_mandatory = |block: Node<'_, '_>| {
         let role = block.attribute((SOAP, "role")).map(|role| role.strip_prefix(SOAP));
-        matches!(block.attribute((SOAP, "mustUnderstand")), Some("true" | "1"))
+        matches!(block.attribute((SOAP, "mustUnderstand")).map(str::trim), Some("true" | "1"))
             && matches!(role, None | Some(Some("/role/next" | "/role/ultimateReceiver")))
     };
     if header.is_some_and(|header| header.children().any(is_mandatory)) {

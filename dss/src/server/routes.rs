@@ -126,7 +126,8 @@ impl Shared {
     }
 
     fn respond(self: Arc<Self>, received: Received, asked: Operation, caller: Arc<Caller>, length: usize) -> Reply {
-        let Received { form, id, request } = received;
+        let Received { form, id, parts, request } = received;
+        let length = length + parts * message::BYTES_OF_A_PART;
         let (operation, mut response) = match request.and_then(|it| service::admit(&it, &caller).map(|()| it)) {
             Err(refusal) => (asked, refusal.into()),
             Ok(message::Request::Pending(_)) => self.pending.poll(id.as_deref().unwrap_or_default(), &caller),

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use time::{Date, Month, UtcDateTime};
+
+use super::Quoted;
 
 /// An instant between the years 0 and 9999, to the second. It is shown as `2009-02-11T16:23:43Z`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,7 +112,9 @@ impl Serialize for Timestamp {
 
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Timestamp, D::Error> {
-        super::from_text(deserializer, Timestamp::parse)
+        let text = String::deserialize(deserializer)?;
+        let wrong = || de::Error::custom(format_args!("expected a time with its zone, found {}", Quoted(&text)));
+        Timestamp::parse(&text.to_ascii_uppercase()).ok_or_else(wrong)
     }
 }
 

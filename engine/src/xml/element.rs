@@ -88,6 +88,11 @@ impl<'e> Element<'e> {
         self.scope.declarations().any(|(prefix, _)| prefix.is_empty())
     }
 
+    /// How many namespaces are in force at it, or 0 if it declares none.
+    pub(crate) fn namespaces_if_declaring(self) -> usize {
+        if self.scope.declarations().len() > 0 { self.scope.binding_count() } else { 0 }
+    }
+
     /// Whether it declares a namespace or uses a prefix.
     #[inline]
     pub(super) fn may_show_namespaces(self) -> bool {

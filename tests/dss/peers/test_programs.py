@@ -124,16 +124,18 @@ def test_tokens_from_a_service_are_checked(pki, scheme):
     class Service(http.server.BaseHTTPRequestHandler):
         def do_POST(self):
             pki.write("query.tsq", self.rfile.read(int(self.headers["Content-Length"])))
-            # From the second on, it plays the first reply again.
             replies.append(pki.run("openssl ts -reply -config tsa.conf -queryfile query.tsq"))
+            # It plays the first reply again, and in the end gives a good token under the status of a rejection.
+            granted, rejection = bytes.fromhex("3003020100"), bytes.fromhex("3003020102")
+            reply = replies[0] if len(replies) < 4 else replies[-1].replace(granted, rejection, 1)
             self.send_response(200)
-            self.send_header("Content-Length", str(len(replies[0])))
+            self.send_header("Content-Length", str(len(reply)))
             self.end_headers()
-            self.wfile.write(replies[0])
+            self.wfile.write(reply)
 
     pki.write("tsa.conf", TSA_CONFIG)
     with http.server.HTTPServer(("127.0.0.1", 0), Service) as service:
-        config = f"{CALLER}timestamps = true\n[timestamps]\nurl = '{scheme}://127.0.0.1:{service.server_port}/'\n"
+        config = f"{CALLER}timestamps = true\n[timestamps]\nurl = '{scheme}://127.0.0.1:{service.server_port}?a=1'\n"
         if scheme == "https":
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(pki.path / "server.pem", pki.path / "server.key")
@@ -141,7 +143,7 @@ def test_tokens_from_a_service_are_checked(pki, scheme):
         threading.Thread(target=service.serve_forever, args=(0.02,), daemon=True).start()
         with pki.serve(config) as client:
             assert client.verify(client.sign(ORDER, sigType=RFC_3161), ORDER) == GOOD
-            for data in [ORDER, altered(ORDER)]:
+            for data in [ORDER, altered(ORDER), ORDER]:
                 request = {"inDocs": {"doc": [{"b64Data": {"val": encode(data)}}]}, "optInp": {"sigType": RFC_3161}}
                 assert codes(client.call("/sign", request)) == "ResponderError GeneralError"
         service.shutdown()
