@@ -98,7 +98,7 @@ pub struct VerifierOptions {
     #[arg(long)]
     pub allow_hashcode: bool,
 
-    /// Where signed data outside its container is: a file, a folder to look in, or the file for NAME (repeatable)
+    /// Where signed data outside its container is, or a csig request: a file, a folder to look in, or the file for NAME (repeatable)
     #[arg(long, value_name = "[NAME=]PATH")]
     pub detached: Vec<OsString>,
 

@@ -52,7 +52,7 @@ limits! {
     // A long-term signature has about a dozen.
     Carried "carried" 256, "Certificates, CRLs and OCSP responses, or unsigned properties, in one signature.";
     // A real list has a few dozen, and lists are compared item by item.
-    ListItems "list-items" 1024, "Attributes, values or other items in one list of a csig message.";
+    ListItems "list-items" 256, "Attributes, values or other items in one list of a csig message.";
     // Archives wrap a container once, and seldom wrap that again.
     Wrapping "wrapping" 4, "Containers within a container, or countersignatures on a countersignature.";
     // A certificate or an OCSP response takes under 4 KB.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::Read;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::crypto::collision;
 use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
@@ -159,6 +160,8 @@ impl VerifierBuilder {
     }
 
     /// Offers a file, or a folder to look in, for signed data that is kept outside its container.
+    ///
+    /// It may also be a csig request. The verifier lists those once, when it meets its first response.
     pub fn detached(mut self, path: impl Into<PathBuf>) -> Self {
         self.detached.unnamed.push(path.into());
         self
@@ -184,7 +187,15 @@ impl VerifierBuilder {
         } = self;
         let registry = Registry::new(trust, limits.clone(), cache_bytes);
         Verifier {
-            policy: Policy { registry, limits, allow_hashcode, allow_missing_revocation, at, detached },
+            policy: Policy {
+                registry,
+                limits,
+                allow_hashcode,
+                allow_missing_revocation,
+                at,
+                detached,
+                requests: OnceLock::new(),
+            },
             access,
             detect_collisions,
         }

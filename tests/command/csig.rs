@@ -81,6 +81,7 @@ fn a_request_that_is_kept_apart_is_found_by_its_name_or_its_id() {
         ("SignResponse.b64", "SignRequest.b64", String::new()),
         ("a.xml", &format!("{REQUEST_ID}.xml"), String::new()),
         (&format!("{REQUEST_ID}.xml"), &format!("sent/{REQUEST_ID}.xml"), "--detached sent".into()),
+        ("svar.xml", "sent/2020/begaran", "--detached sent".into()),
         ("a.xml", "b.xml", "--detached b.xml".into()),
         ("a.xml", "b.xml", format!("--detached {REQUEST_ID}=b.xml")),
     ] {
@@ -115,6 +116,19 @@ fn another_request_counts_only_if_it_was_named_for_the_response() {
         .verify(&format!("response.xml --detached {REQUEST_ID}=request.xml"))
         .exits(1)
         .prints("csig-request-id-mismatch");
+}
+
+#[test]
+fn the_embedded_request_must_be_the_one_that_was_kept() {
+    let (scratch, exchange) = (Scratch::new(), Exchange::new(&PKI));
+    let other = Exchange { sign_message: SignMessage::Plain("text", "Something else."), ..exchange.clone() };
+    scratch
+        .write("a.xml", exchange.response(&PKI))
+        .write("same/b", exchange.request())
+        .write("other/b", other.request());
+    scratch.verify("a.xml --detached same").exits(0);
+    scratch.verify("a.xml --detached other").exits(1).prints("csig-request-differs");
+    scratch.verify(&format!("a.xml --detached {REQUEST_ID}=other/b")).exits(1).prints("csig-request-differs");
 }
 
 #[test]

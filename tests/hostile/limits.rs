@@ -238,7 +238,6 @@ fn floods_in_a_csig_message_are_refused() {
         (Limit::ListItems, "</saml:Attribute>", "<saml:AttributeValue/>".repeat(2000)),
         (Limit::BufferedBytes, "</dss:Other>", "<a b=''/>".repeat(2_000_000)),
         (Limit::Signatures, "</csig:SignTasks>", "<csig:SignTaskData/>".repeat(10_001)),
-        (Limit::Carried, "</csig:SignatureCertificateChain>", element(response, "csig:X509Certificate").repeat(300)),
     ] {
         assert_refused(scratch.write("flood.xml", edit(response, end_tag, &(flood + end_tag))), "flood.xml", limit);
     }

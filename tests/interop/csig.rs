@@ -8,13 +8,14 @@ use super::openssl::{fresh_pki, tool};
 use crate::support::*;
 
 /// The cases in which a message's own signature is spoilt or absent, or is not by its party.
-const NOT_SIGNED_BY_PARTY: [&str; 8] = [
+const NOT_SIGNED_BY_PARTY: [&str; 9] = [
     "data-digest-mismatch",
     "signature-value-mismatch_csig-re",
     "unsigned",
     "csig-unsigned",
     "csig-sender-untrusted",
-    "requester-is-ca",
+    "-is-ca",
+    "rewritten-copy",
     "csig-same-sender",
     "unsupported-version_csig-1.0",
 ];
@@ -90,8 +91,8 @@ fn messages_that_xmlsec1_signs_verify_until_altered() {
     const TEMPLATE: &str = "<ds:Signature><ds:SignedInfo>\
         <ds:CanonicalizationMethod Algorithm='http://www.w3.org/2001/10/xml-exc-c14n#'/>\
         <ds:SignatureMethod Algorithm='http://www.w3.org/2001/04/xmldsig-more#METHOD-sha256'/><ds:Reference URI=''>\
-        <ds:Transforms><ds:Transform Algorithm='http://www.w3.org/2000/09/xmldsig#enveloped-signature'/></ds:Transforms>\
-        <ds:DigestMethod Algorithm='http://www.w3.org/2001/04/xmlenc#sha256'/><ds:DigestValue/></ds:Reference>\
+        <ds:Transforms><ds:Transform Algorithm='http://www.w3.org/2000/09/xmldsig#enveloped-signature'/>\
+        </ds:Transforms><ds:DigestMethod Algorithm='http://www.w3.org/2001/04/xmlenc#sha256'/><ds:DigestValue/></ds:Reference>\
         </ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>";
     let scratch = fresh_pki();
     let unsigned =

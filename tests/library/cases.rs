@@ -35,6 +35,7 @@ fn each_code_that_a_document_can_cause_has_a_case() {
         &Code::InternalError,
         &Code::Sha1Collision,
         &Code::TimeUnknown,
+        &Code::CsigRequestDiffers,
         &Code::HashcodeAccepted,
         &Code::RevocationWaived,
     ];

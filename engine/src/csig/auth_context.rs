@@ -44,7 +44,12 @@ impl AuthContext {
         Fields::of(root, |fields| {
             Ok(AuthContext {
                 info: fields.optional(Self::TYPE, "AuthContextInfo", read_info)?,
-                mappings: fields.optional(Self::TYPE, "IdAttributes", mappings)?.unwrap_or_default(),
+                mappings: fields
+                    .optional(Self::TYPE, "IdAttributes", mappings)?
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .collect(),
             })
         })
     }
@@ -63,12 +68,17 @@ fn read_info(node: &Node) -> Result<ContextInfo> {
 }
 
 impl AttributeMapping {
-    fn read(node: &Node) -> Result<AttributeMapping> {
+    /// `None` if it names no attribute, as one real service had it for a default value.
+    fn read(node: &Node) -> Result<Option<AttributeMapping>> {
         let lacks = |what: &str| fields::malformed(format!("AttributeMapping lacks its {what}"));
-        Ok(AttributeMapping {
+        let attribute = node.first(SAML, "Attribute").ok_or_else(|| lacks("Attribute"))?;
+        if attribute.attribute("Name").is_none() {
+            return Ok(None);
+        }
+        Ok(Some(AttributeMapping {
             name_type: NameType::read(node, "Type")?.ok_or_else(|| lacks("Type"))?,
             reference: fields::required_attribute(node, "Ref")?.to_owned(),
-            attribute: Attribute::read(node.first(SAML, "Attribute").ok_or_else(|| lacks("Attribute"))?)?,
-        })
+            attribute: Attribute::read(attribute)?,
+        }))
     }
 }

@@ -114,6 +114,12 @@ fn text(node: &Node) -> Result<&str> {
     })
 }
 
+/// A misspelt attribute would silently have its default.
+pub(super) fn only_attributes(node: &Node, known: &[&str]) -> Result<()> {
+    let unknown = node.attributes.iter().find(|[namespace, name, _]| namespace.is_empty() && !known.contains(&&**name));
+    unknown.map_or(Ok(()), |[_, name, _]| Err(malformed(format!("{} has no attribute {}", node.name, Quoted(name)))))
+}
+
 pub(super) fn string_attribute(node: &Node, name: &str) -> Option<String> {
     node.attribute(name).map(str::to_owned)
 }
@@ -181,11 +187,11 @@ enumeration! {
     Version {
         /// What applies where none is given.
         V1_1 = "1.1",
-        /// As 1.1.
+        /// As 1.1, but real services no longer embed the request.
         V1_2 = "1.2",
-        /// As 1.1.
+        /// As 1.2.
         V1_3 = "1.3",
-        /// Adds `AuthnProfile` and several assurance levels. A response need not embed its request.
+        /// Adds `AuthnProfile` and several assurance levels.
         V1_4 = "1.4",
         /// Makes the two times of `Conditions` optional.
         V1_5 = "1.5",
@@ -194,6 +200,7 @@ enumeration! {
 
 impl Version {
     pub(super) fn of(extension: &Node) -> Result<Version> {
+        only_attributes(extension, &["Version"])?;
         let version = Version::read(extension, "Version").map_err(|why| why.recoded(Code::UnsupportedVersion))?;
         Ok(version.unwrap_or(Version::V1_1))
     }

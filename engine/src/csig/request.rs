@@ -191,6 +191,7 @@ impl RequestExtension {
 
 impl CertificateProperties {
     fn read(node: &Node) -> Result<CertificateProperties> {
+        fields::only_attributes(node, &["CertType"])?;
         let attributes =
             |list: &Node| fields::list(list, NAMESPACE, "RequestedCertAttribute", RequestedAttribute::read);
         Fields::of(node, |fields| {
@@ -205,7 +206,19 @@ impl CertificateProperties {
 }
 
 impl RequestedAttribute {
+    /// Section 3.1.1.1: an object identifier or, for an alternative name other than OtherName, its tag.
+    pub fn well_formed_reference(&self) -> Option<&str> {
+        let reference = self.reference.as_deref()?;
+        let is_tag = self.name_type == NameType::Alternative && matches!(reference.as_bytes(), [b'1'..=b'8']);
+        let is_arc = |arc: &str| !arc.is_empty() && arc.bytes().all(|byte| byte.is_ascii_digit());
+        (is_tag || reference.contains('.') && reference.split('.').all(is_arc)).then_some(reference)
+    }
+
     fn read(node: &Node) -> Result<RequestedAttribute> {
+        fields::only_attributes(
+            node,
+            &["CertAttributeRef", "CertNameType", "FriendlyName", "DefaultValue", "Required"],
+        )?;
         Fields::of(node, |fields| {
             Ok(RequestedAttribute {
                 name_type: NameType::read(node, "CertNameType")?.unwrap_or(NameType::Subject),
@@ -222,6 +235,7 @@ impl RequestedAttribute {
 
 impl PreferredAttribute {
     fn read(node: &Node) -> Result<PreferredAttribute> {
+        fields::only_attributes(node, &["Order"])?;
         let order = node.attribute("Order").unwrap_or("0");
         let not_a_number = |_| fields::malformed(format!("expected a number in Order, found {}", Quoted(order)));
         Ok(PreferredAttribute { name: fields::string(node)?, order: order.trim_ascii().parse().map_err(not_a_number)? })
@@ -230,9 +244,11 @@ impl PreferredAttribute {
 
 impl SignMessage {
     fn read(node: &Node) -> Result<SignMessage> {
+        fields::only_attributes(node, &["MustShow", "DisplayEntity", "MimeType"])?;
+        let encrypted = |node: &Node| Ok((!node.children.is_empty()).then(|| MessageContent::Encrypted(node.clone())));
         let content = Fields::of(node, |fields| match fields.optional(NAMESPACE, "Message", fields::binary)? {
             Some(bytes) => Ok(Some(MessageContent::Plain(bytes))),
-            None => fields.optional(NAMESPACE, "EncryptedMessage", |node| Ok(MessageContent::Encrypted(node.clone()))),
+            None => fields.optional(NAMESPACE, "EncryptedMessage", encrypted).map(Option::flatten),
         })?;
         let empty = || Finding::new(Code::CsigSignMessageEmpty, "SignMessage has no Message or EncryptedMessage");
         Ok(SignMessage {

@@ -66,6 +66,9 @@ impl Attribute {
                 Err(fields::malformed(format!("expected Attribute in {}, found {}", node.name, Quoted(other))))
             }
         };
+        if node.children.is_empty() || !node.text.is_empty() {
+            return Err(fields::malformed(format!("{} must hold attributes, and nothing else", node.name)));
+        }
         node.children.iter().map(read).collect()
     }
 }
@@ -88,7 +91,7 @@ impl Conditions {
         let (mut audiences, mut others) = (Vec::new(), Vec::new());
         for condition in &node.children {
             if condition.is(SAML, "AudienceRestriction") {
-                audiences.append(&mut Fields::of(condition, |fields| fields.many(SAML, "Audience", fields::uri))?);
+                audiences.append(&mut fields::list(condition, SAML, "Audience", fields::uri)?);
             } else {
                 others.push(condition.clone());
             }
@@ -135,7 +138,7 @@ impl Assertion {
             fields::malformed(format!("expected a SAML 2.0 Assertion with an Issuer, found {}", Quoted(&root.name)))
         })?;
         let mut attributes = Vec::new();
-        for statement in root.all(SAML, "AttributeStatement") {
+        for statement in root.all(SAML, "AttributeStatement").filter(|statement| !statement.children.is_empty()) {
             attributes.append(&mut Attribute::read_statement(statement)?);
         }
         Ok(Some(Assertion {

@@ -80,6 +80,7 @@ impl SignTask {
     }
 
     fn read(node: &Node) -> Result<SignTask> {
+        fields::only_attributes(node, &["SignTaskId", "SigType", "AdESType", "ProcessingRules"])?;
         let kind = SignatureType::read(node, "SigType").map_err(|why| why.recoded(Code::CsigTaskTypeInvalid))?;
         let signature = |node: &Node| {
             Ok(TaskSignature { algorithm: fields::uri_attribute(node, "Type"), value: fields::binary(node)? })

@@ -43,7 +43,7 @@ impl Measured {
     }
 }
 
-fn open_path(path: &Path) -> io::Result<Blob<'static>> {
+pub(super) fn open_path(path: &Path) -> io::Result<Blob<'static>> {
     input::open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
 }
 
@@ -156,11 +156,6 @@ impl<'a> Externals<'a> {
         opened.ok_or_else(|| missing(name))?.map_err(|error| unreadable(name, &error))
     }
 
-    /// Every file that could be meant as `name` and can be opened, for a caller that knows its own by their content.
-    pub(super) fn candidates(&self, name: &str) -> impl Iterator<Item = Blob<'static>> + use<'_, 'a> {
-        self.spots(name).into_iter().filter_map(|(spot, _)| self.open_at(spot)?.ok())
-    }
-
     fn open_at(&self, spot: Spot<'_>) -> Option<io::Result<Blob<'static>>> {
         match spot {
             Spot::Beside(name) => self.context.neighbours.open(&name).transpose(),
@@ -228,6 +223,6 @@ fn unreadable(name: &str, error: &io::Error) -> Finding {
 }
 
 /// Whether `name` can only mean a file directly inside a folder, on any platform.
-fn is_plain_name(name: &str) -> bool {
+pub(super) fn is_plain_name(name: &str) -> bool {
     !name.contains(['/', '\\']) && matches!(Path::new(name).components().next(), Some(Component::Normal(_)))
 }

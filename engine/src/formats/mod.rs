@@ -14,6 +14,9 @@ pub(crate) mod trusted_list;
 mod uri;
 mod xmldsig;
 
+use std::sync::OnceLock;
+
+use self::csig::RequestIndex;
 pub(crate) use self::detect::{extract, has_container_ending, has_ending, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
 pub use self::sink::DataSink;
@@ -34,6 +37,8 @@ pub(crate) struct Policy {
     /// When a signature with no proven time is judged.
     pub(crate) at: Option<Timestamp>,
     pub(crate) detached: Given,
+    /// The csig requests among those files, once a response has asked.
+    pub(crate) requests: OnceLock<RequestIndex>,
 }
 
 impl Policy {
@@ -46,6 +51,7 @@ impl Policy {
             allow_missing_revocation: false,
             at: None,
             detached: Given::default(),
+            requests: OnceLock::new(),
         }
     }
 }

@@ -27,8 +27,14 @@ impl<'a> SignedAttributes<'a> {
     /// Reads them as they are signed, under the tag of a SET.
     pub(crate) fn parse(der: &'a [u8]) -> asn1::Result<SignedAttributes<'a>> {
         let mut fields = Fields(der);
-        let attributes = SignedAttributes::read(fields.required(SET, "a SET of attributes")?)?;
-        fields.end("the end of the attributes").map(|()| attributes)
+        let set = fields.required(SET, "a SET of attributes")?;
+        fields.end("the end of the attributes")?;
+        // They will be compared by their values, so there must be nothing else to them.
+        for attribute in set.items()? {
+            let is_plain = matches!(attribute.items()?[..], [_, values] if !values.content.is_empty());
+            is_plain.then_some(()).ok_or(Malformed("a type and some values in each attribute"))?;
+        }
+        SignedAttributes::read(set)
     }
 
     pub(super) fn read(set: Value<'a>) -> asn1::Result<SignedAttributes<'a>> {
@@ -64,6 +70,11 @@ impl<'a> SignedAttributes<'a> {
     pub(crate) fn is_der(&self, encoded: &[u8]) -> bool {
         encoded.strip_prefix(&*der_header(SET, self.content.len())) == Some(self.content)
             && Fields(self.content).values("").flatten().is_sorted_by_key(|attribute| attribute.raw)
+    }
+
+    /// A policy is named by a SEQUENCE, or is implied by a NULL (RFC 5126 section 5.8.1).
+    pub(crate) fn has_policy(&self) -> bool {
+        matches!(self.policy, Some([SEQUENCE, 1..=0xff, ..] | [5, 0]))
     }
 
     pub(crate) fn names_certificate(&self) -> bool {

@@ -300,7 +300,7 @@ codes! {
 
     // A csig message
     CsigUnsigned "csig-unsigned" Fails(FormatFailure),
-        "A response that has signatures, or the request that it answers, is not itself signed.",
+        "A response, or the request that it answers, is not signed.",
         RESTORE;
     CsigSignatureMisplaced "csig-signature-misplaced" Fails(FormatFailure),
         "The message's signature is not the last child of OptionalInputs or OptionalOutputs.",
@@ -359,7 +359,7 @@ codes! {
         "Before version 1.5, the request's Conditions lack NotBefore or NotOnOrAfter.",
         ASK_REQUESTER;
     CsigWindowEmpty "csig-window-empty" Fails(FormatFailure),
-        "The request's NotOnOrAfter is not later than its NotBefore.",
+        "The request's NotOnOrAfter is not later than its NotBefore, or had passed when the request was made.",
         ASK_REQUESTER;
     CsigAudienceInvalid "csig-audience-invalid" Fails(FormatFailure),
         "The request's Conditions do not have exactly one Audience to return the response to.",
@@ -397,14 +397,17 @@ codes! {
         "The response reports an error but has a signature, or reports success with the cause of an error.",
         ASK_SERVICE;
     CsigRequestNotEmbedded "csig-request-not-embedded" Fails(FormatFailure),
-        "Before version 1.4, a successful response does not embed its request.",
+        "A successful response of version 1.1 does not embed its request.",
         ASK_SERVICE;
     CsigRequestUnavailable "csig-request-unavailable" Undecided(SignedDataNotFound),
         "The request is neither embedded nor at hand, so nothing shows that the response answers it.",
-        "Put the request beside the response, or name it with --detached FILE.";
+        "Give the request's file, or the folder of all requests, with --detached. Beside the response it is found only as <RequestID>.xml, or under the response's name with request for response.";
     CsigRequestMalformed "csig-request-malformed" Fails(FormatFailure),
         "What the response embeds, or what was named as its request, is not a sign request.",
         RESTORE;
+    CsigRequestDiffers "csig-request-differs" Fails(FormatFailure),
+        "The response embeds another request than the one that was given for its RequestID.",
+        ASK_SERVICE;
     CsigAssertionInfoMissing "csig-assertion-info-missing" Fails(FormatFailure),
         "A successful response does not say how the signer was authenticated.",
         ASK_SERVICE;
@@ -412,7 +415,7 @@ codes! {
         "An included assertion cannot be read as a SAML 2.0 assertion.",
         ASK_SERVICE;
     CsigAssertionAltered "csig-assertion-altered" Fails(FormatFailure),
-        "An included assertion is no longer as its issuer signed it.",
+        "The signature of an included assertion does not verify over all of it.",
         ASK_SERVICE;
     CsigAssertionMismatch "csig-assertion-mismatch" Fails(FormatFailure),
         "The response says something else of the authentication or the signer than its assertions do.",
@@ -486,7 +489,7 @@ codes! {
         "The person who was authenticated is not the requested signer.",
         ASK_SERVICE;
     CsigSignerUnconfirmed "csig-signer-unconfirmed" Undecided(SigConstraintsFailure),
-        "The response does not have an attribute that the request demands of the signer.",
+        "The response lacks an attribute that the request demands of the signer, or that the certificate's serialNumber could come from.",
         "Ask the signing service for the signer's assertion.";
     CsigNameMissing "csig-name-missing" Fails(FormatFailure),
         "The signer's certificate lacks an attribute that the request requires.",

@@ -119,10 +119,6 @@ impl Judgement {
         self.broken |= shared.broken;
     }
 
-    pub(crate) fn is_broken(&self) -> bool {
-        self.broken
-    }
-
     /// Ends the judging of something that is not a signature.
     pub(crate) fn into_parts(mut self) -> (Findings, Vec<(Check, Outcome)>) {
         self.settle(None);

@@ -23,7 +23,8 @@ pub struct Node {
 impl Node {
     /// Reads a whole document.
     pub(crate) fn parse(xml: Cursor<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Node, Finding> {
-        let (mut reader, mut open, mut root) = (Reader::new(xml, limits)?, Vec::new(), Node::default());
+        let (mut reader, mut open, mut root) =
+            (Reader::new(xml, limits).map_err(not_xml)?, Vec::new(), Node::default());
         if reader.skipped_junk() {
             return Err(Finding::new(Code::XmlMalformed, "text stands before the root element"));
         }
@@ -92,11 +93,21 @@ impl Node {
         self.all(namespace, name).next()
     }
 
+    /// The place of one of its descendants in document order, where it has the number 1 itself.
+    pub(crate) fn number_of(&self, descendant: &Node) -> Option<u64> {
+        (1..).zip(self.walk()).find(|(_, node)| std::ptr::eq(*node, descendant)).map(|(number, _)| number)
+    }
+
     /// Itself and everything below it, in document order.
     pub(crate) fn walk(&self) -> impl Iterator<Item = &Node> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|node| pending.extend(node.children.iter().rev())))
     }
+}
+
+/// The reader takes whatever it is given for a container.
+fn not_xml(why: Finding) -> Finding {
+    if why.code == Code::UnknownFormat { super::malformed("expected XML, found none") } else { why }
 }
 
 #[cfg(test)]

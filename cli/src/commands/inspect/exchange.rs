@@ -25,12 +25,9 @@ pub(super) fn write(out: &mut dyn Write, exchange: &Exchange) -> io::Result<()> 
     optional_field(out, "requested", exchange.request_time)?;
     optional_field(out, "authenticated", exchange.authentication_time)?;
     optional_field(out, "answered", exchange.response_time)?;
+    let label = if exchange.authentication_time.is_some() { "signer" } else { "asked of" };
     for (index, (name, value)) in exchange.signer_attributes.iter().enumerate() {
-        field(
-            out,
-            if index == 0 { "signer" } else { "" },
-            format_args!("{}: {}", Safe(name), Safe(&shortened(value))),
-        )?;
+        field(out, if index == 0 { label } else { "" }, format_args!("{}: {}", Safe(name), Safe(&shortened(value))))?;
     }
     exchange.tasks.iter().try_for_each(|task| field(out, "task", Safe(task)))?;
     exchange.sign_message.iter().try_for_each(|message| write_sign_message(out, message))?;

@@ -120,7 +120,7 @@ fn ensure_something_found(swept: &Swept) -> anyhow::Result<()> {
         (0, 0) => bail!("found no container"),
         (0, others) => {
             bail!(
-                "found no container, and passed over {}; --include '*.xml' takes signed XML, and --all-files tries every file",
+                "found no container, and passed over {}; --include '*.xml' takes XML, and --all-files tries every file",
                 counted(others, "file")
             )
         }

@@ -19,6 +19,10 @@ fn add_results(exchanges: &mut Exchanges) {
     let contradicted = Invalid("csig-result-contradicted");
     exchanges.response(contradicted, "signed-error", |xml| replace(xml, ":Success", ":ResponderError")).also =
         &["csig-signing-failed"];
+    exchanges.response(contradicted, "failed-success", |xml| {
+        let minor = "<dss:ResultMinor>urn:oasis:names:tc:dss:1.0:resultminor:GeneralError</dss:ResultMinor>";
+        replace(xml, "</dss:Result>", &format!("{minor}</dss:Result>"))
+    });
     exchanges.response(contradicted, "cancelled-success", |xml| {
         let minor = "<dss:ResultMinor>http://id.elegnamnden.se/sig-status/1.0/user-cancel</dss:ResultMinor>";
         replace(xml, "</dss:Result>", &format!("{minor}</dss:Result>"))

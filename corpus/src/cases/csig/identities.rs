@@ -5,7 +5,7 @@ use time::Duration;
 use super::Exchanges;
 use crate::cases::Expect::{Indeterminate, Invalid, Warning};
 use crate::cases::edit::{element, remove, remove_last, replace, set_content};
-use crate::csig::{ASSURANCE_LEVEL, IDENTITY_PROVIDER};
+use crate::csig::{ASSURANCE_LEVEL, IDENTITY_PROVIDER, SignMessage};
 use crate::ddoc::Edit;
 use crate::pki::{Credential, Profile, Purpose};
 
@@ -40,13 +40,28 @@ fn add_assertions(exchanges: &mut Exchanges) {
     exchanges.add(Invalid("csig-assertion-altered"), "indented", |exchange| {
         exchange.identity.spoil_assertion = |xml| replace(xml, "<saml:AuthnStatement", "\n<saml:AuthnStatement");
     });
+    exchanges.add(Invalid("csig-assertion-altered"), "reference-dangles", |exchange| {
+        exchange.identity.edit_assertion = |xml| replace(xml, "_assertion", "_other");
+        exchange.identity.spoil_assertion = |xml| replace(xml, "_other", "_assertion");
+    });
+    exchanges.add(Invalid("csig-sign-message-not-shown"), "level-not-asserted", |exchange| {
+        exchange.identity.assurance_level = "http://id.elegnamnden.se/loa/1.0/loa3-sigmessage";
+        exchange.identity.edit_assertion = |xml| remove(&remove_last(xml, "saml:Attribute"), "saml:AuthnStatement");
+    });
+    exchanges.add(Invalid("csig-sign-message-not-shown"), "encrypted-and-no-digest", |exchange| {
+        exchange.sign_message = SignMessage::Encrypted;
+        exchange.identity.edit_assertion = |xml| replace(xml, "#sha256;", "#sha256;AAAA");
+    });
     let edits: [(_, _, Edit); 7] = [
         ("csig-assertion-mismatch", "id", |xml| replace(xml, "_assertion", "_other")),
         ("csig-assertion-mismatch", "issuer", |xml| replace(xml, IDENTITY_PROVIDER, "https://other.invalid")),
         ("csig-assertion-mismatch", "level", |xml| replace(xml, ASSURANCE_LEVEL, "urn:example:level")),
         ("csig-assertion-mismatch", "instant", |xml| xml.replace("T12:00", "T11:00")),
         ("csig-sign-message-not-shown", "no-digest", |xml| remove_last(xml, "saml:Attribute")),
-        ("csig-sign-message-mismatch", "other-digest", |xml| replace(xml, "#sha256;", "#sha256;AAAA")),
+        ("csig-sign-message-mismatch", "other-digest", |xml| {
+            let (before, digest) = xml.split_once("#sha256;").expect("there is a digest");
+            format!("{before}#sha256;AAAA{}", &digest[4..])
+        }),
         ("algorithm-unsupported", "message-digest", |xml| replace(xml, "#sha256;", "#ripemd160;")),
     ];
     for (code, label, edit) in edits {
@@ -71,6 +86,9 @@ fn add_chains(exchanges: &mut Exchanges) {
     exchanges.add(Warning("revocation-not-carried"), "intermediate", |it| it.identity.issuers.insert(0, below));
     exchanges.add(Indeterminate("issuer-not-entitled"), "requester-is-ca", |exchange| {
         exchange.requester.iter_mut().for_each(|signature| signature.signer.credential = pki.issuer().clone());
+    });
+    exchanges.add(Indeterminate("issuer-not-entitled"), "service-is-ca", |exchange| {
+        exchange.service.iter_mut().for_each(|signature| signature.signer.credential = pki.issuer().clone());
     });
     exchanges.add(Indeterminate("certificate-expired"), "signer", |exchange| {
         exchange.identity.edit_profile = |profile| profile.not_after = profile.not_before + Duration::MINUTE;
@@ -104,9 +122,17 @@ fn add_names(exchanges: &mut Exchanges) {
         exchange.identity.edit_profile = |profile| profile.subject.id_code = Some("TEST-78".into());
         exchange.edit_request = |xml| remove(xml, "csig:RequestedCertAttribute");
     });
-    exchanges.add(Invalid("csig-name-source-mismatch"), "other-person", |exchange| {
+    exchanges.add(Indeterminate("csig-signer-unconfirmed"), "unmapped-person", |exchange| {
         exchange.identity.edit_profile = |profile| profile.subject.id_code = Some("TEST-78".into());
         exchange.identity.edit_context = |xml| remove(xml, "AttributeMapping");
+        exchange.edit_request = |xml| remove(xml, "csig:RequestedCertAttribute");
+    });
+    exchanges.add(Invalid("csig-name-unfounded"), "foreign-number", |exchange| {
+        exchange.identity.edit_profile = |profile| profile.subject.id_code = Some("PNONO-TEST-77".into());
+        exchange.edit_request = |xml| remove(xml, "csig:RequestedCertAttribute");
+    });
+    exchanges.request(Invalid("csig-name-source-mismatch"), "unlisted", |xml| {
+        set_content(xml, &["csig:SamlAttributeName"], "urn:oid:2.999.5")
     });
     exchanges.request(Invalid("csig-name-source-mismatch"), "order", |xml| {
         let (own, preferred) = (element(xml, "csig:SamlAttributeName"), "urn:oid:0.9.2342.19200300.100.1.3");

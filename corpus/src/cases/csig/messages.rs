@@ -76,6 +76,8 @@ fn add_envelopes(exchanges: &mut Exchanges) {
     let malformed = Invalid("csig-malformed");
     exchanges.request(malformed, "no-service", |xml| remove(xml, "csig:SignService"));
     exchanges.request(malformed, "two-signers", |xml| repeat(xml, "csig:Signer"));
+    exchanges.request(malformed, "empty-signer", |xml| set_content(xml, &["csig:Signer"], ""));
+    exchanges.request(malformed, "misspelt-attribute", |xml| replace(xml, "MustShow", "mustShow"));
     exchanges.response(malformed, "no-result", |xml| remove(xml, "dss:Result"));
     exchanges.response(malformed, "not-base64", |xml| set_content(xml, &["csig:ToBeSignedBytes"], "?"));
     exchanges.both(Unreadable("unsupported-version"), "1.6", |xml| replace(xml, "Version=\"1.1", "Version=\"1.6"));
@@ -117,6 +119,8 @@ fn add_requests(exchanges: &mut Exchanges) {
     exchanges.request(Invalid("csig-window-empty"), "request", |xml| {
         replace(xml, "T12:05:00", "T11:59:50").replace("T11:59:00", "T11:59:50")
     });
+    let belated = exchanges.changed(|exchange| exchange.edit_request = |xml| replace(xml, "T12:00:00", "T14:00:00"));
+    exchanges.add_text(Invalid("csig-window-empty"), "request-alone", belated.request());
     exchanges.request(Invalid("csig-audience-invalid"), "none", |xml| remove(xml, "saml:AudienceRestriction"));
     exchanges.request(Invalid("csig-audience-invalid"), "two", |xml| repeat(xml, "saml:Audience"));
     exchanges.request(Indeterminate("csig-condition-unknown"), "request", |xml| {
@@ -133,8 +137,7 @@ fn add_requests(exchanges: &mut Exchanges) {
     });
     let invalid = Invalid("csig-attribute-ref-invalid");
     exchanges.request(invalid, "absent", |xml| remove_attribute(xml, "CertAttributeRef"));
-    exchanges
-        .request(invalid, "spaced", |xml| remove_attribute(&replace(xml, "\"2.5.4.5\"", "\"2.5.4.5 \""), "Required"));
+    exchanges.request(invalid, "spaced", |xml| replace(xml, "\"2.5.4.5\"", "\"2.5.4.5 \""));
     exchanges.request(Invalid("csig-sign-message-empty"), "request", |xml| remove(xml, "csig:Message"));
     exchanges.add(Invalid("csig-sign-message-encoding"), "latin-1", |exchange| {
         exchange.includes_assertion = false;

@@ -1,12 +1,14 @@
 //! Exchanges with nothing wrong, in every version and form.
 
+use time::Duration;
+
 use super::Exchanges;
 use crate::cases::Expect::{Unsigned, Valid, Warning};
 use crate::cases::edit::{remove, remove_attribute, replace, set_content};
 use crate::csig::{Ades, Form, SignMessage, Task};
 use crate::pki::{Credential, Curve, Profile, Purpose};
 use crate::xmldsig::{Canonicalization, KeyInfo};
-use crate::{Digest, text};
+use crate::{Digest, SIGNING_TIME, text};
 
 pub(super) fn add(exchanges: &mut Exchanges) {
     add_versions(exchanges);
@@ -100,6 +102,21 @@ fn add_habits(exchanges: &mut Exchanges) {
     exchanges.add(Valid, "semantics-identifier", |exchange| {
         exchange.identity.edit_profile = |profile| profile.subject.id_code = Some("PNOSE-TEST-77".into());
     });
+    exchanges.add(Valid, "semantics-identifier-throughout", |exchange| {
+        let prefixed = |xml: &str| replace(xml, "TEST-77", "PNOSE-TEST-77");
+        exchange.identity.edit_profile = |profile| profile.subject.id_code = Some("PNOSE-TEST-77".into());
+        (exchange.identity.edit_context, exchange.edit_response) = (prefixed, prefixed);
+    });
+    exchanges.add(Valid, "ca-clock-ahead", |exchange| {
+        exchange.identity.edit_profile = |profile| profile.not_before = SIGNING_TIME + Duration::MINUTE;
+    });
+    exchanges.response(Warning("property-unchecked"), "not-saml", |xml| {
+        set_content(&set_content(xml, &["csig:AuthType"], "PKI"), &["csig:Assertion"], "MAA=")
+    });
+    let rewritten = exchanges.changed(|it| it.spoil_request = |xml| replace(xml, "<dss:Other>", "\n<dss:Other>"));
+    let original = exchanges.sound.request();
+    let case = exchanges.add_text(Valid, "response-with-rewritten-copy", rewritten.response(exchanges.cases.pki));
+    case.beside.push((case.file_name().replace("response", "request"), original.into()));
     exchanges.add(Valid, "qualified", |exchange| {
         exchange.identity.is_qualified = true;
         exchange.edit_request = |xml| replace(xml, "\"PKC\"", "\"QC/SSCD\"");

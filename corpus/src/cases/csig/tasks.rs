@@ -9,7 +9,7 @@ use crate::cases::{Case, OTHER_DOCUMENT};
 use crate::cms::attributes;
 use crate::csig::{Ades, Form, Task};
 use crate::pki::der;
-use crate::xmldsig::markup::DECLARATION;
+use crate::xmldsig::markup::{self, DECLARATION};
 
 impl Exchanges<'_, '_> {
     fn task(&mut self, expect: Expect, label: &str, task: Task) -> &mut Case {
@@ -52,6 +52,8 @@ fn add_values(exchanges: &mut Exchanges) {
     let malformed = Invalid("csig-task-bytes-malformed");
     exchanges.task(malformed, "xml", Task { form: Form::Content, ..xades() });
     exchanges.task(malformed, "no-content-type", Task { edit_attributes: |all| drop(all.remove(0)), ..pades() });
+    let valueless = |all: &mut Vec<Vec<u8>>| all.push(attributes::attribute(&[2, 999, 3], &[]));
+    exchanges.task(malformed, "attribute-without-value", Task { edit_attributes: valueless, ..pades() });
     exchanges.response(malformed, "object", |xml| set_content(xml, &["csig:AdESObjectBytes"], "PGEvPg=="));
     let declared = Task { edit_signed_info: |xml| DECLARATION.to_owned() + xml, ..xades() };
     exchanges.task(Warning("csig-task-bytes-not-canonical"), "declaration", declared);
@@ -75,6 +77,12 @@ fn add_changes(exchanges: &mut Exchanges) {
     );
     let with_role = |xml: &str| xml.to_owned() + "<xades:SignerRole></xades:SignerRole>";
     exchanges.task(changed, "added-property", Task { edit_object: with_role, ..xades() });
+    let smuggled = |xml: &str| {
+        let both = ["xades:SignaturePolicyImplied", "xades:SignaturePolicyId"].map(|name| markup::element(name, ""));
+        xml.to_owned() + &markup::element("xades:SignaturePolicyIdentifier", &both.concat())
+    };
+    exchanges.task(changed, "policy-beside-implied", Task { edit_object: smuggled, ..xades() });
+    exchanges.task(changed, "added-text", Task { edit_object: |xml| xml.to_owned() + "I agree to more.", ..xades() });
     let other_policy = |xml: &str| replace(xml, "2.999.1", "2.999.2");
     exchanges.task(changed, "other-policy", Task { edit_object: other_policy, ..Task::new("XML", Ades::Epes) });
     exchanges.request(changed, "target", |xml| set_content(xml, &["csig:SignatureId"], "other"));
@@ -88,10 +96,17 @@ fn add_changes(exchanges: &mut Exchanges) {
             replace(element(xml, "ds:Reference"), "URI", "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI");
         replace(xml, "</ds:SignedInfo>", &(reference + "</ds:SignedInfo>"))
     };
-    exchanges.task(Invalid("reference-repeated"), "disguised", Task { edit_signed_info: disguised, ..xades() });
-    exchanges.task(changed, "disguised", Task { edit_signed_info: disguised, ..Task::new("XML", Ades::None) });
-    let outside = Task { edit_signed_info: |xml| replace(xml, "#properties", "other.txt"), ..xades() };
-    exchanges.task(Invalid("properties-unsigned"), "disguised", outside);
+    exchanges.task(Invalid("csig-document-changed"), "disguised", Task { edit_signed_info: disguised, ..xades() });
+    let within = |xml: &str| {
+        replace(xml, "</ds:SignedInfo>", &(last_reference(xml).replace("#properties", "#annex") + "</ds:SignedInfo>"))
+    };
+    exchanges.task(Invalid("reference-repeated"), "disguised", Task { edit_signed_info: within, ..xades() });
+    let elsewhere = Task { edit_signed_info: |xml| replace(xml, "#properties", "#annex"), ..xades() };
+    exchanges.task(Invalid("reference-unresolved"), "disguised", elsewhere);
+}
+
+fn last_reference(xml: &str) -> &str {
+    element(&xml[xml.rfind("<ds:Reference").expect("there is a reference")..], "ds:Reference")
 }
 
 fn add_ades(exchanges: &mut Exchanges) {
@@ -110,10 +125,7 @@ fn add_ades(exchanges: &mut Exchanges) {
             Task { certificate: Some(other.clone()), ..task },
         );
     }
-    let other_digest = |xml: &str| {
-        let (before, last) = xml.split_at(xml.rfind("<ds:Reference").expect("there is a reference"));
-        before.to_owned() + &spoil(last, "ds:DigestValue")
-    };
+    let other_digest = |xml: &str| replace(xml, last_reference(xml), &spoil(last_reference(xml), "ds:DigestValue"));
     exchanges.task(Invalid("properties-digest-mismatch"), "object", Task { edit_signed_info: other_digest, ..xades() });
     let inclusive = Task { edit_signed_info: |xml| remove(xml, "ds:Transforms"), ..xades() };
     exchanges.task(Indeterminate("algorithm-unsupported"), "inclusive-properties", inclusive);

@@ -3,7 +3,6 @@
 use super::task_bytes::TaskBytes;
 use crate::csig::{self, AdesType, Attribute, MessageContent, SignRequest, SignResponse, SignTask};
 use crate::formats::Context;
-use crate::limits::Budget;
 use crate::report::{Check, Exchange, Outcome, SignMessage};
 
 pub(super) fn exchange(
@@ -51,10 +50,9 @@ fn sign_message(message: &csig::SignMessage) -> SignMessage {
 }
 
 fn task(task: &SignTask, context: Context<'_>) -> String {
-    let limits = &context.policy.limits;
     let mut parts = Vec::from_iter(task.id.clone());
     parts.push(task.kind.as_str().to_owned());
     parts.extend((task.ades != AdesType::None).then(|| task.ades.as_str().to_owned()));
-    parts.extend(TaskBytes::read(task, limits, &mut Budget::new(limits)).iter().flat_map(TaskBytes::covers));
+    parts.extend(TaskBytes::read(task, &context.policy.limits).iter().flat_map(TaskBytes::covers));
     parts.join(", ")
 }

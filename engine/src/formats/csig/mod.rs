@@ -3,13 +3,17 @@
 //! Sections are those of the DSS Extension for Federated Central Signing Services 1.1. "The profile" is the Swedish
 //! eID Framework's implementation profile for it.
 
+mod ades_object;
 mod assertions;
-mod certificate;
+mod chain;
 mod describe;
+mod facts;
+mod holder;
 mod message_rules;
 mod pair;
 mod pairing;
 mod received;
+mod request_index;
 mod request_rules;
 mod response_rules;
 mod sign_message;
@@ -17,6 +21,7 @@ mod task_bytes;
 mod task_rules;
 
 use self::received::Received;
+pub(super) use self::request_index::RequestIndex;
 use super::Context;
 use crate::csig::{self, Direction, Message};
 use crate::input::Blob;
@@ -44,9 +49,9 @@ fn audit(format: Format, received: Received, context: Context<'_>, budget: &mut 
     if let Ok(Message::Response(response)) = &received.message {
         return response_rules::audit(&received, response, context, budget);
     }
+    // A response that cannot be read comes here too, and has only that fault noted.
     let mut judgement = Judgement::new();
-    let request =
-        judgement.check(Check::MessageRules, |findings| request_rules::check(&received, context, budget, findings));
+    let request = judgement.check(Check::MessageRules, |findings| request_rules::check(&received, context, findings));
     let (findings, checks) = judgement.into_parts();
     let exchange = Some(Box::new(describe::exchange(request, None, checks, context)));
     Ok(Report { exchange, ..Report::new(format, findings, Vec::new(), Vec::from_iter(received.signature)) })

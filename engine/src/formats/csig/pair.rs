@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::assertions::Facts;
+use super::facts::Facts;
 use super::message_rules::is_clearly_before;
 use super::sign_message::without_shown_mark;
 use crate::csig::{Attribute, ContextInfo, DateTime, RequestExtension, SignRequest, SignResponse, SignTask};
@@ -11,8 +11,10 @@ use crate::report::{Code, Findings, Quoted};
 /// Notes that `what` is not as it was requested.
 fn expect(code: Code, what: &str, requested: &str, found: &str, findings: &mut Findings) -> Option<()> {
     if requested != found {
-        findings
-            .add(code, format!("the request has the {what} {}, but the response {}", Quoted(requested), Quoted(found)));
+        findings.add(
+            code,
+            format!("the {what} is {} in the request, but {} in the response", Quoted(requested), Quoted(found)),
+        );
     }
     Some(())
 }

@@ -1,13 +1,17 @@
 //! Finds the request that a response answers: within it, or among the files around it.
 
 use super::received::Received;
+use super::request_index::RequestIndex;
 use crate::csig::{Direction, SignResponse, form};
 use crate::formats::Context;
-use crate::formats::external::Externals;
+use crate::formats::external::{self, Externals};
 use crate::input::Blob;
 use crate::limits::Budget;
-use crate::report::{Code, Finding, Quoted};
+use crate::report::{Code, Finding, Integrity, Quoted};
 use crate::xml::Node;
+
+/// A request's XML and its tree.
+type Opened<'b> = (Blob<'b>, Node);
 
 /// `None` if it is not at hand.
 pub(super) fn find_request(
@@ -15,29 +19,53 @@ pub(super) fn find_request(
     context: Context<'_>,
     budget: &mut Budget<'_>,
 ) -> Option<Result<Received, Finding>> {
-    let embedded = response.extension.as_ref().and_then(|extension| extension.request.as_deref());
-    let opened = match embedded {
-        Some(xml) => open(Blob::borrowed(xml), context, budget),
-        None => find_beside(response.request_id.as_deref()?, context, budget)?,
+    let id = response.request_id.as_deref();
+    let given = id.and_then(|id| find_given(id, context));
+    let Some(xml) = response.extension.as_ref().and_then(|extension| extension.request.as_deref()) else {
+        let kept = given.or_else(|| find_beside(id?, context).map(Ok))?;
+        return Some(judge(kept, context, budget));
     };
-    let received = opened.and_then(|(xml, root)| Received::judge(&xml, root, Direction::Request, context, budget));
-    Some(received.map_err(|why| why.recoded_within_limits(Code::CsigRequestMalformed)))
+    let embedded = judge(open(Blob::borrowed(xml), context, budget), context, budget);
+    Some(embedded.and_then(|embedded| {
+        // Some services embed the request as their XML library writes it anew, which can break its signature.
+        let is_broken = embedded.signature.as_ref().is_some_and(|own| own.integrity == Integrity::Broken);
+        let original = || find_beside(id.filter(|_| is_broken)?, context).filter(|(_, root)| *root == embedded.root);
+        match given.or_else(|| original().map(Ok)) {
+            Some(Ok((_, root))) if root != embedded.root => {
+                Err(Finding::new(Code::CsigRequestDiffers, "it is not the one that was given with --detached"))
+            }
+            Some(kept) if is_broken || kept.is_err() => judge(kept, context, budget),
+            _ => Ok(embedded),
+        }
+    }))
 }
 
-/// A file that was named for this ID counts whatever it holds. Any other may be of another exchange.
-fn find_beside(
-    id: &str,
+fn judge(
+    opened: Result<Opened<'_>, Finding>,
     context: Context<'_>,
     budget: &mut Budget<'_>,
-) -> Option<Result<(Blob<'static>, Node), Finding>> {
-    let mut externals = Externals::new(context);
+) -> Result<Received, Finding> {
+    let received = opened.and_then(|(xml, root)| Received::judge(&xml, root, Direction::Request, context, budget));
+    received.map_err(|why| match why.code {
+        Code::DetachedFileMissing => why,
+        _ => why.recoded_within_limits(Code::CsigRequestMalformed),
+    })
+}
+
+/// A file that the user has named for this ID counts whatever it holds.
+fn find_given(id: &str, context: Context<'_>) -> Option<Result<Opened<'static>, Finding>> {
+    let (mut externals, policy) = (Externals::new(context), context.policy);
     if externals.is_named(id) {
-        return Some(externals.open(id).and_then(|file| open(file, context, budget)));
+        return Some(externals.open(id).and_then(|file| open_file(file, context)));
     }
+    let index = policy.requests.get_or_init(|| RequestIndex::of(&policy.detached.unnamed, &policy.limits));
+    having_id(id, external::open_path(index.path_of(id)?).ok()?, context).map(Ok)
+}
+
+fn find_beside(id: &str, context: Context<'_>) -> Option<Opened<'static>> {
     let names = [counterpart(context.name), format!("{id}.xml")];
-    let files = names.iter().flat_map(|name| externals.candidates(name));
-    let mut requests = files.filter_map(|file| open(file, context, &mut Budget::new(&context.policy.limits)).ok());
-    requests.find(|(_, root)| root.attribute("RequestID") == Some(id)).map(Ok)
+    let mut files = names.iter().filter(|name| external::is_plain_name(name) && *name != context.name);
+    files.find_map(|name| having_id(id, context.neighbours.open(name).ok()??, context))
 }
 
 /// The name under which a response's request is likely to be kept.
@@ -46,12 +74,19 @@ fn counterpart(name: &str) -> String {
     spellings.iter().fold(name.to_owned(), |name, (response, request)| name.replace(response, request))
 }
 
-fn open<'b>(file: Blob<'b>, context: Context<'_>, budget: &mut Budget<'_>) -> Result<(Blob<'b>, Node), Finding> {
+/// A file that was found by a guess may be anything.
+fn having_id(id: &str, file: Blob<'static>, context: Context<'_>) -> Option<Opened<'static>> {
+    open_file(file, context).ok().filter(|(_, root)| root.attribute("RequestID") == Some(id))
+}
+
+fn open_file(file: Blob<'static>, context: Context<'_>) -> Result<Opened<'static>, Finding> {
     let limits = &context.policy.limits;
     // It is read three times, and must be the same each time.
-    let file = file.in_one_piece(limits)?;
-    let xml = if form::is_start(file.bytes()) { form::decode(&file, limits)? } else { file };
-    let root = Node::parse(xml.cursor(), limits, budget)?;
+    open(form::xml_of(file.in_one_piece(limits)?, limits)?, context, &mut Budget::new(limits))
+}
+
+fn open<'b>(xml: Blob<'b>, context: Context<'_>, budget: &mut Budget<'_>) -> Result<Opened<'b>, Finding> {
+    let root = Node::parse(xml.cursor(), &context.policy.limits, budget)?;
     if Direction::of(&root.namespace, &root.name) != Some(Direction::Request) {
         let message = format!("expected a SignRequest of DSS 1.0, found {}", Quoted(&root.name));
         return Err(Finding::new(Code::CsigRequestMalformed, message));

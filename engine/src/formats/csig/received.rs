@@ -64,10 +64,8 @@ impl Received {
     ) -> Result<(), Finding> {
         let Some(place) = Place::find(&self.root, direction) else { return Ok(()) };
         let document = Document::read(xml, &context.policy.limits, budget)?;
-        let own = document.signatures.iter().find(|signature| signature.number() == place.number);
-        let own = own.ok_or_else(|| Finding::new(Code::ElementUnexpected, "a Signature stands within a Manifest"))?;
         let verification = Verification::prepare(&document, xml, context, budget)?;
-        let validated = verification.validate_within(own);
+        let validated = verification.validate_within(document.signature_numbered(place.number)?);
         let is_whole = validated.covers_document(place.has_others);
         let (mut judgement, claimed_time) = (validated.judgement, self.claimed_time());
 
@@ -125,7 +123,7 @@ impl Place {
             root.first(DSS, direction.options()).and_then(|options| options.children.last()).filter(is_signature);
         let own = last.or_else(|| root.walk().find(is_signature))?;
         Some(Place {
-            number: 1 + root.walk().position(|node| std::ptr::eq(node, own))? as u64,
+            number: root.number_of(own)?,
             is_right: last.is_some(),
             has_others: root.walk().filter(is_signature).count() > own.walk().filter(is_signature).count(),
         })

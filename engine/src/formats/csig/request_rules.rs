@@ -1,19 +1,19 @@
 //! What a request must be, by itself (section 3.1).
 
-use super::message_rules::{check_past, check_places, check_root, check_strings, check_tasks, check_uris, check_zones};
+use super::message_rules::{
+    check_past, check_places, check_root, check_strings, check_tasks, check_uris, check_zones, is_clearly_before,
+};
 use super::received::Received;
 use super::sign_message;
 use super::task_bytes::TaskBytes;
-use crate::csig::{Conditions, NameId, NameType, RequestExtension, RequestedAttribute, SAML, SignRequest, Version};
+use crate::csig::{Conditions, DateTime, NameId, RequestExtension, RequestedAttribute, SAML, SignRequest, Version};
 use crate::formats::Context;
-use crate::limits::Budget;
 use crate::report::{Code, Findings, Quoted};
 
 /// Gives the request, if it could be read.
 pub(super) fn check<'r>(
     received: &'r Received,
     context: Context<'_>,
-    budget: &mut Budget<'_>,
     findings: &mut Findings,
 ) -> Option<&'r SignRequest> {
     findings.note(received.message.as_ref().map_err(Clone::clone))?;
@@ -30,7 +30,7 @@ pub(super) fn check<'r>(
     check_tasks(&request.tasks, findings);
     for (index, task) in request.tasks.iter().enumerate() {
         // A response shows whether anything came of it, and is judged for that.
-        if let Err(why) = TaskBytes::read(task, &context.policy.limits, budget) {
+        if let Err(why) = TaskBytes::read(task, &context.policy.limits) {
             let why = why.recoded_within_limits(Code::CsigTaskInputMalformed);
             findings.push(why.within(format_args!("task {}", index + 1)));
         }
@@ -40,7 +40,7 @@ pub(super) fn check<'r>(
 
 fn check_extension(extension: &RequestExtension, findings: &mut Findings) {
     let RequestExtension { version, conditions, certificate, .. } = extension;
-    check_conditions(conditions, *version, findings);
+    check_conditions(conditions, *version, extension.time, findings);
     check_zones(
         &[
             ("RequestTime", Some(extension.time)),
@@ -69,7 +69,7 @@ fn check_extension(extension: &RequestExtension, findings: &mut Findings) {
 }
 
 /// With SAML 2.0 core, section 2.5.
-fn check_conditions(conditions: &Conditions, version: Version, findings: &mut Findings) {
+fn check_conditions(conditions: &Conditions, version: Version, made: DateTime, findings: &mut Findings) {
     match conditions.not_before.zip(conditions.not_on_or_after) {
         None if version < Version::V1_5 => {
             findings.add(Code::CsigWindowMissing, format!("version {version} needs both NotBefore and NotOnOrAfter"));
@@ -78,6 +78,10 @@ fn check_conditions(conditions: &Conditions, version: Version, findings: &mut Fi
             findings.add(Code::CsigWindowEmpty, format!("it is valid from {} until {}", start.instant, end.instant));
         }
         _ => {}
+    }
+    if let Some(end) = conditions.not_on_or_after.filter(|end| is_clearly_before(end.instant, made.instant)) {
+        findings
+            .add(Code::CsigWindowEmpty, format!("it was made at {}, but is valid until {}", made.instant, end.instant));
     }
     if conditions.audiences.len() != 1 {
         findings.add(Code::CsigAudienceInvalid, format!("expected one Audience, found {}", conditions.audiences.len()));
@@ -99,12 +103,9 @@ fn check_entity(name: &str, entity: &NameId, findings: &mut Findings) {
 
 /// Section 3.1.1.1.
 fn check_requested_attribute(attribute: &RequestedAttribute, findings: &mut Findings) {
-    let reference = attribute.reference.as_deref().unwrap_or_default();
-    // Tag 0 is OtherName, which goes by its object identifier.
-    let is_tag = attribute.name_type == NameType::Alternative && matches!(reference.as_bytes(), [b'1'..=b'8']);
-    let is_arc = |arc: &str| !arc.is_empty() && arc.bytes().all(|byte| byte.is_ascii_digit());
-    if !(is_tag || reference.contains('.') && reference.split('.').all(is_arc)) {
-        let (found, name_type) = (Quoted(reference), attribute.name_type.as_str());
+    if attribute.well_formed_reference().is_none() {
+        let (found, name_type) =
+            (Quoted(attribute.reference.as_deref().unwrap_or_default()), attribute.name_type.as_str());
         findings.add(Code::CsigAttributeRefInvalid, format!("the CertAttributeRef {found} cannot name an {name_type}"));
     }
     check_strings("FriendlyName", &attribute.friendly_name, findings);

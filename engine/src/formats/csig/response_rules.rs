@@ -1,7 +1,7 @@
 //! Audits a response: by itself (section 3.2), and then as the answer to its request.
 
-use super::assertions::Included;
-use super::certificate::{self, Holder};
+use super::chain::{self, Chain};
+use super::holder::Holder;
 use super::message_rules::{check_past, check_places, check_root, check_strings, check_tasks, check_uris, check_zones};
 use super::received::Received;
 use super::task_rules::{self, Signing};
@@ -34,11 +34,13 @@ pub(super) fn audit(
         findings.within("the request", |findings| {
             let answered = findings.note(found.as_ref().map_err(Finding::clone))?;
             check_senders(answered, received, findings);
-            request_rules::check(answered, context, budget, findings)
+            request_rules::check(answered, context, findings)
         })
     });
     judgement.check(Check::RequestId, |findings| pair::check_id(request?, response, findings));
     judgement.check(Check::Version, |findings| pair::check_version(request?, response, findings));
+
+    let messages: Vec<_> = [received].into_iter().chain(answered).collect();
 
     // Only a success has anything more to show.
     let signed = response.extension.as_ref().filter(|_| response.result.is_success());
@@ -46,17 +48,16 @@ pub(super) fn audit(
         let wanted = request.and_then(|request| request.extension.as_ref());
         let chain = check_signer(wanted, extension, context, budget, &mut judgement);
         let tasks = judgement.check(Check::Tasks, |findings| Some(pair::match_tasks(request?, response, findings)));
-        Signing { results: &response.tasks, tasks, wanted, time: extension.time.instant, chain, requester: answered }
+        Signing { results: &response.tasks, tasks, wanted, time: extension.time.instant, chain, messages: &messages }
     });
 
     let (findings, checks) = judgement.into_parts();
-    let mut signatures: Vec<Signature> =
-        [received].into_iter().chain(answered).filter_map(|message| message.signature.clone()).collect();
+    let mut signatures: Vec<Signature> = messages.iter().filter_map(|message| message.signature.clone()).collect();
     if let Some(signing) = signing {
         // A task is dated and tied to its signer by the messages, and so can be no better than they are.
         let of_messages = signatures.iter().flat_map(|signature| &signature.findings);
         let grounds = ContainerState::resting_on(findings.as_slice().iter().chain(of_messages));
-        signatures.extend(task_rules::judge_all(&signing, &grounds, context, budget));
+        signatures.extend(task_rules::judge_all(&signing, &grounds, context));
     }
     let exchange = Some(Box::new(describe::exchange(request, Some(response), checks, context)));
     let report = Report::new(Format::CsigResponse, findings, Vec::new(), signatures);
@@ -71,7 +72,7 @@ fn check_signer(
     context: Context<'_>,
     budget: &mut Budget<'_>,
     judgement: &mut Judgement,
-) -> certificate::Chain {
+) -> Chain {
     let info = extension.assertion_info.as_ref();
     let authentication = info.and_then(|info| info.context.as_ref());
     judgement.check(Check::TimeWindow, |findings| pair::check_times(wanted, extension.time, authentication, findings));
@@ -81,14 +82,15 @@ fn check_signer(
     let included = info.filter(|info| !info.assertions.is_empty()).and_then(|info| {
         judgement.check(Check::Assertions, |findings| Some(assertions::check(info, context, budget, findings)))
     });
-    let mut facts = included.as_ref().map(Included::facts).unwrap_or_default();
+    let included = included.unwrap_or_default();
+    let mut facts = included.facts();
     facts.fill(info.iter().flat_map(|info| &info.attributes));
 
-    let mut chain = certificate::Chain::new();
-    judgement.check(Check::Chain, |findings| certificate::check_chain(&extension.chain, context, &mut chain, findings));
+    let mut chain = Chain::new();
+    judgement.check(Check::Chain, |findings| chain::check(&extension.chain, context, &mut chain, findings));
     let mut holder = None;
     judgement.check(Check::AuthContext, |findings| {
-        holder = findings.note(Holder::of(&chain.first()?.certificate, &context.policy.limits, budget));
+        holder = findings.note(Holder::of(&chain.first()?.certificate, &context.policy.limits));
         holder.as_ref()?.check_context(authentication, &facts, findings)
     });
     facts.fill(holder.iter().flat_map(Holder::sources));
@@ -101,12 +103,8 @@ fn check_signer(
     });
     if wanted.is_none_or(|wanted| wanted.sign_message.is_some()) {
         judgement.check(Check::SignMessage, |findings| {
-            sign_message::check_shown(
-                wanted?.sign_message.as_ref()?,
-                &authentication?.assurance_level,
-                &facts,
-                findings,
-            );
+            let (message, level) = (wanted?.sign_message.as_ref()?, &authentication?.assurance_level);
+            sign_message::check_shown(message, included.authenticating.as_ref(), level, &facts, findings);
             Some(())
         });
     }
@@ -132,12 +130,13 @@ fn check_message(received: &Received, response: &SignResponse, context: Context<
         check_strings("AuthType", &authentication.authentication_type, findings);
         check_strings("AssertionRef", &authentication.assertion_reference, findings);
     }
+    let attributes = extension.assertion_info.iter().flat_map(|info| &info.attributes);
+    check_strings("the Name of an attribute", attributes.map(|attribute| &attribute.name), findings);
     if !response.result.is_success() {
         return;
     }
-    if extension.request.is_none() && extension.version < Version::V1_4 {
-        let message = format!("a successful response of version {} must embed its Request", extension.version);
-        findings.add(Code::CsigRequestNotEmbedded, message);
+    if extension.request.is_none() && extension.version == Version::V1_1 {
+        findings.add(Code::CsigRequestNotEmbedded, "a successful response of version 1.1 must embed its Request");
     }
     if authentication.is_none() {
         findings.add(Code::CsigAssertionInfoMissing, "SignerAssertionInfo is absent, or its ContextInfo is empty");
@@ -158,7 +157,10 @@ fn check_result(received: &Received, response: &SignResponse, findings: &mut Fin
         findings.add(Code::CsigUnsigned, "the response is not signed");
     }
     if response.result.is_success() {
-        if let Some(minor) = minor.as_deref().filter(|minor| minor.contains("/sig-status/")) {
+        let is_error = |minor: &&str| {
+            minor.contains("/sig-status/") || minor.contains(":resultminor:") && !minor.contains(":valid:")
+        };
+        if let Some(minor) = minor.as_deref().filter(is_error) {
             findings.add(Code::CsigResultContradicted, format!("it reports success, and the error {}", Quoted(minor)));
         }
         return Some(());
@@ -178,7 +180,7 @@ fn check_result(received: &Received, response: &SignResponse, findings: &mut Fin
 fn request_unavailable(response: &SignResponse) -> Option<Finding> {
     let message = "the request is not at hand, so these were not checked: its signature, the request id, the version, \
         the time window, the identity provider, the assurance level, the signer's attributes, the requested \
-        certificate names, the sign message and the requested bytes; name it with --detached FILE";
+        certificate names, the sign message and the requested bytes; give its file or its folder with --detached";
     response.result.is_success().then(|| Finding::new(Code::CsigRequestUnavailable, message))
 }
 

@@ -1,8 +1,11 @@
 //! The message for the signer (section 3.1.2): its form, and the proof that it was shown.
 
-use super::assertions::Facts;
+use std::cell::LazyCell;
+
+use super::facts::Facts;
 use super::message_rules::check_uris;
-use crate::csig::{MessageContent, MessageFormat, NameId, SignMessage};
+use crate::crypto::{Digest, DigestAlgorithm};
+use crate::csig::{Assertion, MessageContent, MessageFormat, NameId, SignMessage};
 use crate::formats::evidence::unsupported;
 use crate::formats::uri;
 use crate::report::{Code, Finding, Findings, Quoted};
@@ -60,44 +63,59 @@ pub(super) fn without_shown_mark(assurance_level: &str) -> Option<&str> {
     assurance_level.strip_suffix("-sigmessage").or_else(|| assurance_level.strip_suffix("-sigm"))
 }
 
-/// Where the identity provider's own assertion is included, that must be the proof.
-pub(super) fn check_shown(message: &SignMessage, assurance_level: &str, facts: &Facts<'_>, findings: &mut Findings) {
+/// Where the identity provider's own assertion is included, that must be the proof. Otherwise there is only the
+/// service's word, in the `stated_level` or the `facts`.
+pub(super) fn check_shown(
+    message: &SignMessage,
+    assertion: Option<&Assertion>,
+    stated_level: &str,
+    facts: &Facts<'_>,
+    findings: &mut Findings,
+) {
     if let MessageContent::Plain(bytes) = &message.content {
-        facts.values(SHOWN_DIGEST).try_for_each(|proof| findings.note(check_digest(proof, bytes)));
+        let digests = LazyCell::new(|| DigestAlgorithm::ALL.map(|algorithm| algorithm.digest(bytes)));
+        facts.values(SHOWN_DIGEST).try_for_each(|proof| findings.note(check_digest(proof, &*digests)));
     }
-    let has_digest = |facts: &Facts<'_>| facts.values(SHOWN_DIGEST).any(|proof| split_proof(proof).is_some());
-    if !message.must_show || without_shown_mark(assurance_level).is_some() {
-        return;
-    }
-    match facts.asserted() {
-        Some(asserted) if !has_digest(&asserted) => findings.add(
-            Code::CsigSignMessageNotShown,
-            format!("the sign message had to be shown, but the assertion has no digest of it in {SHOWN_DIGEST}"),
-        ),
-        None if !has_digest(facts) => {
-            findings.add(Code::CsigSignMessageUnproven, "nothing in the response says that the sign message was shown");
-        }
-        _ => {}
-    }
-}
-
-/// The URI of a digest algorithm, and a digest.
-fn split_proof(proof: &str) -> Option<(&str, Vec<u8>)> {
-    let (algorithm, digest) = proof.trim_ascii().split_once(';')?;
-    Some((algorithm, decode_base64(digest.as_bytes()).filter(|digest| !digest.is_empty())?))
-}
-
-fn check_digest(proof: &str, message: &[u8]) -> Result<(), Finding> {
-    let mismatch = || {
-        let found = Quoted(proof);
-        Finding::new(
-            Code::CsigSignMessageMismatch,
-            format!("{found} was shown, which is no digest of the sign message"),
-        )
+    let is_proven = |level: Option<&str>, facts: &Facts<'_>| {
+        let is_digest = |proof| read_proof(proof).err().is_none_or(|why| why.code == Code::AlgorithmUnsupported);
+        level.and_then(without_shown_mark).is_some() || facts.values(SHOWN_DIGEST).any(is_digest)
     };
-    let (name, shown) = split_proof(proof).ok_or_else(mismatch)?;
+    match assertion {
+        _ if !message.must_show => {}
+        Some(Assertion { authentication, attributes, .. }) => {
+            let mut asserted = Facts::default();
+            asserted.fill(attributes);
+            if !is_proven(authentication.as_ref().and_then(|it| it.assurance_level.as_deref()), &asserted) {
+                let message =
+                    format!("the sign message had to be shown, but the assertion has no digest in {SHOWN_DIGEST}");
+                findings.add(Code::CsigSignMessageNotShown, message);
+            }
+        }
+        None if is_proven(Some(stated_level), facts) => {}
+        None => {
+            findings.add(Code::CsigSignMessageUnproven, "nothing in the response says that the sign message was shown")
+        }
+    }
+}
+
+/// The URI of an algorithm, a semicolon and a digest in base64.
+fn read_proof(proof: &str) -> Result<Digest, Finding> {
+    let (name, digest) =
+        proof.trim_ascii().split_once(';').filter(|(name, _)| !name.is_empty()).ok_or_else(|| other_message(proof))?;
     let algorithm = uri::digest_algorithm(name).ok_or_else(|| unsupported("sign message digest", name))?;
-    if *algorithm.digest(message) == *shown { Ok(()) } else { Err(mismatch()) }
+    let digest = decode_base64(digest.as_bytes()).and_then(|digest| Digest::given(algorithm, &digest));
+    digest.ok_or_else(|| other_message(proof))
+}
+
+/// `digests` are those of the message, under every algorithm.
+fn check_digest(proof: &str, digests: &[Digest]) -> Result<(), Finding> {
+    let shown = read_proof(proof)?;
+    if digests.iter().any(|digest| **digest == *shown) { Ok(()) } else { Err(other_message(proof)) }
+}
+
+fn other_message(proof: &str) -> Finding {
+    let message = format!("the digest of what was shown is {}, which is not that of the sign message", Quoted(proof));
+    Finding::new(Code::CsigSignMessageMismatch, message)
 }
 
 #[cfg(test)]

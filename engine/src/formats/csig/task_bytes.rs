@@ -2,7 +2,7 @@
 
 use crate::crypto::{Digest, DigestAlgorithm, EcdsaEncoding, SignatureAlgorithm};
 use crate::csig::{AdesType, SignTask, SignatureType};
-use crate::formats::uri::{DSIG, SIGNED_PROPERTIES, XADES_FAMILY};
+use crate::formats::uri::{DSIG, SIGNED_PROPERTIES};
 use crate::formats::xmldsig::Parts;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
@@ -20,13 +20,13 @@ pub(super) enum TaskBytes<'t> {
 
 impl<'t> TaskBytes<'t> {
     /// Section 4.1.1.
-    pub(super) fn read(task: &'t SignTask, limits: &Limits, budget: &mut Budget<'_>) -> Result<Self, Finding> {
+    pub(super) fn read(task: &'t SignTask, limits: &Limits) -> Result<Self, Finding> {
         let attributes = SignedAttributes::parse(&task.bytes).and_then(|attributes| {
             let is_whole = attributes.content_type.is_some() && attributes.message_digest.is_some();
             is_whole.then_some(attributes).ok_or(Malformed("contentType and messageDigest"))
         });
         let read = match (task.kind, attributes) {
-            (SignatureType::Xml, _) | (SignatureType::Asic, Err(_)) => Self::read_xml(&task.bytes, limits, budget),
+            (SignatureType::Xml, _) | (SignatureType::Asic, Err(_)) => Self::read_xml(&task.bytes, limits),
             (_, Ok(attributes)) => Ok(TaskBytes::Attributes(attributes)),
             (SignatureType::Cms, Err(_)) if !task.bytes.is_empty() => Ok(TaskBytes::Content(&task.bytes)),
             (_, Err(Malformed(field))) => Err(malformed(format!("expected {field}"))),
@@ -34,8 +34,9 @@ impl<'t> TaskBytes<'t> {
         read.map_err(|why| why.within(format_args!("ToBeSignedBytes of the type {}", task.kind.as_str())))
     }
 
-    fn read_xml(bytes: &[u8], limits: &Limits, budget: &mut Budget<'_>) -> Result<Self, Finding> {
-        let mut read = || {
+    fn read_xml(bytes: &[u8], limits: &Limits) -> Result<Self, Finding> {
+        let read = || {
+            let budget = &mut Budget::new(limits);
             let tree = Node::parse(Blob::borrowed(bytes).cursor(), limits, budget)?;
             let parts = Parts::read(bytes, limits, budget)?;
             let faults = parts.data_digests().filter_map(Result::err).chain(parts.algorithm().err());
@@ -46,10 +47,7 @@ impl<'t> TaskBytes<'t> {
                 None => Ok(TaskBytes::Xml(Box::new(parts), tree)),
             }
         };
-        read().map_err(|why| match why.code {
-            Code::UnknownFormat => malformed("expected a SignedInfo, found no XML".into()),
-            _ => why.recoded_within_limits(Code::CsigTaskBytesMalformed),
-        })
+        read().map_err(|why| why.recoded_within_limits(Code::CsigTaskBytesMalformed))
     }
 
     pub(super) fn is_canonical(&self, encoded: &[u8]) -> bool {
@@ -133,59 +131,10 @@ impl<'t> TaskBytes<'t> {
     }
 }
 
-/// As [`TaskBytes::check_changes`], for the XAdES Object that was signed.
-pub(super) fn check_object_changes(
-    object: &[u8],
-    task: &SignTask,
-    limits: &Limits,
-    budget: &mut Budget<'_>,
-) -> Result<(), Finding> {
-    let mut parse = |xml| {
-        let tree = Node::parse(Blob::borrowed(xml).cursor(), limits, budget);
-        tree.map_err(|why| why.recoded_within_limits(Code::CsigTaskBytesMalformed).within("AdESObjectBytes"))
-    };
-    let (signed, wanted) =
-        (parse(object)?, task.ades_object.bytes.as_deref().map(parse).transpose()?.unwrap_or_default());
-    let target = xades(&signed, "QualifyingProperties").find_map(|properties| properties.attribute("Target"));
-    if task.ades_object.signature_id.as_deref().is_some_and(|id| target.and_then(|it| it.strip_prefix('#')) != Some(id))
-    {
-        return Err(Finding::new(
-            Code::CsigTaskBytesChanged,
-            "the properties' Target is not the requested SignatureId",
-        ));
-    }
-    let is_policy = |property: &Node| is_xades(property, "SignaturePolicyIdentifier");
-    let has_policy = signed_properties(&wanted).any(is_policy);
-    let is_fixed = |property: &&Node| {
-        let is_added_policy = !has_policy
-            && is_policy(property)
-            && (task.ades == AdesType::WithPolicy || xades(property, "SignaturePolicyImplied").next().is_some());
-        let is_the_services = ["SigningTime", "SigningCertificate", "SigningCertificateV2"];
-        !is_added_policy && !is_the_services.iter().any(|name| is_xades(property, name))
-    };
-    let is_same = signed_properties(&signed).filter(is_fixed).eq(signed_properties(&wanted).filter(is_fixed));
-    is_same.then_some(()).ok_or_else(|| changed("AdESObjectBytes"))
-}
-
-/// Those of the signature and those of the data alike.
-fn signed_properties(object: &Node) -> impl Iterator<Item = &Node> {
-    let signed = xades(object, "QualifyingProperties").flat_map(|properties| xades(properties, "SignedProperties"));
-    signed.flat_map(|signed| &signed.children).flat_map(|group| {
-        let is_group = is_xades(group, "SignedSignatureProperties") || is_xades(group, "SignedDataObjectProperties");
-        if is_group { &group.children } else { std::slice::from_ref(group) }
-    })
-}
-
-fn xades<'n>(parent: &'n Node, name: &'static str) -> impl Iterator<Item = &'n Node> {
-    parent.children.iter().filter(move |child| is_xades(child, name))
-}
-
-fn is_xades(node: &Node, name: &str) -> bool {
-    node.name == name && node.namespace.starts_with(XADES_FAMILY)
-}
-
 fn is_properties_reference(node: &Node) -> bool {
-    node.is(DSIG, "Reference") && node.attribute("Type") == Some(SIGNED_PROPERTIES)
+    node.is(DSIG, "Reference")
+        && node.attribute("Type") == Some(SIGNED_PROPERTIES)
+        && node.attribute("URI").is_some_and(|uri| uri.starts_with('#'))
 }
 
 fn sorted<T: Ord + Clone>(items: &[T]) -> Vec<T> {
@@ -198,7 +147,7 @@ fn malformed(message: String) -> Finding {
     Finding::new(Code::CsigTaskBytesMalformed, message)
 }
 
-fn changed(element: &str) -> Finding {
+pub(super) fn changed(element: &str) -> Finding {
     let allowed = "the signing time, the certificate reference and the algorithm protection";
     Finding::new(Code::CsigTaskBytesChanged, format!("{element} differs from the request's in more than {allowed}"))
 }

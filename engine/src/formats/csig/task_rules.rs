@@ -1,15 +1,16 @@
 //! Judges the signature that a response has for each task (section 4.1.1).
 
-use super::certificate::Chain;
-use super::message_rules::is_clearly_before;
+use super::ades_object::AdesObject;
+use super::chain::Chain;
+use super::message_rules::{is_about, is_clearly_before};
 use super::received::Received;
-use super::task_bytes::{self, TaskBytes};
+use super::task_bytes::TaskBytes;
 use crate::crypto::{DigestAlgorithm, EcdsaEncoding, PublicKey, SignatureAlgorithm};
 use crate::csig::{AdesType, DateTime, RequestExtension, SignTask, TaskSignature};
 use crate::formats::evidence::{CertificateReference, unsupported};
 use crate::formats::standing::{Dating, Standing};
 use crate::formats::{Context, uri};
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::pki::validation::{self, Purpose};
 use crate::pki::{Certificate, Evidence, Path};
 use crate::report::{Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Signature, Timestamp};
@@ -23,15 +24,11 @@ pub(super) struct Signing<'s> {
     /// That of the response.
     pub(super) time: Timestamp,
     pub(super) chain: Chain,
-    pub(super) requester: Option<&'s Received>,
+    /// The response and its request.
+    pub(super) messages: &'s [&'s Received],
 }
 
-pub(super) fn judge_all(
-    signing: &Signing<'_>,
-    grounds: &ContainerState,
-    context: Context<'_>,
-    budget: &mut Budget<'_>,
-) -> Vec<Signature> {
+pub(super) fn judge_all(signing: &Signing<'_>, grounds: &ContainerState, context: Context<'_>) -> Vec<Signature> {
     let (signer, evidence) =
         (signing.chain.first(), Evidence { certificates: signing.chain.clone(), ..Evidence::default() });
     let mut trust = Judgement::new();
@@ -40,14 +37,15 @@ pub(super) fn judge_all(
         findings.note(path.and_then(|path| signing.check_anchor(path)))
     });
     let mut standing = Standing::on(path, signer, &evidence, context);
-    standing.check(Dating::Claimed(signing.time), None, &mut trust);
+    // The CA that has just issued the certificate has a clock of its own.
+    let issued = signer.map(|signer| signer.certificate.info.not_before).filter(|&start| is_about(start, signing.time));
+    standing.check(Dating::Claimed(issued.map_or(signing.time, |issued| issued.max(signing.time))), None, &mut trust);
 
     let judge = |(index, result): (usize, &SignTask)| {
         let task = signing.tasks.as_ref().and_then(|tasks| tasks[index]);
         let signer = signer.map(|signer| &*signer.certificate);
         let mut judgement = Judgement::new();
-        let signed =
-            Task { signing, result, task, signer, limits: &context.policy.limits }.check(&mut judgement, budget);
+        let signed = Task { signing, result, task, signer, limits: &context.policy.limits }.check(&mut judgement);
         judgement.include(trust.clone());
         let id = result.id.as_ref().map_or_else(|| format!("task:#{}", index + 1), |id| format!("task:{id}"));
         standing.describe(Signature {
@@ -60,11 +58,11 @@ pub(super) fn judge_all(
 }
 
 impl Signing<'_> {
-    /// A requester's self-signed certificate often passes for a CA's, and would let it make up the whole exchange.
+    /// A sender's self-signed certificate often passes for a CA's, and would let it make up the whole exchange.
     fn check_anchor(&self, path: Path) -> Result<Path, Finding> {
         let anchor = path.anchor(self.time);
-        if self.requester.is_some_and(|request| request.is_signed_with(anchor)) {
-            let message = format!("the signer is certified by {}, who signed the request", anchor.label());
+        if self.messages.iter().any(|message| message.is_signed_with(anchor)) {
+            let message = format!("the signer is certified by {}, who signed one of the messages", anchor.label());
             return Err(Finding::new(Code::IssuerNotEntitled, message));
         }
         Ok(path)
@@ -82,10 +80,10 @@ struct Task<'t> {
 
 impl<'t> Task<'t> {
     /// Gives what was signed.
-    fn check(&self, judgement: &mut Judgement, budget: &mut Budget<'_>) -> Option<TaskBytes<'t>> {
+    fn check(&self, judgement: &mut Judgement) -> Option<TaskBytes<'t>> {
         let (mut signed, mut algorithm) = (None, None);
         judgement.check(Check::Structure, |findings| {
-            signed = findings.note(TaskBytes::read(self.result, self.limits, budget));
+            signed = findings.note(TaskBytes::read(self.result, self.limits));
             algorithm = self.check_structure(signed.as_ref(), findings);
             algorithm.map(drop)
         });
@@ -96,25 +94,41 @@ impl<'t> Task<'t> {
             object = judgement.check(Check::SignedProperties, |findings| {
                 let bytes = bytes.filter(|_| parts.refers_to_properties()).ok_or_else(certificate_unsigned);
                 let bytes = findings.note(bytes)?;
-                findings.note(parts.add_object(bytes, self.limits, budget).map_err(object_fault)).map(|()| bytes)
+                findings.note(parts.add_object(bytes, self.limits).map_err(object_fault)).map(|()| bytes)
             });
         }
         judgement.check(Check::SignatureValue, |findings| self.check_value(algorithm?, findings));
         judgement.check(Check::SigningCertificate, |findings| {
             self.check_certificate(signed.as_ref()?, object.is_some(), findings)
         });
-        judgement.check(Check::AsRequested, |findings| {
-            let requested = self.task.map(|task| TaskBytes::read(task, self.limits, budget));
-            self.check_time(signed.as_ref()?, requested.as_ref().and_then(|it| it.as_ref().ok()), findings);
-            let (task, signed) = (self.task?, signed.as_ref()?);
-            self.check_terms(task, algorithm, signed, findings)?;
-            let unlike = |why: Finding| why.recoded_within_limits(Code::CsigTaskBytesChanged).within("the request");
-            findings.note(requested?.map_err(unlike).and_then(|requested| signed.check_changes(&requested, task.ades)));
-            object.map_or(Some(()), |object| {
-                findings.note(task_bytes::check_object_changes(object, task, self.limits, budget))
-            })
-        });
+        judgement
+            .check(Check::AsRequested, |findings| self.check_requested(signed.as_ref()?, object, algorithm, findings));
         signed
+    }
+
+    fn check_requested(
+        &self,
+        signed: &TaskBytes<'_>,
+        object: Option<&[u8]>,
+        algorithm: Option<SignatureAlgorithm>,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        let Some(task) = self.task else {
+            self.check_time(signed, None, findings);
+            return None;
+        };
+        self.check_terms(task, algorithm, signed, findings)?;
+        let unlike = |why: Finding| why.recoded_within_limits(Code::CsigTaskBytesChanged).within("the request");
+        let requested = findings.note(TaskBytes::read(task, self.limits).map_err(unlike))?;
+        findings.note(signed.check_changes(&requested, task.ades));
+        let Some(object) = object else {
+            self.check_time(signed, signing_time(&requested).and_then(Result::ok), findings);
+            return Some(());
+        };
+        let base = task.ades_object.bytes.as_deref().map(|xml| AdesObject::parse(xml, self.limits).map_err(unlike));
+        let base = findings.note(base.transpose())?.unwrap_or_default();
+        self.check_time(signed, base.signing_time().and_then(|text| parse_time(text).ok()), findings);
+        findings.note(AdesObject::parse(object, self.limits).and_then(|object| object.check_changes(&base, task)))
     }
 
     /// Gives the algorithm of the signature value.
@@ -177,7 +191,7 @@ impl<'t> Task<'t> {
             }
             TaskBytes::Attributes(attributes) => {
                 findings.note(attributes.check_certificate(signer));
-                (attributes.names_certificate(), attributes.policy.is_some())
+                (attributes.names_certificate(), attributes.has_policy())
             }
             TaskBytes::Content(_) => (false, false),
         };
@@ -190,15 +204,15 @@ impl<'t> Task<'t> {
         Some(())
     }
 
-    /// A time that the requester wrote into signed attributes, when it prepared the document, may be older.
-    fn check_time(&self, signed: &TaskBytes<'_>, requested: Option<&TaskBytes<'_>>, findings: &mut Findings) {
+    /// A time that the requester wrote, when it prepared the document, may be older than the request.
+    fn check_time(&self, signed: &TaskBytes<'_>, requested: Option<Timestamp>, findings: &mut Findings) {
         let Some(time) = signing_time(signed).and_then(|time| findings.note(time)) else { return };
-        let is_the_requesters = requested.and_then(signing_time) == Some(Ok(time));
-        let start = self.signing.wanted.map(|wanted| wanted.time.instant).filter(|_| !is_the_requesters);
-        if start.is_some_and(|start| is_clearly_before(time, start)) || is_clearly_before(self.signing.time, time) {
-            let message =
-                format!("the signing time {time} is outside the exchange, which ended at {}", self.signing.time);
-            findings.add(Code::CsigSigningTime, message);
+        let start = self.signing.wanted.map(|wanted| wanted.time.instant).filter(|_| requested != Some(time));
+        if let Some(start) = start.filter(|&start| is_clearly_before(time, start)) {
+            findings.add(Code::CsigSigningTime, format!("the signing time {time} is before the request of {start}"));
+        } else if is_clearly_before(self.signing.time, time) {
+            let end = self.signing.time;
+            findings.add(Code::CsigSigningTime, format!("the signing time {time} is after the response of {end}"));
         }
     }
 
@@ -234,12 +248,14 @@ impl<'t> Task<'t> {
 
 fn signing_time(bytes: &TaskBytes<'_>) -> Option<Result<Timestamp, Finding>> {
     match bytes {
-        TaskBytes::Xml(parts, _) => {
-            parts.signing_time().map(|text| DateTime::parse(text, "SigningTime").map(|time| time.instant))
-        }
+        TaskBytes::Xml(parts, _) => parts.signing_time().map(parse_time),
         TaskBytes::Attributes(attributes) => attributes.signing_time.map(Ok),
         TaskBytes::Content(_) => None,
     }
+}
+
+fn parse_time(text: &str) -> Result<Timestamp, Finding> {
+    DateTime::parse(text, "SigningTime").map(|time| time.instant)
 }
 
 fn is_sha1(algorithm: DigestAlgorithm) -> bool {

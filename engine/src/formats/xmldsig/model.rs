@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use crate::crypto::{PublicKey, SignatureAlgorithm};
 use crate::formats::evidence::{Algorithm, Binary, CertificateReference, Reference, Transform};
-use crate::report::Finding;
+use crate::report::{Code, Finding};
 
 #[derive(Default)]
 pub(crate) struct Document {
@@ -94,11 +94,6 @@ pub(super) struct Stamp {
 }
 
 impl Signature {
-    /// Its place among the document's elements, from 1.
-    pub(crate) fn number(&self) -> u64 {
-        self.span.start
-    }
-
     /// Empty if it is not XAdES.
     pub(super) fn properties(&self) -> &Properties {
         static NONE: LazyLock<Properties> = LazyLock::new(Properties::default);
@@ -118,6 +113,12 @@ impl Document {
     pub(super) fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
         let later = &self.manifests[self.manifests.partition_point(|manifest| manifest.element < element)..];
         later.iter().take_while(move |manifest| manifest.element == element || manifest.object == Some(element))
+    }
+
+    /// The one that is this element. There is none only within a Manifest, which is not searched.
+    pub(crate) fn signature_numbered(&self, element: u64) -> Result<&Signature, Finding> {
+        let found = self.signatures.iter().find(|signature| signature.span.start == element);
+        found.ok_or_else(|| Finding::new(Code::ElementUnexpected, "a Signature stands within a Manifest"))
     }
 
     /// The innermost Signature around an element.

@@ -49,12 +49,8 @@ impl Parts {
     }
 
     /// Takes in the Object, if exactly one reference is to properties, and that is to its SignedProperties and holds.
-    pub(crate) fn add_object(
-        &mut self,
-        object: &[u8],
-        limits: &Limits,
-        budget: &mut Budget<'_>,
-    ) -> Result<(), Finding> {
+    pub(crate) fn add_object(&mut self, object: &[u8], limits: &Limits) -> Result<(), Finding> {
+        let budget = &mut Budget::new(limits);
         let (xml, mut holder) = (Blob::borrowed(object), Signature::default());
         holder.read_part("Object", &xml, limits, budget)?;
         let mut references = self.signature.references.iter().filter(|reference| is_to_properties(reference));
@@ -95,10 +91,11 @@ impl Parts {
     }
 
     pub(crate) fn has_policy(&self) -> bool {
-        self.signature.properties().policy.is_some() || self.signature.properties().has_implied_policy
+        let properties = self.signature.properties();
+        properties.policy.as_ref().is_some_and(|policy| !policy.identifier.is_empty()) || properties.has_implied_policy
     }
 }
 
 fn is_to_properties(reference: &Reference) -> bool {
-    reference.kind.as_deref() == Some(SIGNED_PROPERTIES)
+    reference.kind.as_deref() == Some(SIGNED_PROPERTIES) && reference.within().is_some_and(|uri| uri.starts_with('#'))
 }
