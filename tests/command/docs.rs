@@ -19,6 +19,9 @@ fn the_first_command_of_the_readme_verifies_the_samples() {
     let readme = page("README.md");
     let arguments = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     Run::of(Scratch::new().command(arguments).current_dir(project_file(""))).exits(0).says(" valid");
+    // With a second default in the workspace, Cargo would run neither.
+    let defaults = ["engine", "cli", "dss", "corpus", "benches"].map(|name| page(&format!("{name}/Cargo.toml")));
+    assert_eq!(defaults.concat().matches("default-run").count(), 1);
 }
 
 #[test]
