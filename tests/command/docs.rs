@@ -25,6 +25,20 @@ fn the_first_command_of_the_readme_verifies_the_samples() {
 }
 
 #[test]
+fn the_queries_of_the_ledger_page_find_rows() {
+    let scratch = Scratch::new();
+    scratch.write("a/good.ddoc", good()).write("a/bad.ddoc", "abc");
+    scratch.verify("a --ledger l.db").exits(1);
+    let ledger = rusqlite::Connection::open(scratch.path("l.db")).unwrap();
+    let page = page("docs/ledger.md").replace("/srv/archive/2010/lease.ddoc", "a/good.ddoc");
+    let queries: Vec<_> = page.lines().filter(|line| line.starts_with("SELECT ")).collect();
+    assert_eq!(queries.len(), 4);
+    for query in queries {
+        assert!(ledger.prepare(query).unwrap().exists([]).unwrap(), "{query}");
+    }
+}
+
+#[test]
 fn every_code_is_documented_with_its_meaning() {
     let findings = page("docs/findings.md");
     for code in Code::ALL {
