@@ -24,14 +24,28 @@ components! {
         identity: Option<ClaimedIdentity> = "claimedIdentity" Core "ClaimedIdentity",
         id: Option<String> = "reqID" Attribute "RequestID",
     }
+}
+
+/// Declares optional inputs, each list starting with those that verifying and signing share.
+macro_rules! options {
+    ($($name:ident { $($own:tt)* })*) => {
+        components! {$(
+            $name {
+                policies: Vec<Unhandled> = "policy" Base "ServicePolicy",
+                language: Option<String> = "lang" Base "Language",
+                others: Vec<Unhandled> = "other" Base "Other",
+                identity: Option<ClaimedIdentity> = "claimedIdentity" Core "ClaimedIdentity",
+                add_timestamp: Vec<String> = "addTimestamp" Core "AddTimestamp",
+                is_asynchronous: Option<bool> = "enforceAsync" Core "EnforceAsynchronousProcessing",
+                nonce: Option<u128> = "nonce" Core "Nonce",
+                $($own)*
+            }
+        )*}
+    };
+}
+
+options! {
     VerifyOptions {
-        policies: Vec<Unhandled> = "policy" Base "ServicePolicy",
-        language: Option<String> = "lang" Base "Language",
-        others: Vec<Unhandled> = "other" Base "Other",
-        identity: Option<ClaimedIdentity> = "claimedIdentity" Core "ClaimedIdentity",
-        add_timestamp: Vec<String> = "addTimestamp" Core "AddTimestamp",
-        is_asynchronous: Option<bool> = "enforceAsync" Core "EnforceAsynchronousProcessing",
-        nonce: Option<u128> = "nonce" Core "Nonce",
         time: Option<UseVerificationTime> = "useVerificationTime" Core "UseVerificationTime",
         return_time: Option<bool> = "returnVerificationTime" Core "ReturnVerificationTimeInfo",
         key_info: Vec<AdditionalKeyInfo> = "addKeyInfo" Core "AdditionalKeyInfo",
@@ -42,13 +56,6 @@ components! {
         verify_manifests: Option<bool> = "verifyManifests" Core "VerifyManifests",
     }
     SignOptions {
-        policies: Vec<Unhandled> = "policy" Base "ServicePolicy",
-        language: Option<String> = "lang" Base "Language",
-        others: Vec<Unhandled> = "other" Base "Other",
-        identity: Option<ClaimedIdentity> = "claimedIdentity" Core "ClaimedIdentity",
-        add_timestamp: Vec<String> = "addTimestamp" Core "AddTimestamp",
-        is_asynchronous: Option<bool> = "enforceAsync" Core "EnforceAsynchronousProcessing",
-        nonce: Option<u128> = "nonce" Core "Nonce",
         signature_type: Option<String> = "sigType" Core "SignatureType",
         keys: Vec<KeySelector> = "keySel" Core "KeySelector",
         properties: Option<PropertiesHolder> = "props" Core "Properties",
@@ -58,6 +65,9 @@ components! {
         references: Option<SignedReferences> = "signedRefs" Core "SignedReferences",
         algorithm: Option<String> = "sigAlgo" Core "SignatureAlgorithm",
     }
+}
+
+components! {
     ClaimedIdentity {
         name: Option<NameId> = "name" Core "Name",
     }

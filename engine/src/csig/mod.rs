@@ -20,8 +20,7 @@ pub use self::request::{
 pub use self::response::{AssertionInfo, ContextInfo, ResponseExtension, SignResponse, SignResult};
 pub use self::saml::{Assertion, Attribute, Authentication, Conditions, NameId};
 pub use self::task::{AdesObject, AdesType, SignTask, SignatureType, TaskSignature};
-use crate::input::Blob;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted};
 pub use crate::xml::Node;
 
@@ -49,7 +48,7 @@ impl Message {
     /// Reads a message from its XML, within the default limits. Its signature is not looked at.
     pub fn parse(xml: &[u8]) -> Result<Message, Finding> {
         let limits = Limits::default();
-        Message::read(&Node::parse(Blob::borrowed(xml).cursor(), &limits, &mut Budget::new(&limits))?, &limits)
+        Message::read(&Node::from_bytes(xml, &limits)?, &limits)
     }
 
     pub(crate) fn read(root: &Node, limits: &Limits) -> Result<Message, Finding> {

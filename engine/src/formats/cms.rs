@@ -222,7 +222,7 @@ impl<'a> Judge<'a> {
         let mut standing =
             Standing::find(signer.as_ref(), times.iter().flatten().min().copied(), evidence, context, &mut judgement);
         standing.check(Dating::of(&times), None, &mut judgement);
-        let has_revocation = !(evidence.responses.is_empty() && evidence.crls.is_empty());
+        let has_revocation = evidence.has_revocation();
         let level = Level::of(!times.is_empty(), has_revocation, info.has_archive_timestamp);
         let concluded = judgement.conclude(id, &container.container_state());
         let claimed_time = info.signed_attributes.as_ref().and_then(|attributes| attributes.signing_time);

@@ -1,12 +1,12 @@
 //! Trusted lists (ETSI TS 119 612): their services join the store, each for the times at which it was in good standing.
 
-use super::xmldsig::{Document, Nothing, Verification};
+use super::xmldsig::{Document, Verification};
 use super::{Context, Policy};
 use crate::input::Blob;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limits};
 use crate::pki::{Role, Standing, TrustStore};
 use crate::report::{Code, Finding, Timestamp};
-use crate::xml::{self, Event, Reader};
+use crate::xml::{self, Reader};
 
 const NAMESPACE: &str = "http://uri.etsi.org/02231/v2#";
 
@@ -79,9 +79,7 @@ fn check_signature(xml: &Blob<'_>, store: &TrustStore) -> Result<(), Finding> {
         return Err(fault("a trusted list must have exactly one signature"));
     };
     let verification = Verification::prepare(&document, xml, Context::alone(&policy), &mut budget)?;
-    verification
-        .covers_document(signature, &mut Nothing)
-        .map_err(|why| why.within("the list's signature does not hold"))?;
+    verification.covers_document(signature).map_err(|why| why.within("the list's signature does not hold"))?;
     let verifies = verification.value_check(signature)?;
     if store.list_signers.iter().any(|signer| signer.key().is_ok_and(&verifies)) {
         Ok(())
@@ -168,17 +166,10 @@ impl Period {
 /// The signature is left out of what it signs wherever it stands, so within a value it could add text of its own.
 fn read_value(reader: &mut Reader<'_>) -> Result<Vec<u8>, Finding> {
     let mut text = Vec::new();
-    loop {
-        match reader.next()? {
-            Event::Start(_) => return Err(fault("an element stands within a value of the list")),
-            Event::End(_) | Event::Eof => return Ok(text),
-            Event::Text(piece) => {
-                Limits::default().check(Limit::FieldBytes, text.len() + piece.bytes.len())?;
-                text.extend_from_slice(piece.bytes);
-            }
-            Event::Comment(_) | Event::Instruction(_) => {}
-        }
+    if reader.read_to_tag(&mut text)? {
+        return Err(fault("an element stands within a value of the list"));
     }
+    Ok(text)
 }
 
 fn role_of(kind: &str) -> Option<Role> {

@@ -44,6 +44,12 @@ pub(crate) struct Evidence<'a> {
     pub(crate) crls: Vec<Crl>,
 }
 
+impl Evidence<'_> {
+    pub(crate) fn has_revocation(&self) -> bool {
+        !(self.responses.is_empty() && self.crls.is_empty())
+    }
+}
+
 /// Decides the status of certificates at one moment.
 pub(crate) struct Inquiry<'a> {
     pub(crate) evidence: &'a Evidence<'a>,

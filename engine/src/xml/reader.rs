@@ -137,12 +137,20 @@ impl<'a> Reader<'a> {
 
     /// Reads the text of the current element, up to its end tag, onto `text`. Text in its children counts too.
     pub(crate) fn read_text(&mut self, text: &mut Vec<u8>) -> Result<(), Finding> {
-        let (limits, mut depth) = (self.limits, 0_usize);
+        let mut depth = 1_usize;
+        while depth > 0 {
+            depth = if self.read_to_tag(text)? { depth + 1 } else { depth - 1 };
+        }
+        Ok(())
+    }
+
+    /// Reads text onto `text` up to the next tag, and says whether that starts an element.
+    pub(crate) fn read_to_tag(&mut self, text: &mut Vec<u8>) -> Result<bool, Finding> {
+        let limits = self.limits;
         loop {
             match self.next()? {
-                Event::Start(_) => depth += 1,
-                Event::End(_) if depth > 0 => depth -= 1,
-                Event::End(_) | Event::Eof => return Ok(()),
+                Event::Start(_) => return Ok(true),
+                Event::End(_) | Event::Eof => return Ok(false),
                 Event::Text(piece) => {
                     limits.check(Limit::FieldBytes, text.len() + piece.bytes.len())?;
                     text.extend_from_slice(piece.bytes);

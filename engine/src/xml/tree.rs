@@ -1,7 +1,7 @@
 //! A tree, for protocol messages that are small and are read more than once. Signed documents never get one.
 
 use super::{Element, Event, Reader};
-use crate::input::Cursor;
+use crate::input::{Blob, Cursor};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -21,6 +21,11 @@ pub struct Node {
 }
 
 impl Node {
+    /// Reads a whole document that has a budget of its own.
+    pub(crate) fn from_bytes(xml: &[u8], limits: &Limits) -> Result<Node, Finding> {
+        Node::parse(Blob::borrowed(xml).cursor(), limits, &mut Budget::new(limits))
+    }
+
     /// Reads a whole document.
     pub(crate) fn parse(xml: Cursor<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Node, Finding> {
         let (mut reader, mut open, mut root) =
@@ -113,11 +118,9 @@ fn not_xml(why: Finding) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::Blob;
 
     fn parse(xml: &str) -> Node {
-        let limits = Limits::default();
-        Node::parse(Blob::borrowed(xml.as_bytes()).cursor(), &limits, &mut Budget::new(&limits)).unwrap()
+        Node::from_bytes(xml.as_bytes(), &Limits::default()).unwrap()
     }
 
     #[test]

@@ -3,8 +3,7 @@
 use super::task_bytes::changed;
 use crate::csig::{AdesType, SignTask};
 use crate::formats::uri::XADES_FAMILY;
-use crate::input::Blob;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::report::{Code, Finding};
 use crate::xml::Node;
 
@@ -17,7 +16,7 @@ pub(super) struct AdesObject(Node);
 
 impl AdesObject {
     pub(super) fn parse(xml: &[u8], limits: &Limits) -> Result<AdesObject, Finding> {
-        let tree = Node::parse(Blob::borrowed(xml).cursor(), limits, &mut Budget::new(limits));
+        let tree = Node::from_bytes(xml, limits);
         tree.map(AdesObject)
             .map_err(|why| why.recoded_within_limits(Code::CsigTaskBytesMalformed).within("AdESObjectBytes"))
     }

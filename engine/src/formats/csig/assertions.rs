@@ -1,7 +1,7 @@
 //! The SAML assertions that a response includes (section 3.2.1.2).
 
 use super::facts::Facts;
-use super::message_rules::is_about;
+use super::message_rules::compare_accounts;
 use crate::csig::{Assertion, AssertionInfo, ContextInfo};
 use crate::formats::Context;
 use crate::formats::uri::DSIG;
@@ -97,19 +97,14 @@ fn check_authentication<'a>(
         findings.add(Code::CsigAssertionMismatch, format!("two assertions have the ID {}", Quoted(&assertion.id)));
     }
     let level = assertion.authentication.as_ref().and_then(|it| it.assurance_level.as_ref());
-    for (what, stated, asserted) in [
+    let fields = [
         ("assertion ID", reference, Some(&assertion.id)),
         ("identity provider", Some(provider), Some(&assertion.issuer)),
         ("assurance level", Some(&context.assurance_level), level),
-    ] {
-        if let Some((stated, asserted)) = stated.zip(asserted).filter(|(stated, asserted)| stated != asserted) {
-            findings.push(mismatch(what, stated, asserted));
-        }
-    }
-    let (stated, asserted) = (context.instant.instant, assertion.authentication.as_ref().map(|it| it.instant.instant));
-    if let Some(asserted) = asserted.filter(|&asserted| !is_about(stated, asserted)) {
-        findings.push(mismatch("authentication instant", &stated.to_string(), &asserted.to_string()));
-    }
+    ];
+    let instants =
+        assertion.authentication.as_ref().map(|asserted| (context.instant.instant, asserted.instant.instant));
+    compare_accounts(fields, instants, mismatch, findings);
     Some(assertion)
 }
 

@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::facts::{Facts, without_identity_type};
-use super::message_rules::is_about;
+use super::message_rules::compare_accounts;
 use crate::csig::{
     Attribute, AttributeMapping, AuthContext, CertificateProperties, CertificateType, ContextInfo, NameType,
     RequestedAttribute,
 };
-use crate::input::Blob;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Limit, Limits};
 use crate::pki::{Certificate, Malformed, Subject};
 use crate::report::{Code, Finding, Findings, Quoted};
 use crate::xml::Node;
@@ -169,19 +168,12 @@ impl Holder {
 }
 
 fn check_authentication(recorded: &ContextInfo, stated: &ContextInfo, findings: &mut Findings) {
-    for (what, recorded, stated) in [
+    let fields = [
         ("identity provider", Some(&recorded.identity_provider.value), Some(&stated.identity_provider.value)),
         ("assurance level", Some(&recorded.assurance_level), Some(&stated.assurance_level)),
         ("AssertionRef", recorded.assertion_reference.as_ref(), stated.assertion_reference.as_ref()),
-    ] {
-        if let Some((recorded, stated)) = recorded.zip(stated).filter(|(recorded, stated)| recorded != stated) {
-            findings.push(mismatch(what, recorded, stated));
-        }
-    }
-    let (recorded, stated) = (recorded.instant.instant, stated.instant.instant);
-    if !is_about(recorded, stated) {
-        findings.push(mismatch("authentication instant", &recorded.to_string(), &stated.to_string()));
-    }
+    ];
+    compare_accounts(fields, Some((recorded.instant.instant, stated.instant.instant)), mismatch, findings);
 }
 
 fn read_context(subject: &Subject<'_>, limits: &Limits) -> Result<AuthContext, Finding> {
@@ -194,11 +186,11 @@ fn read_context(subject: &Subject<'_>, limits: &Limits) -> Result<AuthContext, F
             let message = format!("the certificate's context has the type {}", Quoted(&String::from_utf8_lossy(kind)));
             Err(Finding::new(Code::CsigAuthContextUnsupported, message))
         }
-        ([(_, xml)], _) => Node::parse(Blob::borrowed(xml).cursor(), limits, &mut Budget::new(limits))
-            .and_then(|root| AuthContext::read(&root, limits))
-            .map_err(|why| {
+        ([(_, xml)], _) => {
+            Node::from_bytes(xml, limits).and_then(|root| AuthContext::read(&root, limits)).map_err(|why| {
                 why.recoded_within_limits(Code::CsigAuthContextMalformed).within("the certificate's context")
-            }),
+            })
+        }
         _ => Err(Finding::new(Code::CsigAuthContextMalformed, "the certificate has more than one SAML context")),
     }
 }

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::csig::{DateTime, NAMESPACE, PROFILE, SignTask};
-use crate::report::{Code, Findings, Quoted, Timestamp};
+use crate::report::{Code, Finding, Findings, Quoted, Timestamp};
 use crate::xml::Node;
 
 /// How far the clocks of the requester, the service and the identity provider may differ.
@@ -101,6 +101,23 @@ pub(super) fn is_clearly_before(first: Timestamp, second: Timestamp) -> bool {
 /// Whether two parties could have read these from their clocks at the same moment.
 pub(super) fn is_about(one: Timestamp, other: Timestamp) -> bool {
     !is_clearly_before(one, other) && !is_clearly_before(other, one)
+}
+
+/// Compares two accounts of one authentication, where both have a value. `mismatch` words a difference.
+pub(super) fn compare_accounts(
+    fields: [(&str, Option<&String>, Option<&String>); 3],
+    instants: Option<(Timestamp, Timestamp)>,
+    mismatch: fn(&str, &str, &str) -> Finding,
+    findings: &mut Findings,
+) {
+    for (what, one, other) in fields {
+        if let Some((one, other)) = one.zip(other).filter(|(one, other)| one != other) {
+            findings.push(mismatch(what, one, other));
+        }
+    }
+    if let Some((one, other)) = instants.filter(|&(one, other)| !is_about(one, other)) {
+        findings.push(mismatch("authentication instant", &one.to_string(), &other.to_string()));
+    }
 }
 
 fn is_blank(text: &str) -> bool {

@@ -25,7 +25,7 @@ pub(super) use self::extraction::extract;
 pub(super) use self::model::Document;
 pub(super) use self::parts::Parts;
 pub(super) use self::read::read_digest;
-pub(super) use self::references::{Nothing, Outside};
+pub(super) use self::references::Outside;
 pub(super) use self::rules::Verification;
 use super::external::Externals;
 use super::{Context, Measured, uri};

@@ -25,7 +25,7 @@ pub(crate) trait Outside {
 }
 
 /// For a document that signs only itself.
-pub(crate) struct Nothing;
+pub(super) struct Nothing;
 
 impl Outside for Nothing {
     fn measure(&mut self, uri: Option<&str>, _: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {

@@ -4,7 +4,7 @@ use super::coverage::SignedFile;
 use super::model::{Document, Signature};
 use super::plan::{Recipe, Source};
 use super::products::Products;
-use super::references::{Follower, Outside};
+use super::references::{Follower, Nothing, Outside};
 use super::validation::Validated;
 use super::{stamps, time_mark};
 use crate::crypto::SignatureAlgorithm;
@@ -93,7 +93,7 @@ impl<'v> Verification<'v> {
         'v: 'f,
     {
         let (context, registry, properties) = (self.context, &self.context.policy.registry, signature.properties());
-        let is_time_mark = packaging.is_some() && time_mark::is_claimed(signature, properties);
+        let is_time_mark = packaging.is_some() && time_mark::is_claimed(signature);
         let Validated { mut judgement, evidence, signer, is_verified, covers, claimed_time, .. } =
             self.validate(signature, follower, packaging);
         judgement.check(Check::SigningCertificate, |findings| {
@@ -128,7 +128,7 @@ impl<'v> Verification<'v> {
             standing.check(Dating::of(&times), None, &mut judgement);
         }
 
-        let has_revocation = !(evidence.responses.is_empty() && evidence.crls.is_empty());
+        let has_revocation = evidence.has_revocation();
         let level = match Level::of(!times.is_empty(), has_revocation, !properties.archive_stamps.is_empty()) {
             Level::Basic if is_time_mark && has_revocation => Level::TimeMark,
             level => level,
@@ -152,7 +152,7 @@ impl<'v> Verification<'v> {
         findings: &mut Findings,
     ) -> Vec<Option<Timestamp>> {
         let (properties, registry) = (signature.properties(), &self.context.policy.registry);
-        let mut times = follower.check_stamps(signature, properties, evidence, registry, findings);
+        let mut times = follower.check_stamps(signature, evidence, registry, findings);
         for token in properties.signature_stamps.iter().flat_map(|stamp| &stamp.xml_tokens) {
             let judged = self.xml_token(String::new(), token, Some(signature), follower, &ContainerState::default());
             judged.findings.into_iter().for_each(|finding| findings.push(finding.within("the XML time-stamp")));
@@ -162,7 +162,8 @@ impl<'v> Verification<'v> {
     }
 
     /// Whether the signature's digests hold and cover the whole document, itself aside.
-    pub(crate) fn covers_document(&self, signature: &Signature, outside: &mut dyn Outside) -> Result<(), Finding> {
+    pub(crate) fn covers_document(&self, signature: &Signature) -> Result<(), Finding> {
+        let outside = &mut Nothing;
         let mut follower = Follower::new(self.document, &self.products, outside, None, &self.context.policy.limits);
         let mut findings = Findings::default();
         let coverage = follower.check(signature, &mut findings);

@@ -11,13 +11,13 @@ use crate::pki::{Evidence, Registry};
 use crate::report::{Code, Finding, Findings, Timestamp};
 
 /// The elements that a stamp covers, in order. An archive stamp covers the references' output before them.
-fn elements(signature: &Signature, properties: &Properties, stamp: &Stamp, is_archival: bool) -> Vec<u64> {
+fn elements(signature: &Signature, stamp: &Stamp, is_archival: bool) -> Vec<u64> {
     if !is_archival {
         return signature.value_element.into_iter().collect();
     }
     let parts = [signature.signed_info, signature.value_element, signature.key_info].into_iter().flatten();
     let objects = signature.objects.iter().filter(|object| !object.has_properties).map(|object| object.span.start);
-    parts.chain(properties.unsigned[..stamp.position].iter().copied()).chain(objects).collect()
+    parts.chain(signature.properties().unsigned[..stamp.position].iter().copied()).chain(objects).collect()
 }
 
 fn all(properties: &Properties) -> impl Iterator<Item = (&Stamp, bool)> {
@@ -31,9 +31,8 @@ pub(super) fn order(
     products: &mut Products,
     mut count: impl FnMut() -> Result<(), Finding>,
 ) -> Result<(), Finding> {
-    let Some(properties) = &signature.properties else { return Ok(()) };
-    for (stamp, is_archival) in all(properties) {
-        for number in elements(signature, properties, stamp, is_archival) {
+    for (stamp, is_archival) in all(signature.properties()) {
+        for number in elements(signature, stamp, is_archival) {
             count()?;
             Recipe::of_element(number, stamp.canonicalization.as_ref())
                 .into_iter()
@@ -59,17 +58,16 @@ impl Follower<'_> {
     pub(super) fn check_stamps(
         &mut self,
         signature: &Signature,
-        properties: &Properties,
         evidence: &Evidence<'_>,
         registry: &Registry,
         findings: &mut Findings,
     ) -> Vec<Option<Timestamp>> {
         let mut times = Vec::new();
-        for (stamp, is_archival) in all(properties) {
+        for (stamp, is_archival) in all(signature.properties()) {
             let what = if is_archival { "the signature with its data" } else { "the signature value" };
             let mut check = |token: Result<&[u8], Finding>| {
                 let token = findings.note(token.map_err(|why| Finding::new(Code::TimestampMalformed, why.message)))?;
-                let digest_of = |algorithm| self.stamped_digest(signature, properties, stamp, is_archival, algorithm);
+                let digest_of = |algorithm| self.stamped_digest(signature, stamp, is_archival, algorithm);
                 standing::check_stamp(token, what, digest_of, evidence, registry, findings)
             };
             let mut own: Vec<_> = stamp.tokens.iter().map(|token| check(token.get("EncapsulatedTimeStamp"))).collect();
@@ -87,7 +85,6 @@ impl Follower<'_> {
     fn stamped_digest(
         &mut self,
         signature: &Signature,
-        properties: &Properties,
         stamp: &Stamp,
         is_archival: bool,
         algorithm: DigestAlgorithm,
@@ -99,7 +96,7 @@ impl Follower<'_> {
                 source => self.stream_outside(reference.uri.as_deref(), &source, &mut |bytes| hasher.update(bytes))?,
             }
         }
-        for number in elements(signature, properties, stamp, is_archival) {
+        for number in elements(signature, stamp, is_archival) {
             hasher.update(self.bytes_again(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?);
         }
         Ok(hasher.finish())

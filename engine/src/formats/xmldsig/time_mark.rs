@@ -11,7 +11,8 @@ const BDOC_POLICY_ARC: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.";
 const POLICIES: [&str; 2] = ["urn:oid:1.3.6.1.4.1.10015.1000.3.2.1", "urn:oid:1.3.6.1.4.1.10015.1000.3.2.3"];
 
 /// It names a BDOC policy, or has nothing but a policy and an OCSP response to stand on.
-pub(super) fn is_claimed(signature: &Signature, properties: &Properties) -> bool {
+pub(super) fn is_claimed(signature: &Signature) -> bool {
+    let properties = signature.properties();
     properties.policy.as_ref().is_some_and(|policy| {
         policy.identifier.starts_with(BDOC_POLICY_ARC)
             || properties.signature_stamps.is_empty() && !signature.carried.responses.is_empty()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::coverage::Coverage;
-use super::model::{Properties, Signature};
+use super::model::Signature;
 use super::plan::Omit;
 use super::references::{Follower, Nothing};
 use super::rules::{Packaging, Verification, carried};
@@ -58,8 +58,8 @@ impl<'v> Verification<'v> {
         judgement.check(Check::Structure, |findings| {
             let carried = context.add_supplied(carried(signature, findings));
             evidence = standing::gather(&carried, &context.policy.registry, findings);
-            claimed_time = check_layout(signature, properties, packaging.is_some(), findings);
-            if packaging.is_some() && time_mark::is_claimed(signature, properties) {
+            claimed_time = check_layout(signature, packaging.is_some(), findings);
+            if packaging.is_some() && time_mark::is_claimed(signature) {
                 time_mark::check_policy(properties, findings);
             }
             Some(())
@@ -104,12 +104,8 @@ pub(super) fn properties_unsigned() -> Finding {
 }
 
 /// Gives the claimed time. ASiC requires the XAdES properties that name the signer's certificate.
-fn check_layout(
-    signature: &Signature,
-    properties: &Properties,
-    is_packaged: bool,
-    findings: &mut Findings,
-) -> Option<Timestamp> {
+fn check_layout(signature: &Signature, is_packaged: bool, findings: &mut Findings) -> Option<Timestamp> {
+    let properties = signature.properties();
     if signature.references.is_empty() {
         findings.push(absent("Reference"));
     }
