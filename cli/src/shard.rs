@@ -54,11 +54,14 @@ impl Picker {
 
     pub fn takes(&mut self, candidate: &Candidate<'_>) -> bool {
         let path = candidate.path;
-        let inside =
-            |bundle: &String| path.strip_prefix(bundle).is_some_and(|rest| rest.is_empty() || rest.starts_with('#'));
-        if self.whole_bundle.as_ref().is_some_and(inside)
-            && (candidate.size.is_some() || candidate.kind != CandidateKind::Container)
-        {
+        let is_inside = |bundle: &String| match path.strip_prefix(bundle) {
+            // The bundle's own record tells of its damage.
+            Some("") => candidate.kind != CandidateKind::Container,
+            // A file on disk may have a `#` in its name too.
+            Some(rest) => rest.starts_with('#') && candidate.depth > 0,
+            None => false,
+        };
+        if self.whole_bundle.as_ref().is_some_and(is_inside) {
             return true;
         }
         match candidate.kind {

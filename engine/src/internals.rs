@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use crate::crypto::{DigestAlgorithm, Hasher};
 use crate::formats::{Measured, trusted_list};
 use crate::input::bundle::{Body, Kind, Member, Unbundler};
-use crate::input::{Access, Blob, Content};
+use crate::input::{Blob, Content, Storage};
 use crate::limits::Limits;
 use crate::pki::ocsp::Response;
 use crate::pki::{Certificate, Crl, TrustStore, validation};
@@ -138,19 +138,20 @@ pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Opti
     let (limits, mut members) = (Limits::default(), Vec::new());
     let Some(kind) = Kind::of(bundle) else { return (members, None) };
     let length = |content: Content<'_>| Measured::of(content, DigestAlgorithm::Sha1).ok().map(|measured| measured.size);
-    let mut visit = |member: Member<'_, 'static>| {
+    let mut visit = |member: Member<'_>| {
         let length = match member.body {
             Body::InPlace(packed) => packed.with_content(&limits, length).ok().flatten(),
             Body::Passing(stream) => length(Content::Stream(stream)),
-            Body::SameAs(_) | Body::Unreadable(_) => None,
+            _ => None,
         };
-        members.extend(length.map(|length| (member.name.to_vec(), length)));
+        members.extend(length.map(|length| (member.name.unwrap_or_default(), length)));
         ControlFlow::Continue(())
     };
-    let unbundler = Unbundler { limits: &limits, access: Access::Read };
+    let storage = Storage::default();
+    let unbundler = Unbundler::new(&limits, &storage);
     let outcome = match as_stream {
         true => unbundler.read_stream(kind, &mut &*bundle, &mut visit),
-        false => unbundler.read_blob(kind, &Blob::owned(bundle.to_vec()), &mut visit),
+        false => unbundler.read(kind, &Blob::owned(bundle.to_vec()).into(), &mut visit),
     };
     (members, outcome.err())
 }

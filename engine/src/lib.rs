@@ -27,7 +27,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The library opens no socket, writes no file and never reads the time of day.
+//! The library opens no socket and never reads the time of day. It writes no file, unless it is given a
+//! [spool](VerifierBuilder::spool).
 
 #![deny(missing_docs)]
 
@@ -50,11 +51,12 @@ mod xml;
 
 pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, Record, Totals};
 pub use crate::formats::DataSink;
+pub use crate::input::{CodePage, FileUse};
 pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
-    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, Finding, Format, Identity, Indication, Integrity,
-    Level, Outcome, Report, Severity, SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
+    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format, Identity, Indication,
+    Integrity, Level, Outcome, Report, Severity, SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::trust_files::TrustError;
 pub use crate::verifier::{Verifier, VerifierBuilder};

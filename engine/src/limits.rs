@@ -62,17 +62,32 @@ limits! {
     // The largest key on any card has 6,144 bits, and the largest exponent 31.
     RsaBits "rsa-bits" 8192, "Bits in an RSA modulus.";
     RsaExponentBits "rsa-exponent-bits" 64, "Bits in an RSA public exponent.";
-    BundleDepth "bundle-depth" 1, "Levels of bundles; 1 opens no bundle within a bundle.";
+    // A year's tar of zips that came by mail, each with a zip inside, takes three.
+    BundleDepth "bundle-depth" 4, "Levels of bundles; 1 opens no bundle within a bundle.";
     // A path takes at most 4 KB, and extended attributes 64 KB each.
     HeaderBytes "header-bytes" MIB, "Bytes in the headers of one tar member.";
     // Deflate reaches about 290 on the base64 lines of a blank file, and 1,030 on a bomb.
     Expansion "expansion" 500, "Inflated bytes for each compressed byte, once a member has passed 64 MiB.";
+    // Copies of one document reach about 1,000 in xz. Bundles within bundles multiply their ratios.
+    BundleExpansion "bundle-expansion" 10_000, "Inflated bytes for each byte of a bundle, those of its inner bundles included, once they have passed 256 MiB.";
+    // The strongest presets take 64 MiB in xz, 128 MiB in zstd and 256 MiB in 7-Zip.
+    DictionaryBytes "dictionary-bytes" 256 * MIB, "Bytes in the dictionary of an xz, zstd or 7z decoder.";
 }
 
 impl Limit {
     /// The limit with this name, if this version has it.
     pub fn from_name(name: &str) -> Option<Limit> {
         Limit::ALL.iter().copied().find(|limit| limit.name() == name)
+    }
+
+    /// The most that it can be raised to. Each level of these takes room on the stack, whose overflow would end
+    /// the whole run.
+    fn ceiling(self) -> u64 {
+        match self {
+            Limit::Wrapping => 64,
+            Limit::BundleDepth => 16,
+            _ => u64::MAX,
+        }
     }
 }
 
@@ -98,9 +113,9 @@ impl Limits {
         self.0[limit as usize]
     }
 
-    /// Raises or lowers one limit.
+    /// Raises or lowers one limit. [`Limit::Wrapping`] goes no higher than 64, and [`Limit::BundleDepth`] than 16.
     pub fn set(&mut self, limit: Limit, value: u64) {
-        self.0[limit as usize] = value;
+        self.0[limit as usize] = value.min(limit.ceiling());
     }
 
     #[inline]
@@ -111,7 +126,8 @@ impl Limits {
     #[cold]
     pub(crate) fn exceeded(&self, limit: Limit) -> Finding {
         let (value, meaning) = (self.get(limit), limit.meaning().trim_end_matches('.'));
-        Finding::new(Code::LimitExceeded, format!("the input is past the limit {limit}={value} ({meaning})"))
+        let remark = if value == limit.ceiling() { ", which cannot be raised further" } else { "" };
+        Finding::new(Code::LimitExceeded, format!("the input is past the limit {limit}={value} ({meaning}){remark}"))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::io::Read;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::crypto::collision;
 use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
-use crate::input::{self, Access, Blob, Content};
+use crate::input::{self, Access, Blob, CodePage, Content, FileUse, Guard, Storage};
 use crate::limits::Limits;
 use crate::pki::{Registry, TrustStore};
 use crate::report::{Code, Finding, Report, Timestamp};
@@ -18,7 +18,6 @@ use crate::report::{Code, Finding, Report, Timestamp};
 /// A bad document is a [`Report`], never an error or a panic.
 pub struct Verifier {
     pub(crate) policy: Policy,
-    pub(crate) access: Access,
     detect_collisions: bool,
 }
 
@@ -46,16 +45,19 @@ impl Verifier {
     /// Verifies a file. Detached data files are looked for in its folder.
     pub fn verify_file(&self, path: impl AsRef<Path>) -> Report {
         let (path, mut buffer) = (path.as_ref(), Vec::new());
+        let storage = &self.policy.storage;
+        let name = input::display_name(path.file_name().unwrap_or_default().as_encoded_bytes());
         match input::open_regular(path)
-            .and_then(|(file, metadata)| Blob::load(file, metadata.len(), self.access, &mut buffer))
+            .and_then(|(file, metadata)| Blob::load(file, metadata.len(), storage.access, &mut buffer))
         {
-            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path), &input::display_path(path)),
+            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path, storage), &name),
             Err(error) => Report::unreadable(None, error.into()),
         }
     }
 
-    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours, path: &str) -> Report {
-        self.verify_in(content, Context::new(&self.policy, neighbours, path))
+    /// `name` is the container's file name, if it has one.
+    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours, name: &str) -> Report {
+        self.verify_in(content, Context::new(&self.policy, neighbours, name))
     }
 
     pub(crate) fn verify_in(&self, content: Content<'_>, context: Context<'_>) -> Report {
@@ -104,7 +106,7 @@ pub struct VerifierBuilder {
     at: Option<Timestamp>,
     detect_collisions: bool,
     detached: Given,
-    access: Access,
+    storage: Storage,
     pub(crate) cache_bytes: u64,
 }
 
@@ -117,7 +119,7 @@ impl Default for VerifierBuilder {
             at: None,
             detect_collisions: false,
             detached: Given::default(),
-            access: Access::Map,
+            storage: Storage::default(),
             cache_bytes: Registry::CACHE_BYTES,
         }
     }
@@ -155,8 +157,32 @@ impl VerifierBuilder {
     ///
     /// On Unix the first mapping installs a SIGBUS handler, so that a file that shrinks or a disk that fails becomes
     /// an `io-error`. Faults elsewhere go on to the handler that was there before.
-    pub fn memory_map(self, map: bool) -> Self {
-        Self { access: if map { Access::Map } else { Access::Read }, ..self }
+    pub fn memory_map(mut self, map: bool) -> Self {
+        self.storage.access = if map { Access::Map } else { Access::Read };
+        self
+    }
+
+    /// Allows unnamed temporary files in this folder, for streams that must be read twice or out of order.
+    /// Without one they are held in memory, within [`Limit::BufferedBytes`](crate::Limit::BufferedBytes).
+    pub fn spool(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.storage.spool = Some(folder.into());
+        self
+    }
+
+    /// Says what the names in zip bundles are in, where they are not in UTF-8. The default is 437.
+    pub fn zip_code_page(mut self, code_page: CodePage) -> Self {
+        self.storage.code_page = Some(code_page);
+        self
+    }
+
+    /// Has `may_open` asked about each file that a [`Batch`](crate::Batch) meets or a signature refers to. A file that
+    /// it refuses is never opened, and has no record.
+    ///
+    /// A program that keeps a SQLite database needs this: closing any handle to a file drops the whole process's
+    /// POSIX locks on it.
+    pub fn guard(mut self, may_open: impl Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        self.storage.guard = Some(Guard(Arc::new(may_open)));
+        self
     }
 
     /// Offers a file, or a folder to look in, for signed data that is kept outside its container.
@@ -182,7 +208,7 @@ impl VerifierBuilder {
             at,
             detect_collisions,
             detached,
-            access,
+            storage,
             cache_bytes,
         } = self;
         let registry = Registry::new(trust, limits.clone(), cache_bytes);
@@ -190,13 +216,13 @@ impl VerifierBuilder {
             policy: Policy {
                 registry,
                 limits,
+                storage,
                 allow_hashcode,
                 allow_missing_revocation,
                 at,
                 detached,
                 requests: OnceLock::new(),
             },
-            access,
             detect_collisions,
         }
     }

@@ -45,9 +45,9 @@ fn a_bundle_in_a_folder_is_opened_and_filtered() {
 }
 
 #[test]
-fn gzip_members_and_zstd_frames_may_be_joined() {
+fn compressed_streams_may_be_joined() {
     let tar = bundles::tar(&[("a.ddoc", good().as_bytes()), ("b.ddoc", good().as_bytes())]);
-    for compress in [bundles::gzip, bundles::zstd] {
+    for (_, compress) in bundles::COMPRESSORS {
         let joined: Vec<u8> = tar.chunks(3000).flat_map(compress).collect();
         assert_eq!(
             Scratch::new().write("b", joined).verify("b").exits(0).outline(),

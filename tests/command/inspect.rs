@@ -39,11 +39,9 @@ fn the_path_of_any_record_can_be_inspected() {
     let inner = bundles::zip(&[("a.ddoc", forged.as_bytes())]);
     scratch.write("b.tar", bundles::tar(&[("a.ddoc", good.as_bytes()), ("in/c.zip", &inner)]));
     inspect(&scratch, "b.tar#a.ddoc --trust trust.pem").exits(0);
-    inspect(&scratch, "b.tar#in/c.zip#a.ddoc --trust trust.pem --limit bundle-depth=2")
-        .exits(1)
-        .prints("verdict invalid");
-    inspect(&scratch, "b.tar#in/c.zip#a.ddoc").exits(1).prints("bundle-depth=1");
-    inspect(&scratch, "b.tar#in/c.zip --limit bundle-depth=2").exits(2).says("is a bundle");
+    inspect(&scratch, "b.tar#in/c.zip#a.ddoc --trust trust.pem").exits(1).prints("verdict invalid");
+    inspect(&scratch, "b.tar#in/c.zip#a.ddoc --limit bundle-depth=1").exits(1).prints("bundle-depth=1");
+    inspect(&scratch, "b.tar#in/c.zip").exits(2).says("is a bundle");
     inspect(&scratch, "b.tar#z.ddoc").exits(2).says("found no b.tar#z.ddoc");
 }
 

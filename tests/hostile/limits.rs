@@ -169,8 +169,12 @@ fn bombs_nested_bundles_and_huge_headers_are_refused() {
 
     for (inner_name, inner) in bundles::every_kind(&[("a.ddoc", xml.as_bytes())]) {
         for (name, outer) in bundles::every_kind(&[(inner_name, &inner)]) {
-            assert_refused(scratch.write(name, outer), name, Limit::BundleDepth);
-            let outline = scratch.verify(&format!("{name} --limit bundle-depth=2")).exits(0).outline();
+            scratch
+                .write(name, outer)
+                .verify(&format!("{name} --limit bundle-depth=1"))
+                .exits(1)
+                .prints("bundle-depth=1");
+            let outline = scratch.verify(name).exits(0).outline();
             assert_eq!(outline, [format!("{name}#{inner_name}#a.ddoc valid")]);
         }
     }

@@ -8,7 +8,7 @@ use crossbeam_channel::Sender;
 use super::job::{Job, Label, Source};
 use super::window::{Closed, Window};
 use super::worker::Done;
-use crate::report::Code;
+use crate::report::{Code, FileKind};
 
 /// Something that a [`Batch`](crate::Batch) has found and not yet read.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +20,10 @@ pub struct Candidate<'a> {
     pub kind: CandidateKind,
     /// The file that holds it: itself, or the outermost bundle. A stream has none.
     pub file: Option<&'a Path>,
-    /// Its length, if it is a member of a bundle.
+    /// Its length, if it is a member of a bundle that says so.
     pub size: Option<u64>,
+    /// How many bundles it is inside.
+    pub depth: usize,
 }
 
 /// What a [`Candidate`] is.
@@ -34,6 +36,8 @@ pub enum CandidateKind {
     Bundle,
     /// A folder, bundle or file that could not be read, and would get an `unreadable` record with this code.
     Failure(Code),
+    /// A file that gets no record, whatever the plan. See [`Batch::announce_passed_over`](crate::Batch::announce_passed_over).
+    PassedOver(FileKind),
 }
 
 /// What to do with a [`Candidate`].

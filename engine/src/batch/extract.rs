@@ -31,27 +31,26 @@ impl Batch<'_> {
         let walk = move || Walker::new(self, &mut Picker { is_wanted, sender }).run(iter::once(input));
         thread::scope(|threads| {
             let walk = thread::Builder::new().name("walk".into()).spawn_scoped(threads, walk)?;
-            let extracted = sources
-                .into_iter()
-                .try_for_each(|(label, source): (Label, _)| self.extract_one(&label.path, source, sink));
+            let extracted = sources.into_iter().try_for_each(|(label, source): (Label, _)| {
+                self.extract_one(&label.path[label.name_start..], source, sink)
+            });
             walk.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
             extracted
         })
     }
 
-    fn extract_one(&self, path: &str, source: Source, sink: &mut dyn DataSink) -> Result<(), Finding> {
-        let limits = &self.verifier.policy.limits;
-        let mut extract = |content: Content<'_>| {
-            contain_panic(|| formats::extract(content, formats::file_name(path), limits, sink)).flatten()
-        };
+    fn extract_one(&self, name: &str, source: Source, sink: &mut dyn DataSink) -> Result<(), Finding> {
+        let policy = &self.verifier.policy;
+        let mut extract =
+            |content: Content<'_>| contain_panic(|| formats::extract(content, name, policy, sink)).flatten();
         match source {
             Source::File(path) => {
                 let ((file, metadata), mut buffer) = (input::open_regular(&path)?, Vec::new());
-                let blob = Blob::load(file, metadata.len(), self.verifier.access, &mut buffer)?;
+                let blob = Blob::load(file, metadata.len(), policy.storage.access, &mut buffer)?;
                 let extracted = extract(Content::Blob(blob.clone()));
                 blob.check().map_err(Finding::from).and(extracted)
             }
-            Source::Member(packed, _) => packed.with_content(limits, extract).flatten(),
+            Source::Member(packed, _) => packed.with_content(&policy.limits, extract).flatten(),
             Source::Piped(mut pipe, _) => extract(Content::Stream(&mut pipe)),
             Source::Failed(cause) => Err(cause),
         }

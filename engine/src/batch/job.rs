@@ -27,13 +27,15 @@ pub(super) struct Job {
 /// What the walker knows about a container without reading it.
 pub(super) struct Label {
     pub(super) path: String,
+    /// Where in `path` its file name starts.
+    pub(super) name_start: usize,
     pub(super) size: Option<u64>,
     pub(super) modified: Option<SystemTime>,
 }
 
 pub(super) enum Source {
     File(PathBuf),
-    Member(Packed<'static>, Siblings),
+    Member(Packed, Siblings),
     /// The walker is reading it from a stream.
     Piped(PipeReader, Siblings),
     /// The walker could not get at it.
@@ -43,15 +45,15 @@ pub(super) enum Source {
 impl Job {
     /// `buffer` is the worker's own, for small files.
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
-        let Label { path, size, modified } = self.label;
-        let (mut examiner, limits) =
-            (Examiner { batch, path: &path, size, modified, sha256: None }, &batch.verifier.policy.limits);
+        let Label { path, name_start, size, modified } = self.label;
+        let mut examiner = Examiner { batch, name: &path[name_start..], size, modified, sha256: None };
+        let policy = &batch.verifier.policy;
         let report = contain_panic(|| match self.source {
             Source::File(path) => examiner.file(&path, buffer),
-            Source::Member(packed, siblings) => {
-                packed.with_content(limits, |content| examiner.content(content, &siblings.within(limits))).flatten()
-            }
-            Source::Piped(mut pipe, siblings) => examiner.content(Content::Stream(&mut pipe), &siblings.within(limits)),
+            Source::Member(packed, siblings) => packed
+                .with_content(&policy.limits, |content| examiner.content(content, &siblings.within(policy)))
+                .flatten(),
+            Source::Piped(mut pipe, siblings) => examiner.content(Content::Stream(&mut pipe), &siblings.within(policy)),
             Source::Failed(cause) => Err(cause),
         });
         let report = report.flatten().unwrap_or_else(|cause| Report::unreadable(None, cause));
@@ -63,7 +65,7 @@ impl Job {
 
 struct Examiner<'b> {
     batch: &'b Batch<'b>,
-    path: &'b str,
+    name: &'b str,
     size: Option<u64>,
     modified: Option<SystemTime>,
     sha256: Option<Digest>,
@@ -73,8 +75,9 @@ impl Examiner<'_> {
     fn file(&mut self, path: &Path, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
         let (file, metadata) = input::open_regular(path)?;
         (self.size, self.modified) = (Some(metadata.len()), metadata.modified().ok());
-        let blob = Blob::load(file, metadata.len(), self.batch.verifier.access, buffer)?;
-        self.content(Content::Blob(blob), &Folder::of(path))
+        let storage = &self.batch.verifier.policy.storage;
+        let blob = Blob::load(file, metadata.len(), storage.access, buffer)?;
+        self.content(Content::Blob(blob), &Folder::of(path, storage))
     }
 
     fn content(&mut self, content: Content<'_>, neighbours: &dyn Neighbours) -> Result<Report, Finding> {
@@ -84,14 +87,14 @@ impl Examiner<'_> {
                 if checksums {
                     self.sha256 = Some(Measured::of(Content::Blob(blob.clone()), Sha256)?.digest);
                 }
-                let report = verifier.verify(Content::Blob(blob.clone()), neighbours, self.path);
+                let report = verifier.verify(Content::Blob(blob.clone()), neighbours, self.name);
                 self.sha256 = self.sha256.filter(|_| blob.check().is_ok());
                 Ok(report)
             }
             Content::Stream(stream) => {
                 let mut stream =
                     Observed { stream, hasher: checksums.then(|| Hasher::new(Sha256)), length: 0, ended: false };
-                let report = verifier.verify(Content::Stream(&mut stream), neighbours, self.path);
+                let report = verifier.verify(Content::Stream(&mut stream), neighbours, self.name);
                 self.size = self.size.or(stream.ended.then_some(stream.length));
                 // The record is the same with or without a checksum, so a failure here only leaves that out.
                 if checksums && io::copy(&mut stream, &mut io::sink()).is_ok() {

@@ -79,7 +79,7 @@ impl fmt::Debug for Input {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Files and bundle members left out by extension or by a pattern.
+    /// Files and bundle members left out by extension, by content or by a pattern.
     pub passed_over: u64,
     /// Inputs that do not exist. Each has a record too.
     pub absent_inputs: u64,
@@ -93,13 +93,14 @@ pub struct Batch<'v> {
     jobs: NonZeroUsize,
     selection: Selection,
     checksums: bool,
+    announces_passed_over: bool,
 }
 
 impl<'v> Batch<'v> {
     /// A batch with one job for each processor, which goes by file name extensions.
     pub fn new(verifier: &'v Verifier) -> Batch<'v> {
         let jobs = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Batch { verifier, jobs, selection: Selection::default(), checksums: false }
+        Batch { verifier, jobs, selection: Selection::default(), checksums: false, announces_passed_over: false }
     }
 
     /// Sets how many threads verify. The records do not depend on it.
@@ -116,6 +117,18 @@ impl<'v> Batch<'v> {
     pub fn all_files(mut self, all_files: bool) -> Self {
         self.selection.all_files = all_files;
         self
+    }
+
+    /// Besides the usual extensions, takes every file in folders and bundles that looks signed, and passes the rest
+    /// over. It reads all of an XML file, the directory of a zip, and the first 4 KiB of most other files.
+    pub fn by_content(mut self, by_content: bool) -> Self {
+        self.selection.by_content = by_content;
+        self
+    }
+
+    /// Tells the plan of [`Self::run_with`] about each file that is passed over, as [`CandidateKind::PassedOver`].
+    pub fn announce_passed_over(self, announces_passed_over: bool) -> Self {
+        Self { announces_passed_over, ..self }
     }
 
     /// Takes only files that match this glob or another included one.

@@ -4,17 +4,24 @@ use std::{error, fmt};
 
 use globset::{Glob, GlobMatcher};
 
-use crate::formats::{has_container_ending, has_ending};
-use crate::input::bundle;
+use crate::formats::triage::{has_bundle_ending, has_container_ending, is_named_as_metadata};
+use crate::report::FileKind;
 
+/// What becomes of a file, as far as its name decides that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Choice {
-    PassOver,
+    PassOver(FileKind),
     Container,
     /// Its first bytes decide whether it is a bundle or a container.
-    ByContent,
-    /// As `ByContent`, but it is wanted only for what it may hold.
+    Any,
+    /// As `Any`, for an input itself.
+    Named,
+    /// As `Any`, unless it is what its name suggests: macOS metadata about another file.
+    UnlessMetadata,
+    /// It is wanted only for what it may hold.
     IfBundle,
+    /// It is wanted if it is a bundle or looks signed.
+    IfSigned,
 }
 
 /// A path as records show it, and where the part below the named folder or within the bundle starts.
@@ -24,19 +31,25 @@ pub(super) struct Place<'p> {
     pub(super) relative_start: usize,
 }
 
-impl Place<'_> {
+impl<'p> Place<'p> {
     /// A glob may be written for the file name, the relative path or the whole path.
     fn matches(self, glob: &GlobMatcher) -> bool {
-        let relative =
-            self.path.get(self.relative_start..).unwrap_or_default().trim_start_matches(std::path::is_separator);
-        let name = relative.rsplit(std::path::is_separator).next().unwrap_or_default();
-        [name, relative, self.path].into_iter().any(|candidate| glob.is_match(candidate))
+        [self.name(), self.relative(), self.path].into_iter().any(|candidate| glob.is_match(candidate))
+    }
+
+    fn relative(self) -> &'p str {
+        self.path.get(self.relative_start..).unwrap_or_default().trim_start_matches(std::path::is_separator)
+    }
+
+    fn name(self) -> &'p str {
+        self.relative().rsplit(std::path::is_separator).next().unwrap_or_default()
     }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Selection {
     pub(super) all_files: bool,
+    pub(super) by_content: bool,
     included: Vec<GlobMatcher>,
     excluded: Vec<GlobMatcher>,
 }
@@ -59,31 +72,40 @@ impl Selection {
         let mut folders = place.path.match_indices('/').filter(|(end, _)| *end > place.relative_start);
         let is_pruned = !self.excluded.is_empty()
             && folders.any(|(end, _)| self.excludes(Place { path: &place.path[..end], ..place }));
-        if is_pruned { Choice::PassOver } else { self.choose(place) }
+        if is_pruned { Choice::PassOver(FileKind::Excluded) } else { self.choose(place) }
     }
 
     pub(super) fn choose(&self, place: Place<'_>) -> Choice {
         if self.excludes(place) {
-            return Choice::PassOver;
+            return Choice::PassOver(FileKind::Excluded);
         }
-        let mut matching = self.included.iter().filter(|glob| place.matches(glob)).peekable();
-        let is_included = self.included.is_empty() || matching.peek().is_some();
-        if has_bundle_ending(place.path.as_bytes()) {
-            Choice::ByContent
-        } else if self.all_files && !has_container_ending(place.path.as_bytes()) {
-            if is_included { Choice::ByContent } else { Choice::IfBundle }
-        } else if is_included && has_container_ending(place.path.as_bytes())
-            || matching.any(|glob| !glob.glob().glob().ends_with('*'))
-        {
-            Choice::Container
-        } else {
-            Choice::PassOver
+        let choice = self.choose_by_ending(place);
+        match choice {
+            _ if self.all_files || !is_named_as_metadata(place.name()) => choice,
+            Choice::Container | Choice::Any => Choice::UnlessMetadata,
+            Choice::PassOver(_) => Choice::PassOver(FileKind::MacosMetadata),
+            _ => choice,
         }
     }
-}
 
-pub(super) fn has_bundle_ending(name: &[u8]) -> bool {
-    has_ending(name, bundle::ENDINGS)
+    fn choose_by_ending(&self, place: Place<'_>) -> Choice {
+        let mut matching = self.included.iter().filter(|glob| place.matches(glob)).peekable();
+        let is_included = self.included.is_empty() || matching.peek().is_some();
+        let is_container = has_container_ending(place.path.as_bytes());
+        if is_included && is_container {
+            Choice::Container
+        } else if has_bundle_ending(place.path.as_bytes()) {
+            Choice::Any
+        } else if self.all_files && !is_container {
+            if is_included { Choice::Any } else { Choice::IfBundle }
+        } else if self.by_content && is_included {
+            Choice::IfSigned
+        } else if matching.any(|glob| !glob.glob().glob().ends_with('*')) {
+            Choice::Container
+        } else {
+            Choice::PassOver(FileKind::by_name(place.name()))
+        }
+    }
 }
 
 fn compile(glob: &str) -> Result<GlobMatcher, GlobError> {

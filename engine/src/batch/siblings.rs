@@ -5,22 +5,24 @@
 
 use std::io;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 
-use super::shelf::Shelf;
+use super::shelf::{Shelf, reread};
 use crate::crypto::{DigestAlgorithm, uninterrupted};
-use crate::formats::{Measured, Neighbours, has_container_ending};
-use crate::input::bundle::{Body, Kind, Unbundler};
-use crate::input::{Access, Blob, Content};
+use crate::formats::triage::has_container_ending;
+use crate::formats::{Folder, Measured, Neighbours, Policy};
+use crate::input::bundle::{Body, Kind, Packed};
+use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding};
 
 /// A bundle that can be read again.
 pub(super) struct Bundle {
     kind: Kind,
-    blob: Blob<'static>,
+    bytes: Packed,
     /// By digest, and by whether the members are named as containers, which are seldom asked for.
     indexes: Mutex<HashMap<(DigestAlgorithm, bool), Index>>,
     shelf: OnceLock<Shelf>,
@@ -34,41 +36,41 @@ struct Index {
 }
 
 impl Bundle {
-    pub(super) fn new(kind: Kind, blob: Blob<'static>) -> Arc<Bundle> {
-        Arc::new(Bundle { kind, blob, indexes: Mutex::default(), shelf: OnceLock::new() })
+    pub(super) fn new(kind: Kind, bytes: Packed) -> Arc<Bundle> {
+        Arc::new(Bundle { kind, bytes, indexes: Mutex::default(), shelf: OnceLock::new() })
     }
 
-    fn measure(&self, name: &[u8], algorithm: DigestAlgorithm, limits: &Limits) -> Option<Result<Measured, Finding>> {
+    fn measure(&self, name: &[u8], algorithm: DigestAlgorithm, policy: &Policy) -> Option<Result<Measured, Finding>> {
         let is_container = has_container_ending(name);
-        let scan = || self.scan(algorithm, limits, |other| has_container_ending(other) == is_container);
+        let scan = || self.scan(algorithm, policy, |other| has_container_ending(other) == is_container);
         let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
         let index = indexes.entry((algorithm, is_container)).or_insert_with(scan);
         if !index.is_partial || index.members.contains_key(name) {
             return index.members.get(name).cloned();
         }
         drop(indexes);
-        self.scan(algorithm, limits, |other| other == name).members.remove(name)
+        self.scan(algorithm, policy, |other| other == name).members.remove(name)
     }
 
-    fn scan(&self, algorithm: DigestAlgorithm, limits: &Limits, is_wanted: impl Fn(&[u8]) -> bool) -> Index {
+    fn scan(&self, algorithm: DigestAlgorithm, policy: &Policy, is_wanted: impl Fn(&[u8]) -> bool) -> Index {
+        let limits = &policy.limits;
         let (mut index, mut budget) = (Index::default(), Budget::new(limits));
-        // Damage to the bundle gets a record of its own from the walk. Here it only leaves files unfound.
-        let _ = Unbundler { limits, access: Access::Read }.read_blob(self.kind, &self.blob, &mut |member| {
-            if !is_wanted(member.name) {
+        reread(self.kind, &self.bytes, policy, |name, _, body| {
+            if !is_wanted(&name) {
                 return ControlFlow::Continue(());
             }
-            let earlier = index.members.get(member.name).map(|earlier| earlier.as_ref().ok().map(|file| file.digest));
-            if earlier.is_none() && budget.spend_item().and_then(|()| budget.spend(member.name.len())).is_err() {
+            let earlier = index.members.get(&*name).map(|earlier| earlier.as_ref().ok().map(|file| file.digest));
+            if earlier.is_none() && budget.spend_item().and_then(|()| budget.spend(name.len())).is_err() {
                 index.is_partial = true;
                 return ControlFlow::Continue(());
             }
-            let measured = index.measure(member.body, algorithm, limits).and_then(|measured| match earlier {
+            let measured = index.measure(body, algorithm, limits).and_then(|measured| match earlier {
                 Some(digest) if digest != Some(measured.digest) => {
                     Err(unusable("the bundle has two files of that name"))
                 }
                 _ => Ok(measured),
             });
-            index.members.insert(member.name.into(), measured);
+            index.members.insert(name.into(), measured);
             ControlFlow::Continue(())
         });
         index
@@ -76,11 +78,13 @@ impl Bundle {
 }
 
 impl Index {
-    fn measure(&self, body: Body<'_, '_>, algorithm: DigestAlgorithm, limits: &Limits) -> Result<Measured, Finding> {
+    fn measure(&self, body: Body<'_>, algorithm: DigestAlgorithm, limits: &Limits) -> Result<Measured, Finding> {
         match body {
             Body::InPlace(packed) => Ok(packed.with_content(limits, |content| Measured::of(content, algorithm))??),
             Body::Passing(stream) => Ok(Measured::of(Content::Stream(stream), algorithm)?),
             Body::SameAs(target) => self.members.get(&*target).cloned().unwrap_or(Err(unusable("it is a hard link"))),
+            Body::NotAFile => Err(unusable("it is a symbolic link or a device")),
+            Body::Encrypted => Err(unusable("it is encrypted")),
             Body::Unreadable(cause) => Err(cause),
         }
     }
@@ -96,6 +100,8 @@ pub(super) enum Siblings {
     None,
     /// It is in a bundle that passed by once.
     OutOfReach,
+    /// It is the content of this compressed file.
+    OnDisk(PathBuf),
     /// It is in this folder of this bundle.
     In(Arc<Bundle>, Box<[u8]>),
 }
@@ -106,37 +112,36 @@ impl Siblings {
         bundle.map_or(Siblings::OutOfReach, |bundle| Siblings::In(bundle.clone(), folder.into()))
     }
 
-    pub(super) fn within<'s>(&'s self, limits: &'s Limits) -> impl Neighbours {
-        Limited { siblings: self, limits }
+    pub(super) fn within<'s>(&'s self, policy: &'s Policy) -> impl Neighbours {
+        Searched { siblings: self, policy }
     }
 }
 
-struct Limited<'s> {
+struct Searched<'s> {
     siblings: &'s Siblings,
-    limits: &'s Limits,
+    policy: &'s Policy,
 }
 
-impl Limited<'_> {
-    /// The bundle to look in, and the whole name there.
-    fn locate(&self, name: &str) -> io::Result<Option<(&Bundle, Vec<u8>)>> {
+impl Neighbours for Searched<'_> {
+    fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
         match self.siblings {
             Siblings::None => Ok(None),
             Siblings::OutOfReach => {
                 Err(io::Error::other("a bundle that comes from a stream cannot be searched for it"))
             }
-            Siblings::In(bundle, folder) => Ok(Some((bundle, [folder, name.as_bytes()].concat()))),
+            Siblings::OnDisk(file) => Folder::of(file, &self.policy.storage).open(name),
+            Siblings::In(bundle, folder) => {
+                let shelf = bundle.shelf.get_or_init(|| Shelf::fill(bundle.kind, &bundle.bytes, self.policy));
+                shelf.open(&[folder, name.as_bytes()].concat(), self.policy)
+            }
         }
-    }
-}
-
-impl Neighbours for Limited<'_> {
-    fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
-        let Some((bundle, name)) = self.locate(name)? else { return Ok(None) };
-        bundle.shelf.get_or_init(|| Shelf::fill(bundle.kind, &bundle.blob, self.limits)).open(&name, self.limits)
     }
 
     fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
-        let Some((bundle, name)) = self.locate(name)? else { return Ok(None) };
-        Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.limits)).transpose()?)
+        let Siblings::In(bundle, folder) = self.siblings else {
+            return self.open(name)?.map(|file| Measured::of(Content::Blob(file), algorithm)).transpose();
+        };
+        let name = [folder, name.as_bytes()].concat();
+        Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.policy)).transpose()?)
     }
 }

@@ -1,6 +1,7 @@
 //! Tells from a container's bytes which format reads it, or what it is instead.
 
-use super::{Context, DataSink, asic, cms, csig, ddoc, xmldsig};
+use super::triage::{self, ASIC_ENDINGS, DIGIDOC_ENDINGS, has_ending};
+use super::{Context, DataSink, Policy, asic, cms, csig, ddoc, xmldsig};
 use crate::csig::{Direction, form};
 use crate::input::{Blob, Content, Cursor, zip};
 use crate::limits::{Limit, Limits};
@@ -8,19 +9,6 @@ use crate::report::{Code, Finding, Quoted, Report};
 use crate::xml::{Element, Reader};
 
 const HEAD: usize = 512;
-
-const DIGIDOC_ENDINGS: &[&str] = &[".ddoc"];
-const ASIC_ENDINGS: &[&str] = &[".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc"];
-const CMS_ENDINGS: &[&str] = &[".p7s", ".p7m", ".tst", ".tsr"];
-
-/// Whether it is a name by which containers are found in folders and bundles.
-pub(crate) fn has_container_ending(name: &[u8]) -> bool {
-    [DIGIDOC_ENDINGS, ASIC_ENDINGS, CMS_ENDINGS].iter().any(|endings| has_ending(name, endings))
-}
-
-pub(crate) fn has_ending(name: &[u8], endings: &[&str]) -> bool {
-    endings.iter().any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
-}
 
 /// A container, ready for its format.
 enum Opened<'o, 'r> {
@@ -51,13 +39,15 @@ pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Report {
             csig::verify(xml, direction, context).map_or_else(|| verify_xml(xml, &what), Ok)
         }
     };
-    open(content, &context.policy.limits, true, verify).unwrap_or_else(|cause| Report::unreadable(None, cause))
+    open(content, context.policy, true, verify).unwrap_or_else(|cause| Report::unreadable(None, cause))
 }
 
-/// Verifies the data file of an ASiC-S. `None` if that is a plain document, rather than a DigiDoc or ASiC.
-pub(super) fn verify_wrapped(content: Content<'_>, context: Context<'_>) -> Option<Report> {
+/// Verifies the data file of an ASiC-S, which starts with `head`. `None` if that is a plain document, rather than a DigiDoc or ASiC.
+pub(super) fn verify_wrapped(content: Content<'_>, head: &[u8], context: Context<'_>) -> Option<Report> {
     let limits = &context.policy.limits;
     let is_named = [DIGIDOC_ENDINGS, ASIC_ENDINGS].iter().any(|endings| has_ending(context.name.as_bytes(), endings));
+    // One that is too large to hold must not pass for a plain document.
+    let is_named = is_named || triage::starts_as_asic(head);
     let verify = |opened: Opened<'_, '_>| {
         let within_limit = || limits.check(Limit::Wrapping, context.wrapping);
         Ok(match opened {
@@ -66,7 +56,7 @@ pub(super) fn verify_wrapped(content: Content<'_>, context: Context<'_>) -> Opti
             _ => return Err(foreign("neither a DigiDoc nor an ASiC container")),
         })
     };
-    let report = match open(content, limits, is_named, verify) {
+    let report = match open(content, context.policy, is_named, verify) {
         Ok(verified) => verified.unwrap_or_else(|cause| Report::unreadable(None, cause)),
         Err(cause) if is_named => Report::unreadable(None, cause),
         Err(_) => return None,
@@ -81,10 +71,11 @@ pub(super) fn verify_wrapped(content: Content<'_>, context: Context<'_>) -> Opti
 pub(crate) fn extract(
     content: Content<'_>,
     name: &str,
-    limits: &Limits,
+    policy: &Policy,
     sink: &mut dyn DataSink,
 ) -> Result<(), Finding> {
-    open(content, limits, true, |opened| match opened {
+    let limits = &policy.limits;
+    open(content, policy, true, |opened| match opened {
         Opened::DigiDoc(reader) => ddoc::extract(reader, limits, sink),
         Opened::Zip(zip) => asic::extract(zip, limits, sink),
         Opened::Cms(ber) => cms::extract(ber, name, limits, sink),
@@ -94,14 +85,15 @@ pub(crate) fn extract(
     })
 }
 
-/// Only a DigiDoc can be verified as it streams past. A stream of any other format is held in memory: a ZIP
+/// Only a DigiDoc can be verified as it streams past. A stream of any other format is held: a ZIP
 /// always, and the rest if it `is_expected` to be a container.
 fn open<T>(
     content: Content<'_>,
-    limits: &Limits,
+    policy: &Policy,
     is_expected: bool,
     read: impl FnOnce(Opened<'_, '_>) -> Result<T, Finding>,
 ) -> Result<T, Finding> {
+    let limits = &policy.limits;
     let blob = match content {
         Content::Blob(blob) => blob,
         Content::Stream(stream) => {
@@ -111,13 +103,13 @@ fn open<T>(
             let root = open_root(Blob::borrowed(window).cursor(), limits).map(|reader| is_digidoc(&reader));
             match root {
                 _ if zip::is_start(window) || is_expected && (cms::is_start(window) || form::is_start(window)) => {
-                    Blob::collect(&mut cursor, limits)?
+                    policy.storage.hold(&mut cursor, limits)?
                 }
                 Ok(true) if !cms::is_start(window) => return read(Opened::DigiDoc(&mut open_root(cursor, limits)?)),
                 _ if !is_expected => return Err(foreign("a plain document")),
                 // XML that seems malformed may only have been cut by the window's end.
                 Err(cause) if cause.code != Code::XmlMalformed => return Err(cause),
-                _ => Blob::collect(&mut cursor, limits)?,
+                _ => policy.storage.hold(&mut cursor, limits)?,
             }
         }
     };
@@ -185,7 +177,8 @@ fn name_by_magic(head: &[u8]) -> Option<&'static str> {
         [b'{', b'\\', b'r', b't', b'f', ..] => "an RTF document",
         [0xff, 0xd8, 0xff, ..] | [0x89, b'P', b'N', b'G', ..] => "an image",
         [b'C', b'D', b'O', b'C', 2, ..] => "an encrypted CDOC 2 container, which must be decrypted first",
-        [0, 5, 0x16, 7, ..] => "macOS metadata about another file",
+        [b'R', b'a', b'r', b'!', 0x1a, ..] => "a rar bundle, which must be unpacked first",
+        _ if triage::is_apple_double(head) => "macOS metadata about another file",
         [0, 0, 0, 0, ..] if head.iter().all(|&byte| byte == 0) => "zero bytes, as failed storage leaves them",
         _ if starts_with(b"<!DOCTYPE html") || starts_with(b"<html") => HTML_PAGE,
         _ => return None,

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::Context;
 use crate::crypto::{Digest, DigestAlgorithm, Hasher, collision};
-use crate::input::{self, Blob, Content, display_path};
+use crate::input::{Blob, Content, FileUse, Storage, display_path};
 use crate::limits::Limit;
 use crate::report::{Code, Finding, Quoted};
 
@@ -43,10 +43,6 @@ impl Measured {
     }
 }
 
-pub(super) fn open_path(path: &Path) -> io::Result<Blob<'static>> {
-    input::open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
-}
-
 /// The files beside a container, in its folder or bundle.
 pub(crate) trait Neighbours {
     /// `name` is one path component. `None` means that there is no such file.
@@ -66,24 +62,28 @@ impl Neighbours for NoNeighbours {
     }
 }
 
-pub(crate) struct Folder<'a>(&'a Path);
+pub(crate) struct Folder<'a> {
+    path: &'a Path,
+    storage: &'a Storage,
+}
 
 impl<'a> Folder<'a> {
-    pub(crate) fn of(file: &'a Path) -> Folder<'a> {
-        Folder(file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))
+    pub(crate) fn of(file: &'a Path, storage: &'a Storage) -> Folder<'a> {
+        let path = file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        Folder { path, storage }
     }
 }
 
 impl Neighbours for Folder<'_> {
     fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
-        let path = match self.0.join(name).canonicalize() {
+        let path = match self.path.join(name).canonicalize() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             path => path?,
         };
-        if !path.starts_with(self.0.canonicalize()?) {
+        if !path.starts_with(self.path.canonicalize()?) {
             return Err(io::Error::other("it is a link that leads outside the folder"));
         }
-        open_path(&path).map(Some)
+        self.storage.open(&path, FileUse::SignedData).map(Some)
     }
 }
 
@@ -157,10 +157,11 @@ impl<'a> Externals<'a> {
     }
 
     fn open_at(&self, spot: Spot<'_>) -> Option<io::Result<Blob<'static>>> {
+        let storage = &self.context.policy.storage;
         match spot {
             Spot::Beside(name) => self.context.neighbours.open(&name).transpose(),
-            Spot::InFolder(folder, name) => Folder(folder).open(&name).transpose(),
-            Spot::File(path) => Some(open_path(path)),
+            Spot::InFolder(path, name) => Folder { path, storage }.open(&name).transpose(),
+            Spot::File(path) => Some(storage.open(path, FileUse::SignedData)),
         }
     }
 
@@ -198,12 +199,14 @@ impl<'a> Externals<'a> {
 
     fn measure_at(&mut self, spot: Spot<'a>, algorithm: DigestAlgorithm) -> Result<Option<Measured>, Finding> {
         let neighbours = self.context.neighbours;
+        let storage = &self.context.policy.storage;
         let measure = |(spot, _): &(Spot<'_>, _)| match spot {
             Spot::Beside(name) => neighbours.measure(name, algorithm).map_err(|error| unreadable(name, &error)),
-            Spot::InFolder(folder, name) => {
-                Folder(folder).measure(name, algorithm).map_err(|error| unreadable(name, &error))
+            Spot::InFolder(path, name) => {
+                Folder { path, storage }.measure(name, algorithm).map_err(|error| unreadable(name, &error))
             }
-            Spot::File(path) => open_path(path)
+            Spot::File(path) => storage
+                .open(path, FileUse::SignedData)
                 .and_then(|file| Measured::of(Content::Blob(file), algorithm))
                 .map(Some)
                 .map_err(|error| unreadable(&display_path(path), &error)),

@@ -10,6 +10,7 @@ mod external;
 mod sink;
 mod standing;
 mod supply;
+pub(crate) mod triage;
 pub(crate) mod trusted_list;
 mod uri;
 mod xmldsig;
@@ -17,13 +18,13 @@ mod xmldsig;
 use std::sync::OnceLock;
 
 use self::csig::RequestIndex;
-pub(crate) use self::detect::{extract, has_container_ending, has_ending, verify};
+pub(crate) use self::detect::{extract, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
 pub use self::sink::DataSink;
 pub(crate) use self::supply::Supply;
 pub use self::supply::{Data, Input, ManifestResult, Request};
 pub use self::xmldsig::{canonical_element, reference_digests};
-use crate::input::bundle::ENDINGS as BUNDLE_ENDINGS;
+use crate::input::Storage;
 use crate::limits::Limits;
 use crate::pki::{Carried, Registry, TrustStore};
 use crate::report::Timestamp;
@@ -32,6 +33,7 @@ use crate::report::Timestamp;
 pub(crate) struct Policy {
     pub(crate) registry: Registry,
     pub(crate) limits: Limits,
+    pub(crate) storage: Storage,
     pub(crate) allow_hashcode: bool,
     pub(crate) allow_missing_revocation: bool,
     /// When a signature with no proven time is judged.
@@ -47,6 +49,7 @@ impl Policy {
         Policy {
             registry,
             limits,
+            storage: Storage::default(),
             allow_hashcode: false,
             allow_missing_revocation: false,
             at: None,
@@ -72,9 +75,8 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// `path` is the container's, as a record shows it.
-    pub(crate) fn new(policy: &'a Policy, neighbours: &'a dyn Neighbours, path: &'a str) -> Context<'a> {
-        Context { policy, neighbours, name: file_name(path), stamped_at: None, wrapping: 0, supply: None }
+    pub(crate) fn new(policy: &'a Policy, neighbours: &'a dyn Neighbours, name: &'a str) -> Context<'a> {
+        Context { policy, neighbours, name, stamped_at: None, wrapping: 0, supply: None }
     }
 
     pub(crate) fn supplied(policy: &'a Policy, supply: &'a Supply<'a>) -> Context<'a> {
@@ -102,13 +104,4 @@ impl<'a> Context<'a> {
     fn alone(policy: &'a Policy) -> Context<'a> {
         Context::new(policy, &NoNeighbours, "")
     }
-}
-
-/// The last part of a path. A `#` ends a bundle's name, but may also be part of a file's own.
-pub(crate) fn file_name(path: &str) -> &str {
-    let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
-    let after_bundle = name
-        .match_indices('#')
-        .find(|(at, _)| *at == 1 && name.starts_with('-') || has_ending(&name.as_bytes()[..*at], BUNDLE_ENDINGS));
-    after_bundle.map_or(name, |(at, _)| &name[at + 1..])
 }

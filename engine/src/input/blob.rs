@@ -39,19 +39,28 @@ impl<'a> Blob<'a> {
         Blob { range: 0..bytes.len() as u64, store: Store::Owned(Arc::new(bytes)) }
     }
 
-    /// Holds a stream in memory, within the limit, for formats that must be read out of order.
+    /// Reads a whole stream into memory, within the limit.
     pub(crate) fn collect(stream: &mut dyn Read, limits: &Limits) -> Result<Blob<'a>, Finding> {
+        let most = limits.get(Limit::BufferedBytes);
+        let blob = Blob::read_up_to(stream, most)?;
+        if blob.len() > most { Err(limits.exceeded(Limit::BufferedBytes)) } else { Ok(blob) }
+    }
+
+    /// The stream, or if it is longer than `most` bytes, that many and one more.
+    pub(super) fn read_up_to(stream: &mut dyn Read, most: u64) -> io::Result<Blob<'a>> {
+        const SHORT: usize = 1 << 20;
+        const LONGEST_STEP: usize = 64 << 20;
+        let mut stream = stream.take(most.saturating_add(1));
         let mut bytes = Vec::new();
-        let mut step = 64 << 10;
         loop {
-            // Left to itself the vector would double, and ask for twice the limit.
-            bytes.reserve_exact(step);
-            let read = stream.take(step as u64).read_to_end(&mut bytes)?;
-            limits.check(Limit::BufferedBytes, bytes.len())?;
-            if read < step {
+            // Growing copies, and the allocator keeps the old block for a while. So a long stream gets all its
+            // room at once, which costs nothing until it is written to.
+            let step = if bytes.len() < SHORT { bytes.len().max(64 << 10) } else { bytes.len().max(LONGEST_STEP) };
+            let step = stream.limit().min(step as u64);
+            bytes.try_reserve_exact(step as usize)?;
+            if (&mut stream).take(step).read_to_end(&mut bytes)? < step as usize || step == 0 {
                 return Ok(Blob::owned(bytes));
             }
-            step = bytes.len().min(8 << 20);
         }
     }
 
@@ -102,6 +111,7 @@ impl<'a> Blob<'a> {
     pub(crate) fn in_one_piece(&self, limits: &Limits) -> Result<Blob<'a>, Finding> {
         match self.in_memory() {
             Ok(_) => Ok(self.clone()),
+            Err(_) if self.len() > limits.get(Limit::BufferedBytes) => Err(limits.exceeded(Limit::BufferedBytes)),
             Err(_) => Blob::collect(&mut self.reader(), limits),
         }
     }
@@ -109,12 +119,6 @@ impl<'a> Blob<'a> {
     /// Empty unless it is [in one piece](Self::in_one_piece).
     pub(crate) fn bytes(&self) -> &[u8] {
         self.in_memory().unwrap_or_default()
-    }
-
-    /// The blob of `part`, a piece of [`Self::bytes`].
-    pub(crate) fn around(&self, part: &[u8]) -> Blob<'a> {
-        let start = self.range.start + (part.as_ptr().addr() - self.bytes().as_ptr().addr()) as u64;
-        Blob { store: self.store.clone(), range: start..start + part.len() as u64 }
     }
 
     fn in_memory(&self) -> Result<&[u8], &File> {

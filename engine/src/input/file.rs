@@ -7,8 +7,9 @@ use std::path::Path;
 use crate::report::{Code, Finding};
 
 /// How large files and bundles are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Access {
+    #[default]
     Map,
     Read,
 }

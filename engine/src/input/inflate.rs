@@ -1,11 +1,13 @@
-//! Decompression that refuses bombs.
+//! Decompression, within the limits on expansion and on dictionaries.
 
-use std::cell::Cell;
 use std::io::{self, BufRead, Read};
-use std::rc::Rc;
 
+use bzip2::bufread::MultiBzDecoder;
+use deflate64::Deflate64Decoder;
 use flate2::bufread::{DeflateDecoder, GzDecoder};
+use lzma_rust2::XzReader;
 
+use super::expansion::Meter;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -13,70 +15,63 @@ use crate::report::{Code, Finding};
 pub(crate) enum Compression {
     None,
     Deflate,
+    Deflate64,
     Gzip,
+    Bzip2,
+    Xz,
     Zstd,
 }
 
-/// Bytes into and out of a decoder since the current member began.
-#[derive(Clone, Default)]
-pub(super) struct Meter(Rc<Cell<(u64, u64)>>);
-
-impl Meter {
-    /// A member may always inflate to this much, which takes a fraction of a second.
-    pub(super) const FREE_BYTES: u64 = 64 << 20;
-
-    pub(super) fn start_member(&self) {
-        self.0.set((0, 0));
-    }
-
-    pub(super) fn compressed(&self) -> u64 {
-        self.0.get().0
-    }
-
-    fn add(&self, compressed: usize, inflated: usize) -> (u64, u64) {
-        let (all_compressed, all_inflated) = self.0.get();
-        self.0.set((all_compressed + compressed as u64, all_inflated + inflated as u64));
-        self.0.get()
-    }
+/// The inflated bytes of `source`. Damage comes out as a `bundle-damaged` finding inside the error.
+pub(super) fn inflate<'a, R: BufRead + 'a>(
+    source: R,
+    compression: Compression,
+    meter: &Meter,
+    limits: &'a Limits,
+) -> io::Result<impl Read + use<'a, R>> {
+    let source = meter.input(source);
+    let decoder: Box<dyn Read> = match compression {
+        Compression::None => Box::new(source),
+        Compression::Deflate => Box::new(DeflateDecoder::new(source)),
+        Compression::Deflate64 => Box::new(Deflate64Decoder::with_buffer(source)),
+        Compression::Gzip => Box::new(PaddedGzip(Some(GzDecoder::new(source)))),
+        Compression::Bzip2 => Box::new(MultiBzDecoder::new(source)),
+        Compression::Xz => Box::new(XzReader::new_mem_limit(source, true, decoder_kibibytes(limits))),
+        Compression::Zstd => {
+            let mut decoder = zstd::Decoder::with_buffer(source)?;
+            // These are the bounds that zstd accepts on every platform.
+            decoder.window_log_max(limits.get(Limit::DictionaryBytes).clamp(1 << 10, 1 << 30).ilog2())?;
+            Box::new(decoder)
+        }
+    };
+    Ok(meter.output(Decoding { decoder, limits }, limits))
 }
 
-/// The inflated bytes of a stream. Damage comes out as a `bundle-damaged` finding inside the error.
-pub(super) struct Inflater<'a> {
+/// The memory that an LZMA decoder may take: its dictionary, and its tables and buffers.
+pub(super) fn decoder_kibibytes(limits: &Limits) -> u32 {
+    const TABLES: u64 = 1 << 10;
+    u32::try_from((limits.get(Limit::DictionaryBytes) >> 10) + TABLES).unwrap_or(u32::MAX)
+}
+
+/// Says what a decoder's failure means.
+struct Decoding<'a> {
     decoder: Box<dyn Read + 'a>,
-    meter: Meter,
     limits: &'a Limits,
 }
 
-impl<'a> Inflater<'a> {
-    pub(super) fn new(source: impl BufRead + 'a, compression: Compression, limits: &'a Limits) -> io::Result<Self> {
-        let meter = Meter::default();
-        let source = Metered { source, meter: meter.clone() };
-        let decoder: Box<dyn Read> = match compression {
-            Compression::None => Box::new(source),
-            Compression::Deflate => Box::new(DeflateDecoder::new(source)),
-            Compression::Gzip => Box::new(PaddedGzip(Some(GzDecoder::new(source)))),
-            Compression::Zstd => Box::new(zstd::Decoder::with_buffer(source)?),
-        };
-        Ok(Inflater { decoder, meter, limits })
-    }
-
-    pub(super) fn meter(&self) -> Meter {
-        self.meter.clone()
+impl Read for Decoding<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.decoder.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => error,
+            _ if is_past_dictionary_limit(&error) => self.limits.exceeded(Limit::DictionaryBytes).into(),
+            _ => Finding::from_io(&error, Code::BundleDamaged).within("cannot decompress").into(),
+        })
     }
 }
 
-impl Read for Inflater<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.decoder.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::Interrupted => error,
-            _ => Finding::from_io(&error, Code::BundleDamaged).within("cannot decompress").into(),
-        })?;
-        let (compressed, inflated) = self.meter.add(0, read);
-        if inflated > Meter::FREE_BYTES && inflated > compressed.saturating_mul(self.limits.get(Limit::Expansion)) {
-            return Err(self.limits.exceeded(Limit::Expansion).into());
-        }
-        Ok(read)
-    }
+fn is_past_dictionary_limit(error: &io::Error) -> bool {
+    // zstd gives its errors as text alone.
+    error.kind() == io::ErrorKind::OutOfMemory || error.to_string().contains("requires too much memory")
 }
 
 /// Gzip members in a row. Unlike `MultiGzDecoder`, it allows the zeros with which tar fills its last block.
@@ -97,27 +92,5 @@ impl<R: BufRead> Read for PaddedGzip<R> {
             }
         }
         Ok(0)
-    }
-}
-
-struct Metered<R> {
-    source: R,
-    meter: Meter,
-}
-
-impl<R: BufRead> Read for Metered<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.source.read(buffer).inspect(|&read| _ = self.meter.add(read, 0))
-    }
-}
-
-impl<R: BufRead> BufRead for Metered<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.source.fill_buf()
-    }
-
-    fn consume(&mut self, length: usize) {
-        self.meter.add(length, 0);
-        self.source.consume(length);
     }
 }

@@ -7,7 +7,8 @@ use rawzip::extra_fields::{ExtraFieldId, ExtraFields};
 use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 
 use super::Blob;
-use super::inflate::{Compression, Inflater, Meter};
+use super::expansion::Meter;
+use super::inflate::{Compression, inflate};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -15,8 +16,9 @@ use crate::report::{Code, Finding};
 pub(crate) struct Entry<'e> {
     pub(crate) name: &'e [u8],
     pub(crate) is_link: bool,
-    /// Whether an extra field gives it another name, which some readers prefer.
-    pub(crate) has_alias: bool,
+    pub(crate) is_encrypted: bool,
+    /// Another name that an extra field gives it, and that some readers prefer.
+    pub(crate) alias: Option<&'e [u8]>,
     /// Where its data lies, or why that cannot be read.
     pub(crate) location: Result<Location, Finding>,
 }
@@ -47,14 +49,22 @@ pub(crate) fn starts_as_package(head: &[u8]) -> bool {
 
 /// Whether it is one document with its parts, rather than a bundle of files.
 pub(crate) fn is_package(zip: &Blob<'_>) -> bool {
-    let mut buffer = directory_buffer(zip);
-    let Ok(archive) = ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()) else { return false };
-    let (mut records, mut has_mimetype, mut has_metadata) = (archive.entries(&mut buffer), false, false);
-    while let Ok(Some(record)) = records.next_entry() {
-        has_mimetype |= record.file_path().as_ref() == b"mimetype";
-        has_metadata |= record.file_path().as_ref().starts_with(b"META-INF/");
-    }
+    let (mut has_mimetype, mut has_metadata) = (false, false);
+    for_each_name(zip, |name| {
+        has_mimetype |= name == b"mimetype";
+        has_metadata |= name.starts_with(b"META-INF/");
+    });
     has_mimetype && has_metadata
+}
+
+/// Reads the directory alone, as far as it can be read.
+pub(crate) fn for_each_name(zip: &Blob<'_>, mut visit: impl FnMut(&[u8])) {
+    let mut buffer = directory_buffer(zip);
+    let Ok(archive) = ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()) else { return };
+    let mut records = archive.entries(&mut buffer);
+    while let Ok(Some(record)) = records.next_entry() {
+        visit(record.file_path().as_ref());
+    }
 }
 
 /// A record with the longest name, extra field and comment fits.
@@ -80,7 +90,7 @@ pub(crate) fn check_tiling(
         }
     }
     let inflated = locations.iter().fold(0_u64, |sum, location| sum.saturating_add(location.size));
-    if inflated > Meter::FREE_BYTES && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion)) {
+    if inflated > Meter::FREE_FOR_A_MEMBER && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion)) {
         return Err(limits.exceeded(Limit::Expansion));
     }
     Ok(())
@@ -102,7 +112,8 @@ pub(crate) fn for_each_entry(
         let entry = Entry {
             name: path.as_ref(),
             is_link: record.mode().is_symlink(),
-            has_alias: has_alias(record.extra_fields(), path.as_ref()),
+            is_encrypted: record.flags().is_encrypted(),
+            alias: alias(record.extra_fields(), path.as_ref()),
             location: locate(&archive, &record, zip.len()),
         };
         if visit(entry).is_break() {
@@ -118,12 +129,11 @@ pub(crate) fn for_each_entry(
     Ok(archive.directory_offset())
 }
 
-fn has_alias(mut fields: ExtraFields<'_>, name: &[u8]) -> bool {
+/// The Info-ZIP Unicode Path (APPNOTE 6.3.10, section 4.6.9), if it differs from the name.
+fn alias<'f>(fields: ExtraFields<'f>, name: &[u8]) -> Option<&'f [u8]> {
+    let paths = fields.filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
     // A version and a checksum come before the name.
-    fields.any(|(id, value)| {
-        id == ExtraFieldId::INFO_ZIP_UNICODE_PATH
-            && value.get(5..).is_some_and(|alias| !alias.is_empty() && alias != name)
-    })
+    paths.filter_map(|(_, value)| value.get(5..)).find(|alias| !alias.is_empty() && *alias != name)
 }
 
 fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end: u64) -> Result<Location, Finding> {
@@ -133,9 +143,12 @@ fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end
     let compression = match record.compression_method() {
         CompressionMethod::STORE => Compression::None,
         CompressionMethod::DEFLATE => Compression::Deflate,
+        CompressionMethod::DEFLATE64 => Compression::Deflate64,
+        CompressionMethod::BZIP2 => Compression::Bzip2,
+        CompressionMethod::XZ => Compression::Xz,
         CompressionMethod::ZSTD => Compression::Zstd,
         other => {
-            let message = format!("the zip entry is compressed with method {other}, expected stored, deflate or zstd");
+            let message = format!("the zip entry is compressed with method {other}, which is not read");
             return Err(Finding::new(Code::UnknownFormat, message));
         }
     };
@@ -166,6 +179,11 @@ impl Location {
         self.compression == Compression::None
     }
 
+    /// Whether its method is one that only bundles may use. Signing software could not open such a container.
+    pub(crate) fn is_for_bundles_only(&self) -> bool {
+        matches!(self.compression, Compression::Deflate64 | Compression::Bzip2 | Compression::Xz)
+    }
+
     /// A streaming reader goes by the local header, so that must agree with the directory.
     pub(crate) fn check_local_header(&self, zip: &Blob<'_>, name: &[u8]) -> Result<(), Finding> {
         const HAS_DESCRIPTOR: u8 = 1 << 3;
@@ -180,7 +198,7 @@ impl Location {
             && number(26, 2) == name.len() as u64
             && header[LOCAL_HEADER_LENGTH..]
                 .strip_prefix(name)
-                .is_some_and(|extra| !has_alias(ExtraFields::new(extra), name));
+                .is_some_and(|extra| alias(ExtraFields::new(extra), name).is_none());
         if agrees {
             Ok(())
         } else {
@@ -202,19 +220,21 @@ impl Location {
 
     /// Inflates `data`, the entry's own bytes. The last read fails unless size and checksum are as declared.
     pub(crate) fn open<'a>(&self, data: &'a Blob<'_>, limits: &'a Limits) -> io::Result<impl Read + use<'a>> {
-        let inflater = Inflater::new(data.cursor(), self.compression, limits)?;
-        Ok(Checked { inflater, declared: *self, crc32: flate2::Crc::new(), size: 0 })
+        let meter = Meter::of_member(None);
+        let inflater = inflate(data.cursor(), self.compression, &meter, limits)?;
+        Ok(Checked { inflater, meter, declared: *self, crc32: flate2::Crc::new(), size: 0 })
     }
 }
 
-struct Checked<'a> {
-    inflater: Inflater<'a>,
+struct Checked<R> {
+    inflater: R,
+    meter: Meter,
     declared: Location,
     crc32: flate2::Crc,
     size: u64,
 }
 
-impl Read for Checked<'_> {
+impl<R: Read> Read for Checked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inflater.read(buffer)?;
         self.crc32.update(&buffer[..read]);
@@ -222,7 +242,7 @@ impl Read for Checked<'_> {
         let at_end = read == 0 && !buffer.is_empty();
         let fault = if self.size > self.declared.size || at_end && self.size < self.declared.size {
             format!("the zip entry does not have its declared {} bytes", self.declared.size)
-        } else if at_end && self.inflater.meter().compressed() < self.declared.compressed_size {
+        } else if at_end && self.meter.compressed() < self.declared.compressed_size {
             "the zip entry has bytes after the end of its compressed data".to_owned()
         } else if at_end && self.crc32.sum() != self.declared.crc32 {
             format!("the zip entry has checksum {:08x}, expected {:08x}", self.crc32.sum(), self.declared.crc32)

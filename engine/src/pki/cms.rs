@@ -34,6 +34,11 @@ impl Carried<'_> {
 }
 
 impl<'a> SignedData<'a> {
+    /// How much of the content any rule looks at, other than by hashing it.
+    pub(crate) const CONTENT_LOOKED_AT: usize = 4096;
+    /// How deep the pieces of the content may nest. Real ones take one level.
+    pub(crate) const DEEPEST_PIECE: usize = 8;
+
     /// Whether `head` starts as SignedData does, bare or within a time-stamping authority's reply.
     pub(crate) fn is_start(head: &[u8]) -> bool {
         head.starts_with(&[SEQUENCE]) && memchr::memmem::find(&head[..head.len().min(96)], SIGNED_DATA).is_some()
@@ -91,9 +96,8 @@ impl<'a> SignedData<'a> {
     /// signature over such content, once the attributes are taken away.
     pub(crate) fn holds_attributes(&self) -> bool {
         const MESSAGE_DIGEST: &[u8] = b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x09\x04";
-        const LOOKED_AT: usize = 4096;
         let mut head = Vec::new();
-        let read = self.read_content(&mut |piece| head.extend(piece.iter().take(LOOKED_AT - head.len())));
+        let read = self.read_content(&mut |piece| head.extend(piece.iter().take(Self::CONTENT_LOOKED_AT - head.len())));
         read.is_ok() && head.starts_with(&[SET]) && memchr::memmem::find(&head, MESSAGE_DIGEST).is_some()
     }
 
@@ -118,10 +122,9 @@ impl<'a> SignedData<'a> {
 
 fn read_pieces<'a>(string: Value<'a>, depth: usize, sink: &mut dyn FnMut(&'a [u8])) -> asn1::Result<()> {
     const CONSTRUCTED_OCTET_STRING: u8 = OCTET_STRING | 0x20;
-    const DEEPEST: usize = 8;
     match string.tag {
         OCTET_STRING => sink(string.content),
-        CONSTRUCTED_OCTET_STRING if depth < DEEPEST => {
+        CONSTRUCTED_OCTET_STRING if depth < SignedData::DEEPEST_PIECE => {
             string.fields().values("eContent").try_for_each(|piece| read_pieces(piece?, depth + 1, sink))?;
         }
         _ => return Err(Malformed("eContent")),

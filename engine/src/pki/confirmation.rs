@@ -43,7 +43,7 @@ pub(crate) fn find_responder(
             "the OCSP responder {responder} is neither in the trust store nor authorised by the signer's CA; \
              if you trust it, add its certificate with --trust"
         );
-        return Err(Finding::new(Code::ResponderUntrusted, message));
+        return Err(Finding::new(Code::ResponderUntrusted, message).lacking(&response.responder.name()));
     }
     let message = format!("the OCSP response does not verify under the key of the responder {responder}");
     Err(Finding::new(Code::OcspSignatureMismatch, message))

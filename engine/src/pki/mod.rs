@@ -1,7 +1,7 @@
 //! Certificates, revocation evidence, CMS and time-stamps, the trust store, and what follows from them.
 
 mod algorithm;
-mod asn1;
+pub(crate) mod asn1;
 mod attributes;
 mod certificate;
 mod cms;

@@ -37,12 +37,19 @@ impl ResponderId<'_> {
         }
     }
 
-    pub(super) fn label(self) -> String {
+    pub(super) fn name(self) -> String {
         match self {
-            ResponderId::Name(name) => Quoted(&name.label()).to_string(),
+            ResponderId::Name(name) => name.label(),
             ResponderId::KeyHash(hash) => {
                 hash.iter().take(20).fold("with key hash ".to_owned(), |text, byte| text + &format!("{byte:02x}"))
             }
+        }
+    }
+
+    pub(super) fn label(self) -> String {
+        match self {
+            ResponderId::Name(_) => Quoted(&self.name()).to_string(),
+            ResponderId::KeyHash(_) => self.name(),
         }
     }
 }

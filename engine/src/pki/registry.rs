@@ -110,7 +110,8 @@ impl Registry {
                 format!(
                     "the issuer {issuer} is not in the trust store; if you trust it, add its certificate with --trust"
                 ),
-            ),
+            )
+            .lacking(&certificate.info.identity.issuer),
             None => Finding::new(
                 Code::CertificateSignatureMismatch,
                 format!("the certificate of {subject} names {issuer} as its issuer, but that CA's key did not sign it"),

@@ -115,7 +115,7 @@ impl Intact {
                     "the time-stamping authority {} is not trusted; if you trust it, add its certificate with --trust",
                     certificate.label()
                 );
-                Finding::new(Code::TimestampAuthorityUntrusted, message)
+                Finding::new(Code::TimestampAuthorityUntrusted, message).lacking(&certificate.info.identity.name)
             })?,
         };
         let issuers = path.links.iter().filter_map(|link| link.issuer_at(Some(time)));

@@ -72,7 +72,7 @@ codes! {
         "A folder could not be listed, so the files in it were not verified.",
         "Check its permissions and the mount, then verify it again.";
     BundleDamaged "bundle-damaged" Unreadable,
-        "A tar or zip bundle is truncated or corrupt, so some of its members were not verified.",
+        "A bundle is truncated or corrupt, so some of its members were not verified.",
         RESTORE;
     UnknownFormat "unknown-format" Unreadable,
         "The file is not a signed container of a known format.",

@@ -53,11 +53,29 @@ pub struct Finding {
     pub severity: Severity,
     /// What was expected, what was found and where, for a person. The wording may change.
     pub message: Cow<'static, str>,
+    /// Boxed, as every fallible step returns room for a finding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    untrusted: Option<Box<Untrusted>>,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Untrusted(String);
 
 impl Finding {
     pub(crate) fn new(code: Code, message: impl Into<Cow<'static, str>>) -> Finding {
-        Finding { code, severity: code.severity(), message: message.into() }
+        Finding { code, severity: code.severity(), message: message.into(), untrusted: None }
+    }
+
+    /// The name of the CA, responder, authority or sender that the trust store lacks, if that is the cause.
+    /// It comes from the document, and proves nothing.
+    pub fn untrusted(&self) -> Option<&str> {
+        self.untrusted.as_deref().map(|Untrusted(name)| name.as_str())
+    }
+
+    /// Says whose certificate the trust store lacks.
+    pub(crate) fn lacking(self, name: &str) -> Finding {
+        const LONGEST: usize = 200;
+        Finding { untrusted: Some(Box::new(Untrusted(name.chars().take(LONGEST).collect()))), ..self }
     }
 
     /// `what` has the digest `found`, where another was `signed`.
@@ -77,7 +95,7 @@ impl Finding {
 
     /// Says where it was found.
     pub(crate) fn within(self, place: impl fmt::Display) -> Finding {
-        Finding::new(self.code, format!("{place}: {}", self.message))
+        Finding { message: format!("{place}: {}", self.message).into(), ..self }
     }
 
     /// The finding that a reader passed up inside `error`, or else one with the given code.

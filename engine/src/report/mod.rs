@@ -3,6 +3,7 @@
 
 mod code;
 mod exchange;
+mod file_kind;
 mod finding;
 mod judgement;
 mod timestamp;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 pub use self::code::Code;
 use self::code::Effect;
 pub use self::exchange::{Exchange, SignMessage};
+pub use self::file_kind::FileKind;
 pub(crate) use self::finding::{Base64, Findings, Quoted};
 pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};

@@ -2,12 +2,12 @@
 
 /// Defines an enum whose variants each have one fixed spelling in records.
 macro_rules! vocabulary {
-    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)* }) => {
+    ($(#[$meta:meta])* $name:ident { $(#[doc = $meaning:literal] $variant:ident = $text:literal,)* }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$variant_meta])* $variant,)*
+            $(#[doc = $meaning] $variant,)*
         }
 
         impl $name {
@@ -17,6 +17,11 @@ macro_rules! vocabulary {
             /// The spelling in records.
             pub fn as_str(self) -> &'static str {
                 match self { $($name::$variant => $text,)* }
+            }
+
+            /// What it means, in a sentence.
+            pub fn meaning(self) -> &'static str {
+                match self { $($name::$variant => $meaning.trim_ascii_start(),)* }
             }
         }
 

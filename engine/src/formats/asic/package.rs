@@ -59,7 +59,7 @@ fn disguise(entry: &zip::Entry<'_>, name: &str, location: &Location) -> Option<&
     const LONGEST_NOTHING: u64 = 16;
     match name {
         _ if entry.is_link => Some("is a link"),
-        _ if entry.has_alias => Some("has a second name"),
+        _ if entry.alias.is_some() => Some("has a second name"),
         _ if name.starts_with(METADATA) && leads_out(name) => Some("leads out of its folder"),
         _ if name.ends_with('/') && (location.size > 0 || location.compressed_size > LONGEST_NOTHING) => {
             Some("is a folder with content")
@@ -79,6 +79,10 @@ impl<'p> Package<'p> {
             let name = budget.keep(&display_name(entry.name))?;
             budget.spend_item()?;
             let location = entry.location.clone().map_err(|why| why.within(Quoted(&name)))?;
+            if location.is_for_bundles_only() {
+                let message = format!("the entry {} is neither stored nor deflated", Quoted(&name));
+                return Err(Finding::new(Code::UnknownFormat, message));
+            }
             location.check_local_header(zip, entry.name).map_err(|why| why.within(Quoted(&name)))?;
             locations.push(location);
             if let Some(what) = disguise(&entry, &name, &location) {

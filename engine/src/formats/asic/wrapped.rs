@@ -1,6 +1,7 @@
 //! The container that an ASiC-S may have for its data file.
 
 use super::package::Package;
+use crate::formats::triage::{HEAD, read_head};
 use crate::formats::{Context, NoNeighbours, detect};
 use crate::input::Content;
 use crate::report::{Finding, Report, Timestamp};
@@ -17,8 +18,12 @@ pub(super) fn join(
     let context =
         Context { neighbours: &NoNeighbours, name: &entry.name, stamped_at, wrapping: outer.wrapping + 1, ..outer };
     let inner = match package.in_place(entry) {
-        Some(blob) => detect::verify_wrapped(Content::Blob(blob), context),
-        None => package.read(entry, |content| Ok(detect::verify_wrapped(content, context)))?,
+        Some(blob) => detect::verify_wrapped(Content::Blob(blob.clone()), &read_head(&mut blob.reader())?, context),
+        None => package.read(entry, |mut content| {
+            let mut cursor = content.cursor();
+            let head = cursor.peek(HEAD)?.iter().take(HEAD).copied().collect::<Vec<_>>();
+            Ok(detect::verify_wrapped(Content::Stream(&mut cursor), &head, context))
+        })?,
     };
     Ok(inner.into_iter().fold(report, Report::wrapping))
 }

@@ -5,7 +5,7 @@ use super::request_index::RequestIndex;
 use crate::csig::{Direction, SignResponse, form};
 use crate::formats::Context;
 use crate::formats::external::{self, Externals};
-use crate::input::Blob;
+use crate::input::{Blob, FileUse};
 use crate::limits::Budget;
 use crate::report::{Code, Finding, Integrity, Quoted};
 use crate::xml::Node;
@@ -58,8 +58,8 @@ fn find_given(id: &str, context: Context<'_>) -> Option<Result<Opened<'static>, 
     if externals.is_named(id) {
         return Some(externals.open(id).and_then(|file| open_file(file, context)));
     }
-    let index = policy.requests.get_or_init(|| RequestIndex::of(&policy.detached.unnamed, &policy.limits));
-    having_id(id, external::open_path(index.path_of(id)?).ok()?, context).map(Ok)
+    let index = policy.requests.get_or_init(|| RequestIndex::of(policy));
+    having_id(id, policy.storage.open(index.path_of(id)?, FileUse::SignedData).ok()?, context).map(Ok)
 }
 
 fn find_beside(id: &str, context: Context<'_>) -> Option<Opened<'static>> {

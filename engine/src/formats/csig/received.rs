@@ -147,5 +147,6 @@ fn find_listed<'c>(
         untrusted(format!(
             "the certificate of {holder} is not in the trust store; if you trust it, add it with --trust"
         ))
+        .lacking(&carried.info.identity.name)
     })
 }

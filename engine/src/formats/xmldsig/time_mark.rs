@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::model::{Properties, Signature};
 use crate::pki::{Evidence, Known, Registry, validation};
-use crate::report::{CertificateInfo, Code, Findings, Quoted, Timestamp};
+use crate::report::{CertificateInfo, Code, Finding, Findings, Quoted, Timestamp};
 
 const BDOC_POLICY_ARC: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.";
 /// BDOC 2.1 and 2.1.2.
@@ -60,7 +60,7 @@ pub(super) fn check(
     if !registry.responders(response).iter().any(|listed| Arc::ptr_eq(listed, &responder)) {
         let message =
             format!("{} is not in the trust store as a responder, which a time-mark needs", responder.label());
-        findings.add(Code::ResponderUntrusted, message);
+        findings.push(Finding::new(Code::ResponderUntrusted, message).lacking(&responder.info.identity.name));
         return None;
     }
     is_bound.then(|| (response.produced_at, responder.info.clone()))

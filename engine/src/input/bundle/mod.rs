@@ -1,193 +1,141 @@
-//! Bundles of containers, read in place: tar, tar.gz, tar.zst and zip.
+//! Bundles of containers, read in place: tar, zip, 7z, and a tar or a lone file in gzip, bzip2, xz or zstd.
 
+mod member;
+mod segments;
+mod seven_zip;
+mod sparse;
 mod tar;
+mod zip;
 
 use std::io::Read;
 use std::ops::ControlFlow;
 
-use super::inflate::Compression;
-use super::{Access, Blob, Content, zip};
+pub(crate) use self::member::{Body, Member, Packed};
+pub(crate) use self::seven_zip::hides_names;
+use super::expansion::Meter;
+use super::inflate::{Compression, inflate};
+use super::{Blob, Cursor, Storage};
 use crate::limits::Limits;
 use crate::report::{Code, Finding};
 
-/// The endings by which bundles are found in folders.
-pub(crate) const ENDINGS: &[&str] = &[".tar", ".tar.gz", ".tgz", ".tar.zst", ".tzst", ".zip"];
+/// The endings of compressed files, which may hold a tar or any other one file.
+pub(crate) const COMPRESSED_ENDINGS: &[&str] = &[".gz", ".bz2", ".xz", ".zst"];
+/// The other endings by which bundles are found in folders.
+pub(crate) const ENDINGS: &[&str] = &[".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst", ".zip", ".zipx", ".7z"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
-    Tar(Compression),
+    Tar,
+    Compressed(Compression),
     Zip,
+    SevenZip,
 }
 
 impl Kind {
-    /// How many bytes [`Kind::of`] looks at.
-    pub(crate) const HEAD: usize = 512;
-
-    /// The kind of bundle that starts with `head`, if any does.
+    /// The kind of bundle that starts with `head`, if any does. A tar shows in its first 512 bytes.
     pub(crate) fn of(head: &[u8]) -> Option<Kind> {
         match head {
-            [0x1f, 0x8b, ..] => Some(Kind::Tar(Compression::Gzip)),
+            [0x1f, 0x8b, ..] => Some(Kind::Compressed(Compression::Gzip)),
+            // The magic is text, so the start of a block or of the end mark must follow it.
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..] | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
+                Some(Kind::Compressed(Compression::Bzip2))
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Kind::Compressed(Compression::Xz)),
             // A frame, or the skippable frame that parallel compressors put first.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Kind::Tar(Compression::Zstd)),
-            _ if zip::starts_as_package(head) => None,
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                Some(Kind::Compressed(Compression::Zstd))
+            }
+            [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => Some(Kind::SevenZip),
+            _ if super::zip::starts_as_package(head) => None,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Kind::Zip),
-            _ => tar::is_header(head).then_some(Kind::Tar(Compression::None)),
+            _ => tar::is_header(head).then_some(Kind::Tar),
         }
     }
-}
 
-/// One file in a bundle.
-pub(crate) struct Member<'m, 'b> {
-    pub(crate) name: &'m [u8],
-    pub(crate) size: u64,
-    pub(crate) body: Body<'m, 'b>,
-}
-
-impl<'m, 'b> Member<'m, 'b> {
-    fn new(name: &'m [u8], size: u64, body: Body<'m, 'b>) -> Member<'m, 'b> {
-        Member { name: plain_name(name), size, body }
+    /// Whether its directory comes last, so that it cannot be read as it passes.
+    pub(crate) fn needs_seeking(self) -> bool {
+        matches!(self, Kind::Zip | Kind::SevenZip)
     }
 }
 
-pub(crate) enum Body<'m, 'b> {
-    /// It can be read later, on any thread.
-    InPlace(Packed<'b>),
-    /// It must be read now, before the next member.
-    Passing(&'m mut dyn Read),
-    /// A hard link to the earlier member of this name.
-    SameAs(Vec<u8>),
-    Unreadable(Finding),
-}
+pub(crate) type Visit<'v> = &'v mut dyn FnMut(Member<'_>) -> ControlFlow<()>;
 
-/// A member's bytes as they lie in the bundle.
-pub(crate) struct Packed<'b> {
-    data: Blob<'b>,
-    zipped: Option<zip::Location>,
-}
-
-impl Packed<'_> {
-    pub(crate) fn with_content<T>(&self, limits: &Limits, read: impl FnOnce(Content<'_>) -> T) -> Result<T, Finding> {
-        let result = match &self.zipped {
-            None => read(Content::Blob(self.data.clone())),
-            Some(location) => read(Content::Stream(&mut location.open(&self.data, limits)?)),
-        };
-        self.data.check()?;
-        Ok(result)
-    }
-}
-
-impl<'b> From<Blob<'b>> for Packed<'b> {
-    fn from(data: Blob<'b>) -> Packed<'b> {
-        Packed { data, zipped: None }
-    }
-}
-
-pub(crate) type Visit<'v, 'b> = &'v mut dyn FnMut(Member<'_, 'b>) -> ControlFlow<()>;
-
-/// How bundles are read.
-#[derive(Clone, Copy)]
+/// Reads one bundle.
 pub(crate) struct Unbundler<'a> {
-    pub(crate) limits: &'a Limits,
-    pub(crate) access: Access,
+    limits: &'a Limits,
+    storage: &'a Storage,
+    meter: Meter,
 }
 
-impl Unbundler<'_> {
+impl<'a> Unbundler<'a> {
+    /// What a member costs beyond its bytes, so that a bomb of empty ones ends too.
+    const MEMBER_COST: u64 = 1 << 10;
+
+    pub(crate) fn new(limits: &'a Limits, storage: &'a Storage) -> Unbundler<'a> {
+        Unbundler { limits, storage, meter: Meter::of_bundle(None) }
+    }
+
+    /// For a bundle within this one.
+    pub(crate) fn inner(&self) -> Unbundler<'a> {
+        Unbundler { meter: Meter::of_bundle(Some(&self.meter)), ..*self }
+    }
+
+    /// Counts a member that will be inflated on another thread against this bundle's expansion.
+    pub(crate) fn charge(&self, bytes: u64) -> Result<(), Finding> {
+        self.meter.add_inflated(bytes, self.limits)
+    }
+
     /// Calls `visit` for each member but folders, in the bundle's order, until it breaks.
     /// An error means that members after the last one visited may have been lost.
-    pub(crate) fn read_blob<'b>(self, kind: Kind, bundle: &Blob<'b>, visit: Visit<'_, 'b>) -> Result<(), Finding> {
-        let segments = Segments { bundle, access: self.access, current: None };
-        match kind {
-            Kind::Tar(Compression::None) => tar::read_in_place(segments, self.limits, visit),
-            Kind::Tar(compression) => tar::read_stream(bundle.cursor(), compression, self.limits, visit),
-            Kind::Zip => read_zip(segments, visit),
+    pub(crate) fn read(&self, kind: Kind, bundle: &Packed, visit: Visit<'_>) -> Result<(), Finding> {
+        match bundle.unzipped() {
+            Some(blob) => self.read_blob(kind, blob, visit),
+            None => bundle.with_stream(self.limits, |stream| self.read_stream(kind, stream, visit))?,
         }
     }
 
-    /// As [`Self::read_blob`], for a bundle that is a member of another.
-    pub(crate) fn read_packed(
-        self,
-        kind: Kind,
-        bundle: &Packed<'static>,
-        visit: Visit<'_, 'static>,
-    ) -> Result<(), Finding> {
-        match &bundle.zipped {
-            None => self.read_blob(kind, &bundle.data, visit),
-            Some(location) => self.read_stream(kind, &mut location.open(&bundle.data, self.limits)?, visit),
-        }
-    }
-
-    /// As [`Self::read_blob`], for a bundle that passes once.
-    pub(crate) fn read_stream(
-        self,
-        kind: Kind,
-        stream: &mut dyn Read,
-        visit: Visit<'_, 'static>,
-    ) -> Result<(), Finding> {
-        match kind {
-            Kind::Tar(compression) => {
-                tar::read_stream(Content::Stream(stream).cursor(), compression, self.limits, visit)
-            }
-            Kind::Zip => self.read_blob(kind, &Blob::collect(stream, self.limits)?, visit),
-        }
-    }
-}
-
-fn read_zip<'b>(mut segments: Segments<'_, 'b>, visit: Visit<'_, 'b>) -> Result<(), Finding> {
-    let bundle = segments.bundle;
-    let mut compressed_total = 0_u64;
-    let mut overlaps = false;
-    zip::for_each_entry(bundle, |entry| {
-        let size = entry.location.as_ref().map_or(0, |location| location.size);
-        // Entries that share their data let a small file cost any amount of work.
-        compressed_total += entry.location.as_ref().map_or(0, |location| location.compressed_size);
-        overlaps = compressed_total > bundle.len();
-        if overlaps {
-            return ControlFlow::Break(());
-        }
-        let packed = entry.location.and_then(|location| {
-            Ok(Packed { data: segments.slice(location.offset, location.compressed_size)?, zipped: Some(location) })
-        });
-        let body = if entry.is_link {
-            Body::Unreadable(not_a_file())
-        } else {
-            packed.map_or_else(Body::Unreadable, Body::InPlace)
+    /// As [`Self::read`], for a bundle that passes once.
+    pub(crate) fn read_stream(&self, kind: Kind, stream: &mut dyn Read, visit: Visit<'_>) -> Result<(), Finding> {
+        let compression = match kind {
+            Kind::Tar => Compression::None,
+            Kind::Compressed(compression) => compression,
+            Kind::Zip | Kind::SevenZip => return self.read_blob(kind, &self.storage.hold(stream, self.limits)?, visit),
         };
-        // Some Windows tools separate folders with backslashes.
-        let name: Vec<u8> = entry.name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
-        if name.ends_with(b"/") { ControlFlow::Continue(()) } else { visit(Member::new(&name, size, body)) }
-    })?;
-    if overlaps { Err(Finding::new(Code::BundleDamaged, "entries of the zip overlap")) } else { Ok(()) }
-}
-
-/// Maps a bundle a stretch at a time. Neighbouring members share a stretch, which is unmapped with the last of
-/// them, so neither memory nor page tables grow with the bundle.
-struct Segments<'s, 'b> {
-    bundle: &'s Blob<'b>,
-    access: Access,
-    current: Option<(u64, Blob<'b>)>,
-}
-
-impl<'b> Segments<'_, 'b> {
-    const LENGTH: u64 = 4 << 20;
-
-    fn slice(&mut self, offset: u64, length: u64) -> Result<Blob<'b>, Finding> {
-        let within = |(start, segment): &(u64, Blob<'b>)| segment.slice(offset.checked_sub(*start)?, length);
-        if let Some(member) = self.current.as_ref().and_then(within) {
-            return Ok(member);
+        let meter = Meter::of_member(Some(&self.meter));
+        let source = Cursor::over_stream(Box::new(self.meter.input(stream)));
+        let mut inflated = Cursor::over_stream(Box::new(inflate(source, compression, &meter, self.limits)?));
+        if kind == Kind::Tar || tar::is_start(&mut inflated)? {
+            return self.counting(visit, |visit| tar::read_stream(inflated, &meter, self, visit));
         }
-        let segment_length = self.bundle.len().saturating_sub(offset).min(Self::LENGTH).max(length);
-        self.current =
-            self.bundle.slice(offset, segment_length).map(|segment| (offset, segment.with_access(self.access)));
-        self.current.as_ref().and_then(within).ok_or_else(cut_short)
+        let _ = visit(Member { name: None, size: None, body: Body::Passing(&mut inflated) });
+        Ok(())
+    }
+
+    fn read_blob(&self, kind: Kind, bundle: &Blob<'static>, visit: Visit<'_>) -> Result<(), Finding> {
+        if let Kind::Compressed(_) = kind {
+            return self.read_stream(kind, &mut bundle.reader(), visit);
+        }
+        self.meter.add_compressed(bundle.len());
+        self.counting(visit, |visit| match kind {
+            Kind::Zip => zip::read(bundle, self.storage, visit),
+            Kind::SevenZip => seven_zip::read(bundle, self, visit),
+            _ => tar::read_in_place(bundle, self, visit),
+        })
+    }
+
+    /// Charges for each member before it is visited.
+    fn counting(&self, visit: Visit<'_>, read: impl FnOnce(Visit<'_>) -> Result<(), Finding>) -> Result<(), Finding> {
+        let mut charged = Ok(());
+        read(&mut |member| {
+            charged = self.charge(Self::MEMBER_COST);
+            if charged.is_ok() { visit(member) } else { ControlFlow::Break(()) }
+        })?;
+        charged
     }
 }
 
-fn plain_name(name: &[u8]) -> &[u8] {
-    name.strip_prefix(b"./").unwrap_or(name)
-}
-
-fn not_a_file() -> Finding {
-    Finding::new(Code::IoError, "expected a file in the bundle, found a symbolic link, a device or a sparse file")
+fn damaged(error: std::io::Error) -> Finding {
+    Finding::from_io(&error, Code::BundleDamaged)
 }
 
 fn cut_short() -> Finding {

@@ -2,16 +2,20 @@
 
 use std::cell::Cell;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::ControlFlow;
 
 use tar::{Archive, Entries, Entry, EntryType, Header};
 
-use super::{Body, Kind, Member, Segments, Visit, cut_short, not_a_file, plain_name};
-use crate::input::Cursor;
-use crate::input::inflate::{Compression, Inflater};
+use super::member::{Exact, plain_name};
+use super::segments::Segments;
+use super::sparse::PaxSparse;
+use super::{Body, Member, Unbundler, Visit, damaged};
+use crate::input::expansion::Meter;
+use crate::input::{Blob, Cursor};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
-const BLOCK: usize = 512;
+pub(super) const BLOCK: usize = 512;
 
 /// Whether `head` starts with a tar header. The oldest headers have no magic, so the checksum decides.
 pub(super) fn is_header(head: &[u8]) -> bool {
@@ -22,79 +26,134 @@ pub(super) fn is_header(head: &[u8]) -> bool {
     })
 }
 
-/// Reads only the headers. Each member is handed over as a slice of the file.
-pub(super) fn read_in_place<'b>(
-    mut segments: Segments<'_, 'b>,
-    limits: &Limits,
-    visit: Visit<'_, 'b>,
+/// Whether an inflated stream is a tar. One with no member is a few blocks of zeros.
+pub(super) fn is_start(inflated: &mut Cursor<'_>) -> io::Result<bool> {
+    let head = inflated.peek(BLOCK)?;
+    if head.len() < BLOCK || head.iter().any(|&byte| byte != 0) {
+        return Ok(is_header(head));
+    }
+    let window = inflated.peek(Cursor::WINDOW)?;
+    Ok(window.len() < Cursor::WINDOW && window.iter().all(|&byte| byte == 0))
+}
+
+/// Reads only the headers. Each member that has no holes is handed over as a slice of the file.
+pub(super) fn read_in_place(
+    bundle: &Blob<'static>,
+    unbundler: &Unbundler<'_>,
+    visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let watch = Watch::new(limits);
-    let mut archive = Archive::new(Watched { source: segments.bundle.reader(), watch: &watch });
+    let mut segments = Segments::new(bundle, unbundler.storage.access);
+    let watch = Watch::new(unbundler.limits);
+    let mut archive = Archive::new(Watched { source: bundle.reader(), watch: &watch });
     let mut entries = archive.entries_with_seek().map_err(damaged)?;
-    while let Some(entry) = watch.next_file(&mut entries)? {
-        let (name, size) = (entry.path_bytes().into_owned(), entry.size());
-        let body = match entry.header().entry_type() {
-            kind if has_data(kind) => {
-                let data = segments.slice(entry.raw_file_position(), size);
-                data.map_or_else(Body::Unreadable, |data| Body::InPlace(data.into()))
+    while let Some(mut entry) = watch.next_file(&mut entries)? {
+        let flow = match Layout::of(&mut entry)? {
+            Layout::Whole => {
+                let data = segments.slice(entry.raw_file_position(), entry.size());
+                visit(Member::new(&entry.path_bytes(), entry.size(), data.map_or_else(Body::Unreadable, Body::InPlace)))
             }
-            _ => without_data(&entry),
+            other => visit_irregular(other, &mut entry, unbundler, visit)?,
         };
-        if visit(Member::new(&name, size, body)).is_break() {
+        if flow.is_break() {
             return Ok(());
         }
     }
     watch.check_end(archive.into_inner().source)
 }
 
+/// `meter` is that of the decoder behind `source`.
 pub(super) fn read_stream(
     source: Cursor<'_>,
-    compression: Compression,
-    limits: &Limits,
-    visit: Visit<'_, '_>,
+    meter: &Meter,
+    unbundler: &Unbundler<'_>,
+    visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let inflater = Inflater::new(source, compression, limits)?;
-    let meter = inflater.meter();
-    let mut source = Cursor::over_stream(Box::new(inflater));
-    let head = source.peek(Kind::HEAD)?;
-    if !is_header(head) && head.iter().any(|&byte| byte != 0) {
-        return Err(Finding::new(Code::UnknownFormat, "the compressed file holds something other than a tar bundle"));
-    }
-    let watch = Watch::new(limits);
+    let watch = Watch::new(unbundler.limits);
     let mut archive = Archive::new(Watched { source, watch: &watch });
     let mut entries = archive.entries().map_err(damaged)?;
-    while let Some(entry) = watch.next_file(&mut entries)? {
-        meter.start_member();
-        let (name, size, kind) = (entry.path_bytes().into_owned(), entry.size(), entry.header().entry_type());
-        let otherwise = without_data(&entry);
-        let mut data = Exact { source: entry, left: size, failure: None };
-        let body = if has_data(kind) { Body::Passing(&mut data) } else { otherwise };
-        if visit(Member::new(&name, size, body)).is_break() {
-            return Ok(());
-        }
-        if kind == EntryType::GNUSparse {
-            // Reading it would fill in its holes, which may be of any size. The crate skips what is stored.
-            watch.to_skip.set(data.source.header().entry_size().map_err(damaged)?);
-        } else {
-            io::copy(&mut data, &mut io::sink()).map_err(damaged)?;
+    while let Some(mut entry) = watch.next_file(&mut entries)? {
+        meter.restart();
+        match Layout::of(&mut entry)? {
+            Layout::Whole => {
+                let name = entry.path_bytes().into_owned();
+                let size = entry.size();
+                let mut data = Exact::new(entry, size);
+                if visit(Member::new(&name, size, Body::Passing(&mut data))).is_break() {
+                    return Ok(());
+                }
+                data.skip_rest()?;
+            }
+            other => {
+                let stored = stored_size(&entry)?;
+                let start = watch.position.get();
+                if visit_irregular(other, &mut entry, unbundler, visit)?.is_break() {
+                    return Ok(());
+                }
+                // Reading on would fill in holes, which may be of any size. The crate skips what is stored.
+                watch.to_skip.set(stored.saturating_sub(watch.position.get() - start));
+            }
         }
     }
     watch.check_end(archive.into_inner().source)
 }
 
-fn has_data(kind: EntryType) -> bool {
-    matches!(kind, EntryType::Regular | EntryType::Continuous)
+/// How a member's bytes are stored.
+enum Layout {
+    Whole,
+    /// With holes, which the `tar` crate fills in.
+    GnuSparse,
+    PaxSparse(PaxSparse),
+    HardLink(Vec<u8>),
+    NotAFile,
 }
 
-fn without_data<'m, 'b>(entry: &Entry<'_, impl Read>) -> Body<'m, 'b> {
-    match entry.link_name_bytes().filter(|_| entry.header().entry_type().is_hard_link()) {
-        Some(target) => Body::SameAs(plain_name(&target).to_vec()),
-        None => Body::Unreadable(not_a_file()),
+impl Layout {
+    fn of(entry: &mut Entry<'_, impl Read>) -> Result<Layout, Finding> {
+        Ok(match entry.header().entry_type() {
+            EntryType::Regular | EntryType::Continuous => {
+                PaxSparse::of(entry)?.map_or(Layout::Whole, Layout::PaxSparse)
+            }
+            EntryType::GNUSparse => Layout::GnuSparse,
+            EntryType::Link => {
+                let target = entry.link_name_bytes();
+                target.map_or(Layout::NotAFile, |target| Layout::HardLink(plain_name(&target).to_vec()))
+            }
+            _ => Layout::NotAFile,
+        })
     }
 }
 
-fn damaged(error: io::Error) -> Finding {
-    Finding::from_io(&error, Code::BundleDamaged)
+/// Visits a member that does not lie in the tar as it is.
+fn visit_irregular(
+    layout: Layout,
+    entry: &mut Entry<'_, impl Read>,
+    unbundler: &Unbundler<'_>,
+    visit: Visit<'_>,
+) -> Result<ControlFlow<()>, Finding> {
+    let name = entry.path_bytes().into_owned();
+    let size = entry.size();
+    // Holes count as expansion.
+    let meter = Meter::of_member(Some(&unbundler.meter));
+    meter.add_compressed(stored_size(entry)?);
+    let mut visit_filled = |name: &[u8], size: u64, filled: &mut dyn Read| {
+        let mut data = Exact::new(meter.output(filled, unbundler.limits), size);
+        visit(Member::new(name, size, Body::Passing(&mut data)))
+    };
+    Ok(match layout {
+        Layout::GnuSparse => visit_filled(&name, size, entry),
+        Layout::PaxSparse(sparse) => {
+            let mut filled = sparse.fill(entry, unbundler.limits)?;
+            visit_filled(sparse.name.as_ref().unwrap_or(&name), sparse.size, &mut filled)
+        }
+        Layout::HardLink(target) => visit(Member::new(&name, size, Body::SameAs(target))),
+        Layout::Whole | Layout::NotAFile => visit(Member::new(&name, size, Body::NotAFile)),
+    })
+}
+
+/// For an old GNU sparse member, the crate's own size includes the holes.
+fn stored_size(entry: &Entry<'_, impl Read>) -> Result<u64, Finding> {
+    let header = entry.header();
+    if header.entry_type().is_gnu_sparse() { header.entry_size().map_err(damaged) } else { Ok(entry.size()) }
 }
 
 /// Watches what the `tar` crate reads: it buffers long-name records of any size, and takes a cut for the end.
@@ -104,12 +163,20 @@ struct Watch<'a> {
     header_bytes: Cell<Option<usize>>,
     /// Bytes of the previous member that come first, and do not count.
     to_skip: Cell<u64>,
+    /// How many bytes have been read.
+    position: Cell<u64>,
     ran_dry: Cell<bool>,
 }
 
 impl<'a> Watch<'a> {
     fn new(limits: &'a Limits) -> Watch<'a> {
-        Watch { limits, header_bytes: Cell::new(None), to_skip: Cell::new(0), ran_dry: Cell::new(false) }
+        Watch {
+            limits,
+            header_bytes: Cell::new(None),
+            to_skip: Cell::new(0),
+            position: Cell::new(0),
+            ran_dry: Cell::new(false),
+        }
     }
 
     fn next_file<'e, R: Read>(&self, entries: &mut Entries<'e, R>) -> Result<Option<Entry<'e, R>>, Finding> {
@@ -153,6 +220,7 @@ struct Watched<'w, R> {
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.source.read(buffer)?;
+        self.watch.position.update(|position| position + read as u64);
         if read == 0 && !buffer.is_empty() {
             self.watch.ran_dry.set(true);
         }
@@ -170,27 +238,5 @@ impl<R: Read> Read for Watched<'_, R> {
 impl<R: Seek> Seek for Watched<'_, R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.source.seek(to)
-    }
-}
-
-/// A member's data, which fails rather than ending early.
-struct Exact<R> {
-    source: R,
-    left: u64,
-    /// A decoder need not fail twice, but the member's reader and then the bundle's must both see it.
-    failure: Option<Finding>,
-}
-
-impl<R: Read> Read for Exact<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let failure = match self.failure.take().map_or_else(|| self.source.read(buffer).map_err(damaged), Err) {
-            Ok(0) if self.left > 0 && !buffer.is_empty() => cut_short(),
-            Ok(read) => {
-                self.left = self.left.saturating_sub(read as u64);
-                return Ok(read);
-            }
-            Err(failure) => failure,
-        };
-        Err(self.failure.insert(failure).clone().into())
     }
 }

@@ -1,7 +1,10 @@
 //! CMS SignedData, attached or detached, and RFC 3161 tokens that stand by themselves.
 
+mod long;
+
 use std::sync::Arc;
 
+use self::long::Long;
 use super::external::Externals;
 use super::standing::{self, Dating, Standing};
 use super::{Context, DataSink};
@@ -17,45 +20,75 @@ pub(super) fn is_start(head: &[u8]) -> bool {
 }
 
 pub(super) fn verify(blob: &Blob<'_>, context: Context<'_>) -> Report {
-    let judge = |ber: &Blob<'_>, bytes: &[u8], signed_data: &SignedData<'_>| match signed_data.is_timestamp() {
-        true => judge_token(bytes, context),
-        false => Judge::new(ber, signed_data, context).all(),
+    let judge = |encoded: &Encoded<'_>, signed_data: &SignedData<'_>| match signed_data.is_timestamp() {
+        true => judge_token(encoded.ber.bytes(), context),
+        false => Judge::new(encoded, signed_data, context).all(),
     };
     with_signed_data(blob, &context.policy.limits, judge)
         .unwrap_or_else(|cause| Report::unreadable(Some(Format::Cms), cause))
 }
 
 pub(super) fn extract(blob: &Blob<'_>, name: &str, limits: &Limits, sink: &mut dyn DataSink) -> Result<(), Finding> {
-    with_signed_data(blob, limits, |ber, _, signed_data| {
+    with_signed_data(blob, limits, |encoded, signed_data| {
         let name = content_name(name);
         if signed_data.is_detached() || signed_data.is_timestamp() {
             return Ok(sink.omit(name, "it is detached: its content is kept outside the signature")?);
         }
         let mut written = sink.begin(name);
-        read_content(ber, signed_data, &mut |bytes| {
+        encoded.read_content(signed_data, &mut |bytes| {
             written = std::mem::replace(&mut written, Ok(())).and_then(|()| sink.write(bytes))
         })?;
         Ok(written.and_then(|()| sink.end())?)
     })
 }
 
+/// The bytes of a SignedData.
+struct Encoded<'b> {
+    /// In one piece.
+    ber: Blob<'b>,
+    /// Long content stays where it is, and `ber` has only its start.
+    long_content: Option<Blob<'b>>,
+}
+
+impl<'b> Encoded<'b> {
+    fn of(blob: &Blob<'b>, limits: &Limits) -> Result<Encoded<'b>, Finding> {
+        // A token's content is parsed, so it is needed whole.
+        let is_token = |long: &Long<'_>| SignedData::parse(long.envelope.bytes()).is_ok_and(|it| it.is_timestamp());
+        Ok(match long::split(blob, limits)?.filter(|long| !is_token(long)) {
+            Some(long) => Encoded { ber: long.envelope, long_content: Some(long.content) },
+            None => Encoded { ber: without_pem(blob.in_one_piece(limits)?, limits)?, long_content: None },
+        })
+    }
+
+    fn read_content(&self, signed_data: &SignedData<'_>, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
+        match &self.long_content {
+            Some(content) => long::read_pieces(&mut content.cursor(), 0, sink),
+            None => signed_data.read_content(&mut |piece| sink(piece)).map_err(malformed),
+        }
+    }
+}
+
 fn with_signed_data<T>(
     blob: &Blob<'_>,
     limits: &Limits,
-    read: impl FnOnce(&Blob<'_>, &[u8], &SignedData<'_>) -> Result<T, Finding>,
+    read: impl FnOnce(&Encoded<'_>, &SignedData<'_>) -> Result<T, Finding>,
 ) -> Result<T, Finding> {
-    let mut ber = blob.in_one_piece(limits)?;
-    if pem::CMS.starts(ber.bytes()) {
-        limits.check(Limit::BufferedBytes, ber.bytes().len())?;
-        let blocks = pem::CMS.read(ber.bytes()).map_err(|why| Finding::new(Code::CmsMalformed, why))?;
-        let [only] =
-            blocks.try_into().map_err(|_| Finding::new(Code::CmsMalformed, "the file has several PEM blocks"))?;
-        ber = Blob::owned(only);
-    }
+    let encoded = Encoded::of(blob, limits)?;
     let result =
-        SignedData::parse(ber.bytes()).map_err(malformed).and_then(|signed_data| read(&ber, ber.bytes(), &signed_data));
-    ber.check()?;
+        SignedData::parse(encoded.ber.bytes()).map_err(malformed).and_then(|signed_data| read(&encoded, &signed_data));
+    blob.check()?;
     result
+}
+
+/// `file` is in one piece, and so is the result.
+pub(super) fn without_pem<'b>(file: Blob<'b>, limits: &Limits) -> Result<Blob<'b>, Finding> {
+    if !pem::CMS.starts(file.bytes()) {
+        return Ok(file);
+    }
+    limits.check(Limit::BufferedBytes, file.bytes().len())?;
+    let blocks = pem::CMS.read(file.bytes()).map_err(|why| Finding::new(Code::CmsMalformed, why))?;
+    let [only] = blocks.try_into().map_err(|_| Finding::new(Code::CmsMalformed, "the file has several PEM blocks"))?;
+    Ok(Blob::owned(only))
 }
 
 fn malformed(Malformed(field): Malformed) -> Finding {
@@ -65,17 +98,6 @@ fn malformed(Malformed(field): Malformed) -> Finding {
 /// By custom, `letter.pdf.p7s` signs `letter.pdf`.
 fn content_name(container: &str) -> &str {
     container.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or("content")
-}
-
-/// Goes through each piece by a cursor, so that the pages of a long one are released.
-fn read_content(ber: &Blob<'_>, signed_data: &SignedData<'_>, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
-    let mut failure = Ok(());
-    let mut read = |piece: &[u8]| {
-        if let Err(error) = ber.around(piece).cursor().drain(&mut *sink) {
-            failure = Err(error.into());
-        }
-    };
-    signed_data.read_content(&mut read).map_err(malformed).and(failure)
 }
 
 /// The token's own integrity is told apart from whether the stamped file is at hand.
@@ -97,7 +119,7 @@ fn judge_token(ber: &[u8], context: Context<'_>) -> Result<Report, Finding> {
 }
 
 struct Judge<'a> {
-    ber: &'a Blob<'a>,
+    encoded: &'a Encoded<'a>,
     signed_data: &'a SignedData<'a>,
     context: Context<'a>,
     externals: Externals<'a>,
@@ -107,10 +129,10 @@ struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn new(ber: &'a Blob<'a>, signed_data: &'a SignedData<'a>, context: Context<'a>) -> Judge<'a> {
+    fn new(encoded: &'a Encoded<'a>, signed_data: &'a SignedData<'a>, context: Context<'a>) -> Judge<'a> {
         let file = DataFile { name: content_name(context.name).to_owned(), mime_type: None, size: None };
         Judge {
-            ber,
+            encoded,
             signed_data,
             context,
             externals: Externals::new(context),
@@ -240,7 +262,7 @@ impl<'a> Judge<'a> {
             return Ok(*known);
         }
         let mut hasher = Hasher::new(algorithm);
-        read_content(self.ber, self.signed_data, &mut |bytes| hasher.update(bytes))?;
+        self.encoded.read_content(self.signed_data, &mut |bytes| hasher.update(bytes))?;
         self.file.size = Some(hasher.length());
         let digest = hasher.finish();
         self.attached_digests.push(digest);

@@ -1,0 +1,170 @@
+//! Walks the members of a bundle.
+
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::examine::Origin;
+use super::{Flow, Found, Walker};
+use crate::batch::dispatch::CandidateKind;
+use crate::batch::job::Source;
+use crate::batch::selection::{Choice, Place};
+use crate::batch::siblings::{Bundle, Siblings};
+use crate::formats::triage::{has_bundle_ending, has_ending};
+use crate::input::bundle::{self, Body, Kind, Member, Packed, Unbundler};
+use crate::input::display_name;
+use crate::limits::Limit;
+use crate::report::{Code, FileKind, Finding, Quoted};
+use crate::verifier::contain_panic;
+
+pub(super) enum BundleBytes<'s> {
+    Packed(Packed),
+    Stream(&'s mut dyn Read),
+}
+
+/// A bundle that is being read.
+struct Open<'b> {
+    found: &'b Found<'b>,
+    unbundler: &'b Unbundler<'b>,
+    /// `None` if it passes once, and cannot be searched for detached files.
+    searchable: Option<Arc<Bundle>>,
+    /// What lies beside the bundle itself.
+    siblings: Siblings,
+}
+
+impl Walker<'_> {
+    /// Damage gets a record under the bundle's own path, after those of the members that could be reached.
+    pub(super) fn bundle(
+        &mut self,
+        found: Found<'_>,
+        kind: Kind,
+        mut bytes: BundleBytes<'_>,
+        siblings: Siblings,
+    ) -> Flow {
+        if let Err(cause) = self.limits.check(Limit::BundleDepth, found.depth + 1) {
+            return self.fail(found, cause);
+        }
+        if !self.is_wanted(&found, CandidateKind::Bundle, None)? {
+            return Ok(());
+        }
+        tracing::info!(path = ?found.path, "reading a bundle");
+        let packed = match &bytes {
+            BundleBytes::Packed(packed) => Some(packed.clone()),
+            BundleBytes::Stream(_) => None,
+        };
+        let unbundler = found.within.map_or_else(|| Unbundler::new(self.limits, self.storage), Unbundler::inner);
+        let searchable = packed.clone().map(|packed| Bundle::new(kind, packed));
+        let open = Open { found: &found, unbundler: &unbundler, searchable, siblings };
+
+        let candidates_before = self.candidates;
+        let mut has_members = false;
+        let mut flow = Ok(());
+        let mut visit = |member: Member<'_>| {
+            has_members = true;
+            flow = self.member(&open, member);
+            if flow.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let outcome = contain_panic(|| match &mut bytes {
+            BundleBytes::Packed(packed) => unbundler.read(kind, packed, &mut visit),
+            BundleBytes::Stream(stream) => unbundler.read_stream(kind, stream, &mut visit),
+        });
+        flow?;
+
+        let is_encrypted =
+            |packed: &Packed| packed.unzipped().is_some_and(|blob| bundle::hides_names(blob, self.limits));
+        let is_asked_for = matches!(found.choice, Choice::Named | Choice::Any);
+        match outcome.flatten() {
+            // An office document is a zip too. Whoever names one must hear that nothing was verified.
+            Ok(())
+                if is_asked_for
+                    && self.candidates == candidates_before
+                    && !has_bundle_ending(found.path.as_bytes()) =>
+            {
+                let message = "expected a signed container, found an archive with none in it";
+                self.fail(found, Finding::new(Code::UnknownFormat, message))
+            }
+            Ok(()) => Ok(()),
+            Err(_)
+                if kind == Kind::SevenZip
+                    && found.choice != Choice::Named
+                    && packed.as_ref().is_some_and(is_encrypted) =>
+            {
+                self.pass_over(&found, FileKind::Encrypted)
+            }
+            // Only its first bytes said that it is a bundle.
+            Err(_) if found.choice == Choice::IfSigned && !has_members => self.pass_over(&found, FileKind::OtherBundle),
+            Err(cause) => self.fail(Found { size: None, ..found }, cause),
+        }
+    }
+
+    fn member(&mut self, bundle: &Open<'_>, member: Member<'_>) -> Flow {
+        let (found, siblings) = match &member.name {
+            Some(name) => (self.find(bundle, &display_name(name)), Siblings::of(name, bundle.searchable.as_ref())),
+            None => (self.find_lone(bundle), bundle.siblings.clone()),
+        };
+        let found = Found { size: member.size, ..found };
+        let is_optional = matches!(found.choice, Choice::PassOver(_) | Choice::IfSigned);
+        match (member.body, found.choice) {
+            (_, Choice::PassOver(FileKind::Excluded)) => self.pass_over(&found, FileKind::Excluded),
+            (Body::Encrypted, _) if is_optional => self.pass_over(&found, FileKind::Encrypted),
+            (Body::NotAFile, _) if is_optional => self.pass_over(&found, FileKind::Link),
+            (_, Choice::PassOver(kind)) => self.pass_over(&found, kind),
+            (Body::InPlace(packed), _) => self.member_in_place(bundle, found, packed, siblings),
+            (Body::Passing(stream), Choice::Container) => self.streamed_container(found, stream, siblings),
+            (Body::Passing(stream), _) => self.examine_stream(found, stream, siblings),
+            (Body::SameAs(target), _) => self.hard_link(bundle, found, &display_name(&target)),
+            (Body::Encrypted, _) => {
+                self.fail(found, Finding::new(Code::UnknownFormat, "it is encrypted in its bundle"))
+            }
+            (Body::NotAFile, _) => {
+                let message = "expected a file in the bundle, found a symbolic link or a device";
+                self.fail(found, Finding::new(Code::IoError, message))
+            }
+            (Body::Unreadable(cause), _) => self.fail(found, cause),
+        }
+    }
+
+    fn member_in_place(&mut self, bundle: &Open<'_>, found: Found<'_>, packed: Packed, siblings: Siblings) -> Flow {
+        match bundle.unbundler.charge(found.size.unwrap_or(0)) {
+            Err(cause) => self.fail(found, cause),
+            Ok(()) if found.choice == Choice::Container => self.offer(found, Source::Member(packed, siblings)),
+            Ok(()) => self.examine(found, packed, Origin::Member(siblings)),
+        }
+    }
+
+    fn find<'b>(&self, bundle: &Open<'b>, name: &str) -> Found<'b> {
+        let path = [&bundle.found.path, "#", name].concat();
+        let relative_start = bundle.found.path.len() + 1;
+        Found {
+            choice: self.selection.choose_member(Place { path: &path, relative_start }),
+            name_start: relative_start + name.rfind('/').map_or(0, |slash| slash + 1),
+            path,
+            size: None,
+            depth: bundle.found.depth + 1,
+            within: Some(bundle.unbundler),
+        }
+    }
+
+    /// The content of `x.ddoc.gz` is `x.ddoc`, as `gunzip` has it. If the file was named, so was its content.
+    fn find_lone<'b>(&self, bundle: &Open<'b>) -> Found<'b> {
+        let outer = bundle.found.name();
+        let stem = outer.rsplit_once('.').filter(|_| has_ending(outer.as_bytes(), bundle::COMPRESSED_ENDINGS));
+        let found = self.find(bundle, stem.map_or(outer, |(stem, _)| stem));
+        if bundle.found.choice == Choice::Named { Found { choice: Choice::Named, ..found } } else { found }
+    }
+
+    /// The bytes have gone by already. That is only good enough if they were looked at then.
+    fn hard_link(&mut self, bundle: &Open<'_>, link: Found<'_>, target: &str) -> Flow {
+        let target_choice = self.find(bundle, target).choice;
+        if matches!(link.choice, Choice::IfBundle | Choice::IfSigned) {
+            return self.pass_over(&link, FileKind::Link);
+        }
+        if !matches!(target_choice, Choice::PassOver(_) | Choice::IfBundle) {
+            tracing::warn!(path = ?link.path, ?target, "passing over a hard link; its target has the record");
+            return self.pass_over(&link, FileKind::Link);
+        }
+        let message =
+            format!("it is a hard link to {}, which was passed over; add that with --include", Quoted(target));
+        self.fail(link, Finding::new(Code::IoError, message))
+    }
+}

@@ -1,0 +1,112 @@
+//! Finds out whether XML is signed. A signature may stand anywhere, so all of an unsigned file must be read.
+
+use std::borrow::Cow;
+use std::io::{self, Read};
+
+use memchr::memmem;
+
+use crate::csig::Direction;
+use crate::input::bundle::Packed;
+use crate::input::{Content, Cursor};
+use crate::limits::Limits;
+use crate::report::{FileKind, Finding};
+use crate::xml::{Event, Reader};
+
+/// A document that any format here would judge has a tag with one of these local names.
+const MARKS: [&str; 5] = ["SignedInfo", "SignatureValue", "SignedDoc", "SignRequest", "SignResponse"];
+
+/// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or belong to
+/// another vocabulary. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
+pub(crate) fn search_xml(xml: &Packed, limits: &Limits) -> Result<FileKind, Finding> {
+    let has_mark = xml.with_stream(limits, |stream| MarkSearch::new(stream).finish())??;
+    let is_signed = has_mark
+        && xml.with_stream(limits, |stream| has_signature(Content::Stream(stream).cursor(), limits))? != Ok(false);
+    Ok(if is_signed { FileKind::Container } else { FileKind::UnsignedXml })
+}
+
+fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
+    let mut reader = Reader::new(xml, limits)?;
+    reader.next_child()?;
+    let root = reader.element();
+    if root.local_name() == "SignedDoc" || Direction::of(root.namespace(), root.local_name()).is_some() {
+        return Ok(true);
+    }
+    loop {
+        match reader.event() {
+            // Not only in its own namespace, which one changed byte would take it out of.
+            Event::Start(element) if matches!(element.local_name(), "SignedInfo" | "SignatureValue") => {
+                return Ok(true);
+            }
+            Event::Eof => return Ok(false),
+            _ => reader.next()?,
+        };
+    }
+}
+
+/// Looks for a mark in what is read through it.
+pub(crate) struct MarkSearch<'s> {
+    stream: &'s mut dyn Read,
+    /// The end of what has passed, as a mark may span two reads.
+    tail: Vec<u8>,
+    is_found: bool,
+}
+
+impl<'s> MarkSearch<'s> {
+    pub(crate) fn new(stream: &'s mut dyn Read) -> MarkSearch<'s> {
+        MarkSearch { stream, tail: Vec::new(), is_found: false }
+    }
+
+    /// Reads on to the first mark, and says whether there is one.
+    pub(crate) fn finish(mut self) -> io::Result<bool> {
+        let mut buffer = vec![0; Cursor::WINDOW];
+        while !self.is_found && self.read(&mut buffer)? > 0 {}
+        Ok(self.is_found)
+    }
+}
+
+impl Read for MarkSearch<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        const LONGEST_MARK: usize = "<SignatureValue>".len();
+        let read = self.stream.read(buffer)?;
+        if !self.is_found {
+            self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
+            let mut starts = memmem::find_iter(&self.tail, b"Sign");
+            self.is_found = starts.any(|at| MARKS.iter().any(|mark| is_tag_at(&self.tail, at, mark)));
+            self.tail.drain(..self.tail.len().saturating_sub(LONGEST_MARK));
+        }
+        Ok(read)
+    }
+}
+
+pub(super) fn has_tag(text: &[u8], local_name: &str) -> bool {
+    memmem::find_iter(text, local_name).any(|at| is_tag_at(text, at, local_name))
+}
+
+fn is_tag_at(text: &[u8], at: usize, local_name: &str) -> bool {
+    let after = text[at..].strip_prefix(local_name.as_bytes()).and_then(|rest| rest.first());
+    matches!(text[..at].last(), Some(b'<' | b':' | b'/'))
+        && after.is_some_and(|&byte| byte.is_ascii_whitespace() || matches!(byte, b'>' | b'/'))
+}
+
+/// Without its zero bytes, ASCII reads the same in UTF-8, UTF-16 and UTF-32.
+pub(super) fn without_zeros(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match memchr::memchr(0, bytes) {
+        None => bytes.into(),
+        Some(_) => bytes.iter().copied().filter(|&byte| byte != 0).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mark_is_found_wherever_the_stream_is_cut() {
+        let xml = b"<a><ds:SignatureValue>AAAA";
+        for cut in 0..xml.len() {
+            assert!(MarkSearch::new(&mut xml[..cut].chain(&xml[cut..])).finish().unwrap(), "{cut}");
+        }
+        let schema = br#"<element name="SignedInfo" ref="ds:SignedInfo"/><SignedInfoType/>"#;
+        assert!(!MarkSearch::new(&mut &schema[..]).finish().unwrap());
+    }
+}

@@ -1,0 +1,114 @@
+//! 7z bundles. Their members lie in blocks, each of which is compressed as one stream.
+
+use std::io::{self, BufReader, Read};
+use std::ops::ControlFlow;
+
+use sevenz_rust2::{Archive, ArchiveEntry, BlockDecoder, EncoderMethod, Error, Password};
+
+use super::member::Exact;
+use super::{Body, Member, Unbundler, Visit};
+use crate::input::Blob;
+use crate::input::expansion::Meter;
+use crate::input::inflate::decoder_kibibytes;
+use crate::limits::{Limit, Limits};
+use crate::report::{Code, Finding};
+
+/// Whether it is encrypted together with its directory.
+pub(crate) fn hides_names(bundle: &Blob<'_>, limits: &Limits) -> bool {
+    read_directory(bundle, limits).is_err_and(|error| needs_password(&error))
+}
+
+fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> {
+    Archive::read_with_memory_limit(&mut bundle.reader(), &Password::empty(), decoder_kibibytes(limits) as usize)
+}
+
+/// A block that cannot be decoded does not keep the later ones from being read.
+pub(super) fn read(bundle: &Blob<'_>, unbundler: &Unbundler<'_>, visit: Visit<'_>) -> Result<(), Finding> {
+    let archive = read_directory(bundle, unbundler.limits).map_err(|error| explain(error, unbundler.limits))?;
+    let mut outcome = Ok(());
+    for (index, entry) in archive.files.iter().enumerate() {
+        let flow = match archive.stream_map.file_block_index.get(index).copied().flatten() {
+            _ if !entry.has_stream => offer(entry, Body::Passing(&mut io::empty()), visit),
+            _ if archive.is_file_encrypted(index) => offer(entry, Body::Encrypted, visit),
+            Some(block) if archive.stream_map.block_first_file_index.get(block) == Some(&index) => {
+                read_block(bundle, &archive, block, unbundler, visit).unwrap_or_else(|cause| {
+                    outcome = Err(cause);
+                    ControlFlow::Continue(())
+                })
+            }
+            // It came with the first member of its block.
+            Some(_) => ControlFlow::Continue(()),
+            None => offer(entry, Body::Unreadable(super::cut_short()), visit),
+        };
+        if flow.is_break() {
+            break;
+        }
+    }
+    outcome
+}
+
+fn read_block(
+    bundle: &Blob<'_>,
+    archive: &Archive,
+    block: usize,
+    unbundler: &Unbundler<'_>,
+    visit: Visit<'_>,
+) -> Result<ControlFlow<()>, Finding> {
+    let limits = unbundler.limits;
+    let meter = Meter::of_member(Some(&unbundler.meter));
+    let mut source = meter.input(BufReader::new(bundle.reader()));
+    let password = Password::empty();
+    let memory = decoder_kibibytes(limits) as usize;
+    let decoder = BlockDecoder::new_with_memory_limit(1, memory, block, archive, &password, &mut source);
+    let mut left = decoder.entries().iter().filter(|entry| entry.has_stream).count();
+    let mut flow = ControlFlow::Continue(());
+    let mut each = |entry: &ArchiveEntry, data: &mut dyn Read| {
+        if !entry.has_stream {
+            return Ok(true);
+        }
+        let mut data = Exact::new(meter.output(data, limits), entry.size);
+        flow = offer(entry, Body::Passing(&mut data), visit);
+        left -= 1;
+        // Nothing follows the last member, so the rest of one that is passed over need not be decoded.
+        let goes_on = flow.is_continue() && left > 0;
+        if goes_on {
+            data.skip_rest().map_err(io::Error::from)?;
+            meter.restart();
+        }
+        Ok(goes_on)
+    };
+    decoder.for_each_entries(&mut each).map_err(|error| explain(error, limits))?;
+    Ok(flow)
+}
+
+fn offer(entry: &ArchiveEntry, body: Body<'_>, visit: Visit<'_>) -> ControlFlow<()> {
+    // p7zip keeps a Unix mode in the upper half of the attributes.
+    const FILE_TYPE: u32 = 0o170_000 << 16;
+    const SYMBOLIC_LINK: u32 = 0o120_000 << 16;
+    if !entry.has_stream && (entry.is_directory || entry.is_anti_item) {
+        return ControlFlow::Continue(());
+    }
+    let is_link = entry.windows_attributes & FILE_TYPE == SYMBOLIC_LINK;
+    let name = entry.name.replace('\\', "/");
+    visit(Member::new(name.as_bytes(), entry.size, if is_link { Body::NotAFile } else { body }))
+}
+
+fn needs_password(error: &Error) -> bool {
+    match error {
+        Error::PasswordRequired => true,
+        Error::UnsupportedCompressionMethod(method) => method == EncoderMethod::AES256_SHA256.name(),
+        _ => false,
+    }
+}
+
+fn explain(error: Error, limits: &Limits) -> Finding {
+    match error {
+        _ if needs_password(&error) => Finding::new(Code::UnknownFormat, "the 7z bundle is encrypted"),
+        Error::Io(error, _) => super::damaged(error).within("cannot read the 7z bundle"),
+        Error::MaxMemLimited { .. } => limits.exceeded(Limit::DictionaryBytes),
+        Error::UnsupportedCompressionMethod(method) => {
+            Finding::new(Code::UnknownFormat, format!("the 7z bundle uses the method {method:?}, which is not read"))
+        }
+        other => Finding::new(Code::BundleDamaged, format!("cannot read the 7z bundle: {other}")),
+    }
+}

@@ -1,0 +1,84 @@
+//! How a run gets at bytes: whether it maps files, where it holds streams, and which files it leaves alone.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::panic::RefUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Access, Blob, CodePage, Cursor, open_regular};
+use crate::limits::{Limit, Limits};
+use crate::report::{Code, Finding};
+
+/// Why a file is about to be opened. See [`VerifierBuilder::guard`](crate::VerifierBuilder::guard).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileUse {
+    /// It is an input, or lies in a folder that is being searched.
+    Search,
+    /// A signature refers to it.
+    SignedData,
+}
+
+type MayOpen = dyn Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe;
+
+#[derive(Clone)]
+pub(crate) struct Guard(pub(crate) Arc<MayOpen>);
+
+impl fmt::Debug for Guard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Guard")
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Storage {
+    pub(crate) access: Access,
+    /// The folder for unnamed temporary files, if the caller allows any.
+    pub(crate) spool: Option<PathBuf>,
+    /// That of legacy names in zip bundles, if the caller knows it.
+    pub(crate) code_page: Option<CodePage>,
+    pub(crate) guard: Option<Guard>,
+}
+
+impl Storage {
+    /// Most containers are shorter, and never touch the spool.
+    const LONGEST_UNSPOOLED: u64 = 4 << 20;
+
+    pub(crate) fn may_open(&self, path: &Path, purpose: FileUse) -> bool {
+        self.guard.as_ref().is_none_or(|Guard(may_open)| may_open(path, purpose))
+    }
+
+    /// A file to be read in pieces, if the guard allows it.
+    pub(crate) fn open(&self, path: &Path, purpose: FileUse) -> io::Result<Blob<'static>> {
+        if !self.may_open(path, purpose) {
+            return Err(io::Error::other("it is one of the files that this run writes"));
+        }
+        open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
+    }
+
+    /// Keeps a stream for a format that must be read twice or out of order: in memory within the limit, or else in
+    /// the spool.
+    pub(crate) fn hold(&self, stream: &mut dyn Read, limits: &Limits) -> Result<Blob<'static>, Finding> {
+        let Some(folder) = &self.spool else {
+            return Blob::collect(stream, limits).map_err(|cause| match cause {
+                _ if cause != limits.exceeded(Limit::BufferedBytes) => cause,
+                _ => Finding::new(cause.code, format!("{cause}; a spool folder would lift this")),
+            });
+        };
+        let longest = limits.get(Limit::BufferedBytes).min(Self::LONGEST_UNSPOOLED);
+        let start = Blob::read_up_to(stream, longest)?;
+        if start.len() <= longest {
+            return Ok(start);
+        }
+        let cannot_spool =
+            |error: io::Error| Finding::new(Code::IoError, format!("cannot spool to {}: {error}", folder.display()));
+        let mut file = tempfile::tempfile_in(folder).map_err(cannot_spool)?;
+        let mut whole = Cursor::over_stream(Box::new(start.reader().chain(stream)));
+        drop(start);
+        while let length @ 1.. = whole.peek(1)?.len() {
+            file.write_all(whole.advance(length)).map_err(cannot_spool)?;
+        }
+        Ok(Blob::of_file(file, whole.position()))
+    }
+}
