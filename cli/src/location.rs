@@ -11,7 +11,7 @@ pub struct Location<'a> {
     argument: &'a Path,
     file: &'a Path,
     /// The whole path as a record shows it, if it leads into a bundle.
-    member: Option<&'a str>,
+    member: Option<String>,
     is_found: bool,
     is_bundle: bool,
 }
@@ -28,10 +28,10 @@ impl<'a> Location<'a> {
         match argument.metadata() {
             Ok(metadata) => {
                 ensure!(!metadata.is_dir(), "{} is a folder; name one container in it", argument.display());
-                Ok(whole)
+                Ok(Location { member: content_of_compressed(text), ..whole })
             }
             Err(error) => match bundles.find(|bundle| bundle.is_file()) {
-                Some(file) => Ok(Location { file, member: Some(text), ..whole }),
+                Some(file) => Ok(Location { file, member: Some(text.to_owned()), ..whole }),
                 None => Err(error).with_context(|| format!("cannot read {}", argument.display())),
             },
         }
@@ -48,8 +48,9 @@ impl<'a> Location<'a> {
 
     /// Whether this is the container or a bundle on the way to it. A tar may hold one name twice; both are wanted.
     pub fn wants(&mut self, candidate: &Candidate<'_>) -> bool {
-        let rest = self.member.map_or(Some(""), |member| member.strip_prefix(candidate.path));
-        let (is_named, is_around) = (rest == Some(""), rest.is_some_and(|rest| rest.starts_with('#')));
+        let rest = self.member.as_ref().map_or(Some(""), |member| member.strip_prefix(candidate.path));
+        let is_named = rest == Some("") || self.argument == candidate.path;
+        let is_around = rest.is_some_and(|rest| rest.starts_with('#'));
         if candidate.kind == CandidateKind::Bundle {
             self.is_bundle |= is_named;
             return is_around;
@@ -70,4 +71,11 @@ impl<'a> Location<'a> {
         ensure!(self.is_found, "found no {argument}; `sigsweep verify --show-all {file}` lists what is there");
         Ok(())
     }
+}
+
+/// `x.ddoc.gz` stands for the one container in it, whose record has the path `x.ddoc.gz#x.ddoc`.
+fn content_of_compressed(path: &str) -> Option<String> {
+    let (stem, ending) = Path::new(path).file_name()?.to_str()?.rsplit_once('.')?;
+    let is_compressed = ["gz", "bz2", "xz", "zst"].iter().any(|known| ending.eq_ignore_ascii_case(known));
+    (is_compressed && !stem.to_ascii_lowercase().ends_with(".tar")).then(|| format!("{path}#{stem}"))
 }

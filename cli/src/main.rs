@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod file_list;
+mod interrupt;
 mod ledger;
 mod location;
 mod logging;
@@ -12,6 +13,7 @@ mod progress;
 mod report;
 mod shard;
 mod summary;
+mod values;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -54,6 +56,7 @@ fn run(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Verify(args) => commands::verify::run(&args),
         Command::Diff(args) => commands::diff::run(&args),
+        Command::Ledger(args) => commands::ledger::run(&args),
         Command::Merge(args) => commands::merge::run(&args),
         Command::Report(args) => commands::report::run(&args),
         Command::Trust(args) => commands::trust::run(&args),

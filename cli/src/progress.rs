@@ -31,6 +31,9 @@ impl Progress {
         Some(move || {
             let mut total = Some(0);
             let count = |candidate: &sigsweep_engine::Candidate<'_>| {
+                if let CandidateKind::PassedOver(_) = candidate.kind {
+                    return Plan::Skip;
+                }
                 total = total
                     .filter(|_| candidate.kind != CandidateKind::Bundle && !bar.is_finished())
                     .map(|total| total + 1);

@@ -95,3 +95,167 @@ fn a_link_is_passed_over_only_if_its_target_was_verified() {
         ["b.tar#a.ddoc valid", "b.tar#d.ddoc unreadable io-error", "b.tar#e.ddoc unreadable io-error"]
     );
 }
+
+#[test]
+fn a_forgery_is_found_in_every_kind_of_bundle_and_in_a_lone_compressed_file() {
+    let (scratch, forged) = (Scratch::new(), forged());
+    let mut expected = Vec::new();
+    for (name, bytes) in bundles::every_kind(&[("x.ddoc", forged.as_bytes())]) {
+        scratch.write(format!("a/{}", name.to_uppercase()), bytes);
+        expected.push(format!("a/{}#x.ddoc invalid", name.to_uppercase()));
+    }
+    for (ending, compress) in bundles::COMPRESSORS {
+        let (name, bytes) = (format!("x.ddoc.{ending}"), compress(forged.as_bytes()));
+        scratch.write(format!("a/{name}"), &bytes).write(format!("a/log.{ending}"), compress(b"No container."));
+        scratch.write(format!("a/empty.{ending}"), compress(b""));
+        expected.push(format!("a/{name}#x.ddoc invalid"));
+        scratch.run(&format!("inspect a/{name}")).exits(1).prints("data-digest-mismatch");
+        assert_eq!(scratch.verify_piped("-", &bytes).outline(), ["-#- invalid"]);
+        scratch.verify(&format!("a/log.{ending}")).exits(1).prints("unknown-format");
+        scratch.write("cut", &bytes[..bytes.len() - 3]).verify("cut").exits(1).prints("bundle-damaged");
+    }
+    expected.sort_unstable();
+    assert_eq!(scratch.verify("a").exits(1).says("8 other files passed over").outline(), expected);
+
+    let mut sharded: Vec<_> = (0..3)
+        .flat_map(|shard| scratch.verify(&format!("a --shard {shard}/3 --ledger {shard}.db")).outline())
+        .collect();
+    sharded.sort_unstable();
+    assert_eq!(sharded, expected);
+    scratch.run("merge 0.db 1.db 2.db --ledger l.db").says("8 other files passed over");
+}
+
+#[test]
+fn a_detached_file_is_found_in_an_inner_bundle_and_beside_a_compressed_file() {
+    let container = ddoc(Version::V1_3, "a.txt", Content::Detached(b"Agreed.".to_vec()));
+    let scratch = Scratch::new();
+    scratch.write("a/a.txt", "Agreed.").write("a/a.ddoc.gz", bundles::gzip(container.as_bytes()));
+    for (name, inner) in bundles::every_kind(&[("a.ddoc", container.as_bytes()), ("a.txt", b"Agreed.")]) {
+        scratch.write(format!("a/{name}.zip"), bundles::zip(&[(name, &inner)]));
+    }
+    scratch.verify("a").exits(0).says("9 valid");
+}
+
+/// A zip of one stored entry, with its name and a field of both its headers then changed.
+fn patched_zip(name: &[u8], bytes: &[u8], patch: impl Fn(&mut [u8])) -> Vec<u8> {
+    let stand_in = "n".repeat(name.len());
+    let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut zip = bundles::zip_with(&[(&stand_in, bytes)], options);
+    let directory = zip.windows(4).rposition(|magic| magic == b"PK\x01\x02").unwrap();
+    // From the flags to the sizes, both headers are alike.
+    for (flags, name_start) in [(6, 30), (directory + 8, directory + 46)] {
+        zip[name_start..][..name.len()].copy_from_slice(name);
+        patch(&mut zip[flags..][..20]);
+    }
+    zip
+}
+
+#[test]
+fn a_deflate64_entry_is_read() {
+    // Blocks that are not compressed are the same in both kinds of deflate. The peers' tests have real ones.
+    let forged = forged();
+    let mut blocks = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::none());
+    std::io::Write::write_all(&mut blocks, forged.as_bytes()).unwrap();
+    let zip = patched_zip(b"x.ddoc", &blocks.finish().unwrap(), |fields| {
+        fields[2] = 9;
+        fields[8..12].copy_from_slice(&crc32fast::hash(forged.as_bytes()).to_le_bytes());
+        fields[16..20].copy_from_slice(&(forged.len() as u32).to_le_bytes());
+    });
+    assert_eq!(Scratch::new().write("b.zip", zip).verify("b.zip").outline(), ["b.zip#x.ddoc invalid"]);
+}
+
+#[test]
+fn legacy_zip_names_are_decoded_in_the_code_page_that_is_given() {
+    let scratch = Scratch::new();
+    scratch.write("b.zip", patched_zip(b"M\x84\x84rus P\xe4lva.ddoc", good().as_bytes(), |_| ()));
+    assert_eq!(scratch.verify("b.zip").says("--zip-code-page").outline(), ["b.zip#Määrus PΣlva.ddoc valid"]);
+    assert_eq!(
+        scratch.verify("b.zip --zip-code-page 775 -q").never_says("WARN").outline(),
+        ["b.zip#Määrus Põlva.ddoc valid"]
+    );
+    scratch.write("b.zip", patched_zip(b"P\xf5lva.ddoc", good().as_bytes(), |_| ()));
+    assert_eq!(scratch.verify("b.zip --zip-code-page windows-1257").outline(), ["b.zip#Põlva.ddoc valid"]);
+    scratch.verify("b.zip --zip-code-page 12").exits(2).says("such as 775");
+}
+
+#[test]
+fn what_is_encrypted_has_a_record_if_it_is_named_as_a_container_and_is_counted_otherwise() {
+    let scratch = Scratch::new();
+    for name in ["x.ddoc", "x.txt"] {
+        scratch.write(format!("a/{name}.zip"), patched_zip(name.as_bytes(), b"?", |fields| fields[0] |= 1));
+    }
+    for options in ["", "--by-content"] {
+        let run = scratch.verify(&format!("a {options}")).says("1  encrypted files or bundles").prints("is encrypted");
+        assert_eq!(run.outline(), ["a/x.ddoc.zip#x.ddoc unreadable unknown-format"]);
+    }
+}
+
+#[test]
+fn macos_metadata_is_passed_over_but_its_name_hides_nothing() {
+    let (metadata, forged) = (b"\0\x05\x16\x07\0\x02\0\0Mac OS X", forged());
+    let members =
+        [("__MACOSX/._a.ddoc", &metadata[..]), ("__MACOSX/._b.ddoc", forged.as_bytes()), ("._c.zip", metadata)];
+    let scratch = Scratch::new();
+    for (name, bytes) in members {
+        scratch.write(format!("a/{name}"), bytes);
+    }
+    for (name, bytes) in bundles::every_kind(&members) {
+        scratch.write(format!("a/{name}"), bytes);
+    }
+    for options in ["", "--by-content"] {
+        let outline = scratch.verify(&format!("a {options}")).says("18  macOS metadata").outline();
+        assert!(outline.len() == 9 && outline.iter().all(|line| line.ends_with("._b.ddoc invalid")), "{outline:?}");
+    }
+}
+
+#[test]
+fn sparse_members_are_read_in_each_format() {
+    let zip = bundles::stored_zip(&[("blank", &[0; 4096]), ("x.ddoc", forged().as_bytes())]);
+    let (size, tail) = (zip.len(), zip.len() - 3072);
+    let stored = [&zip[..512], &zip[3072..]].concat();
+    let pax = |records: &[(&str, String)], name: &str, data: &[u8]| {
+        let mut builder = tar::Builder::new(Vec::new());
+        let records: Vec<_> = records.iter().map(|(key, value)| (format!("GNU.sparse.{key}"), value)).collect();
+        builder.append_pax_extensions(records.iter().map(|(key, value)| (key.as_str(), value.as_bytes()))).unwrap();
+        let mut header = tar::Header::new_ustar();
+        header.set_size(data.len() as u64);
+        builder.append_data(&mut header, name, data).unwrap();
+        builder
+    };
+    let mut old = tar::Header::new_gnu();
+    old.set_entry_type(tar::EntryType::GNUSparse);
+    old.set_size(stored.len() as u64);
+    let gnu = old.as_gnu_mut().unwrap();
+    gnu.set_real_size(size as u64);
+    for (region, (offset, length)) in gnu.sparse.iter_mut().zip([(0, 512), (3072, tail as u64)]) {
+        region.set_offset(offset);
+        region.set_length(length);
+    }
+    let mut old_gnu = tar::Builder::new(Vec::new());
+    old_gnu.append_data(&mut old, "in.zip", &stored[..]).unwrap();
+    let regions = [("offset", 0), ("numbytes", 512), ("offset", 3072), ("numbytes", tail), ("size", size)];
+    let name = ("name", "in.zip".to_owned());
+    let map = format!("{:\0<512}", format!("2\n0\n512\n3072\n{tail}\n"));
+    for mut builder in [
+        old_gnu,
+        pax(&regions.map(|(key, value)| (key, value.to_string())), "in.zip", &stored),
+        pax(&[("size", size.to_string()), ("map", format!("0,512,3072,{tail}")), name.clone()], "Sparse.0/z", &stored),
+        pax(
+            &[("major", "1".into()), ("realsize", size.to_string()), name],
+            "Sparse.0/z",
+            &[map.as_bytes(), &stored].concat(),
+        ),
+    ] {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(good().len() as u64);
+        builder.append_data(&mut header, "after.ddoc", good().as_bytes()).unwrap();
+        let (scratch, tar) = (Scratch::new(), builder.into_inner().unwrap());
+        for bytes in [bundles::gzip(&tar), tar] {
+            assert_eq!(
+                scratch.write("b", bytes).verify("b").outline(),
+                ["b#in.zip#x.ddoc invalid", "b#after.ddoc valid"]
+            );
+            assert_eq!(scratch.verify("b --exclude in.zip").outline(), ["b#after.ddoc valid"]);
+        }
+    }
+}

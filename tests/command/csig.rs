@@ -61,7 +61,7 @@ fn a_folder_or_bundle_of_exchanges_is_swept_when_asked() {
         ["valid_csig-version-1.5", "csig-signing-cancelled_csig-user", "valid_csig-form-post"]
             .map(|name| case(name).bytes.as_slice());
     scratch.write("in/a.xml", good).write("in/b.tar", bundles::tar(&[("c.xml", cancelled), ("d.txt", form)]));
-    scratch.verify("in").exits(2).says("--include '*.xml'");
+    scratch.verify("in").exits(2).says("--by-content");
     let run =
         scratch.verify("in --include *.xml --include *.txt --ledger audit.db").exits(1).says("csig-signing-cancelled");
     assert_eq!(

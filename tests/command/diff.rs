@@ -2,11 +2,13 @@
 
 use std::fs;
 
+use sigsweep_corpus::ddoc::Version;
+
 use super::ledger::{archive, query};
 use crate::support::*;
 
 /// For each change its path, its kinds, and `!` if it is a regression.
-fn changes(scratch: &Scratch, runs: &str, exit: i32) -> Vec<String> {
+pub fn changes(scratch: &Scratch, runs: &str, exit: i32) -> Vec<String> {
     let outline = |change: &serde_json::Value| {
         let kinds: Vec<_> = change["changes"].as_array().unwrap().iter().map(|kind| kind.as_str().unwrap()).collect();
         format!(
@@ -27,12 +29,12 @@ fn each_kind_of_change_is_told_once_and_known_failures_stay_quiet() {
 
     fs::remove_file(scratch.path("a/0000.ddoc")).unwrap();
     scratch.write("a/0001.ddoc", forged()).write("a/0002.ddoc", good() + "\n").write("a/0004.ddoc", good());
-    scratch.write("a/bad.ddoc", "?").write("a/new.ddoc", good()).verify("a --ledger l.db");
+    scratch.write("a/bad.ddoc", "?").write("a/new.ddoc", good_of(Version::V1_2)).verify("a --ledger l.db");
     let expected = [
         "a/0000.ddoc missing!",
         "a/0001.ddoc content-changed verdict-changed!",
         "a/0002.ddoc content-changed!",
-        "a/0004.ddoc content-changed verdict-changed",
+        "a/0004.ddoc content-changed verdict-changed!",
         "a/bad.ddoc new!",
         "a/new.ddoc new",
     ];
@@ -40,7 +42,7 @@ fn each_kind_of_change_is_told_once_and_known_failures_stay_quiet() {
     scratch
         .run("diff l.db")
         .prints("a/0001.ddoc: content changed, was valid, now invalid (data-digest-mismatch)")
-        .says("4 regressions");
+        .says("5 regressions");
 
     scratch.verify("a --ledger l.db").exits(1);
     assert_eq!(scratch.run("diff l.db").exits(0).says("no change").stdout, "");

@@ -1,14 +1,8 @@
 //! The manual says what the code does.
 
-use std::path::Path;
-
 use sigsweep_engine::{Code, Limit, Limits};
 
 use crate::support::*;
-
-fn project_file(name: &str) -> std::path::PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name)
-}
 
 fn page(name: &str) -> String {
     std::fs::read_to_string(project_file(name)).unwrap()

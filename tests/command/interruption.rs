@@ -9,8 +9,8 @@ use std::time::Duration;
 use super::ledger::query;
 use crate::support::*;
 
-/// About 1,000 containers: loose, and in each kind of bundle, with repeated names and some bad ones.
-fn archive() -> Scratch {
+/// About 1,500 containers: loose, and in each kind of bundle, with repeated names and some bad ones.
+pub fn archive() -> Scratch {
     let (scratch, good, forged) = (Scratch::new(), good(), forged());
     let names: Vec<_> = (0..170).map(|number| format!("{number:03}.ddoc")).collect();
     let content = |number: usize| if number.is_multiple_of(7) { forged.as_bytes() } else { good.as_bytes() };
@@ -37,12 +37,16 @@ fn stored(scratch: &Scratch, ledger: &str) -> Vec<String> {
     rows
 }
 
+pub fn interrupt(scratch: &Scratch) {
+    signal(&mut stall(scratch, "", 600).0, libc::SIGKILL);
+}
+
 /// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and cannot finish.
 fn stall(scratch: &Scratch, options: &str, lines: usize) -> (Child, BufReader<ChildStdout>) {
     let mut child = scratch
         .verify_command(&format!("a --ledger l.db {options}"))
         .stdout(Stdio::piped())
-        .stderr(Stdio::null())
+        .stderr(Stdio::piped())
         .spawn()
         .unwrap();
     let mut output = BufReader::new(child.stdout.take().unwrap());
@@ -87,7 +91,7 @@ fn files_that_change_before_the_resume_count_as_they_are_then() {
 }
 
 #[test]
-fn an_unfinished_run_is_invisible_and_is_resumed_only_as_it_was_begun() {
+fn an_unfinished_run_is_invisible_and_is_discarded_unless_resumed() {
     let scratch = archive();
     scratch.verify("a --ledger l.db");
     let before = query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path");
@@ -98,7 +102,6 @@ fn an_unfinished_run_is_invisible_and_is_resumed_only_as_it_was_begun() {
     signal(&mut child, libc::SIGKILL);
     assert!(query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path") == before);
 
-    scratch.verify("a --ledger l.db --resume --no-builtin-trust").exits(2).says("another trust store");
     scratch
         .write("a/001.ddoc", good())
         .verify("a --ledger l.db")
@@ -119,4 +122,55 @@ fn a_full_disk_ends_the_run_cleanly_and_it_resumes() {
     }
     scratch.verify("a --ledger l.db --resume").exits(1);
     assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
+}
+
+#[test]
+fn a_run_that_cannot_be_resumed_starts_anew_and_takes_nothing_over() {
+    for (change, options, what) in [
+        ("", "--no-builtin-trust", "another trust store"),
+        ("", "--allow-hashcode", "another set of options"),
+        ("UPDATE runs SET version = '0.0.9'", "", "another version"),
+    ] {
+        let scratch = archive();
+        interrupt(&scratch);
+        rusqlite::Connection::open(scratch.path("l.db")).unwrap().execute_batch(change).unwrap();
+        let run = scratch.verify(&format!("a --ledger l.db --resume {options}")).exits(1).says(what);
+        assert!(run.stderr.contains("recorded as run 1\n"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_run_resumes_under_another_spelling_or_mount_point() {
+    for input in ["./a", "a/", "mount"] {
+        let scratch = archive();
+        interrupt(&scratch);
+        if input == "mount" {
+            std::fs::rename(scratch.path("a"), scratch.path(input)).unwrap();
+        }
+        let undisturbed = scratch.verify(&format!("{input} --ledger undisturbed.db"));
+        let resumed = scratch.verify(&format!("{input} --ledger l.db --resume")).exits(1).says("resumed after");
+        assert!(resumed.stdout == undisturbed.stdout);
+        assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
+    }
+}
+
+#[test]
+fn a_copy_of_the_archive_is_read_even_if_its_times_are_the_same() {
+    let scratch = archive();
+    interrupt(&scratch);
+    let modified = scratch.path("a/001.ddoc").metadata().unwrap().modified().unwrap();
+    std::fs::File::open(scratch.write("copy/001.ddoc", forged()).path("copy/001.ddoc"))
+        .unwrap()
+        .set_modified(modified)
+        .unwrap();
+    assert_eq!(scratch.verify("copy --ledger l.db --resume").outline(), ["copy/001.ddoc invalid"]);
+}
+
+#[test]
+fn ctrl_c_says_how_to_go_on() {
+    let scratch = archive();
+    let (mut child, _output) = stall(&scratch, "", 10);
+    signal(&mut child, libc::SIGINT);
+    let message = std::io::read_to_string(child.stderr.take().unwrap()).unwrap();
+    assert!(message.contains("interrupted; run the same command with --resume"), "{message}");
 }

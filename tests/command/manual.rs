@@ -20,8 +20,21 @@ fn a_near_miss_gets_a_suggestion() {
     let scratch = Scratch::new();
     scratch.run("explain SHA1_USED:").exits(0).prints("a warning");
     scratch.run("explain data-digets-mismatch").exits(2).says("did you mean data-digest-mismatch");
-    scratch.run("explain revoked").exits(2).says("certificate-revoked");
+    scratch.run("explain revoked").exits(0).prints("sub-indication").prints("See also: certificate-revoked");
+    scratch.run("explain indeterminat").exits(2).says("did you mean indeterminate");
     scratch.run("explain zebra").exits(2).says("lists them all");
+}
+
+#[test]
+fn verdicts_and_the_other_words_of_the_output_are_explained() {
+    let scratch = Scratch::new();
+    for verdict in sigsweep_engine::Verdict::ALL {
+        scratch.run(&format!("explain {verdict}")).exits(0).prints("a verdict").prints(verdict.meaning());
+    }
+    scratch.run("explain indeterminate").prints("What to do:").prints("--trust");
+    for word in ["TOTAL-FAILED", "NO_POE", "broken", "LT-TM", "moved", "bundle-depth", "signed-office"] {
+        assert!(scratch.run(&format!("explain {word}")).exits(0).stdout.starts_with(word));
+    }
 }
 
 #[test]
@@ -46,5 +59,6 @@ fn every_page_that_the_main_one_names_is_written() {
         let page = scratch.run(&format!("man {command}")).exits(0).stdout;
         assert_eq!(scratch.read(&format!("man1/sigsweep-{command}.1")), page);
     }
+    assert!(scratch.read("man1/sigsweep-ledger-accept.1").contains("note"));
     scratch.run("man zebra").exits(2).says("no command");
 }

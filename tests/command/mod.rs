@@ -1,20 +1,33 @@
 //! Tests that run the binary.
 
+mod alarms;
 mod bundles;
+mod by_content;
 mod csig;
 mod detached;
 mod diff;
 mod docs;
 mod extract;
+mod first_screen;
 mod inputs;
 mod inspect;
 #[cfg(unix)]
 mod interruption;
+#[cfg(unix)]
+mod large;
 mod later_formats;
 mod ledger;
+mod ledger_upkeep;
 mod manual;
+#[cfg(unix)]
+mod migration;
+mod moves;
 mod output;
+#[cfg(unix)]
+mod own_files;
 mod report;
 mod shards;
 mod trust;
 mod trusted_lists;
+#[cfg(unix)]
+mod unit;

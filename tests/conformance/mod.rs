@@ -1,6 +1,7 @@
 //! The public cases of other implementations, in `../shared/cases` or wherever `SIGSWEEP_CASES` says.
 
 mod asic;
+mod audit;
 mod c14n;
 mod cms;
 mod csig;

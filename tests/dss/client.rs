@@ -50,7 +50,7 @@ pub fn configured() -> Scratch {
 
 impl Server {
     pub fn start(scratch: Scratch, options: &str) -> Server {
-        let mut command = scratch.command(&format!("serve --listen 127.0.0.1:0 --trust trust.pem {options}"));
+        let mut command = scratch.command(&format!("serve --listen localhost:0 --trust trust.pem {options}"));
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let (mut log, mut line) = (BufReader::new(child.stderr.take().unwrap()), String::new());
         while log.read_line(&mut line).unwrap() > 0 && !line.contains("Listening") {}

@@ -26,7 +26,7 @@ fn embedding(xml: &str) -> String {
     edit(&ddoc(Version::V1_3, "a.xml", Content::Embedded("<a></a>".into())), "<a></a>", xml)
 }
 
-fn numbered(count: usize, piece: impl Fn(usize) -> String) -> String {
+fn joined(count: usize, piece: impl Fn(usize) -> String) -> String {
     (0..count).map(piece).collect()
 }
 
@@ -63,10 +63,10 @@ fn floods_of_markup_and_huge_keys_are_refused() {
     let before = |tag: &str, flood: String| edit(&xml, tag, &(flood + tag));
     let cases = [
         (Limit::Depth, embedding(&"<a>".repeat(3_000_000))),
-        (Limit::Attributes, embedding(&format!("<a{}/>", numbered(200_000, |n| format!(" a{n}=''"))))),
-        (Limit::FieldBytes, embedding(&format!("<a{}/>", numbered(2_000_000, |n| format!(" a{n}=''"))))),
-        (Limit::Namespaces, embedding(&format!("<a{}/>", numbered(100_000, |n| format!(" xmlns:a{n}='u'"))))),
-        (Limit::Namespaces, embedding(&format!("<a{}>", numbered(100, |n| format!(" xmlns:a{n}='u'"))).repeat(20_000))),
+        (Limit::Attributes, embedding(&format!("<a{}/>", joined(200_000, |n| format!(" a{n}=''"))))),
+        (Limit::FieldBytes, embedding(&format!("<a{}/>", joined(2_000_000, |n| format!(" a{n}=''"))))),
+        (Limit::Namespaces, embedding(&format!("<a{}/>", joined(100_000, |n| format!(" xmlns:a{n}='u'"))))),
+        (Limit::Namespaces, embedding(&format!("<a{}>", joined(100, |n| format!(" xmlns:a{n}='u'"))).repeat(20_000))),
         (Limit::NameBytes, embedding(&format!("<a xmlns='{}'/>", "u".repeat(1_000_000)))),
         (Limit::FieldBytes, embedding(&format!("<!--{}", "a".repeat(20_000_000)))),
         (Limit::Signatures, before("</SignedDoc>", "<Signature/>".repeat(2_000_000))),
@@ -98,7 +98,7 @@ fn floods_in_xml_signatures_are_refused() {
         ),
         (Limit::BufferedBytes, before("</ds:SignedInfo>", "<ds:Reference/>".repeat(2_000_000))),
         (Limit::Carried, before("</ds:X509Data>", "<ds:X509CRL>AAAA</ds:X509CRL>".repeat(1_000_000))),
-        (Limit::Overlap, before("</ds:SignedInfo>", numbered(1000, variant))),
+        (Limit::Overlap, before("</ds:SignedInfo>", joined(1000, variant))),
     ];
     for (limit, xml) in cases {
         assert_refused(scratch.write("flood.xml", xml), "flood.xml", limit);
@@ -245,4 +245,59 @@ fn floods_in_a_csig_message_are_refused() {
     ] {
         assert_refused(scratch.write("flood.xml", edit(response, end_tag, &(flood + end_tag))), "flood.xml", limit);
     }
+}
+
+#[test]
+fn bombs_in_the_newer_bundles_and_in_bundles_of_bundles_are_refused() {
+    let (scratch, xml) = (Scratch::new(), good());
+    let bomb = [&xml.as_bytes()[..xml.find("</DataFile>").unwrap()], &vec![b'A'; 70_000_000]].concat();
+    assert_refused(scratch.write("b.ddoc.bz2", bundles::bzip2(&bomb)), "b.ddoc.bz2", Limit::Expansion);
+    assert_refused(scratch.write("b.7z", bundles::seven_zip(&[("b.ddoc", &bomb)])), "b.7z", Limit::Expansion);
+
+    let mut header = tar::Header::new_gnu();
+    header.set_size(bomb[..9216].len() as u64);
+    let mut sparse = tar::Builder::new(Vec::new());
+    sparse
+        .append_pax_extensions([("GNU.sparse.size", &b"999999999999999"[..]), ("GNU.sparse.map", b"0,9216")])
+        .unwrap();
+    sparse.append_data(&mut header, "b.ddoc", &bomb[..9216]).unwrap();
+    scratch.write("b.tar", sparse.into_inner().unwrap()).verify("b.tar --sha256").exits(1).prints("\"sha256\":null");
+
+    // No member is large, and no level expands much.
+    let level = |inner: &[u8], name: &str| {
+        let names: Vec<_> = (0..40).map(|number| format!("{number}{name}")).collect();
+        bundles::zstd(&bundles::tar(&names.iter().map(|name| (name.as_str(), inner)).collect::<Vec<_>>()))
+    };
+    let nested = (0..3).fold(level(&[0; 1 << 20], ".txt"), |inner, _| level(&inner, ".tzst"));
+    assert_refused(scratch.write("b.tzst", nested), "b.tzst", Limit::BundleExpansion);
+}
+
+#[test]
+fn a_dictionary_past_the_limit_is_not_allocated() {
+    let (scratch, large) = (Scratch::new(), vec![b'a'; 3_000_000]);
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(3)).unwrap();
+    xz.write_all(b"text").unwrap();
+    let mut seven_zip = sevenz_rust2::ArchiveWriter::new(std::io::Cursor::new(Vec::new())).unwrap();
+    seven_zip.push_archive_entry(sevenz_rust2::ArchiveEntry::new_file("a.ddoc"), Some(&large[..])).unwrap();
+    for bytes in [xz.finish().unwrap(), bundles::zstd(&large), seven_zip.finish().unwrap().into_inner()] {
+        scratch.write("b", bytes).verify("b --limit dictionary-bytes=64K").exits(1).prints("dictionary-bytes=65536");
+    }
+}
+
+#[test]
+fn no_limit_can_be_raised_so_far_that_the_stack_overflows() {
+    let stamped = |bytes| Simple::new(DataFile::new("inner.asics", "a/b", bytes)).stamp(Stamp::new(&PKI)).zip();
+    let wrapped = |levels, build: fn(sigsweep_corpus::asic::Zip) -> Vec<u8>| {
+        (0..levels).fold(good().into_bytes(), |inner, _| build(stamped(inner)))
+    };
+    let signatures = "<Signature xmlns='http://www.w3.org/2000/09/xmldsig#'><Object>".repeat(9000);
+    let scratch = Scratch::new();
+    scratch.write("a/1.p7m", signatures).write("a/2.asics", wrapped(300, |zip| zip.build()));
+    scratch.write("a/3.asics", wrapped(70, |zip| zip.deflated().build()));
+    scratch.write("a/4.tar", (0..2000).fold(good().into_bytes(), |inner, _| bundles::tar(&[("x.tar", &inner)])));
+    scratch.write("a/5.asics", wrapped(60, |zip| zip.build()));
+    let run = scratch.verify("a --limit depth=1G --limit wrapping=1M --limit bundle-depth=1M").exits(1);
+    let records = run.says("the limit wrapping goes no higher than 64").records();
+    assert!(records[..4].iter().all(|record| record.to_string().contains("cannot be raised further")));
+    assert_eq!(records[4]["verdict"], "valid");
 }

@@ -1,5 +1,6 @@
 //! Tests against other implementations.
 
+mod archivers;
 mod chromium;
 mod collisions;
 mod csig;

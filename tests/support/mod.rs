@@ -10,6 +10,7 @@ mod scratch;
 
 use std::collections::BTreeSet;
 use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use sigsweep_corpus::ddoc::{Container, Content, Version};
@@ -26,6 +27,10 @@ pub static TRUST: LazyLock<TrustStore> = LazyLock::new(|| {
     store
 });
 pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| builder().build(&TRUST));
+
+pub fn project_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name)
+}
 
 /// The settings under which the [`CASES`] have their verdicts.
 pub fn builder() -> VerifierBuilder {
@@ -54,6 +59,11 @@ pub fn good() -> String {
 /// [`good`] with its content changed after signing.
 pub fn forged() -> String {
     edit(&good(), "VGhlIHBh", "VGhlIHBi")
+}
+
+/// A valid container whose bytes are those of no other number.
+pub fn numbered(number: usize) -> String {
+    format!("{}<!--{number}-->", good())
 }
 
 /// Replaces the first `from`, which must be there.

@@ -10,6 +10,17 @@ pub fn with_room(command: &mut Command, bytes: u64) -> &mut Command {
     limited(command, libc::RLIMIT_FSIZE as _, bytes)
 }
 
+/// As [`with_room`], but the write that finds no room kills the command.
+pub fn killed_at(command: &mut Command, bytes: u64) -> &mut Command {
+    let die = || {
+        // SAFETY: the call is safe between fork and exec.
+        unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_DFL) };
+        Ok(())
+    };
+    // SAFETY: the closure allocates nothing and takes no lock.
+    unsafe { with_room(limited(command, libc::RLIMIT_CORE as _, 0), bytes).pre_exec(die) }
+}
+
 pub fn with_memory(command: &mut Command, bytes: u64) -> &mut Command {
     limited(command, libc::RLIMIT_DATA as _, bytes)
 }

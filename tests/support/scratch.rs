@@ -31,6 +31,27 @@ impl Scratch {
         self
     }
 
+    pub fn remove(&self, name: &str) -> &Scratch {
+        let path = self.path(name);
+        if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }.unwrap();
+        self
+    }
+
+    pub fn rename(&self, from: &str, to: &str) -> &Scratch {
+        fs::create_dir_all(self.path(to).parent().unwrap()).unwrap();
+        fs::rename(self.path(from), self.path(to)).unwrap();
+        self
+    }
+
+    /// A shell command, in which `sigsweep` is the binary.
+    pub fn shell(&self, script: &str) -> Run {
+        let folder = Path::new(env!("CARGO_BIN_EXE_sigsweep")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        Run::of(
+            Command::new("sh").args(["-c", script]).env("PATH", path).current_dir(self.0.path()).stdin(Stdio::null()),
+        )
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -105,6 +126,12 @@ impl Run {
     #[track_caller]
     pub fn prints(self, text: &str) -> Run {
         assert!(self.stdout.contains(text), "no {text:?} in: {:.4000}", self.stdout);
+        self
+    }
+
+    #[track_caller]
+    pub fn never_says(self, text: &str) -> Run {
+        assert!(!self.stderr.contains(text) && !self.stdout.contains(text), "{text:?} in: {self:?}");
         self
     }
 

@@ -8,11 +8,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use clap::Args;
-use sigsweep_engine::{Limit, TrustStore};
+use sigsweep_engine::TrustStore;
 
 use self::folder::Folder;
 use crate::Status;
-use crate::args::{VerifierOptions, parse_limit};
+use crate::args::ReadingOptions;
 use crate::location::Location;
 use crate::summary::counted;
 
@@ -36,18 +36,12 @@ pub struct ExtractArgs {
     #[arg(long, value_name = "DIR")]
     to: PathBuf,
 
-    /// Change a limit, such as signatures=50000 or field-bytes=16M (repeatable)
-    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
-    limit: Vec<(Limit, u64)>,
-
-    /// Read large files instead of mapping them into memory
-    #[arg(long)]
-    no_mmap: bool,
+    #[command(flatten)]
+    reading: ReadingOptions,
 }
 
 pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
-    let options = VerifierOptions { limit: args.limit.clone(), no_mmap: args.no_mmap, ..VerifierOptions::default() };
-    let verifier = options.build(&TrustStore::default())?;
+    let verifier = args.reading.builder()?.build(&TrustStore::default());
     let mut location = Location::parse(&args.file)?;
     let mut folder = Folder::new(&args.to);
     let outcome =

@@ -8,7 +8,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sigsweep_engine::{
-    CertificateInfo, Check, DataFile, Finding, Indication, Outcome, Plan, Record, Severity, Signature, Verdict,
+    CertificateInfo, Check, DataFile, DdocTimestamp, Finding, Indication, Outcome, Plan, Record, Report, Severity,
+    Signature, Verdict,
 };
 
 use crate::Status;
@@ -37,7 +38,7 @@ pub struct InspectArgs {
 }
 
 pub fn run(args: &InspectArgs) -> anyhow::Result<Status> {
-    let verifier = args.verifier.build(&args.trust.load()?)?;
+    let verifier = args.verifier.builder()?.build(&args.trust.load()?);
     let mut location = Location::parse(&args.file)?;
     let mut out = Destination::open(None)?.styled(true);
     let mut status = Status::Clean;
@@ -68,7 +69,7 @@ fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         field(out, "wraps", wrapped.format.map_or("an unreadable container", |format| format.as_str()))?;
         wrapped.files.iter().try_for_each(|file| write_file(out, file))?;
     }
-    optional_field(out, "time-stamped", report.ddoc_timestamp)?;
+    optional_field(out, "time-stamped", time_stamped(report))?;
     report.exchange.iter().try_for_each(|exchange| exchange::write(out, exchange))?;
     write_findings(out, &report.findings)?;
     report.signatures.iter().try_for_each(|signature| write_signature(out, "Signature", signature))?;
@@ -77,6 +78,18 @@ fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         writeln!(out, "\nFor what to do, run: sigsweep explain {}", error.code)?;
     }
     Ok(())
+}
+
+/// The record says `none` until a token passes, which would read as if there were no token.
+fn time_stamped(report: &Report) -> Option<&'static str> {
+    let has_token = |indication| report.timestamps.iter().any(|token| token.indication == indication);
+    Some(match report.ddoc_timestamp? {
+        DdocTimestamp::Absent if has_token(Indication::Indeterminate) => {
+            "not proven: it has a token that is not trusted"
+        }
+        DdocTimestamp::Absent if !report.timestamps.is_empty() => "not proven: it has a token that does not hold",
+        other => other.as_str(),
+    })
 }
 
 fn write_file(out: &mut dyn Write, file: &DataFile) -> io::Result<()> {

@@ -43,7 +43,8 @@ pub fn run(args: &ManArgs) -> anyhow::Result<Status> {
 
 fn write_all(root: &Command, folder: &Path) -> anyhow::Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
-    let mut pages = root.get_subcommands().chain([root]).map(page);
+    let commands = root.get_subcommands().flat_map(|command| command.get_subcommands().chain([command]));
+    let mut pages = commands.chain([root]).map(page);
     pages.try_for_each(|page| write(&page, Some(&folder.join(page.get_filename()))))
 }
 

@@ -10,6 +10,7 @@ use sigsweep_engine::Code;
 
 use crate::Status;
 use crate::ledger::{Ledger, NewEntry, Only, Recorder, Run, Settings};
+use crate::output::{ensure_fit_for_a_ledger, is_same_file};
 use crate::shard::Shard;
 use crate::summary::{Summary, Tally};
 
@@ -33,11 +34,11 @@ struct Part<'a> {
 }
 
 pub fn run(args: &MergeArgs) -> anyhow::Result<Status> {
-    let target = args.ledger.canonicalize().ok();
     ensure!(
-        target.is_none() || args.shards.iter().all(|path| path.canonicalize().ok() != target),
+        !args.shards.iter().any(|shard| is_same_file(shard, &args.ledger)),
         "the ledger cannot be one of the shards"
     );
+    ensure_fit_for_a_ledger(&args.ledger)?;
     let parts = args.shards.iter().map(|path| Part::read(path)).collect::<anyhow::Result<Vec<_>>>()?;
     let parts = complete_set(parts)?;
     let runs = || parts.iter().map(|part| &part.run);
@@ -61,10 +62,11 @@ pub fn run(args: &MergeArgs) -> anyhow::Result<Status> {
             recorder.put(&NewEntry::new(record, Some(entry.json.as_bytes())))
         })?;
         summary.unread += part.run.summary.unread;
-        summary.passed_over += part.run.summary.passed_over;
+        for files in part.run.summary.passed_over_by_kind() {
+            summary.pass_over(files.kind, files.count);
+        }
     }
-    let run = recorder.run();
-    recorder.finish(&summary, finished_at)?;
+    let run = recorder.finish(&summary, finished_at)?.run;
     let mut stderr = anstream::stderr();
     let _ = summary.write_counts(&mut stderr).and_then(|()| writeln!(stderr, "recorded as run {run}"));
     Ok(Status::Clean)

@@ -5,6 +5,7 @@ pub mod diff;
 pub mod explain;
 pub mod extract;
 pub mod inspect;
+pub mod ledger;
 pub mod man;
 pub mod merge;
 pub mod report;

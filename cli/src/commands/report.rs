@@ -7,13 +7,13 @@ use clap::{Args, ValueEnum};
 
 use crate::Status;
 use crate::ledger::{Ledger, Only};
-use crate::output::{Destination, Dialect};
+use crate::output::{Destination, Dialect, choose_format, record_line};
 use crate::report::{html, premis};
 
 const EXAMPLES: &str = "\
 Examples:
   sigsweep report audit.db --output audit.html
-  sigsweep report audit.db --run 12 --format csv --output run-12.csv
+  sigsweep report audit.db --run 12 --output run-12.csv
   sigsweep report audit.db --format premis --output premis.xml
 
 The exit status is 0 if the report was written, whatever it says.";
@@ -28,9 +28,9 @@ pub struct ReportArgs {
     #[arg(long, value_name = "N")]
     run: Option<i64>,
 
-    /// How to write the report
-    #[arg(long, value_enum, default_value_t = Format::Html)]
-    format: Format,
+    /// How to write the report [default: by the extension of --output, or else html]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
 
     /// Write the report to this file, which appears only when it is whole
     #[arg(short, long, value_name = "FILE")]
@@ -53,13 +53,15 @@ enum Format {
 }
 
 pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
+    let mut out = Destination::open(args.output.as_deref())?;
     let ledger = Ledger::open(&args.ledger)?;
     let run = ledger.run(args.run)?;
-    let mut out = Destination::open(args.output.as_deref())?;
-    match args.format {
+    match choose_format(args.format, args.output.as_deref(), Format::Html) {
         Format::Html => html::write(&mut out, &ledger, &run)?,
         Format::Premis => premis::write(&mut out, &ledger, &run)?,
-        Format::Jsonl => ledger.for_each_entry(run.id, Only::All, |entry| Ok(writeln!(out, "{}", entry.json)?))?,
+        Format::Jsonl => ledger.for_each_entry(run.id, Only::All, |entry| {
+            Ok(out.write_all(&record_line(entry.json.into(), args.csv.sha256.then_some(entry.sha256)))?)
+        })?,
         Format::Csv => {
             out.write_all(&args.csv.header())?;
             ledger.for_each_entry(run.id, Only::All, |entry| Ok(out.write_all(&args.csv.row(&entry.record()?))?))?;

@@ -1,7 +1,7 @@
 //! `sigsweep serve`: the DSS server.
 
 use std::io::{self, Write};
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -10,7 +10,8 @@ use sigsweep_dss::Settings;
 use sigsweep_engine::Limit;
 
 use crate::Status;
-use crate::args::{TrustOptions, VerifierOptions, parse_limit, parse_size};
+use crate::args::{ReadingOptions, TrustOptions, VerifierOptions};
+use crate::values::{parse_limit, parse_size};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -23,8 +24,8 @@ SIGTERM or Ctrl-C lets the requests in progress finish, and exits with 0.";
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct ServeArgs {
-    /// The address and port to listen on
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    /// Where to listen: HOST:PORT, or a port on loopback
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8080", value_parser = parse_listen)]
     listen: SocketAddr,
 
     /// A TOML file of callers, signing keys, time-stamping and TLS. Without one, anyone may verify and nobody sign
@@ -80,7 +81,7 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         allow_hashcode: args.allow_hashcode,
         allow_missing_revocation: args.allow_missing_revocation,
         detect_collisions: args.detect_collisions,
-        limit: args.limit.clone(),
+        reading: ReadingOptions { limit: args.limit.clone(), ..ReadingOptions::default() },
         ..VerifierOptions::default()
     };
     let settings = Settings {
@@ -94,6 +95,17 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         pending_expiry: Duration::from_secs(args.pending_expiry.into()),
     };
     let announce = |url: &str| _ = writeln!(io::stderr(), "Listening on {url}");
-    sigsweep_dss::serve(settings, options.build(&args.trust.load()?)?, announce)?;
+    sigsweep_dss::serve(settings, options.builder()?.build(&args.trust.load()?), announce)?;
     Ok(Status::Clean)
+}
+
+/// `localhost` is loopback without asking a resolver (RFC 6761 section 6.3).
+fn parse_listen(text: &str) -> Result<SocketAddr, String> {
+    let (host, port) = text.rsplit_once(':').unwrap_or(("", text));
+    let port = port.parse().map_err(|_| "expected HOST:PORT, such as localhost:8080 or [::1]:8080")?;
+    if host.is_empty() || host.eq_ignore_ascii_case("localhost") {
+        return Ok((Ipv4Addr::LOCALHOST, port).into());
+    }
+    let mut addresses = text.to_socket_addrs().map_err(|error| format!("cannot find the host: {error}"))?;
+    addresses.next().ok_or_else(|| "the host has no address".to_owned())
 }

@@ -3,8 +3,9 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::Context;
-use rusqlite::Row;
-use sigsweep_engine::{Format, Record, Verdict};
+use rusqlite::{Connection, Row};
+use serde::Deserialize;
+use sigsweep_engine::{Code, Format, Record, Severity, Verdict};
 
 use crate::output::json_line;
 
@@ -63,4 +64,37 @@ impl<'a> Entry<'a> {
         record.modified = self.modified_ns.and_then(|ns| Some(UNIX_EPOCH + Duration::from_nanos(ns.try_into().ok()?)));
         Ok(record)
     }
+}
+
+pub(super) fn verdict_of(text: &str) -> anyhow::Result<Verdict> {
+    let verdict = Verdict::ALL.iter().copied().find(|verdict| verdict.as_str() == text);
+    verdict.with_context(|| format!("the ledger has the verdict {text:?}, which this version does not know"))
+}
+
+/// The distinct error codes of a stored record. Skipping all else in it is several times as fast as reading it.
+pub(super) fn errors(connection: &Connection, record: i64, verdict: Verdict) -> anyhow::Result<Vec<Code>> {
+    #[derive(Deserialize)]
+    struct Found {
+        code: Code,
+    }
+    /// The container, or one of its signatures or time-stamps.
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    struct Judged {
+        findings: Vec<Found>,
+        signatures: Vec<Judged>,
+        timestamps: Vec<Judged>,
+    }
+    if verdict == Verdict::Valid {
+        return Ok(Vec::new());
+    }
+    let read = |row: &Row<'_>| Ok(serde_json::from_slice::<Judged>(row.get_ref(0)?.as_bytes()?));
+    let container = connection.prepare_cached("SELECT json FROM records WHERE id = ?")?.query_row([record], read)?;
+    let container = container.context("a record in the ledger cannot be read")?;
+    let parts = [&container].into_iter().chain(&container.signatures).chain(&container.timestamps);
+    let mut codes: Vec<Code> = parts.flat_map(|part| &part.findings).map(|found| found.code).collect();
+    codes.retain(|code| code.severity() == Severity::Error);
+    codes.sort_unstable();
+    codes.dedup();
+    Ok(codes)
 }

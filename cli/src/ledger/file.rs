@@ -7,11 +7,13 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::{Comparison, alarms};
+
 /// "SSWP", in the header of every ledger.
 const APPLICATION_ID: i32 = 0x5353_5750;
 
 /// The script at index N takes format version N to N + 1. A released script never changes.
-const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema.sql"), include_str!("schema-2.sql")];
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
 const IN_USE: &str = "it is in use by another run";
@@ -21,8 +23,15 @@ pub(super) struct Lock {
     _file: File,
 }
 
-/// A view that later writes do not change.
-pub(super) fn open_to_read(path: &Path) -> anyhow::Result<Connection> {
+/// The ledger, and the files that SQLite and the lock keep beside it.
+pub fn with_side_files(ledger: &Path) -> [PathBuf; 5] {
+    let ledger = ledger.canonicalize().unwrap_or_else(|_| ledger.to_owned());
+    ["", "-wal", "-shm", "-journal", "-lock"].map(|suffix| beside(&ledger, suffix))
+}
+
+/// A view that later writes do not change, and its format version. Reading never migrates.
+pub(super) fn open_to_read(path: &Path) -> anyhow::Result<(Connection, usize)> {
+    ensure_no_folder(path)?;
     let path = path.canonicalize()?;
     let connection = match snapshot(&path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
         // Without a writable folder there can be no shared memory, and then no writer either unless it left a log.
@@ -35,15 +44,28 @@ pub(super) fn open_to_read(path: &Path) -> anyhow::Result<Connection> {
         other => other,
     };
     let connection = connection.map_err(explain)?;
-    ensure!(format_version(&connection)? > 0, "it has no runs");
-    Ok(connection)
+    let version = format_version(&connection)?;
+    ensure!(version > 0, "it has no runs");
+    // The tables that it lacks stand in empty.
+    for script in &MIGRATIONS[version..] {
+        connection.execute_batch(&script.replace(" main.", " temp.")).map_err(explain)?;
+    }
+    Ok((connection, version))
 }
 
-/// Opening for writing lets SQLite remove its side files on closing. `query_only` keeps it to that.
+fn ensure_no_folder(path: &Path) -> anyhow::Result<()> {
+    ensure!(
+        !path.is_dir(),
+        "it is a folder, and a ledger is the file that `sigsweep verify FOLDER --ledger FILE` keeps"
+    );
+    Ok(())
+}
+
+/// Opening for writing lets SQLite remove its side files on closing. The transaction is never committed.
 fn snapshot(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
     let connection = Connection::open_with_flags(path, flags)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.execute_batch("PRAGMA query_only = ON; BEGIN")?;
+    connection.execute_batch("PRAGMA cache_size = -32768; BEGIN")?;
     connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
     Ok(connection)
 }
@@ -55,6 +77,7 @@ fn immutable_uri(path: &Path) -> String {
 
 /// Creates the ledger or brings it up to date.
 pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
+    ensure_no_folder(path)?;
     // An absolute path is never taken for `:memory:` or a URI.
     let connection = Connection::open(std::path::absolute(path)?).map_err(explain)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
@@ -66,11 +89,21 @@ pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
     let settings = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
                     PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864";
     connection.execute_batch(settings).map_err(explain)?;
-    for (index, script) in MIGRATIONS.iter().enumerate().skip(version) {
-        let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};", index + 1);
-        connection.execute_batch(&format!("BEGIN IMMEDIATE; {script} {header} COMMIT")).map_err(explain)?;
+    if version < MIGRATIONS.len() {
+        migrate(&connection, version)?;
     }
     Ok((connection, lock))
+}
+
+/// In one transaction, so that a ledger is never half way between two versions.
+fn migrate(connection: &Connection, version: usize) -> anyhow::Result<()> {
+    connection.execute_batch(&format!("BEGIN IMMEDIATE; {}", MIGRATIONS[version..].concat())).map_err(explain)?;
+    if version == 1 {
+        tracing::info!("bringing the ledger from format version 1 to {}", MIGRATIONS.len());
+        alarms::replay(connection, |comparison: &Comparison<'_>| comparison.release_lifted()).map_err(explain_any)?;
+    }
+    let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};", MIGRATIONS.len());
+    connection.execute_batch(&format!("{header} COMMIT")).map_err(explain)
 }
 
 /// 0 for an empty database.
@@ -114,7 +147,13 @@ pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
     match error.sqlite_error_code() {
         Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => anyhow::anyhow!("{IN_USE} or program"),
         Some(ErrorCode::NotADatabase) => anyhow::anyhow!("it is not a sigsweep ledger"),
+        Some(ErrorCode::DiskFull) => anyhow::anyhow!("the disk is full, or that of the temporary folder"),
         Some(ErrorCode::SystemIoFailure) => anyhow::anyhow!("{error}; the disk may be full or failing"),
         _ => anyhow::anyhow!("{error}"),
     }
+}
+
+/// As [`explain`], for an error that may be SQLite's.
+pub(super) fn explain_any(error: anyhow::Error) -> anyhow::Error {
+    error.downcast().map_or_else(|other| other, explain)
 }

@@ -1,28 +1,43 @@
 //! The ledger: every run's results in one SQLite file, stored as changes. `docs/ledger.md` describes the format.
 
+mod alarms;
 mod changes;
+mod comparison;
 mod entry;
 mod file;
+mod history;
+mod moves;
 mod occurrences;
 mod recall;
+mod reconcile;
 mod recorder;
+mod renaming;
 mod run;
-mod unseen;
+mod upkeep;
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, anyhow};
 use rusqlite::Connection;
 
-pub use self::changes::{Change, ChangeKind};
+pub use self::alarms::Alarm;
+pub use self::changes::{Change, ChangeKind, Side};
+pub use self::comparison::Comparison;
 pub use self::entry::{Entry, NewEntry};
+pub use self::file::with_side_files;
 pub use self::recall::{Recall, Recalled};
-pub use self::recorder::Recorder;
+pub use self::recorder::{Finished, Recorder};
+pub use self::renaming::{Renaming, outermost};
 pub use self::run::{Run, Settings, now};
+pub use self::upkeep::Upkeep;
 
 /// A ledger as it was when it was opened, whatever a run adds meanwhile.
 pub struct Ledger {
     connection: Connection,
+    /// Whether it is of version 1, and its alarms have not been worked out yet.
+    lacks_alarms: Cell<bool>,
 }
 
 /// Which of a run's entries are wanted.
@@ -38,11 +53,29 @@ fn in_run(parameter: &str) -> String {
     format!("(first_run <= {parameter} AND (until_run IS NULL OR until_run > {parameter}))")
 }
 
+/// The condition that a path is the given parameter, or lies in that folder or bundle. The range is there for
+/// the index: `0` sorts after both separators.
+fn within(parameter: &str) -> String {
+    format!(
+        "(path >= {parameter} AND path < {parameter} || '0'
+          AND substr(path, length({parameter}) + 1, 1) IN ('', '/', '#'))"
+    )
+}
+
+fn unreachable_places(connection: &Connection, run: i64) -> rusqlite::Result<BTreeMap<String, u64>> {
+    let query = format!(
+        "SELECT unreachable, count(*) FROM states WHERE unreachable IS NOT NULL AND {} GROUP BY 1",
+        in_run("?1")
+    );
+    let count = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, row.get::<_, i64>(1)?.cast_unsigned()));
+    connection.prepare(&query)?.query_map([run], count)?.collect()
+}
+
 impl Ledger {
     pub fn open(path: &Path) -> anyhow::Result<Ledger> {
-        let connection =
+        let (connection, version) =
             file::open_to_read(path).with_context(|| format!("cannot read the ledger {}", path.display()))?;
-        Ok(Ledger { connection })
+        Ok(Ledger { connection, lacks_alarms: Cell::new(version == 1) })
     }
 
     /// The finished runs, oldest first.
@@ -62,6 +95,15 @@ impl Ledger {
         let id = id.unwrap_or(last);
         let run = runs.into_iter().find(|run| run.id == id);
         run.ok_or_else(|| anyhow!("the ledger has no finished run {id}; the last is {last}"))
+    }
+
+    pub fn compare(&self, old: &Run, new: &Run) -> anyhow::Result<Comparison<'_>> {
+        Comparison::new(&self.connection, old, new).map_err(file::explain).context("cannot compare the runs")
+    }
+
+    /// The folders and bundles that were out of reach in a run, and how many containers each stands for.
+    pub fn unreachable_places(&self, run: i64) -> anyhow::Result<BTreeMap<String, u64>> {
+        Ok(unreachable_places(&self.connection, run)?)
     }
 
     /// Visits a run's entries in the order of their paths' bytes.

@@ -4,14 +4,15 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use roaring::RoaringTreemap;
 use rusqlite::{Connection, params};
 use sigsweep_engine::Timestamp;
 
-use super::file::{self, Lock, explain};
+use super::file::{self, Lock, explain, explain_any};
 use super::occurrences::Occurrences;
-use super::{NewEntry, Recall, Run, Settings, unseen};
+use super::recall::Attempt;
+use super::{Comparison, NewEntry, Recall, Renaming, Run, Settings, alarms, reconcile};
 use crate::summary::Summary;
 
 /// How much work an interruption can lose.
@@ -31,10 +32,8 @@ impl Shared {
 pub struct Recorder {
     connection: Shared,
     name: String,
-    run: i64,
-    settings: Settings,
-    /// What an earlier attempt at this run had confirmed.
-    resumed: Option<RoaringTreemap>,
+    run: Run,
+    resumed: Option<Attempt>,
     previous: Option<Run>,
     occurrences: Occurrences,
     /// The states that hold in this run, and those of them that are not yet noted as progress.
@@ -45,8 +44,15 @@ pub struct Recorder {
     _lock: Lock,
 }
 
+/// A run that has become visible.
+#[derive(Clone, Copy)]
+pub struct Finished {
+    pub run: i64,
+    pub open_regressions: u64,
+}
+
 impl Recorder {
-    /// Starts a run, or with `resume` takes up an unfinished one. Without it, an unfinished run is discarded.
+    /// Starts a run, or with `resume` takes up an unfinished one. One that is not taken up is discarded.
     pub fn begin(path: &Path, settings: Settings, started_at: Timestamp, resume: bool) -> anyhow::Result<Recorder> {
         let name = path.display().to_string();
         let context = format!("cannot use the ledger {name}");
@@ -63,33 +69,20 @@ impl Recorder {
         let (connection, lock) = file::open_to_write(path)?;
         connection.execute_batch("BEGIN IMMEDIATE").map_err(explain)?;
         let mut runs = Run::all(&connection)?;
-        let (run, resumed) = match runs.pop_if(|run| run.finished_at.is_none()) {
-            Some(run) if resume => {
-                if let Some(what) = run.settings.difference(&settings) {
-                    bail!(
-                        "run {} was begun with another {what}; repeat that, or leave out --resume to start anew",
-                        run.id
-                    );
+        let unfinished = runs.pop_if(|run| run.finished_at.is_none());
+        let (run, resumed) =
+            match unfinished.map(|run| take_up(&connection, run, &settings, resume)).transpose()?.flatten() {
+                Some((run, attempt)) => (run, Some(attempt)),
+                None => {
+                    let id = Run::insert(&connection, &settings, started_at).map_err(explain)?;
+                    (Run { id, settings, started_at, finished_at: None, summary: Summary::default() }, None)
                 }
-                (run.id, Some(load_progress(&connection)?))
-            }
-            unfinished => {
-                if let Some(run) = unfinished {
-                    tracing::warn!(
-                        "discarding the unfinished run from {}; --resume would have finished it",
-                        run.started_at
-                    );
-                    discard(&connection, run.id).map_err(explain)?;
-                }
-                (Run::insert(&connection, &settings, started_at).map_err(explain)?, None)
-            }
-        };
+            };
         connection.execute_batch("COMMIT; BEGIN IMMEDIATE").map_err(explain)?;
         Ok(Recorder {
             connection: Shared(Arc::new(Mutex::new(connection))),
             name,
             run,
-            settings,
             resumed,
             previous: runs.pop(),
             occurrences: Occurrences::default(),
@@ -100,14 +93,10 @@ impl Recorder {
         })
     }
 
-    pub fn run(&self) -> i64 {
-        self.run
-    }
-
     /// The results that need not be computed again, if there may be any.
     pub fn recall(&self) -> Option<Recall> {
-        let previous = self.previous.as_ref().filter(|_| self.settings.changed_only);
-        let difference = previous.and_then(|run| run.settings.judging_difference(&self.settings));
+        let previous = self.previous.as_ref().filter(|_| self.run.settings.changed_only);
+        let difference = previous.and_then(|run| run.settings.judging_difference(&self.run.settings));
         if let Some(what) = difference {
             tracing::warn!("reading every file in spite of --changed-only, as the last run had another {what}");
         }
@@ -118,7 +107,7 @@ impl Recorder {
 
     pub fn put(&mut self, entry: &NewEntry) -> anyhow::Result<()> {
         let stored = self.store(entry).and_then(|()| self.commit_if_due());
-        stored.map_err(|error| self.failure(error))
+        stored.map_err(|error| self.failure(error.into()))
     }
 
     fn store(&mut self, entry: &NewEntry) -> rusqlite::Result<()> {
@@ -153,14 +142,14 @@ impl Recorder {
             }
             same => {
                 let record =
-                    same.map_or_else(|| insert_record(&connection, self.run, entry), |(_, same)| Ok(same.record))?;
+                    same.map_or_else(|| insert_record(&connection, self.run.id, entry), |(_, same)| Ok(same.record))?;
                 let insert =
                     "INSERT INTO states (path, occurrence, record, first_run, modified_ns) VALUES (?, ?, ?, ?, ?)";
                 connection.prepare_cached(insert)?.insert(params![
                     entry.path,
                     occurrence,
                     record,
-                    self.run,
+                    self.run.id,
                     entry.modified_ns
                 ])?
             }
@@ -185,22 +174,54 @@ impl Recorder {
         Ok(())
     }
 
-    /// Makes the run visible, in one transaction.
-    pub fn finish(self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<()> {
-        let summary = serde_json::to_string(summary)?;
-        let finish = || {
-            let connection = self.connection.get();
-            unseen::settle(&connection, self.run, &self.settings.inputs, &self.confirmed, &self.occurrences)?;
-            let update = "UPDATE runs SET finished_at = ?, summary = ? WHERE id = ?";
-            connection.execute(update, params![finished_at.to_string(), summary, self.run])?;
-            connection.execute_batch("DELETE FROM progress; COMMIT")
-        };
-        finish().map_err(|error| self.failure(error))
+    /// Makes the run visible with its alarms, in one transaction.
+    pub fn finish(self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<Finished> {
+        self.conclude(summary, finished_at).map_err(|error| self.failure(error))
     }
 
-    fn failure(&self, error: rusqlite::Error) -> anyhow::Error {
-        explain(error).context(format!("cannot write the ledger {} (--resume can finish the run later)", self.name))
+    fn conclude(&self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<Finished> {
+        let connection = self.connection.get();
+        let run = &self.run;
+        reconcile::settle(&connection, run.id, &run.settings.inputs, &self.confirmed, &self.occurrences)?;
+        if let Some(previous) = &self.previous {
+            let comparison = Comparison::new(&connection, previous, run)?;
+            alarms::update(&connection, &comparison, run)?;
+            comparison.release_lifted()?;
+        }
+        let update = "UPDATE runs SET finished_at = ?, summary = ? WHERE id = ?";
+        connection.execute(update, params![finished_at.to_string(), serde_json::to_string(summary)?, run.id])?;
+        let open: i64 =
+            connection.query_row("SELECT count(*) FROM alarms WHERE ended_run IS NULL", [], |row| row.get(0))?;
+        connection.execute_batch("DELETE FROM progress; COMMIT")?;
+        Ok(Finished { run: run.id, open_regressions: open.cast_unsigned() })
     }
+
+    fn failure(&self, error: anyhow::Error) -> anyhow::Error {
+        explain_any(error).context(format!("cannot write the ledger {} (--resume can finish the run later)", self.name))
+    }
+}
+
+/// The unfinished run with what it has done, or `None` once it is discarded. One that was begun under other trust or
+/// options cannot be finished, and refusing to go on would stop a nightly job for good.
+fn take_up(
+    connection: &Connection,
+    run: Run,
+    settings: &Settings,
+    resume: bool,
+) -> anyhow::Result<Option<(Run, Attempt)>> {
+    let reason = match run.settings.difference(settings) {
+        None if resume => {
+            Run::set_inputs(connection, run.id, &settings.inputs).map_err(explain)?;
+            let renamings = Renaming::of_inputs(&run.settings.inputs, &settings.inputs);
+            let attempt = Attempt::new(load_progress(connection)?, renamings);
+            return Ok(Some((Run { settings: settings.clone(), ..run }, attempt)));
+        }
+        None => "--resume would have finished it".to_owned(),
+        Some(what) => format!("it was begun with another {what}, so this run starts anew"),
+    };
+    tracing::warn!("discarding the unfinished run from {}; {reason}", run.started_at);
+    discard(connection, run.id).map_err(explain)?;
+    Ok(None)
 }
 
 fn insert_record(connection: &Connection, run: i64, entry: &NewEntry) -> rusqlite::Result<i64> {

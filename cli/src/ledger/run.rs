@@ -7,7 +7,7 @@ use rusqlite::{Connection, Row, params};
 use sigsweep_engine::Timestamp;
 
 use crate::shard::Shard;
-use crate::summary::Summary;
+use crate::summary::{Summary, counted};
 
 /// Everything besides the files themselves that decides a run's records.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,16 +30,16 @@ impl Settings {
         ])
     }
 
+    /// What keeps a run that began with these settings from going on with `other`. Other inputs do not.
     pub(super) fn difference(&self, other: &Settings) -> Option<&'static str> {
         self.judging_difference(other).or(first_difference([
-            (self.inputs != other.inputs, "list of inputs"),
             (self.shard != other.shard, "shard"),
             (self.changed_only != other.changed_only, "choice of --changed-only"),
         ]))
     }
 }
 
-fn first_difference(comparisons: [(bool, &'static str); 3]) -> Option<&'static str> {
+fn first_difference<const N: usize>(comparisons: [(bool, &'static str); N]) -> Option<&'static str> {
     comparisons.into_iter().find_map(|(differs, what)| differs.then_some(what))
 }
 
@@ -54,6 +54,15 @@ pub struct Run {
 }
 
 impl Run {
+    /// What a reader must know before taking this run as the state of the archive.
+    pub fn caveats(&self, unfinished: Option<&Run>) -> Vec<String> {
+        let unread = (self.summary.unread > 0).then(|| {
+            format!("run {} did not read {} (--changed-only)", self.id, counted(self.summary.unread, "container"))
+        });
+        let later = unfinished.map(|run| format!("run {}, begun at {}, has not finished", run.id, run.started_at));
+        unread.into_iter().chain(later).collect()
+    }
+
     /// Every run, oldest first. Only the last can be unfinished.
     pub(super) fn all(connection: &Connection) -> anyhow::Result<Vec<Run>> {
         connection.prepare("SELECT * FROM runs ORDER BY id")?.query_and_then([], Run::from_row)?.collect()
@@ -80,6 +89,11 @@ impl Run {
                 .transpose()?
                 .unwrap_or_default(),
         })
+    }
+
+    pub(super) fn set_inputs(connection: &Connection, run: i64, inputs: &[String]) -> rusqlite::Result<()> {
+        let inputs = serde_json::Value::from(inputs).to_string();
+        connection.execute("UPDATE runs SET inputs = ? WHERE id = ?", params![inputs, run]).map(drop)
     }
 
     pub(super) fn insert(connection: &Connection, settings: &Settings, started_at: Timestamp) -> rusqlite::Result<i64> {

@@ -34,12 +34,16 @@ pub struct Dialect {
     /// In CSV, separate with semicolons, as Excel expects in Estonia and much of Europe
     #[arg(long)]
     semicolons: bool,
+
+    /// In JSON Lines and CSV, add each container's SHA-256
+    #[arg(long)]
+    pub sha256: bool,
 }
 
 impl Dialect {
     /// Without the byte order mark, Excel reads UTF-8 as the local code page.
     pub fn header(self) -> Vec<u8> {
-        ["\u{feff}".as_bytes(), &self.line(COLUMNS.map(String::from))].concat()
+        ["\u{feff}".as_bytes(), &self.line(COLUMNS.map(String::from), || "sha256".to_owned())].concat()
     }
 
     pub fn row(self, record: &Record) -> Vec<u8> {
@@ -47,7 +51,7 @@ impl Dialect {
         let signers = || signatures.iter().map(|signature| signature.signer.as_deref());
         let codes =
             |severity| distinct_codes(report, severity).into_iter().map(Code::as_str).collect::<Vec<_>>().join(" ");
-        self.line([
+        let cells = [
             record.path.clone(),
             record.size.map(|size| size.to_string()).unwrap_or_default(),
             report.format.map(|format| format.to_string()).unwrap_or_default(),
@@ -63,16 +67,18 @@ impl Dialect {
             list(report.all_findings().filter(|finding| finding.severity == Severity::Error).map(Some)),
             list(report.timestamps.iter().map(|timestamp| timestamp.proven_time)),
             report.ddoc_timestamp.map(|when| when.to_string()).unwrap_or_default(),
-        ])
+        ];
+        self.line(cells, || record.sha256.map(hex::encode).unwrap_or_default())
     }
 
-    fn line(self, cells: [String; COLUMNS.len()]) -> Vec<u8> {
+    fn line(self, cells: [String; COLUMNS.len()], sha256: impl FnOnce() -> String) -> Vec<u8> {
         let mut writer = csv::WriterBuilder::new()
             .delimiter(if self.semicolons { b';' } else { b',' })
             .terminator(csv::Terminator::CRLF)
             .buffer_capacity(512)
             .from_writer(Vec::new());
-        writer.write_record(cells.iter().map(|cell| inert(cell))).expect("memory takes any write");
+        let cells = cells.into_iter().chain(self.sha256.then(sha256));
+        writer.write_record(cells.map(|cell| inert(&cell))).expect("memory takes any write");
         writer.into_inner().expect("memory takes any write")
     }
 }

@@ -1,13 +1,17 @@
 //! Standard output, or a file that appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Read, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::iter;
+use std::path::{Path, PathBuf};
 
 use anstream::adapter::StripBytes;
 use anstream::{AutoStream, ColorChoice};
 use anyhow::Context;
 use atomic_write_file::AtomicWriteFile;
+
+use super::FileId;
+use super::safeguard::ensure_replaceable;
 
 /// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
 pub struct Destination {
@@ -19,13 +23,14 @@ pub struct Destination {
 
 enum Target {
     Stdout(io::Stdout),
+    Stderr(io::Stderr),
     Replacement(AtomicWriteFile),
-    /// A pipe or a device, which cannot be replaced.
+    /// A pipe, a device, or a file that the shell has opened, none of which is replaced.
     Direct(File),
 }
 
 impl Destination {
-    /// No path, or `-`, is standard output.
+    /// No path, or `-`, is standard output. It looks into an existing file, so call it before a ledger is opened.
     pub fn open(path: Option<&Path>) -> anyhow::Result<Destination> {
         let (target, name) = match path.filter(|path| *path != "-") {
             None => (Ok(Target::Stdout(io::stdout())), "the output".to_owned()),
@@ -47,11 +52,21 @@ impl Destination {
         matches!(self.writer.get_ref(), Target::Stdout(out) if out.is_terminal())
     }
 
+    /// That of the file which is being written, if it is one.
+    pub fn file_id(&self) -> Option<FileId> {
+        match self.writer.get_ref() {
+            Target::Stdout(_) => FileId::of_stdout(),
+            Target::Stderr(_) => FileId::of_stderr(),
+            Target::Replacement(file) => FileId::of_file(file.as_file()),
+            Target::Direct(file) => FileId::of_file(file),
+        }
+    }
+
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()?;
         match self.writer.into_parts().0 {
             Target::Replacement(file) => file.commit().map_err(|error| named(&self.name, &error)),
-            Target::Stdout(_) | Target::Direct(_) => Ok(()),
+            Target::Stdout(_) | Target::Stderr(_) | Target::Direct(_) => Ok(()),
         }
     }
 }
@@ -74,30 +89,45 @@ impl Write for Destination {
     }
 }
 
+/// Whether the path leads to a file that the shell has opened, as `/dev/stdout` and `/dev/fd/3` do. Replacing that
+/// would wipe a log that it appends to.
+pub fn is_descriptor(path: &Path) -> bool {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    let is_in_fd = |path: PathBuf| {
+        let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
+        folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
+    };
+    let id = FileId::at(path);
+    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id)
+        || iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS).any(is_in_fd)
+}
+
 impl Target {
-    fn open(path: &Path) -> io::Result<Target> {
-        match fs::metadata(path) {
-            Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Target::Direct),
-            Ok(_) if is_database(path) => Err(io::Error::other("that would overwrite a ledger or another database")),
+    fn open(path: &Path) -> anyhow::Result<Target> {
+        ensure_replaceable(path)?;
+        let id = FileId::at(path);
+        Ok(match fs::metadata(path) {
+            // Through the shell's own handle, so that what it writes next comes after this.
+            Ok(_) if id.is_some() && id == FileId::of_stdout() => Target::Stdout(io::stdout()),
+            Ok(_) if id.is_some() && id == FileId::of_stderr() => Target::Stderr(io::stderr()),
+            Ok(metadata) if !metadata.is_file() || is_descriptor(path) => {
+                Target::Direct(File::options().append(true).open(path)?)
+            }
             // Replace what a link points to, not the link.
-            Ok(_) => AtomicWriteFile::open(path.canonicalize()?).map(Target::Replacement),
-            Err(_) => AtomicWriteFile::open(path).map(Target::Replacement),
-        }
+            Ok(_) => Target::Replacement(AtomicWriteFile::open(path.canonicalize()?)?),
+            Err(_) => Target::Replacement(AtomicWriteFile::open(path)?),
+        })
     }
 
     fn writer(&mut self) -> &mut dyn Write {
         match self {
             Target::Stdout(out) => out,
+            Target::Stderr(out) => out,
             Target::Replacement(file) => file,
             Target::Direct(file) => file,
         }
     }
-}
-
-/// One slip among the arguments must not cost years of history.
-fn is_database(path: &Path) -> bool {
-    let mut header = [0; 16];
-    File::open(path).and_then(|mut file| file.read_exact(&mut header)).is_ok() && header == *b"SQLite format 3\0"
 }
 
 impl Write for Target {

@@ -24,6 +24,16 @@ pub fn is_active(c: char) -> bool {
         || matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
+/// One word of a command that a person may paste into a POSIX shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "/._-+=:,@%".contains(c);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text.to_owned()
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}
+
 /// JSON escapes only ASCII controls by itself. Escaping the rest changes nothing for a parser.
 pub(super) fn escape_json(json: Vec<u8>) -> Vec<u8> {
     // Each such character starts with one of these bytes, which most lines lack.

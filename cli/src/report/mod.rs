@@ -1,4 +1,4 @@
-//! A run of a ledger as a page for people, or as PREMIS for preservation systems.
+//! A run as a page for people, or as PREMIS for preservation systems.
 
 mod escape;
 pub mod html;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::ensure;
 use askama::Template;
-use sigsweep_engine::{Code, Format, Record, Verdict};
+use sigsweep_engine::{Code, Format, Level, Record, Verdict};
 
 use crate::ledger::{Ledger, Only, Run};
 
@@ -43,8 +43,17 @@ impl Object<'_> {
             Format::DigiDoc11 => Some("fmt/1231"),
             Format::DigiDoc12 => Some("fmt/1232"),
             Format::DigiDoc13 => Some("fmt/1233"),
+            Format::AsicS => Some("fmt/1341"),
+            Format::AsicE if self.is_bdoc() => Some("fmt/1342"),
+            Format::AsicE => Some("fmt/1564"),
             _ => None,
         }
+    }
+
+    /// BDOC 2 has the media type of any ASiC-E. Its extension tells it apart, and so does a time-mark.
+    fn is_bdoc(&self) -> bool {
+        let has_time_mark = self.record.report.signatures.iter().any(|one| one.level == Some(Level::TimeMark));
+        has_time_mark || self.record.path.to_ascii_lowercase().ends_with(".bdoc")
     }
 }
 

@@ -63,7 +63,7 @@ impl Storage {
         let Some(folder) = &self.spool else {
             return Blob::collect(stream, limits).map_err(|cause| match cause {
                 _ if cause != limits.exceeded(Limit::BufferedBytes) => cause,
-                _ => Finding::new(cause.code, format!("{cause}; a spool folder would lift this")),
+                _ => Finding::new(cause.code, format!("{cause}; --spool DIR keeps it on disk instead")),
             });
         };
         let longest = limits.get(Limit::BufferedBytes).min(Self::LONGEST_UNSPOOLED);

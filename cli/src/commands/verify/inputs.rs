@@ -2,7 +2,7 @@
 
 use std::io;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::Args;
@@ -14,7 +14,7 @@ use crate::shard::{Picker, Shard};
 
 #[derive(Args)]
 pub(super) struct InputOptions {
-    /// Containers, folders, bundles (tar, tar.gz, tar.zst, zip), or - for standard input
+    /// Containers, folders, bundles (tar, zip, 7z, gz, bz2, xz, zst), or - for standard input
     #[arg(value_name = "PATH", required_unless_present = "files_from")]
     paths: Vec<PathBuf>,
 
@@ -22,11 +22,15 @@ pub(super) struct InputOptions {
     #[arg(long, value_name = "FILE")]
     files_from: Option<PathBuf>,
 
+    /// Besides the usual extensions, take every file that looks signed, such as XML or x.ddoc.bak
+    #[arg(long)]
+    by_content: bool,
+
     /// Try every file in folders and bundles, whatever its extension
     #[arg(long)]
     all_files: bool,
 
-    /// Take only matching files; a glob that does not end in * also admits other extensions (repeatable)
+    /// Take only matching files, and leave all others out; a glob that does not end in * also admits other extensions (repeatable)
     #[arg(long, value_name = "GLOB")]
     include: Vec<String>,
 
@@ -49,7 +53,8 @@ pub(super) struct InputOptions {
 
 impl InputOptions {
     pub(super) fn batch<'v>(&self, verifier: &'v Verifier) -> anyhow::Result<Batch<'v>> {
-        let mut batch = Batch::new(verifier).all_files(self.all_files);
+        let mut batch =
+            Batch::new(verifier).all_files(self.all_files).by_content(self.by_content).announce_passed_over(true);
         if let Some(jobs) = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())) {
             batch = batch.jobs(jobs);
         }
@@ -61,9 +66,17 @@ impl InputOptions {
         self.shard.filter(|_| !self.already_split).map(Picker::new)
     }
 
-    /// The inputs, if walking them a second time would find just what the run does.
+    pub(super) fn reads_other_files(&self) -> bool {
+        self.by_content || self.all_files
+    }
+
+    pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().chain(&self.files_from).map(PathBuf::as_path)
+    }
+
+    /// The inputs, if walking them a second time would find just what the run does, without opening a file.
     pub(super) fn countable(&self) -> &[PathBuf] {
-        if self.files_from.is_none() && self.shard.is_none() { &self.paths } else { &[] }
+        if self.files_from.is_none() && self.shard.is_none() && !self.by_content { &self.paths } else { &[] }
     }
 
     /// The inputs as a ledger notes them. Shards that were split beforehand have none in common.
@@ -78,8 +91,10 @@ impl InputOptions {
     }
 
     /// The options that choose files, as a ledger notes them.
-    pub(super) fn selection(&self) -> [(&'static str, Value); 3] {
+    pub(super) fn selection(&self) -> impl Iterator<Item = (&'static str, Value)> {
         [("all_files", json!(self.all_files)), ("include", json!(self.include)), ("exclude", json!(self.exclude))]
+            .into_iter()
+            .chain(self.by_content.then_some(("by_content", json!(true))))
     }
 
     /// The named paths, then those of the list. If the list fails midway it ends there, and `list_error` says why.

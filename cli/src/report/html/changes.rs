@@ -23,7 +23,7 @@ pub struct Changes<'a> {
 
 pub struct Row {
     pub path: String,
-    /// The first of its kinds. The description tells the rest.
+    /// The first of its kinds besides a move. The description tells the rest.
     pub kind: ChangeKind,
     pub is_regression: bool,
     pub description: String,
@@ -32,7 +32,7 @@ pub struct Row {
 impl Changes<'_> {
     pub fn between<'a>(ledger: &Ledger, previous: &'a Run, run: &Run) -> anyhow::Result<Changes<'a>> {
         let (mut sample, mut kinds, mut regressions) = (Sample::new(MOST_ROWS), BTreeMap::new(), 0);
-        ledger.for_each_change(previous.id, run.id, |change| {
+        ledger.compare(previous, run)?.for_each_change(|change| {
             for &kind in &change.changes {
                 *kinds.entry(kind).or_default() += 1;
             }
@@ -40,7 +40,12 @@ impl Changes<'_> {
             let verdict = change.after.as_ref().map(|side| side.verdict);
             sample.offer((change.regression, change.changes.clone(), verdict), || Row {
                 path: clip(&change.path, LONGEST_PATH),
-                kind: change.changes[0],
+                kind: change
+                    .changes
+                    .iter()
+                    .copied()
+                    .find(|&kind| kind != ChangeKind::Moved)
+                    .unwrap_or(ChangeKind::Moved),
                 is_regression: change.regression,
                 description: clip(&change.describe(), LONGEST_MESSAGE),
             });

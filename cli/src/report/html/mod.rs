@@ -1,25 +1,26 @@
 //! The page that an archivist shows an auditor. Its size is bounded, whatever the size of the run.
 
+mod alarms;
 mod changes;
 mod chart;
 mod problems;
 mod sample;
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use askama::Template;
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use indicatif::{DecimalBytes, HumanCount};
-use sigsweep_engine::{Code, DdocTimestamp, Timestamp, Verdict};
+use sigsweep_engine::{DdocTimestamp, Timestamp, Verdict};
 
+use self::alarms::Alarms;
 use self::changes::Changes;
 use self::chart::{Bars, Columns};
 use self::problems::Problems;
+pub use self::problems::{Problem, ProblemSample};
 use crate::ledger::{ChangeKind, Ledger, Run};
-use crate::summary::{Summary, counted};
+use crate::summary::{Summary, commonest_first, counted};
 
 const STYLE: &str = include_str!("../templates/page.css");
 const SCRIPT: &str = include_str!("../templates/page.js");
@@ -29,18 +30,20 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
     history.retain(|other| other.id <= run.id);
     let previous = history.iter().rfind(|other| other.id < run.id);
     let page = Page {
-        run,
-        summary: &run.summary,
+        is_recorded: true,
         unreachable: ledger.unreachable_places(run.id)?.values().sum(),
+        open: Alarms::open(ledger, run)?,
+        accepted: Alarms::accepted(ledger, run)?,
         changes: previous.map(|previous| Changes::between(ledger, previous, run)).transpose()?,
-        problems: Problems::of(ledger, run)?,
-        verdicts: Bars::of_verdicts(&run.summary),
-        formats: Bars::of_formats(&run.summary),
-        causes: Bars::of_causes(&run.summary),
-        years: Columns::of_years(&run.summary.years),
         trend: Columns::of_runs(&history),
+        ..Page::of(run, Problems::of(ledger, run)?)
     };
     Ok(writeln!(out, "{}", page.render()?)?)
+}
+
+/// For a run that is in no ledger, and so has no number and no past.
+pub fn write_unrecorded(out: &mut impl Write, run: &Run, problems: ProblemSample) -> anyhow::Result<()> {
+    Ok(writeln!(out, "{}", Page::of(run, problems.finish()).render()?)?)
 }
 
 #[derive(Template)]
@@ -48,10 +51,13 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
 struct Page<'a> {
     run: &'a Run,
     summary: &'a Summary,
+    is_recorded: bool,
     /// Containers that earlier runs saw in folders or bundles which this one could not read.
     unreachable: u64,
     /// `None` for the first run.
     changes: Option<Changes<'a>>,
+    open: Alarms,
+    accepted: Alarms,
     problems: Problems,
     verdicts: Bars,
     formats: Bars,
@@ -63,12 +69,39 @@ struct Page<'a> {
 impl Page<'_> {
     /// A list of files can name millions.
     const MOST_INPUTS: usize = 12;
+    const MOST_UNTRUSTED: usize = 50;
 
+    fn of(run: &Run, problems: Problems) -> Page<'_> {
+        Page {
+            run,
+            summary: &run.summary,
+            is_recorded: false,
+            unreachable: 0,
+            changes: None,
+            open: Alarms::default(),
+            accepted: Alarms::default(),
+            problems,
+            verdicts: Bars::of_verdicts(&run.summary),
+            formats: Bars::of_formats(&run.summary),
+            causes: Bars::of_causes(&run.summary),
+            years: Columns::of_years(&run.summary.years),
+            trend: Columns::of_runs(&[]),
+        }
+    }
+
+    /// It says that all is valid only if nothing speaks against that.
     fn headline(&self) -> String {
+        let unchecked = self.summary.unchecked();
+        let reservations = [
+            (self.unreachable > 0).then(|| format!("{} out of reach", HumanCount(self.unreachable))),
+            (unchecked > 0).then(|| format!("{} not checked", counted(unchecked, "file"))),
+            (self.open.total > 0 && self.unreachable == 0).then(|| counted(self.open.total, "open regression")),
+        ];
+        let reservations: Vec<_> = reservations.into_iter().flatten().collect();
         match (self.summary.containers, self.summary.not_valid()) {
             (0, _) => "This run found no container".to_owned(),
-            (all, 0) if self.unreachable > 0 => {
-                format!("{} valid, {} out of reach", counted(all, "container"), HumanCount(self.unreachable))
+            (all, 0) if !reservations.is_empty() => {
+                format!("{} valid, {}", counted(all, "container"), reservations.join(", "))
             }
             (1, 0) => "The container is valid".to_owned(),
             (all, 0) => format!("All {} containers are valid", HumanCount(all)),
@@ -105,12 +138,6 @@ fn meaning(verdict: Verdict) -> &'static str {
 
 fn problem_verdicts() -> impl Iterator<Item = Verdict> {
     Verdict::ALL.iter().copied().filter(|&verdict| verdict != Verdict::Valid)
-}
-
-fn commonest_first(counts: &BTreeMap<Code, u64>) -> Vec<(Code, u64)> {
-    let mut counts: Vec<_> = counts.iter().map(|(&code, &count)| (code, count)).collect();
-    counts.sort_by_key(|&(_, count)| Reverse(count));
-    counts
 }
 
 fn words(kind: ChangeKind) -> String {

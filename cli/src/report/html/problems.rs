@@ -7,6 +7,7 @@ use sigsweep_engine::{Code, Finding, Record, Severity, Signature, Verdict};
 use super::clip;
 use super::sample::Sample;
 use crate::ledger::{Ledger, Only, Run};
+use crate::summary::Summary;
 
 /// A browser opens and filters this many rows without a pause.
 const MOST_ROWS: usize = 5000;
@@ -36,18 +37,37 @@ pub struct Reason {
     pub signer: Option<String>,
 }
 
+/// Gives each verdict and cause its share of the rows.
+pub struct ProblemSample(Sample<(Verdict, Option<Code>), Problem>);
+
+impl Default for ProblemSample {
+    fn default() -> ProblemSample {
+        ProblemSample(Sample::new(MOST_ROWS))
+    }
+}
+
+impl ProblemSample {
+    /// It counts under its rarest cause, by the totals so far.
+    pub fn offer(&mut self, problem: Problem, summary: &Summary) {
+        let rarest = problem.causes.iter().copied().min_by_key(|cause| summary.causes.get(cause));
+        self.0.offer((problem.verdict, rarest), || problem);
+    }
+
+    pub(super) fn finish(self) -> Problems {
+        let total = self.0.offered();
+        let rows = self.0.into_items();
+        Problems { left_out: total - rows.len() as u64, rows }
+    }
+}
+
 impl Problems {
     pub fn of(ledger: &Ledger, run: &Run) -> anyhow::Result<Problems> {
-        let mut sample = Sample::new(MOST_ROWS);
+        let mut sample = ProblemSample::default();
         ledger.for_each_entry(run.id, Only::Problems, |entry| {
-            let record = entry.record()?;
-            let causes = errors(&record).map(|(finding, _)| finding.code);
-            let rarest = causes.min_by_key(|cause| run.summary.causes.get(cause));
-            sample.offer((record.report.verdict, rarest), || Problem::of(&record));
+            sample.offer(Problem::of(&entry.record()?), &run.summary);
             Ok(())
         })?;
-        let (total, rows) = (sample.offered(), sample.into_items());
-        Ok(Problems { left_out: total - rows.len() as u64, rows })
+        Ok(sample.finish())
     }
 
     pub fn listed(&self) -> u64 {
@@ -60,7 +80,7 @@ impl Problems {
 }
 
 impl Problem {
-    fn of(record: &Record) -> Problem {
+    pub fn of(record: &Record) -> Problem {
         let mut causes = BTreeSet::new();
         // The first error of each cause comes before any that repeats one.
         let (firsts, repeats): (Vec<_>, Vec<_>) = errors(record).partition(|(finding, _)| causes.insert(finding.code));

@@ -58,7 +58,10 @@ impl Names {
         }
         let name = self.code_page.unwrap_or(CodePage::OF_ZIP).decode(entry.name)?;
         if self.code_page.is_none() && !std::mem::replace(&mut self.has_warned, true) {
-            tracing::warn!(?name, "a zip does not say which code page its names are in; taking 437");
+            tracing::warn!(
+                ?name,
+                "a zip does not say which code page its names are in; taking 437, which --zip-code-page changes"
+            );
         }
         Some(name)
     }

@@ -1,6 +1,7 @@
 //! Settles the states that a finished run did not confirm: replaced, missing, or only out of reach.
 //!
 //! A container that is out of reach keeps its last record, so that it is compared with that when it comes back.
+//! The comparison that follows takes this back for those that have only moved.
 
 use std::collections::HashMap;
 

@@ -1,0 +1,56 @@
+//! `sigsweep ledger accept`: a person has looked at a problem, and it may stay.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::ensure;
+use clap::Args;
+
+use crate::Status;
+use crate::ledger::{self, Upkeep};
+use crate::output::Destination;
+use crate::summary::counted;
+
+const AFTER_HELP: &str = "\
+A folder or bundle stands for the open regressions in it, or if it has none, for the other containers in it that are \
+not valid. What is accepted is the state that the last run found: any further change raises a new alarm.";
+
+#[derive(Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct AcceptArgs {
+    /// The file that `verify --ledger` keeps
+    ledger: PathBuf,
+
+    /// Containers, folders or bundles, as `status` shows them
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+
+    /// Why it may stay, for the report
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    note: String,
+}
+
+pub fn run(args: &AcceptArgs) -> anyhow::Result<Status> {
+    let note = args.note.trim();
+    ensure!(!note.is_empty(), "the note is empty; say why the problem may stay");
+    let upkeep = Upkeep::begin(&args.ledger)?;
+    let last = upkeep.ledger.run(None)?;
+    let places = args.paths.iter().map(|path| super::place_in(&upkeep, path)).collect::<anyhow::Result<Vec<_>>>()?;
+    let places = ledger::outermost(places);
+    for place in &places {
+        ensure!(upkeep.prepare_acceptance(place, last.id)?, "run {} has nothing to accept at {place}", last.id);
+    }
+    let mut out = Destination::open(None)?.styled(true);
+    let mut accepted = 0;
+    for place in &places {
+        upkeep.accept(place, note, last.id, ledger::now(), |alarm| {
+            accepted += 1;
+            // The list is only a receipt, so a reader that stops listening must not undo the acceptance.
+            let _ = super::write_alarm(&mut out, &alarm);
+        })?;
+    }
+    upkeep.commit()?;
+    let _ = out.finish();
+    let _ = writeln!(anstream::stderr(), "accepted {}", counted(accepted, "problem"));
+    Ok(Status::Clean)
+}

@@ -1,0 +1,40 @@
+//! `sigsweep ledger forget`: a place has been given up.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::Status;
+use crate::ledger::Upkeep;
+use crate::output::Safe;
+use crate::summary::counted;
+
+const AFTER_HELP: &str = "\
+The place's alarms end, and its containers may be gone in the next run without a new one. Earlier runs keep their \
+records. Whatever the next run still finds there is watched as before.";
+
+#[derive(Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct ForgetArgs {
+    /// The file that `verify --ledger` keeps
+    ledger: PathBuf,
+
+    /// Folders, bundles or containers, as `status` shows them
+    #[arg(value_name = "PLACE", required = true)]
+    places: Vec<PathBuf>,
+}
+
+pub fn run(args: &ForgetArgs) -> anyhow::Result<Status> {
+    let upkeep = Upkeep::begin(&args.ledger)?;
+    let last = upkeep.ledger.run(None)?;
+    let mut lines = Vec::new();
+    for typed in &args.places {
+        let place = super::place_in(&upkeep, typed)?;
+        let ended = upkeep.forget(&place, last.id)?;
+        lines.push(format!("forgot {place}, which ends {}", counted(ended, "alarm")));
+    }
+    upkeep.commit()?;
+    let _ = lines.iter().try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
+    Ok(Status::Clean)
+}

@@ -1,0 +1,115 @@
+//! Keeps what a run writes apart from what it reads.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use anyhow::{bail, ensure};
+use sigsweep_engine::FileUse;
+
+use crate::ledger::with_side_files;
+use crate::output::{self, FileId, is_earlier_output, is_same_file, resolved};
+
+/// A file or folder that the command line names to be read, and what it is to the run.
+pub type Read<'a> = (&'static str, &'a Path);
+
+#[derive(Default)]
+pub(super) struct OwnFiles {
+    /// The ledger's files, and those that the outputs are going into.
+    in_use: OnceLock<Vec<FileId>>,
+    /// The files that the outputs will replace when the run has finished.
+    replaced: Vec<Replaced>,
+}
+
+struct Replaced {
+    path: PathBuf,
+    id: FileId,
+    is_earlier_output: bool,
+    /// How the run came to read it, if it has.
+    read_as: OnceLock<FileUse>,
+}
+
+impl OwnFiles {
+    /// Refuses at once what the command line alone shows to be a clash.
+    pub(super) fn plan(outputs: &[&Path], ledger: Option<&Path>, reads: &[Read<'_>]) -> anyhow::Result<OwnFiles> {
+        let mut own = OwnFiles::default();
+        ledger.map_or(Ok(()), output::ensure_fit_for_a_ledger)?;
+        for (index, &output) in outputs.iter().enumerate() {
+            if output == "-" || output.exists() && !output.is_file() {
+                continue;
+            }
+            let is_stream = output::is_descriptor(output);
+            let clashes_with = |other: &Path| is_same_file(output, other);
+            let what = if ledger.into_iter().flat_map(with_side_files).any(|file| clashes_with(&file)) {
+                Some("the ledger")
+            } else if !is_stream && outputs[..index].iter().any(|other| clashes_with(other)) {
+                Some("the other output")
+            } else {
+                reads.iter().find(|(_, read)| is_read(output, read, is_stream)).map(|&(what, _)| what)
+            };
+            if let Some(what) = what {
+                bail!("cannot write {}: that would overwrite {what}; name another file", output.display());
+            }
+            if let Some(id) = FileId::at(output).filter(|_| !is_stream) {
+                let is_earlier_output = is_earlier_output(output);
+                own.replaced.push(Replaced {
+                    path: output.to_owned(),
+                    id,
+                    is_earlier_output,
+                    read_as: OnceLock::new(),
+                });
+            }
+        }
+        Ok(own)
+    }
+
+    /// Once they are open.
+    pub(super) fn note_in_use(&self, ledger: Option<&Path>, outputs: impl IntoIterator<Item = Option<FileId>>) {
+        let ledger = ledger.into_iter().flat_map(with_side_files).map(|file| FileId::at(&file));
+        self.in_use.get_or_init(|| ledger.chain(outputs).chain([FileId::of_stderr()]).flatten().collect());
+    }
+
+    /// The verifier's guard. Last night's output is left alone. Any other file that is about to be replaced is read
+    /// like the rest, and is then known to be an input.
+    pub(super) fn may_open(&self, path: &Path, purpose: FileUse) -> bool {
+        let in_use = self.in_use.get().map(Vec::as_slice).unwrap_or_default();
+        if in_use.is_empty() && self.replaced.is_empty() {
+            return true;
+        }
+        let Some(id) = FileId::at(path) else { return true };
+        match self.replaced.iter().find(|replaced| replaced.id == id) {
+            Some(replaced) if replaced.is_earlier_output && purpose == FileUse::Search => false,
+            Some(replaced) => {
+                replaced.read_as.get_or_init(|| purpose);
+                true
+            }
+            None => !in_use.contains(&id),
+        }
+    }
+
+    /// After the run: a list, a link or a signature may have led to a file that an output would replace.
+    pub(super) fn ensure_none_was_read(&self) -> anyhow::Result<()> {
+        self.replaced.iter().try_for_each(|replaced| {
+            let what = match replaced.read_as.get() {
+                Some(FileUse::SignedData) => "a file that a signature covers",
+                _ => "an input",
+            };
+            let path = replaced.path.display();
+            ensure!(
+                replaced.read_as.get().is_none(),
+                "cannot write {path}: that would overwrite {what}; name another file"
+            );
+            Ok(())
+        })
+    }
+}
+
+/// In a folder that is read, only an earlier output may be replaced. A stream replaces nothing.
+fn is_read(output: &Path, read: &Path, is_stream: bool) -> bool {
+    if read == "-" {
+        return FileId::of_stdin().is_some_and(|stdin| FileId::at(output) == Some(stdin));
+    }
+    if !read.is_dir() {
+        return output.exists() && is_same_file(output, read);
+    }
+    !is_stream && output.exists() && resolved(output).starts_with(resolved(read)) && !is_earlier_output(output)
+}

@@ -1,0 +1,184 @@
+//! Raises, follows and ends alarms, by the changes from one run to the next.
+
+use rusqlite::{Connection, OptionalExtension, Result, named_params, params};
+use sigsweep_engine::Verdict;
+
+use crate::ledger::changes::gravity;
+use crate::ledger::entry::verdict_of;
+use crate::ledger::{Change, ChangeKind, Comparison, Run, Side};
+
+/// Goes through every finished run, for a ledger that was kept without alarms.
+pub(in crate::ledger) fn replay(
+    connection: &Connection,
+    after_each: impl Fn(&Comparison<'_>) -> Result<()>,
+) -> anyhow::Result<()> {
+    let mut runs = Run::all(connection)?;
+    runs.retain(|run| run.finished_at.is_some());
+    for pair in runs.windows(2) {
+        let comparison = Comparison::new(connection, &pair[0], &pair[1])?;
+        update(connection, &comparison, &pair[1])?;
+        after_each(&comparison)?;
+    }
+    Ok(())
+}
+
+/// `comparison` is of `run` with the run before it.
+pub(in crate::ledger) fn update(connection: &Connection, comparison: &Comparison<'_>, run: &Run) -> anyhow::Result<()> {
+    let alarms = Alarms { connection, run, had_any: connection.prepare("SELECT 1 FROM alarms")?.exists([])? };
+    let mut places =
+        connection.prepare("SELECT id, path FROM alarms WHERE ended_run IS NULL AND occurrence IS NULL")?;
+    let places: Vec<(i64, String)> = places.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
+    for (id, _) in places.iter().filter(|(_, place)| !comparison.is_out_of_reach(place)) {
+        alarms.end(*id)?;
+    }
+    comparison.for_each_change(|change| match change.containers {
+        Some(containers) if change.regression => Ok(alarms.note_place(&change, containers)?),
+        Some(_) => Ok(()),
+        None => alarms.note_container(&change),
+    })
+}
+
+struct Alarms<'a> {
+    connection: &'a Connection,
+    run: &'a Run,
+    /// Whether there were any before this run. If not, a million moves need no query.
+    had_any: bool,
+}
+
+/// An alarm that is still open.
+struct Open {
+    id: i64,
+    /// `None` if the container had the fault when it came.
+    expected_verdict: Option<Verdict>,
+    expected_sha256: Option<String>,
+}
+
+impl Alarms<'_> {
+    fn note_place(&self, change: &Change, containers: u64) -> Result<()> {
+        let update = "UPDATE alarms SET containers = ?2, cause = ?3
+                      WHERE path = ?1 AND occurrence IS NULL AND ended_run IS NULL";
+        let insert = "INSERT INTO alarms (path, containers, cause, raised_run, raised_at) VALUES (?, ?, ?, ?, ?)";
+        let containers = containers.cast_signed();
+        if self.connection.execute(update, params![change.path, containers, change.cause])? == 0 {
+            let raised_at = self.run.started_at.to_string();
+            self.connection.execute(insert, params![change.path, containers, change.cause, self.run.id, raised_at])?;
+        }
+        Ok(())
+    }
+
+    fn note_container(&self, change: &Change) -> anyhow::Result<()> {
+        let open = if self.had_any { self.follow(change)? } else { Vec::new() };
+        for alarm in &open {
+            if self.is_mended(alarm, change)? { self.end(alarm.id) } else { self.note_found(alarm.id, change) }?;
+        }
+        // A version that has been here before is still a swap if nobody ever accepted it.
+        let is_swap = || Ok::<_, rusqlite::Error>(change.has(ChangeKind::ContentChanged) && !self.is_approved(change)?);
+        if open.is_empty() && (change.regression || is_swap()?) {
+            self.raise(change)?;
+        }
+        Ok(())
+    }
+
+    /// Brings the container's alarms to its present path, and gives those that are open.
+    fn follow(&self, change: &Change) -> anyhow::Result<Vec<Open>> {
+        let mut source = change.from.clone().map(|from| (from, change.from_occurrence));
+        if change.has(ChangeKind::New) && self.open_at(change)?.is_empty() {
+            source = self.missing_with_same_bytes(change)?;
+        }
+        if let Some((path, occurrence)) = source {
+            let update = "UPDATE alarms SET path = ?, occurrence = ? WHERE path = ? AND occurrence = ?";
+            self.connection.prepare_cached(update)?.execute(params![
+                change.path,
+                change.occurrence,
+                path,
+                occurrence
+            ])?;
+        }
+        self.open_at(change)
+    }
+
+    /// A move may take two nights.
+    fn missing_with_same_bytes(&self, change: &Change) -> Result<Option<(String, i64)>> {
+        let query = "SELECT path, occurrence FROM alarms
+                     WHERE expected_sha256 = ? AND ended_run IS NULL AND found_verdict IS NULL AND raised_run < ?";
+        let wanted = params![sha256(&change.after), self.run.id];
+        self.connection.prepare_cached(query)?.query_row(wanted, |row| row.try_into()).optional()
+    }
+
+    fn open_at(&self, change: &Change) -> anyhow::Result<Vec<Open>> {
+        let query = "SELECT id, expected_verdict, expected_sha256 FROM alarms
+                     WHERE path = ? AND occurrence = ? AND ended_run IS NULL";
+        let read = |row: &rusqlite::Row<'_>| {
+            let expected_verdict = row.get_ref(1)?.as_str_or_null()?.map(verdict_of).transpose()?;
+            Ok(Open { id: row.get(0)?, expected_verdict, expected_sha256: row.get(2)? })
+        };
+        self.connection.prepare_cached(query)?.query_and_then(params![change.path, change.occurrence], read)?.collect()
+    }
+
+    fn is_mended(&self, alarm: &Open, change: &Change) -> Result<bool> {
+        let Some(after) = &change.after else {
+            // Taking a planted forgery away mends the archive. A newcomer that may well be genuine is a loss.
+            let was_worthless =
+                change.before.as_ref().is_some_and(|it| gravity(it.verdict) == gravity(Verdict::Invalid));
+            return Ok(alarm.expected_verdict.is_none() && was_worthless);
+        };
+        let is_as_good = gravity(after.verdict) <= gravity(alarm.expected_verdict.unwrap_or(Verdict::Valid));
+        Ok(is_as_good && (alarm.expected_sha256.is_none() || self.is_approved(change)?))
+    }
+
+    /// Whether these bytes stood here while no alarm was open, or were accepted.
+    fn is_approved(&self, change: &Change) -> Result<bool> {
+        let query = "SELECT 1 FROM alarms WHERE path = ?1 AND occurrence = ?2
+                     AND (expected_sha256 = ?3 OR note IS NOT NULL AND found_sha256 = ?3)";
+        self.connection.prepare_cached(query)?.exists(params![change.path, change.occurrence, sha256(&change.after)])
+    }
+
+    fn raise(&self, change: &Change) -> Result<()> {
+        let insert = "INSERT INTO alarms (path, occurrence, raised_run, raised_at, expected_verdict, expected_sha256)
+                      VALUES (?, ?, ?, ?, ?, ?)";
+        let id = self.connection.prepare_cached(insert)?.insert(params![
+            change.path,
+            change.occurrence,
+            self.run.id,
+            self.run.started_at.to_string(),
+            change.before.as_ref().map(|before| before.verdict.as_str()),
+            sha256(&change.before).or(self.last_known_sha256(change)?.as_deref()),
+        ])?;
+        self.note_found(id, change)
+    }
+
+    /// For a container that could not be read in the run before.
+    fn last_known_sha256(&self, change: &Change) -> Result<Option<String>> {
+        if change.before.as_ref().is_none_or(|before| before.sha256.is_some()) {
+            return Ok(None);
+        }
+        let query = "SELECT expected_sha256 FROM alarms WHERE path = ? AND occurrence = ? ORDER BY id DESC";
+        let known =
+            self.connection.prepare_cached(query)?.query_row(params![change.path, change.occurrence], |row| row.get(0));
+        known.optional().map(Option::flatten)
+    }
+
+    /// The first bytes that are ever read at a path are the ones to expect.
+    fn note_found(&self, id: i64, change: &Change) -> Result<()> {
+        let update = "UPDATE alarms SET found_verdict = :verdict, found_sha256 = :sha256, found_errors = :errors,
+                      expected_sha256 = ifnull(expected_sha256, :sha256) WHERE id = :id";
+        let found = named_params! {
+            ":id": id,
+            ":verdict": change.after.as_ref().map(|after| after.verdict.as_str()),
+            ":sha256": sha256(&change.after),
+            ":errors": change.after.as_ref().map(Side::error_list),
+        };
+        self.connection.prepare_cached(update)?.execute(found).map(drop)
+    }
+
+    fn end(&self, id: i64) -> Result<()> {
+        self.connection
+            .prepare_cached("UPDATE alarms SET ended_run = ? WHERE id = ?")?
+            .execute([self.run.id, id])
+            .map(drop)
+    }
+}
+
+fn sha256(side: &Option<Side>) -> Option<&str> {
+    side.as_ref()?.sha256.as_deref()
+}

@@ -1,0 +1,159 @@
+//! Pairs the containers that are gone with those that have come, in the tables of a comparison.
+//!
+//! A renamed folder is paired path by path, whatever the bytes, so that a swap inside it shows as a swap. The
+//! renaming itself is learnt from the containers that kept both their bytes and their name. All else is paired by
+//! SHA-256 alone.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use rusqlite::functions::{Context, FunctionFlags};
+use rusqlite::{Connection, Result, params};
+
+use super::Renaming;
+
+/// A folder counts as renamed if at least one in this many of its containers went to the same place.
+pub(super) const SHARE_OF_A_RENAMING: i64 = 10;
+
+pub(super) fn pair(connection: &Connection, of_inputs: &[Renaming]) -> Result<()> {
+    for renaming in of_inputs {
+        pair_by_path(connection, renaming)?;
+    }
+    if !is_any_left(connection)? {
+        return Ok(());
+    }
+    let reversed = |call: &mut Context<'_>| {
+        Ok(call.get_raw(0).as_bytes().unwrap_or_default().iter().rev().copied().collect::<Vec<u8>>())
+    };
+    connection.create_scalar_function("reversed", 1, FunctionFlags::SQLITE_DETERMINISTIC, reversed)?;
+    for (renaming, witnesses) in find_renamings(connection)? {
+        let most = witnesses * SHARE_OF_A_RENAMING;
+        if count_gone(connection, &renaming.from, most + 1)? <= most {
+            pair_by_path(connection, &renaming)?;
+        }
+    }
+    if is_any_left(connection)? { pair_by_content(connection) } else { Ok(()) }
+}
+
+fn is_any_left(connection: &Connection) -> Result<bool> {
+    let query =
+        "SELECT min((SELECT count(*) FROM differing WHERE is_gone), (SELECT count(*) FROM differing WHERE has_come))
+                 > (SELECT count(*) FROM pairs)";
+    connection.query_row(query, [], |row| row.get(0))
+}
+
+fn count_gone(connection: &Connection, prefix: &str, at_most: i64) -> Result<i64> {
+    let query = "SELECT count(*) FROM
+                 (SELECT 1 FROM differing WHERE is_gone AND path >= ?1 AND path < ?1 || char(0x10ffff) LIMIT ?2)";
+    connection.prepare_cached(query)?.query_row(params![prefix, at_most], |row| row.get(0))
+}
+
+/// One that has a partner already keeps it.
+fn pair_by_path(connection: &Connection, renaming: &Renaming) -> Result<()> {
+    let insert = "INSERT OR IGNORE INTO pairs (came, gone)
+                  SELECT came.id, gone.id FROM differing AS gone CROSS JOIN differing AS came
+                  WHERE gone.is_gone AND gone.path >= ?1 AND gone.path < ?1 || char(0x10ffff)
+                    AND came.has_come AND came.path = ?2 || substr(gone.path, length(?1) + 1)
+                    AND came.occurrence = gone.occurrence";
+    connection.prepare_cached(insert)?.execute([&renaming.from, &renaming.to]).map(drop)
+}
+
+/// A container that has no partner yet.
+struct Single {
+    id: i64,
+    is_gone: bool,
+    sha256: Vec<u8>,
+    path: String,
+}
+
+impl Single {
+    fn name(&self) -> &str {
+        self.path.rsplit(['/', '#']).next().unwrap_or_default()
+    }
+}
+
+/// Copies of one document come together, and among them those whose paths end alike.
+fn for_each_single(
+    connection: &Connection,
+    mut visit: impl FnMut(Option<&Single>, &Single) -> Result<()>,
+) -> Result<()> {
+    let mut query = connection.prepare(
+        "SELECT id, is_gone, iif(is_gone, old_sha256, new_sha256) AS sha256, reversed(path) AS ending FROM differing
+         WHERE sha256 IS NOT NULL
+           AND iif(is_gone, id NOT IN (SELECT gone FROM pairs), has_come AND id NOT IN (SELECT came FROM pairs))
+         ORDER BY sha256, ending, id",
+    )?;
+    let mut rows = query.query([])?;
+    let mut previous = None;
+    while let Some(row) = rows.next()? {
+        let mut path: Vec<u8> = row.get(3)?;
+        path.reverse();
+        let path = String::from_utf8(path).unwrap_or_default();
+        let single = Single { id: row.get(0)?, is_gone: row.get(1)?, sha256: row.get(2)?, path };
+        visit(previous.as_ref().filter(|previous: &&Single| previous.sha256 == single.sha256), &single)?;
+        previous = Some(single);
+    }
+    Ok(())
+}
+
+/// Each with the number of containers that speak for it, most first.
+fn find_renamings(connection: &Connection) -> Result<Vec<(Renaming, i64)>> {
+    /// Losing one only turns a swap inside it into a deletion and a new container.
+    const MOST_KEPT: usize = 100_000;
+    let mut witnesses = HashMap::<Renaming, i64>::new();
+    for_each_single(connection, |copy, single| {
+        let Some(copy) = copy.filter(|copy| copy.is_gone != single.is_gone) else { return Ok(()) };
+        let (gone, came) = if single.is_gone { (single, copy) } else { (copy, single) };
+        if let Some(renaming) = Renaming::between(&gone.path, &came.path) {
+            *witnesses.entry(renaming).or_default() += 1;
+        }
+        if witnesses.len() > MOST_KEPT {
+            let mut counts: Vec<_> = witnesses.values().copied().collect();
+            let median = *counts.select_nth_unstable(MOST_KEPT / 2).1;
+            witnesses.retain(|_, count| *count > median);
+        }
+        Ok(())
+    })?;
+    let mut renamings: Vec<_> = witnesses.into_iter().collect();
+    renamings.sort_unstable_by(|(one, first), (other, second)| (Reverse(first), one).cmp(&(Reverse(second), other)));
+    Ok(renamings)
+}
+
+/// Among copies, those that kept their file name are paired first.
+fn pair_by_content(connection: &Connection) -> Result<()> {
+    let mut of_name = Waiting::default();
+    let mut of_content = Waiting::default();
+    for_each_single(connection, |copy, single| {
+        if copy.is_none_or(|copy| copy.name() != single.name()) {
+            of_name.hand_over(&mut of_content, connection)?;
+        }
+        if copy.is_none() {
+            of_content.ids.clear();
+        }
+        of_name.meet(single.id, single.is_gone, connection)
+    })?;
+    of_name.hand_over(&mut of_content, connection)
+}
+
+/// Containers that wait for a partner. They are all gone, or have all come.
+#[derive(Default)]
+struct Waiting {
+    ids: Vec<i64>,
+    are_gone: bool,
+}
+
+impl Waiting {
+    fn meet(&mut self, id: i64, is_gone: bool, connection: &Connection) -> Result<()> {
+        let Some(partner) = self.ids.pop_if(|_| self.are_gone != is_gone) else {
+            self.ids.push(id);
+            self.are_gone = is_gone;
+            return Ok(());
+        };
+        let pair = if is_gone { [partner, id] } else { [id, partner] };
+        connection.prepare_cached("INSERT INTO pairs (came, gone) VALUES (?, ?)")?.execute(pair).map(drop)
+    }
+
+    fn hand_over(&mut self, wider: &mut Waiting, connection: &Connection) -> Result<()> {
+        self.ids.drain(..).try_for_each(|id| wider.meet(id, self.are_gone, connection))
+    }
+}

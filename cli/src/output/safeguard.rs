@@ -1,0 +1,69 @@
+//! Decides whether an output may take the place of an existing file. One slip among the arguments, such as
+//! `-o *.ddoc`, must not cost a document.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::{Context, bail, ensure};
+use sigsweep_engine::{FileKind, Verdict};
+
+use super::resolved;
+
+/// Refuses whatever sigsweep would never have written. It opens the file, so a ledger must not be open yet.
+pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
+    let real = resolved(path);
+    ensure!(!is_beside_a_database(&real), "that would overwrite a part of a ledger");
+    if !real.is_file() {
+        return Ok(());
+    }
+    // The name of a link and that of its target may each give it away.
+    for name in [path, &real] {
+        let what = match FileKind::of_file(name).context("what it holds cannot be read")? {
+            FileKind::Container if is_page(name) => continue,
+            FileKind::Container => "a signed container",
+            FileKind::Bundle | FileKind::Rar | FileKind::OtherBundle => "a bundle",
+            FileKind::Certificates => "a certificate, a revocation list or a key",
+            FileKind::Database => "a ledger or another database",
+            FileKind::UnsignedXml | FileKind::Other => continue,
+            _ => "a document",
+        };
+        bail!("that would overwrite {what}; name another file, or remove this one first");
+    }
+    Ok(())
+}
+
+/// SQLite refuses any file that is not its own, but would make a ledger of a container that has been emptied.
+pub fn ensure_fit_for_a_ledger(path: &Path) -> anyhow::Result<()> {
+    let is_empty = path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
+    if is_empty { ensure_replaceable(path).with_context(|| format!("cannot write {}", path.display())) } else { Ok(()) }
+}
+
+/// A page of ours may quote enough of a signature to look like one.
+fn is_page(path: &Path) -> bool {
+    let is_html = |ending: &OsStr| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm");
+    path.extension().is_some_and(is_html) && is_earlier_output(path)
+}
+
+fn is_beside_a_database(path: &Path) -> bool {
+    let Some((database, suffix)) = path.to_str().and_then(|path| path.rsplit_once('-')) else { return false };
+    ["wal", "shm", "journal", "lock"].contains(&suffix)
+        && FileKind::of_file(database).is_ok_and(|kind| kind == FileKind::Database)
+}
+
+/// Whether it is empty, or starts as the records, the page or the metrics of `verify` do.
+pub fn is_earlier_output(path: &Path) -> bool {
+    const STARTS: [&str; 4] = ["{\"path\":", "\u{feff}path,size,", "\u{feff}path;size;", "# HELP sigsweep_"];
+    let Ok(head) = read_head(path) else { return false };
+    head.is_empty()
+        || STARTS.iter().any(|start| head.starts_with(start))
+        || Verdict::ALL.iter().any(|verdict| head.starts_with(&format!("{verdict:<13} ")))
+        || head.starts_with("<!DOCTYPE html>") && head.contains("<title>Signature audit")
+}
+
+fn read_head(path: &Path) -> io::Result<String> {
+    let mut head = Vec::new();
+    File::open(path)?.take(1024).read_to_end(&mut head)?;
+    Ok(String::from_utf8_lossy(&head).into_owned())
+}
