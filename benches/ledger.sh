@@ -51,4 +51,15 @@ row "\`diff\` of the first two" "$sigsweep" diff audit.db 1 2
 for format in html jsonl csv premis; do
     row "\`report --format $format\`" "$sigsweep" report audit.db --format $format
 done
+row "\`ledger find\`" "$sigsweep" ledger find audit.db --signer nobody
+# A folder that is no input has to be recognised by its containers, which is the slow way.
+mkdir archive/renamed
+mv archive/*.tar archive/renamed
+row "fourth run, all moved to another folder" "${verify[@]}" archive --ledger audit.db
+row "\`diff\` of that" "$sigsweep" diff audit.db
+row "\`diff --format jsonl\` of that" "$sigsweep" diff audit.db --format jsonl
+row "\`ledger status\`" "$sigsweep" ledger status audit.db
 "$sigsweep" diff audit.db 1 2 || (($? == 1))
+"$sigsweep" diff audit.db | tail -n 1
+"$sigsweep" ledger status audit.db || (($? == 1))
+row "\`ledger prune --keep-last 1\`" "$sigsweep" ledger prune audit.db --keep-last 1

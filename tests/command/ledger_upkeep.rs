@@ -32,7 +32,7 @@ fn containers_are_found_by_signer_code_file_name_and_date() {
             profile.subject.common_name = name.to_owned();
             profile.subject.id_code = Some(code.to_owned());
         });
-        let container = Container::new(Version::V1_3).file(&format!("Määrus{number}.pdf"), Content::Base64(vec![1]));
+        let container = Container::new(Version::V1_3).file(format!("Määrus{number}.pdf"), Content::Base64(vec![1]));
         scratch.write(format!("a/{number}.ddoc"), container.signature(Signature::with(signer)).build(&PKI));
     }
     night(scratch.write("a/torn.ddoc", "?"));

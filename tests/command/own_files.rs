@@ -115,9 +115,9 @@ fn a_log_that_the_shell_appends_to_is_appended_to() {
     symlink("/dev/fd/3", scratch.path("link")).unwrap();
     for output in ["/dev/stdout >>log", "/dev/stderr 2>>log", "/dev/fd/3 3>>log", "link 3>>log", "log >>log"] {
         for command in ["verify a -q --format jsonl -o", "report l.db --format jsonl -o", "verify a -q --metrics"] {
-            scratch.write("log", "last night\n").shell(&format!("sigsweep {command} {output}"));
+            scratch.write("log", "From: last night\n").shell(&format!("sigsweep {command} {output}"));
             let log = scratch.read("log");
-            assert!(log.starts_with("last night\n") && log.contains("invalid"), "{command} {output}: {log}");
+            assert!(log.starts_with("From: last night\n") && log.contains("invalid"), "{command} {output}: {log}");
         }
     }
     scratch.shell("{ echo before; sigsweep verify a -q -o /dev/stdout; echo after; } >log");

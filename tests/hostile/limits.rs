@@ -301,3 +301,11 @@ fn no_limit_can_be_raised_so_far_that_the_stack_overflows() {
     assert!(records[..4].iter().all(|record| record.to_string().contains("cannot be raised further")));
     assert_eq!(records[4]["verdict"], "valid");
 }
+
+#[test]
+fn a_small_7z_with_a_huge_directory_is_refused() {
+    let bundle = bundles::seven_zip(&[(&"a".repeat(6_000_000), b"?"), ("a.ddoc", good().as_bytes())]);
+    let scratch = Scratch::new();
+    assert_refused(scratch.write("b.7z", bundle), "b.7z", Limit::BufferedBytes);
+    scratch.verify("b.7z --limit buffered-bytes=128M").exits(0);
+}

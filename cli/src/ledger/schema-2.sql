@@ -1,6 +1,8 @@
--- What format version 2 adds. docs/ledger.md describes every column.
+-- What format version 2 adds.
 
 -- A regression from the run that raised it until it is mended or accepted, or an older problem that was accepted.
+-- The row of a place has no occurrence, and has containers and a cause. A container that had the fault when it came has
+-- no expected verdict, and one that is missing no found one. Ended rows stay, as they tell which bytes are approved.
 CREATE TABLE main.alarms (
     id               INTEGER PRIMARY KEY,
     path             TEXT NOT NULL,

@@ -1,6 +1,6 @@
 //! Standard output, or a file that appears whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::iter;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use anyhow::Context;
 use atomic_write_file::AtomicWriteFile;
 
 use super::FileId;
-use super::safeguard::ensure_replaceable;
+use super::safeguard::{ensure_appendable, ensure_replaceable};
 
 /// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
 pub struct Destination {
@@ -105,18 +105,24 @@ pub fn is_descriptor(path: &Path) -> bool {
 
 impl Target {
     fn open(path: &Path) -> anyhow::Result<Target> {
+        if is_descriptor(path) || path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Target::append(path);
+        }
         ensure_replaceable(path)?;
+        // Replace what a link points to, not the link.
+        Ok(Target::Replacement(AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?))
+    }
+
+    fn append(path: &Path) -> anyhow::Result<Target> {
         let id = FileId::at(path);
-        Ok(match fs::metadata(path) {
+        if id.is_some() {
+            ensure_appendable(path)?;
+        }
+        Ok(match id {
             // Through the shell's own handle, so that what it writes next comes after this.
-            Ok(_) if id.is_some() && id == FileId::of_stdout() => Target::Stdout(io::stdout()),
-            Ok(_) if id.is_some() && id == FileId::of_stderr() => Target::Stderr(io::stderr()),
-            Ok(metadata) if !metadata.is_file() || is_descriptor(path) => {
-                Target::Direct(File::options().append(true).open(path)?)
-            }
-            // Replace what a link points to, not the link.
-            Ok(_) => Target::Replacement(AtomicWriteFile::open(path.canonicalize()?)?),
-            Err(_) => Target::Replacement(AtomicWriteFile::open(path)?),
+            Some(_) if id == FileId::of_stdout() => Target::Stdout(io::stdout()),
+            Some(_) if id == FileId::of_stderr() => Target::Stderr(io::stderr()),
+            _ => Target::Direct(File::options().append(true).open(path)?),
         })
     }
 

@@ -20,18 +20,33 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     }
     // The name of a link and that of its target may each give it away.
     for name in [path, &real] {
-        let what = match FileKind::of_file(name).context("what it holds cannot be read")? {
-            FileKind::Container if is_page(name) => continue,
-            FileKind::Container => "a signed container",
-            FileKind::Bundle | FileKind::Rar | FileKind::OtherBundle => "a bundle",
-            FileKind::Certificates => "a certificate, a revocation list or a key",
-            FileKind::Database => "a ledger or another database",
-            FileKind::UnsignedXml | FileKind::Other => continue,
-            _ => "a document",
-        };
-        bail!("that would overwrite {what}; name another file, or remove this one first");
+        match FileKind::of_file(name).context("what it holds cannot be read")? {
+            FileKind::UnsignedXml | FileKind::Other => {}
+            FileKind::Container if is_page(name) => {}
+            kind => bail!("that would overwrite {}; name another file, or remove this one first", describe(kind)),
+        }
     }
     Ok(())
+}
+
+/// A log may start with anything, and may be closed to reading. So only what appending would surely spoil is refused.
+pub fn ensure_appendable(path: &Path) -> anyhow::Result<()> {
+    match FileKind::of_file(resolved(path)) {
+        Ok(kind @ (FileKind::Container | FileKind::Bundle | FileKind::Database)) => {
+            bail!("that would write into {}", describe(kind))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn describe(kind: FileKind) -> &'static str {
+    match kind {
+        FileKind::Container => "a signed container",
+        FileKind::Bundle | FileKind::Rar | FileKind::OtherBundle => "a bundle",
+        FileKind::Certificates => "a certificate, a revocation list or a key",
+        FileKind::Database => "a ledger or another database",
+        _ => "a document",
+    }
 }
 
 /// SQLite refuses any file that is not its own, but would make a ledger of a container that has been emptied.

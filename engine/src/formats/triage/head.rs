@@ -110,7 +110,9 @@ fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
 fn is_mail(text: &[u8]) -> bool {
     const FIELDS: [&str; 5] = ["from:", "received:", "mime-version:", "return-path:", "content-type: multipart"];
     let mut header = text.split(|&byte| byte == b'\n').take_while(|line| !line.trim_ascii().is_empty());
-    !text.starts_with(b"<") && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
+    let first_name = text.split(|&byte| byte == b':').next().unwrap_or_default();
+    let is_name = first_name.iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'-');
+    (is_name || text.starts_with(b"From ")) && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
 }
 
 fn at_markup(text: &[u8]) -> Option<Glance> {

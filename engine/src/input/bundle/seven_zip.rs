@@ -19,12 +19,21 @@ pub(crate) fn hides_names(bundle: &Blob<'_>, limits: &Limits) -> bool {
 }
 
 fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> {
-    Archive::read_with_memory_limit(&mut bundle.reader(), &Password::empty(), decoder_kibibytes(limits) as usize)
+    /// The directory is compressed too, and this bounds its dictionary as well. Writers use up to 8 MiB.
+    const LEAST: u64 = 10 << 20;
+    // Each byte of a crafted directory can cost a hundred in memory, so only a large bundle may have a large one.
+    let buffered = limits.get(Limit::BufferedBytes);
+    let most = (bundle.len() / 4).clamp(buffered / 8, buffered).max(LEAST);
+    let kibibytes = usize::try_from(most >> 10).unwrap_or(usize::MAX);
+    Archive::read_with_memory_limit(&mut bundle.reader(), &Password::empty(), kibibytes)
 }
 
 /// A block that cannot be decoded does not keep the later ones from being read.
 pub(super) fn read(bundle: &Blob<'_>, unbundler: &Unbundler<'_>, visit: Visit<'_>) -> Result<(), Finding> {
-    let archive = read_directory(bundle, unbundler.limits).map_err(|error| explain(error, unbundler.limits))?;
+    let archive = read_directory(bundle, unbundler.limits).map_err(|error| match error {
+        Error::MaxMemLimited { .. } => unbundler.limits.exceeded(Limit::BufferedBytes).within("the 7z directory"),
+        other => explain(other, unbundler.limits),
+    })?;
     let mut outcome = Ok(());
     for (index, entry) in archive.files.iter().enumerate() {
         let flow = match archive.stream_map.file_block_index.get(index).copied().flatten() {
