@@ -37,7 +37,11 @@ fn a_swap_on_the_night_that_a_ca_is_added_is_a_regression() {
     let scratch = Scratch::new();
     scratch.write("a/1.ddoc", numbered(1)).write("a/2.ddoc", numbered(2)).run("verify a --ledger l.db").exits(1);
     night(scratch.write("a/1.ddoc", numbered(9)));
-    scratch.run("diff l.db").exits(1).says("1 regression").prints("a/1.ddoc: content changed, was indeterminate");
+    scratch
+        .run("diff l.db")
+        .exits(1)
+        .says("1 regression")
+        .prints("content-changed a/1.ddoc: content changed, was indeterminate");
     assert_eq!(open(&scratch), ["a/1.ddoc verdict-changed"]);
 
     night(scratch.write("a/1.ddoc", numbered(1)));
@@ -169,4 +173,16 @@ fn a_damaged_bundle_that_is_deleted_is_missing() {
     let scratch = Scratch::new();
     night(scratch.write("a/0.ddoc", good()).write("a/b.tgz", &bundles::gzip(b"")[..8]));
     assert_eq!(open(night(scratch.remove("a/b.tgz"))), ["a/b.tgz missing"]);
+}
+
+#[test]
+fn a_new_forgery_that_is_only_out_of_sight_keeps_its_alarm() {
+    let hidden = |hide: fn(&Scratch) -> Run| {
+        let scratch = audited(&["x/0.ddoc"]);
+        hide(night(scratch.write("a/n.ddoc", forged()))).exits(0);
+        open(&scratch)
+    };
+    assert_eq!(hidden(|scratch| scratch.verify("a --ledger l.db --exclude n.ddoc")), ["a/n.ddoc missing"]);
+    assert_eq!(hidden(|scratch| scratch.verify("a/x --ledger l.db")), ["a/n.ddoc missing"]);
+    assert_eq!(hidden(|scratch| scratch.rename("a/n.ddoc", "a/n.rar").verify("a --ledger l.db")), ["a/n.ddoc missing"]);
 }

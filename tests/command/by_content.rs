@@ -43,9 +43,13 @@ fn others() -> Vec<(&'static str, Vec<u8>, &'static str)> {
     vec![
         ("chain.p7b", no_signers.build(), "certificates"),
         ("comment.xml", b"<a><!-- <ds:SignedInfo> --></a>".into(), "unsigned-xml"),
+        ("cms.b64", BASE64_STANDARD.encode(no_signers.build()).into(), "lookalike"),
         ("doctype.xml", b"<!DOCTYPE a><a><Signature>Yours</Signature></a>".into(), "unsigned-xml"),
         ("empty", Vec::new(), "other"),
         ("letter.docx", bundles::zip(&docx[..1]), "office"),
+        ("page.html", b"<html><input name='EidSignResponse' value='PD94'></html>".into(), "lookalike"),
+        ("program.exe", b"MZ\0\0".into(), "other-bundle"),
+        ("wiped.ddoc.bak", [&[0; 512], &forged().as_bytes()[512..]].concat(), "lookalike"),
         ("locked", b"<?xml version='1.0'?><e:EncryptedData xmlns:e='u'/>".into(), "encrypted"),
         ("message", b"Received: by a\r\nFrom: b\r\n\r\n<SignedDoc>".into(), "mail"),
         ("notes.txt", b"1 < 2".into(), "other"),
@@ -143,4 +147,10 @@ fn the_summary_the_metrics_and_the_report_count_what_was_passed_over() {
 
     scratch.verify("a --ledger harmless.db --exclude *.[bcepPrx]*").exits(0).never_says("could hold");
     scratch.run("report harmless.db").prints("The container is valid");
+}
+
+#[test]
+fn a_zip_that_unpacks_itself_is_opened() {
+    let program = [&b"MZ"[..], &[0; 9000], &bundles::zip(&[("x.ddoc", forged().as_bytes())])].concat();
+    assert_eq!(Scratch::new().write("a/a.exe", program).verify("a --by-content").outline(), ["a/a.exe#x.ddoc invalid"]);
 }

@@ -32,7 +32,7 @@ fn verdicts_and_the_other_words_of_the_output_are_explained() {
         scratch.run(&format!("explain {verdict}")).exits(0).prints("a verdict").prints(verdict.meaning());
     }
     scratch.run("explain indeterminate").prints("What to do:").prints("--trust");
-    for word in ["TOTAL-FAILED", "NO_POE", "broken", "LT-TM", "moved", "bundle-depth", "signed-office"] {
+    for word in ["TOTAL-FAILED", "NO_POE", "broken", "LT-TM", "moved", "bundle-depth", "signed-office", "regression"] {
         assert!(scratch.run(&format!("explain {word}")).exits(0).stdout.starts_with(word));
     }
 }

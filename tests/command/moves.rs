@@ -83,8 +83,6 @@ fn files_may_be_renamed_sorted_anew_or_bundled() {
     night(scratch.remove("a/old/02.ddoc").write("a/b.zip", zip).write("a/copy.ddoc", numbered(3)));
     let expected = ["a/2010/01.ddoc moved", "a/b.zip#02.ddoc moved", "a/copy.ddoc new", "a/lease.ddoc moved"];
     assert_eq!(changes(&scratch, "", 0), expected);
-    // The name is free for another document.
-    assert_eq!(open(night(scratch.write("a/old/00.ddoc", numbered(99)))), NONE);
 }
 
 #[test]
@@ -111,4 +109,40 @@ fn one_copy_elsewhere_does_not_make_an_unmounted_disk_a_renamed_one() {
     night(scratch.rename("a/old", "away").write("a/copy.ddoc", numbered(3)));
     assert_eq!(changes(&scratch, "", 1), ["a/old unreachable!", "a/copy.ddoc moved"]);
     assert_eq!(open(night(scratch.rename("away", "a/old"))), NONE);
+}
+
+#[test]
+fn moving_the_original_away_first_does_not_hide_a_swap() {
+    for is_from_the_archive in [false, true] {
+        let scratch = folder(2);
+        night(scratch.rename("a/old/00.ddoc", "a/attic/00.ddoc"));
+        match is_from_the_archive {
+            true => scratch.rename("a/stays.ddoc", "a/old/00.ddoc"),
+            false => scratch.write("a/old/00.ddoc", numbered(99)),
+        };
+        night(&scratch).run("diff l.db").exits(1).prints("another document had this path");
+        assert_eq!(open(night(scratch.rename("a/old", "a/new"))), ["a/new/00.ddoc content-changed"]);
+    }
+}
+
+#[test]
+fn a_container_may_come_back_changed_and_a_forgotten_place_may_be_used_again() {
+    let scratch = folder(2);
+    night(night(scratch.rename("a/old", "a/new")).write("a/new/00.ddoc", numbered(99)));
+    scratch.run("ledger accept l.db a --note Signed-anew").exits(0);
+    assert_eq!(open(night(scratch.rename("a/new", "a/old"))), NONE);
+    scratch.run("ledger forget l.db a/old").exits(0);
+    assert_eq!(open(night(night(scratch.remove("a/old")).write("a/old/00.ddoc", numbered(98)))), NONE);
+}
+
+#[test]
+fn a_renaming_that_a_sample_finds_leaves_the_exceptions_to_be_found() {
+    let scratch = Scratch::new();
+    let files: Vec<_> = (0..5000).map(|number| (format!("{number}.ddoc"), number.to_string())).collect();
+    let mut members: Vec<_> = files.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect();
+    night(scratch.write("a/old.tar", bundles::tar(&members)).write("a/x/1.ddoc", good()));
+    members.remove(7);
+    members[0].1 = b"other";
+    night(scratch.remove("a/old.tar").write("a/new.tar", bundles::tar(&members)).rename("a/x", "a/y"));
+    assert_eq!(open(&scratch), ["a/new.tar#0.ddoc content-changed", "a/old.tar#7.ddoc missing"]);
 }

@@ -20,8 +20,15 @@ fn snapshot(scratch: &Scratch, folders: &[&str]) -> BTreeMap<PathBuf, Vec<u8>> {
 fn a_forgotten_output_name_costs_no_original() {
     let scratch = Scratch::new();
     scratch.write("1.ddoc", good()).write("2.ddoc", good());
-    scratch.shell("sigsweep verify --trust trust.pem -o *.ddoc").exits(2).says("would overwrite a signed container");
+    scratch.shell("sigsweep verify --trust trust.pem -o *.ddoc").exits(2).says("name forgotten");
+    scratch.shell("sigsweep verify 2.ddoc >>1.ddoc").exits(2).says("would write into a signed container");
     assert_eq!(scratch.read("1.ddoc"), good());
+    for (pattern, others) in [("a/*", &["a/b.ddoc"][..]), ("b/*.xml", &["b/b.xml", "b/c.txt"])] {
+        let first = format!("{}/a.xml", &pattern[..1]);
+        others.iter().fold(scratch.write(&first, "<unsigned/>"), |scratch, name| scratch.write(name, good()));
+        scratch.shell(&format!("sigsweep verify -o {pattern}")).exits(2).says("name forgotten");
+        assert_eq!(scratch.read(&first), "<unsigned/>");
+    }
 }
 
 #[test]
@@ -39,6 +46,8 @@ fn no_command_replaces_a_container_a_bundle_or_a_trust_file() {
         ("b.7z", b"damaged".to_vec()),
         ("pem", PKI.trust_pem().into_bytes()),
         ("der", PKI.signer(0).certificate.der),
+        ("text", b"Agreed.".to_vec()),
+        ("text.p7s", b"?".to_vec()),
         ("scan", b"%PDF-1.7".to_vec()),
     ];
     let mut targets = vec!["l.db-wal".to_owned(), "l.db-lock".to_owned(), "other/link.txt".to_owned()];
@@ -46,6 +55,9 @@ fn no_command_replaces_a_container_a_bundle_or_a_trust_file() {
         scratch.write(format!("other/{name}"), bytes);
         targets.push(format!("other/{name}"));
     }
+    scratch.write("other/read-only", "Notes.").shell("chmod 444 other/read-only").exits(0);
+    scratch.write("a/notes.txt", "Notes.");
+    targets.extend(["other/read-only", "a/notes.txt"].map(String::from));
     symlink("torn.ddoc", scratch.path("other/link.txt")).unwrap();
     let before = snapshot(&scratch, &["other"]);
     for target in targets {
@@ -57,6 +69,9 @@ fn no_command_replaces_a_container_a_bundle_or_a_trust_file() {
     scratch.run("merge l.db --ledger other/empty.asice").exits(2).says("would overwrite");
     assert!(snapshot(&scratch, &["other"]) == before);
 
+    for name in ["r.html", "r.csv", "r.xml", "r.jsonl"].repeat(2) {
+        scratch.run(&format!("report l.db -o a/{name}")).exits(0);
+    }
     scratch.write("man1/sigsweep.1", good()).run("man --to man1").exits(2).says("would overwrite");
 }
 

@@ -50,6 +50,7 @@ pub fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(args.output.as_deref())?.styled(format == ListFormat::Text);
     let ledger = Ledger::open(&args.ledger)?;
     let new = ledger.run(args.new)?;
+    out.ensure_outside(&new.settings.inputs)?;
     let old = match args.old {
         Some(id) => Some(ledger.run(Some(id))?),
         None => ledger.runs()?.into_iter().rfind(|run| run.id < new.id),

@@ -61,7 +61,23 @@ struct Term {
 
 fn terms() -> Vec<Term> {
     let term = |name, class, meaning| Term { name, class, meaning, advice: None };
-    let mut terms = Vec::new();
+    let mut terms = vec![
+        term(
+            "regression",
+            "a change for the worse",
+            "A container has gone missing, has other bytes or a worse verdict, or is new and not valid.",
+        ),
+        term(
+            "alarm",
+            "a regression that a ledger remembers",
+            "`sigsweep ledger status` lists it until a run finds it mended, or `sigsweep ledger accept` accepts it.",
+        ),
+        term(
+            "passed-over",
+            "a file with no record",
+            "It was not verified. The summary counts such files by type, and -v names them.",
+        ),
+    ];
     terms.extend(
         Verdict::ALL.iter().map(|&it| Term { advice: advice(it), ..term(it.as_str(), "a verdict", it.meaning()) }),
     );

@@ -56,6 +56,7 @@ pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(args.output.as_deref())?;
     let ledger = Ledger::open(&args.ledger)?;
     let run = ledger.run(args.run)?;
+    out.ensure_outside(&run.settings.inputs)?;
     match choose_format(args.format, args.output.as_deref(), Format::Html) {
         Format::Html => html::write(&mut out, &ledger, &run)?,
         Format::Premis => premis::write(&mut out, &ledger, &run)?,

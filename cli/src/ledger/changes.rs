@@ -86,6 +86,9 @@ pub struct Change {
     pub(super) occurrence: i64,
     #[serde(skip)]
     pub(super) from_occurrence: i64,
+    /// The SHA-256 of another document that had this path some runs ago.
+    #[serde(skip)]
+    pub(super) displaced: Option<String>,
 }
 
 /// A container in one of the two runs.
@@ -123,6 +126,7 @@ impl Change {
             cause: None,
             occurrence,
             from_occurrence: 0,
+            displaced: None,
         }
     }
 
@@ -144,9 +148,16 @@ impl Change {
         self.changes == [ChangeKind::Moved]
     }
 
-    /// The last of its kinds, which is the gravest.
+    /// The gravest of its kinds. A swap for a better verdict must not read as good news.
     pub fn kind(&self) -> ChangeKind {
-        *self.changes.last().expect("a change has a kind")
+        let sides = self.before.as_ref().zip(self.after.as_ref());
+        let is_better = sides.is_some_and(|(before, after)| gravity(after.verdict) < gravity(before.verdict));
+        match *self.changes.last().expect("a change has a kind") {
+            ChangeKind::VerdictChanged if is_better && self.has(ChangeKind::ContentChanged) => {
+                ChangeKind::ContentChanged
+            }
+            last => last,
+        }
     }
 
     /// One phrase for a person. It may quote a file name, so it is not safe for a terminal as it is.
@@ -159,6 +170,9 @@ impl Change {
             }
             (ChangeKind::Reachable, ..) => "can be read again".to_owned(),
             (ChangeKind::Moved, ..) => return format!("was {}", self.from.as_deref().unwrap_or_default()),
+            (_, _, Some(after)) if self.displaced.is_some() => {
+                format!("{}, but another document had this path", after.describe())
+            }
             (_, Some(before), Some(after)) if before.verdict == after.verdict => {
                 format!("{content}still {}", after.describe())
             }

@@ -43,7 +43,6 @@ impl<'c> Comparison<'c> {
         let in_old = in_run("?1");
         let in_new = in_run("?2");
         self.connection.execute_batch(include_str!("comparison.sql"))?;
-        // The `+` keeps the index out of it: on most nights few states differ, and a scan finds those sooner.
         let insert = format!(
             "INSERT INTO differing
              SELECT NULL, path, occurrence,
@@ -52,7 +51,7 @@ impl<'c> Comparison<'c> {
              FROM (SELECT path, occurrence, max(iif({in_old}, record, NULL)) AS was,
                           max(iif({in_new}, record, NULL)) AS now, max(iif({in_new}, unreachable, NULL)) AS place
                    FROM states WHERE {in_old} != {in_new} OR unreachable IS NOT NULL AND {in_new}
-                   GROUP BY +path, occurrence HAVING was IS NOT now OR place IS NOT NULL)
+                   GROUP BY path, occurrence HAVING was IS NOT now OR place IS NOT NULL)
              LEFT JOIN records AS old ON old.id = was LEFT JOIN records AS new ON new.id = now"
         );
         self.connection.execute(&insert, [self.old, self.new]).map(drop)
@@ -106,7 +105,7 @@ impl<'c> Comparison<'c> {
                 visit(Change::of_place(place, ChangeKind::Reachable, count, None))?;
             }
         }
-        let history = History::new(self.connection, self.old, self.new)?;
+        let history = History { connection: self.connection, old: self.old, new: self.new };
         let mut containers = self.connection.prepare(
             "SELECT this.path, this.occurrence, source.path, source.occurrence,
                     ifnull(source.old_record, this.old_record), ifnull(source.old_verdict, this.old_verdict),
@@ -149,7 +148,7 @@ impl<'c> Comparison<'c> {
     fn side(&self, row: &Row<'_>, first: usize) -> anyhow::Result<Option<Side>> {
         let Some(record) = row.get::<_, Option<i64>>(first)? else { return Ok(None) };
         let verdict = verdict_of(row.get_ref(first + 1)?.as_str()?)?;
-        let sha256 = row.get_ref(first + 2)?.as_blob_or_null()?.map(hex::encode);
+        let sha256 = row.get_ref(first + 2)?.as_blob_or_null()?.map(to_hex);
         Ok(Some(Side { verdict, sha256, errors: entry::errors(self.connection, record, verdict)? }))
     }
 
@@ -161,6 +160,15 @@ impl<'c> Comparison<'c> {
         );
         let message: Option<Option<String>> =
             self.connection.query_row(&query, params![self.new, place], |row| row.get(0)).optional()?;
-        Ok(message.flatten().unwrap_or_else(|| "it is empty or gone, as when a disk is not mounted".to_owned()))
+        Ok(message.flatten().unwrap_or_else(|| NO_CAUSE_KNOWN.to_owned()))
     }
+}
+
+const NO_CAUSE_KNOWN: &str = "it is empty or gone, as when a disk is not mounted, or the run left it out";
+
+/// `hex::encode` goes character by character, which a million moves would feel.
+fn to_hex(bytes: &[u8]) -> String {
+    let mut digits = vec![0; 2 * bytes.len()];
+    hex::encode_to_slice(bytes, &mut digits).expect("there are two digits for each byte");
+    String::from_utf8(digits).expect("digits are ASCII")
 }

@@ -7,32 +7,30 @@ use super::changes::gravity;
 use super::{Change, ChangeKind, Side, in_run, within};
 
 pub(super) struct History<'c> {
-    connection: &'c Connection,
-    old: i64,
-    new: i64,
-    /// Saves a query for each new container in a ledger that never had an alarm.
-    has_alarms: bool,
+    pub(super) connection: &'c Connection,
+    pub(super) old: i64,
+    pub(super) new: i64,
 }
 
-impl<'c> History<'c> {
-    pub(super) fn new(connection: &'c Connection, old: i64, new: i64) -> Result<History<'c>> {
-        let has_alarms = connection.prepare("SELECT 1 FROM alarms")?.exists([])?;
-        Ok(History { connection, old, new, has_alarms })
-    }
-
+impl History<'_> {
     /// Fills in the kinds and the judgement. `None` if only the wording of the record differs.
     pub(super) fn judge(&self, mut change: Change) -> Result<Option<Change>> {
         let (kinds, regression) = match (&change.before, &change.after) {
             (None, None) => return Ok(None),
-            (None, Some(after)) => {
-                (vec![ChangeKind::New], after.verdict != Verdict::Valid || self.replaces_missing(&change, after)?)
-            }
+            (None, Some(after)) => (vec![ChangeKind::New], after.verdict != Verdict::Valid),
             (Some(before), None) if self.has_opened(&change.path, before)? => (vec![ChangeKind::Reachable], false),
             (Some(before), None) => (vec![ChangeKind::Missing], !is_macos_metadata(&change.path, before)),
             (Some(before), Some(after)) => self.compare(&change, before, after)?,
         };
         change.changes = kinds;
         change.regression = regression;
+        if change.has(ChangeKind::New) || change.has(ChangeKind::Moved) {
+            change.displaced = self.displaced_by(&change)?;
+        }
+        if change.displaced.is_some() && !change.has(ChangeKind::ContentChanged) {
+            change.changes.insert(1, ChangeKind::ContentChanged);
+        }
+        change.regression |= change.displaced.is_some();
         Ok((!change.changes.is_empty()).then_some(change))
     }
 
@@ -57,32 +55,43 @@ impl<'c> History<'c> {
         Ok((kinds, regression))
     }
 
-    /// The SHA-256 of each version up to the earlier run. Alarms know some from before a move, or from pruned runs.
+    /// The SHA-256 of each version up to the earlier run, under its present path and the one before.
     fn versions(&self, change: &Change) -> Result<Vec<String>> {
+        let mut versions = self.versions_at(&change.path, change.occurrence)?;
+        if let Some(from) = &change.from {
+            versions.extend(self.versions_at(from, change.from_occurrence)?);
+        }
+        Ok(versions)
+    }
+
+    /// Alarms know some from before a move, or from pruned runs.
+    fn versions_at(&self, path: &str, occurrence: i64) -> Result<Vec<String>> {
         let mut query = self.connection.prepare_cached(
             "SELECT sha256 FROM states JOIN records ON records.id = record
              WHERE path = ?1 AND occurrence = ?2 AND first_run <= ?3 AND sha256 IS NOT NULL
              UNION SELECT expected_sha256 FROM alarms
              WHERE path = ?1 AND occurrence = ?2 AND raised_run <= ?3 AND expected_sha256 IS NOT NULL",
         )?;
-        let earlier_path = change.from.as_ref().map(|from| (from, change.from_occurrence));
-        let mut versions = Vec::new();
-        for (path, occurrence) in [(&change.path, change.occurrence)].into_iter().chain(earlier_path) {
-            for sha256 in query.query_map(params![path, occurrence, self.old], |row| row.get(0))? {
-                versions.push(sha256?);
-            }
-        }
-        Ok(versions)
+        query.query_map(params![path, occurrence, self.old], |row| row.get(0))?.collect()
     }
 
-    /// Whether other bytes stand where a container went missing, which is a swap over two nights.
-    fn replaces_missing(&self, change: &Change, after: &Side) -> Result<bool> {
-        let query = "SELECT 1 FROM alarms WHERE path = ?1 AND occurrence = ?2 AND expected_sha256 != ?3
-                     AND raised_run <= ?4 AND (ended_run IS NULL OR ended_run > ?4)";
-        let place = params![change.path, change.occurrence, after.sha256, self.old];
-        Ok(self.has_alarms
-            && self.connection.prepare_cached(query)?.exists(place)?
-            && !after.sha256.as_ref().is_some_and(|sha256| self.versions(change).is_ok_and(|all| all.contains(sha256))))
+    /// The SHA-256 of another document that had the path before this one came, as in a swap over two nights.
+    fn displaced_by(&self, change: &Change) -> Result<Option<String>> {
+        let Some(sha256) = change.after.as_ref().and_then(|after| after.sha256.as_ref()) else { return Ok(None) };
+        let mut query = self.connection.prepare_cached(
+            "SELECT sha256 FROM states JOIN records ON records.id = record
+             WHERE path = ?1 AND occurrence = ?2 AND first_run <= ?3 AND sha256 IS NOT NULL
+               AND NOT EXISTS (SELECT 1 FROM forgotten WHERE run >= first_run AND (place = path
+                               OR substr(path, 1, length(place) + 1) IN (place || '/', place || '#')))",
+        )?;
+        let earlier = query.query_map(params![change.path, change.occurrence, self.old], |row| row.get(0))?;
+        let mut earlier: Vec<String> = earlier.collect::<Result<_>>()?;
+        if earlier.is_empty() || earlier.contains(sha256) {
+            return Ok(None);
+        }
+        // It may have left this path, changed, and come back.
+        let own = change.from.as_ref().map(|from| self.versions_at(from, change.from_occurrence)).transpose()?;
+        Ok(earlier.pop().filter(|last| !own.is_some_and(|own| own.contains(last))))
     }
 
     /// Whether it was the record of a folder or bundle that could not be read, and now can.

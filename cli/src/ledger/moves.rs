@@ -19,20 +19,45 @@ pub(super) fn pair(connection: &Connection, of_inputs: &[Renaming]) -> Result<()
     for renaming in of_inputs {
         pair_by_path(connection, renaming)?;
     }
-    if !is_any_left(connection)? {
-        return Ok(());
-    }
     let reversed = |call: &mut Context<'_>| {
         Ok(call.get_raw(0).as_bytes().unwrap_or_default().iter().rev().copied().collect::<Vec<u8>>())
     };
     connection.create_scalar_function("reversed", 1, FunctionFlags::SQLITE_DETERMINISTIC, reversed)?;
-    for (renaming, witnesses) in find_renamings(connection)? {
-        let most = witnesses * SHARE_OF_A_RENAMING;
-        if count_gone(connection, &renaming.from, most + 1)? <= most {
-            pair_by_path(connection, &renaming)?;
+    // A sample shows the large renamings, which leave little to sort for the small ones.
+    for scope in [Scope::SAMPLE, Scope::ALL] {
+        if is_any_left(connection)? {
+            pair_renamed_folders(connection, scope)?;
         }
     }
     if is_any_left(connection)? { pair_by_content(connection) } else { Ok(()) }
+}
+
+/// The containers to learn from: those whose SHA-256 starts with a byte up to `last_byte`,
+/// so that all copies of one are in or out.
+#[derive(Clone, Copy)]
+struct Scope {
+    last_byte: u8,
+    fewest_witnesses: i64,
+}
+
+impl Scope {
+    const SAMPLE: Scope = Scope { last_byte: 7, fewest_witnesses: 100 };
+    const ALL: Scope = Scope { last_byte: u8::MAX, fewest_witnesses: 1 };
+
+    /// How many containers each one in it stands for.
+    fn weight(self) -> i64 {
+        256 / (i64::from(self.last_byte) + 1)
+    }
+}
+
+fn pair_renamed_folders(connection: &Connection, scope: Scope) -> Result<()> {
+    for (renaming, witnesses) in find_renamings(connection, scope)? {
+        let most = witnesses * scope.weight() * SHARE_OF_A_RENAMING;
+        if witnesses >= scope.fewest_witnesses && count_gone(connection, &renaming.from, most + 1)? <= most {
+            pair_by_path(connection, &renaming)?;
+        }
+    }
+    Ok(())
 }
 
 fn is_any_left(connection: &Connection) -> Result<bool> {
@@ -75,15 +100,16 @@ impl Single {
 /// Copies of one document come together, and among them those whose paths end alike.
 fn for_each_single(
     connection: &Connection,
+    scope: Scope,
     mut visit: impl FnMut(Option<&Single>, &Single) -> Result<()>,
 ) -> Result<()> {
     let mut query = connection.prepare(
         "SELECT id, is_gone, iif(is_gone, old_sha256, new_sha256) AS sha256, reversed(path) AS ending FROM differing
-         WHERE sha256 IS NOT NULL
+         WHERE substr(sha256, 1, 1) <= ?
            AND iif(is_gone, id NOT IN (SELECT gone FROM pairs), has_come AND id NOT IN (SELECT came FROM pairs))
          ORDER BY sha256, ending, id",
     )?;
-    let mut rows = query.query([])?;
+    let mut rows = query.query([[scope.last_byte]])?;
     let mut previous = None;
     while let Some(row) = rows.next()? {
         let mut path: Vec<u8> = row.get(3)?;
@@ -97,11 +123,11 @@ fn for_each_single(
 }
 
 /// Each with the number of containers that speak for it, most first.
-fn find_renamings(connection: &Connection) -> Result<Vec<(Renaming, i64)>> {
+fn find_renamings(connection: &Connection, scope: Scope) -> Result<Vec<(Renaming, i64)>> {
     /// Losing one only turns a swap inside it into a deletion and a new container.
     const MOST_KEPT: usize = 100_000;
     let mut witnesses = HashMap::<Renaming, i64>::new();
-    for_each_single(connection, |copy, single| {
+    for_each_single(connection, scope, |copy, single| {
         let Some(copy) = copy.filter(|copy| copy.is_gone != single.is_gone) else { return Ok(()) };
         let (gone, came) = if single.is_gone { (single, copy) } else { (copy, single) };
         if let Some(renaming) = Renaming::between(&gone.path, &came.path) {
@@ -123,7 +149,7 @@ fn find_renamings(connection: &Connection) -> Result<Vec<(Renaming, i64)>> {
 fn pair_by_content(connection: &Connection) -> Result<()> {
     let mut of_name = Waiting::default();
     let mut of_content = Waiting::default();
-    for_each_single(connection, |copy, single| {
+    for_each_single(connection, Scope::ALL, |copy, single| {
         if copy.is_none_or(|copy| copy.name() != single.name()) {
             of_name.hand_over(&mut of_content, connection)?;
         }

@@ -181,11 +181,11 @@ impl Recorder {
 
     fn conclude(&self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<Finished> {
         let connection = self.connection.get();
-        let run = &self.run;
+        let run = &Run { summary: summary.clone(), ..self.run.clone() };
         reconcile::settle(&connection, run.id, &run.settings.inputs, &self.confirmed, &self.occurrences)?;
         if let Some(previous) = &self.previous {
             let comparison = Comparison::new(&connection, previous, run)?;
-            alarms::update(&connection, &comparison, run)?;
+            alarms::update(&connection, &comparison, previous, run)?;
             comparison.release_lifted()?;
         }
         let update = "UPDATE runs SET finished_at = ?, summary = ? WHERE id = ?";

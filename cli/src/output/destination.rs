@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anstream::adapter::StripBytes;
 use anstream::{AutoStream, ColorChoice};
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use atomic_write_file::AtomicWriteFile;
 
 use super::FileId;
-use super::safeguard::{ensure_appendable, ensure_replaceable};
+use super::safeguard::{belongs_to_folder, ensure_appendable, ensure_replaceable};
 
 /// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
 pub struct Destination {
@@ -33,11 +33,23 @@ impl Destination {
     /// No path, or `-`, is standard output. It looks into an existing file, so call it before a ledger is opened.
     pub fn open(path: Option<&Path>) -> anyhow::Result<Destination> {
         let (target, name) = match path.filter(|path| *path != "-") {
-            None => (Ok(Target::Stdout(io::stdout())), "the output".to_owned()),
+            None => (Target::stdout(), "the output".to_owned()),
             Some(path) => (Target::open(path), path.display().to_string()),
         };
         let target = target.with_context(|| format!("cannot write {name}"))?;
         Ok(Destination { writer: BufWriter::with_capacity(64 << 10, target), name, stripper: None })
+    }
+
+    /// Refuses to replace a file of the archive that a run has read, as a signature may cover it.
+    pub fn ensure_outside(&self, inputs: &[String]) -> anyhow::Result<()> {
+        let path = Path::new(&self.name);
+        let is_archived = |input: &String| belongs_to_folder(path, Path::new(input));
+        ensure!(
+            !matches!(self.writer.get_ref(), Target::Replacement(_)) || !inputs.iter().any(is_archived),
+            "cannot write {}: that would overwrite a file of the archive; name another file",
+            self.name
+        );
+        Ok(())
     }
 
     /// For text with colour codes, which are kept only on a terminal that wants them.
@@ -111,6 +123,15 @@ impl Target {
         ensure_replaceable(path)?;
         // Replace what a link points to, not the link.
         Ok(Target::Replacement(AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?))
+    }
+
+    /// `>>` onto a container is a slip too. After `>` there is nothing left to save.
+    fn stdout() -> anyhow::Result<Target> {
+        let path = Path::new("/dev/stdout");
+        if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+            ensure_appendable(path)?;
+        }
+        Ok(Target::Stdout(io::stdout()))
     }
 
     fn append(path: &Path) -> anyhow::Result<Target> {

@@ -17,7 +17,7 @@ pub use self::csv::Dialect;
 pub use self::destination::{Destination, is_descriptor};
 pub use self::file_id::{FileId, is_same_file, resolved};
 pub use self::safe::{Safe, is_active, shell_word};
-pub use self::safeguard::{ensure_fit_for_a_ledger, is_earlier_output};
+pub use self::safeguard::{belongs_to_folder, ensure_fit_for_a_ledger, is_earlier_output};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {

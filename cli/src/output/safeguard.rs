@@ -10,6 +10,9 @@ use anyhow::{Context, bail, ensure};
 use sigsweep_engine::{FileKind, Verdict};
 
 use super::resolved;
+use crate::ledger::ChangeKind;
+
+const OTHERWISE: &str = "; name another file, or remove this one first";
 
 /// Refuses whatever sigsweep would never have written. It opens the file, so a ledger must not be open yet.
 pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
@@ -18,14 +21,19 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     if !real.is_file() {
         return Ok(());
     }
+    let is_read_only = real.metadata().is_ok_and(|file| file.permissions().readonly());
+    let has_signature = |ending: &&str| Path::new(&[real.as_os_str(), ending.as_ref()].join(OsStr::new("."))).exists();
+    let is_signed = ["p7s", "P7S", "tst", "tsr"].iter().any(has_signature);
     // The name of a link and that of its target may each give it away.
     for name in [path, &real] {
         match FileKind::of_file(name).context("what it holds cannot be read")? {
             FileKind::UnsignedXml | FileKind::Other => {}
             FileKind::Container if is_page(name) => {}
-            kind => bail!("that would overwrite {}; name another file, or remove this one first", describe(kind)),
+            kind => bail!("that would overwrite {}{OTHERWISE}", describe(kind)),
         }
     }
+    ensure!(!is_signed, "that would overwrite a file that a signature covers{OTHERWISE}");
+    ensure!(!is_read_only, "that would overwrite a read-only file{OTHERWISE}");
     Ok(())
 }
 
@@ -42,11 +50,17 @@ pub fn ensure_appendable(path: &Path) -> anyhow::Result<()> {
 fn describe(kind: FileKind) -> &'static str {
     match kind {
         FileKind::Container => "a signed container",
+        FileKind::Lookalike => "what may be a signed container",
         FileKind::Bundle | FileKind::Rar | FileKind::OtherBundle => "a bundle",
         FileKind::Certificates => "a certificate, a revocation list or a key",
         FileKind::Database => "a ledger or another database",
         _ => "a document",
     }
+}
+
+/// Whether it is one of the files in an archive's folder, other than an earlier output.
+pub fn belongs_to_folder(output: &Path, folder: &Path) -> bool {
+    output.is_file() && folder.is_dir() && resolved(output).starts_with(resolved(folder)) && !is_earlier_output(output)
 }
 
 /// SQLite refuses any file that is not its own, but would make a ledger of a container that has been emptied.
@@ -67,13 +81,15 @@ fn is_beside_a_database(path: &Path) -> bool {
         && FileKind::of_file(database).is_ok_and(|kind| kind == FileKind::Database)
 }
 
-/// Whether it is empty, or starts as the records, the page or the metrics of `verify` do.
+/// Whether it is empty, or starts as an output of `verify`, `report` or `diff` does.
 pub fn is_earlier_output(path: &Path) -> bool {
     const STARTS: [&str; 4] = ["{\"path\":", "\u{feff}path,size,", "\u{feff}path;size;", "# HELP sigsweep_"];
     let Ok(head) = read_head(path) else { return false };
     head.is_empty()
         || STARTS.iter().any(|start| head.starts_with(start))
         || Verdict::ALL.iter().any(|verdict| head.starts_with(&format!("{verdict:<13} ")))
+        || ChangeKind::ALL.iter().any(|change| head.starts_with(&format!("{change:<15} ")))
+        || head.starts_with(include_str!("../report/templates/premis-start.xml").trim_end())
         || head.starts_with("<!DOCTYPE html>") && head.contains("<title>Signature audit")
 }
 

@@ -44,6 +44,7 @@ impl PassedOver {
             FileKind::Encrypted => "encrypted files or bundles",
             FileKind::OtherBundle => "bundles that were not opened",
             FileKind::SignedOffice => "signed office documents",
+            FileKind::Lookalike => "like a container, but encoded or damaged",
             FileKind::Unknown => "of unknown type",
             FileKind::Excluded => "left out by --exclude",
             FileKind::UnsignedXml => "XML with no signature",
@@ -65,6 +66,7 @@ impl PassedOver {
             FileKind::Xml | FileKind::Unknown => "--by-content reads them",
             FileKind::Mail => "no flag reads them; save their attachments as files",
             FileKind::Rar | FileKind::OtherBundle => "no flag reads them; unpack them first",
+            FileKind::Lookalike => "no flag reads them; decode or restore them first",
             FileKind::Encrypted => "no flag reads them; decrypt them first",
             _ => "no flag reads them; use another validator",
         })

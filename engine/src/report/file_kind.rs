@@ -23,6 +23,8 @@ vocabulary! {
         OtherBundle = "other-bundle",
         /// An office document with signatures of its own, which are not read.
         SignedOffice = "signed-office",
+        /// It resembles a container, but is in base64, in a saved form, or wiped at its start.
+        Lookalike = "lookalike",
         /// A file whose name does not tell what it is, and that was not read.
         Unknown = "unknown",
         /// A file or folder that a pattern leaves out.
@@ -50,6 +52,9 @@ impl FileKind {
     /// Whether passing over a file of this kind may leave a signature unchecked.
     pub fn may_hold_signatures(self) -> bool {
         use FileKind::*;
-        matches!(self, Container | Bundle | Xml | Pdf | Mail | Rar | Encrypted | OtherBundle | SignedOffice | Unknown)
+        matches!(
+            self,
+            Container | Bundle | Xml | Pdf | Mail | Rar | Encrypted | OtherBundle | SignedOffice | Lookalike | Unknown
+        )
     }
 }

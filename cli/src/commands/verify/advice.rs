@@ -44,11 +44,11 @@ fn as_operand(path: &str) -> String {
     if path.starts_with('-') { format!("./{path}") } else { path.to_owned() }
 }
 
-/// This run's command with more options, unless a glob has made that too long to read.
+/// This run's command with more options, unless a glob has made that too long to read or it reads a pipe.
 fn again_with(options: &str) -> String {
     const MOST_WORDS: usize = 16;
     let mut words: Vec<_> = env::args_os().skip(1).map(|word| shell_word(&word.to_string_lossy())).collect();
-    if words.len() > MOST_WORDS {
+    if words.len() > MOST_WORDS || words.iter().any(|word| word == "-") {
         return format!("the same command with {options}");
     }
     words.insert(words.iter().position(|word| word == "--").unwrap_or(words.len()), options.to_owned());

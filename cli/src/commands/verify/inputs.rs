@@ -16,7 +16,7 @@ use crate::shard::{Picker, Shard};
 pub(super) struct InputOptions {
     /// Containers, folders, bundles (tar, zip, 7z, gz, bz2, xz, zst), or - for standard input
     #[arg(value_name = "PATH", required_unless_present = "files_from")]
-    paths: Vec<PathBuf>,
+    pub(super) paths: Vec<PathBuf>,
 
     /// Also take the paths in this file, one a line or NUL-separated; - is standard input
     #[arg(long, value_name = "FILE")]

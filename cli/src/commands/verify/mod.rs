@@ -171,7 +171,14 @@ impl VerifyArgs {
         reads.extend(self.input.paths().map(|path| ("an input", path)));
         reads.extend(self.trust.paths().map(|path| ("a trust file", path)));
         reads.extend(self.verifier.detached_paths().map(|path| ("a file given with --detached", path)));
-        OwnFiles::plan(&outputs, self.ledger.as_deref(), &reads)
+        let own_files = OwnFiles::plan(&outputs, self.ledger.as_deref(), &reads)?;
+        if let Some(output) = outputs.iter().find(|output| own_files::is_first_of_glob(output, &self.input.paths)) {
+            bail!(
+                "cannot write {}: that would overwrite what looks like one of the inputs; was the output's name forgotten?",
+                output.display()
+            );
+        }
+        Ok(own_files)
     }
 
     fn settings(&self, trust: &TrustStore) -> Settings {

@@ -7,7 +7,7 @@ use anyhow::{bail, ensure};
 use sigsweep_engine::FileUse;
 
 use crate::ledger::with_side_files;
-use crate::output::{self, FileId, is_earlier_output, is_same_file, resolved};
+use crate::output::{self, FileId, belongs_to_folder, is_earlier_output, is_same_file, resolved};
 
 /// A file or folder that the command line names to be read, and what it is to the run.
 pub type Read<'a> = (&'static str, &'a Path);
@@ -108,8 +108,21 @@ fn is_read(output: &Path, read: &Path, is_stream: bool) -> bool {
     if read == "-" {
         return FileId::of_stdin().is_some_and(|stdin| FileId::at(output) == Some(stdin));
     }
-    if !read.is_dir() {
-        return output.exists() && is_same_file(output, read);
+    output.is_file() && is_same_file(output, read) || !is_stream && belongs_to_folder(output, read)
+}
+
+/// Whether the shell made the output the first match of a pattern for the inputs, as `-o *` and `-o *.xml` do when
+/// the output's name is forgotten.
+pub(super) fn is_first_of_glob(output: &Path, inputs: &[PathBuf]) -> bool {
+    let siblings: Vec<_> = inputs.iter().filter(|input| input.parent() == output.parent()).collect();
+    if siblings.is_empty() || !output.is_file() || is_earlier_output(output) || output::is_descriptor(output) {
+        return false;
     }
-    !is_stream && output.exists() && resolved(output).starts_with(resolved(read)) && !is_earlier_output(output)
+    let folder = resolved(output).parent().and_then(|folder| folder.read_dir().ok());
+    let entries = folder.into_iter().flatten().flatten();
+    let visible = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")).count();
+    let is_first = |input: &&PathBuf| output.as_os_str().to_ascii_lowercase() < input.as_os_str().to_ascii_lowercase();
+    let is_whole_folder = visible == siblings.len() + 1 && siblings.iter().all(is_first);
+    is_whole_folder
+        || output.extension().is_some() && siblings.iter().all(|input| input.extension() == output.extension())
 }

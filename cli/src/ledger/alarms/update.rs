@@ -16,15 +16,25 @@ pub(in crate::ledger) fn replay(
     runs.retain(|run| run.finished_at.is_some());
     for pair in runs.windows(2) {
         let comparison = Comparison::new(connection, &pair[0], &pair[1])?;
-        update(connection, &comparison, &pair[1])?;
+        update(connection, &comparison, &pair[0], &pair[1])?;
         after_each(&comparison)?;
     }
     Ok(())
 }
 
-/// `comparison` is of `run` with the run before it.
-pub(in crate::ledger) fn update(connection: &Connection, comparison: &Comparison<'_>, run: &Run) -> anyhow::Result<()> {
-    let alarms = Alarms { connection, run, had_any: connection.prepare("SELECT 1 FROM alarms")?.exists([])? };
+/// `comparison` is of `previous` with `run`.
+pub(in crate::ledger) fn update(
+    connection: &Connection,
+    comparison: &Comparison<'_>,
+    previous: &Run,
+    run: &Run,
+) -> anyhow::Result<()> {
+    let had_any = connection.prepare("SELECT 1 FROM alarms")?.exists([])?;
+    let has_looked_as_far = run.settings.options == previous.settings.options
+        && run.settings.inputs == previous.settings.inputs
+        && run.settings.shard == previous.settings.shard
+        && run.summary.passed_over <= previous.summary.passed_over;
+    let alarms = Alarms { connection, run, had_any, has_looked_as_far };
     let mut places =
         connection.prepare("SELECT id, path FROM alarms WHERE ended_run IS NULL AND occurrence IS NULL")?;
     let places: Vec<(i64, String)> = places.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
@@ -43,6 +53,8 @@ struct Alarms<'a> {
     run: &'a Run,
     /// Whether there were any before this run. If not, a million moves need no query.
     had_any: bool,
+    /// Whether what this run did not find is really gone, rather than left out or hidden in something else.
+    has_looked_as_far: bool,
 }
 
 /// An alarm that is still open.
@@ -68,12 +80,19 @@ impl Alarms<'_> {
 
     fn note_container(&self, change: &Change) -> anyhow::Result<()> {
         let open = if self.had_any { self.follow(change)? } else { Vec::new() };
+        let mut stays_open = false;
         for alarm in &open {
-            if self.is_mended(alarm, change)? { self.end(alarm.id) } else { self.note_found(alarm.id, change) }?;
+            if self.is_mended(alarm, change)? {
+                self.end(alarm.id)?;
+            } else {
+                self.note_found(alarm.id, change)?;
+                stays_open = true;
+            }
         }
         // A version that has been here before is still a swap if nobody ever accepted it.
-        let is_swap = || Ok::<_, rusqlite::Error>(change.has(ChangeKind::ContentChanged) && !self.is_approved(change)?);
-        if open.is_empty() && (change.regression || is_swap()?) {
+        let is_swap = change.has(ChangeKind::ContentChanged) && !self.is_approved(change)?;
+        let has_mended = !open.is_empty() && change.displaced.is_none();
+        if !stays_open && !has_mended && (change.regression || is_swap) {
             self.raise(change)?;
         }
         Ok(())
@@ -120,7 +139,7 @@ impl Alarms<'_> {
             // Taking a planted forgery away mends the archive. A newcomer that may well be genuine is a loss.
             let was_worthless =
                 change.before.as_ref().is_some_and(|it| gravity(it.verdict) == gravity(Verdict::Invalid));
-            return Ok(alarm.expected_verdict.is_none() && was_worthless);
+            return Ok(alarm.expected_verdict.is_none() && was_worthless && self.has_looked_as_far);
         };
         let is_as_good = gravity(after.verdict) <= gravity(alarm.expected_verdict.unwrap_or(Verdict::Valid));
         Ok(is_as_good && (alarm.expected_sha256.is_none() || self.is_approved(change)?))
@@ -142,7 +161,7 @@ impl Alarms<'_> {
             self.run.id,
             self.run.started_at.to_string(),
             change.before.as_ref().map(|before| before.verdict.as_str()),
-            sha256(&change.before).or(self.last_known_sha256(change)?.as_deref()),
+            change.displaced.as_deref().or(sha256(&change.before)).or(self.last_known_sha256(change)?.as_deref()),
         ])?;
         self.note_found(id, change)
     }

@@ -97,9 +97,9 @@ impl Walker<'_> {
         if !needs_holding(step) {
             return Ok(step);
         }
-        let blob = match bytes.to_blob(self.storage, self.limits) {
-            Ok(blob) => blob,
-            Err(cause) => return unless_held(found, step, cause),
+        let blob = match Held::of(bytes.to_blob(self.storage, self.limits), found, step)? {
+            Held::Bytes(blob) => blob,
+            Held::NotWanted(kind) => return Ok(Step::PassOver(kind)),
         };
         if bytes.unzipped().is_none() {
             self.note_held(&blob);
@@ -126,26 +126,28 @@ impl Walker<'_> {
             Step::Open(kind) if !needs_holding(step) => {
                 self.bundle(found, kind, BundleBytes::Stream(&mut stream), siblings)
             }
-            _ => match self.hold(step, &mut stream) {
-                Ok(Some(blob)) => {
+            _ => match self.hold(&found, step, &mut stream) {
+                Ok(Held::Bytes(blob)) => {
                     self.note_held(&blob);
                     self.examine(Found { size: Some(blob.len()), ..found }, blob.into(), Origin::Member(siblings))
                 }
-                Ok(None) => self.pass_over(&found, FileKind::UnsignedXml),
-                Err(cause) => match unless_held(&found, step, cause) {
-                    Ok(_) => self.pass_over(&found, FileKind::OtherBundle),
-                    Err(cause) => self.fail(found, cause),
-                },
+                Ok(Held::NotWanted(kind)) => self.pass_over(&found, kind),
+                Err(cause) => self.fail(found, cause),
             },
         }
     }
 
-    /// `None` for XML that shows no mark of a signature, however long it is.
-    fn hold(&self, step: Step, stream: &mut dyn Read) -> Result<Option<Blob<'static>>, Finding> {
-        let Step::Look(Glance::Xml) = step else { return self.storage.hold(stream, self.limits).map(Some) };
+    /// XML is searched as it passes, so that one with no signature is passed over however long it is.
+    fn hold(&self, found: &Found<'_>, step: Step, stream: &mut dyn Read) -> Result<Held, Finding> {
+        let Step::Look(Glance::Xml) = step else {
+            return Held::of(self.storage.hold(stream, self.limits), found, step);
+        };
         let mut search = MarkSearch::new(stream);
         let held = self.storage.hold(&mut search, self.limits);
-        if search.finish()? { held.map(Some) } else { Ok(None) }
+        match search.finish()? {
+            FileKind::Container => held.map(Held::Bytes),
+            other => Ok(Held::NotWanted(other)),
+        }
     }
 
     fn note_held(&mut self, blob: &Blob<'_>) {
@@ -161,10 +163,20 @@ fn needs_holding(step: Step) -> bool {
     }
 }
 
-/// A zip that only its content marks as one is most often an office document, and is no fault of the archive.
-fn unless_held(found: &Found<'_>, step: Step, cause: Finding) -> Result<Step, Finding> {
-    match step {
-        Step::Look(Glance::Zip) if found.choice == Choice::IfSigned => Ok(Step::PassOver(FileKind::OtherBundle)),
-        _ => Err(cause),
+enum Held {
+    Bytes(Blob<'static>),
+    NotWanted(FileKind),
+}
+
+impl Held {
+    /// A zip that only its content marks as one is most often an office document, so failing to hold it is no fault
+    /// of the archive.
+    fn of(attempt: Result<Blob<'static>, Finding>, found: &Found<'_>, step: Step) -> Result<Held, Finding> {
+        match (attempt, step) {
+            (Err(_), Step::Look(Glance::Zip)) if found.choice == Choice::IfSigned => {
+                Ok(Held::NotWanted(FileKind::OtherBundle))
+            }
+            (attempt, _) => attempt.map(Held::Bytes),
+        }
     }
 }

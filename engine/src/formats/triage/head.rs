@@ -8,6 +8,7 @@ use crate::formats::cms;
 use crate::input::bundle::Kind;
 use crate::input::zip;
 use crate::report::FileKind;
+use crate::xml::decode_base64;
 
 /// One page, which is also how far into a file the XML reader looks for the first tag.
 pub(crate) const HEAD: usize = 4096;
@@ -32,7 +33,7 @@ impl Glance {
         let text = text_of(head);
         if starts_as_asic(head) {
             Glance::Is(FileKind::Container)
-        } else if zip::is_start(head) {
+        } else if zip::is_start(head) || is_program(head) {
             Glance::Zip
         } else if Kind::of(head).is_some() {
             Glance::Is(FileKind::Bundle)
@@ -46,6 +47,8 @@ impl Glance {
             glance
         } else if named == FileKind::Xml {
             Glance::Xml
+        } else if is_lookalike(head, &text) {
+            Glance::Is(FileKind::Lookalike)
         } else if contains(head, "%PDF-") {
             Glance::Is(FileKind::Pdf)
         } else if contains(&text, "-----BEGIN PGP MESSAGE") {
@@ -71,6 +74,20 @@ pub(in crate::formats) fn starts_as_asic(head: &[u8]) -> bool {
     zip::starts_as_package(head) && ["vnd.etsi.asic", "vnd.bdoc"].iter().any(|media_type| contains(start, media_type))
 }
 
+/// A Windows program, which may be a bundle that unpacks itself.
+fn is_program(head: &[u8]) -> bool {
+    head.starts_with(b"MZ") && head.contains(&0)
+}
+
+/// CMS or a zip in bare base64, or a file that starts with a sector of zeros, as a damaged one or an ISO image does.
+fn is_lookalike(head: &[u8], text: &[u8]) -> bool {
+    const SECTOR: usize = 512;
+    const SYMBOLS: usize = 128;
+    let symbols: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(SYMBOLS).collect();
+    decode_base64(&symbols[..]).is_some_and(|start| cms::is_start(&start) || zip::is_start(&start))
+        || head.get(..SECTOR).is_some_and(|sector| sector.iter().all(|&byte| byte == 0))
+}
+
 /// The AppleDouble header, RFC 1740 appendix B.
 pub(crate) fn is_apple_double(head: &[u8]) -> bool {
     head.starts_with(&[0, 5, 0x16, 7])
@@ -85,7 +102,17 @@ fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
         (FileKind::Encrypted, &[b"CDOC\x02", b"age-encryption.org/", b"Salted__"]),
         (
             FileKind::OtherBundle,
-            &[b"MSCF", b"LZIP", b"\x04\x22\x4d\x18", b"\x1f\x9d", b"07070", b"WARC/", b"PK\x07\x08"],
+            &[
+                b"MSCF",
+                b"LZIP",
+                b"\x04\x22\x4d\x18",
+                b"\x1f\x9d",
+                b"07070",
+                b"WARC/",
+                b"xar!",
+                b"!<arch>\n",
+                b"PK\x07\x08",
+            ],
         ),
         (FileKind::Office, &[OLE, b"{\\rtf"]),
         (FileKind::Image, &[b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*"]),

@@ -59,7 +59,7 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
         container: bool,
     }
     let mut has = Has::default();
-    zip::for_each_name(zip, |name| match name.strip_prefix(b"META-INF/") {
+    let mut note = |name: &[u8]| match name.strip_prefix(b"META-INF/") {
         Some(b"MANIFEST.MF") => has.java_manifest = true,
         Some(b"documentsignatures.xml" | b"macrosignatures.xml") => has.office_signature = true,
         Some(name) => {
@@ -70,8 +70,14 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
         None if name == b"[Content_Types].xml" => has.content_types = true,
         None if name.starts_with(b"_xmlsignatures/") => has.office_signature = true,
         None => has.container |= has_container_ending(name) || has_bundle_ending(name),
+    };
+    let mut entries = false;
+    zip::for_each_name(zip, |name| {
+        entries = true;
+        note(name);
     });
     match has {
+        _ if !entries => FileKind::OtherBundle,
         Has { mimetype: true, asic_signature: true, .. } => FileKind::Container,
         Has { container: true, .. } => FileKind::Bundle,
         Has { office_signature: true, .. } => FileKind::SignedOffice,

@@ -18,10 +18,12 @@ const MARKS: [&str; 5] = ["SignedInfo", "SignatureValue", "SignedDoc", "SignRequ
 /// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or belong to
 /// another vocabulary. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
 pub(crate) fn search_xml(xml: &Packed, limits: &Limits) -> Result<FileKind, Finding> {
-    let has_mark = xml.with_stream(limits, |stream| MarkSearch::new(stream).finish())??;
-    let is_signed = has_mark
-        && xml.with_stream(limits, |stream| has_signature(Content::Stream(stream).cursor(), limits))? != Ok(false);
-    Ok(if is_signed { FileKind::Container } else { FileKind::UnsignedXml })
+    let by_marks = xml.with_stream(limits, |stream| MarkSearch::new(stream).finish())??;
+    let parse = |stream: &mut dyn Read| has_signature(Content::Stream(stream).cursor(), limits);
+    if by_marks == FileKind::Container && xml.with_stream(limits, parse)? == Ok(false) {
+        return Ok(FileKind::UnsignedXml);
+    }
+    Ok(by_marks)
 }
 
 fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
@@ -49,18 +51,24 @@ pub(crate) struct MarkSearch<'s> {
     /// The end of what has passed, as a mark may span two reads.
     tail: Vec<u8>,
     is_found: bool,
+    /// Whether it has a field of the form that carries a csig message, as a saved page does.
+    has_form: bool,
 }
 
 impl<'s> MarkSearch<'s> {
     pub(crate) fn new(stream: &'s mut dyn Read) -> MarkSearch<'s> {
-        MarkSearch { stream, tail: Vec::new(), is_found: false }
+        MarkSearch { stream, tail: Vec::new(), is_found: false, has_form: false }
     }
 
-    /// Reads on to the first mark, and says whether there is one.
-    pub(crate) fn finish(mut self) -> io::Result<bool> {
+    /// Reads on to the first mark, and says what the marks make of the file.
+    pub(crate) fn finish(mut self) -> io::Result<FileKind> {
         let mut buffer = vec![0; Cursor::WINDOW];
         while !self.is_found && self.read(&mut buffer)? > 0 {}
-        Ok(self.is_found)
+        Ok(match self {
+            MarkSearch { is_found: true, .. } => FileKind::Container,
+            MarkSearch { has_form: true, .. } => FileKind::Lookalike,
+            _ => FileKind::UnsignedXml,
+        })
     }
 }
 
@@ -72,6 +80,7 @@ impl Read for MarkSearch<'_> {
             self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
             let mut starts = memmem::find_iter(&self.tail, b"Sign");
             self.is_found = starts.any(|at| MARKS.iter().any(|mark| is_tag_at(&self.tail, at, mark)));
+            self.has_form |= memmem::find(&self.tail, b"EidSignRe").is_some();
             self.tail.drain(..self.tail.len().saturating_sub(LONGEST_MARK));
         }
         Ok(read)
@@ -104,9 +113,9 @@ mod tests {
     fn a_mark_is_found_wherever_the_stream_is_cut() {
         let xml = b"<a><ds:SignatureValue>AAAA";
         for cut in 0..xml.len() {
-            assert!(MarkSearch::new(&mut xml[..cut].chain(&xml[cut..])).finish().unwrap(), "{cut}");
+            assert_eq!(MarkSearch::new(&mut xml[..cut].chain(&xml[cut..])).finish().unwrap(), FileKind::Container);
         }
         let schema = br#"<element name="SignedInfo" ref="ds:SignedInfo"/><SignedInfoType/>"#;
-        assert!(!MarkSearch::new(&mut &schema[..]).finish().unwrap());
+        assert_eq!(MarkSearch::new(&mut &schema[..]).finish().unwrap(), FileKind::UnsignedXml);
     }
 }
