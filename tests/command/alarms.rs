@@ -1,5 +1,7 @@
 //! A regression stays open until it is mended or accepted.
 
+use sigsweep_corpus::ddoc::{Content, Version};
+
 use crate::support::*;
 
 /// Containers that all differ, after their first night.
@@ -105,9 +107,7 @@ fn a_swap_that_was_undone_raises_an_alarm_when_it_is_done_again() {
 #[test]
 fn a_newcomer_that_may_be_genuine_is_mended_by_trust_and_not_by_deletion() {
     let scratch = audited(&["0.ddoc"]);
-    let hashcode = |text: &[u8]| {
-        ddoc(sigsweep_corpus::ddoc::Version::V1_3, "a", sigsweep_corpus::ddoc::Content::Hashcode(text.into()))
-    };
+    let hashcode = |text: &[u8]| ddoc(Version::V1_3, "a", Content::Hashcode(text.into()));
     assert_eq!(open(night(scratch.write("a/1.ddoc", hashcode(b"1")).write("a/2.ddoc", hashcode(b"2")))).len(), 2);
     scratch.remove("a/2.ddoc").verify("a --ledger l.db --allow-hashcode").exits(0);
     assert_eq!(open(&scratch), ["a/2.ddoc missing"]);
@@ -185,4 +185,55 @@ fn a_new_forgery_that_is_only_out_of_sight_keeps_its_alarm() {
     assert_eq!(hidden(|scratch| scratch.verify("a --ledger l.db --exclude n.ddoc")), ["a/n.ddoc missing"]);
     assert_eq!(hidden(|scratch| scratch.verify("a/x --ledger l.db")), ["a/n.ddoc missing"]);
     assert_eq!(hidden(|scratch| scratch.rename("a/n.ddoc", "a/n.rar").verify("a --ledger l.db")), ["a/n.ddoc missing"]);
+}
+
+#[test]
+fn what_is_approved_for_one_document_does_not_mend_the_loss_of_another() {
+    let scratch = audited(&["p.ddoc", "q.ddoc", "r.ddoc"]);
+    night(night(scratch.rename("a/q.ddoc", "q.ddoc")).rename("q.ddoc", "a/q.ddoc"));
+    night(scratch.remove("a/p.ddoc")).run("ledger prune l.db --keep-last 1").exits(0);
+    night(night(scratch.rename("a/q.ddoc", "a/p.ddoc")).rename("a/p.ddoc", "a/s.ddoc"));
+    assert_eq!(open(&scratch), ["a/s.ddoc content-changed"]);
+}
+
+#[test]
+fn a_member_appended_to_a_tar_under_an_old_name_is_a_swap() {
+    let (scratch, first, second) = (Scratch::new(), numbered(1), numbered(2));
+    let members = [("x.ddoc", first.as_bytes()), ("x.ddoc", second.as_bytes())];
+    night(night(scratch.write("a/b.tar", bundles::tar(&members[..1]))).write("a/b.tar", bundles::tar(&members)));
+    assert_eq!(open(&scratch), ["a/b.tar#x.ddoc content-changed"]);
+}
+
+#[test]
+fn a_newcomer_that_is_spoilt_first_is_still_a_loss_when_it_is_deleted() {
+    let scratch = audited(&["0.ddoc"]);
+    let hashcode = ddoc(Version::V1_3, "a", Content::Hashcode(vec![1]));
+    night(night(night(scratch.write("a/n.ddoc", hashcode)).write("a/n.ddoc", "")).remove("a/n.ddoc"));
+    assert_eq!(open(&scratch), ["a/n.ddoc missing"]);
+}
+
+#[test]
+fn the_original_mends_a_swap_wherever_it_is_put_back() {
+    for name in ["a/b.ddoc", "a/z.ddoc"] {
+        let scratch = audited(&["p.ddoc"]);
+        night(night(scratch.write("a/p.ddoc", numbered(9))).remove("a/p.ddoc").write(name, numbered(0)));
+        assert_eq!(open(&scratch), NONE);
+    }
+}
+
+#[test]
+fn a_damaged_bundle_keeps_its_alarm_until_it_is_whole_and_each_new_loss_raises_one() {
+    let documents = [0, 1, 2].map(|number| (format!("{number}.ddoc"), numbered(number)));
+    let tar = |order: [usize; 3]| bundles::tar(&order.map(|at| (documents[at].0.as_str(), documents[at].1.as_bytes())));
+    let (scratch, whole) = (Scratch::new(), tar([0, 1, 2]));
+    let member = (whole.len() - 1024) / 3;
+    let with = |bytes: &[u8]| open(night(scratch.write("a/b.tar", bytes)));
+    assert_eq!(with(&whole), NONE);
+    for lengths in [[3, 2], [2, 3]] {
+        assert!(lengths.iter().all(|members| !with(&whole[..members * member]).is_empty()));
+        assert_eq!(with(&whole), NONE);
+    }
+    with(&whole[..2 * member]);
+    scratch.run("ledger accept l.db a/b.tar --note The-last-is-lost").exits(0);
+    assert_eq!(with(&tar([2, 1, 0])[..2 * member]), ["a/b.tar unreachable"]);
 }

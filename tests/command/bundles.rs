@@ -89,7 +89,18 @@ fn a_link_is_passed_over_only_if_its_target_was_verified() {
         header.set_size(0);
         builder.append_link(&mut header, name, target).unwrap();
     }
-    let run = Scratch::new().write("b.tar", builder.into_inner().unwrap()).verify("b.tar").says("c.ddoc");
+    let mut header = tar::Header::new_gnu();
+    header.set_size(0);
+    builder.append_data(&mut header, "f.txt", &[][..]).unwrap();
+    header.set_entry_type(hard);
+    builder.append_link(&mut header, "g.ddoc", "f.txt").unwrap();
+    let scratch = Scratch::new();
+    let by_content = scratch.write("b.tar", builder.into_inner().unwrap()).verify("b.tar --by-content").outline();
+    assert_eq!(
+        by_content[1..],
+        ["b.tar#b.bak valid", "b.tar#e.ddoc unreadable io-error", "b.tar#g.ddoc unreadable io-error"]
+    );
+    let run = scratch.verify("b.tar --exclude g.ddoc").says("c.ddoc");
     assert_eq!(
         run.outline(),
         ["b.tar#a.ddoc valid", "b.tar#d.ddoc unreadable io-error", "b.tar#e.ddoc unreadable io-error"]

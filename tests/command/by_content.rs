@@ -42,7 +42,7 @@ fn others() -> Vec<(&'static str, Vec<u8>, &'static str)> {
     no_signers.detached = true;
     vec![
         ("chain.p7b", no_signers.build(), "certificates"),
-        ("comment.xml", b"<a><!-- <ds:SignedInfo> --></a>".into(), "unsigned-xml"),
+        ("comment.xml", b"<a><!-- <ds:SignedInfo> --></a>".into(), "lookalike"),
         ("cms.b64", BASE64_STANDARD.encode(no_signers.build()).into(), "lookalike"),
         ("doctype.xml", b"<!DOCTYPE a><a><Signature>Yours</Signature></a>".into(), "unsigned-xml"),
         ("empty", Vec::new(), "other"),
@@ -50,6 +50,10 @@ fn others() -> Vec<(&'static str, Vec<u8>, &'static str)> {
         ("page.html", b"<html><input name='EidSignResponse' value='PD94'></html>".into(), "lookalike"),
         ("program.exe", b"MZ\0\0".into(), "other-bundle"),
         ("wiped.ddoc.bak", [&[0; 512], &forged().as_bytes()[512..]].concat(), "lookalike"),
+        ("x.ddoc.br", vec![0x9b; 40], "lookalike"),
+        ("x.7z.002", vec![0x9b; 40], "other-bundle"),
+        ("prose.html", b"<p>The element ds:SignedInfo is signed.<br>".into(), "unsigned-xml"),
+        ("error.log", b"ERROR unexpected element <SignedDoc> at line 2".into(), "other"),
         ("locked", b"<?xml version='1.0'?><e:EncryptedData xmlns:e='u'/>".into(), "encrypted"),
         ("message", b"Received: by a\r\nFrom: b\r\n\r\n<SignedDoc>".into(), "mail"),
         ("notes.txt", b"1 < 2".into(), "other"),
@@ -153,4 +157,15 @@ fn the_summary_the_metrics_and_the_report_count_what_was_passed_over() {
 fn a_zip_that_unpacks_itself_is_opened() {
     let program = [&b"MZ"[..], &[0; 9000], &bundles::zip(&[("x.ddoc", forged().as_bytes())])].concat();
     assert_eq!(Scratch::new().write("a/a.exe", program).verify("a --by-content").outline(), ["a/a.exe#x.ddoc invalid"]);
+}
+
+#[test]
+fn a_java_manifest_a_folder_name_or_a_bad_checksum_hides_nothing() {
+    let scratch = Scratch::new();
+    scratch.write("a/1.jar", bundles::zip(&[("META-INF/MANIFEST.MF", b""), ("x.ddoc.bak", forged().as_bytes())]));
+    scratch.write("a/2.zip", bundles::zip(&[("x.ddoc/", forged().as_bytes())]));
+    let mut damaged = bundles::gzip("<a/>".repeat(3000).as_bytes());
+    *damaged.iter_mut().nth_back(6).unwrap() ^= 1;
+    let expected = ["a/1.jar#x.ddoc.bak invalid", "a/2.zip#x.ddoc invalid", "a/3.gz#3 unreadable bundle-damaged"];
+    assert_eq!(scratch.write("a/3.gz", damaged).verify("a --by-content").outline(), expected);
 }

@@ -92,3 +92,20 @@ fn a_migration_that_is_killed_at_any_write_loses_nothing() {
     let killed_in = |version: &str| versions.iter().filter(|(code, found)| code.is_none() && found == version).count();
     assert!(killed_in("1") > 5 && killed_in("2") > 0, "{versions:?}");
 }
+
+#[test]
+fn its_alarms_are_the_same_before_and_after_the_migration() {
+    let scratch = released();
+    // A third night of that release, on which the folder has its old name again.
+    let third = "INSERT INTO runs SELECT 3, version, trust_fingerprint, options, inputs, shard, changed_only,
+                                         started_at, finished_at, summary FROM runs WHERE id = 2;
+                 UPDATE states SET until_run = 3 WHERE first_run = 2 AND path NOT LIKE '%lease%';
+                 INSERT INTO states (path, occurrence, record, first_run)
+                 SELECT path, 0, record, 3 FROM states WHERE first_run = 1 AND path LIKE '%/2009/%';
+                 INSERT INTO states (path, occurrence, record, first_run, unreachable)
+                 SELECT path, 0, record, 3, 'archive/old' FROM states WHERE path LIKE '%/old/%'";
+    rusqlite::Connection::open(scratch.path("l.db")).unwrap().execute_batch(third).unwrap();
+    assert_eq!(open(&scratch), ALARMS[1..2]);
+    scratch.run("ledger prune l.db --keep-last 9").exits(0);
+    assert_eq!((version(&scratch), open(&scratch)), ("2".to_owned(), vec![ALARMS[1].to_owned()]));
+}

@@ -146,3 +146,27 @@ fn a_renaming_that_a_sample_finds_leaves_the_exceptions_to_be_found() {
     night(scratch.remove("a/old.tar").write("a/new.tar", bundles::tar(&members)).rename("a/x", "a/y"));
     assert_eq!(open(&scratch), ["a/new.tar#0.ddoc content-changed", "a/old.tar#7.ddoc missing"]);
 }
+
+#[test]
+fn templates_and_namesakes_do_not_make_a_move_look_like_a_swap() {
+    let scratch = Scratch::new();
+    for (number, folder) in ["a1", "b2"].into_iter().enumerate() {
+        scratch.write(format!("a/{folder}/contract.ddoc"), numbered(100 + number));
+        (0..4).for_each(|template| _ = scratch.write(format!("a/{folder}/{template}.ddoc"), numbered(template)));
+    }
+    night(scratch.write("a/in/1.ddoc", numbered(11)).write("a/in/2.ddoc", numbered(12)));
+    scratch.rename("a/in/1.ddoc", "a/x/1.ddoc").rename("a/in/2.ddoc", "a/y/2.ddoc").write("a/x/2.ddoc", numbered(13));
+    assert_eq!(open(night(scratch.rename("a/a1", "a/a1-closed").rename("a/b2", "a/b2-done"))), NONE);
+
+    scratch.verify("a/x a/y --ledger other.db").exits(0);
+    scratch.verify("./a/y ./a/x --ledger other.db").exits(0);
+    scratch.run("ledger status other.db").exits(0);
+}
+
+#[test]
+fn namesakes_that_change_folders_under_a_renamed_one_have_changed() {
+    let scratch = folder(12);
+    night(scratch.write("a/old/p/x.ddoc", numbered(50)).write("a/old/q/x.ddoc", numbered(51)));
+    night(scratch.rename("a/old", "a/new").write("a/new/p/x.ddoc", numbered(51)).write("a/new/q/x.ddoc", numbered(50)));
+    assert_eq!(open(&scratch), ["a/new/p/x.ddoc content-changed", "a/new/q/x.ddoc content-changed"]);
+}

@@ -66,6 +66,7 @@ fn no_command_replaces_a_container_a_bundle_or_a_trust_file() {
         }
     }
     scratch.run("verify a --ledger other/empty.asice").exits(2).says("would overwrite");
+    scratch.write("one.ddoc", "?").run("verify a --ledger one.ddoc").exits(2).says("not a sigsweep ledger");
     scratch.run("merge l.db --ledger other/empty.asice").exits(2).says("would overwrite");
     assert!(snapshot(&scratch, &["other"]) == before);
 
@@ -84,6 +85,7 @@ fn no_output_replaces_an_input_by_any_spelling_or_link() {
     fs::hard_link(scratch.path("b/notes"), scratch.path("hard")).unwrap();
     fs::create_dir(scratch.path("c")).unwrap();
     symlink("../b/notes", scratch.path("c/x.ddoc")).unwrap();
+    symlink("new.db", scratch.path("dangling")).unwrap();
     let before = snapshot(&scratch, &["a", "b", ""]);
     for (arguments, what) in [
         ("b/notes -o ./a/../b/notes", "an input"),
@@ -97,6 +99,7 @@ fn no_output_replaces_an_input_by_any_spelling_or_link() {
         ("a/1.ddoc -o a/signed.txt", "a file that a signature covers"),
         ("a --detached x=b/notes -o soft", "a file given with --detached"),
         ("a -o ./trust.pem", "a trust file"),
+        ("a --ledger dangling -o new.db", "the ledger"),
         ("a -o new --metrics ./new", "the other output"),
         ("a --ledger new.db -o a/../new.db-wal", "the ledger"),
     ] {
@@ -109,7 +112,7 @@ fn no_output_replaces_an_input_by_any_spelling_or_link() {
 #[test]
 fn an_earlier_output_is_replaced_unless_it_has_been_signed() {
     let scratch = Scratch::new();
-    scratch.write("a/1.ddoc", forged()).write("old.txt", "Anything.").verify("a -o old.txt").exits(1);
+    scratch.write("a/-----BEGIN 1.ddoc", forged()).write("old.txt", "Anything.").verify("a -o old.txt").exits(1);
     for name in ["out.txt", "out.jsonl", "out.csv", "out.html"] {
         for _night in 0..2 {
             let verify = format!("verify a --all-files -o a/{name} --metrics a/m.prom");

@@ -1,6 +1,6 @@
 //! Works out what differs between two runs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
@@ -46,10 +46,12 @@ impl<'c> Comparison<'c> {
         let insert = format!(
             "INSERT INTO differing
              SELECT NULL, path, occurrence,
-                    was IS NOT NULL AND (now IS NULL OR place IS NOT NULL), was IS NULL AND place IS NULL, place,
+                    was IS NOT NULL AND (now IS NULL OR place IS NOT NULL), was IS NULL AND place IS NULL,
+                    place, place IS earlier_place,
                     was, old.verdict, unhex(old.sha256), now, new.verdict, unhex(new.sha256)
              FROM (SELECT path, occurrence, max(iif({in_old}, record, NULL)) AS was,
-                          max(iif({in_new}, record, NULL)) AS now, max(iif({in_new}, unreachable, NULL)) AS place
+                          max(iif({in_new}, record, NULL)) AS now, max(iif({in_new}, unreachable, NULL)) AS place,
+                          max(iif({in_old}, unreachable, NULL)) AS earlier_place
                    FROM states WHERE {in_old} != {in_new} OR unreachable IS NOT NULL AND {in_new}
                    GROUP BY path, occurrence HAVING was IS NOT now OR place IS NOT NULL)
              LEFT JOIN records AS old ON old.id = was LEFT JOIN records AS new ON new.id = now"
@@ -95,8 +97,11 @@ impl<'c> Comparison<'c> {
 
     /// Visits the places first, then the containers by path.
     pub fn for_each_change(&self, mut visit: impl FnMut(Change) -> anyhow::Result<()>) -> anyhow::Result<()> {
-        let has_grown = |(place, count): &(&String, &u64)| self.old_places.get(*place) < Some(count);
-        for (place, &count) in self.new_places.iter().filter(has_grown) {
+        let newly_hiding = "SELECT DISTINCT hidden_by FROM differing
+                            WHERE hidden_by IS NOT NULL AND NOT was_so AND id NOT IN (SELECT id FROM lifted)";
+        let mut newly_hiding = self.connection.prepare(newly_hiding)?;
+        let newly_hiding: BTreeSet<String> = newly_hiding.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
+        for (place, &count) in self.new_places.iter().filter(|(place, _)| newly_hiding.contains(*place)) {
             visit(Change::of_place(place, ChangeKind::Unreachable, count, Some(self.cause_at(place)?)))?;
         }
         let is_still_hidden = |place: &str| self.new_places.keys().any(|other| is_within(place, other));

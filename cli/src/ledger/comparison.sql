@@ -1,6 +1,7 @@
 -- The work of one comparison. These tables are temporary, so memory does not grow with the number of changes.
 
 -- Each container whose record differs between the two runs, or that is out of reach in the later one, by path.
+-- `was_so` says that the same place hid it in the earlier run too.
 CREATE TEMP TABLE IF NOT EXISTS differing (
     id          INTEGER PRIMARY KEY,
     path        TEXT NOT NULL,
@@ -8,6 +9,7 @@ CREATE TEMP TABLE IF NOT EXISTS differing (
     is_gone     INTEGER NOT NULL,
     has_come    INTEGER NOT NULL,
     hidden_by   TEXT,
+    was_so      INTEGER,
     old_record  INTEGER,
     old_verdict TEXT,
     old_sha256  BLOB,

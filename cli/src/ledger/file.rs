@@ -8,6 +8,7 @@ use anyhow::{Context, bail, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::{Comparison, alarms};
+use crate::output::resolved;
 
 /// "SSWP", in the header of every ledger.
 const APPLICATION_ID: i32 = 0x5353_5750;
@@ -25,7 +26,7 @@ pub(super) struct Lock {
 
 /// The ledger, and the files that SQLite and the lock keep beside it.
 pub fn with_side_files(ledger: &Path) -> [PathBuf; 5] {
-    let ledger = ledger.canonicalize().unwrap_or_else(|_| ledger.to_owned());
+    let ledger = resolved(ledger);
     ["", "-wal", "-shm", "-journal", "-lock"].map(|suffix| beside(&ledger, suffix))
 }
 

@@ -75,16 +75,17 @@ impl History<'_> {
         query.query_map(params![path, occurrence, self.old], |row| row.get(0))?.collect()
     }
 
-    /// The SHA-256 of another document that had the path before this one came, as in a swap over two nights.
+    /// The SHA-256 of another document that had the path before this one came, as in a swap over two nights or
+    /// a member appended to a tar under an old name.
     fn displaced_by(&self, change: &Change) -> Result<Option<String>> {
         let Some(sha256) = change.after.as_ref().and_then(|after| after.sha256.as_ref()) else { return Ok(None) };
         let mut query = self.connection.prepare_cached(
             "SELECT sha256 FROM states JOIN records ON records.id = record
-             WHERE path = ?1 AND occurrence = ?2 AND first_run <= ?3 AND sha256 IS NOT NULL
+             WHERE path = ?1 AND first_run <= ?2 AND sha256 IS NOT NULL
                AND NOT EXISTS (SELECT 1 FROM forgotten WHERE run >= first_run AND (place = path
                                OR substr(path, 1, length(place) + 1) IN (place || '/', place || '#')))",
         )?;
-        let earlier = query.query_map(params![change.path, change.occurrence, self.old], |row| row.get(0))?;
+        let earlier = query.query_map(params![change.path, self.old], |row| row.get(0))?;
         let mut earlier: Vec<String> = earlier.collect::<Result<_>>()?;
         if earlier.is_empty() || earlier.contains(sha256) {
             return Ok(None);
@@ -96,7 +97,11 @@ impl History<'_> {
 
     /// Whether it was the record of a folder or bundle that could not be read, and now can.
     fn has_opened(&self, path: &str, before: &Side) -> Result<bool> {
-        let query = format!("SELECT 1 FROM states WHERE {} AND {}", within("?1"), in_run("?2"));
+        let query = format!(
+            "SELECT 1 FROM states WHERE {} AND path != ?1 AND unreachable IS NULL AND {}",
+            within("?1"),
+            in_run("?2")
+        );
         Ok(before.errors == [Code::FolderUnreadable]
             || before.verdict == Verdict::Unreadable
                 && self.connection.prepare_cached(&query)?.exists(params![path.trim_end_matches('/'), self.new])?)

@@ -17,7 +17,7 @@ pub(super) const SHARE_OF_A_RENAMING: i64 = 10;
 
 pub(super) fn pair(connection: &Connection, of_inputs: &[Renaming]) -> Result<()> {
     for renaming in of_inputs {
-        pair_by_path(connection, renaming)?;
+        pair_by_path(connection, renaming, Bytes::Any)?;
     }
     let reversed = |call: &mut Context<'_>| {
         Ok(call.get_raw(0).as_bytes().unwrap_or_default().iter().rev().copied().collect::<Vec<u8>>())
@@ -50,14 +50,26 @@ impl Scope {
     }
 }
 
+/// Where the evidence is thin, several renamings may compete for a container, and the one that keeps its bytes wins.
 fn pair_renamed_folders(connection: &Connection, scope: Scope) -> Result<()> {
+    const FEWEST_FOR_CERTAIN: i64 = 10;
+    let mut uncertain = Vec::new();
     for (renaming, witnesses) in find_renamings(connection, scope)? {
-        let most = witnesses * scope.weight() * SHARE_OF_A_RENAMING;
-        if witnesses >= scope.fewest_witnesses && count_gone(connection, &renaming.from, most + 1)? <= most {
-            pair_by_path(connection, &renaming)?;
+        let most = witnesses.all * scope.weight() * SHARE_OF_A_RENAMING;
+        if witnesses.all < scope.fewest_witnesses || count_gone(connection, &renaming.from, most + 1)? > most {
+            continue;
+        }
+        if witnesses.without_copies >= FEWEST_FOR_CERTAIN {
+            pair_by_path(connection, &renaming, Bytes::Any)?;
+        } else {
+            pair_by_path(connection, &renaming, Bytes::Same)?;
+            uncertain.push(renaming);
         }
     }
-    Ok(())
+    if !is_any_left(connection)? {
+        return Ok(());
+    }
+    uncertain.iter().try_for_each(|renaming| pair_by_path(connection, renaming, Bytes::Any))
 }
 
 fn is_any_left(connection: &Connection) -> Result<bool> {
@@ -73,14 +85,20 @@ fn count_gone(connection: &Connection, prefix: &str, at_most: i64) -> Result<i64
     connection.prepare_cached(query)?.query_row(params![prefix, at_most], |row| row.get(0))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bytes {
+    Same,
+    Any,
+}
+
 /// One that has a partner already keeps it.
-fn pair_by_path(connection: &Connection, renaming: &Renaming) -> Result<()> {
+fn pair_by_path(connection: &Connection, renaming: &Renaming, bytes: Bytes) -> Result<()> {
     let insert = "INSERT OR IGNORE INTO pairs (came, gone)
                   SELECT came.id, gone.id FROM differing AS gone CROSS JOIN differing AS came
                   WHERE gone.is_gone AND gone.path >= ?1 AND gone.path < ?1 || char(0x10ffff)
                     AND came.has_come AND came.path = ?2 || substr(gone.path, length(?1) + 1)
-                    AND came.occurrence = gone.occurrence";
-    connection.prepare_cached(insert)?.execute([&renaming.from, &renaming.to]).map(drop)
+                    AND came.occurrence = gone.occurrence AND (?3 OR came.new_sha256 = gone.old_sha256)";
+    connection.prepare_cached(insert)?.execute(params![renaming.from, renaming.to, bytes == Bytes::Any]).map(drop)
 }
 
 /// A container that has no partner yet.
@@ -122,25 +140,42 @@ fn for_each_single(
     Ok(())
 }
 
-/// Each with the number of containers that speak for it, most first.
-fn find_renamings(connection: &Connection, scope: Scope) -> Result<Vec<(Renaming, i64)>> {
+/// The containers that speak for a renaming. A template that lies in every folder speaks for any, so those without
+/// copies count first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Witnesses {
+    without_copies: i64,
+    all: i64,
+}
+
+/// The best attested first.
+fn find_renamings(connection: &Connection, scope: Scope) -> Result<Vec<(Renaming, Witnesses)>> {
     /// Losing one only turns a swap inside it into a deletion and a new container.
     const MOST_KEPT: usize = 100_000;
-    let mut witnesses = HashMap::<Renaming, i64>::new();
+    let mut found = HashMap::<Renaming, Witnesses>::new();
+    let mut copies = 0;
+    // What the first two of a kind spoke for, which a third takes back.
+    let mut of_first_two = None;
     for_each_single(connection, scope, |copy, single| {
+        copies = if copy.is_some() { copies + 1 } else { 1 };
+        if let Some(witnesses) = of_first_two.take().filter(|_| copies > 2).and_then(|it| found.get_mut(&it)) {
+            witnesses.without_copies -= 1;
+        }
         let Some(copy) = copy.filter(|copy| copy.is_gone != single.is_gone) else { return Ok(()) };
         let (gone, came) = if single.is_gone { (single, copy) } else { (copy, single) };
-        if let Some(renaming) = Renaming::between(&gone.path, &came.path) {
-            *witnesses.entry(renaming).or_default() += 1;
-        }
-        if witnesses.len() > MOST_KEPT {
-            let mut counts: Vec<_> = witnesses.values().copied().collect();
+        let Some(renaming) = Renaming::between(&gone.path, &came.path) else { return Ok(()) };
+        of_first_two = (copies == 2).then(|| renaming.clone());
+        let witnesses = found.entry(renaming).or_default();
+        witnesses.all += 1;
+        witnesses.without_copies += i64::from(copies == 2);
+        if found.len() > MOST_KEPT {
+            let mut counts: Vec<_> = found.values().map(|witnesses| witnesses.all).collect();
             let median = *counts.select_nth_unstable(MOST_KEPT / 2).1;
-            witnesses.retain(|_, count| *count > median);
+            found.retain(|_, witnesses| witnesses.all > median);
         }
         Ok(())
     })?;
-    let mut renamings: Vec<_> = witnesses.into_iter().collect();
+    let mut renamings: Vec<_> = found.into_iter().collect();
     renamings.sort_unstable_by(|(one, first), (other, second)| (Reverse(first), one).cmp(&(Reverse(second), other)));
     Ok(renamings)
 }

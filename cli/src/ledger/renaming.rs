@@ -19,7 +19,8 @@ impl Renaming {
         Some(Renaming { from: old[..old.len() - shared].to_owned(), to: new[..new.len() - shared].to_owned() })
     }
 
-    /// Where as many inputs were added as were dropped, each is taken for another spelling or a new mount point.
+    /// An input that takes the place of another is taken for another spelling or a new mount point. Among several,
+    /// their last names must tell which is which.
     pub(super) fn of_inputs(old: &[String], new: &[String]) -> Vec<Renaming> {
         let only_in = |these: &[String], those: &[String]| -> Vec<String> {
             let is_shared = |input: &&str| those.iter().any(|other| other.trim_end_matches('/') == *input);
@@ -28,10 +29,17 @@ impl Renaming {
         };
         let dropped = only_in(old, new);
         let added = only_in(new, old);
-        if dropped.len() != added.len() {
-            return Vec::new();
+        if let ([from], [to]) = (&dropped[..], &added[..]) {
+            return vec![Renaming { from: from.clone(), to: to.clone() }];
         }
-        dropped.into_iter().zip(added).map(|(from, to)| Renaming { from, to }).collect()
+        let only_named = |inputs: &[String], name: &str| {
+            let mut namesakes = inputs.iter().filter(|input| input.rsplit('/').next() == Some(name));
+            namesakes.next().cloned().filter(|_| namesakes.next().is_none())
+        };
+        let names = dropped.iter().filter_map(|input| input.rsplit('/').next());
+        names
+            .filter_map(|name| Some(Renaming { from: only_named(&dropped, name)?, to: only_named(&added, name)? }))
+            .collect()
     }
 
     /// What `path` was called before.

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::iter;
 use std::path::{Path, PathBuf};
 
 use anstream::adapter::StripBytes;
@@ -10,7 +9,7 @@ use anstream::{AutoStream, ColorChoice};
 use anyhow::{Context, ensure};
 use atomic_write_file::AtomicWriteFile;
 
-use super::FileId;
+use super::file_id::{FileId, link_chain};
 use super::safeguard::{belongs_to_folder, ensure_appendable, ensure_replaceable};
 
 /// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
@@ -104,15 +103,12 @@ impl Write for Destination {
 /// Whether the path leads to a file that the shell has opened, as `/dev/stdout` and `/dev/fd/3` do. Replacing that
 /// would wipe a log that it appends to.
 pub fn is_descriptor(path: &Path) -> bool {
-    const MOST_LINKS: usize = 40;
-    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
     let is_in_fd = |path: PathBuf| {
         let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
         folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
     };
     let id = FileId::at(path);
-    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id)
-        || iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS).any(is_in_fd)
+    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id) || link_chain(path).any(is_in_fd)
 }
 
 impl Target {

@@ -1,8 +1,8 @@
 //! Knows a file again under any spelling or link.
 
 use std::fs::{self, File, Metadata};
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{io, iter};
 
 /// A regular file's device and inode. Platforms without them have none, and go by [`resolved`] paths alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,11 +54,20 @@ impl FileId {
     }
 }
 
+/// The path, and then where each link on the way leads.
+pub(super) fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS)
+}
+
 /// The path without links and detours, even if the file does not exist yet.
 pub fn resolved(path: &Path) -> PathBuf {
-    let in_real_folder =
-        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
+    let in_real_folder = |file: PathBuf| Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?));
+    path.canonicalize()
+        .ok()
+        .or_else(|| link_chain(path).last().and_then(in_real_folder))
+        .unwrap_or_else(|| path.to_owned())
 }
 
 pub fn is_same_file(one: &Path, other: &Path) -> bool {

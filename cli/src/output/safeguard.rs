@@ -2,7 +2,7 @@
 //! `-o *.ddoc`, must not cost a document.
 
 use std::ffi::OsStr;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -29,6 +29,9 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
         match FileKind::of_file(name).context("what it holds cannot be read")? {
             FileKind::UnsignedXml | FileKind::Other => {}
             FileKind::Container if is_page(name) => {}
+            // A record may quote a file name that looks like the start of one of these.
+            FileKind::Certificates | FileKind::Encrypted | FileKind::Lookalike | FileKind::Pdf
+                if is_earlier_output(name) => {}
             kind => bail!("that would overwrite {}{OTHERWISE}", describe(kind)),
         }
     }
@@ -63,10 +66,17 @@ pub fn belongs_to_folder(output: &Path, folder: &Path) -> bool {
     output.is_file() && folder.is_dir() && resolved(output).starts_with(resolved(folder)) && !is_earlier_output(output)
 }
 
-/// SQLite refuses any file that is not its own, but would make a ledger of a container that has been emptied.
+/// SQLite refuses any file that is not its own, but takes one of no byte or one for a new database.
 pub fn ensure_fit_for_a_ledger(path: &Path) -> anyhow::Result<()> {
-    let is_empty = path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
-    if is_empty { ensure_replaceable(path).with_context(|| format!("cannot write {}", path.display())) } else { Ok(()) }
+    let context = || format!("cannot use the ledger {}", path.display());
+    match path.metadata().ok().filter(Metadata::is_file).map(|file| file.len()) {
+        // An empty file has only its name to go by.
+        Some(0) if matches!(FileKind::of_file(resolved(path)), Ok(FileKind::Container | FileKind::Bundle)) => {
+            ensure_replaceable(path).with_context(context)
+        }
+        Some(1) => bail!("{}: it is not a sigsweep ledger", context()),
+        _ => Ok(()),
+    }
 }
 
 /// A page of ours may quote enough of a signature to look like one.

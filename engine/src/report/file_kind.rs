@@ -23,7 +23,7 @@ vocabulary! {
         OtherBundle = "other-bundle",
         /// An office document with signatures of its own, which are not read.
         SignedOffice = "signed-office",
-        /// It resembles a container, but is in base64, in a saved form, or wiped at its start.
+        /// It resembles a container, but is encoded, quoted in other markup, or damaged at its start.
         Lookalike = "lookalike",
         /// A file whose name does not tell what it is, and that was not read.
         Unknown = "unknown",

@@ -122,6 +122,19 @@ impl Ledger {
 
     /// A ledger of version 1 that is only being read gets its alarms in a temporary table, when they are first needed.
     fn ensure_alarms(&self) -> anyhow::Result<()> {
-        if self.lacks_alarms.replace(false) { replay(&self.connection, |_| Ok(())) } else { Ok(()) }
+        if !self.lacks_alarms.replace(false) {
+            return Ok(());
+        }
+        // A later run must see a renamed folder as given up, so a copy of the states stands in to be changed.
+        let has_later_run = "SELECT 1 FROM states WHERE unreachable IS NOT NULL
+                             AND first_run < (SELECT max(id) FROM runs WHERE finished_at IS NOT NULL)";
+        if !self.connection.prepare(has_later_run)?.exists([])? {
+            return replay(&self.connection, |_| Ok(()));
+        }
+        self.connection.execute_batch(
+            "CREATE TEMP TABLE states AS SELECT * FROM main.states;
+             CREATE INDEX temp.copy_by_path ON states (path, occurrence)",
+        )?;
+        replay(&self.connection, |comparison| comparison.release_lifted())
     }
 }

@@ -5,7 +5,7 @@ use sigsweep_engine::Verdict;
 
 use crate::ledger::changes::gravity;
 use crate::ledger::entry::verdict_of;
-use crate::ledger::{Change, ChangeKind, Comparison, Run, Side};
+use crate::ledger::{Change, ChangeKind, Comparison, Run, Side, in_run};
 
 /// Goes through every finished run, for a ledger that was kept without alarms.
 pub(in crate::ledger) fn replay(
@@ -35,17 +35,23 @@ pub(in crate::ledger) fn update(
         && run.settings.shard == previous.settings.shard
         && run.summary.passed_over <= previous.summary.passed_over;
     let alarms = Alarms { connection, run, had_any, has_looked_as_far };
-    let mut places =
-        connection.prepare("SELECT id, path FROM alarms WHERE ended_run IS NULL AND occurrence IS NULL")?;
-    let places: Vec<(i64, String)> = places.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
-    for (id, _) in places.iter().filter(|(_, place)| !comparison.is_out_of_reach(place)) {
-        alarms.end(*id)?;
+    alarms.end_places(comparison)?;
+    // New containers come last, so that one can mend an alarm whatever the order of their paths.
+    let mut has_new = false;
+    comparison.for_each_change(|change| {
+        has_new |= change.has(ChangeKind::New);
+        match change.containers {
+            Some(containers) => Ok(alarms.note_place(&change, containers)?),
+            None if change.has(ChangeKind::New) => Ok(()),
+            None => alarms.note_container(&change),
+        }
+    })?;
+    if has_new {
+        comparison.for_each_change(|change| {
+            if change.has(ChangeKind::New) { alarms.note_container(&change) } else { Ok(()) }
+        })?;
     }
-    comparison.for_each_change(|change| match change.containers {
-        Some(containers) if change.regression => Ok(alarms.note_place(&change, containers)?),
-        Some(_) => Ok(()),
-        None => alarms.note_container(&change),
-    })
+    Ok(())
 }
 
 struct Alarms<'a> {
@@ -60,13 +66,42 @@ struct Alarms<'a> {
 /// An alarm that is still open.
 struct Open {
     id: i64,
+    document: i64,
+    first_verdict: Option<Verdict>,
     /// `None` if the container had the fault when it came.
     expected_verdict: Option<Verdict>,
     expected_sha256: Option<String>,
 }
 
 impl Alarms<'_> {
+    /// A bundle that gives all its members again may still be damaged.
+    fn end_places(&self, comparison: &Comparison<'_>) -> Result<()> {
+        let query = "SELECT id, path FROM alarms WHERE ended_run IS NULL AND occurrence IS NULL";
+        let mut query = self.connection.prepare(query)?;
+        let places: Vec<(i64, String)> = query.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
+        for (id, place) in places {
+            if !comparison.is_out_of_reach(&place) && !self.has_record(&place)? {
+                self.end(id)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A folder or bundle has a record of its own only if it could not be read.
+    fn has_record(&self, place: &str) -> Result<bool> {
+        let query = format!("SELECT 1 FROM states WHERE path IN (?1, ?1 || '/') AND {}", in_run("?2"));
+        self.connection.prepare_cached(&query)?.exists(params![place, self.run.id])
+    }
+
     fn note_place(&self, change: &Change, containers: u64) -> Result<()> {
+        if !change.regression {
+            // Its own record may have raised an alarm before it hid anything.
+            let end = "UPDATE alarms SET ended_run = ?2 WHERE path IN (?1, ?1 || '/') AND ended_run IS NULL";
+            if !self.has_record(&change.path)? {
+                self.connection.execute(end, params![change.path, self.run.id])?;
+            }
+            return Ok(());
+        }
         let update = "UPDATE alarms SET containers = ?2, cause = ?3
                       WHERE path = ?1 AND occurrence IS NULL AND ended_run IS NULL";
         let insert = "INSERT INTO alarms (path, containers, cause, raised_run, raised_at) VALUES (?, ?, ?, ?, ?)";
@@ -90,7 +125,7 @@ impl Alarms<'_> {
             }
         }
         // A version that has been here before is still a swap if nobody ever accepted it.
-        let is_swap = change.has(ChangeKind::ContentChanged) && !self.is_approved(change)?;
+        let is_swap = change.has(ChangeKind::ContentChanged) && !self.is_approved(change, None)?;
         let has_mended = !open.is_empty() && change.displaced.is_none();
         if !stays_open && !has_mended && (change.regression || is_swap) {
             self.raise(change)?;
@@ -125,11 +160,17 @@ impl Alarms<'_> {
     }
 
     fn open_at(&self, change: &Change) -> anyhow::Result<Vec<Open>> {
-        let query = "SELECT id, expected_verdict, expected_sha256 FROM alarms
+        let query = "SELECT id, ifnull(document, id), first_verdict, expected_verdict, expected_sha256 FROM alarms
                      WHERE path = ? AND occurrence = ? AND ended_run IS NULL";
         let read = |row: &rusqlite::Row<'_>| {
-            let expected_verdict = row.get_ref(1)?.as_str_or_null()?.map(verdict_of).transpose()?;
-            Ok(Open { id: row.get(0)?, expected_verdict, expected_sha256: row.get(2)? })
+            let verdict = |column| row.get_ref(column)?.as_str_or_null()?.map(verdict_of).transpose();
+            Ok(Open {
+                id: row.get(0)?,
+                document: row.get(1)?,
+                first_verdict: verdict(2)?,
+                expected_verdict: verdict(3)?,
+                expected_sha256: row.get(4)?,
+            })
         };
         self.connection.prepare_cached(query)?.query_and_then(params![change.path, change.occurrence], read)?.collect()
     }
@@ -137,31 +178,39 @@ impl Alarms<'_> {
     fn is_mended(&self, alarm: &Open, change: &Change) -> Result<bool> {
         let Some(after) = &change.after else {
             // Taking a planted forgery away mends the archive. A newcomer that may well be genuine is a loss.
-            let was_worthless =
-                change.before.as_ref().is_some_and(|it| gravity(it.verdict) == gravity(Verdict::Invalid));
+            let verdicts = [alarm.first_verdict, change.before.as_ref().map(|before| before.verdict)];
+            let was_worthless = verdicts.iter().all(|it| matches!(it, Some(Verdict::Invalid | Verdict::Unreadable)));
             return Ok(alarm.expected_verdict.is_none() && was_worthless && self.has_looked_as_far);
         };
         let is_as_good = gravity(after.verdict) <= gravity(alarm.expected_verdict.unwrap_or(Verdict::Valid));
-        Ok(is_as_good && (alarm.expected_sha256.is_none() || self.is_approved(change)?))
+        Ok(is_as_good && (alarm.expected_sha256.is_none() || self.is_approved(change, Some(alarm.document))?))
     }
 
-    /// Whether these bytes stood here while no alarm was open, or were accepted.
-    fn is_approved(&self, change: &Change) -> Result<bool> {
-        let query = "SELECT 1 FROM alarms WHERE path = ?1 AND occurrence = ?2
+    /// Whether these bytes stood here while no alarm was open, or were accepted: for one document, or for any.
+    fn is_approved(&self, change: &Change, document: Option<i64>) -> Result<bool> {
+        let query =
+            "SELECT 1 FROM alarms WHERE path = ?1 AND occurrence = ?2 AND (?4 IS NULL OR ifnull(document, id) = ?4)
                      AND (expected_sha256 = ?3 OR note IS NOT NULL AND found_sha256 = ?3)";
-        self.connection.prepare_cached(query)?.exists(params![change.path, change.occurrence, sha256(&change.after)])
+        let wanted = params![change.path, change.occurrence, sha256(&change.after), document];
+        self.connection.prepare_cached(query)?.exists(wanted)
     }
 
     fn raise(&self, change: &Change) -> Result<()> {
-        let insert = "INSERT INTO alarms (path, occurrence, raised_run, raised_at, expected_verdict, expected_sha256)
-                      VALUES (?, ?, ?, ?, ?, ?)";
+        let insert = "INSERT INTO alarms (path, occurrence, document, raised_run, raised_at, first_verdict,
+                                          expected_verdict, expected_sha256)
+                      VALUES (?1, ?2, (SELECT ifnull(document, id) FROM alarms WHERE path = ?1 AND occurrence = ?2
+                                       AND ?7 IN (expected_sha256, found_sha256) ORDER BY id DESC),
+                              ?3, ?4, ?5, ?6, ?7)";
+        let last_known = self.last_known_sha256(change)?;
+        let expected_sha256 = change.displaced.as_deref().or(sha256(&change.before)).or(last_known.as_deref());
         let id = self.connection.prepare_cached(insert)?.insert(params![
             change.path,
             change.occurrence,
             self.run.id,
             self.run.started_at.to_string(),
+            change.after.as_ref().map(|after| after.verdict.as_str()),
             change.before.as_ref().map(|before| before.verdict.as_str()),
-            change.displaced.as_deref().or(sha256(&change.before)).or(self.last_known_sha256(change)?.as_deref()),
+            expected_sha256,
         ])?;
         self.note_found(id, change)
     }

@@ -1,8 +1,12 @@
 //! Walks the members of a bundle.
 
+use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use super::examine::Origin;
 use super::{Flow, Found, Walker};
@@ -30,6 +34,18 @@ struct Open<'b> {
     searchable: Option<Arc<Bundle>>,
     /// What lies beside the bundle itself.
     siblings: Siblings,
+    /// The members that were taken by their content, in case a hard link leads to one.
+    taken: RefCell<PathSet>,
+}
+
+/// Eight bytes a path, under a key that a document cannot know.
+#[derive(Default)]
+struct PathSet(HashSet<u64>);
+
+impl PathSet {
+    fn key(&self, path: &str) -> u64 {
+        self.0.hasher().hash_one(path)
+    }
 }
 
 impl Walker<'_> {
@@ -54,7 +70,7 @@ impl Walker<'_> {
         };
         let unbundler = found.within.map_or_else(|| Unbundler::new(self.limits, self.storage), Unbundler::inner);
         let searchable = packed.clone().map(|packed| Bundle::new(kind, packed));
-        let open = Open { found: &found, unbundler: &unbundler, searchable, siblings };
+        let open = Open { found: &found, unbundler: &unbundler, searchable, siblings, taken: RefCell::default() };
 
         let candidates_before = self.candidates;
         let mut has_members = false;
@@ -104,7 +120,10 @@ impl Walker<'_> {
         };
         let found = Found { size: member.size, ..found };
         let is_optional = matches!(found.choice, Choice::PassOver(_) | Choice::IfSigned);
-        match (member.body, found.choice) {
+        let is_examined = matches!(found.choice, Choice::IfSigned | Choice::UnlessMetadata);
+        let key = is_examined.then(|| bundle.taken.borrow().key(&found.path));
+        let candidates_before = self.candidates;
+        let flow = match (member.body, found.choice) {
             (_, Choice::PassOver(FileKind::Excluded)) => self.pass_over(&found, FileKind::Excluded),
             (Body::Encrypted, _) if is_optional => self.pass_over(&found, FileKind::Encrypted),
             (Body::NotAFile, _) if is_optional => self.pass_over(&found, FileKind::Link),
@@ -121,7 +140,9 @@ impl Walker<'_> {
                 self.fail(found, Finding::new(Code::IoError, message))
             }
             (Body::Unreadable(cause), _) => self.fail(found, cause),
-        }
+        };
+        bundle.taken.borrow_mut().0.extend(key.filter(|_| self.candidates > candidates_before));
+        flow
     }
 
     fn member_in_place(&mut self, bundle: &Open<'_>, found: Found<'_>, packed: Packed, siblings: Siblings) -> Flow {
@@ -155,11 +176,17 @@ impl Walker<'_> {
 
     /// The bytes have gone by already. That is only good enough if they were looked at then.
     fn hard_link(&mut self, bundle: &Open<'_>, link: Found<'_>, target: &str) -> Flow {
-        let target_choice = self.find(bundle, target).choice;
+        let linked = self.find(bundle, target);
+        let taken = bundle.taken.borrow();
+        let was_verified = match linked.choice {
+            Choice::PassOver(_) | Choice::IfBundle => false,
+            Choice::IfSigned | Choice::UnlessMetadata => taken.0.contains(&taken.key(&linked.path)),
+            Choice::Container | Choice::Any | Choice::Named => true,
+        };
         if matches!(link.choice, Choice::IfBundle | Choice::IfSigned) {
             return self.pass_over(&link, FileKind::Link);
         }
-        if !matches!(target_choice, Choice::PassOver(_) | Choice::IfBundle) {
+        if was_verified {
             tracing::warn!(path = ?link.path, ?target, "passing over a hard link; its target has the record");
             return self.pass_over(&link, FileKind::Link);
         }

@@ -56,14 +56,19 @@ impl Glance {
         } else if contains(&text, "-----BEGIN ") {
             Glance::Is(FileKind::Certificates)
         } else {
-            // Some of these have no magic, or have it further in.
-            use FileKind::*;
-            Glance::Is(if matches!(named, Mail | Encrypted | OtherBundle | Image | Certificates) {
-                named
-            } else {
-                Other
-            })
+            Glance::Is(by_name_alone(name, named))
         }
+    }
+}
+
+/// For content that shows nothing. Some kinds have no magic, or have it further in.
+fn by_name_alone(name: &str, named: FileKind) -> FileKind {
+    use FileKind::*;
+    match (named, FileKind::by_stem(name)) {
+        (Mail | Encrypted | OtherBundle | Image | Certificates, _) => named,
+        (Unknown, Container) => Lookalike,
+        (Unknown, Bundle | Rar | OtherBundle) => OtherBundle,
+        _ => Other,
     }
 }
 
@@ -138,7 +143,7 @@ fn is_mail(text: &[u8]) -> bool {
     const FIELDS: [&str; 5] = ["from:", "received:", "mime-version:", "return-path:", "content-type: multipart"];
     let mut header = text.split(|&byte| byte == b'\n').take_while(|line| !line.trim_ascii().is_empty());
     let first_name = text.split(|&byte| byte == b':').next().unwrap_or_default();
-    let is_name = first_name.iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'-');
+    let is_name = first_name.iter().all(|&byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
     (is_name || text.starts_with(b"From ")) && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
 }
 
@@ -148,7 +153,9 @@ fn at_markup(text: &[u8]) -> Option<Glance> {
     // The XML reader puts up with text before the first tag.
     let is_xml = markup.len() == text.len() || markup.starts_with(b"<?xml ");
     match root {
-        _ if has_tag(root, "SignedDoc") => Some(Glance::Is(FileKind::Container)),
+        _ if has_tag(root, "SignedDoc") && (is_xml || contains(markup, "format")) => {
+            Some(Glance::Is(FileKind::Container))
+        }
         _ if !is_xml => None,
         _ if has_tag(root, "EncryptedData") => Some(Glance::Is(FileKind::Encrypted)),
         _ => Some(Glance::Xml),

@@ -65,11 +65,16 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
         Some(name) => {
             let is_signature = memchr::memmem::find(&name.to_ascii_lowercase(), b"signature").is_some();
             has.asic_signature |= is_signature || has_container_ending(name);
+            has.container |= has_container_ending(name);
         }
         None if name == b"mimetype" => has.mimetype = true,
         None if name == b"[Content_Types].xml" => has.content_types = true,
         None if name.starts_with(b"_xmlsignatures/") => has.office_signature = true,
-        None => has.container |= has_container_ending(name) || has_bundle_ending(name),
+        None => {
+            let name = input::display_name(name);
+            let kinds = [FileKind::by_name(&name), FileKind::by_stem(&name)];
+            has.container |= kinds.iter().any(|kind| matches!(kind, FileKind::Container | FileKind::Bundle));
+        }
     };
     let mut entries = false;
     zip::for_each_name(zip, |name| {

@@ -15,6 +15,7 @@ const OTHER_ENDINGS: &[(FileKind, &[&str])] = &[
     (FileKind::Rar, &[".rar"]),
     (FileKind::Encrypted, &[".cdoc", ".cdoc2", ".gpg", ".pgp", ".age", ".enc"]),
     (FileKind::OtherBundle, &[".arj", ".cab", ".cpio", ".dmg", ".iso", ".lz", ".lz4", ".lzh", ".lzma", ".warc", ".z"]),
+    (FileKind::OtherBundle, &[".tlz", ".taz", ".z01", ".z02"]),
     (FileKind::Office, &[".doc", ".docx", ".xls", ".xlsx", ".ppt", ".pptx", ".odt", ".ods", ".odp", ".rtf"]),
     (FileKind::Image, &[".jpg", ".jpeg", ".png", ".gif", ".tif", ".tiff", ".bmp", ".jp2", ".heic", ".webp"]),
     (FileKind::Certificates, &[".pem", ".crt", ".cer", ".cert", ".der", ".crl", ".p7b", ".p7c", ".p12", ".pfx"]),
@@ -55,5 +56,10 @@ impl FileKind {
         }
         let known = OTHER_ENDINGS.iter().find(|(_, endings)| has_ending(name, endings));
         known.map_or(FileKind::Unknown, |&(kind, _)| kind)
+    }
+
+    /// As [`Self::by_name`], for a name to which something was added, as in `x.ddoc.bak` or `x.7z.002`.
+    pub(super) fn by_stem(name: &str) -> FileKind {
+        FileKind::by_name(name.strip_suffix('~').or_else(|| Some(name.rsplit_once('.')?.0)).unwrap_or_default())
     }
 }

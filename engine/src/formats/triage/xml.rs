@@ -15,13 +15,13 @@ use crate::xml::{Event, Reader};
 /// A document that any format here would judge has a tag with one of these local names.
 const MARKS: [&str; 5] = ["SignedInfo", "SignatureValue", "SignedDoc", "SignRequest", "SignResponse"];
 
-/// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or belong to
-/// another vocabulary. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
+/// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or in
+/// CDATA. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
 pub(crate) fn search_xml(xml: &Packed, limits: &Limits) -> Result<FileKind, Finding> {
     let by_marks = xml.with_stream(limits, |stream| MarkSearch::new(stream).finish())??;
     let parse = |stream: &mut dyn Read| has_signature(Content::Stream(stream).cursor(), limits);
     if by_marks == FileKind::Container && xml.with_stream(limits, parse)? == Ok(false) {
-        return Ok(FileKind::UnsignedXml);
+        return Ok(FileKind::Lookalike);
     }
     Ok(by_marks)
 }
@@ -53,16 +53,19 @@ pub(crate) struct MarkSearch<'s> {
     is_found: bool,
     /// Whether it has a field of the form that carries a csig message, as a saved page does.
     has_form: bool,
+    /// A decoder need not fail twice.
+    failure: Option<Finding>,
 }
 
 impl<'s> MarkSearch<'s> {
     pub(crate) fn new(stream: &'s mut dyn Read) -> MarkSearch<'s> {
-        MarkSearch { stream, tail: Vec::new(), is_found: false, has_form: false }
+        MarkSearch { stream, tail: Vec::new(), is_found: false, has_form: false, failure: None }
     }
 
     /// Reads on to the first mark, and says what the marks make of the file.
     pub(crate) fn finish(mut self) -> io::Result<FileKind> {
         let mut buffer = vec![0; Cursor::WINDOW];
+        self.failure.take().map_or(Ok(()), Err)?;
         while !self.is_found && self.read(&mut buffer)? > 0 {}
         Ok(match self {
             MarkSearch { is_found: true, .. } => FileKind::Container,
@@ -74,8 +77,9 @@ impl<'s> MarkSearch<'s> {
 
 impl Read for MarkSearch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        const LONGEST_MARK: usize = "<SignatureValue>".len();
-        let read = self.stream.read(buffer)?;
+        /// A mark with a long prefix.
+        const LONGEST_MARK: usize = 128;
+        let read = self.stream.read(buffer).map_err(|error| self.failure.insert(error.into()).clone())?;
         if !self.is_found {
             self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
             let mut starts = memmem::find_iter(&self.tail, b"Sign");
@@ -93,7 +97,13 @@ pub(super) fn has_tag(text: &[u8], local_name: &str) -> bool {
 
 fn is_tag_at(text: &[u8], at: usize, local_name: &str) -> bool {
     let after = text[at..].strip_prefix(local_name.as_bytes()).and_then(|rest| rest.first());
-    matches!(text[..at].last(), Some(b'<' | b':' | b'/'))
+    let is_prefix = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-.:".contains(byte);
+    let opening = match text[..at].last() {
+        Some(b':') => &text[..at - text[..at].iter().rev().take_while(|byte| is_prefix(byte)).count()],
+        _ => &text[..at],
+    };
+    // A prefix may reach back beyond what is at hand.
+    (matches!(opening, [.., b'<'] | [.., b'<', b'/']) || opening.is_empty() && at > 0)
         && after.is_some_and(|&byte| byte.is_ascii_whitespace() || matches!(byte, b'>' | b'/'))
 }
 

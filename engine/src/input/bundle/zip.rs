@@ -20,12 +20,14 @@ pub(super) fn read(bundle: &Blob<'static>, storage: &Storage, visit: Visit<'_>) 
         if overlaps {
             return ControlFlow::Break(());
         }
-        let name = names.of(&entry);
+        let mut name = names.of(&entry);
+        // A folder has no data, so one that does is a file.
+        let is_folder = name.pop_if(|last| *last == b'/').is_some() && size == 0;
         let packed = entry.location.and_then(|location| {
             Ok(Packed { zipped: Some(location), ..segments.slice(location.offset, location.compressed_size)? })
         });
         let body = match packed {
-            _ if name.ends_with(b"/") => return ControlFlow::Continue(()),
+            _ if is_folder => return ControlFlow::Continue(()),
             _ if entry.is_link => Body::NotAFile,
             _ if entry.is_encrypted => Body::Encrypted,
             Ok(packed) => Body::InPlace(packed),
