@@ -155,8 +155,10 @@ fn the_summary_the_metrics_and_the_report_count_what_was_passed_over() {
 
 #[test]
 fn a_zip_that_unpacks_itself_is_opened() {
-    let program = [&b"MZ"[..], &[0; 9000], &bundles::zip(&[("x.ddoc", forged().as_bytes())])].concat();
-    assert_eq!(Scratch::new().write("a/a.exe", program).verify("a --by-content").outline(), ["a/a.exe#x.ddoc invalid"]);
+    for start in [[&b"MZ"[..], &[0x90; 9000]].concat(), b"\x7fELF".into(), b"#!/bin/sh\nunzip $0; exit\n".into()] {
+        let program = [start, bundles::zip(&[("x.ddoc", forged().as_bytes())])].concat();
+        assert_eq!(Scratch::new().write("a/run", program).verify("a --by-content").outline(), ["a/run#x.ddoc invalid"]);
+    }
 }
 
 #[test]

@@ -44,7 +44,7 @@ impl PassedOver {
             FileKind::Encrypted => "encrypted files or bundles",
             FileKind::OtherBundle => "bundles that were not opened",
             FileKind::SignedOffice => "signed office documents",
-            FileKind::Lookalike => "like a container, but encoded or damaged",
+            FileKind::Lookalike => "possible containers in another form",
             FileKind::Unknown => "of unknown type",
             FileKind::Excluded => "left out by --exclude",
             FileKind::UnsignedXml => "XML with no signature",

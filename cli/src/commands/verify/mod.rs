@@ -20,7 +20,7 @@ use self::sweep::{Sweep, Swept};
 use crate::args::{TrustOptions, VerifierOptions};
 use crate::ledger::{self, Finished, Ledger, Recorder, Run, Settings};
 use crate::output::{Destination, Format, RecordFormat};
-use crate::report::html;
+use crate::report::html::{self, ProblemSample};
 use crate::summary::counted;
 use crate::{Status, interrupt, metrics};
 
@@ -104,17 +104,10 @@ pub fn run(args: &VerifyArgs) -> anyhow::Result<Status> {
     let recorded = recorder.map(|recorder| recorder.finish(&swept.summary, finished_at)).transpose()?;
     own_files.ensure_none_was_read()?;
     if swept.found > 0 {
-        match ledger_path.zip(recorded) {
-            _ if renderer.format != Format::Html => {}
-            Some((path, recorded)) => {
-                let ledger = Ledger::open(path)?;
-                html::write(&mut out, &ledger, &ledger.run(Some(recorded.run))?)?;
-            }
-            None => {
-                let run =
-                    Run { id: 0, settings, started_at, finished_at: Some(finished_at), summary: swept.summary.clone() };
-                html::write_unrecorded(&mut out, &run, std::mem::take(&mut swept.problems))?;
-            }
+        if renderer.format == Format::Html {
+            let summary = swept.summary.clone();
+            let run = Run { id: 0, settings, started_at, finished_at: Some(finished_at), summary };
+            write_page(&mut out, ledger_path.zip(recorded), &run, std::mem::take(&mut swept.problems))?;
         }
         out.finish()?;
     }
@@ -127,6 +120,18 @@ pub fn run(args: &VerifyArgs) -> anyhow::Result<Status> {
     let _ = tell(args, &swept, recorded, started.elapsed());
     ensure_something_found(args, &swept)?;
     Ok(if swept.summary.not_valid() == 0 { Status::Clean } else { Status::Problems })
+}
+
+/// With a ledger it is the page that `report` gives. Without one it is made of `run` and `problems`.
+fn write_page(
+    out: &mut Destination,
+    recorded: Option<(&Path, Finished)>,
+    run: &Run,
+    problems: ProblemSample,
+) -> anyhow::Result<()> {
+    let Some((path, recorded)) = recorded else { return html::write_unrecorded(out, run, problems) };
+    let ledger = Ledger::open(path)?;
+    html::write(out, &ledger, &ledger.run(Some(recorded.run))?)
 }
 
 fn tell(args: &VerifyArgs, swept: &Swept, recorded: Option<Finished>, elapsed: Duration) -> io::Result<()> {
@@ -172,12 +177,7 @@ impl VerifyArgs {
         reads.extend(self.trust.paths().map(|path| ("a trust file", path)));
         reads.extend(self.verifier.detached_paths().map(|path| ("a file given with --detached", path)));
         let own_files = OwnFiles::plan(&outputs, self.ledger.as_deref(), &reads)?;
-        if let Some(output) = outputs.iter().find(|output| own_files::is_first_of_glob(output, &self.input.paths)) {
-            bail!(
-                "cannot write {}: that would overwrite what looks like one of the inputs; was the output's name forgotten?",
-                output.display()
-            );
-        }
+        outputs.iter().try_for_each(|output| own_files::ensure_name_is_meant(output, &self.input.paths))?;
         Ok(own_files)
     }
 

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use anyhow::{bail, ensure};
+use anyhow::anyhow;
 use sigsweep_engine::FileUse;
 
 use crate::ledger::with_side_files;
 use crate::output::{self, FileId, belongs_to_folder, is_earlier_output, is_same_file, resolved};
 
 /// A file or folder that the command line names to be read, and what it is to the run.
-pub type Read<'a> = (&'static str, &'a Path);
+pub(super) type Read<'a> = (&'static str, &'a Path);
 
 #[derive(Default)]
 pub(super) struct OwnFiles {
@@ -47,7 +47,7 @@ impl OwnFiles {
                 reads.iter().find(|(_, read)| is_read(output, read, is_stream)).map(|&(what, _)| what)
             };
             if let Some(what) = what {
-                bail!("cannot write {}: that would overwrite {what}; name another file", output.display());
+                return Err(refusal(output, what));
             }
             if let Some(id) = FileId::at(output).filter(|_| !is_stream) {
                 let is_earlier_output = is_earlier_output(output);
@@ -88,19 +88,19 @@ impl OwnFiles {
 
     /// After the run: a list, a link or a signature may have led to a file that an output would replace.
     pub(super) fn ensure_none_was_read(&self) -> anyhow::Result<()> {
-        self.replaced.iter().try_for_each(|replaced| {
-            let what = match replaced.read_as.get() {
-                Some(FileUse::SignedData) => "a file that a signature covers",
-                _ => "an input",
-            };
-            let path = replaced.path.display();
-            ensure!(
-                replaced.read_as.get().is_none(),
-                "cannot write {path}: that would overwrite {what}; name another file"
-            );
-            Ok(())
-        })
+        for replaced in &self.replaced {
+            match replaced.read_as.get() {
+                Some(FileUse::SignedData) => return Err(refusal(&replaced.path, "a file that a signature covers")),
+                Some(_) => return Err(refusal(&replaced.path, "an input")),
+                None => {}
+            }
+        }
+        Ok(())
     }
+}
+
+fn refusal(output: &Path, what: &str) -> anyhow::Error {
+    anyhow!("cannot write {}: that would overwrite {what}; name another file", output.display())
 }
 
 /// In a folder that is read, only an earlier output may be replaced. A stream replaces nothing.
@@ -111,9 +111,14 @@ fn is_read(output: &Path, read: &Path, is_stream: bool) -> bool {
     output.is_file() && is_same_file(output, read) || !is_stream && belongs_to_folder(output, read)
 }
 
+pub(super) fn ensure_name_is_meant(output: &Path, inputs: &[PathBuf]) -> anyhow::Result<()> {
+    const WHAT: &str = "what looks like one of the inputs (was the output's name forgotten?)";
+    if is_first_of_glob(output, inputs) { Err(refusal(output, WHAT)) } else { Ok(()) }
+}
+
 /// Whether the shell made the output the first match of a pattern for the inputs, as `-o *` and `-o *.xml` do when
 /// the output's name is forgotten.
-pub(super) fn is_first_of_glob(output: &Path, inputs: &[PathBuf]) -> bool {
+fn is_first_of_glob(output: &Path, inputs: &[PathBuf]) -> bool {
     let siblings: Vec<_> = inputs.iter().filter(|input| input.parent() == output.parent()).collect();
     if siblings.is_empty() || !output.is_file() || is_earlier_output(output) || output::is_descriptor(output) {
         return false;

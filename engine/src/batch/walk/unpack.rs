@@ -86,31 +86,30 @@ impl Walker<'_> {
         });
         flow?;
 
-        let is_encrypted =
-            |packed: &Packed| packed.unzipped().is_some_and(|blob| bundle::hides_names(blob, self.limits));
-        let is_asked_for = matches!(found.choice, Choice::Named | Choice::Any);
         match outcome.flatten() {
-            // An office document is a zip too. Whoever names one must hear that nothing was verified.
-            Ok(())
-                if is_asked_for
-                    && self.candidates == candidates_before
-                    && !has_bundle_ending(found.path.as_bytes()) =>
-            {
-                let message = "expected a signed container, found an archive with none in it";
-                self.fail(found, Finding::new(Code::UnknownFormat, message))
-            }
-            Ok(()) => Ok(()),
-            Err(_)
-                if kind == Kind::SevenZip
-                    && found.choice != Choice::Named
-                    && packed.as_ref().is_some_and(is_encrypted) =>
-            {
-                self.pass_over(&found, FileKind::Encrypted)
-            }
+            Ok(()) if self.candidates > candidates_before => Ok(()),
+            Ok(()) => self.bundle_without_containers(found),
+            Err(_) if self.is_shut(&found, kind, packed.as_ref()) => self.pass_over(&found, FileKind::Encrypted),
             // Only its first bytes said that it is a bundle.
             Err(_) if found.choice == Choice::IfSigned && !has_members => self.pass_over(&found, FileKind::OtherBundle),
             Err(cause) => self.fail(Found { size: None, ..found }, cause),
         }
+    }
+
+    /// An office document is a zip too. Whoever asks for one must hear that nothing was verified.
+    fn bundle_without_containers(&mut self, found: Found<'_>) -> Flow {
+        if !matches!(found.choice, Choice::Named | Choice::Any) || has_bundle_ending(found.path.as_bytes()) {
+            return Ok(());
+        }
+        let message = "expected a signed container, found an archive with none in it";
+        self.fail(found, Finding::new(Code::UnknownFormat, message))
+    }
+
+    /// Whether it is a 7z that hides even its names. One that is an input itself gets a record instead.
+    fn is_shut(&self, found: &Found<'_>, kind: Kind, packed: Option<&Packed>) -> bool {
+        let blob =
+            packed.and_then(Packed::unzipped).filter(|_| kind == Kind::SevenZip && found.choice != Choice::Named);
+        blob.is_some_and(|blob| bundle::hides_names(blob, self.limits))
     }
 
     fn member(&mut self, bundle: &Open<'_>, member: Member<'_>) -> Flow {

@@ -79,9 +79,9 @@ pub(in crate::formats) fn starts_as_asic(head: &[u8]) -> bool {
     zip::starts_as_package(head) && ["vnd.etsi.asic", "vnd.bdoc"].iter().any(|media_type| contains(start, media_type))
 }
 
-/// A Windows program, which may be a bundle that unpacks itself.
+/// A program, which may be a bundle that unpacks itself.
 fn is_program(head: &[u8]) -> bool {
-    head.starts_with(b"MZ") && head.contains(&0)
+    head.starts_with(b"MZ") || head.starts_with(b"\x7fELF") || head.starts_with(b"#!") && contains(head, "PK\x03\x04")
 }
 
 /// CMS or a zip in bare base64, or a file that starts with a sector of zeros, as a damaged one or an ISO image does.
