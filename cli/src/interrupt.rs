@@ -11,10 +11,11 @@ pub fn advise(advice: &'static str) {
     use signal_hook::consts::{SIGINT, SIGTERM};
     use signal_hook::{flag, iterator::Signals, low_level};
 
-    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+    let heeded: Vec<_> = [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)).collect();
+    let Ok(mut signals) = Signals::new(&heeded) else { return };
     // Should standard error be stuck, a second signal ends the process at once.
     let is_ending = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
+    for signal in heeded {
         let _ = flag::register_conditional_default(signal, is_ending.clone());
         let _ = flag::register(signal, is_ending.clone());
     }
@@ -24,6 +25,17 @@ pub fn advise(advice: &'static str) {
             let _ = low_level::emulate_default_handler(signal);
         }
     });
+}
+
+/// A script starts its background jobs with Ctrl-C ignored, so that they outlive it.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 #[cfg(not(unix))]

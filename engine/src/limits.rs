@@ -69,7 +69,8 @@ limits! {
     // Deflate reaches about 290 on the base64 lines of a blank file, and 1,030 on a bomb.
     Expansion "expansion" 500, "Inflated bytes for each compressed byte, once a member has passed 64 MiB.";
     // Copies of one document reach about 1,000 in xz. Bundles within bundles multiply their ratios.
-    BundleExpansion "bundle-expansion" 10_000, "Inflated bytes for each byte of a bundle, those of its inner bundles included, once they have passed 256 MiB.";
+    BundleExpansion "bundle-expansion" 10_000,
+        "Inflated bytes for each byte of a bundle, those of its inner bundles included, once they have passed 256 MiB.";
     // The strongest presets take 64 MiB in xz, 128 MiB in zstd and 256 MiB in 7-Zip.
     DictionaryBytes "dictionary-bytes" 256 * MIB, "Bytes in the dictionary of an xz, zstd or 7z decoder.";
 }

@@ -3,7 +3,8 @@
 #![allow(unsafe_code)]
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, ChildStdout, Stdio};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
 use super::ledger::query;
@@ -43,12 +44,23 @@ pub fn interrupt(scratch: &Scratch) {
 
 /// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and cannot finish.
 fn stall(scratch: &Scratch, options: &str, lines: usize) -> (Child, BufReader<ChildStdout>) {
-    let mut child = scratch
-        .verify_command(&format!("a --ledger l.db {options}"))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    stall_with_ctrl_c(scratch.verify_command(&format!("a --ledger l.db {options}")), libc::SIG_DFL, lines)
+}
+
+/// What Ctrl-C does would otherwise depend on how the tests were started.
+fn stall_with_ctrl_c(
+    mut command: Command,
+    action: libc::sighandler_t,
+    lines: usize,
+) -> (Child, BufReader<ChildStdout>) {
+    // SAFETY: `signal` is async-signal-safe, and the action is no handler.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGINT, action);
+            Ok(())
+        });
+    }
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut output = BufReader::new(child.stdout.take().unwrap());
     for line in 0..lines {
         assert!(output.read_line(&mut String::new()).unwrap() > 0);
@@ -173,4 +185,14 @@ fn ctrl_c_says_how_to_go_on() {
     signal(&mut child, libc::SIGINT);
     let message = std::io::read_to_string(child.stderr.take().unwrap()).unwrap();
     assert!(message.contains("interrupted; run the same command with --resume"), "{message}");
+}
+
+#[test]
+fn a_background_job_outlives_ctrl_c() {
+    let scratch = archive();
+    let (mut child, output) = stall_with_ctrl_c(scratch.verify_command("a"), libc::SIG_IGN, 10);
+    // SAFETY: the child has not been waited for, so the id is still its own.
+    unsafe { libc::kill(child.id().cast_signed(), libc::SIGINT) };
+    std::io::read_to_string(output).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
 }

@@ -46,7 +46,8 @@ fn both_forgeries_are_found_whichever_way_they_were_packed() {
 #[ignore = "needs 7z and zip"]
 fn no_encrypted_bundle_goes_by_in_silence() {
     let scratch = folder();
-    scratch.shell("mkdir a && 7z a -snl -psecret -mhe=on a/shut.7z in && 7z a -snl -psecret names.7z in && zip -ry -P secret b.zip in").exits(0);
+    scratch.shell("mkdir a && 7z a -snl -psecret -mhe=on a/shut.7z in").exits(0);
+    scratch.shell("7z a -snl -psecret names.7z in && zip -ry -P secret b.zip in").exits(0);
     scratch.write("a/good.ddoc", good()).verify("a").exits(0).says("1  encrypted files or bundles, not checked");
     for name in ["a/shut.7z", "names.7z", "b.zip"] {
         scratch.verify(name).exits(1).prints("is encrypted");

@@ -11,10 +11,14 @@ use crate::ledger::ChangeKind;
 use crate::output::Destination;
 use crate::output::style::STRONG;
 
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep explain data-digest-mismatch
+  sigsweep explain indeterminate
+  sigsweep explain";
+
 #[derive(Args)]
-#[command(
-    after_help = "Examples:\n  sigsweep explain data-digest-mismatch\n  sigsweep explain indeterminate\n  sigsweep explain"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct ExplainArgs {
     /// A finding code, a verdict, an indication, a change or a limit [default: list the codes]
     code: Option<String>,

@@ -69,7 +69,8 @@ impl Recall {
     fn find_at(&mut self, path: &str, size: Option<i64>, modified_ns: Option<i64>) -> Option<Recalled> {
         let connection = self.connection.get();
         let query = format!(
-            "SELECT {}, states.id, first_run, coalesce((?3 IS NULL OR size = ?3) AND modified_ns = ?4, 0) AND unreachable IS NULL
+            "SELECT {}, states.id, first_run,
+                    coalesce((?3 IS NULL OR size = ?3) AND modified_ns = ?4, 0) AND unreachable IS NULL
              FROM states JOIN records ON records.id = record WHERE path = ?1 AND occurrence = ?2 AND until_run IS NULL",
             Entry::COLUMNS
         );

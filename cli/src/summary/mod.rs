@@ -124,7 +124,7 @@ impl Summary {
         *self.passed_over_types.entry(kind).or_default() += count;
     }
 
-    /// The first invalid container, or else the first that is not valid. It is known only in the process that made the run.
+    /// The first invalid container, or else the first that is not valid. A ledger does not store it.
     pub fn gravest_path(&self) -> Option<&str> {
         self.gravest.as_ref().map(|(_, path)| path.as_str())
     }

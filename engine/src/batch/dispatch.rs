@@ -36,7 +36,8 @@ pub enum CandidateKind {
     Bundle,
     /// A folder, bundle or file that could not be read, and would get an `unreadable` record with this code.
     Failure(Code),
-    /// A file that gets no record, whatever the plan. See [`Batch::announce_passed_over`](crate::Batch::announce_passed_over).
+    /// A file that gets no record, whatever the plan.
+    /// See [`Batch::announce_passed_over`](crate::Batch::announce_passed_over).
     PassedOver(FileKind),
 }
 

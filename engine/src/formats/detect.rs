@@ -42,7 +42,8 @@ pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Report {
     open(content, context.policy, true, verify).unwrap_or_else(|cause| Report::unreadable(None, cause))
 }
 
-/// Verifies the data file of an ASiC-S, which starts with `head`. `None` if that is a plain document, rather than a DigiDoc or ASiC.
+/// Verifies the data file of an ASiC-S, which starts with `head`.
+/// `None` if that is a plain document, rather than a DigiDoc or ASiC.
 pub(super) fn verify_wrapped(content: Content<'_>, head: &[u8], context: Context<'_>) -> Option<Report> {
     let limits = &context.policy.limits;
     let is_named = [DIGIDOC_ENDINGS, ASIC_ENDINGS].iter().any(|endings| has_ending(context.name.as_bytes(), endings));

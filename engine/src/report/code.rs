@@ -76,8 +76,8 @@ codes! {
         RESTORE;
     UnknownFormat "unknown-format" Unreadable,
         "The file is not a signed container of a known format.",
-        "If it is encrypted or packed in a way that is not read, open it first. If it is damaged, restore it from a backup. \
-         If it is no container, leave it out with --exclude.";
+        "If it is encrypted or packed in a way that is not read, open it first. If it is damaged, restore it from a \
+         backup. If it is no container, leave it out with --exclude.";
     UnsupportedVersion "unsupported-version" Unreadable,
         "The container declares a format version that is not known.",
         "DigiDoc 1.4, BDOC 1.0 and csig 1.0 were short-lived, and are not read. Use the software that made the file.";

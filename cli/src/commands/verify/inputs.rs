@@ -30,7 +30,8 @@ pub(super) struct InputOptions {
     #[arg(long)]
     all_files: bool,
 
-    /// Take only matching files, and leave all others out; a glob that does not end in * also admits other extensions (repeatable)
+    /// Take only matching files, and leave all others out; a glob that does not end in * also admits other
+    /// extensions (repeatable)
     #[arg(long, value_name = "GLOB")]
     include: Vec<String>,
 

@@ -87,7 +87,7 @@ impl Walker<'_> {
         }
     }
 
-    /// Never gives [`Step::Look`]. If `bytes` must be inflated to be read out of order, they are replaced by the result.
+    /// Never gives [`Step::Look`]. If `bytes` must be inflated to be read out of order, the result replaces them.
     fn decide(&mut self, found: &Found<'_>, bytes: &mut Packed) -> Result<Step, Finding> {
         let head = bytes.with_stream(self.limits, read_head)??;
         let step = Step::by_head(found, &head, bytes.unzipped().map(Blob::len).or(found.size));
