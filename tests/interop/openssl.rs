@@ -146,7 +146,8 @@ fn it_agrees_on_generated_cms() {
         scratch.write("store.pem", scratch.read("pki/root.pem") + &scratch.read("pki/issuer.pem") + &root_crl);
         let content = case.beside.first().map(|(name, _)| format!("-content {name}")).unwrap_or_default();
         let (file, time) = (case.file_name(), VALIDATION_TIME.unix_timestamp());
-        let trust = format!("-CAfile store.pem -purpose any -crl_check_all -attime {time}");
+        // Without -extended_crl, OpenSSL 3.0.19 takes a delta CRL for a full one, against RFC 5280 section 5.2.4.
+        let trust = format!("-CAfile store.pem -purpose any -crl_check_all -extended_crl -attime {time}");
         tool(scratch, &format!("openssl cms -verify -binary -inform DER -in {file} {content} {trust} -out content"))
     });
 }
