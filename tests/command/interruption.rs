@@ -71,9 +71,14 @@ fn stall_with_ctrl_c(
     (child, output)
 }
 
-fn signal(child: &mut Child, signal: i32) {
+fn send(child: &Child, signal: i32) {
     // SAFETY: the child has not been waited for, so the id is still its own.
     unsafe { libc::kill(child.id().cast_signed(), signal) };
+}
+
+/// Sends a signal that must end the child.
+fn signal(child: &mut Child, signal: i32) {
+    send(child, signal);
     assert_eq!(child.wait().unwrap().code(), None);
 }
 
@@ -191,8 +196,7 @@ fn ctrl_c_says_how_to_go_on() {
 fn a_background_job_outlives_ctrl_c() {
     let scratch = archive();
     let (mut child, output) = stall_with_ctrl_c(scratch.verify_command("a"), libc::SIG_IGN, 10);
-    // SAFETY: the child has not been waited for, so the id is still its own.
-    unsafe { libc::kill(child.id().cast_signed(), libc::SIGINT) };
+    send(&child, libc::SIGINT);
     std::io::read_to_string(output).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
