@@ -42,7 +42,9 @@ impl Libdigidoc {
         fs::write(home.join(CONFIGURATION), configuration(pki))?;
 
         let mut compiler = Command::new("cc");
-        compiler.args(["-O2", "-Wall", "-Wextra", SOURCE, "-ldigidoc", "-o"]).arg(home.join(DRIVER));
+        compiler
+            .args(["-O2", "-Wall", "-Wextra", SOURCE, "-ldigidoc", "-o"])
+            .arg(home.join(DRIVER));
         let compiled = compiler.output().context("cannot run the C compiler, cc")?;
         ensure!(
             compiled.status.success(),
@@ -57,22 +59,33 @@ impl Libdigidoc {
         let mut command = Command::new(self.home.join(DRIVER));
         // The configuration's paths are relative, because the library cuts long ones short.
         command.env("HOME", &self.home).current_dir(&self.home);
-        command.args([CONFIGURATION, OUTCOMES]).stdin(File::open(list)?).stdout(Stdio::null());
+        command
+            .args([CONFIGURATION, OUTCOMES])
+            .stdin(File::open(list)?)
+            .stdout(Stdio::null());
         Ok(command)
     }
 
     /// The outcomes of the command that ran last, in the order of its list.
     pub fn outcomes(&self) -> Result<impl Iterator<Item = Result<Outcome>> + use<>> {
-        Ok(BufReader::new(File::open(self.home.join(OUTCOMES))?).lines().map(|line| Outcome::parse(&line?)))
+        Ok(BufReader::new(File::open(self.home.join(OUTCOMES))?)
+            .lines()
+            .map(|line| Outcome::parse(&line?)))
     }
 
     /// Verifies `containers`, and returns an outcome for each.
     pub fn verify(&self, containers: &[PathBuf]) -> Result<Vec<Outcome>> {
         let list = self.home.join("containers.txt");
-        let lines = containers.iter().map(|container| Ok(format!("{}\n", path::absolute(container)?.display())));
+        let lines = containers
+            .iter()
+            .map(|container| Ok(format!("{}\n", path::absolute(container)?.display())));
         fs::write(&list, lines.collect::<Result<String>>()?)?;
         let Output { status, stderr, .. } = self.command(&list)?.output()?;
-        ensure!(status.success(), "the libdigidoc driver ended with {status}:\n{}", String::from_utf8_lossy(&stderr));
+        ensure!(
+            status.success(),
+            "the libdigidoc driver ended with {status}:\n{}",
+            String::from_utf8_lossy(&stderr)
+        );
         self.outcomes()?.collect()
     }
 }
@@ -84,7 +97,9 @@ impl Outcome {
     }
 
     fn parse(line: &str) -> Result<Outcome> {
-        let [signatures, accepted, first_error, path] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else {
+        let [signatures, accepted, first_error, path] =
+            line.splitn(4, '\t').collect::<Vec<_>>()[..]
+        else {
             bail!("the libdigidoc driver wrote {line:?}");
         };
         Ok(Outcome {

@@ -84,24 +84,48 @@ pub struct TrustOptions {
 
 impl TrustOptions {
     pub fn load(&self) -> anyhow::Result<TrustStore> {
-        let mut store = if self.no_builtin_trust { TrustStore::default() } else { TrustStore::builtin() };
-        self.trust_list_signer.iter().try_for_each(|path| store.add_list_signer(path))?;
-        self.trust.iter().try_for_each(|path| store.add_path(path))?;
+        let mut store = if self.no_builtin_trust {
+            TrustStore::default()
+        } else {
+            TrustStore::builtin()
+        };
+        self.trust_list_signer
+            .iter()
+            .try_for_each(|path| store.add_list_signer(path))?;
+        self.trust
+            .iter()
+            .try_for_each(|path| store.add_path(path))?;
         self.crl.iter().try_for_each(|path| store.add_crls(path))?;
-        tracing::info!(certificates = store.entries().len(), "loaded the trust store");
+        tracing::info!(
+            certificates = store.entries().len(),
+            "loaded the trust store"
+        );
         Ok(store)
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.trust.iter().chain(&self.trust_list_signer).chain(&self.crl).map(PathBuf::as_path)
+        self.trust
+            .iter()
+            .chain(&self.trust_list_signer)
+            .chain(&self.crl)
+            .map(PathBuf::as_path)
     }
 
     /// The same options for another command.
     pub fn arguments(&self) -> impl Iterator<Item = String> {
-        let lists = [("--trust", &self.trust), ("--trust-list-signer", &self.trust_list_signer), ("--crl", &self.crl)];
-        let paths = lists.into_iter().flat_map(|(flag, paths)| paths.iter().map(move |path| (flag, path.display())));
+        let lists = [
+            ("--trust", &self.trust),
+            ("--trust-list-signer", &self.trust_list_signer),
+            ("--crl", &self.crl),
+        ];
+        let paths = lists
+            .into_iter()
+            .flat_map(|(flag, paths)| paths.iter().map(move |path| (flag, path.display())));
         let paths = paths.flat_map(|(flag, path)| [flag.to_owned(), path.to_string()]);
-        paths.chain(self.no_builtin_trust.then(|| "--no-builtin-trust".to_owned()))
+        paths.chain(
+            self.no_builtin_trust
+                .then(|| "--no-builtin-trust".to_owned()),
+        )
     }
 }
 
@@ -160,15 +184,22 @@ impl ReadingOptions {
         for &(limit, value) in &self.limit {
             limits.set(limit, value);
             if limits.get(limit) < value {
-                tracing::warn!("the limit {limit} goes no higher than {}", limits.get(limit));
+                tracing::warn!(
+                    "the limit {limit} goes no higher than {}",
+                    limits.get(limit)
+                );
             }
         }
         let mut builder = Verifier::builder().limits(limits).memory_map(!self.no_mmap);
         if let Some(folder) = &self.spool {
-            tempfile::tempfile_in(folder).with_context(|| format!("cannot spool to {}", folder.display()))?;
+            tempfile::tempfile_in(folder)
+                .with_context(|| format!("cannot spool to {}", folder.display()))?;
             builder = builder.spool(folder);
         }
-        Ok(self.zip_code_page.into_iter().fold(builder, VerifierBuilder::zip_code_page))
+        Ok(self
+            .zip_code_page
+            .into_iter()
+            .fold(builder, VerifierBuilder::zip_code_page))
     }
 }
 
@@ -176,18 +207,34 @@ impl VerifierOptions {
     /// The options that can change a record, as a ledger notes them. Those that ledgers of version 1 did not know
     /// are left out unless they are used, so that the same command still has the same options.
     pub fn judging(&self) -> Vec<(&'static str, Value)> {
-        let detached: Vec<_> = self.detached.iter().map(|argument| argument.to_string_lossy()).collect();
-        let limits = self.reading.limit.iter().map(|&(limit, value)| (limit.name(), value)).collect();
+        let detached: Vec<_> = self
+            .detached
+            .iter()
+            .map(|argument| argument.to_string_lossy())
+            .collect();
+        let limits = self
+            .reading
+            .limit
+            .iter()
+            .map(|&(limit, value)| (limit.name(), value))
+            .collect();
         let mut options = vec![
             ("allow_hashcode", json!(self.allow_hashcode)),
-            ("allow_missing_revocation", json!(self.allow_missing_revocation)),
+            (
+                "allow_missing_revocation",
+                json!(self.allow_missing_revocation),
+            ),
             ("at", json!(self.at.and_then(When::fixed))),
             ("detect_collisions", json!(self.detect_collisions)),
             ("detached", json!(detached)),
             ("limits", limits),
         ];
         options.extend(self.reading.spool.as_ref().map(|_| ("spool", json!(true))));
-        options.extend(self.reading.zip_code_page.map(|page| ("zip_code_page", json!(page.to_string()))));
+        options.extend(
+            self.reading
+                .zip_code_page
+                .map(|page| ("zip_code_page", json!(page.to_string()))),
+        );
         options
     }
 
@@ -198,29 +245,52 @@ impl VerifierOptions {
             ("--allow-missing-revocation", self.allow_missing_revocation),
             ("--detect-collisions", self.detect_collisions),
         ];
-        let mut words: Vec<_> = switches.iter().filter(|(_, is_on)| *is_on).map(|&(flag, _)| flag.to_owned()).collect();
+        let mut words: Vec<_> = switches
+            .iter()
+            .filter(|(_, is_on)| *is_on)
+            .map(|&(flag, _)| flag.to_owned())
+            .collect();
         let mut add = |flag: &str, value: String| words.extend([flag.to_owned(), value]);
-        self.detached.iter().for_each(|argument| add("--detached", argument.display().to_string()));
-        self.at.and_then(When::fixed).inspect(|time| add("--at", time.to_string()));
-        self.reading.limit.iter().for_each(|(limit, value)| add("--limit", format!("{limit}={value}")));
-        self.reading.spool.as_ref().inspect(|folder| add("--spool", folder.display().to_string()));
-        self.reading.zip_code_page.inspect(|page| add("--zip-code-page", page.to_string()));
+        self.detached
+            .iter()
+            .for_each(|argument| add("--detached", argument.display().to_string()));
+        self.at
+            .and_then(When::fixed)
+            .inspect(|time| add("--at", time.to_string()));
+        self.reading
+            .limit
+            .iter()
+            .for_each(|(limit, value)| add("--limit", format!("{limit}={value}")));
+        self.reading
+            .spool
+            .as_ref()
+            .inspect(|folder| add("--spool", folder.display().to_string()));
+        self.reading
+            .zip_code_page
+            .inspect(|page| add("--zip-code-page", page.to_string()));
         words
     }
 
     pub fn detached_paths(&self) -> impl Iterator<Item = &Path> {
-        self.detached.iter().map(|argument| split_detached(argument).1)
+        self.detached
+            .iter()
+            .map(|argument| split_detached(argument).1)
     }
 
     pub fn builder(&self) -> anyhow::Result<VerifierBuilder> {
         let mut builder = (self.reading.builder()?)
             .allow_hashcode(self.allow_hashcode)
             .allow_missing_revocation(self.allow_missing_revocation)
-            .at(self.at.and_then(When::fixed).unwrap_or_else(crate::ledger::now))
+            .at(self
+                .at
+                .and_then(When::fixed)
+                .unwrap_or_else(crate::ledger::now))
             .detect_collisions(self.detect_collisions);
         for argument in &self.detached {
             let (name, path) = split_detached(argument);
-            let metadata = path.metadata().with_context(|| format!("cannot use --detached {}", path.display()))?;
+            let metadata = path
+                .metadata()
+                .with_context(|| format!("cannot use --detached {}", path.display()))?;
             ensure!(
                 name.is_none() || !metadata.is_dir(),
                 "--detached NAME=PATH needs a file, but {} is a folder",
@@ -239,7 +309,12 @@ impl VerifierOptions {
 fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
     let whole = (None, Path::new(argument));
     let text = argument.to_str().unwrap_or_default();
-    let mut splits = text.match_indices('=').map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
+    let mut splits = text
+        .match_indices('=')
+        .map(|(at, _)| (Some(&text[..at]), Path::new(&text[at + 1..])));
     let mut readings = [whole].into_iter().chain(splits.clone());
-    readings.find(|(_, path)| path.exists()).or(splits.next_back()).unwrap_or(whole)
+    readings
+        .find(|(_, path)| path.exists())
+        .or(splits.next_back())
+        .unwrap_or(whole)
 }

@@ -19,8 +19,11 @@ pub struct FileList {
 impl FileList {
     /// `-` is standard input.
     pub fn open(path: &Path) -> io::Result<FileList> {
-        let source: Box<dyn Read + Send> =
-            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let source: Box<dyn Read + Send> = if path == "-" {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path)?)
+        };
         let mut source = BufReader::new(source);
         // A byte order mark overrides this guess, and anything else passes through as bytes.
         let unmarked = match source.fill_buf()? {
@@ -28,8 +31,11 @@ impl FileList {
             [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
             _ => None,
         };
-        let decoded =
-            DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(source);
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(source);
         let mut decoded = BufReader::new(decoded);
         // The decoder hands over the first three bytes by themselves.
         let mut head = Vec::new();
@@ -42,14 +48,23 @@ impl FileList {
             head.extend_from_slice(available);
             decoded.consume(length);
         }
-        let separator = [0, b'\n', b'\r'].into_iter().find(|separator| head.contains(separator)).unwrap_or(b'\n');
-        Ok(FileList { lines: BufReader::new(Box::new(io::Cursor::new(head).chain(decoded))), separator })
+        let separator = [0, b'\n', b'\r']
+            .into_iter()
+            .find(|separator| head.contains(separator))
+            .unwrap_or(b'\n');
+        Ok(FileList {
+            lines: BufReader::new(Box::new(io::Cursor::new(head).chain(decoded))),
+            separator,
+        })
     }
 
     fn next_path(&mut self) -> io::Result<Option<PathBuf>> {
         loop {
             let mut line = Vec::new();
-            match (&mut self.lines).take(LONGEST_LINE).read_until(self.separator, &mut line)? as u64 {
+            match (&mut self.lines)
+                .take(LONGEST_LINE)
+                .read_until(self.separator, &mut line)? as u64
+            {
                 0 => return Ok(None),
                 LONGEST_LINE => return Err(io::Error::other("a line is too long to be a path")),
                 _ => line.pop_if(|last| *last == self.separator),
@@ -76,12 +91,20 @@ impl Iterator for FileList {
 /// "Copy as path", or the Baltic code page of Windows.
 fn interpret(line: &[u8]) -> PathBuf {
     let trimmed = line.trim_ascii();
-    let bare = trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
+    let bare = trimmed
+        .strip_prefix(b"\"")
+        .and_then(|rest| rest.strip_suffix(b"\""))
+        .unwrap_or(trimmed);
     let (exact, is_utf8) = (to_path(line), str::from_utf8(line).is_ok());
     if bare == line && is_utf8 || exact.exists() {
         return exact;
     }
-    let baltic = PathBuf::from(WINDOWS_1257.decode_without_bom_handling(bare).0.into_owned());
+    let baltic = PathBuf::from(
+        WINDOWS_1257
+            .decode_without_bom_handling(bare)
+            .0
+            .into_owned(),
+    );
     [to_path(bare), baltic].into_iter().find(|path| path.exists()).unwrap_or_else(|| {
         if !is_utf8 {
             tracing::warn!(path = ?exact, "this line of the list is not UTF-8; save the list as UTF-8");

@@ -11,8 +11,13 @@ pub fn advise(advice: &'static str) {
     use signal_hook::consts::{SIGINT, SIGTERM};
     use signal_hook::{flag, iterator::Signals, low_level};
 
-    let heeded: Vec<_> = [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)).collect();
-    let Ok(mut signals) = Signals::new(&heeded) else { return };
+    let heeded: Vec<_> = [SIGINT, SIGTERM]
+        .into_iter()
+        .filter(|&signal| !is_ignored(signal))
+        .collect();
+    let Ok(mut signals) = Signals::new(&heeded) else {
+        return;
+    };
     // Should standard error be stuck, a second signal ends the process at once.
     let is_ending = Arc::new(AtomicBool::new(false));
     for signal in heeded {
@@ -34,7 +39,8 @@ fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the present one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

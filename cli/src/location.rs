@@ -19,19 +19,38 @@ pub struct Location<'a> {
 impl<'a> Location<'a> {
     /// File names may contain `#` too, so the reading whose file exists is taken.
     pub fn parse(argument: &'a Path) -> anyhow::Result<Location<'a>> {
-        let whole = Location { argument, file: argument, member: None, is_found: false, is_bundle: false };
+        let whole = Location {
+            argument,
+            file: argument,
+            member: None,
+            is_found: false,
+            is_bundle: false,
+        };
         if argument == "-" {
             return Ok(whole);
         }
         let text = argument.to_str().unwrap_or_default();
-        let mut bundles = text.match_indices('#').map(|(at, _)| Path::new(&text[..at]));
+        let mut bundles = text
+            .match_indices('#')
+            .map(|(at, _)| Path::new(&text[..at]));
         match argument.metadata() {
             Ok(metadata) => {
-                ensure!(!metadata.is_dir(), "{} is a folder; name one container in it", argument.display());
-                Ok(Location { member: content_of_compressed(text), ..whole })
+                ensure!(
+                    !metadata.is_dir(),
+                    "{} is a folder; name one container in it",
+                    argument.display()
+                );
+                Ok(Location {
+                    member: content_of_compressed(text),
+                    ..whole
+                })
             }
             Err(error) => match bundles.find(|bundle| bundle.is_file()) {
-                Some(file) => Ok(Location { file, member: Some(text.to_owned()), ..whole }),
+                Some(file) => Ok(Location {
+                    file,
+                    member: Some(text.to_owned()),
+                    ..whole
+                }),
                 None => Err(error).with_context(|| format!("cannot read {}", argument.display())),
             },
         }
@@ -43,12 +62,19 @@ impl<'a> Location<'a> {
     }
 
     pub fn input(&self) -> Input {
-        if self.file == "-" { Input::Stream("-".to_owned(), Box::new(io::stdin())) } else { self.file.into() }
+        if self.file == "-" {
+            Input::Stream("-".to_owned(), Box::new(io::stdin()))
+        } else {
+            self.file.into()
+        }
     }
 
     /// Whether this is the container or a bundle on the way to it. A tar may hold one name twice; both are wanted.
     pub fn wants(&mut self, candidate: &Candidate<'_>) -> bool {
-        let rest = self.member.as_ref().map_or(Some(""), |member| member.strip_prefix(candidate.path));
+        let rest = self
+            .member
+            .as_ref()
+            .map_or(Some(""), |member| member.strip_prefix(candidate.path));
         let is_named = rest == Some("") || self.argument == candidate.path;
         let is_around = rest.is_some_and(|rest| rest.starts_with('#'));
         if candidate.kind == CandidateKind::Bundle {
@@ -56,7 +82,8 @@ impl<'a> Location<'a> {
             return is_around;
         }
         // Damage to a bundle matters only if it may be hiding the container.
-        let is_wanted = is_named || is_around && !self.is_found && candidate.kind != CandidateKind::Container;
+        let is_wanted =
+            is_named || is_around && !self.is_found && candidate.kind != CandidateKind::Container;
         self.is_found |= is_wanted;
         is_wanted
     }
@@ -68,7 +95,10 @@ impl<'a> Location<'a> {
             self.is_found || !self.is_bundle,
             "{argument} is a bundle; name one container in it, as {argument}#NAME"
         );
-        ensure!(self.is_found, "found no {argument}; `sigsweep verify --show-all {file}` lists what is there");
+        ensure!(
+            self.is_found,
+            "found no {argument}; `sigsweep verify --show-all {file}` lists what is there"
+        );
         Ok(())
     }
 }
@@ -76,6 +106,9 @@ impl<'a> Location<'a> {
 /// `x.ddoc.gz` stands for the one container in it, whose record has the path `x.ddoc.gz#x.ddoc`.
 fn content_of_compressed(path: &str) -> Option<String> {
     let (stem, ending) = Path::new(path).file_name()?.to_str()?.rsplit_once('.')?;
-    let is_compressed = ["gz", "bz2", "xz", "zst"].iter().any(|known| ending.eq_ignore_ascii_case(known));
-    (is_compressed && !stem.to_ascii_lowercase().ends_with(".tar")).then(|| format!("{path}#{stem}"))
+    let is_compressed = ["gz", "bz2", "xz", "zst"]
+        .iter()
+        .any(|known| ending.eq_ignore_ascii_case(known));
+    (is_compressed && !stem.to_ascii_lowercase().ends_with(".tar"))
+        .then(|| format!("{path}#{stem}"))
 }

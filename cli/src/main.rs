@@ -45,7 +45,11 @@ fn main() -> ExitCode {
             // Whoever closed the pipe needs no message, but an unfinished run must not look like a clean one.
             if !is_closed_pipe(&error) {
                 let (label, message) = (style::BAD, format!("{error:#}"));
-                let _ = writeln!(anstream::stderr(), "{label}error:{label:#} {}", Safe(&message));
+                let _ = writeln!(
+                    anstream::stderr(),
+                    "{label}error:{label:#} {}",
+                    Safe(&message)
+                );
             }
             ExitCode::from(2)
         }

@@ -18,7 +18,9 @@ pub struct Progress(Option<ProgressBar>);
 impl Progress {
     pub fn new(wanted: bool) -> Progress {
         Progress((wanted && io::stderr().is_terminal()).then(|| {
-            let bar = ProgressBar::no_length().with_style(style(WITHOUT_TOTAL)).with_message("0 B");
+            let bar = ProgressBar::no_length()
+                .with_style(style(WITHOUT_TOTAL))
+                .with_message("0 B");
             bar.enable_steady_tick(Duration::from_millis(150));
             bar
         }))
@@ -26,8 +28,15 @@ impl Progress {
 
     /// Work for another thread, which gives the bar an end by walking `paths` without reading any container.
     /// There is no end if a bundle turns up: it would have to be read twice.
-    pub fn counter<'a>(&self, batch: &'a Batch<'a>, paths: &'a [PathBuf]) -> Option<impl FnOnce() + use<'a>> {
-        let bar = self.0.clone().filter(|_| !paths.is_empty() && paths.iter().all(|path| path.is_dir()))?;
+    pub fn counter<'a>(
+        &self,
+        batch: &'a Batch<'a>,
+        paths: &'a [PathBuf],
+    ) -> Option<impl FnOnce() + use<'a>> {
+        let bar = self
+            .0
+            .clone()
+            .filter(|_| !paths.is_empty() && paths.iter().all(|path| path.is_dir()))?;
         Some(move || {
             let mut total = Some(0);
             let count = |candidate: &sigsweep_engine::Candidate<'_>| {
@@ -37,7 +46,11 @@ impl Progress {
                 total = total
                     .filter(|_| candidate.kind != CandidateKind::Bundle && !bar.is_finished())
                     .map(|total| total + 1);
-                if total.is_some() { Plan::Skip } else { Plan::Stop }
+                if total.is_some() {
+                    Plan::Skip
+                } else {
+                    Plan::Stop
+                }
             };
             if let (Ok(_), Some(total)) = (batch.run_with(paths, count, drop, Ok), total) {
                 bar.set_length(total);
@@ -49,7 +62,11 @@ impl Progress {
     pub fn update(&self, summary: &Summary) {
         if let Some(bar) = &self.0 {
             bar.set_position(summary.containers);
-            bar.set_message(format!("{}, {} not valid", DecimalBytes(summary.bytes), HumanCount(summary.not_valid())));
+            bar.set_message(format!(
+                "{}, {} not valid",
+                DecimalBytes(summary.bytes),
+                HumanCount(summary.not_valid())
+            ));
         }
     }
 

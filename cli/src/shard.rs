@@ -18,11 +18,18 @@ impl FromStr for Shard {
 
     /// Shard N is shard 0, so that schedulers may count from either 0 or 1.
     fn from_str(text: &str) -> anyhow::Result<Shard> {
-        let numbers =
-            text.split_once('/').and_then(|(index, count)| Some((index.parse::<u32>().ok()?, count.parse().ok()?)));
+        let numbers = text
+            .split_once('/')
+            .and_then(|(index, count)| Some((index.parse::<u32>().ok()?, count.parse().ok()?)));
         let (index, count) = numbers.context("expected I/N, such as 0/8")?;
-        ensure!(count > 0 && index <= count, "there is no shard {index} of {count}");
-        Ok(Shard { index: index % count, count })
+        ensure!(
+            count > 0 && index <= count,
+            "there is no shard {index} of {count}"
+        );
+        Ok(Shard {
+            index: index % count,
+            count,
+        })
     }
 }
 
@@ -35,7 +42,8 @@ impl fmt::Display for Shard {
 impl Shard {
     /// Released ledgers depend on this never changing. CRC-32 alone is linear, and would follow patterns in names.
     fn owns(self, path: &str) -> bool {
-        let mixed = u64::from(crc32fast::hash(path.as_bytes())).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let mixed =
+            u64::from(crc32fast::hash(path.as_bytes())).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
         (mixed * u64::from(self.count)) >> 32 == u64::from(self.index)
     }
 }
@@ -49,7 +57,10 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(shard: Shard) -> Picker {
-        Picker { shard, whole_bundle: None }
+        Picker {
+            shard,
+            whole_bundle: None,
+        }
     }
 
     pub fn takes(&mut self, candidate: &Candidate<'_>) -> bool {
@@ -80,8 +91,11 @@ impl Picker {
 
 /// Each shard would have to inflate all of any other bundle to get at its own members.
 fn can_be_entered_anywhere(path: &str) -> bool {
-    path.rsplit_once('.')
-        .is_some_and(|(_, ending)| ["tar", "zip"].iter().any(|plain| ending.eq_ignore_ascii_case(plain)))
+    path.rsplit_once('.').is_some_and(|(_, ending)| {
+        ["tar", "zip"]
+            .iter()
+            .any(|plain| ending.eq_ignore_ascii_case(plain))
+    })
 }
 
 #[cfg(test)]
@@ -89,7 +103,9 @@ mod tests {
     use super::*;
 
     fn owner(path: &str, count: u32) -> u32 {
-        (0..count).find(|&index| Shard { index, count }.owns(path)).unwrap()
+        (0..count)
+            .find(|&index| Shard { index, count }.owns(path))
+            .unwrap()
     }
 
     #[test]
@@ -98,11 +114,17 @@ mod tests {
         for number in 0..8000 {
             sizes[owner(&format!("2009/{number:06}.ddoc"), 8) as usize] += 1;
         }
-        assert!(sizes.iter().all(|size| (900..1100).contains(size)), "{sizes:?}");
+        assert!(
+            sizes.iter().all(|size| (900..1100).contains(size)),
+            "{sizes:?}"
+        );
     }
 
     #[test]
     fn the_split_never_changes() {
-        assert_eq!(["a.ddoc", "b.ddoc", "2009/õ.ddoc"].map(|path| owner(path, 1000)), [973, 212, 325]);
+        assert_eq!(
+            ["a.ddoc", "b.ddoc", "2009/õ.ddoc"].map(|path| owner(path, 1000)),
+            [973, 212, 325]
+        );
     }
 }

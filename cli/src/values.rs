@@ -28,22 +28,39 @@ pub fn parse_time(text: &str) -> Result<When, String> {
     }
     let (date, time) = text.split_once(['T', ' ']).unwrap_or((&text, "00:00Z"));
     let date = iso_date(date).ok_or(EXPECTED)?;
-    let time = time.replace(' ', "").replace("UTC", "Z").replace("GMT", "Z").replace("Z+", "+").replace("Z-", "-");
+    let time = time
+        .replace(' ', "")
+        .replace("UTC", "Z")
+        .replace("GMT", "Z")
+        .replace("Z+", "+")
+        .replace("Z-", "-");
     let Some(zone_start) = time.find(['Z', '+', '-']) else {
-        return Err("a time of day needs its zone: add Z for UTC, or an offset such as +02:00".to_owned());
+        return Err(
+            "a time of day needs its zone: add Z for UTC, or an offset such as +02:00".to_owned(),
+        );
     };
     let (clock, zone) = time.split_at(zone_start);
     let hour_padding = if clock.find(':') == Some(1) { "0" } else { "" };
-    let seconds = if clock.matches(':').count() == 1 { ":00" } else { "" };
+    let seconds = if clock.matches(':').count() == 1 {
+        ":00"
+    } else {
+        ""
+    };
     let zone_minutes = if zone.len() == "+02".len() { ":00" } else { "" };
     let rfc_3339 = format!("{date}T{hour_padding}{clock}{seconds}{zone}{zone_minutes}");
-    Timestamp::parse(&rfc_3339).map(When::At).ok_or_else(|| EXPECTED.to_owned())
+    Timestamp::parse(&rfc_3339)
+        .map(When::At)
+        .ok_or_else(|| EXPECTED.to_owned())
 }
 
 /// From `2020-01-31`, or from `31.01.2020` as most of Europe writes it. With slashes, only the year may come first,
 /// since `01/02/2020` is two different days.
 pub fn iso_date(text: &str) -> Option<String> {
-    let [first, month, last] = text.split(['-', '.', '/']).collect::<Vec<_>>().try_into().ok()?;
+    let [first, month, last] = text
+        .split(['-', '.', '/'])
+        .collect::<Vec<_>>()
+        .try_into()
+        .ok()?;
     let (year, day) = match (first.len(), last.len()) {
         (4, _) => (first, last),
         (_, 4) if !text.contains(['/', '-']) => (last, first),
@@ -55,15 +72,24 @@ pub fn iso_date(text: &str) -> Option<String> {
 
 pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let limit = Limit::from_name(&name.trim().to_ascii_lowercase().replace('_', "-")).ok_or_else(|| {
-        format!("the limits are {}", Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", "))
-    })?;
+    let limit =
+        Limit::from_name(&name.trim().to_ascii_lowercase().replace('_', "-")).ok_or_else(|| {
+            format!(
+                "the limits are {}",
+                Limit::ALL
+                    .iter()
+                    .map(|limit| limit.name())
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
+        })?;
     Ok((limit, parse_size(value)?))
 }
 
 /// `16M`, `16MB` and `16 MiB` are all 16 × 1,024 × 1,024.
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a whole number, which may end in K, M, G or T, as in 16M or 16MB";
+    const EXPECTED: &str =
+        "expected a whole number, which may end in K, M, G or T, as in 16M or 16MB";
     let text = text.replace([' ', '_'], "").to_ascii_uppercase();
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let shift = match &text[digits.len()..] {
@@ -74,12 +100,20 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
         "T" | "TB" | "TIB" => 40,
         _ => return Err(EXPECTED),
     };
-    digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift)).ok_or(EXPECTED)
+    digits
+        .parse::<u64>()
+        .ok()
+        .and_then(|number| number.checked_mul(1 << shift))
+        .ok_or(EXPECTED)
 }
 
 /// Takes `775`, `cp775`, `ibm775` or `windows-1257`.
 pub fn parse_code_page(text: &str) -> Result<CodePage, &'static str> {
-    let number = text.trim().trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '-').parse().ok();
+    let number = text
+        .trim()
+        .trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '-')
+        .parse()
+        .ok();
     number
         .and_then(CodePage::from_number)
         .ok_or("expected a code page of DOS or Windows, such as 775, 850, 866 or 1257")
@@ -92,7 +126,14 @@ mod tests {
     #[test]
     fn every_spelling_of_a_time_gives_the_same_instant() {
         let utc = |text| parse_time(text).unwrap().fixed().unwrap().to_string();
-        for midnight in ["2020-01-31", "31.01.2020", "31.1.2020", "2020/01/31", "2020.01.31", " 2020-01-31 "] {
+        for midnight in [
+            "2020-01-31",
+            "31.01.2020",
+            "31.1.2020",
+            "2020/01/31",
+            "2020.01.31",
+            " 2020-01-31 ",
+        ] {
             assert_eq!(utc(midnight), "2020-01-31T00:00:00Z", "{midnight}");
         }
         for morning in [
@@ -110,8 +151,19 @@ mod tests {
 
     #[test]
     fn an_ambiguous_time_is_refused() {
-        assert!(parse_time("2020-01-31 12:00").unwrap_err().contains("needs its zone"));
-        for text in ["01/02/2020", "01-02-2020", "31.01.20", "30.02.2020", "", "tomorrow"] {
+        assert!(
+            parse_time("2020-01-31 12:00")
+                .unwrap_err()
+                .contains("needs its zone")
+        );
+        for text in [
+            "01/02/2020",
+            "01-02-2020",
+            "31.01.20",
+            "30.02.2020",
+            "",
+            "tomorrow",
+        ] {
             assert!(parse_time(text).is_err(), "{text}");
         }
     }

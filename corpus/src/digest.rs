@@ -20,7 +20,9 @@ pub enum Digest {
 impl Digest {
     /// The digest of `bytes`.
     pub fn of(self, bytes: impl AsRef<[u8]>) -> Vec<u8> {
-        digest::digest(self.algorithm(), bytes.as_ref()).as_ref().to_vec()
+        digest::digest(self.algorithm(), bytes.as_ref())
+            .as_ref()
+            .to_vec()
     }
 
     pub(crate) fn stream(self) -> digest::Context {

@@ -67,10 +67,22 @@ fn main() -> ExitCode {
         Command::Samples { folder } => (write_samples(&pki, folder), folder),
         Command::Cases { folder } => (write_cases(&pki, folder), folder),
         Command::Seeds { folder } => (write_seeds(&pki, folder), folder),
-        Command::Workload { shape, folder, scale } => (shape.workload().scaled(*scale).write_to(&pki, folder), folder),
-        Command::Single { folder, size, signatures } => {
-            (Workload::single(*size, *signatures).write_to(&pki, folder), folder)
-        }
+        Command::Workload {
+            shape,
+            folder,
+            scale,
+        } => (
+            shape.workload().scaled(*scale).write_to(&pki, folder),
+            folder,
+        ),
+        Command::Single {
+            folder,
+            size,
+            signatures,
+        } => (
+            Workload::single(*size, *signatures).write_to(&pki, folder),
+            folder,
+        ),
     };
     match written {
         Ok(()) => ExitCode::SUCCESS,
@@ -95,14 +107,19 @@ impl Shape {
 
 fn write_samples(pki: &Pki, folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    samples(pki).into_iter().try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
+    samples(pki)
+        .into_iter()
+        .try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
 }
 
 fn write_seeds(pki: &Pki, folder: &Path) -> io::Result<()> {
-    fuzz_seeds(pki).into_iter().enumerate().try_for_each(|(number, (target, bytes))| {
-        fs::create_dir_all(folder.join(target))?;
-        fs::write(folder.join(target).join(format!("seed-{number}")), bytes)
-    })
+    fuzz_seeds(pki)
+        .into_iter()
+        .enumerate()
+        .try_for_each(|(number, (target, bytes))| {
+            fs::create_dir_all(folder.join(target))?;
+            fs::write(folder.join(target).join(format!("seed-{number}")), bytes)
+        })
 }
 
 fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {

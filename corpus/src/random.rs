@@ -8,7 +8,9 @@ use crate::Digest;
 /// they are drawn.
 pub(crate) fn stream(seed: u64, purpose: &str) -> Rng {
     let digest = Digest::Sha256.of(format!("{seed} {purpose}"));
-    Rng::with_seed(u64::from_le_bytes(*digest.first_chunk().expect("SHA-256 gives 32 bytes")))
+    Rng::with_seed(u64::from_le_bytes(
+        *digest.first_chunk().expect("SHA-256 gives 32 bytes"),
+    ))
 }
 
 /// Fills `bytes` alike on every platform, which `Rng::fill` does not: it follows the native byte order.

@@ -23,29 +23,49 @@ const XML_REQUEST: &str = "<VerifyRequest xmlns='http://docs.oasis-open.org/dss-
 
 /// Each seed with the name of the target that it is for.
 pub fn fuzz_seeds(pki: &Pki) -> Vec<(&'static str, Vec<u8>)> {
-    let cases: Vec<_> = cases(pki).into_iter().filter(|case| case.bytes.len() < 32_000).collect();
+    let cases: Vec<_> = cases(pki)
+        .into_iter()
+        .filter(|case| case.bytes.len() < 32_000)
+        .collect();
     let containers: Vec<_> = cases.iter().map(|case| case.bytes.clone()).collect();
     let wide: Vec<u8> = MARKUP.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let mut seeds = Vec::new();
     for target in ["xml", "canonical"] {
-        seeds.extend([MARKUP.into(), wide.clone(), containers[0].clone()].map(|bytes| (target, bytes)));
+        seeds.extend(
+            [MARKUP.into(), wide.clone(), containers[0].clone()].map(|bytes| (target, bytes)),
+        );
     }
-    let soap =
-        "<s:Envelope xmlns:s='http://www.w3.org/2003/05/soap-envelope'><s:Header><a s:mustUnderstand='0'/></s:Header>";
-    seeds.extend([JSON_REQUEST.into(), format!("{{\"verifyReq\":{JSON_REQUEST}}}")].map(|it| ("dss_json", it.into())));
+    let soap = "<s:Envelope xmlns:s='http://www.w3.org/2003/05/soap-envelope'><s:Header><a s:mustUnderstand='0'/></s:Header>";
     seeds.extend(
-        [XML_REQUEST.into(), format!("{soap}<s:Body>{XML_REQUEST}</s:Body></s:Envelope>")]
-            .map(|it| ("dss_xml", it.into())),
+        [
+            JSON_REQUEST.into(),
+            format!("{{\"verifyReq\":{JSON_REQUEST}}}"),
+        ]
+        .map(|it| ("dss_json", it.into())),
+    );
+    seeds.extend(
+        [
+            XML_REQUEST.into(),
+            format!("{soap}<s:Body>{XML_REQUEST}</s:Body></s:Envelope>"),
+        ]
+        .map(|it| ("dss_xml", it.into())),
     );
     seeds.push(("certificate", pki.trust_pem().into()));
-    for xml in containers.iter().map(|bytes| String::from_utf8_lossy(bytes)) {
+    for xml in containers
+        .iter()
+        .map(|bytes| String::from_utf8_lossy(bytes))
+    {
         seeds.extend(value_of(&xml, "X509Certificate").map(|der| ("certificate", der)));
         seeds.extend(value_of(&xml, "EncapsulatedOCSPValue").map(|der| ("ocsp", der)));
         seeds.extend(value_of(&xml, "ds:X509Certificate").map(|der| ("certificate", der)));
         seeds.extend(value_of(&xml, "xades:EncapsulatedOCSPValue").map(|der| ("ocsp", der)));
         seeds.extend(value_of(&xml, "ds:X509CRL").map(|der| ("crl", der)));
     }
-    seeds.extend(cases.iter().filter_map(|case| Some((format_target(case)?, case.bytes.clone()))));
+    seeds.extend(
+        cases
+            .iter()
+            .filter_map(|case| Some((format_target(case)?, case.bytes.clone()))),
+    );
     seeds.extend(csig_parts(pki).map(|bytes| ("csig_parts", bytes)));
     seeds.push(("trusted_list", trusted_list(pki, &Service::all(pki)).into()));
     seeds.extend(bundles().into_iter().map(|bytes| ("bundle", bytes)));
@@ -68,27 +88,50 @@ fn format_target(case: &Case) -> Option<&'static str> {
 
 /// What a response has in base64, which a mutation of the response seldom leaves readable.
 fn csig_parts(pki: &Pki) -> impl Iterator<Item = Vec<u8>> {
-    let tasks = [Task::new("XML", Ades::Epes), Task::new("PDF", Ades::Epes), Task::new("PDF", Ades::None)];
+    let tasks = [
+        Task::new("XML", Ades::Epes),
+        Task::new("PDF", Ades::Epes),
+        Task::new("PDF", Ades::None),
+    ];
     tasks.into_iter().flat_map(|task| {
-        let mut exchange = Exchange { tasks: vec![task], ..Exchange::new(pki) };
+        let mut exchange = Exchange {
+            tasks: vec![task],
+            ..Exchange::new(pki)
+        };
         exchange.identity.is_qualified = true;
         let response = exchange.response(pki);
-        let parts =
-            ["csig:Request", "csig:Assertion", "csig:X509Certificate", "csig:ToBeSignedBytes", "csig:AdESObjectBytes"];
-        (0..).zip(parts).filter_map(move |(number, name)| Some([vec![number], value_of(&response, name)?].concat()))
+        let parts = [
+            "csig:Request",
+            "csig:Assertion",
+            "csig:X509Certificate",
+            "csig:ToBeSignedBytes",
+            "csig:AdESObjectBytes",
+        ];
+        (0..).zip(parts).filter_map(move |(number, name)| {
+            Some([vec![number], value_of(&response, name)?].concat())
+        })
     })
 }
 
 fn value_of(xml: &str, element: &str) -> Option<Vec<u8>> {
-    let (_, text) = xml.split_once(&format!("</{element}>"))?.0.rsplit_once('>')?;
+    let (_, text) = xml
+        .split_once(&format!("</{element}>"))?
+        .0
+        .rsplit_once('>')?;
     BASE64_STANDARD.decode(text.replace('\n', "")).ok()
 }
 
 fn bundles() -> Vec<Vec<u8>> {
     let names = ["a.ddoc".to_owned(), format!("{}/b.ddoc", "long".repeat(30))];
     let write = || -> std::io::Result<Vec<Vec<u8>>> {
-        let (mut tar, mut zip) = (tar::Builder::new(Vec::new()), zip::ZipWriter::new(Cursor::new(Vec::new())));
-        for (name, method) in names.iter().zip([zip::CompressionMethod::Stored, zip::CompressionMethod::Deflated]) {
+        let (mut tar, mut zip) = (
+            tar::Builder::new(Vec::new()),
+            zip::ZipWriter::new(Cursor::new(Vec::new())),
+        );
+        for (name, method) in names.iter().zip([
+            zip::CompressionMethod::Stored,
+            zip::CompressionMethod::Deflated,
+        ]) {
             let mut header = tar::Header::new_gnu();
             header.set_size(MARKUP.len() as u64);
             tar.append_pax_extensions([("mtime", b"1".as_slice())])?;
@@ -97,10 +140,17 @@ fn bundles() -> Vec<Vec<u8>> {
             zip.start_file(name, options.large_file(name.len() > 9))?;
             zip.write_all(MARKUP.as_bytes())?;
         }
-        let (tar, mut gzip) =
-            (tar.into_inner()?, flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none()));
+        let (tar, mut gzip) = (
+            tar.into_inner()?,
+            flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none()),
+        );
         gzip.write_all(&tar)?;
-        Ok(vec![gzip.finish()?, zstd::encode_all(tar.as_slice(), 1)?, tar, zip.finish()?.into_inner()])
+        Ok(vec![
+            gzip.finish()?,
+            zstd::encode_all(tar.as_slice(), 1)?,
+            tar,
+            zip.finish()?.into_inner(),
+        ])
     };
     write().expect("memory takes any write")
 }

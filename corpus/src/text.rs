@@ -19,7 +19,9 @@ pub(crate) fn date_time(time: UtcDateTime) -> String {
 /// A file name as a relative URI.
 pub(crate) fn percent_encode(name: &str) -> String {
     let encode = |byte: u8| match byte {
-        b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'.' | b'_' | b'/' | b'+' => char::from(byte).to_string(),
+        b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'.' | b'_' | b'/' | b'+' => {
+            char::from(byte).to_string()
+        }
         _ => format!("%{byte:02X}"),
     };
     name.bytes().map(encode).collect()
@@ -37,11 +39,20 @@ pub(crate) fn base64_lines(bytes: &[u8]) -> String {
 
 /// A text node as Canonical XML 1.0, section 2.3, writes it.
 pub(crate) fn escape_text(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\r', "&#xD;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('\r', "&#xD;")
 }
 
 /// An attribute value as Canonical XML 1.0, section 2.3, writes it.
 pub(crate) fn escape_attribute(value: &str) -> String {
-    let markup_escaped = value.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-    markup_escaped.replace('\t', "&#x9;").replace('\n', "&#xA;").replace('\r', "&#xD;")
+    let markup_escaped = value
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('"', "&quot;");
+    markup_escaped
+        .replace('\t', "&#x9;")
+        .replace('\n', "&#xA;")
+        .replace('\r', "&#xD;")
 }

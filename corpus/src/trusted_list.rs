@@ -5,7 +5,9 @@ use time::macros::utc_datetime;
 
 use crate::asic::properties::{self, XADES};
 use crate::pki::{Certificate, Credential, Signer};
-use crate::xmldsig::markup::{self, DECLARATION, DS, ENVELOPED, element, encoded, nested, optional, transform};
+use crate::xmldsig::markup::{
+    self, DECLARATION, DS, ENVELOPED, element, encoded, nested, optional, transform,
+};
 use crate::xmldsig::{Canonicalization, Scope, Signature};
 use crate::{Pki, text};
 
@@ -62,42 +64,78 @@ impl Service {
         };
         let describe = |name: &str, identity: String, &(status, since): &(&str, UtcDateTime)| {
             let fields = [
-                element("ServiceTypeIdentifier", &format!("http://uri.etsi.org/TrstSvc/Svctype/{kind}")),
+                element(
+                    "ServiceTypeIdentifier",
+                    &format!("http://uri.etsi.org/TrstSvc/Svctype/{kind}"),
+                ),
                 named("ServiceName", &self.certificate.subject.common_name),
                 nested(&["ServiceDigitalIdentity", "DigitalId"], &identity),
-                element("ServiceStatus", &format!("http://uri.etsi.org/TrstSvc/TrustedList/Svcstatus/{status}")),
+                element(
+                    "ServiceStatus",
+                    &format!("http://uri.etsi.org/TrstSvc/TrustedList/Svcstatus/{status}"),
+                ),
                 element("StatusStartingTime", &text::date_time(since)),
             ];
             element(name, &fields.join("\n"))
         };
         let (current, earlier) = self.statuses.split_last().expect("a service has a status");
         // Clause 5.6.3: the history names a key, but repeats no certificate.
-        let past = |status| describe("ServiceHistoryInstance", encoded("X509SKI", &self.certificate.key_hash), status);
+        let past = |status| {
+            describe(
+                "ServiceHistoryInstance",
+                encoded("X509SKI", &self.certificate.key_hash),
+                status,
+            )
+        };
         let history: String = earlier.iter().rev().map(past).collect();
-        let information = describe("ServiceInformation", encoded("X509Certificate", &self.certificate.der), current);
-        element("TSPService", &(information + &optional("ServiceHistory", &history)))
+        let information = describe(
+            "ServiceInformation",
+            encoded("X509Certificate", &self.certificate.der),
+            current,
+        );
+        element(
+            "TSPService",
+            &(information + &optional("ServiceHistory", &history)),
+        )
     }
 }
 
 /// A list of `services`, issued in December 2024 and signed by [`Pki::list_signer`].
 pub fn trusted_list(pki: &Pki, services: &[Service]) -> String {
     let provider = element("TSPInformation", &named("TSPName", "TEST PROVIDER"))
-        + &element("TSPServices", &services.iter().map(Service::to_xml).collect::<String>());
-    let content = scheme_information() + &nested(&["TrustServiceProviderList", "TrustServiceProvider"], &provider);
+        + &element(
+            "TSPServices",
+            &services.iter().map(Service::to_xml).collect::<String>(),
+        );
+    let content = scheme_information()
+        + &nested(
+            &["TrustServiceProviderList", "TrustServiceProvider"],
+            &provider,
+        );
     let list = format!(
         "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">{content}</TrustServiceStatusList>"
     );
 
-    let signature = Signature { method: Canonicalization::Exclusive, ..Signature::new(Signer::new(pki.list_signer())) };
+    let signature = Signature {
+        method: Canonicalization::Exclusive,
+        ..Signature::new(Signer::new(pki.list_signer()))
+    };
     let (method, digest) = (signature.method, signature.signer.digest);
     let properties = properties::signed("S0", signature.signer.certificate(), ISSUED, "", "");
     let transforms = transform(ENVELOPED) + &transform(method.uri());
-    let references = markup::reference("URI=\"\"", &transforms, digest, &digest.of(SCOPE.canonical(&list, method)))
-        + &properties::reference("S0", &signature, SCOPE, &properties);
-    let signature = signature.sign(SCOPE, &references).to_xml(" Id=\"S0\"", &properties::object("S0", &properties));
+    let references = markup::reference(
+        "URI=\"\"",
+        &transforms,
+        digest,
+        &digest.of(SCOPE.canonical(&list, method)),
+    ) + &properties::reference("S0", &signature, SCOPE, &properties);
+    let signature = signature
+        .sign(SCOPE, &references)
+        .to_xml(" Id=\"S0\"", &properties::object("S0", &properties));
 
     let declared = SCOPE.canonical(&list, Canonicalization::Inclusive10);
-    let (opened, end_tag) = declared.split_at(declared.rfind('<').expect("the list has an end tag"));
+    let (opened, end_tag) =
+        declared.split_at(declared.rfind('<').expect("the list has an end tag"));
     format!("{DECLARATION}{opened}{signature}{end_tag}\n")
 }
 
@@ -105,7 +143,10 @@ fn scheme_information() -> String {
     let fields = [
         element("TSLVersionIdentifier", "5"),
         element("TSLSequenceNumber", "1"),
-        element("TSLType", "http://uri.etsi.org/TrstSvc/TrustedList/TSLType/EUgeneric"),
+        element(
+            "TSLType",
+            "http://uri.etsi.org/TrstSvc/TrustedList/TSLType/EUgeneric",
+        ),
         named("SchemeOperatorName", "TEST LIST OPERATOR"),
         named("SchemeName", "ZZ:TEST LIST"),
         element("SchemeTerritory", "ZZ"),
@@ -117,5 +158,8 @@ fn scheme_information() -> String {
 }
 
 fn named(element_name: &str, name: &str) -> String {
-    element(element_name, &format!("<Name xml:lang=\"en\">{}</Name>", text::escape_text(name)))
+    element(
+        element_name,
+        &format!("<Name xml:lang=\"en\">{}</Name>", text::escape_text(name)),
+    )
 }

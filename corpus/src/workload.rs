@@ -65,26 +65,54 @@ pub enum Sizes {
 
 impl Workload {
     /// 10,000 containers of 0.5 to 8 KB of data, where RSA dominates.
-    pub const SMALL: Workload =
-        Workload { format: Format::DigiDoc, containers: 10_000, signatures: 2, sizes: Sizes::Uniform(500, 8_000) };
+    pub const SMALL: Workload = Workload {
+        format: Format::DigiDoc,
+        containers: 10_000,
+        signatures: 2,
+        sizes: Sizes::Uniform(500, 8_000),
+    };
     /// 2,000 containers with a median of 100 KB.
-    pub const TYPICAL: Workload =
-        Workload { containers: 2_000, sizes: Sizes::LogNormal { median: 100_000, sigma: 1.2 }, ..Workload::SMALL };
+    pub const TYPICAL: Workload = Workload {
+        containers: 2_000,
+        sizes: Sizes::LogNormal {
+            median: 100_000,
+            sigma: 1.2,
+        },
+        ..Workload::SMALL
+    };
     /// 4 containers of 150 MB, where hashing dominates.
-    pub const LARGE: Workload = Workload { containers: 4, sizes: Sizes::Fixed(150_000_000), ..Workload::SMALL };
+    pub const LARGE: Workload = Workload {
+        containers: 4,
+        sizes: Sizes::Fixed(150_000_000),
+        ..Workload::SMALL
+    };
     /// [`Workload::TYPICAL`] in ASiC-E.
-    pub const ASICE: Workload = Workload { format: Format::AsicE, ..Workload::TYPICAL };
+    pub const ASICE: Workload = Workload {
+        format: Format::AsicE,
+        ..Workload::TYPICAL
+    };
     /// One XML document of 100 MB, where parsing and canonicalisation dominate.
-    pub const ENVELOPED: Workload = Workload { format: Format::Enveloped, ..Workload::single(100_000_000, 1) };
+    pub const ENVELOPED: Workload = Workload {
+        format: Format::Enveloped,
+        ..Workload::single(100_000_000, 1)
+    };
 
     /// One DigiDoc container with a data file of `size` bytes.
     pub const fn single(size: u64, signatures: u64) -> Workload {
-        Workload { format: Format::DigiDoc, containers: 1, signatures, sizes: Sizes::Fixed(size) }
+        Workload {
+            format: Format::DigiDoc,
+            containers: 1,
+            signatures,
+            sizes: Sizes::Fixed(size),
+        }
     }
 
     /// The same with `factor` times the containers.
     pub const fn scaled(self, factor: u64) -> Workload {
-        Workload { containers: self.containers * factor, ..self }
+        Workload {
+            containers: self.containers * factor,
+            ..self
+        }
     }
 
     /// Writes `containers/` into `folder`, and the certificates as [`Pki::write_to`] does.
@@ -100,9 +128,12 @@ impl Workload {
                 .collect();
             first_pair += pairs;
             block.into_par_iter().try_for_each(|number| {
-                let subfolder = folder.join(format!("containers/{:03}", number / CONTAINERS_PER_FOLDER));
+                let subfolder =
+                    folder.join(format!("containers/{:03}", number / CONTAINERS_PER_FOLDER));
                 fs::create_dir_all(&subfolder)?;
-                let file = File::create(subfolder.join(format!("{number:06}.{}", self.format.extension())))?;
+                let file = File::create(
+                    subfolder.join(format!("{number:06}.{}", self.format.extension())),
+                )?;
                 self.write_container(pki, number, &signers, BufWriter::new(file))
             })?;
         }
@@ -123,29 +154,57 @@ impl Workload {
         mut out: impl Write,
     ) -> io::Result<()> {
         let mut rng = random::stream(pki.seed(), &format!("container {number}"));
-        let (name, size, seed) = (format!("document-{number}.bin"), self.sizes.draw(&mut rng), rng.u64(..));
+        let (name, size, seed) = (
+            format!("document-{number}.bin"),
+            self.sizes.draw(&mut rng),
+            rng.u64(..),
+        );
         let signings = (0..self.signatures).map(|position| {
-            let signer = &signers[rng.u64(..signers.len() as u64) as usize][(position % 2) as usize];
-            (signer.clone(), Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds())))
+            let signer =
+                &signers[rng.u64(..signers.len() as u64) as usize][(position % 2) as usize];
+            (
+                signer.clone(),
+                Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds())),
+            )
         });
         match self.format {
             Format::DigiDoc => signings
                 .map(|(signer, delay)| Signature::with(signer).at(Signature::DEFAULT_TIME + delay))
-                .fold(Container::new(Version::V1_3).file(name, Content::Random { size, seed }), Container::signature)
+                .fold(
+                    Container::new(Version::V1_3).file(name, Content::Random { size, seed }),
+                    Container::signature,
+                )
                 .write_to(pki, out),
             Format::AsicE => {
-                let file = asic::DataFile::new(name, "application/octet-stream", Data::Generated { size, seed });
-                let signatures =
-                    signings.map(|(signer, delay)| Xades::long_term(pki, Signer::new(signer)).at(SIGNING_TIME + delay));
-                signatures.fold(asic::Extended::new(file), asic::Extended::signature).zip().deflated().write_to(out)
+                let file = asic::DataFile::new(
+                    name,
+                    "application/octet-stream",
+                    Data::Generated { size, seed },
+                );
+                let signatures = signings.map(|(signer, delay)| {
+                    Xades::long_term(pki, Signer::new(signer)).at(SIGNING_TIME + delay)
+                });
+                signatures
+                    .fold(asic::Extended::new(file), asic::Extended::signature)
+                    .zip()
+                    .deflated()
+                    .write_to(out)
             }
             Format::Enveloped => {
                 let signatures = signings.map(|(signer, _)| xmldsig::Signature {
                     method: Canonicalization::Exclusive,
                     ..xmldsig::Signature::new(Signer::in_force(pki, signer))
                 });
-                let form = if self.signatures == 1 { Form::Enveloped } else { Form::Filtered };
-                let document = Document { form, body: Body::generated(size, seed), signatures: signatures.collect() };
+                let form = if self.signatures == 1 {
+                    Form::Enveloped
+                } else {
+                    Form::Filtered
+                };
+                let document = Document {
+                    form,
+                    body: Body::generated(size, seed),
+                    signatures: signatures.collect(),
+                };
                 out.write_all(document.build().as_bytes())?;
                 out.flush()
             }
@@ -163,7 +222,11 @@ impl Format {
     }
 
     fn signer(self, pki: &Pki, number: u64) -> Credential {
-        if self == Format::DigiDoc { pki.signer(number) } else { pki.modern_signer(number) }
+        if self == Format::DigiDoc {
+            pki.signer(number)
+        } else {
+            pki.modern_signer(number)
+        }
     }
 }
 
@@ -188,10 +251,15 @@ mod tests {
     #[test]
     fn typical_sizes_have_the_stated_median_and_spread() {
         let mut rng = random::stream(0, "sizes");
-        let mut sizes: Vec<_> = (0..100_000).map(|_| Workload::TYPICAL.sizes.draw(&mut rng)).collect();
+        let mut sizes: Vec<_> = (0..100_000)
+            .map(|_| Workload::TYPICAL.sizes.draw(&mut rng))
+            .collect();
         sizes.sort_unstable();
         let (median, one_sigma_above) = (sizes[50_000] as f64, sizes[84_134] as f64);
         assert!((median / 100_000.0 - 1.0).abs() < 0.03, "median {median}");
-        assert!(((one_sigma_above / median).ln() - 1.2).abs() < 0.03, "84th percentile {one_sigma_above}");
+        assert!(
+            ((one_sigma_above / median).ln() - 1.2).abs() < 0.03,
+            "84th percentile {one_sigma_above}"
+        );
     }
 }

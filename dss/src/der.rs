@@ -36,7 +36,17 @@ pub fn sorted(mut items: Vec<Vec<u8>>) -> Vec<u8> {
 
 pub fn unsigned(digits: &[u8]) -> Vec<u8> {
     let digits = significant(digits);
-    value(0x02, &[if digits.first().is_none_or(|&first| first >= 0x80) { &[0] } else { &[] }, digits])
+    value(
+        0x02,
+        &[
+            if digits.first().is_none_or(|&first| first >= 0x80) {
+                &[0]
+            } else {
+                &[]
+            },
+            digits,
+        ],
+    )
 }
 
 fn significant(digits: &[u8]) -> &[u8] {
@@ -44,11 +54,23 @@ fn significant(digits: &[u8]) -> &[u8] {
 }
 
 pub fn parse_oid(dotted: &str) -> Option<Vec<u8>> {
-    let arcs: Vec<u64> = dotted.split('.').map(|arc| arc.parse().ok()).collect::<Option<_>>()?;
+    let arcs: Vec<u64> = dotted
+        .split('.')
+        .map(|arc| arc.parse().ok())
+        .collect::<Option<_>>()?;
     // The first two arcs are encoded as one.
-    let [first @ ..=2, second, rest @ ..] = &arcs[..] else { return None };
-    let joined = (first * 40).checked_add(*second).filter(|_| *first == 2 || *second < 40)?;
-    Some(value(0x06, &[Oid::from_relative(&[&[joined], rest].concat()).ok()?.as_bytes()]))
+    let [first @ ..=2, second, rest @ ..] = &arcs[..] else {
+        return None;
+    };
+    let joined = (first * 40)
+        .checked_add(*second)
+        .filter(|_| *first == 2 || *second < 40)?;
+    Some(value(
+        0x06,
+        &[Oid::from_relative(&[&[joined], rest].concat())
+            .ok()?
+            .as_bytes()],
+    ))
 }
 
 pub fn oid(dotted: &'static str) -> Vec<u8> {
@@ -56,13 +78,20 @@ pub fn oid(dotted: &'static str) -> Vec<u8> {
 }
 
 pub fn generalized_time(time: Timestamp) -> Vec<u8> {
-    value(0x18, &[time.to_string().replace(['-', 'T', ':'], "").as_bytes()])
+    value(
+        0x18,
+        &[time.to_string().replace(['-', 'T', ':'], "").as_bytes()],
+    )
 }
 
 /// RFC 5652 section 11.3: a UTCTime until 2049.
 pub fn signing_time(time: Timestamp) -> Vec<u8> {
     let generalized = generalized_time(time);
-    if time.year() < 2050 { value(0x17, &[&generalized[4..]]) } else { generalized }
+    if time.year() < 2050 {
+        value(0x17, &[&generalized[4..]])
+    } else {
+        generalized
+    }
 }
 
 /// A value that was read.
@@ -78,7 +107,11 @@ pub fn split(mut ber: &[u8]) -> Option<Vec<Read<'_>>> {
     let mut values = Vec::new();
     while !ber.is_empty() {
         let (rest, any) = Any::from_ber(ber).ok().filter(|_| values.len() < 64)?;
-        values.push(Read { tag: ber[0], content: any.data, raw: &ber[..ber.len() - rest.len()] });
+        values.push(Read {
+            tag: ber[0],
+            content: any.data,
+            raw: &ber[..ber.len() - rest.len()],
+        });
         ber = rest;
     }
     Some(values)

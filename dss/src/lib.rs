@@ -18,6 +18,11 @@ pub use crate::server::{Settings, serve};
 /// For the fuzz targets: reads a request in either syntax, and says whether it is one.
 #[doc(hidden)]
 pub fn reads_as_request(body: &[u8], is_json: bool) -> bool {
-    let media_type = if is_json { message::MediaType::Json } else { message::MediaType::Xml };
-    message::read(body, media_type, message::Operation::Verify).is_ok_and(|received| received.request.is_ok())
+    let media_type = if is_json {
+        message::MediaType::Json
+    } else {
+        message::MediaType::Xml
+    };
+    message::read(body, media_type, message::Operation::Verify)
+        .is_ok_and(|received| received.request.is_ok())
 }

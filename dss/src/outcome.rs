@@ -11,11 +11,20 @@ pub enum Major {
 }
 
 impl Major {
-    pub const ALL: [Major; 5] =
-        [Self::Success, Self::RequesterError, Self::ResponderError, Self::InsufficientInformation, Self::Pending];
+    pub const ALL: [Major; 5] = [
+        Self::Success,
+        Self::RequesterError,
+        Self::ResponderError,
+        Self::InsufficientInformation,
+        Self::Pending,
+    ];
 
     pub fn uri(self) -> String {
-        let profile = if self == Major::Pending { "profiles:asynchronousprocessing:" } else { "" };
+        let profile = if self == Major::Pending {
+            "profiles:asynchronousprocessing:"
+        } else {
+            ""
+        };
         format!("urn:oasis:names:tc:dss:1.0:{profile}resultmajor:{self:?}")
     }
 }
@@ -46,7 +55,8 @@ impl Minor {
     pub fn uri(self) -> String {
         let path = match self {
             Self::InappropriateHashAlgorithm => {
-                return "urn:oasis:names:tc:dssx:2.0:resultminor:Inappropriate:HashAlgorithm".to_owned();
+                return "urn:oasis:names:tc:dssx:2.0:resultminor:Inappropriate:HashAlgorithm"
+                    .to_owned();
             }
             Self::InappropriateSignature => {
                 return "urn:oasis:names:tc:dss:1.0:resultminor:Inappropriate:signature".to_owned();
@@ -74,16 +84,26 @@ pub type Result<T> = std::result::Result<T, Outcome>;
 
 impl Outcome {
     pub fn plain(major: Major) -> Outcome {
-        Outcome { major, minor: None, message: None }
+        Outcome {
+            major,
+            minor: None,
+            message: None,
+        }
     }
 
     /// A fault of the request for which there is no code.
     pub fn bad_request(message: impl ToString) -> Outcome {
-        Outcome { message: Some(message.to_string()), ..Outcome::plain(Major::RequesterError) }
+        Outcome {
+            message: Some(message.to_string()),
+            ..Outcome::plain(Major::RequesterError)
+        }
     }
 
     pub fn refusal(minor: Minor, message: impl ToString) -> Outcome {
-        Outcome { minor: Some(minor), ..Outcome::bad_request(message) }
+        Outcome {
+            minor: Some(minor),
+            ..Outcome::bad_request(message)
+        }
     }
 
     pub fn not_supported(what: impl std::fmt::Display) -> Outcome {
@@ -93,11 +113,16 @@ impl Outcome {
     /// A fault of the server. Its cause is logged, and not told to the requester.
     pub fn failure(what: &str, cause: impl std::fmt::Display) -> Outcome {
         tracing::error!(cause = ?format!("{cause:#}"), "{what}");
-        Outcome { major: Major::ResponderError, minor: Some(Minor::GeneralError), message: Some(what.to_owned()) }
+        Outcome {
+            major: Major::ResponderError,
+            minor: Some(Minor::GeneralError),
+            message: Some(what.to_owned()),
+        }
     }
 }
 
 /// For a part that the schemas or the operation require.
 pub fn required<'a, T>(part: &'a Option<T>, name: &str) -> Result<&'a T> {
-    part.as_ref().ok_or_else(|| Outcome::bad_request(format!("{name} is missing")))
+    part.as_ref()
+        .ok_or_else(|| Outcome::bad_request(format!("{name} is missing")))
 }

@@ -12,28 +12,45 @@ pub fn parse(xml: &[u8]) -> Result<Document<'_>, String> {
     const MOST_NODES: u32 = 1_000_000;
     sigsweep_engine::service::check_xml(xml).map_err(|finding| finding.message.to_string())?;
     let text = str::from_utf8(xml).map_err(|_| "it is not in UTF-8")?;
-    let declaration = text.trim_start_matches('\u{feff}').strip_prefix("<?xml").filter(|it| !it.starts_with('-'));
+    let declaration = text
+        .trim_start_matches('\u{feff}')
+        .strip_prefix("<?xml")
+        .filter(|it| !it.starts_with('-'));
     let declaration = declaration.and_then(|it| it.split('>').next());
-    if declaration.is_some_and(|it| it.contains("encoding") && !it.to_ascii_uppercase().contains("UTF-8")) {
+    if declaration
+        .is_some_and(|it| it.contains("encoding") && !it.to_ascii_uppercase().contains("UTF-8"))
+    {
         return Err("it is not declared as UTF-8".to_owned());
     }
-    let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
+    let options = ParsingOptions {
+        nodes_limit: MOST_NODES,
+        ..ParsingOptions::default()
+    };
     Document::parse_with_options(text, options).map_err(|error| error.to_string())
 }
 
 /// As [`parse`], for something within a request.
 pub fn parse_input(xml: &[u8]) -> outcome::Result<Document<'_>> {
-    parse(xml).map_err(|why| Outcome::bad_request(format!("a document cannot be read as XML: {why:.300}")))
+    parse(xml).map_err(|why| {
+        Outcome::bad_request(format!("a document cannot be read as XML: {why:.300}"))
+    })
 }
 
 /// Its place among all elements in document order, from 1, by which the engine knows it.
 pub fn number(element: Node<'_, '_>) -> u64 {
-    element.document().descendants().filter(Node::is_element).take_while(|other| *other != element).count() as u64 + 1
+    element
+        .document()
+        .descendants()
+        .filter(Node::is_element)
+        .take_while(|other| *other != element)
+        .count() as u64
+        + 1
 }
 
 pub fn with_id<'a>(within: Node<'a, 'a>, id: &str) -> Option<Node<'a, 'a>> {
     let has_id = |node: &Node<'_, '_>| {
-        node.attributes().any(|attribute| attribute.name().eq_ignore_ascii_case("id") && attribute.value() == id)
+        node.attributes()
+            .any(|attribute| attribute.name().eq_ignore_ascii_case("id") && attribute.value() == id)
     };
     within.descendants().find(has_id)
 }
@@ -46,11 +63,17 @@ pub struct Gap {
 
 impl Gap {
     /// For markup that is a document by itself.
-    pub const ALONE: Gap = Gap { before: String::new(), after: String::new() };
+    pub const ALONE: Gap = Gap {
+        before: String::new(),
+        after: String::new(),
+    };
 
     fn at(node: Node<'_, '_>, offset: usize) -> Gap {
         let (before, after) = node.document().input_text().split_at(offset);
-        Gap { before: before.to_owned(), after: after.to_owned() }
+        Gap {
+            before: before.to_owned(),
+            after: after.to_owned(),
+        }
     }
 
     pub fn after(element: Node<'_, '_>) -> Gap {
@@ -59,7 +82,10 @@ impl Gap {
 
     /// For a new attribute.
     pub fn in_start_tag(element: Node<'_, '_>) -> Gap {
-        Gap::at(element, element.range().start + 1 + written_name(element).len())
+        Gap::at(
+            element,
+            element.range().start + 1 + written_name(element).len(),
+        )
     }
 
     pub fn first_in(element: Node<'_, '_>) -> Gap {
@@ -71,7 +97,13 @@ impl Gap {
             };
             quote.is_none() && byte == b'>'
         };
-        Gap::within(element, markup(element).bytes().position(ends_tag).map(|end| end + 1))
+        Gap::within(
+            element,
+            markup(element)
+                .bytes()
+                .position(ends_tag)
+                .map(|end| end + 1),
+        )
     }
 
     pub fn last_in(element: Node<'_, '_>) -> Gap {
@@ -91,7 +123,10 @@ impl Gap {
 
     /// The same place, inside a new element.
     pub fn enclosed(self, name: &str, attributes: &str) -> Gap {
-        Gap { before: format!("{}<{name}{attributes}>", self.before), after: format!("</{name}>{}", self.after) }
+        Gap {
+            before: format!("{}<{name}{attributes}>", self.before),
+            after: format!("</{name}>{}", self.after),
+        }
     }
 
     pub fn fill(&self, markup: &str) -> String {
@@ -105,7 +140,10 @@ pub fn markup<'a>(element: Node<'_, 'a>) -> &'a str {
 }
 
 fn written_name<'a>(element: Node<'_, 'a>) -> &'a str {
-    markup(element)[1..].split([' ', '\t', '\r', '\n', '/', '>']).next().unwrap_or_default()
+    markup(element)[1..]
+        .split([' ', '\t', '\r', '\n', '/', '>'])
+        .next()
+        .unwrap_or_default()
 }
 
 /// For content or an attribute. What XML cannot hold at all is replaced.
@@ -113,7 +151,9 @@ pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
-            '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(c)),
+            '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => {
+                escaped += &format!("&#{};", u32::from(c))
+            }
             '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
             _ => escaped.push(c),
         }
@@ -123,12 +163,17 @@ pub fn escape(text: &str) -> String {
 
 /// Whether it could be a prefix or an Id.
 pub fn is_name(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+    !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-.".contains(c))
 }
 
 /// With the space before it, or nothing if there is no value.
 pub fn attribute(name: &str, value: Option<&str>) -> String {
-    value.map(|value| format!(" {name}=\"{}\"", escape(value))).unwrap_or_default()
+    value
+        .map(|value| format!(" {name}=\"{}\"", escape(value)))
+        .unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -138,10 +183,25 @@ mod tests {
     #[test]
     fn a_gap_is_found_whatever_the_tags_hold() {
         let document = parse(b"<a x='>\"'><![CDATA[</]]><p:b xmlns:p='u' /></a >").unwrap();
-        let (a, b) = (document.root_element(), document.root_element().first_element_child().unwrap());
-        assert!(Gap::first_in(a).fill("!").starts_with("<a x='>\"'>!<![CDATA["));
+        let (a, b) = (
+            document.root_element(),
+            document.root_element().first_element_child().unwrap(),
+        );
+        assert!(
+            Gap::first_in(a)
+                .fill("!")
+                .starts_with("<a x='>\"'>!<![CDATA[")
+        );
         assert!(Gap::last_in(a).fill("!").ends_with("/>!</a >"));
-        assert!(Gap::first_in(b).fill("!").ends_with("<p:b xmlns:p='u' >!</p:b></a >"));
-        assert!(Gap::in_start_tag(b).fill(" y=''").contains("<p:b y='' xmlns"));
+        assert!(
+            Gap::first_in(b)
+                .fill("!")
+                .ends_with("<p:b xmlns:p='u' >!</p:b></a >")
+        );
+        assert!(
+            Gap::in_start_tag(b)
+                .fill(" y=''")
+                .contains("<p:b y='' xmlns")
+        );
     }
 }

@@ -11,7 +11,9 @@ use sigsweep_engine::{Batch, TrustStore, Verifier};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args_os().skip(1);
-    let archive = arguments.next().ok_or("usage: sweep ARCHIVE [TRUSTED_CERTIFICATE...]")?;
+    let archive = arguments
+        .next()
+        .ok_or("usage: sweep ARCHIVE [TRUSTED_CERTIFICATE...]")?;
     let mut trust = TrustStore::builtin();
     arguments.try_for_each(|path| trust.add_path(path))?;
 

@@ -10,7 +10,9 @@ use sigsweep_engine::{Severity, TrustStore, Verifier};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args_os().skip(1);
-    let container = arguments.next().ok_or("usage: verify_file CONTAINER [TRUSTED_CERTIFICATE...]")?;
+    let container = arguments
+        .next()
+        .ok_or("usage: verify_file CONTAINER [TRUSTED_CERTIFICATE...]")?;
     let mut trust = TrustStore::builtin();
     arguments.try_for_each(|path| trust.add_path(path))?;
 
@@ -19,10 +21,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     for signature in &report.signatures {
         // Names come from the document, so they are printed escaped.
         let name = signature.signer.as_ref().map_or("", |signer| &signer.name);
-        let time = signature.proven_time.map_or("no proven time".to_owned(), |time| time.to_string());
+        let time = signature
+            .proven_time
+            .map_or("no proven time".to_owned(), |time| time.to_string());
         println!("  {} {name:?}, {time}", signature.indication);
     }
-    for finding in report.all_findings().filter(|finding| finding.severity == Severity::Error) {
+    for finding in report
+        .all_findings()
+        .filter(|finding| finding.severity == Severity::Error)
+    {
         println!("  {}: {finding}", finding.code);
     }
     Ok(())

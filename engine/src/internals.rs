@@ -14,13 +14,22 @@ use crate::report::{Finding, Timestamp};
 use crate::verifier::{Verifier, VerifierBuilder};
 use crate::xml::{Canonicalization, Canonicalizer, Event, Method, Reader, Sink};
 
-fn canonicalize_into<S: Sink>(mut content: Content<'_>, sink: S, plainly: bool) -> Result<S, Finding> {
+fn canonicalize_into<S: Sink>(
+    mut content: Content<'_>,
+    sink: S,
+    plainly: bool,
+) -> Result<S, Finding> {
     let limits = Limits::default();
     let mut reader = Reader::new(content.cursor(), &limits)?;
     if plainly {
         reader = reader.without_short_cuts();
     }
-    let mut canonicalizer = Canonicalizer::new(Method::Standalone { inherit_default: false }, sink);
+    let mut canonicalizer = Canonicalizer::new(
+        Method::Standalone {
+            inherit_default: false,
+        },
+        sink,
+    );
     loop {
         match reader.next()? {
             Event::Eof => return Ok(canonicalizer.into_sink()),
@@ -66,7 +75,11 @@ pub fn canonicalize_part(
     };
     let (xml, limits) = (Blob::borrowed(xml), Limits::default());
     let mut reader = Reader::new(xml.cursor(), &limits)?;
-    let mut canonicalizer = Canonicalization { method, with_comments }.start(Vec::new());
+    let mut canonicalizer = Canonicalization {
+        method,
+        with_comments,
+    }
+    .start(Vec::new());
     let mut depth = usize::from(apex.is_none());
     loop {
         let event = reader.next()?;
@@ -86,7 +99,11 @@ pub fn canonicalize_part(
 
 /// The SHA-1 of what [`canonicalize`] gives.
 pub fn canonical_sha1(xml: &[u8]) -> Result<Vec<u8>, Finding> {
-    let hasher = canonicalize_into(Content::Blob(Blob::borrowed(xml)), Hasher::new(DigestAlgorithm::Sha1), false)?;
+    let hasher = canonicalize_into(
+        Content::Blob(Blob::borrowed(xml)),
+        Hasher::new(DigestAlgorithm::Sha1),
+        false,
+    )?;
     Ok(hasher.finish().to_vec())
 }
 
@@ -97,7 +114,8 @@ pub fn sha1(bytes: &[u8]) -> Vec<u8> {
 
 /// Parses a certificate and gives its holder's name.
 pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
-    Certificate::parse(der.into(), &Limits::default()).map(|certificate| certificate.info.identity.name.clone())
+    Certificate::parse(der.into(), &Limits::default())
+        .map(|certificate| certificate.info.identity.name.clone())
 }
 
 /// Parses an OCSP response and gives its time.
@@ -117,11 +135,15 @@ pub fn read_trusted_list(xml: &[u8]) -> Result<TrustStore, Finding> {
 }
 
 /// Prepares the key of `certificate`, and gives a check of RSA signatures over SHA-1 under it.
-pub fn rsa_sha1_check(certificate: &[u8]) -> Result<impl Fn(&[u8], &[u8]) -> bool + use<>, Finding> {
+pub fn rsa_sha1_check(
+    certificate: &[u8],
+) -> Result<impl Fn(&[u8], &[u8]) -> bool + use<>, Finding> {
     let certificate = Certificate::parse(certificate.into(), &Limits::default())?;
     let algorithm = crate::crypto::SignatureAlgorithm::RsaPkcs1(DigestAlgorithm::Sha1);
     Ok(move |message: &[u8], signature: &[u8]| {
-        certificate.key().is_ok_and(|key| key.verifies(algorithm, &DigestAlgorithm::Sha1.digest(message), signature))
+        certificate.key().is_ok_and(|key| {
+            key.verifies(algorithm, &DigestAlgorithm::Sha1.digest(message), signature)
+        })
     })
 }
 
@@ -136,8 +158,14 @@ pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result
 /// The name and length of each member that can be read, in place or as a stream, and any damage to the bundle.
 pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Option<Finding>) {
     let (limits, mut members) = (Limits::default(), Vec::new());
-    let Some(kind) = Kind::of(bundle) else { return (members, None) };
-    let length = |content: Content<'_>| Measured::of(content, DigestAlgorithm::Sha1).ok().map(|measured| measured.size);
+    let Some(kind) = Kind::of(bundle) else {
+        return (members, None);
+    };
+    let length = |content: Content<'_>| {
+        Measured::of(content, DigestAlgorithm::Sha1)
+            .ok()
+            .map(|measured| measured.size)
+    };
     let mut visit = |member: Member<'_>| {
         let length = match member.body {
             Body::InPlace(packed) => packed.with_content(&limits, length).ok().flatten(),

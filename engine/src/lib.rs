@@ -55,8 +55,9 @@ pub use crate::input::{CodePage, FileUse};
 pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
-    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format, Identity, Indication,
-    Integrity, Level, Outcome, Report, Severity, SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
+    CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format,
+    Identity, Indication, Integrity, Level, Outcome, Report, Severity, SignMessage, Signature,
+    SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::trust_files::TrustError;
 pub use crate::verifier::{Verifier, VerifierBuilder};

@@ -78,7 +78,10 @@ limits! {
 impl Limit {
     /// The limit with this name, if this version has it.
     pub fn from_name(name: &str) -> Option<Limit> {
-        Limit::ALL.iter().copied().find(|limit| limit.name() == name)
+        Limit::ALL
+            .iter()
+            .copied()
+            .find(|limit| limit.name() == name)
     }
 
     /// The most that it can be raised to. Each level of these takes room on the stack, whose overflow would end
@@ -104,7 +107,9 @@ pub struct Limits([u64; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits(std::array::from_fn(|index| Limit::ALL[index].default_value()))
+        Limits(std::array::from_fn(|index| {
+            Limit::ALL[index].default_value()
+        }))
     }
 }
 
@@ -121,14 +126,25 @@ impl Limits {
 
     #[inline]
     pub(crate) fn check(&self, limit: Limit, used: usize) -> Result<(), Finding> {
-        if used as u64 > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+        if used as u64 > self.get(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     pub(crate) fn exceeded(&self, limit: Limit) -> Finding {
         let (value, meaning) = (self.get(limit), limit.meaning().trim_end_matches('.'));
-        let remark = if value == limit.ceiling() { ", which cannot be raised further" } else { "" };
-        Finding::new(Code::LimitExceeded, format!("the input is past the limit {limit}={value} ({meaning}){remark}"))
+        let remark = if value == limit.ceiling() {
+            ", which cannot be raised further"
+        } else {
+            ""
+        };
+        Finding::new(
+            Code::LimitExceeded,
+            format!("the input is past the limit {limit}={value} ({meaning}){remark}"),
+        )
     }
 }
 

@@ -1,7 +1,9 @@
 //! What the DSS server needs beyond the public API. Nothing here is stable.
 
 use crate::formats::{Context, Supply};
-pub use crate::formats::{Data, Input, ManifestResult, Request, canonical_element, reference_digests};
+pub use crate::formats::{
+    Data, Input, ManifestResult, Request, canonical_element, reference_digests,
+};
 use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limits};
 use crate::report::{Finding, Report};
@@ -31,7 +33,12 @@ pub fn verify(verifier: &Verifier, container: &[u8], request: &Request<'_>) -> A
     let context = Context::supplied(&verifier.policy, &supply);
     let report = verifier.verify_in(Content::Blob(Blob::borrowed(container)), context);
     let (uses_all_inputs, lacks_digest) = (supply.uses_all_inputs(), supply.lacks_digest.get());
-    Answer { report, uses_all_inputs, lacks_digest, manifests: supply.manifests.take() }
+    Answer {
+        report,
+        uses_all_inputs,
+        lacks_digest,
+        manifests: supply.manifests.take(),
+    }
 }
 
 /// Checks that `xml` is well-formed, has no DOCTYPE and is within the default limits, so that a tree can be built of it.
@@ -42,7 +49,9 @@ pub fn check_xml(xml: &[u8]) -> Result<(), Finding> {
     loop {
         match reader.next()? {
             // A tree lists all the namespaces in force anew for each element that declares one.
-            Event::Start(element) => budget.spend(size_of::<usize>() * element.namespaces_if_declaring())?,
+            Event::Start(element) => {
+                budget.spend(size_of::<usize>() * element.namespaces_if_declaring())?
+            }
             Event::Eof => return Ok(()),
             _ => {}
         }

@@ -21,7 +21,9 @@ impl TrustStore {
     /// The live Estonian issuing CAs and OCSP responders.
     pub fn builtin() -> TrustStore {
         let mut store = TrustStore::default();
-        store.add_bytes(include_bytes!("../trust/estonia.pem"), "built-in").expect("the built-in store is sound");
+        store
+            .add_bytes(include_bytes!("../trust/estonia.pem"), "built-in")
+            .expect("the built-in store is sound");
         store
     }
 
@@ -31,8 +33,14 @@ impl TrustStore {
     /// # Errors
     /// If anything cannot be read, or `path` holds no certificate. The store may then have gained some of them.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
-        let extensions = if self.list_signers.is_empty() { CERTIFICATE_EXTENSIONS } else { WITH_LIST_EXTENSIONS };
-        for_each_file(path.as_ref(), extensions, |bytes, source| self.add_certificates(bytes, source))
+        let extensions = if self.list_signers.is_empty() {
+            CERTIFICATE_EXTENSIONS
+        } else {
+            WITH_LIST_EXTENSIONS
+        };
+        for_each_file(path.as_ref(), extensions, |bytes, source| {
+            self.add_certificates(bytes, source)
+        })
     }
 
     /// Adds one DER certificate, every certificate of a PEM text, or the services of an ETSI TS 119 612 trusted list.
@@ -41,7 +49,11 @@ impl TrustStore {
     /// # Errors
     /// If there is no certificate, one is malformed, or a list is not signed by a [named signer](Self::add_list_signer).
     pub fn add_bytes(&mut self, bytes: &[u8], source: &str) -> Result<(), TrustError> {
-        self.add_certificates(bytes, source).map_err(|cause| TrustError { source: source.to_owned(), cause })
+        self.add_certificates(bytes, source)
+            .map_err(|cause| TrustError {
+                source: source.to_owned(),
+                cause,
+            })
     }
 
     /// Lets the certificates at `path` sign the trusted lists that are added after this.
@@ -51,7 +63,8 @@ impl TrustStore {
     pub fn add_list_signer(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         for_each_file(path.as_ref(), CERTIFICATE_EXTENSIONS, |bytes, _| {
             for der in pem::CERTIFICATE.read(bytes)? {
-                let signer = Certificate::parse(der.into(), &Limits::default()).map_err(|why| why.to_string())?;
+                let signer = Certificate::parse(der.into(), &Limits::default())
+                    .map_err(|why| why.to_string())?;
                 self.list_signers.push(Arc::new(signer));
             }
             Ok(())
@@ -66,7 +79,8 @@ impl TrustStore {
     pub fn add_crls(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         for_each_file(path.as_ref(), CRL_EXTENSIONS, |bytes, _| {
             for der in pem::CRL.read(bytes)? {
-                self.crls.push(Arc::new(Crl::parse(&der).ok_or("not an X.509 CRL")?));
+                self.crls
+                    .push(Arc::new(Crl::parse(&der).ok_or("not an X.509 CRL")?));
             }
             Ok(())
         })
@@ -77,7 +91,10 @@ impl TrustStore {
             return trusted_list::add(self, bytes, source).map_err(|why| why.to_string());
         }
         let certificates = pem::CERTIFICATE.read(bytes)?;
-        certificates.iter().try_for_each(|der| self.add(der, None, &[], source)).map_err(|why| why.to_string())
+        certificates
+            .iter()
+            .try_for_each(|der| self.add(der, None, &[], source))
+            .map_err(|why| why.to_string())
     }
 }
 
@@ -86,9 +103,16 @@ fn for_each_file(
     extensions: &[&str],
     mut add: impl FnMut(&[u8], &str) -> Result<(), String>,
 ) -> Result<(), TrustError> {
-    let files = if path.is_dir() { files_under(path, extensions, 0)? } else { vec![path.to_owned()] };
+    let files = if path.is_dir() {
+        files_under(path, extensions, 0)?
+    } else {
+        vec![path.to_owned()]
+    };
     if files.is_empty() {
-        return Err(TrustError::new(path, format!("the folder has no file ending in {}", extensions.join(", "))));
+        return Err(TrustError::new(
+            path,
+            format!("the folder has no file ending in {}", extensions.join(", ")),
+        ));
     }
     files.iter().try_for_each(|file| {
         let bytes = read(file).map_err(|error| TrustError::new(file, error))?;
@@ -96,12 +120,20 @@ fn for_each_file(
     })
 }
 
-fn files_under(folder: &Path, extensions: &[&str], depth: usize) -> Result<Vec<PathBuf>, TrustError> {
+fn files_under(
+    folder: &Path,
+    extensions: &[&str],
+    depth: usize,
+) -> Result<Vec<PathBuf>, TrustError> {
     const DEEPEST: usize = 16;
     if depth > DEEPEST {
-        return Err(TrustError::new(folder, "the folders nest too deep; a link may lead in a circle"));
+        return Err(TrustError::new(
+            folder,
+            "the folders nest too deep; a link may lead in a circle",
+        ));
     }
-    let listing = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let listing =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = listing.map_err(|error| TrustError::new(folder, error))?;
     paths.sort_unstable();
     let mut files = Vec::new();
@@ -109,7 +141,10 @@ fn files_under(folder: &Path, extensions: &[&str], depth: usize) -> Result<Vec<P
         let extension = path.extension().unwrap_or_default();
         if path.is_dir() {
             files.extend(files_under(&path, extensions, depth + 1)?);
-        } else if extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+        } else if extensions
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+        {
             files.push(path);
         } else {
             tracing::info!(?path, "left out of the trust store by its extension");
@@ -122,7 +157,9 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     let (file, _) = input::open_regular_or_pipe(path)?;
     let mut bytes = Vec::new();
     if file.take(LONGEST_FILE).read_to_end(&mut bytes)? as u64 == LONGEST_FILE {
-        return Err(io::Error::other("the file is too large to be a certificate, a CRL or a trusted list"));
+        return Err(io::Error::other(
+            "the file is too large to be a certificate, a CRL or a trusted list",
+        ));
     }
     Ok(bytes)
 }
@@ -136,7 +173,10 @@ pub struct TrustError {
 
 impl TrustError {
     fn new(path: &Path, cause: impl ToString) -> TrustError {
-        TrustError { source: display_path(path).into_owned(), cause: cause.to_string() }
+        TrustError {
+            source: display_path(path).into_owned(),
+            cause: cause.to_string(),
+        }
     }
 }
 

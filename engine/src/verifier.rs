@@ -47,16 +47,21 @@ impl Verifier {
         let (path, mut buffer) = (path.as_ref(), Vec::new());
         let storage = &self.policy.storage;
         let name = input::display_name(path.file_name().unwrap_or_default().as_encoded_bytes());
-        match input::open_regular(path)
-            .and_then(|(file, metadata)| Blob::load(file, metadata.len(), storage.access, &mut buffer))
-        {
+        match input::open_regular(path).and_then(|(file, metadata)| {
+            Blob::load(file, metadata.len(), storage.access, &mut buffer)
+        }) {
             Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path, storage), &name),
             Err(error) => Report::unreadable(None, error.into()),
         }
     }
 
     /// `name` is the container's file name, if it has one.
-    pub(crate) fn verify(&self, content: Content<'_>, neighbours: &dyn Neighbours, name: &str) -> Report {
+    pub(crate) fn verify(
+        &self,
+        content: Content<'_>,
+        neighbours: &dyn Neighbours,
+        name: &str,
+    ) -> Report {
         self.verify_in(content, Context::new(&self.policy, neighbours, name))
     }
 
@@ -65,8 +70,14 @@ impl Verifier {
             Content::Blob(blob) => Some(blob.clone()),
             Content::Stream(_) => None,
         };
-        let outcome = contain_panic(|| collision::watch(self.detect_collisions, || formats::verify(content, context)));
-        match blob.map_or(Ok(()), |blob| blob.check()).map_err(Finding::from).and(outcome) {
+        let outcome = contain_panic(|| {
+            collision::watch(self.detect_collisions, || formats::verify(content, context))
+        });
+        match blob
+            .map_or(Ok(()), |blob| blob.check())
+            .map_err(Finding::from)
+            .and(outcome)
+        {
             Ok((mut report, collides)) => {
                 if collides {
                     report.condemn(Finding::new(
@@ -91,8 +102,14 @@ impl fmt::Debug for Verifier {
 /// finished entries, so they stay sound.
 pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
     panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
-        let message = payload.downcast_ref::<&str>().copied().or_else(|| Some(payload.downcast_ref::<String>()?));
-        Finding::new(Code::InternalError, format!("sigsweep panicked: {}", message.unwrap_or("no message")))
+        let message = payload
+            .downcast_ref::<&str>()
+            .copied()
+            .or_else(|| Some(payload.downcast_ref::<String>()?));
+        Finding::new(
+            Code::InternalError,
+            format!("sigsweep panicked: {}", message.unwrap_or("no message")),
+        )
     })
 }
 
@@ -133,24 +150,36 @@ impl VerifierBuilder {
 
     /// Lets a HASHCODE container, which has digests in place of its data files, be valid. Off by default.
     pub fn allow_hashcode(self, allow_hashcode: bool) -> Self {
-        Self { allow_hashcode, ..self }
+        Self {
+            allow_hashcode,
+            ..self
+        }
     }
 
     /// Lets a certificate pass without evidence of its status, with a warning. Off by default.
     /// DigiDoc and BDOC time-marks still need their OCSP response, which is what dates them.
     pub fn allow_missing_revocation(self, allow_missing_revocation: bool) -> Self {
-        Self { allow_missing_revocation, ..self }
+        Self {
+            allow_missing_revocation,
+            ..self
+        }
     }
 
     /// Sets the time at which a signature with no proven time is judged. Without one, it is indeterminate.
     pub fn at(self, time: Timestamp) -> Self {
-        Self { at: Some(time), ..self }
+        Self {
+            at: Some(time),
+            ..self
+        }
     }
 
     /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times the cost.
     /// Off by default.
     pub fn detect_collisions(self, detect_collisions: bool) -> Self {
-        Self { detect_collisions, ..self }
+        Self {
+            detect_collisions,
+            ..self
+        }
     }
 
     /// Whether large files and bundles are mapped into memory, which is the default, or read.
@@ -180,7 +209,10 @@ impl VerifierBuilder {
     ///
     /// A program that keeps a SQLite database needs this: closing any handle to a file drops the whole process's
     /// POSIX locks on it.
-    pub fn guard(mut self, may_open: impl Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+    pub fn guard(
+        mut self,
+        may_open: impl Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
         self.storage.guard = Some(Guard(Arc::new(may_open)));
         self
     }

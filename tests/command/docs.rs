@@ -11,24 +11,42 @@ fn page(name: &str) -> String {
 #[test]
 fn the_first_command_of_the_readme_verifies_the_samples() {
     let readme = page("README.md");
-    let arguments = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
-    Run::of(Scratch::new().command(arguments).current_dir(project_file(""))).exits(0).says(" valid");
+    let arguments = readme
+        .lines()
+        .find_map(|line| line.strip_prefix("cargo run --release -- "))
+        .unwrap();
+    Run::of(
+        Scratch::new()
+            .command(arguments)
+            .current_dir(project_file("")),
+    )
+    .exits(0)
+    .says(" valid");
     // With a second default in the workspace, Cargo would run neither.
-    let defaults = ["engine", "cli", "dss", "corpus", "benches"].map(|name| page(&format!("{name}/Cargo.toml")));
+    let defaults = ["engine", "cli", "dss", "corpus", "benches"]
+        .map(|name| page(&format!("{name}/Cargo.toml")));
     assert_eq!(defaults.concat().matches("default-run").count(), 1);
 }
 
 #[test]
 fn the_queries_of_the_ledger_page_find_rows() {
     let scratch = Scratch::new();
-    scratch.write("a/good.ddoc", good()).write("a/bad.ddoc", "abc");
+    scratch
+        .write("a/good.ddoc", good())
+        .write("a/bad.ddoc", "abc");
     scratch.verify("a --ledger l.db").exits(1);
     let ledger = rusqlite::Connection::open(scratch.path("l.db")).unwrap();
     let page = page("docs/ledger.md").replace("/srv/archive/2010/lease.ddoc", "a/good.ddoc");
-    let queries: Vec<_> = page.lines().filter(|line| line.starts_with("SELECT ")).collect();
+    let queries: Vec<_> = page
+        .lines()
+        .filter(|line| line.starts_with("SELECT "))
+        .collect();
     assert_eq!(queries.len(), 4);
     for query in queries {
-        assert!(ledger.prepare(query).unwrap().exists([]).unwrap(), "{query}");
+        assert!(
+            ledger.prepare(query).unwrap().exists([]).unwrap(),
+            "{query}"
+        );
     }
 }
 
@@ -36,16 +54,29 @@ fn the_queries_of_the_ledger_page_find_rows() {
 fn every_code_is_documented_with_its_meaning() {
     let findings = page("docs/findings.md");
     for code in Code::ALL {
-        let row = findings.lines().find(|line| line.starts_with(&format!("| `{code}` |")));
-        assert!(row.is_some_and(|row| row.contains(code.meaning())), "{code}");
+        let row = findings
+            .lines()
+            .find(|line| line.starts_with(&format!("| `{code}` |")));
+        assert!(
+            row.is_some_and(|row| row.contains(code.meaning())),
+            "{code}"
+        );
     }
 }
 
 #[test]
 fn every_csig_code_has_its_requirement() {
     let requirements = page("docs/csig.md");
-    for code in Code::ALL.iter().filter(|code| code.as_str().starts_with("csig-")) {
-        assert!(requirements.lines().any(|row| row.starts_with('|') && row.contains(&format!("`{code}`"))), "{code}");
+    for code in Code::ALL
+        .iter()
+        .filter(|code| code.as_str().starts_with("csig-"))
+    {
+        assert!(
+            requirements
+                .lines()
+                .any(|row| row.starts_with('|') && row.contains(&format!("`{code}`"))),
+            "{code}"
+        );
     }
 }
 
@@ -54,7 +85,14 @@ fn every_limit_is_documented_with_its_value() {
     let limits = page("docs/limits.md");
     for &limit in Limit::ALL {
         let value = Limits::default().get(limit);
-        let value = if value.is_multiple_of(1 << 20) { format!("{}M", value >> 20) } else { value.to_string() };
-        assert!(limits.contains(&format!("| `{limit}` | {value} | {}", limit.meaning())), "{limit}");
+        let value = if value.is_multiple_of(1 << 20) {
+            format!("{}M", value >> 20)
+        } else {
+            value.to_string()
+        };
+        assert!(
+            limits.contains(&format!("| `{limit}` | {value} | {}", limit.meaning())),
+            "{limit}"
+        );
     }
 }

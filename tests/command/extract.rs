@@ -9,20 +9,29 @@ use crate::support::*;
 const VERSIONS: [Version; 4] = [Version::V1_0, Version::V1_1, Version::V1_2, Version::V1_3];
 
 fn holding(files: &[(&str, &str)]) -> Vec<u8> {
-    let add =
-        |container: Container, (name, text): &(&str, &str)| container.file(*name, Content::Base64((*text).into()));
-    files.iter().fold(Container::new(Version::V1_3), add).signatures(1).build(&PKI)
+    let add = |container: Container, (name, text): &(&str, &str)| {
+        container.file(*name, Content::Base64((*text).into()))
+    };
+    files
+        .iter()
+        .fold(Container::new(Version::V1_3), add)
+        .signatures(1)
+        .build(&PKI)
 }
 
 fn extract(container: impl AsRef<[u8]>) -> (Scratch, Run) {
     let scratch = Scratch::new();
-    let run = scratch.write("a.ddoc", container).run("extract a.ddoc --to out");
+    let run = scratch
+        .write("a.ddoc", container)
+        .run("extract a.ddoc --to out");
     (scratch, run)
 }
 
 fn listing(scratch: &Scratch, folder: &str) -> Vec<String> {
     let entries = fs::read_dir(scratch.path(folder)).into_iter().flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -30,10 +39,17 @@ fn listing(scratch: &Scratch, folder: &str) -> Vec<String> {
 #[test]
 fn every_version_gives_its_content_without_comments() {
     for version in VERSIONS {
-        let (scratch, run) = extract(edit(&good_of(version), "VGhlIHBh", "VG<!--QUJD-->hl<![CDATA[IH]]>&#66;h"));
+        let (scratch, run) = extract(edit(
+            &good_of(version),
+            "VGhlIHBh",
+            "VG<!--QUJD-->hl<![CDATA[IH]]>&#66;h",
+        ));
         run.exits(0).prints("leping õ.txt").says("does not verify");
         scratch.verify("a.ddoc").exits(0);
-        assert_eq!(scratch.read("out/leping õ.txt"), "The parties agree. ".repeat(9));
+        assert_eq!(
+            scratch.read("out/leping õ.txt"),
+            "The parties agree. ".repeat(9)
+        );
     }
 }
 
@@ -47,19 +63,31 @@ fn a_forged_container_is_extracted_too() {
 #[test]
 fn embedded_xml_is_canonical_and_declares_its_prefixes() {
     for version in VERSIONS {
-        let container = ddoc(version, "a.xml", Content::Embedded("\n<a>1 &lt; 2</a>".into()));
+        let container = ddoc(
+            version,
+            "a.xml",
+            Content::Embedded("\n<a>1 &lt; 2</a>".into()),
+        );
         let container = edit(&container, "<a>", "<a z='1' b='2'><!-- no --><p:b/>");
-        let (scratch, run) = extract(edit(&container, "<SignedDoc ", "<SignedDoc xmlns:p='urn:p' xmlns:q='urn:q' "));
+        let (scratch, run) = extract(edit(
+            &container,
+            "<SignedDoc ",
+            "<SignedDoc xmlns:p='urn:p' xmlns:q='urn:q' ",
+        ));
         run.exits(0);
         let signed_space = if version == Version::V1_0 { "" } else { "\n" };
-        let expected = format!(r#"{signed_space}<a b="2" z="1"><p:b xmlns:p="urn:p"></p:b>1 &lt; 2</a>"#);
+        let expected =
+            format!(r#"{signed_space}<a b="2" z="1"><p:b xmlns:p="urn:p"></p:b>1 &lt; 2</a>"#);
         assert_eq!(scratch.read("out/a.xml"), expected);
     }
 }
 
 #[test]
 fn absent_content_is_said_to_be_absent() {
-    for (content, word) in [(Content::Detached(vec![1]), "DETACHED"), (Content::Hashcode(vec![1]), "HASHCODE")] {
+    for (content, word) in [
+        (Content::Detached(vec![1]), "DETACHED"),
+        (Content::Hashcode(vec![1]), "HASHCODE"),
+    ] {
         let (scratch, run) = extract(ddoc(Version::V1_3, "a.txt", content));
         run.exits(1).says(word).says("nothing to extract");
         assert!(!scratch.path("out").exists());
@@ -70,11 +98,40 @@ fn absent_content_is_said_to_be_absent() {
 fn no_name_leads_out_of_the_folder_and_every_file_comes_out() {
     let elsewhere = Scratch::new();
     let (absolute, long) = (elsewhere.path("b").display().to_string(), "x".repeat(400));
-    let names = ["../a", "a", &absolute, "..", r"..\c", "CON", "d\u{9b}\u{202e}", &long];
+    let names = [
+        "../a",
+        "a",
+        &absolute,
+        "..",
+        r"..\c",
+        "CON",
+        "d\u{9b}\u{202e}",
+        &long,
+    ];
     let (scratch, run) = extract(holding(&names.map(|name| (name, name))));
-    assert!(!run.exits(0).says("renamed").stderr.contains(['\u{9b}', '\u{202e}']));
-    assert_eq!(listing(&scratch, "out"), ["_CON", "a", "a (2)", "b", "c", "d__", "unnamed", &format!("{long:.254}~")]);
-    assert_eq!([scratch.read("out/a"), scratch.read("out/a (2)")], ["../a", "a"]);
+    assert!(
+        !run.exits(0)
+            .says("renamed")
+            .stderr
+            .contains(['\u{9b}', '\u{202e}'])
+    );
+    assert_eq!(
+        listing(&scratch, "out"),
+        [
+            "_CON",
+            "a",
+            "a (2)",
+            "b",
+            "c",
+            "d__",
+            "unnamed",
+            &format!("{long:.254}~")
+        ]
+    );
+    assert_eq!(
+        [scratch.read("out/a"), scratch.read("out/a (2)")],
+        ["../a", "a"]
+    );
     assert_eq!(listing(&scratch, ""), ["a.ddoc", "out", "trust.pem"]);
     assert_eq!(listing(&elsewhere, ""), ["trust.pem"]);
 }
@@ -83,23 +140,41 @@ fn no_name_leads_out_of_the_folder_and_every_file_comes_out() {
 #[test]
 fn files_and_links_in_the_folder_are_left_alone() {
     let scratch = Scratch::new();
-    scratch.write("a.ddoc", holding(&["file", "link", "dangling", "free"].map(|name| (name, "new"))));
+    scratch.write(
+        "a.ddoc",
+        holding(&["file", "link", "dangling", "free"].map(|name| (name, "new"))),
+    );
     scratch.write("out/file", "old").write("outside", "old");
     std::os::unix::fs::symlink("../outside", scratch.path("out/link")).unwrap();
     std::os::unix::fs::symlink("../absent", scratch.path("out/dangling")).unwrap();
-    scratch.run("extract a.ddoc --to out").exits(2).says("out/file exists already").says("3 files not written");
-    assert_eq!(["out/file", "outside", "out/free"].map(|name| scratch.read(name)), ["old", "old", "new"]);
+    scratch
+        .run("extract a.ddoc --to out")
+        .exits(2)
+        .says("out/file exists already")
+        .says("3 files not written");
+    assert_eq!(
+        ["out/file", "outside", "out/free"].map(|name| scratch.read(name)),
+        ["old", "old", "new"]
+    );
     assert!(!scratch.path("absent").exists());
-    assert_eq!(listing(&scratch, "out"), ["dangling", "file", "free", "link"]);
+    assert_eq!(
+        listing(&scratch, "out"),
+        ["dangling", "file", "free", "link"]
+    );
 }
 
 #[test]
 fn a_damaged_file_does_not_appear() {
-    let whole = String::from_utf8(holding(&[("first", "sound"), ("second", "The parties agree.")])).unwrap();
+    let whole = String::from_utf8(holding(&[
+        ("first", "sound"),
+        ("second", "The parties agree."),
+    ]))
+    .unwrap();
     let cut = &whole[..whole.find("VGhlIHBh").unwrap() + 8];
-    for (container, code, cause) in
-        [(cut, 2, "cannot extract"), (&edit(&whole, "VGhlIHBh", "VGhl!HBh"), 1, "not base64")]
-    {
+    for (container, code, cause) in [
+        (cut, 2, "cannot extract"),
+        (&edit(&whole, "VGhlIHBh", "VGhl!HBh"), 1, "not base64"),
+    ] {
         let (scratch, run) = extract(container);
         run.exits(code).says(cause);
         assert_eq!(listing(&scratch, "out"), ["first"]);
@@ -117,7 +192,9 @@ fn a_failed_write_leaves_nothing() {
         r#"trap '' XFSZ; ulimit -f 8; exec "$0" extract a.ddoc --to out"#,
         env!("CARGO_BIN_EXE_sigsweep"),
     ]);
-    Run::of(limited.current_dir(scratch.path(""))).exits(2).says("cannot write out/large");
+    Run::of(limited.current_dir(scratch.path("")))
+        .exits(2)
+        .says("cannot write out/large");
     assert!(listing(&scratch, "out").is_empty());
 }
 
@@ -127,12 +204,20 @@ fn a_member_of_any_bundle_can_be_named() {
     let mut random = fastrand::Rng::with_seed(1);
     let text: String = (0..2_000_000).map(|_| random.alphanumeric()).collect();
     let (wanted, other) = (holding(&[("wanted", &text)]), good());
-    for (name, bundle) in bundles::every_kind(&[("in/a.ddoc", other.as_bytes()), ("in/#b.ddoc", &wanted)]) {
+    for (name, bundle) in
+        bundles::every_kind(&[("in/a.ddoc", other.as_bytes()), ("in/#b.ddoc", &wanted)])
+    {
         let scratch = Scratch::new();
-        scratch.write(name, bundle).run(&format!("extract {name}#in/#b.ddoc --to out")).exits(0);
+        scratch
+            .write(name, bundle)
+            .run(&format!("extract {name}#in/#b.ddoc --to out"))
+            .exits(0);
         assert_eq!(listing(&scratch, "out"), ["wanted"]);
         assert!(scratch.read("out/wanted") == text);
-        scratch.run(&format!("extract {name} --to out")).exits(2).says("is a bundle");
+        scratch
+            .run(&format!("extract {name} --to out"))
+            .exits(2)
+            .says("is a bundle");
     }
 }
 

@@ -14,21 +14,41 @@ use crate::support::*;
 pub fn archive() -> Scratch {
     let (scratch, good, forged) = (Scratch::new(), good(), forged());
     let names: Vec<_> = (0..170).map(|number| format!("{number:03}.ddoc")).collect();
-    let content = |number: usize| if number.is_multiple_of(7) { forged.as_bytes() } else { good.as_bytes() };
-    let members: Vec<_> = names.iter().enumerate().map(|(number, name)| (name.as_str(), content(number))).collect();
+    let content = |number: usize| {
+        if number.is_multiple_of(7) {
+            forged.as_bytes()
+        } else {
+            good.as_bytes()
+        }
+    };
+    let members: Vec<_> = names
+        .iter()
+        .enumerate()
+        .map(|(number, name)| (name.as_str(), content(number)))
+        .collect();
     for (name, bytes) in &members {
         scratch.write(format!("a/{name}"), bytes);
     }
     for (name, bytes) in bundles::every_kind(&members) {
         scratch.write(format!("a/{name}"), bytes);
     }
-    scratch
-        .write("a/repeats.tar", bundles::tar(&(0..30).map(|number| ("x.ddoc", content(number))).collect::<Vec<_>>()));
+    scratch.write(
+        "a/repeats.tar",
+        bundles::tar(
+            &(0..30)
+                .map(|number| ("x.ddoc", content(number)))
+                .collect::<Vec<_>>(),
+        ),
+    );
     scratch
 }
 
 fn stored(scratch: &Scratch, ledger: &str) -> Vec<String> {
-    let mut rows = query(scratch, ledger, "SELECT json || sha256 || occurrence FROM latest ORDER BY path, occurrence");
+    let mut rows = query(
+        scratch,
+        ledger,
+        "SELECT json || sha256 || occurrence FROM latest ORDER BY path, occurrence",
+    );
     rows.extend(query(scratch, ledger, "SELECT summary FROM runs"));
     rows.extend(query(
         scratch,
@@ -44,7 +64,11 @@ pub fn interrupt(scratch: &Scratch) {
 
 /// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and cannot finish.
 fn stall(scratch: &Scratch, options: &str, lines: usize) -> (Child, BufReader<ChildStdout>) {
-    stall_with_ctrl_c(scratch.verify_command(&format!("a --ledger l.db {options}")), libc::SIG_DFL, lines)
+    stall_with_ctrl_c(
+        scratch.verify_command(&format!("a --ledger l.db {options}")),
+        libc::SIG_DFL,
+        lines,
+    )
 }
 
 /// What Ctrl-C does would otherwise depend on how the tests were started.
@@ -60,7 +84,11 @@ fn stall_with_ctrl_c(
             Ok(())
         });
     }
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut output = BufReader::new(child.stdout.take().unwrap());
     for line in 0..lines {
         assert!(output.read_line(&mut String::new()).unwrap() > 0);
@@ -85,14 +113,23 @@ fn signal(child: &mut Child, signal: i32) {
 #[test]
 fn a_run_killed_at_random_points_resumes_to_the_undisturbed_result() {
     let scratch = archive();
-    let undisturbed = scratch.verify("a --ledger undisturbed.db --resume").exits(1);
+    let undisturbed = scratch
+        .verify("a --ledger undisturbed.db --resume")
+        .exits(1);
     let mut random = fastrand::Rng::with_seed(7);
     for round in 0..8 {
-        let (mut child, _output) = stall(&scratch, "--resume", [0, 1, random.usize(..700), 700][round % 4]);
+        let (mut child, _output) = stall(
+            &scratch,
+            "--resume",
+            [0, 1, random.usize(..700), 700][round % 4],
+        );
         std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
         signal(&mut child, [libc::SIGKILL, libc::SIGTERM][round % 2]);
     }
-    let resumed = scratch.verify("a --ledger l.db --resume").exits(1).says("recorded as run 1, resumed after");
+    let resumed = scratch
+        .verify("a --ledger l.db --resume")
+        .exits(1)
+        .says("recorded as run 1, resumed after");
     assert!(resumed.stdout == undisturbed.stdout);
     assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
 }
@@ -102,8 +139,12 @@ fn files_that_change_before_the_resume_count_as_they_are_then() {
     let scratch = archive();
     signal(&mut stall(&scratch, "", 600).0, libc::SIGKILL);
     std::fs::remove_file(scratch.path("a/002.ddoc")).unwrap();
-    scratch.write("a/001.ddoc", "spoilt").verify("a --ledger undisturbed.db");
-    scratch.verify("a --ledger l.db --resume").says("resumed after");
+    scratch
+        .write("a/001.ddoc", "spoilt")
+        .verify("a --ledger undisturbed.db");
+    scratch
+        .verify("a --ledger l.db --resume")
+        .says("resumed after");
     assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
 }
 
@@ -114,8 +155,14 @@ fn an_unfinished_run_is_invisible_and_is_discarded_unless_resumed() {
     let before = query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path");
     scratch.write("a/001.ddoc", "spoilt");
     let (mut child, _output) = stall(&scratch, "", 600);
-    scratch.verify("a --ledger l.db --resume").exits(2).says("in use by another run");
-    scratch.run("diff l.db 1 1").exits(0).says("has not finished");
+    scratch
+        .verify("a --ledger l.db --resume")
+        .exits(2)
+        .says("in use by another run");
+    scratch
+        .run("diff l.db 1 1")
+        .exits(0)
+        .says("has not finished");
     signal(&mut child, libc::SIGKILL);
     assert!(query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path") == before);
 
@@ -125,7 +172,14 @@ fn an_unfinished_run_is_invisible_and_is_discarded_unless_resumed() {
         .says("discarding the unfinished run")
         .says("recorded as run 2");
     scratch.run("diff l.db").exits(0).says("no change");
-    assert_eq!(query(&scratch, "l.db", "SELECT count(*) FROM records WHERE run > 1"), ["0"]);
+    assert_eq!(
+        query(
+            &scratch,
+            "l.db",
+            "SELECT count(*) FROM records WHERE run > 1"
+        ),
+        ["0"]
+    );
 }
 
 #[test]
@@ -133,9 +187,12 @@ fn a_full_disk_ends_the_run_cleanly_and_it_resumes() {
     let scratch = archive();
     scratch.verify("a --ledger undisturbed.db");
     for room in [0, 40_000, 300_000, 500_000] {
-        Run::of(resources::with_room(&mut scratch.verify_command("a --ledger l.db --resume"), room))
-            .exits(2)
-            .says("disk");
+        Run::of(resources::with_room(
+            &mut scratch.verify_command("a --ledger l.db --resume"),
+            room,
+        ))
+        .exits(2)
+        .says("disk");
     }
     scratch.verify("a --ledger l.db --resume").exits(1);
     assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
@@ -150,8 +207,14 @@ fn a_run_that_cannot_be_resumed_starts_anew_and_takes_nothing_over() {
     ] {
         let scratch = archive();
         interrupt(&scratch);
-        rusqlite::Connection::open(scratch.path("l.db")).unwrap().execute_batch(change).unwrap();
-        let run = scratch.verify(&format!("a --ledger l.db --resume {options}")).exits(1).says(what);
+        rusqlite::Connection::open(scratch.path("l.db"))
+            .unwrap()
+            .execute_batch(change)
+            .unwrap();
+        let run = scratch
+            .verify(&format!("a --ledger l.db --resume {options}"))
+            .exits(1)
+            .says(what);
         assert!(run.stderr.contains("recorded as run 1\n"), "{}", run.stderr);
     }
 }
@@ -165,7 +228,10 @@ fn a_run_resumes_under_another_spelling_or_mount_point() {
             std::fs::rename(scratch.path("a"), scratch.path(input)).unwrap();
         }
         let undisturbed = scratch.verify(&format!("{input} --ledger undisturbed.db"));
-        let resumed = scratch.verify(&format!("{input} --ledger l.db --resume")).exits(1).says("resumed after");
+        let resumed = scratch
+            .verify(&format!("{input} --ledger l.db --resume"))
+            .exits(1)
+            .says("resumed after");
         assert!(resumed.stdout == undisturbed.stdout);
         assert!(stored(&scratch, "l.db") == stored(&scratch, "undisturbed.db"));
     }
@@ -175,12 +241,24 @@ fn a_run_resumes_under_another_spelling_or_mount_point() {
 fn a_copy_of_the_archive_is_read_even_if_its_times_are_the_same() {
     let scratch = archive();
     interrupt(&scratch);
-    let modified = scratch.path("a/001.ddoc").metadata().unwrap().modified().unwrap();
-    std::fs::File::open(scratch.write("copy/001.ddoc", forged()).path("copy/001.ddoc"))
+    let modified = scratch
+        .path("a/001.ddoc")
+        .metadata()
         .unwrap()
-        .set_modified(modified)
+        .modified()
         .unwrap();
-    assert_eq!(scratch.verify("copy --ledger l.db --resume").outline(), ["copy/001.ddoc invalid"]);
+    std::fs::File::open(
+        scratch
+            .write("copy/001.ddoc", forged())
+            .path("copy/001.ddoc"),
+    )
+    .unwrap()
+    .set_modified(modified)
+    .unwrap();
+    assert_eq!(
+        scratch.verify("copy --ledger l.db --resume").outline(),
+        ["copy/001.ddoc invalid"]
+    );
 }
 
 #[test]
@@ -189,7 +267,10 @@ fn ctrl_c_says_how_to_go_on() {
     let (mut child, _output) = stall(&scratch, "", 10);
     signal(&mut child, libc::SIGINT);
     let message = std::io::read_to_string(child.stderr.take().unwrap()).unwrap();
-    assert!(message.contains("interrupted; run the same command with --resume"), "{message}");
+    assert!(
+        message.contains("interrupted; run the same command with --resume"),
+        "{message}"
+    );
 }
 
 #[test]

@@ -15,45 +15,83 @@ fn content(length: usize) -> Vec<u8> {
 }
 
 fn cms(length: usize, is_ber: bool) -> Vec<u8> {
-    let mut signed_data = SignedData::new(content(length), SignerInfo::new(Signer::new(PKI.modern_signer(0))));
+    let mut signed_data = SignedData::new(
+        content(length),
+        SignerInfo::new(Signer::new(PKI.modern_signer(0))),
+    );
     signed_data.ber = is_ber;
     signed_data.build()
 }
 
 fn asics(name: &str, bytes: Vec<u8>) -> sigsweep_corpus::asic::Zip {
-    Simple::new(DataFile::new(name, "a/b", bytes)).stamp(Stamp::new(&PKI)).zip()
+    Simple::new(DataFile::new(name, "a/b", bytes))
+        .stamp(Stamp::new(&PKI))
+        .zip()
 }
 
 /// The records without their paths.
 fn findings(run: &Run) -> Vec<serde_json::Value> {
     run.records()
         .iter()
-        .map(|record| serde_json::json!([record["verdict"], record["findings"], record["signatures"]]))
+        .map(|record| {
+            serde_json::json!([record["verdict"], record["findings"], record["signatures"]])
+        })
         .collect()
 }
 
 #[test]
 fn plain_files_are_read_in_pieces_and_streams_are_spooled() {
     let asic = asics("a.bin", content(1_000_000)).build();
-    for (name, bytes) in [("der.p7m", cms(1_000_000, false)), ("ber.p7m", cms(1_000_000, true)), ("a.asics", asic)] {
+    for (name, bytes) in [
+        ("der.p7m", cms(1_000_000, false)),
+        ("ber.p7m", cms(1_000_000, true)),
+        ("a.asics", asic),
+    ] {
         let scratch = Scratch::new();
-        let expected = findings(&scratch.write(name, &bytes).verify(name).prints("\"integrity\":\"intact\""));
-        assert_eq!(findings(&scratch.verify(&format!("{name} --no-mmap {SMALL_MEMORY}"))), expected);
+        let expected = findings(
+            &scratch
+                .write(name, &bytes)
+                .verify(name)
+                .prints("\"integrity\":\"intact\""),
+        );
+        assert_eq!(
+            findings(&scratch.verify(&format!("{name} --no-mmap {SMALL_MEMORY}"))),
+            expected
+        );
 
         std::fs::create_dir(scratch.path("spool")).unwrap();
         let spooled = format!("{SMALL_MEMORY} --spool spool");
-        assert_eq!(findings(&scratch.verify_piped(&format!("- {spooled}"), &bytes)), expected);
-        scratch.verify_piped(&format!("- {SMALL_MEMORY}"), &bytes).prints("limit-exceeded").prints("--spool");
-        let zip_in_zip = ("nested.zip", bundles::zip(&[("b.zip", &bundles::zip(&[(name, &bytes)]))]));
-        for (bundle, packed) in bundles::every_kind(&[(name, &bytes)]).into_iter().chain([zip_in_zip]) {
+        assert_eq!(
+            findings(&scratch.verify_piped(&format!("- {spooled}"), &bytes)),
+            expected
+        );
+        scratch
+            .verify_piped(&format!("- {SMALL_MEMORY}"), &bytes)
+            .prints("limit-exceeded")
+            .prints("--spool");
+        let zip_in_zip = (
+            "nested.zip",
+            bundles::zip(&[("b.zip", &bundles::zip(&[(name, &bytes)]))]),
+        );
+        for (bundle, packed) in bundles::every_kind(&[(name, &bytes)])
+            .into_iter()
+            .chain([zip_in_zip])
+        {
             assert_eq!(
-                findings(&scratch.write(bundle, packed).verify(&format!("{bundle} {spooled}"))),
+                findings(
+                    &scratch
+                        .write(bundle, packed)
+                        .verify(&format!("{bundle} {spooled}"))
+                ),
                 expected,
                 "{bundle}"
             );
         }
         // A stored entry needs no spool.
-        assert_eq!(findings(&scratch.verify(&format!("stored64.zip {SMALL_MEMORY}"))), expected);
+        assert_eq!(
+            findings(&scratch.verify(&format!("stored64.zip {SMALL_MEMORY}"))),
+            expected
+        );
         assert_eq!(std::fs::read_dir(scratch.path("spool")).unwrap().count(), 0);
     }
 }
@@ -62,16 +100,25 @@ fn plain_files_are_read_in_pieces_and_streams_are_spooled() {
 fn long_content_is_extracted_whole_and_any_change_around_it_is_noticed() {
     for is_ber in [false, true] {
         let (scratch, bytes) = (Scratch::new(), cms(300_000, is_ber));
-        scratch.write("a.bin.p7m", &bytes).run("extract a.bin.p7m --to out --no-mmap").exits(0);
+        scratch
+            .write("a.bin.p7m", &bytes)
+            .run("extract a.bin.p7m --to out --no-mmap")
+            .exits(0);
         assert!(std::fs::read(scratch.path("out/a.bin")).unwrap() == content(300_000));
 
         let is_intact = |bytes: &[u8]| {
             let report = VERIFIER.verify_bytes(bytes);
             assert!(!errors(&report).contains(&"internal-error"));
-            report.signatures.first().is_some_and(|one| one.integrity == sigsweep_engine::Integrity::Intact)
+            report
+                .signatures
+                .first()
+                .is_some_and(|one| one.integrity == sigsweep_engine::Integrity::Intact)
         };
         assert!(is_intact(&bytes));
-        let start = bytes.windows(8).position(|window| window == &content(8)[..]).unwrap();
+        let start = bytes
+            .windows(8)
+            .position(|window| window == &content(8)[..])
+            .unwrap();
         for at in [start, start + 5000, 299_000] {
             let mut changed = bytes.clone();
             changed[at] ^= 1;
@@ -82,7 +129,11 @@ fn long_content_is_extracted_whole_and_any_change_around_it_is_noticed() {
             let mut changed = bytes.clone();
             changed[at] ^= bit;
             if is_intact(&changed) {
-                assert_eq!(VERIFIER.verify_bytes(&changed).files[0].size, Some(300_000), "{at}");
+                assert_eq!(
+                    VERIFIER.verify_bytes(&changed).files[0].size,
+                    Some(300_000),
+                    "{at}"
+                );
             }
         }
     }
@@ -91,19 +142,34 @@ fn long_content_is_extracted_whole_and_any_change_around_it_is_noticed() {
 #[test]
 fn a_spool_that_fails_is_named_and_the_run_goes_on() {
     let scratch = Scratch::new();
-    scratch.write("a/a.p7m.gz", bundles::gzip(&cms(1_000_000, false))).write("a/b.ddoc", good());
-    scratch.verify("a --spool absent").exits(2).says("cannot spool to absent");
+    scratch
+        .write("a/a.p7m.gz", bundles::gzip(&cms(1_000_000, false)))
+        .write("a/b.ddoc", good());
+    scratch
+        .verify("a --spool absent")
+        .exits(2)
+        .says("cannot spool to absent");
     let mut command = scratch.verify_command(&format!("a --spool . {SMALL_MEMORY}"));
     let run = Run::of(resources::with_room(&mut command, 500_000)).prints("cannot spool to .");
-    assert_eq!(run.outline(), ["a/a.p7m.gz#a.p7m unreadable io-error", "a/b.ddoc valid"]);
+    assert_eq!(
+        run.outline(),
+        ["a/a.p7m.gz#a.p7m unreadable io-error", "a/b.ddoc valid"]
+    );
 }
 
 #[test]
 fn a_wrapped_container_that_cannot_be_held_does_not_pass_for_a_plain_document() {
-    let inner = asics("forged.ddoc", format!("{}<!--{}-->", forged(), "a".repeat(300_000)).into()).build();
+    let inner = asics(
+        "forged.ddoc",
+        format!("{}<!--{}-->", forged(), "a".repeat(300_000)).into(),
+    )
+    .build();
     let scratch = Scratch::new();
     scratch.write("a.asics", asics("data.bin", inner).deflated().build());
-    scratch.verify(&format!("a.asics {SMALL_MEMORY}")).exits(1).prints("limit-exceeded");
+    scratch
+        .verify(&format!("a.asics {SMALL_MEMORY}"))
+        .exits(1)
+        .prints("limit-exceeded");
     scratch
         .verify("a.asics --limit buffered-bytes=300K --limit field-bytes=1M --spool .")
         .exits(1)

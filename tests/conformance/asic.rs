@@ -35,7 +35,10 @@ const CAUSES: &[(&str, &str)] = &[
     ("level B", "revocation-missing"),
     ("level T", "revocation-missing"),
     ("expired before signing", "certificate-expired"),
-    ("responder certificate had expired", "responder-out-of-validity"),
+    (
+        "responder certificate had expired",
+        "responder-out-of-validity",
+    ),
     ("used for a space", "reference-unresolved"),
     ("names another file", "manifest-mismatch"),
     ("signed properties altered", "properties-digest-mismatch"),
@@ -52,7 +55,11 @@ const CAUSES: &[(&str, &str)] = &[
 
 fn verifier(sets: &[&str]) -> Verifier {
     let mut trust = TrustStore::default();
-    sets.iter().for_each(|set| trust.add_path(folder("asic").join("trust").join(set)).unwrap());
+    sets.iter().for_each(|set| {
+        trust
+            .add_path(folder("asic").join("trust").join(set))
+            .unwrap()
+    });
     builder().build(&trust)
 }
 
@@ -67,14 +74,29 @@ fn every_row_holds() {
             "unreadable" => matches!(report.verdict, Verdict::Unreadable | Verdict::Invalid),
             verdict => report.verdict.as_str() == verdict,
         };
-        let cause = CAUSES.iter().find(|(words, _)| row["cause"].contains(words));
+        let cause = CAUSES
+            .iter()
+            .find(|(words, _)| row["cause"].contains(words));
         let has_cause = matches!(report.verdict, Verdict::Valid | Verdict::Unsigned)
             || cause.is_some_and(|(_, code)| errors(&report).contains(code));
-        let passed = report.signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed);
-        let counts = [("signatures", report.signatures.len()), ("accepted", passed.count())];
-        let has_counts = counts.iter().all(|&(column, found)| row[column] == "-" || row[column] == found.to_string());
+        let passed = report
+            .signatures
+            .iter()
+            .filter(|signature| signature.indication == Indication::TotalPassed);
+        let counts = [
+            ("signatures", report.signatures.len()),
+            ("accepted", passed.count()),
+        ];
+        let has_counts = counts
+            .iter()
+            .all(|&(column, found)| row[column] == "-" || row[column] == found.to_string());
         if !(has_verdict && has_cause && has_counts) {
-            wrong.push(format!("{}: {} {counts:?} {:?}", row["file"], report.verdict, errors(&report)));
+            wrong.push(format!(
+                "{}: {} {counts:?} {:?}",
+                row["file"],
+                report.verdict,
+                errors(&report)
+            ));
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");

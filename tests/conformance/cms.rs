@@ -10,10 +10,21 @@ use crate::support::{builder, errors};
 fn every_row_holds() {
     let (files, mut wrong) = (folder("cms").join("files"), Vec::new());
     for row in rows("cms") {
-        let builder = if row["content"] == "-" { builder() } else { builder().detached(files.join(&row["content"])) };
-        let report = builder.build(&TrustStore::default()).verify_file(files.join(&row["file"]));
+        let builder = if row["content"] == "-" {
+            builder()
+        } else {
+            builder().detached(files.join(&row["content"]))
+        };
+        let report = builder
+            .build(&TrustStore::default())
+            .verify_file(files.join(&row["file"]));
         if integrity(&report) != row["expect"] || report.verdict == Verdict::Valid {
-            wrong.push(format!("{}: {} {:?}", row["file"], integrity(&report), errors(&report)));
+            wrong.push(format!(
+                "{}: {} {:?}",
+                row["file"],
+                integrity(&report),
+                errors(&report)
+            ));
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");

@@ -12,9 +12,18 @@ const CAUSES: &[(&str, &[&str])] = &[
     ("DataFile Id is", &["data-file-id-invalid"]),
     ("sits outside SignedInfo", &["element-unexpected"]),
     ("two SignedInfo", &["element-repeated"]),
-    ("skeleton signature", &["signature-malformed", "data-file-unsigned", "ocsp-missing"]),
-    ("empty Signature element", &["signature-malformed", "ocsp-missing"]),
-    ("CA signature on it fails", &["certificate-signature-mismatch"]),
+    (
+        "skeleton signature",
+        &["signature-malformed", "data-file-unsigned", "ocsp-missing"],
+    ),
+    (
+        "empty Signature element",
+        &["signature-malformed", "ocsp-missing"],
+    ),
+    (
+        "CA signature on it fails",
+        &["certificate-signature-mismatch"],
+    ),
     ("no OCSP", &["ocsp-missing"]),
     ("blank", &["ocsp-missing"]),
     ("body emptied", &["data-digest-mismatch"]),
@@ -22,24 +31,70 @@ const CAUSES: &[(&str, &[&str])] = &[
     ("private test CA", &["issuer-unknown"]),
     ("status revoked", &["certificate-revoked"]),
     ("status unknown", &["certificate-status-unknown"]),
-    ("DataFile, SignedProperties", &["data-digest-mismatch", "properties-digest-mismatch", "signature-value-mismatch"]),
+    (
+        "DataFile, SignedProperties",
+        &[
+            "data-digest-mismatch",
+            "properties-digest-mismatch",
+            "signature-value-mismatch",
+        ],
+    ),
     ("ProducedAt", &["ocsp-time-mismatch"]),
-    ("no digest matches", &["data-digest-mismatch", "properties-digest-mismatch", "signature-value-mismatch"]),
+    (
+        "no digest matches",
+        &[
+            "data-digest-mismatch",
+            "properties-digest-mismatch",
+            "signature-value-mismatch",
+        ],
+    ),
     // That digest has a symbol too many, so it is not base64.
     ("OCSP digest also wrong", &["signature-malformed"]),
-    ("SignedProperties also altered", &["properties-digest-mismatch"]),
+    (
+        "SignedProperties also altered",
+        &["properties-digest-mismatch"],
+    ),
     ("is not referenced", &["data-file-unsigned"]),
-    ("DataFile removed", &["reference-unresolved", "data-file-missing"]),
-    ("DigestValue differs from the Reference", &["data-digest-mismatch"]),
+    (
+        "DataFile removed",
+        &["reference-unresolved", "data-file-missing"],
+    ),
+    (
+        "DigestValue differs from the Reference",
+        &["data-digest-mismatch"],
+    ),
     ("root element is", &["unknown-format"]),
-    ("Reference digest edited", &["data-digest-mismatch", "signature-value-mismatch"]),
-    ("belongs to another signature", &["ocsp-nonce-mismatch", "ocsp-digest-mismatch", "ocsp-time-mismatch"]),
-    ("S1 data digest, S2 SignedProperties", &["data-digest-mismatch", "properties-digest-mismatch"]),
-    ("signature value and nonce", &["signature-value-mismatch", "ocsp-nonce-mismatch"]),
-    ("responder digest, S5 OCSP digest", &["responder-certificate-mismatch", "ocsp-digest-mismatch"]),
+    (
+        "Reference digest edited",
+        &["data-digest-mismatch", "signature-value-mismatch"],
+    ),
+    (
+        "belongs to another signature",
+        &[
+            "ocsp-nonce-mismatch",
+            "ocsp-digest-mismatch",
+            "ocsp-time-mismatch",
+        ],
+    ),
+    (
+        "S1 data digest, S2 SignedProperties",
+        &["data-digest-mismatch", "properties-digest-mismatch"],
+    ),
+    (
+        "signature value and nonce",
+        &["signature-value-mismatch", "ocsp-nonce-mismatch"],
+    ),
+    (
+        "responder digest, S5 OCSP digest",
+        &["responder-certificate-mismatch", "ocsp-digest-mismatch"],
+    ),
     (
         "DataFile, responder and OCSP digests",
-        &["data-digest-mismatch", "responder-certificate-mismatch", "ocsp-digest-mismatch"],
+        &[
+            "data-digest-mismatch",
+            "responder-certificate-mismatch",
+            "ocsp-digest-mismatch",
+        ],
     ),
     ("lacks nonRepudiation", &["non-repudiation-missing"]),
     ("version 1.4", &["unsupported-version"]),
@@ -49,7 +104,10 @@ const CAUSES: &[(&str, &[&str])] = &[
 const WARNINGS: &[(&str, &str)] = &[
     ("old format warning", "old-format"),
     ("DataFile has no xmlns", "data-file-namespace-missing"),
-    ("X509IssuerName lacks xmlns", "issuer-serial-namespace-missing"),
+    (
+        "X509IssuerName lacks xmlns",
+        "issuer-serial-namespace-missing",
+    ),
 ];
 
 fn verify(row: &Row, with_test_trust: bool, allow_hashcode: bool) -> Report {
@@ -57,7 +115,9 @@ fn verify(row: &Row, with_test_trust: bool, allow_hashcode: bool) -> Report {
     if with_test_trust {
         trust.add_path(folder("ddoc").join("trust/test")).unwrap();
     }
-    let verifier = Verifier::builder().allow_hashcode(allow_hashcode).build(&trust);
+    let verifier = Verifier::builder()
+        .allow_hashcode(allow_hashcode)
+        .build(&trust);
     verifier.verify_file(folder("ddoc").join("files").join(&row["file"]))
 }
 
@@ -66,7 +126,10 @@ fn verify(row: &Row, with_test_trust: bool, allow_hashcode: bool) -> Report {
 fn every_row_holds() {
     for row in rows("ddoc") {
         let (file, cause) = (&row["file"], &row["cause"]);
-        let (strict, report) = (verify(&row, row["pki"] != "live", false), verify(&row, row["pki"] != "live", true));
+        let (strict, report) = (
+            verify(&row, row["pki"] != "live", false),
+            verify(&row, row["pki"] != "live", true),
+        );
         let holds = match row["expect"].as_str() {
             "hashcode" => errors(&strict) == ["content-absent"] && report.verdict == Verdict::Valid,
             "not-valid" => matches!(strict.verdict, Verdict::Invalid | Verdict::Indeterminate),
@@ -74,16 +137,32 @@ fn every_row_holds() {
         };
         assert!(holds, "{file}: {strict:#?}");
 
-        let expected: BTreeSet<_> =
-            CAUSES.iter().filter(|(words, _)| cause.contains(words)).flat_map(|(_, codes)| *codes).copied().collect();
+        let expected: BTreeSet<_> = CAUSES
+            .iter()
+            .filter(|(words, _)| cause.contains(words))
+            .flat_map(|(_, codes)| *codes)
+            .copied()
+            .collect();
         assert_eq!(codes(&report, Severity::Error), expected, "{file}: {cause}");
         for (_, warning) in WARNINGS.iter().filter(|(words, _)| cause.contains(words)) {
-            assert!(codes(&report, Severity::Warning).contains(warning), "{file} lacks {warning}");
+            assert!(
+                codes(&report, Severity::Warning).contains(warning),
+                "{file} lacks {warning}"
+            );
         }
 
-        let passed = report.signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed);
-        for (column, found) in [("signatures", report.signatures.len()), ("accepted", passed.count())] {
-            assert!(row[column] == "-" || row[column] == found.to_string(), "{file}: {found} {column}");
+        let passed = report
+            .signatures
+            .iter()
+            .filter(|signature| signature.indication == Indication::TotalPassed);
+        for (column, found) in [
+            ("signatures", report.signatures.len()),
+            ("accepted", passed.count()),
+        ] {
+            assert!(
+                row[column] == "-" || row[column] == found.to_string(),
+                "{file}: {found} {column}"
+            );
         }
         if report.verdict != Verdict::Unreadable {
             assert_eq!(report.format.unwrap().as_str(), row["format"], "{file}");
@@ -95,6 +174,11 @@ fn every_row_holds() {
 #[ignore = "needs the public cases"]
 fn the_builtin_store_accepts_no_test_signature() {
     for row in rows("ddoc").iter().filter(|row| row["pki"] == "test") {
-        assert_ne!(verify(row, false, true).verdict, Verdict::Valid, "{}", row["file"]);
+        assert_ne!(
+            verify(row, false, true).verdict,
+            Verdict::Valid,
+            "{}",
+            row["file"]
+        );
     }
 }

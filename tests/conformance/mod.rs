@@ -19,21 +19,29 @@ type Row = HashMap<String, String>;
 
 fn folder(set: &str) -> PathBuf {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/cases");
-    std::env::var_os("SIGSWEEP_CASES").map_or_else(default, PathBuf::from).join(set)
+    std::env::var_os("SIGSWEEP_CASES")
+        .map_or_else(default, PathBuf::from)
+        .join(set)
 }
 
 fn rows(set: &str) -> Vec<Row> {
-    let table = std::fs::read_to_string(folder(set).join("expected.tsv")).expect("the public cases are there");
+    let table = std::fs::read_to_string(folder(set).join("expected.tsv"))
+        .expect("the public cases are there");
     let mut lines = table.lines().map(|line| line.split('\t').map(String::from));
     let columns: Vec<_> = lines.next().unwrap().collect();
-    let rows: Vec<Row> = lines.map(|cells| columns.iter().cloned().zip(cells).collect()).collect();
+    let rows: Vec<Row> = lines
+        .map(|cells| columns.iter().cloned().zip(cells).collect())
+        .collect();
     assert!(!rows.is_empty());
     rows
 }
 
 /// `intact` if everything is, `broken` if anything is, and otherwise `unknown`.
 fn integrity(report: &Report) -> &'static str {
-    let states: Vec<_> = report.signatures_and_timestamps().map(|one| one.integrity.as_str()).collect();
+    let states: Vec<_> = report
+        .signatures_and_timestamps()
+        .map(|one| one.integrity.as_str())
+        .collect();
     match states.as_slice() {
         states if states.contains(&"broken") => "broken",
         [_, ..] if states.iter().all(|&state| state == "intact") => "intact",

@@ -12,19 +12,44 @@ use crate::support::edit;
 fn a_signed_list_makes_its_services_trusted() {
     let (lists, mut trust) = (folder("asic").join("trusted-lists"), TrustStore::default());
     let list = fs::read_to_string(lists.join("EE_T.xml")).unwrap();
-    assert!(trust.add_bytes(list.as_bytes(), "list").is_err(), "no signer was named");
-    trust.add_list_signer(lists.join("test-tsl-signer.pem")).unwrap();
     assert!(
-        trust.add_bytes(edit(&list, "Svcstatus/undersupervision", "Svcstatus/granted").as_bytes(), "list").is_err()
+        trust.add_bytes(list.as_bytes(), "list").is_err(),
+        "no signer was named"
     );
-    assert!(trust.add_path(lists.join("test-lotl.xml")).unwrap_err().to_string().contains("points to others"));
+    trust
+        .add_list_signer(lists.join("test-tsl-signer.pem"))
+        .unwrap();
+    assert!(
+        trust
+            .add_bytes(
+                edit(&list, "Svcstatus/undersupervision", "Svcstatus/granted").as_bytes(),
+                "list"
+            )
+            .is_err()
+    );
+    assert!(
+        trust
+            .add_path(lists.join("test-lotl.xml"))
+            .unwrap_err()
+            .to_string()
+            .contains("points to others")
+    );
     assert!(trust.entries().is_empty());
 
     trust.add_bytes(list.as_bytes(), "list").unwrap();
     let verify = |name| Verifier::new(&trust).verify_file(folder("asic").join("files").join(name));
-    for name in ["TEST_ESTEID2018_ASiC-E_XAdES_LT.sce", "test_of_OCSP_responder_2020.bdoc", "ValidAsics.asics"] {
+    for name in [
+        "TEST_ESTEID2018_ASiC-E_XAdES_LT.sce",
+        "test_of_OCSP_responder_2020.bdoc",
+        "ValidAsics.asics",
+    ] {
         let report = verify(name);
-        assert_eq!(report.verdict, Verdict::Valid, "{name}: {:?}", report.all_findings().collect::<Vec<_>>());
+        assert_eq!(
+            report.verdict,
+            Verdict::Valid,
+            "{name}: {:?}",
+            report.all_findings().collect::<Vec<_>>()
+        );
     }
     // Its CA has the name of a listed one.
     assert_ne!(verify("SS-4_teadmataCA.4.asice").verdict, Verdict::Valid);

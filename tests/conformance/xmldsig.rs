@@ -10,11 +10,22 @@ use crate::support::{builder, errors};
 fn every_row_holds() {
     let (files, mut wrong) = (folder("xmldsig").join("files"), Vec::new());
     for row in rows("xmldsig") {
-        let external = row["needs"].split(',').filter_map(|need| need.strip_prefix("uri:")?.rsplit_once('='));
-        let builder = external.fold(builder(), |builder, (uri, path)| builder.detached_as(uri, files.join(path)));
-        let report = builder.build(&TrustStore::default()).verify_file(files.join(&row["file"]));
+        let external = row["needs"]
+            .split(',')
+            .filter_map(|need| need.strip_prefix("uri:")?.rsplit_once('='));
+        let builder = external.fold(builder(), |builder, (uri, path)| {
+            builder.detached_as(uri, files.join(path))
+        });
+        let report = builder
+            .build(&TrustStore::default())
+            .verify_file(files.join(&row["file"]));
         if integrity(&report) != row["expect"] || report.verdict == Verdict::Valid {
-            wrong.push(format!("{}: {} {:?}", row["file"], integrity(&report), errors(&report)));
+            wrong.push(format!(
+                "{}: {} {:?}",
+                row["file"],
+                integrity(&report),
+                errors(&report)
+            ));
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");

@@ -33,16 +33,33 @@ pub fn configured() -> Scratch {
     ];
     let mut config = "[timestamps]\npolicy = '2.999.3'\n".to_owned();
     for (number, (name, curve, purpose)) in (10..).zip(keys) {
-        let owner = PKI.issuer().issue(Profile::modern(&format!("TEST {name}"), purpose), PKI.ecdsa_key(curve, number));
-        let Key::Ecdsa(key) = &owner.key else { unreachable!() };
-        scratch.write(format!("{name}.pem"), owner.certificate.to_pem()).write(format!("{name}.key"), key.to_pem());
-        let table = if name == "tsa" { "timestamps.key".to_owned() } else { format!("keys.{name}") };
+        let owner = PKI.issuer().issue(
+            Profile::modern(&format!("TEST {name}"), purpose),
+            PKI.ecdsa_key(curve, number),
+        );
+        let Key::Ecdsa(key) = &owner.key else {
+            unreachable!()
+        };
+        scratch
+            .write(format!("{name}.pem"), owner.certificate.to_pem())
+            .write(format!("{name}.key"), key.to_pem());
+        let table = if name == "tsa" {
+            "timestamps.key".to_owned()
+        } else {
+            format!("keys.{name}")
+        };
         config += &format!("[{table}]\ncertificate = '{name}.pem'\nprivate_key = '{name}.key'\n");
     }
-    let callers =
-        [("clerk", "keys = ['first', 'second']\ntimestamps = true"), ("seal", "keys = ['third']"), ("reader", "")];
+    let callers = [
+        ("clerk", "keys = ['first', 'second']\ntimestamps = true"),
+        ("seal", "keys = ['third']"),
+        ("reader", ""),
+    ];
     for (name, rights) in callers {
-        config += &format!("[callers.{name}]\ntoken_sha256 = '{}'\n{rights}\n", hex::encode(sha256(name)));
+        config += &format!(
+            "[callers.{name}]\ntoken_sha256 = '{}'\n{rights}\n",
+            hex::encode(sha256(name))
+        );
     }
     scratch.write("dss.toml", config);
     scratch
@@ -50,12 +67,24 @@ pub fn configured() -> Scratch {
 
 impl Server {
     pub fn start(scratch: Scratch, options: &str) -> Server {
-        let mut command = scratch.command(&format!("serve --listen localhost:0 --trust trust.pem {options}"));
+        let mut command = scratch.command(&format!(
+            "serve --listen localhost:0 --trust trust.pem {options}"
+        ));
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let (mut log, mut line) = (BufReader::new(child.stderr.take().unwrap()), String::new());
         while log.read_line(&mut line).unwrap() > 0 && !line.contains("Listening") {}
-        let address = line.trim().split_once("Listening on http://").expect(&line).1.to_owned();
-        Server { scratch, child, log, address }
+        let address = line
+            .trim()
+            .split_once("Listening on http://")
+            .expect(&line)
+            .1
+            .to_owned();
+        Server {
+            scratch,
+            child,
+            log,
+            address,
+        }
     }
 
     pub fn open(options: &str) -> Server {
@@ -69,7 +98,11 @@ impl Server {
     /// Sends the start of a request. `head` is its first line and headers.
     pub fn begin(&self, head: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();
-        stream.write_all(format!("{head}\r\nHost: test\r\nConnection: close\r\n\r\n{body}").as_bytes()).unwrap();
+        stream
+            .write_all(
+                format!("{head}\r\nHost: test\r\nConnection: close\r\n\r\n{body}").as_bytes(),
+            )
+            .unwrap();
         stream
     }
 
@@ -78,7 +111,10 @@ impl Server {
     }
 
     pub fn post(&self, path: &str, caller: &str, content_type: &str, body: &str) -> (u16, String) {
-        let head = format!("{}\r\nAuthorization: Bearer {caller}", head(path, content_type, body.len()));
+        let head = format!(
+            "{}\r\nAuthorization: Bearer {caller}",
+            head(path, content_type, body.len())
+        );
         finish(self.begin(&head, body))
     }
 
@@ -118,16 +154,27 @@ pub fn finish(mut stream: TcpStream) -> (u16, String) {
     let _ = stream.read_to_end(&mut bytes);
     let text = String::from_utf8(bytes).unwrap();
     let (head, body) = text.split_once("\r\n\r\n").unwrap();
-    assert!(head.contains(&format!("content-length: {}", body.len())), "{head}");
+    assert!(
+        head.contains(&format!("content-length: {}", body.len())),
+        "{head}"
+    );
     (head[9..12].parse().unwrap(), body.to_owned())
 }
 
 /// Checks the last words of the major and the minor code, and gives the response back.
 #[track_caller]
 pub fn expect(codes: &str, response: Value) -> Value {
-    let last = |code| response["result"][code].as_str().and_then(|uri| uri.rsplit(':').next());
+    let last = |code| {
+        response["result"][code]
+            .as_str()
+            .and_then(|uri| uri.rsplit(':').next())
+    };
     assert_eq!(
-        [last("maj"), last("min")].into_iter().flatten().collect::<Vec<_>>().join(" "),
+        [last("maj"), last("min")]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" "),
         codes,
         "{}",
         response["result"]
@@ -144,7 +191,9 @@ pub fn encode(bytes: impl AsRef<[u8]>) -> String {
 }
 
 pub fn decode(data: &Value) -> Vec<u8> {
-    BASE64_STANDARD.decode(data["val"].as_str().unwrap()).unwrap()
+    BASE64_STANDARD
+        .decode(data["val"].as_str().unwrap())
+        .unwrap()
 }
 
 pub fn document(uri: Option<&str>, bytes: impl AsRef<[u8]>) -> Value {

@@ -3,23 +3,35 @@
 use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sigsweep_engine::{Code, Indication, Severity, Timestamp, TrustStore, Verdict, Verifier, internals};
+use sigsweep_engine::{
+    Code, Indication, Severity, Timestamp, TrustStore, Verdict, Verifier, internals,
+};
 
 static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
     let mut trust = TrustStore::default();
-    trust.add_bytes(include_bytes!("../../corpus/samples/trust.pem"), "samples").unwrap();
-    Verifier::builder().at(Timestamp::parse("2025-01-01T00:00:00Z").unwrap()).build(&trust)
+    trust
+        .add_bytes(include_bytes!("../../corpus/samples/trust.pem"), "samples")
+        .unwrap();
+    Verifier::builder()
+        .at(Timestamp::parse("2025-01-01T00:00:00Z").unwrap())
+        .build(&trust)
 });
 
 /// The reader's short cuts accept just what its long way does, and give the same events.
 pub fn xml(bytes: &[u8]) {
-    assert_eq!(internals::canonicalize(bytes).ok(), internals::canonicalize_stream(bytes).ok());
+    assert_eq!(
+        internals::canonicalize(bytes).ok(),
+        internals::canonicalize_stream(bytes).ok()
+    );
 }
 
 /// A canonical form is well-formed, and is its own canonical form.
 pub fn canonical(bytes: &[u8]) {
     if let Ok(canonical) = internals::canonicalize(bytes) {
-        assert_eq!(internals::canonical_sha1(bytes).unwrap(), internals::sha1(&canonical));
+        assert_eq!(
+            internals::canonical_sha1(bytes).unwrap(),
+            internals::sha1(&canonical)
+        );
         assert_eq!(internals::canonicalize(&canonical).unwrap(), canonical);
     }
 }
@@ -28,7 +40,10 @@ pub fn canonical(bytes: &[u8]) {
 pub fn certificate(bytes: &[u8]) {
     if let Ok(verifies) = internals::rsa_sha1_check(bytes) {
         for length in [128, 256] {
-            assert!(!verifies(b"message", &bytes[bytes.len().saturating_sub(length)..]));
+            assert!(!verifies(
+                b"message",
+                &bytes[bytes.len().saturating_sub(length)..]
+            ));
         }
     }
     let _ = TrustStore::default().add_bytes(bytes, "fuzz");
@@ -49,15 +64,19 @@ pub fn crl(bytes: &[u8]) {
 pub fn trusted_list(bytes: &[u8]) {
     if let Ok(store) = internals::read_trusted_list(bytes) {
         assert!(!store.entries().is_empty());
-        assert!(bytes.windows(5).any(|word| word == b"BEGIN") || TrustStore::default().add_bytes(bytes, "").is_err());
+        assert!(
+            bytes.windows(5).any(|word| word == b"BEGIN")
+                || TrustStore::default().add_bytes(bytes, "").is_err()
+        );
     }
 }
 
 /// A bundle without damage has the same members whether it is read in place or as a stream.
 pub fn bundle(bytes: &[u8]) {
-    if let ((in_place, None), (streamed, None)) =
-        (internals::read_bundle(bytes, false), internals::read_bundle(bytes, true))
-    {
+    if let ((in_place, None), (streamed, None)) = (
+        internals::read_bundle(bytes, false),
+        internals::read_bundle(bytes, true),
+    ) {
         assert_eq!(in_place, streamed);
     }
 }
@@ -65,16 +84,33 @@ pub fn bundle(bytes: &[u8]) {
 /// Nothing panics, every refusal has a reason, and only the generator's signers can be valid.
 pub fn container(bytes: &[u8]) {
     let report = VERIFIER.verify_bytes(bytes);
-    assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{report:#?}");
-    let has_error = report.all_findings().any(|finding| finding.severity == Severity::Error);
-    assert_eq!(has_error, !matches!(report.verdict, Verdict::Valid | Verdict::Unsigned));
-    for signature in
-        report.signatures_and_timestamps().filter(|signature| signature.indication == Indication::TotalPassed)
+    assert!(
+        report
+            .all_findings()
+            .all(|finding| finding.code != Code::InternalError),
+        "{report:#?}"
+    );
+    let has_error = report
+        .all_findings()
+        .any(|finding| finding.severity == Severity::Error);
+    assert_eq!(
+        has_error,
+        !matches!(report.verdict, Verdict::Valid | Verdict::Unsigned)
+    );
+    for signature in report
+        .signatures_and_timestamps()
+        .filter(|signature| signature.indication == Indication::TotalPassed)
     {
         let mut codes = signature.findings.iter().map(|finding| finding.code);
-        let is_undated = codes.any(|code| matches!(code, Code::TimeNotProven | Code::TimeOnlyClaimed));
+        let is_undated =
+            codes.any(|code| matches!(code, Code::TimeNotProven | Code::TimeOnlyClaimed));
         assert!(signature.proven_time.is_some() || is_undated);
-        assert!(signature.signer.as_ref().is_none_or(|signer| signer.name.starts_with("TEST")));
+        assert!(
+            signature
+                .signer
+                .as_ref()
+                .is_none_or(|signer| signer.name.starts_with("TEST"))
+        );
     }
 }
 
@@ -82,15 +118,36 @@ pub fn container(bytes: &[u8]) {
 /// A response is audited in full even though its signature then fails.
 pub fn csig_part(bytes: &[u8]) {
     const RESPONSE: &str = include_str!("../../corpus/samples/sign-response.xml");
-    const PARTS: [&str; 5] = ["Request", "Assertion", "X509Certificate", "ToBeSignedBytes", "AdESObjectBytes"];
-    let Some((&choice, part)) = bytes.split_first() else { return };
+    const PARTS: [&str; 5] = [
+        "Request",
+        "Assertion",
+        "X509Certificate",
+        "ToBeSignedBytes",
+        "AdESObjectBytes",
+    ];
+    let Some((&choice, part)) = bytes.split_first() else {
+        return;
+    };
     let start_tag = format!("<csig:{}>", PARTS[usize::from(choice) % PARTS.len()]);
     let (before, rest) = RESPONSE.split_once(&start_tag).unwrap();
-    let response = [before, &start_tag, &BASE64_STANDARD.encode(part), &rest[rest.find('<').unwrap()..]].concat();
+    let response = [
+        before,
+        &start_tag,
+        &BASE64_STANDARD.encode(part),
+        &rest[rest.find('<').unwrap()..],
+    ]
+    .concat();
     // Unlike XML, this type takes signed attributes too.
     container(
         response
-            .replace("SigType=\"XML\"", if part.starts_with(b"1") { "SigType=\"ASiC\"" } else { "SigType=\"XML\"" })
+            .replace(
+                "SigType=\"XML\"",
+                if part.starts_with(b"1") {
+                    "SigType=\"ASiC\""
+                } else {
+                    "SigType=\"XML\""
+                },
+            )
             .as_bytes(),
     );
 }
@@ -104,5 +161,7 @@ pub fn dss_json(bytes: &[u8]) {
 /// A request that is read as XML is well-formed to the engine too.
 #[cfg(feature = "serve")]
 pub fn dss_xml(bytes: &[u8]) {
-    assert!(!sigsweep_dss::reads_as_request(bytes, false) || internals::canonicalize(bytes).is_ok());
+    assert!(
+        !sigsweep_dss::reads_as_request(bytes, false) || internals::canonicalize(bytes).is_ok()
+    );
 }

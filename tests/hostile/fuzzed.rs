@@ -29,14 +29,25 @@ const TARGETS: &[(&str, Check)] = &[
 
 #[test]
 fn mutated_seeds_break_no_check() {
-    let (mut random, seeds) = (fastrand::Rng::with_seed(8), sigsweep_corpus::fuzz_seeds(&PKI));
+    let (mut random, seeds) = (
+        fastrand::Rng::with_seed(8),
+        sigsweep_corpus::fuzz_seeds(&PKI),
+    );
     for (target, check) in TARGETS {
         let own: Vec<_> = seeds.iter().filter(|(owner, _)| owner == target).collect();
         for _ in 0..1500 {
-            let mut bytes = random.choice(&own).expect("every target has seeds").1.clone();
+            let mut bytes = random
+                .choice(&own)
+                .expect("every target has seeds")
+                .1
+                .clone();
             for _ in 0..random.usize(..4).min(bytes.len()) {
                 let at = random.usize(..bytes.len());
-                bytes[at] = if random.bool() { random.u8(..) } else { bytes[random.usize(..bytes.len())] };
+                bytes[at] = if random.bool() {
+                    random.u8(..)
+                } else {
+                    bytes[random.usize(..bytes.len())]
+                };
             }
             check(&bytes);
         }

@@ -20,12 +20,21 @@ impl Mutation {
     pub fn apply(&self, bytes: &[u8]) -> Vec<u8> {
         let part = |range: Range<usize>| &bytes[range];
         match self.clone() {
-            Mutation::Splice(range, new) => [&bytes[..range.start], &new, &bytes[range.end..]].concat(),
-            Mutation::Move(from, to) if to < from.start => Mutation::Swap(to..to, from).apply(bytes),
-            Mutation::Move(from, to) => Mutation::Swap(from, to..to).apply(bytes),
-            Mutation::Swap(a, b) => {
-                [part(0..a.start), part(b.clone()), part(a.end..b.start), part(a), &bytes[b.end..]].concat()
+            Mutation::Splice(range, new) => {
+                [&bytes[..range.start], &new, &bytes[range.end..]].concat()
             }
+            Mutation::Move(from, to) if to < from.start => {
+                Mutation::Swap(to..to, from).apply(bytes)
+            }
+            Mutation::Move(from, to) => Mutation::Swap(from, to..to).apply(bytes),
+            Mutation::Swap(a, b) => [
+                part(0..a.start),
+                part(b.clone()),
+                part(a.end..b.start),
+                part(a),
+                &bytes[b.end..],
+            ]
+            .concat(),
         }
     }
 }
@@ -35,14 +44,17 @@ pub fn byte_mutations(bytes: &[u8]) -> impl Iterator<Item = Mutation> {
     (0..bytes.len()).flat_map(move |at| {
         let flips = (0..8).map(move |bit| Mutation::Splice(at..at + 1, vec![bytes[at] ^ 1 << bit]));
         let insertions = [b'A', b'0', b' ', b'<'].map(|byte| Mutation::Splice(at..at, vec![byte]));
-        flips.chain(insertions).chain([Mutation::Splice(at..at + 1, Vec::new())])
+        flips
+            .chain(insertions)
+            .chain([Mutation::Splice(at..at + 1, Vec::new())])
     })
 }
 
 /// Every element dropped, copied and moved to every tag boundary, and swapped with every other.
 pub fn element_mutations(xml: &[u8]) -> Vec<Mutation> {
     let (mut open, mut elements, mut gaps) = (Vec::new(), Vec::new(), Vec::new());
-    for start in (0..xml.len()).filter(|&at| xml[at] == b'<' && !matches!(xml[at + 1], b'?' | b'!')) {
+    for start in (0..xml.len()).filter(|&at| xml[at] == b'<' && !matches!(xml[at + 1], b'?' | b'!'))
+    {
         let end = start + xml[start..].iter().position(|&byte| byte == b'>').unwrap() + 1;
         gaps.push(start);
         match (xml[start + 1], xml[end - 2]) {
@@ -54,7 +66,10 @@ pub fn element_mutations(xml: &[u8]) -> Vec<Mutation> {
     let mut mutations = Vec::new();
     for element in &elements {
         mutations.push(Mutation::Splice(element.clone(), Vec::new()));
-        mutations.extend(gaps.iter().map(|&gap| Mutation::Splice(gap..gap, xml[element.clone()].to_vec())));
+        mutations.extend(
+            gaps.iter()
+                .map(|&gap| Mutation::Splice(gap..gap, xml[element.clone()].to_vec())),
+        );
         let outside = gaps.iter().filter(|gap| !element.contains(gap));
         mutations.extend(outside.map(|&gap| Mutation::Move(element.clone(), gap)));
         let later = elements.iter().filter(|other| other.start >= element.end);
@@ -72,18 +87,37 @@ pub fn assert_same_claims(original: &Report, mutated: &Report, mutation: &Mutati
         let mut files: Vec<_> = report
             .files
             .iter()
-            .map(|file| (names_are_signed.then(|| file.name.clone()), file.mime_type.clone(), file.size))
+            .map(|file| {
+                (
+                    names_are_signed.then(|| file.name.clone()),
+                    file.mime_type.clone(),
+                    file.size,
+                )
+            })
             .collect();
         files.sort();
         files
     };
-    assert_eq!((mutated.format, files(mutated)), (original.format, files(original)), "{mutation:?}");
+    assert_eq!(
+        (mutated.format, files(mutated)),
+        (original.format, files(original)),
+        "{mutation:?}"
+    );
     let claims = |one: &sigsweep_engine::Signature| {
-        (one.id.clone(), one.signer.clone(), one.claimed_time, one.proven_time, one.roles.clone(), one.place.clone())
+        (
+            one.id.clone(),
+            one.signer.clone(),
+            one.claimed_time,
+            one.proven_time,
+            one.roles.clone(),
+            one.place.clone(),
+        )
     };
     let mut unmatched: Vec<_> = original.signatures.iter().map(claims).collect();
     for signature in &mutated.signatures {
-        let index = unmatched.iter().position(|known| *known == claims(signature));
+        let index = unmatched
+            .iter()
+            .position(|known| *known == claims(signature));
         unmatched.swap_remove(index.unwrap_or_else(|| panic!("{mutation:?} gives {signature:#?}")));
     }
 }
@@ -97,8 +131,11 @@ fn still_shows_the_content(bytes: &[u8]) -> bool {
     let holds = |body: &str| text.contains(&format!(">{body}</DataFile>"));
     // The last symbol has spare bits, and 1.0 signs the decoded bytes.
     let encoded = BASE64_STANDARD.encode(TEXT);
-    let is_text =
-        |body: &str| body.len() >= 42 && body[..41] == encoded[..41] && body[42..].bytes().all(|byte| byte == b'=');
+    let is_text = |body: &str| {
+        body.len() >= 42
+            && body[..41] == encoded[..41]
+            && body[42..].bytes().all(|byte| byte == b'=')
+    };
     holds(&XML.replace(' ', "")) && text.split(['<', '>']).any(is_text)
 }
 
@@ -109,18 +146,32 @@ fn tamper(one_in: u32) -> (usize, usize) {
         let container = Container::new(version)
             .file("a.txt", Content::Base64(TEXT.into()))
             .file("b.xml", Content::Embedded(XML.into()));
-        let bytes = container.signature(Signature::by(0).role("Witness")).signature(Signature::by(1)).build(&PKI);
+        let bytes = container
+            .signature(Signature::by(0).role("Witness"))
+            .signature(Signature::by(1))
+            .build(&PKI);
         let original = VERIFIER.verify_bytes(&bytes);
         assert!(original.verdict == Verdict::Valid && still_shows_the_content(&bytes));
-        for mutation in byte_mutations(&bytes).chain(element_mutations(&bytes)).filter(|_| random.u32(..one_in) == 0) {
+        for mutation in byte_mutations(&bytes)
+            .chain(element_mutations(&bytes))
+            .filter(|_| random.u32(..one_in) == 0)
+        {
             let mutated = mutation.apply(&bytes);
             let report = VERIFIER.verify_bytes(&mutated);
-            assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{mutation:?}");
+            assert!(
+                report
+                    .all_findings()
+                    .all(|finding| finding.code != Code::InternalError),
+                "{mutation:?}"
+            );
             tried += 1;
             if report.verdict == Verdict::Valid {
                 valid += 1;
                 assert_same_claims(&original, &report, &mutation);
-                assert!(still_shows_the_content(&mutated), "{version:?} {mutation:?}");
+                assert!(
+                    still_shows_the_content(&mutated),
+                    "{version:?} {mutation:?}"
+                );
             }
         }
     }

@@ -8,8 +8,13 @@ use super::tampering::{Mutation, byte_mutations, element_mutations};
 use crate::support::*;
 
 /// What a response has in base64. The assertion is left out: nothing but the service vouches for its signer.
-const PARTS: [&str; 5] =
-    ["csig:Request", "csig:X509Certificate", "csig:ToBeSignedBytes", "csig:AdESObjectBytes", "csig:Base64Signature"];
+const PARTS: [&str; 5] = [
+    "csig:Request",
+    "csig:X509Certificate",
+    "csig:ToBeSignedBytes",
+    "csig:AdESObjectBytes",
+    "csig:Base64Signature",
+];
 
 struct Tampering {
     random: fastrand::Rng,
@@ -21,10 +26,22 @@ impl Tampering {
     fn part(&mut self, part: &[u8], one_in: u32, pack: impl Fn(Vec<u8>) -> Vec<u8>) {
         let original = VERIFIER.verify_bytes(&pack(part.to_vec()));
         assert_eq!(original.verdict, Verdict::Valid, "{original:#?}");
-        let elements = if part.starts_with(b"<") { element_mutations(part) } else { Vec::new() };
-        for mutation in byte_mutations(part).chain(elements).filter(|_| self.random.u32(..one_in) == 0) {
+        let elements = if part.starts_with(b"<") {
+            element_mutations(part)
+        } else {
+            Vec::new()
+        };
+        for mutation in byte_mutations(part)
+            .chain(elements)
+            .filter(|_| self.random.u32(..one_in) == 0)
+        {
             let report = VERIFIER.verify_bytes(&pack(mutation.apply(part)));
-            assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{mutation:?}");
+            assert!(
+                report
+                    .all_findings()
+                    .all(|finding| finding.code != Code::InternalError),
+                "{mutation:?}"
+            );
             self.tried += 1;
             if report.verdict == Verdict::Valid {
                 self.valid += 1;
@@ -39,7 +56,9 @@ impl Tampering {
         let text = element(&unsigned, name).split(['<', '>']).nth(2).unwrap();
         let part = BASE64_STANDARD.decode(text.replace('\n', "")).unwrap();
         self.part(&part, one_in, |part| {
-            exchange.sign_response(&edit(&unsigned, text, &BASE64_STANDARD.encode(part))).into()
+            exchange
+                .sign_response(&edit(&unsigned, text, &BASE64_STANDARD.encode(part)))
+                .into()
         });
     }
 }
@@ -47,20 +66,39 @@ impl Tampering {
 #[track_caller]
 fn assert_same_claims(original: &Report, mutated: &Report, mutation: &Mutation) {
     let claims = |report: &Report| {
-        let signatures = report.signatures.iter().map(|one| (one.signer.clone(), one.claimed_time, one.covers.clone()));
-        (report.format, report.exchange.clone(), signatures.collect::<Vec<_>>())
+        let signatures = report
+            .signatures
+            .iter()
+            .map(|one| (one.signer.clone(), one.claimed_time, one.covers.clone()));
+        (
+            report.format,
+            report.exchange.clone(),
+            signatures.collect::<Vec<_>>(),
+        )
     };
     assert_eq!(claims(mutated), claims(original), "{mutation:?}");
 }
 
 fn tamper(one_in: u32) -> (usize, usize) {
-    let mut tampering = Tampering { random: fastrand::Rng::with_seed(11), tried: 0, valid: 0 };
+    let mut tampering = Tampering {
+        random: fastrand::Rng::with_seed(11),
+        tried: 0,
+        valid: 0,
+    };
     // The filter lets anything into the message that is called a signature.
-    let exchange = Exchange { filters: true, ..Exchange::new(&PKI) };
+    let exchange = Exchange {
+        filters: true,
+        ..Exchange::new(&PKI)
+    };
     tampering.part(exchange.request().as_bytes(), one_in, |bytes| bytes);
     tampering.part(exchange.response(&PKI).as_bytes(), one_in, |bytes| bytes);
-    PARTS.iter().for_each(|name| tampering.within(&exchange, name, one_in));
-    let pades = Exchange { tasks: vec![Task::new("PDF", Ades::Bes)], ..exchange };
+    PARTS
+        .iter()
+        .for_each(|name| tampering.within(&exchange, name, one_in));
+    let pades = Exchange {
+        tasks: vec![Task::new("PDF", Ades::Bes)],
+        ..exchange
+    };
     tampering.within(&pades, "csig:ToBeSignedBytes", one_in);
     (tampering.tried, tampering.valid)
 }

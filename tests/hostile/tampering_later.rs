@@ -22,16 +22,33 @@ impl Tampering {
     fn part(&mut self, part: &[u8], signed: &str, pack: impl Fn(Vec<u8>) -> Vec<u8>) {
         let original = VERIFIER.verify_bytes(&pack(part.to_vec()));
         assert_eq!(original.verdict, Verdict::Valid, "{original:#?}");
-        let elements = if part.starts_with(b"<") { element_mutations(part) } else { Vec::new() };
-        for mutation in byte_mutations(part).chain(elements).filter(|_| self.random.u32(..self.one_in) == 0) {
+        let elements = if part.starts_with(b"<") {
+            element_mutations(part)
+        } else {
+            Vec::new()
+        };
+        for mutation in byte_mutations(part)
+            .chain(elements)
+            .filter(|_| self.random.u32(..self.one_in) == 0)
+        {
             let mutated = pack(mutation.apply(part));
             let report = VERIFIER.verify_bytes(&mutated);
-            assert!(report.all_findings().all(|finding| finding.code != Code::InternalError), "{mutation:?}");
+            assert!(
+                report
+                    .all_findings()
+                    .all(|finding| finding.code != Code::InternalError),
+                "{mutation:?}"
+            );
             self.tried += 1;
             if report.verdict == Verdict::Valid {
                 self.valid += 1;
                 assert_same_claims(&original, &report, &mutation);
-                assert!(mutated.windows(signed.len()).any(|window| window == signed.as_bytes()), "{mutation:?}");
+                assert!(
+                    mutated
+                        .windows(signed.len())
+                        .any(|window| window == signed.as_bytes()),
+                    "{mutation:?}"
+                );
             }
         }
     }
@@ -40,7 +57,9 @@ impl Tampering {
     fn zip(&mut self, zip: &Zip) {
         self.part(&zip.build(), TEXT, |bytes| bytes);
         for (index, entry) in zip.entries.iter().enumerate() {
-            let Data::Bytes(bytes) = &entry.data else { panic!("{} is generated", entry.name) };
+            let Data::Bytes(bytes) = &entry.data else {
+                panic!("{} is generated", entry.name)
+            };
             self.part(bytes, TEXT, |bytes| {
                 let mut zip = zip.clone();
                 zip.entries[index] = Entry::new(&entry.name, bytes);
@@ -53,18 +72,30 @@ impl Tampering {
 /// Unsigned evidence can be taken away, so a signature may lose its proven time, but never get another.
 #[track_caller]
 fn assert_same_claims(original: &Report, mutated: &Report, mutation: &Mutation) {
-    assert_eq!((mutated.format, &mutated.files), (original.format, &original.files), "{mutation:?}");
+    assert_eq!(
+        (mutated.format, &mutated.files),
+        (original.format, &original.files),
+        "{mutation:?}"
+    );
     for found in mutated.signatures_and_timestamps() {
         let is_known = original.signatures_and_timestamps().any(|known| {
-            (&found.signer, found.claimed_time, &found.roles) == (&known.signer, known.claimed_time, &known.roles)
-                && found.proven_time.is_none_or(|time| Some(time) == known.proven_time)
+            (&found.signer, found.claimed_time, &found.roles)
+                == (&known.signer, known.claimed_time, &known.roles)
+                && found
+                    .proven_time
+                    .is_none_or(|time| Some(time) == known.proven_time)
         });
         assert!(is_known, "{mutation:?} gives {found:#?}");
     }
 }
 
 fn tamper(one_in: u32) -> (usize, usize) {
-    let mut tampering = Tampering { one_in, random: fastrand::Rng::with_seed(10), tried: 0, valid: 0 };
+    let mut tampering = Tampering {
+        one_in,
+        random: fastrand::Rng::with_seed(10),
+        tried: 0,
+        valid: 0,
+    };
     for (name, signed) in [
         ("time-not-proven_xml-enveloped-c14n10", "12.50"),
         ("valid_xml-enveloping-exclusive", "12.50"),
@@ -73,10 +104,26 @@ fn tamper(one_in: u32) -> (usize, usize) {
     ] {
         tampering.part(&case(name).bytes, signed, |bytes| bytes);
     }
-    let (file, signer) = (|| DataFile::new("a.txt", "text/plain", TEXT), || Signer::new(PKI.modern_signer(0)));
-    tampering.zip(&Extended::new(file()).signature(Xades::time_marked(&PKI, signer())).zip());
-    tampering.zip(&Extended::new(file()).signature(Xades::long_term(&PKI, signer())).zip());
-    tampering.zip(&Simple::new(file()).stamp(Stamp::new(&PKI)).stamp(Stamp::new(&PKI)).zip());
+    let (file, signer) = (
+        || DataFile::new("a.txt", "text/plain", TEXT),
+        || Signer::new(PKI.modern_signer(0)),
+    );
+    tampering.zip(
+        &Extended::new(file())
+            .signature(Xades::time_marked(&PKI, signer()))
+            .zip(),
+    );
+    tampering.zip(
+        &Extended::new(file())
+            .signature(Xades::long_term(&PKI, signer()))
+            .zip(),
+    );
+    tampering.zip(
+        &Simple::new(file())
+            .stamp(Stamp::new(&PKI))
+            .stamp(Stamp::new(&PKI))
+            .zip(),
+    );
     (tampering.tried, tampering.valid)
 }
 
@@ -90,6 +137,8 @@ fn a_sample_of_mutations_forges_nothing() {
 #[ignore = "takes minutes"]
 fn exhaustive_mutations_forge_nothing() {
     let (tried, valid) = tamper(1);
-    println!("ASiC, XML and CMS: {tried} mutations, of which {valid} are still valid and report the same");
+    println!(
+        "ASiC, XML and CMS: {tried} mutations, of which {valid} are still valid and report the same"
+    );
     assert!(tried > 600_000);
 }

@@ -8,10 +8,20 @@ use sigsweep_corpus::ddoc::{Content, Version};
 use crate::support::*;
 
 fn twins(name: &str) -> [Vec<u8>; 2] {
-    let metadata =
-        Run::of(Command::new(env!("CARGO")).args(["metadata", "--format-version", "1", "--locked"])).exits(0).records();
-    let package =
-        metadata[0]["packages"].as_array().unwrap().iter().find(|package| package["name"] == "sha1-checked").unwrap();
+    let metadata = Run::of(Command::new(env!("CARGO")).args([
+        "metadata",
+        "--format-version",
+        "1",
+        "--locked",
+    ]))
+    .exits(0)
+    .records();
+    let package = metadata[0]["packages"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|package| package["name"] == "sha1-checked")
+        .unwrap();
     let data = Path::new(package["manifest_path"].as_str().unwrap()).with_file_name("tests/data");
     ["1", "2"].map(|number| std::fs::read(data.join(name.replace('?', number))).unwrap())
 }
@@ -30,9 +40,10 @@ fn a_swapped_twin_passes_plain_sha1_and_is_caught_on_request() {
             ("a.bin", &twin),
             ("b.bin", b"other"),
         ];
-        scratch
-            .write("b.tar", bundles::tar(&members))
-            .write("old.ddoc", ddoc(Version::V1_0, "a.bin", Content::Base64(signed)));
+        scratch.write("b.tar", bundles::tar(&members)).write(
+            "old.ddoc",
+            ddoc(Version::V1_0, "a.bin", Content::Base64(signed)),
+        );
         scratch.verify("b.tar old.ddoc").exits(0);
         let expected = [
             "b.tar#1.ddoc valid",
@@ -40,6 +51,12 @@ fn a_swapped_twin_passes_plain_sha1_and_is_caught_on_request() {
             "b.tar#3.ddoc invalid sha1-collision",
             "old.ddoc invalid sha1-collision",
         ];
-        assert_eq!(scratch.verify("b.tar old.ddoc --detect-collisions").exits(1).outline(), expected);
+        assert_eq!(
+            scratch
+                .verify("b.tar old.ddoc --detect-collisions")
+                .exits(1)
+                .outline(),
+            expected
+        );
     }
 }

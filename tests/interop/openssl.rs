@@ -35,25 +35,49 @@ const SIGNERS: [(&str, &str); 4] = [
 /// Runs a command line, whose words are separated by spaces, in the scratch folder.
 pub(super) fn tool(scratch: &Scratch, line: &str) -> Run {
     let mut words = line.split_whitespace();
-    Run::of(Command::new(words.next().unwrap()).args(words).current_dir(scratch.path("")))
+    Run::of(
+        Command::new(words.next().unwrap())
+            .args(words)
+            .current_dir(scratch.path("")),
+    )
 }
 
 /// A folder with `root.pem`, `intermediate.pem` and the [`SIGNERS`], their keys and CRLs, all made by OpenSSL.
 pub(super) fn fresh_pki() -> Scratch {
     let scratch = Scratch::new();
-    scratch.write("openssl.cnf", CONFIGURATION).write("root.index", "").write("intermediate.index", "");
+    scratch
+        .write("openssl.cnf", CONFIGURATION)
+        .write("root.index", "")
+        .write("intermediate.index", "");
     let certify = |name: &str, key: &str, rest: &str| {
-        let subject = format!("-subj /CN=TEST-{name} -newkey {key} -keyout {name}.key -out {name}.pem");
-        tool(&scratch, &format!("openssl req -config openssl.cnf -x509 -noenc -days 2 {subject} {rest}")).exits(0);
+        let subject =
+            format!("-subj /CN=TEST-{name} -newkey {key} -keyout {name}.key -out {name}.pem");
+        tool(
+            &scratch,
+            &format!("openssl req -config openssl.cnf -x509 -noenc -days 2 {subject} {rest}"),
+        )
+        .exits(0);
     };
     certify("root", SIGNERS[0].1, "-extensions authority");
-    certify("intermediate", SIGNERS[2].1, "-extensions authority -CA root.pem -CAkey root.key");
+    certify(
+        "intermediate",
+        SIGNERS[2].1,
+        "-extensions authority -CA root.pem -CAkey root.key",
+    );
     for (name, key) in SIGNERS {
-        certify(name, key, "-extensions signer -CA intermediate.pem -CAkey intermediate.key");
+        certify(
+            name,
+            key,
+            "-extensions signer -CA intermediate.pem -CAkey intermediate.key",
+        );
     }
     let as_ca = |name: &str, action: &str| {
         let identity = format!("-name {name} -cert {name}.pem -keyfile {name}.key");
-        tool(&scratch, &format!("openssl ca -config openssl.cnf -md sha256 {identity} {action}")).exits(0);
+        tool(
+            &scratch,
+            &format!("openssl ca -config openssl.cnf -md sha256 {identity} {action}"),
+        )
+        .exits(0);
     };
     as_ca("root", "-gencrl -crldays 1 -out root.crl");
     as_ca("intermediate", "-gencrl -crldays 1 -out intermediate.crl");
@@ -70,9 +94,21 @@ pub(super) fn assert_sound(scratch: &Scratch, input: &str, label: &str) {
     for (flags, verdict, code) in [
         ("--allow-missing-revocation", "valid", "revocation-waived"),
         ("", "indeterminate", "revocation-missing"),
-        ("--crl intermediate.crl", "indeterminate", "revocation-missing"),
-        ("--crl root.crl --crl intermediate.crl", "valid", "time-not-proven"),
-        ("--crl root.crl --crl revoked.crl", "invalid", "certificate-revoked"),
+        (
+            "--crl intermediate.crl",
+            "indeterminate",
+            "revocation-missing",
+        ),
+        (
+            "--crl root.crl --crl intermediate.crl",
+            "valid",
+            "time-not-proven",
+        ),
+        (
+            "--crl root.crl --crl revoked.crl",
+            "invalid",
+            "certificate-revoked",
+        ),
     ] {
         assert_judged(scratch, &format!("{input} {flags}"), (verdict, code), label);
     }
@@ -80,25 +116,46 @@ pub(super) fn assert_sound(scratch: &Scratch, input: &str, label: &str) {
 
 #[track_caller]
 pub(super) fn assert_altered(scratch: &Scratch, input: &str, label: &str) {
-    assert_judged(scratch, &format!("{input} --allow-missing-revocation"), ("invalid", "-mismatch"), label);
+    assert_judged(
+        scratch,
+        &format!("{input} --allow-missing-revocation"),
+        ("invalid", "-mismatch"),
+        label,
+    );
 }
 
 #[track_caller]
 fn assert_judged(scratch: &Scratch, arguments: &str, (verdict, code): (&str, &str), label: &str) {
-    let run = scratch.run(&format!("verify {arguments} --trust root.pem --format jsonl"));
-    let as_expected =
-        matches!(&run.records()[..], [record] if record["verdict"] == verdict) && run.stdout.contains(code);
-    assert!(as_expected, "{label}: `{arguments}` should be {verdict} with {code}: {run:?}");
+    let run = scratch.run(&format!(
+        "verify {arguments} --trust root.pem --format jsonl"
+    ));
+    let as_expected = matches!(&run.records()[..], [record] if record["verdict"] == verdict)
+        && run.stdout.contains(code);
+    assert!(
+        as_expected,
+        "{label}: `{arguments}` should be {verdict} with {code}: {run:?}"
+    );
     run.exits(i32::from(verdict != "valid"));
 }
 
 /// The generated cases with these extensions that are valid, or else have one of these `faults`.
 pub(super) fn generated(extensions: &[&str], faults: &[&str]) -> Vec<&'static Case> {
-    let own = || CASES.iter().filter(|case| extensions.contains(&case.extension));
+    let own = || {
+        CASES
+            .iter()
+            .filter(|case| extensions.contains(&case.extension))
+    };
     for fault in faults {
-        assert!(own().any(|case| case.code == Some(fault)), "no case has {fault}");
+        assert!(
+            own().any(|case| case.code == Some(fault)),
+            "no case has {fault}"
+        );
     }
-    own().filter(|case| case.verdict == "valid" || case.code.is_some_and(|code| faults.contains(&code))).collect()
+    own()
+        .filter(|case| {
+            case.verdict == "valid" || case.code.is_some_and(|code| faults.contains(&code))
+        })
+        .collect()
 }
 
 /// Checks that a peer accepts just the valid ones of `cases`, which it finds in a folder with the generated PKI.
@@ -110,7 +167,8 @@ pub(super) fn assert_peer_agrees(cases: Vec<&Case>, peer: impl Fn(&Scratch, &Cas
         PKI.write_to(&scratch.path("")).unwrap();
         case.write_to(&scratch.path("")).unwrap();
         let run = peer(&scratch, case);
-        ((run.code == Some(0)) != (case.verdict == "valid")).then(|| format!("{}: {:.600}", case.name, run.stderr))
+        ((run.code == Some(0)) != (case.verdict == "valid"))
+            .then(|| format!("{}: {:.600}", case.name, run.stderr))
     };
     let wrong: Vec<_> = cases.into_iter().filter_map(disagreement).collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
@@ -136,30 +194,58 @@ fn it_agrees_on_generated_cms() {
     let mut cases = generated(&["p7m", "bin.p7s"], &faults);
     // It takes no time from a time-stamp, and reads only the newest full CRL.
     cases.retain(|case| {
-        !["stamped-before", "dropped-from-crl", "by-delta"].iter().any(|label| case.name.contains(label))
+        !["stamped-before", "dropped-from-crl", "by-delta"]
+            .iter()
+            .any(|label| case.name.contains(label))
     });
     assert_peer_agrees(cases, |scratch, case| {
         // It asks for a CRL even about the certificate that it trusts.
         let root_crl = sigsweep_corpus::pki::Crl::default().sign(PKI.root());
         scratch.write("root.crl", root_crl);
-        let root_crl = tool(scratch, "openssl crl -inform DER -in root.crl").exits(0).stdout;
-        scratch.write("store.pem", scratch.read("pki/root.pem") + &scratch.read("pki/issuer.pem") + &root_crl);
-        let content = case.beside.first().map(|(name, _)| format!("-content {name}")).unwrap_or_default();
+        let root_crl = tool(scratch, "openssl crl -inform DER -in root.crl")
+            .exits(0)
+            .stdout;
+        scratch.write(
+            "store.pem",
+            scratch.read("pki/root.pem") + &scratch.read("pki/issuer.pem") + &root_crl,
+        );
+        let content = case
+            .beside
+            .first()
+            .map(|(name, _)| format!("-content {name}"))
+            .unwrap_or_default();
         let (file, time) = (case.file_name(), VALIDATION_TIME.unix_timestamp());
         // Without -extended_crl, OpenSSL 3.0.19 takes a delta CRL for a full one, against RFC 5280 section 5.2.4.
-        let trust = format!("-CAfile store.pem -purpose any -crl_check_all -extended_crl -attime {time}");
-        tool(scratch, &format!("openssl cms -verify -binary -inform DER -in {file} {content} {trust} -out content"))
+        let trust =
+            format!("-CAfile store.pem -purpose any -crl_check_all -extended_crl -attime {time}");
+        tool(
+            scratch,
+            &format!(
+                "openssl cms -verify -binary -inform DER -in {file} {content} {trust} -out content"
+            ),
+        )
     });
 }
 
 #[test]
 #[ignore = "needs openssl"]
 fn it_agrees_on_generated_tokens() {
-    let faults = ["timestamp-imprint-mismatch", "timestamp-signature-mismatch", "timestamp-authority-untrusted"];
+    let faults = [
+        "timestamp-imprint-mismatch",
+        "timestamp-signature-mismatch",
+        "timestamp-authority-untrusted",
+    ];
     assert_peer_agrees(generated(&["bin.tst"], &faults), |scratch, case| {
-        let (token, data, time) = (case.file_name(), &case.beside[0].0, VALIDATION_TIME.unix_timestamp());
+        let (token, data, time) = (
+            case.file_name(),
+            &case.beside[0].0,
+            VALIDATION_TIME.unix_timestamp(),
+        );
         let trust = format!("-CAfile pki/root.pem -untrusted trust.pem -attime {time}");
-        tool(scratch, &format!("openssl ts -verify -token_in -in {token} -data {data} {trust}"))
+        tool(
+            scratch,
+            &format!("openssl ts -verify -token_in -in {token} -data {data} {trust}"),
+        )
     });
 }
 
@@ -177,13 +263,19 @@ fn its_signatures_verify_until_revoked_or_altered() {
         ("rsa", "-keyid"),
         ("rsa", "-outform PEM"),
         ("rsa", "-keyopt rsa_padding_mode:pss"),
-        ("rsa", "-md sha384 -keyopt rsa_padding_mode:pss -keyopt rsa_pss_saltlen:20"),
+        (
+            "rsa",
+            "-md sha384 -keyopt rsa_padding_mode:pss -keyopt rsa_pss_saltlen:20",
+        ),
         ("p256", ""),
         ("p384", "-md sha512 -noattr"),
         ("p521", "-md sha512"),
         ("rsa p384", ""),
     ] {
-        let signers: Vec<_> = signers.split(' ').map(|name| format!("-signer {name}.pem -inkey {name}.key")).collect();
+        let signers: Vec<_> = signers
+            .split(' ')
+            .map(|name| format!("-signer {name}.pem -inkey {name}.key"))
+            .collect();
         for layout in ["-nodetach", "-nodetach -stream", ""] {
             // OpenSSL 3.0 fails to encode a PSS signature while streaming.
             if options.contains("pss") && layout.contains("-stream") {
@@ -191,12 +283,22 @@ fn its_signatures_verify_until_revoked_or_altered() {
             }
             let label = format!("{} {options} {layout}", signers.join(" "));
             scratch.write("content.txt", &content);
-            let sign =
-                "openssl cms -sign -binary -in content.txt -certfile intermediate.pem -outform DER -out signed.p7";
+            let sign = "openssl cms -sign -binary -in content.txt -certfile intermediate.pem -outform DER -out signed.p7";
             tool(&scratch, &format!("{sign} {label}")).exits(0);
-            let input = if layout.is_empty() { "signed.p7 --detached content.txt" } else { "signed.p7" };
+            let input = if layout.is_empty() {
+                "signed.p7 --detached content.txt"
+            } else {
+                "signed.p7"
+            };
             assert_sound(&scratch, input, &label);
-            alter(&scratch, if layout.is_empty() { "content.txt" } else { "signed.p7" });
+            alter(
+                &scratch,
+                if layout.is_empty() {
+                    "content.txt"
+                } else {
+                    "signed.p7"
+                },
+            );
             assert_altered(&scratch, input, &label);
         }
     }
@@ -207,7 +309,10 @@ fn alter(scratch: &Scratch, name: &str) {
     let mut bytes = fs::read(scratch.path(name)).unwrap();
     let find = |word: &[u8]| bytes.windows(word.len()).position(|window| window == word);
     // Base64 has three spellings of "parties", by where it starts.
-    let at = [b"partie", b"cGFydG", b"YXJ0aW", b"cnRpZX"].into_iter().find_map(|word| find(word)).unwrap();
+    let at = [b"partie", b"cGFydG", b"YXJ0aW", b"cnRpZX"]
+        .into_iter()
+        .find_map(|word| find(word))
+        .unwrap();
     bytes[at] = b'Z';
     scratch.write(name, bytes);
 }

@@ -53,15 +53,29 @@ pub const MALFORMED: &[&str] = &[
 #[test]
 fn malformed_xml_is_refused() {
     for xml in MALFORMED {
-        assert_eq!(canonicalize(xml.as_bytes()).map_err(|finding| finding.code), Err(Code::XmlMalformed), "{xml}");
+        assert_eq!(
+            canonicalize(xml.as_bytes()).map_err(|finding| finding.code),
+            Err(Code::XmlMalformed),
+            "{xml}"
+        );
     }
 }
 
 #[test]
 fn bytes_that_are_not_text_are_named_as_that() {
     let unpaired_surrogate = b"\xff\xfe<\0a\0>\0\0\xd8<\0/\0a\0>\0";
-    for xml in [&b"<a>\xf5</a>"[..], b"<a>x\xc3</a>", b"<a b='\xf5'/>", b"<a>\xed\xa0\x80</a>", unpaired_surrogate] {
-        assert_eq!(canonicalize(xml).map_err(|finding| finding.code), Err(Code::XmlEncoding), "{xml:?}");
+    for xml in [
+        &b"<a>\xf5</a>"[..],
+        b"<a>x\xc3</a>",
+        b"<a b='\xf5'/>",
+        b"<a>\xed\xa0\x80</a>",
+        unpaired_surrogate,
+    ] {
+        assert_eq!(
+            canonicalize(xml).map_err(|finding| finding.code),
+            Err(Code::XmlEncoding),
+            "{xml:?}"
+        );
     }
 }
 
@@ -71,7 +85,10 @@ fn the_canonical_form_follows_the_recommendation() {
                <f xmlns:a='urn:b' xmlns='urn:c'/>\r\n<![CDATA[<&>]]>&#13;</e><?q?>";
     let expected = "<?p x?>\n<e xmlns:a=\"urn:b\" xmlns:b=\"urn:a\" y=\" &#x9;'\" b:z=\"1\" a:a=\"2\">\
                     <f xmlns=\"urn:c\"></f>\n&lt;&amp;&gt;&#xD;</e>\n<?q?>";
-    assert_eq!(String::from_utf8(canonicalize(xml.as_bytes()).unwrap()).unwrap(), expected);
+    assert_eq!(
+        String::from_utf8(canonicalize(xml.as_bytes()).unwrap()).unwrap(),
+        expected
+    );
 }
 
 #[test]
@@ -80,18 +97,28 @@ fn the_canonical_form_is_stable_and_independent_of_read_boundaries() {
         let xml = random_xml::document(seed);
         let canonical = canonicalize(xml.as_bytes()).unwrap();
         assert_eq!(canonicalize(&canonical).unwrap(), canonical, "seed {seed}");
-        assert_eq!(canonicalize_stream(Trickle::new(xml.as_bytes(), seed)).unwrap(), canonical, "seed {seed}");
+        assert_eq!(
+            canonicalize_stream(Trickle::new(xml.as_bytes(), seed)).unwrap(),
+            canonical,
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn anything_may_straddle_the_end_of_a_window() {
-    let (written, canonical) = ("\r\n😀&amp;<![CDATA[]]]>]<b c='d'/>", "\n😀&amp;]]<b c=\"d\"></b>");
+    let (written, canonical) = (
+        "\r\n😀&amp;<![CDATA[]]]>]<b c='d'/>",
+        "\n😀&amp;]]<b c=\"d\"></b>",
+    );
     for filler in ["A", "."] {
         for length in 65_490..65_540 {
             let lead = filler.repeat(length);
             let found = canonicalize(format!("<a>{lead}{written}</a>").as_bytes()).unwrap();
-            assert!(found == format!("<a>{lead}{canonical}</a>").as_bytes(), "after {length} of {filler}");
+            assert!(
+                found == format!("<a>{lead}{canonical}</a>").as_bytes(),
+                "after {length} of {filler}"
+            );
         }
     }
 }

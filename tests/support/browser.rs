@@ -34,10 +34,19 @@ impl Browser {
             .spawn()
             .unwrap();
         let replies = BufReader::new(process.stdout.take().unwrap());
-        let mut browser =
-            Browser { process, replies, session: None, last_id: 0, events: Vec::new(), _profile: profile };
+        let mut browser = Browser {
+            process,
+            replies,
+            session: None,
+            last_id: 0,
+            events: Vec::new(),
+            _profile: profile,
+        };
         let target = browser.call("Target.createTarget", json!({"url": "about:blank"}));
-        let attached = browser.call("Target.attachToTarget", json!({"targetId": target["targetId"], "flatten": true}));
+        let attached = browser.call(
+            "Target.attachToTarget",
+            json!({"targetId": target["targetId"], "flatten": true}),
+        );
         browser.session = Some(attached["sessionId"].clone());
         for domain in ["Page", "Log", "Runtime", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
@@ -47,7 +56,10 @@ impl Browser {
 
     pub fn open(&mut self, page: &Path) {
         self.events.clear();
-        self.call("Page.navigate", json!({"url": format!("file://{}", page.display())}));
+        self.call(
+            "Page.navigate",
+            json!({"url": format!("file://{}", page.display())}),
+        );
         while self.events("Page.loadEventFired").is_empty() {
             let event = self.receive();
             self.events.push(event);
@@ -55,14 +67,20 @@ impl Browser {
     }
 
     pub fn evaluate(&mut self, expression: &str) -> Value {
-        let reply = self.call("Runtime.evaluate", json!({"expression": expression, "returnByValue": true}));
+        let reply = self.call(
+            "Runtime.evaluate",
+            json!({"expression": expression, "returnByValue": true}),
+        );
         assert!(reply["exceptionDetails"].is_null(), "{reply}");
         reply["result"]["value"].clone()
     }
 
     /// The events of this name since the page was opened.
     pub fn events(&self, method: &str) -> Vec<&Value> {
-        self.events.iter().filter(|event| event["method"] == method).collect()
+        self.events
+            .iter()
+            .filter(|event| event["method"] == method)
+            .collect()
     }
 
     pub fn call(&mut self, method: &str, params: Value) -> Value {
@@ -71,7 +89,8 @@ impl Browser {
         if let Some(session) = &self.session {
             request["sessionId"] = session.clone();
         }
-        write!(self.process.stdin.as_ref().unwrap(), "{request}\0").expect("chromium is on PATH, and runs");
+        write!(self.process.stdin.as_ref().unwrap(), "{request}\0")
+            .expect("chromium is on PATH, and runs");
         loop {
             let message = self.receive();
             if message["id"] == self.last_id {
@@ -85,7 +104,11 @@ impl Browser {
     fn receive(&mut self) -> Value {
         let mut message = Vec::new();
         self.replies.read_until(0, &mut message).unwrap();
-        assert_eq!(message.pop(), Some(0), "chromium is not on PATH, or has ended");
+        assert_eq!(
+            message.pop(),
+            Some(0),
+            "chromium is not on PATH, or has ended"
+        );
         serde_json::from_slice(&message).unwrap()
     }
 }

@@ -34,21 +34,34 @@ pub fn bzip2(bytes: &[u8]) -> Vec<u8> {
 }
 
 pub fn xz(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    let mut encoder =
+        lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
 
 pub type Compressor = fn(&[u8]) -> Vec<u8>;
-pub const COMPRESSORS: [(&str, Compressor); 4] = [("gz", gzip), ("bz2", bzip2), ("xz", xz), ("zst", zstd)];
+pub const COMPRESSORS: [(&str, Compressor); 4] =
+    [("gz", gzip), ("bz2", bzip2), ("xz", xz), ("zst", zstd)];
 
 /// All members are in one solid block.
 pub fn seven_zip(members: Members) -> Vec<u8> {
     use sevenz_rust2::{ArchiveEntry, ArchiveWriter, SourceReader, encoder_options::Lzma2Options};
     let mut writer = ArchiveWriter::new(Cursor::new(Vec::new())).unwrap();
     writer.set_content_methods(vec![Lzma2Options::from_level(0).into()]);
-    let entries = members.iter().map(|(name, _)| ArchiveEntry::new_file(name)).collect();
-    writer.push_archive_entries(entries, members.iter().map(|(_, bytes)| SourceReader::new(*bytes)).collect()).unwrap();
+    let entries = members
+        .iter()
+        .map(|(name, _)| ArchiveEntry::new_file(name))
+        .collect();
+    writer
+        .push_archive_entries(
+            entries,
+            members
+                .iter()
+                .map(|(_, bytes)| SourceReader::new(*bytes))
+                .collect(),
+        )
+        .unwrap();
     writer.finish().unwrap().into_inner()
 }
 
@@ -62,11 +75,19 @@ pub fn zip_with(members: Members, options: SimpleFileOptions) -> Vec<u8> {
 }
 
 pub fn zip(members: Members) -> Vec<u8> {
-    zip_with(members, SimpleFileOptions::default().compression_level(Some(1)))
+    zip_with(
+        members,
+        SimpleFileOptions::default().compression_level(Some(1)),
+    )
 }
 
 pub fn stored_zip(members: Members) -> Vec<u8> {
-    zip_with(members, SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true))
+    zip_with(
+        members,
+        SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(true),
+    )
 }
 
 /// The same members in every kind of bundle, each with a file name.

@@ -23,7 +23,9 @@ pub static PKI: LazyLock<Pki> = LazyLock::new(|| Pki::new(DEFAULT_SEED));
 pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| sigsweep_corpus::cases(&PKI));
 pub static TRUST: LazyLock<TrustStore> = LazyLock::new(|| {
     let mut store = TrustStore::default();
-    store.add_bytes(PKI.trust_pem().as_bytes(), "the test PKI").unwrap();
+    store
+        .add_bytes(PKI.trust_pem().as_bytes(), "the test PKI")
+        .unwrap();
     store
 });
 pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| builder().build(&TRUST));
@@ -40,16 +42,29 @@ pub fn builder() -> VerifierBuilder {
 /// The case whose name is `name`.
 #[track_caller]
 pub fn case(name: &str) -> &'static Case {
-    CASES.iter().find(|case| case.name == name).unwrap_or_else(|| panic!("no case is called {name}"))
+    CASES
+        .iter()
+        .find(|case| case.name == name)
+        .unwrap_or_else(|| panic!("no case is called {name}"))
 }
 
 /// A valid container with one data file and one signature.
 pub fn ddoc(version: Version, name: &str, content: Content) -> String {
-    String::from_utf8(Container::new(version).file(name, content).signatures(1).build(&PKI)).unwrap()
+    String::from_utf8(
+        Container::new(version)
+            .file(name, content)
+            .signatures(1)
+            .build(&PKI),
+    )
+    .unwrap()
 }
 
 pub fn good_of(version: Version) -> String {
-    ddoc(version, "leping õ.txt", Content::Base64(b"The parties agree. ".repeat(9)))
+    ddoc(
+        version,
+        "leping õ.txt",
+        Content::Base64(b"The parties agree. ".repeat(9)),
+    )
 }
 
 pub fn good() -> String {
@@ -76,7 +91,11 @@ pub fn edit(text: &str, from: &str, to: &str) -> String {
 /// The first element of this name, with its tags.
 #[track_caller]
 pub fn element<'x>(xml: &'x str, name: &str) -> &'x str {
-    let start = [">", " "].iter().filter_map(|after| xml.find(&format!("<{name}{after}"))).min().unwrap();
+    let start = [">", " "]
+        .iter()
+        .filter_map(|after| xml.find(&format!("<{name}{after}")))
+        .min()
+        .unwrap();
     let end_tag = format!("</{name}>");
     &xml[start..start + xml[start..].find(&end_tag).unwrap() + end_tag.len()]
 }
@@ -86,7 +105,11 @@ pub fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 pub fn codes(report: &Report, severity: Severity) -> BTreeSet<&'static str> {
-    report.all_findings().filter(|finding| finding.severity == severity).map(|finding| finding.code.as_str()).collect()
+    report
+        .all_findings()
+        .filter(|finding| finding.severity == severity)
+        .map(|finding| finding.code.as_str())
+        .collect()
 }
 
 pub fn errors(report: &Report) -> Vec<&'static str> {
@@ -101,7 +124,10 @@ pub struct Trickle<'a> {
 
 impl<'a> Trickle<'a> {
     pub fn new(bytes: &'a [u8], seed: u64) -> Trickle<'a> {
-        Trickle { bytes, random: fastrand::Rng::with_seed(seed) }
+        Trickle {
+            bytes,
+            random: fastrand::Rng::with_seed(seed),
+        }
     }
 }
 

@@ -32,8 +32,16 @@ const PIECES: [&str; 20] = [
 pub const COMMENT: &str = " <!-- a\r\n<b> & - -->";
 
 pub fn document(seed: u64) -> String {
-    let mut writer = Writer { random: Rng::with_seed(seed), xml: String::new() };
-    writer.pick(&["", "<?xml version='1.0'?>", "<?xml version=\"1.0\" encoding=\"utf-8\" ?>\r\n", "\u{feff}"]);
+    let mut writer = Writer {
+        random: Rng::with_seed(seed),
+        xml: String::new(),
+    };
+    writer.pick(&[
+        "",
+        "<?xml version='1.0'?>",
+        "<?xml version=\"1.0\" encoding=\"utf-8\" ?>\r\n",
+        "\u{feff}",
+    ]);
     writer.remarks();
     writer.element(0, Vec::new());
     writer.remarks();
@@ -52,7 +60,13 @@ impl Writer {
 
     fn remarks(&mut self) {
         for _ in 0..self.random.usize(..3) {
-            self.pick(&[COMMENT, "<?pi?>", "<?pi   a  <b>\r\n?>", "<?xml-stylesheet x ?>", "\n "]);
+            self.pick(&[
+                COMMENT,
+                "<?pi?>",
+                "<?pi   a  <b>\r\n?>",
+                "<?xml-stylesheet x ?>",
+                "\n ",
+            ]);
         }
     }
 
@@ -60,16 +74,28 @@ impl Writer {
         let mut attributes = Vec::new();
         for prefix in PREFIXES {
             if self.random.u8(..4) == 0 {
-                attributes.push((format!("xmlns:{prefix}"), self.random.choice(URIS).unwrap().to_owned()));
+                attributes.push((
+                    format!("xmlns:{prefix}"),
+                    self.random.choice(URIS).unwrap().to_owned(),
+                ));
                 bound.push(prefix);
             }
         }
         if self.random.u8(..3) == 0 {
-            attributes.push(("xmlns".into(), self.random.choice(["", URIS[0], URIS[1]]).unwrap().to_owned()));
+            attributes.push((
+                "xmlns".into(),
+                self.random
+                    .choice(["", URIS[0], URIS[1]])
+                    .unwrap()
+                    .to_owned(),
+            ));
         }
         for local in NAMES {
             if self.random.u8(..4) == 0 {
-                attributes.push((self.name(local, &bound), self.text() + self.random.choice(["", ">"]).unwrap()));
+                attributes.push((
+                    self.name(local, &bound),
+                    self.text() + self.random.choice(["", ">"]).unwrap(),
+                ));
             }
         }
         for (name, value) in [("xml:lang", "et"), ("xml:space", "preserve")] {
@@ -84,7 +110,11 @@ impl Writer {
         self.xml += &format!("<{name}");
         for (name, value) in attributes {
             self.pick(&[" ", "\r\n\t", "  "]);
-            self.xml += &if self.random.bool() { format!("{name}=\"{value}\"") } else { format!("{name} = '{value}'") };
+            self.xml += &if self.random.bool() {
+                format!("{name}=\"{value}\"")
+            } else {
+                format!("{name} = '{value}'")
+            };
         }
         if depth > 0 && self.random.u8(..5) == 0 {
             return self.pick(&["/>", " />"]);
@@ -100,9 +130,15 @@ impl Writer {
             match self.random.u8(..8) {
                 0..3 if depth < 4 => self.element(depth + 1, bound.to_vec()),
                 3 => self.remarks(),
-                4 => self.pick(&["<![CDATA[<a>&amp;]]]]>", "<![CDATA[]]>", "<![CDATA[QUJD\r\nREVG]]>", " > \" '"]),
+                4 => self.pick(&[
+                    "<![CDATA[<a>&amp;]]]]>",
+                    "<![CDATA[]]>",
+                    "<![CDATA[QUJD\r\nREVG]]>",
+                    " > \" '",
+                ]),
                 5 => {
-                    let line = "QUJD".repeat(self.random.usize(..20)) + self.random.choice(["\n", "\r\n"]).unwrap();
+                    let line = "QUJD".repeat(self.random.usize(..20))
+                        + self.random.choice(["\n", "\r\n"]).unwrap();
                     self.xml += &line.repeat(self.random.usize(..30));
                 }
                 _ => {
@@ -121,6 +157,8 @@ impl Writer {
     }
 
     fn text(&mut self) -> String {
-        (0..self.random.usize(..6)).map(|_| self.random.choice(PIECES).unwrap()).collect()
+        (0..self.random.usize(..6))
+            .map(|_| self.random.choice(PIECES).unwrap())
+            .collect()
     }
 }

@@ -30,9 +30,19 @@ fn limited(command: &mut Command, resource: u8, bytes: u64) -> &mut Command {
         // SAFETY: both calls are safe between fork and exec, and the limit outlives the call that reads it.
         let failed = unsafe {
             libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-            libc::setrlimit(resource.into(), &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) != 0
+            libc::setrlimit(
+                resource.into(),
+                &libc::rlimit {
+                    rlim_cur: bytes,
+                    rlim_max: bytes,
+                },
+            ) != 0
         };
-        if failed { Err(std::io::Error::last_os_error()) } else { Ok(()) }
+        if failed {
+            Err(std::io::Error::last_os_error())
+        } else {
+            Ok(())
+        }
     };
     // SAFETY: the closure allocates nothing and takes no lock.
     unsafe { command.pre_exec(limit) }

@@ -33,7 +33,12 @@ impl Scratch {
 
     pub fn remove(&self, name: &str) -> &Scratch {
         let path = self.path(name);
-        if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }.unwrap();
+        if path.is_dir() {
+            fs::remove_dir_all(path)
+        } else {
+            fs::remove_file(path)
+        }
+        .unwrap();
         self
     }
 
@@ -48,7 +53,11 @@ impl Scratch {
         let folder = Path::new(env!("CARGO_BIN_EXE_sigsweep")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
         Run::of(
-            Command::new("sh").args(["-c", script]).env("PATH", path).current_dir(self.0.path()).stdin(Stdio::null()),
+            Command::new("sh")
+                .args(["-c", script])
+                .env("PATH", path)
+                .current_dir(self.0.path())
+                .stdin(Stdio::null()),
         )
     }
 
@@ -59,7 +68,10 @@ impl Scratch {
     /// The binary with these space-separated arguments.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sigsweep"));
-        command.current_dir(self.0.path()).args(arguments.split_whitespace()).stdin(Stdio::null());
+        command
+            .current_dir(self.0.path())
+            .args(arguments.split_whitespace())
+            .stdin(Stdio::null());
         for variable in ["RUST_LOG", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
             command.env_remove(variable);
         }
@@ -72,7 +84,9 @@ impl Scratch {
 
     /// `verify` under the test PKI, writing JSON Lines.
     pub fn verify_command(&self, arguments: &str) -> Command {
-        self.command(&format!("verify --trust trust.pem --format jsonl {arguments}"))
+        self.command(&format!(
+            "verify --trust trust.pem --format jsonl {arguments}"
+        ))
     }
 
     pub fn verify(&self, arguments: &str) -> Run {
@@ -81,7 +95,12 @@ impl Scratch {
 
     pub fn verify_piped(&self, arguments: &str, input: &[u8]) -> Run {
         let mut command = self.verify_command(arguments);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         std::thread::scope(|threads| {
             // It may stop reading early.
@@ -102,7 +121,11 @@ pub struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Run {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Run {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
@@ -113,38 +136,67 @@ impl Run {
 
     #[track_caller]
     pub fn exits(self, code: i32) -> Run {
-        assert_eq!(self.code, Some(code), "stdout: {:.2000}\nstderr: {:.2000}", self.stdout, self.stderr);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "stdout: {:.2000}\nstderr: {:.2000}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn says(self, text: &str) -> Run {
-        assert!(self.stderr.contains(text), "no {text:?} in: {}", self.stderr);
+        assert!(
+            self.stderr.contains(text),
+            "no {text:?} in: {}",
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn prints(self, text: &str) -> Run {
-        assert!(self.stdout.contains(text), "no {text:?} in: {:.4000}", self.stdout);
+        assert!(
+            self.stdout.contains(text),
+            "no {text:?} in: {:.4000}",
+            self.stdout
+        );
         self
     }
 
     #[track_caller]
     pub fn never_says(self, text: &str) -> Run {
-        assert!(!self.stderr.contains(text) && !self.stdout.contains(text), "{text:?} in: {self:?}");
+        assert!(
+            !self.stderr.contains(text) && !self.stdout.contains(text),
+            "{text:?} in: {self:?}"
+        );
         self
     }
 
     pub fn records(&self) -> Vec<Value> {
-        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.stdout
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     /// For each record its path, its verdict and the container's own error codes, with spaces between.
     pub fn outline(&self) -> Vec<String> {
         let outline = |record: &Value| {
-            let errors = record["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] == "error");
-            let words = [&record["path"], &record["verdict"]].into_iter().chain(errors.map(|finding| &finding["code"]));
-            words.map(|word| word.as_str().unwrap()).collect::<Vec<_>>().join(" ")
+            let errors = record["findings"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|finding| finding["severity"] == "error");
+            let words = [&record["path"], &record["verdict"]]
+                .into_iter()
+                .chain(errors.map(|finding| &finding["code"]));
+            words
+                .map(|word| word.as_str().unwrap())
+                .collect::<Vec<_>>()
+                .join(" ")
         };
         self.records().iter().map(outline).collect()
     }

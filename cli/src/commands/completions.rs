@@ -26,8 +26,9 @@ pub struct CompletionsArgs {
 pub fn run(args: &CompletionsArgs) -> anyhow::Result<Status> {
     // The parser takes any text as a code, so that `explain` can answer a near miss itself.
     let codes = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.as_str()));
-    let mut command =
-        Cli::command().mut_subcommand("explain", |explain| explain.mut_arg("code", |code| code.value_parser(codes)));
+    let mut command = Cli::command().mut_subcommand("explain", |explain| {
+        explain.mut_arg("code", |code| code.value_parser(codes))
+    });
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "sigsweep", &mut script);

@@ -57,7 +57,11 @@ pub fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     };
     let Some(old) = old else {
         out.finish()?;
-        let _ = writeln!(io::stderr(), "run {} is the only finished one, so there is nothing to compare yet", new.id);
+        let _ = writeln!(
+            io::stderr(),
+            "run {} is the only finished one, so there is nothing to compare yet",
+            new.id
+        );
         return Ok(Status::Clean);
     };
     let comparison = ledger.compare(&old, &new)?;
@@ -66,7 +70,10 @@ pub fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     let mut text = Text::default();
     comparison.for_each_change(|change| {
         regressions += u64::from(change.regression);
-        change.changes.iter().for_each(|&kind| *counts.entry(kind).or_default() += 1);
+        change
+            .changes
+            .iter()
+            .for_each(|&kind| *counts.entry(kind).or_default() += 1);
         Ok(match format {
             ListFormat::Text => text.write(&mut out, &change),
             ListFormat::Jsonl => out.write_all(&json_line(&change)),
@@ -76,15 +83,26 @@ pub fn run(args: &DiffArgs) -> anyhow::Result<Status> {
     out.finish()?;
 
     let mut lines = vec![headline(&old, &new, &counts, regressions)];
-    lines
-        .extend(old.settings.judging_difference(&new.settings).map(|what| format!("the later run had another {what}")));
+    lines.extend(
+        old.settings
+            .judging_difference(&new.settings)
+            .map(|what| format!("the later run had another {what}")),
+    );
     for (place, count) in comparison.still_out_of_reach() {
         let containers = counted(count, "container");
-        lines.push(format!("{place} is still out of reach, with {containers}; `sigsweep ledger forget` gives it up"));
+        lines.push(format!(
+            "{place} is still out of reach, with {containers}; `sigsweep ledger forget` gives it up"
+        ));
     }
     lines.extend(new.caveats(ledger.unfinished_run()?.as_ref()));
-    let _ = lines.iter().try_for_each(|line| writeln!(io::stderr(), "{}", Safe(line)));
-    Ok(if regressions == 0 { Status::Clean } else { Status::Problems })
+    let _ = lines
+        .iter()
+        .try_for_each(|line| writeln!(io::stderr(), "{}", Safe(line)));
+    Ok(if regressions == 0 {
+        Status::Clean
+    } else {
+        Status::Problems
+    })
 }
 
 /// Lists the first containers of a renamed folder and counts the rest, so that they bury no regression.
@@ -109,24 +127,52 @@ impl Text {
                 return Ok(());
             }
         }
-        let colour = if change.regression { style::BAD } else { style::GOOD };
-        writeln!(out, "{colour}{:<15}{colour:#} {}: {}", change.kind(), Safe(&change.path), Safe(&change.describe()))
+        let colour = if change.regression {
+            style::BAD
+        } else {
+            style::GOOD
+        };
+        writeln!(
+            out,
+            "{colour}{:<15}{colour:#} {}: {}",
+            change.kind(),
+            Safe(&change.path),
+            Safe(&change.describe())
+        )
     }
 
     fn end_renaming(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let more = std::mem::take(&mut self.moved).saturating_sub(Self::MOST_LISTED);
-        let Some(Renaming { from, to }) = self.renaming.take().filter(|_| more > 0) else { return Ok(()) };
+        let Some(Renaming { from, to }) = self.renaming.take().filter(|_| more > 0) else {
+            return Ok(());
+        };
         let colour = style::GOOD;
         let more = counted(more, "more container");
-        writeln!(out, "{colour}{:<15}{colour:#} {}*: {more}, were {}*", ChangeKind::Moved, Safe(&to), Safe(&from))
+        writeln!(
+            out,
+            "{colour}{:<15}{colour:#} {}*: {more}, were {}*",
+            ChangeKind::Moved,
+            Safe(&to),
+            Safe(&from)
+        )
     }
 }
 
 fn headline(old: &Run, new: &Run, counts: &BTreeMap<ChangeKind, u64>, regressions: u64) -> String {
-    let runs = format!("run {} ({}) to run {} ({})", old.id, old.started_at, new.id, new.started_at);
-    let counts: Vec<_> = counts.iter().map(|(kind, &count)| format!("{} {kind}", HumanCount(count))).collect();
+    let runs = format!(
+        "run {} ({}) to run {} ({})",
+        old.id, old.started_at, new.id, new.started_at
+    );
+    let counts: Vec<_> = counts
+        .iter()
+        .map(|(kind, &count)| format!("{} {kind}", HumanCount(count)))
+        .collect();
     match counts.is_empty() {
         true => format!("{runs}: no change"),
-        false => format!("{runs}: {}; {}", counts.join(", "), counted(regressions, "regression")),
+        false => format!(
+            "{runs}: {}; {}",
+            counts.join(", "),
+            counted(regressions, "regression")
+        ),
     }
 }

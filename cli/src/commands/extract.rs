@@ -44,13 +44,18 @@ pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
     let verifier = args.reading.builder()?.build(&TrustStore::default());
     let mut location = Location::parse(&args.file)?;
     let mut folder = Folder::new(&args.to);
-    let outcome =
-        Location::batch(&verifier).extract(location.input(), |candidate| location.wants(candidate), &mut folder);
+    let outcome = Location::batch(&verifier).extract(
+        location.input(),
+        |candidate| location.wants(candidate),
+        &mut folder,
+    );
     let tally = folder.finish();
     if tally.written > 0 {
         let written = counted(tally.written, "file");
-        let _ =
-            writeln!(anstream::stderr(), "Extracted {written}. Extraction does not verify; `sigsweep inspect` does.");
+        let _ = writeln!(
+            anstream::stderr(),
+            "Extracted {written}. Extraction does not verify; `sigsweep inspect` does."
+        );
     }
     outcome.with_context(|| format!("cannot extract {}", args.file.display()))?;
     location.ensure_found()?;
@@ -62,5 +67,9 @@ pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
     if tally.written == 0 {
         let _ = writeln!(anstream::stderr(), "The container has nothing to extract.");
     }
-    Ok(if tally.written > 0 && tally.omitted == 0 { Status::Clean } else { Status::Problems })
+    Ok(if tally.written > 0 && tally.omitted == 0 {
+        Status::Clean
+    } else {
+        Status::Problems
+    })
 }

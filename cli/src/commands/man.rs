@@ -33,7 +33,9 @@ pub fn run(args: &ManArgs) -> anyhow::Result<Status> {
     match (&args.to, &args.command) {
         (Some(folder), _) => write_all(&root, folder)?,
         (None, Some(name)) => {
-            let command = root.find_subcommand(name).with_context(|| format!("there is no command {name:?}"))?;
+            let command = root
+                .find_subcommand(name)
+                .with_context(|| format!("there is no command {name:?}"))?;
             write(&page(command), None)?;
         }
         (None, None) => write(&page(&root), None)?,
@@ -42,8 +44,11 @@ pub fn run(args: &ManArgs) -> anyhow::Result<Status> {
 }
 
 fn write_all(root: &Command, folder: &Path) -> anyhow::Result<()> {
-    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
-    let commands = root.get_subcommands().flat_map(|command| command.get_subcommands().chain([command]));
+    fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    let commands = root
+        .get_subcommands()
+        .flat_map(|command| command.get_subcommands().chain([command]));
     let mut pages = commands.chain([root]).map(page);
     pages.try_for_each(|page| write(&page, Some(&folder.join(page.get_filename()))))
 }

@@ -61,11 +61,16 @@ pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
         Format::Html => html::write(&mut out, &ledger, &run)?,
         Format::Premis => premis::write(&mut out, &ledger, &run)?,
         Format::Jsonl => ledger.for_each_entry(run.id, Only::All, |entry| {
-            Ok(out.write_all(&record_line(entry.json.into(), args.csv.sha256.then_some(entry.sha256)))?)
+            Ok(out.write_all(&record_line(
+                entry.json.into(),
+                args.csv.sha256.then_some(entry.sha256),
+            ))?)
         })?,
         Format::Csv => {
             out.write_all(&args.csv.header())?;
-            ledger.for_each_entry(run.id, Only::All, |entry| Ok(out.write_all(&args.csv.row(&entry.record()?))?))?;
+            ledger.for_each_entry(run.id, Only::All, |entry| {
+                Ok(out.write_all(&args.csv.row(&entry.record()?))?)
+            })?;
         }
     }
     out.finish()?;

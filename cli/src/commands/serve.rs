@@ -81,7 +81,10 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         allow_hashcode: args.allow_hashcode,
         allow_missing_revocation: args.allow_missing_revocation,
         detect_collisions: args.detect_collisions,
-        reading: ReadingOptions { limit: args.limit.clone(), ..ReadingOptions::default() },
+        reading: ReadingOptions {
+            limit: args.limit.clone(),
+            ..ReadingOptions::default()
+        },
         ..VerifierOptions::default()
     };
     let settings = Settings {
@@ -95,17 +98,27 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         pending_expiry: Duration::from_secs(args.pending_expiry.into()),
     };
     let announce = |url: &str| _ = writeln!(io::stderr(), "Listening on {url}");
-    sigsweep_dss::serve(settings, options.builder()?.build(&args.trust.load()?), announce)?;
+    sigsweep_dss::serve(
+        settings,
+        options.builder()?.build(&args.trust.load()?),
+        announce,
+    )?;
     Ok(Status::Clean)
 }
 
 /// `localhost` is loopback without asking a resolver (RFC 6761 section 6.3).
 fn parse_listen(text: &str) -> Result<SocketAddr, String> {
     let (host, port) = text.rsplit_once(':').unwrap_or(("", text));
-    let port = port.parse().map_err(|_| "expected HOST:PORT, such as localhost:8080 or [::1]:8080")?;
+    let port = port
+        .parse()
+        .map_err(|_| "expected HOST:PORT, such as localhost:8080 or [::1]:8080")?;
     if host.is_empty() || host.eq_ignore_ascii_case("localhost") {
         return Ok((Ipv4Addr::LOCALHOST, port).into());
     }
-    let mut addresses = text.to_socket_addrs().map_err(|error| format!("cannot find the host: {error}"))?;
-    addresses.next().ok_or_else(|| "the host has no address".to_owned())
+    let mut addresses = text
+        .to_socket_addrs()
+        .map_err(|error| format!("cannot find the host: {error}"))?;
+    addresses
+        .next()
+        .ok_or_else(|| "the host has no address".to_owned())
 }

@@ -21,7 +21,15 @@ pub enum ChangeKind {
 impl ChangeKind {
     pub const ALL: [ChangeKind; 7] = {
         use ChangeKind::*;
-        [Unreachable, Missing, ContentChanged, VerdictChanged, New, Reachable, Moved]
+        [
+            Unreachable,
+            Missing,
+            ContentChanged,
+            VerdictChanged,
+            New,
+            Reachable,
+            Moved,
+        ]
     };
 
     pub fn as_str(self) -> &'static str {
@@ -38,13 +46,19 @@ impl ChangeKind {
 
     pub fn meaning(self) -> &'static str {
         match self {
-            ChangeKind::Unreachable => "A folder or bundle hides containers that were there. It is a regression.",
+            ChangeKind::Unreachable => {
+                "A folder or bundle hides containers that were there. It is a regression."
+            }
             ChangeKind::Missing => "The container is gone. It is a regression.",
             ChangeKind::ContentChanged => {
                 "Its bytes differ. It is a regression, unless the path has had the same bytes before."
             }
-            ChangeKind::VerdictChanged => "Its verdict differs. It is a regression, unless the verdict got better.",
-            ChangeKind::New => "No container had this path in the run before. It is a regression unless it is valid.",
+            ChangeKind::VerdictChanged => {
+                "Its verdict differs. It is a regression, unless the verdict got better."
+            }
+            ChangeKind::New => {
+                "No container had this path in the run before. It is a regression unless it is valid."
+            }
             ChangeKind::Reachable => "A folder or bundle can be read again. It is no regression.",
             ChangeKind::Moved => "The container has another path. By itself it is no regression.",
         }
@@ -102,13 +116,21 @@ pub struct Side {
 impl Side {
     /// As the table of alarms has them.
     pub(super) fn error_list(&self) -> String {
-        self.errors.iter().map(|code| code.as_str()).collect::<Vec<_>>().join(" ")
+        self.errors
+            .iter()
+            .map(|code| code.as_str())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The verdict with its causes.
     fn describe(&self) -> String {
         let errors: Vec<_> = self.errors.iter().map(|code| code.as_str()).collect();
-        if errors.is_empty() { self.verdict.to_string() } else { format!("{} ({})", self.verdict, errors.join(", ")) }
+        if errors.is_empty() {
+            self.verdict.to_string()
+        } else {
+            format!("{} ({})", self.verdict, errors.join(", "))
+        }
     }
 }
 
@@ -130,7 +152,12 @@ impl Change {
         }
     }
 
-    pub(super) fn of_place(path: &str, kind: ChangeKind, containers: u64, cause: Option<String>) -> Change {
+    pub(super) fn of_place(
+        path: &str,
+        kind: ChangeKind,
+        containers: u64,
+        cause: Option<String>,
+    ) -> Change {
         Change {
             changes: vec![kind],
             regression: kind == ChangeKind::Unreachable,
@@ -151,7 +178,8 @@ impl Change {
     /// The gravest of its kinds. A swap for a better verdict must not read as good news.
     pub fn kind(&self) -> ChangeKind {
         let sides = self.before.as_ref().zip(self.after.as_ref());
-        let is_better = sides.is_some_and(|(before, after)| gravity(after.verdict) < gravity(before.verdict));
+        let is_better =
+            sides.is_some_and(|(before, after)| gravity(after.verdict) < gravity(before.verdict));
         match *self.changes.last().expect("a change has a kind") {
             ChangeKind::VerdictChanged if is_better && self.has(ChangeKind::ContentChanged) => {
                 ChangeKind::ContentChanged
@@ -163,20 +191,31 @@ impl Change {
     /// One phrase for a person. It may quote a file name, so it is not safe for a terminal as it is.
     pub fn describe(&self) -> String {
         let containers = counted(self.containers.unwrap_or(0), "container");
-        let content = if self.has(ChangeKind::ContentChanged) { "content changed, " } else { "" };
+        let content = if self.has(ChangeKind::ContentChanged) {
+            "content changed, "
+        } else {
+            ""
+        };
         let what = match (self.kind(), &self.before, &self.after) {
             (ChangeKind::Unreachable, ..) => {
-                format!("{containers} out of reach: {}", self.cause.as_deref().unwrap_or_default())
+                format!(
+                    "{containers} out of reach: {}",
+                    self.cause.as_deref().unwrap_or_default()
+                )
             }
             (ChangeKind::Reachable, ..) => "can be read again".to_owned(),
-            (ChangeKind::Moved, ..) => return format!("was {}", self.from.as_deref().unwrap_or_default()),
+            (ChangeKind::Moved, ..) => {
+                return format!("was {}", self.from.as_deref().unwrap_or_default());
+            }
             (_, _, Some(after)) if self.displaced.is_some() => {
                 format!("{}, but another document had this path", after.describe())
             }
             (_, Some(before), Some(after)) if before.verdict == after.verdict => {
                 format!("{content}still {}", after.describe())
             }
-            (_, Some(before), Some(after)) => format!("{content}was {}, now {}", before.verdict, after.describe()),
+            (_, Some(before), Some(after)) => {
+                format!("{content}was {}, now {}", before.verdict, after.describe())
+            }
             (_, Some(before), None) => format!("was {}", before.verdict),
             (_, None, Some(after)) => format!("{content}{}", after.describe()),
             (_, None, None) => "came with a fault, and is gone".to_owned(),

@@ -23,18 +23,28 @@ pub struct Comparison<'c> {
 }
 
 impl<'c> Comparison<'c> {
-    pub(super) fn new(connection: &'c Connection, old: &Run, new: &Run) -> rusqlite::Result<Comparison<'c>> {
-        let mut forgotten = connection.prepare("SELECT DISTINCT place FROM forgotten WHERE run BETWEEN ? AND ?")?;
+    pub(super) fn new(
+        connection: &'c Connection,
+        old: &Run,
+        new: &Run,
+    ) -> rusqlite::Result<Comparison<'c>> {
+        let mut forgotten =
+            connection.prepare("SELECT DISTINCT place FROM forgotten WHERE run BETWEEN ? AND ?")?;
         let mut comparison = Comparison {
             connection,
             old: old.id,
             new: new.id,
             old_places: unreachable_places(connection, old.id)?,
             new_places: BTreeMap::new(),
-            forgotten: forgotten.query_map([old.id, new.id], |row| row.get(0))?.collect::<Result<_, _>>()?,
+            forgotten: forgotten
+                .query_map([old.id, new.id], |row| row.get(0))?
+                .collect::<Result<_, _>>()?,
         };
         comparison.list_differing()?;
-        moves::pair(connection, &Renaming::of_inputs(&old.settings.inputs, &new.settings.inputs))?;
+        moves::pair(
+            connection,
+            &Renaming::of_inputs(&old.settings.inputs, &new.settings.inputs),
+        )?;
         comparison.new_places = comparison.lift_what_is_not_hidden()?;
         Ok(comparison)
     }
@@ -42,7 +52,8 @@ impl<'c> Comparison<'c> {
     fn list_differing(&self) -> rusqlite::Result<()> {
         let in_old = in_run("?1");
         let in_new = in_run("?2");
-        self.connection.execute_batch(include_str!("comparison.sql"))?;
+        self.connection
+            .execute_batch(include_str!("comparison.sql"))?;
         let insert = format!(
             "INSERT INTO differing
              SELECT NULL, path, occurrence,
@@ -56,7 +67,9 @@ impl<'c> Comparison<'c> {
                    GROUP BY path, occurrence HAVING was IS NOT now OR place IS NOT NULL)
              LEFT JOIN records AS old ON old.id = was LEFT JOIN records AS new ON new.id = now"
         );
-        self.connection.execute(&insert, [self.old, self.new]).map(drop)
+        self.connection
+            .execute(&insert, [self.old, self.new])
+            .map(drop)
     }
 
     /// A renamed folder looks like a disk that is not mounted, until its containers are found elsewhere. What did
@@ -68,20 +81,30 @@ impl<'c> Comparison<'c> {
         let moved = format!("{lift} (hidden_by IN ({renamed}) OR id IN (SELECT gone FROM pairs))");
         self.connection.execute(&moved, [SHARE_OF_A_RENAMING])?;
         for place in &self.forgotten {
-            self.connection.execute(&format!("{lift} {}", within("?1")), [place])?;
+            self.connection
+                .execute(&format!("{lift} {}", within("?1")), [place])?;
         }
         let hidden = "SELECT hidden_by, count(*) FROM differing
                       WHERE hidden_by IS NOT NULL AND id NOT IN (SELECT id FROM lifted) GROUP BY hidden_by";
         let count = |row: &Row<'_>| Ok((row.get(0)?, row.get::<_, i64>(1)?.cast_unsigned()));
-        self.connection.prepare(hidden)?.query_map([], count)?.collect()
+        self.connection
+            .prepare(hidden)?
+            .query_map([], count)?
+            .collect()
     }
 
     /// Makes the ledger stop waiting for the containers that turned out not to be hidden.
     pub(super) fn release_lifted(&self) -> rusqlite::Result<()> {
         let is_lifted = "unreachable IS NOT NULL AND (path, occurrence, record) IN
                          (SELECT path, occurrence, new_record FROM lifted JOIN differing USING (id))";
-        self.connection.execute(&format!("DELETE FROM states WHERE first_run >= ? AND {is_lifted}"), [self.new])?;
-        let end = format!("UPDATE states SET until_run = ?1 WHERE {} AND {is_lifted}", in_run("?1"));
+        self.connection.execute(
+            &format!("DELETE FROM states WHERE first_run >= ? AND {is_lifted}"),
+            [self.new],
+        )?;
+        let end = format!(
+            "UPDATE states SET until_run = ?1 WHERE {} AND {is_lifted}",
+            in_run("?1")
+        );
         self.connection.execute(&end, [self.new]).map(drop)
     }
 
@@ -91,26 +114,48 @@ impl<'c> Comparison<'c> {
 
     /// The places that both runs could not reach, and how many containers each stands for.
     pub fn still_out_of_reach(&self) -> impl Iterator<Item = (&str, u64)> {
-        let places = self.new_places.iter().filter(|(place, _)| self.old_places.contains_key(*place));
+        let places = self
+            .new_places
+            .iter()
+            .filter(|(place, _)| self.old_places.contains_key(*place));
         places.map(|(place, &count)| (place.as_str(), count))
     }
 
     /// Visits the places first, then the containers by path.
-    pub fn for_each_change(&self, mut visit: impl FnMut(Change) -> anyhow::Result<()>) -> anyhow::Result<()> {
+    pub fn for_each_change(
+        &self,
+        mut visit: impl FnMut(Change) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
         let newly_hiding = "SELECT DISTINCT hidden_by FROM differing
                             WHERE hidden_by IS NOT NULL AND NOT was_so AND id NOT IN (SELECT id FROM lifted)";
         let mut newly_hiding = self.connection.prepare(newly_hiding)?;
-        let newly_hiding: BTreeSet<String> = newly_hiding.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
-        for (place, &count) in self.new_places.iter().filter(|(place, _)| newly_hiding.contains(*place)) {
-            visit(Change::of_place(place, ChangeKind::Unreachable, count, Some(self.cause_at(place)?)))?;
+        let newly_hiding: BTreeSet<String> = newly_hiding
+            .query_map([], |row| row.get(0))?
+            .collect::<Result<_, _>>()?;
+        for (place, &count) in self
+            .new_places
+            .iter()
+            .filter(|(place, _)| newly_hiding.contains(*place))
+        {
+            visit(Change::of_place(
+                place,
+                ChangeKind::Unreachable,
+                count,
+                Some(self.cause_at(place)?),
+            ))?;
         }
-        let is_still_hidden = |place: &str| self.new_places.keys().any(|other| is_within(place, other));
+        let is_still_hidden =
+            |place: &str| self.new_places.keys().any(|other| is_within(place, other));
         for (place, &count) in &self.old_places {
             if !is_still_hidden(place) && !self.is_forgotten(place) {
                 visit(Change::of_place(place, ChangeKind::Reachable, count, None))?;
             }
         }
-        let history = History { connection: self.connection, old: self.old, new: self.new };
+        let history = History {
+            connection: self.connection,
+            old: self.old,
+            new: self.new,
+        };
         let mut containers = self.connection.prepare(
             "SELECT this.path, this.occurrence, source.path, source.occurrence,
                     ifnull(source.old_record, this.old_record), ifnull(source.old_verdict, this.old_verdict),
@@ -139,7 +184,8 @@ impl<'c> Comparison<'c> {
     /// The record of a place that failed is told with the place.
     fn goes_without_saying(&self, change: &Change) -> bool {
         let place = change.path.trim_end_matches('/');
-        let is_unread = |side: &Option<Side>| side.as_ref().is_none_or(|side| side.sha256.is_none());
+        let is_unread =
+            |side: &Option<Side>| side.as_ref().is_none_or(|side| side.sha256.is_none());
         let is_place = self.old_places.contains_key(place) || self.new_places.contains_key(place);
         is_place && is_unread(&change.before) && is_unread(&change.after)
             || change.after.is_none() && self.is_forgotten(place)
@@ -151,10 +197,16 @@ impl<'c> Comparison<'c> {
 
     /// From a record's id, verdict and SHA-256 in three columns.
     fn side(&self, row: &Row<'_>, first: usize) -> anyhow::Result<Option<Side>> {
-        let Some(record) = row.get::<_, Option<i64>>(first)? else { return Ok(None) };
+        let Some(record) = row.get::<_, Option<i64>>(first)? else {
+            return Ok(None);
+        };
         let verdict = verdict_of(row.get_ref(first + 1)?.as_str()?)?;
         let sha256 = row.get_ref(first + 2)?.as_blob_or_null()?.map(to_hex);
-        Ok(Some(Side { verdict, sha256, errors: entry::errors(self.connection, record, verdict)? }))
+        Ok(Some(Side {
+            verdict,
+            sha256,
+            errors: entry::errors(self.connection, record, verdict)?,
+        }))
     }
 
     fn cause_at(&self, place: &str) -> rusqlite::Result<String> {
@@ -163,13 +215,18 @@ impl<'c> Comparison<'c> {
              WHERE path IN (?2, ?2 || '/') AND unreachable IS NULL AND {}",
             in_run("?1")
         );
-        let message: Option<Option<String>> =
-            self.connection.query_row(&query, params![self.new, place], |row| row.get(0)).optional()?;
-        Ok(message.flatten().unwrap_or_else(|| NO_CAUSE_KNOWN.to_owned()))
+        let message: Option<Option<String>> = self
+            .connection
+            .query_row(&query, params![self.new, place], |row| row.get(0))
+            .optional()?;
+        Ok(message
+            .flatten()
+            .unwrap_or_else(|| NO_CAUSE_KNOWN.to_owned()))
     }
 }
 
-const NO_CAUSE_KNOWN: &str = "it is empty or gone, as when a disk is not mounted, or the run left it out";
+const NO_CAUSE_KNOWN: &str =
+    "it is empty or gone, as when a disk is not mounted, or the run left it out";
 
 /// `hex::encode` goes character by character, which a million moves would feel.
 fn to_hex(bytes: &[u8]) -> String {

@@ -38,7 +38,11 @@ impl NewEntry {
 }
 
 pub(super) fn nanoseconds(time: SystemTime) -> Option<i64> {
-    time.duration_since(UNIX_EPOCH).ok()?.as_nanos().try_into().ok()
+    time.duration_since(UNIX_EPOCH)
+        .ok()?
+        .as_nanos()
+        .try_into()
+        .ok()
 }
 
 /// A stored result.
@@ -54,25 +58,45 @@ impl<'a> Entry<'a> {
     pub(super) const COLUMNS: &'static str = "json, sha256, modified_ns";
 
     pub(super) fn from_row(row: &'a Row<'_>) -> anyhow::Result<Entry<'a>> {
-        let sha256 = row.get_ref(1)?.as_str_or_null()?.map(hex::FromHex::from_hex).transpose()?;
-        Ok(Entry { json: row.get_ref(0)?.as_str()?, sha256, modified_ns: row.get(2)? })
+        let sha256 = row
+            .get_ref(1)?
+            .as_str_or_null()?
+            .map(hex::FromHex::from_hex)
+            .transpose()?;
+        Ok(Entry {
+            json: row.get_ref(0)?.as_str()?,
+            sha256,
+            modified_ns: row.get(2)?,
+        })
     }
 
     pub fn record(&self) -> anyhow::Result<Record> {
-        let mut record: Record = serde_json::from_str(self.json).context("a record in the ledger cannot be read")?;
+        let mut record: Record =
+            serde_json::from_str(self.json).context("a record in the ledger cannot be read")?;
         record.sha256 = self.sha256;
-        record.modified = self.modified_ns.and_then(|ns| Some(UNIX_EPOCH + Duration::from_nanos(ns.try_into().ok()?)));
+        record.modified = self
+            .modified_ns
+            .and_then(|ns| Some(UNIX_EPOCH + Duration::from_nanos(ns.try_into().ok()?)));
         Ok(record)
     }
 }
 
 pub(super) fn verdict_of(text: &str) -> anyhow::Result<Verdict> {
-    let verdict = Verdict::ALL.iter().copied().find(|verdict| verdict.as_str() == text);
-    verdict.with_context(|| format!("the ledger has the verdict {text:?}, which this version does not know"))
+    let verdict = Verdict::ALL
+        .iter()
+        .copied()
+        .find(|verdict| verdict.as_str() == text);
+    verdict.with_context(|| {
+        format!("the ledger has the verdict {text:?}, which this version does not know")
+    })
 }
 
 /// The distinct error codes of a stored record. Skipping all else in it is several times as fast as reading it.
-pub(super) fn errors(connection: &Connection, record: i64, verdict: Verdict) -> anyhow::Result<Vec<Code>> {
+pub(super) fn errors(
+    connection: &Connection,
+    record: i64,
+    verdict: Verdict,
+) -> anyhow::Result<Vec<Code>> {
     #[derive(Deserialize)]
     struct Found {
         code: Code,
@@ -88,11 +112,23 @@ pub(super) fn errors(connection: &Connection, record: i64, verdict: Verdict) -> 
     if verdict == Verdict::Valid {
         return Ok(Vec::new());
     }
-    let read = |row: &Row<'_>| Ok(serde_json::from_slice::<Judged>(row.get_ref(0)?.as_bytes()?));
-    let container = connection.prepare_cached("SELECT json FROM records WHERE id = ?")?.query_row([record], read)?;
+    let read = |row: &Row<'_>| {
+        Ok(serde_json::from_slice::<Judged>(
+            row.get_ref(0)?.as_bytes()?,
+        ))
+    };
+    let container = connection
+        .prepare_cached("SELECT json FROM records WHERE id = ?")?
+        .query_row([record], read)?;
     let container = container.context("a record in the ledger cannot be read")?;
-    let parts = [&container].into_iter().chain(&container.signatures).chain(&container.timestamps);
-    let mut codes: Vec<Code> = parts.flat_map(|part| &part.findings).map(|found| found.code).collect();
+    let parts = [&container]
+        .into_iter()
+        .chain(&container.signatures)
+        .chain(&container.timestamps);
+    let mut codes: Vec<Code> = parts
+        .flat_map(|part| &part.findings)
+        .map(|found| found.code)
+        .collect();
     codes.retain(|code| code.severity() == Severity::Error);
     codes.sort_unstable();
     codes.dedup();

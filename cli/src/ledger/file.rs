@@ -37,10 +37,15 @@ pub(super) fn open_to_read(path: &Path) -> anyhow::Result<(Connection, usize)> {
     let connection = match snapshot(&path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
         // Without a writable folder there can be no shared memory, and then no writer either unless it left a log.
         Err(error)
-            if matches!(error.sqlite_error_code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly))
-                && !beside(&path, "-wal").exists() =>
+            if matches!(
+                error.sqlite_error_code(),
+                Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)
+            ) && !beside(&path, "-wal").exists() =>
         {
-            snapshot(immutable_uri(&path).as_ref(), OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)
+            snapshot(
+                immutable_uri(&path).as_ref(),
+                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
+            )
         }
         other => other,
     };
@@ -49,7 +54,9 @@ pub(super) fn open_to_read(path: &Path) -> anyhow::Result<(Connection, usize)> {
     ensure!(version > 0, "it has no runs");
     // The tables that it lacks stand in empty.
     for script in &MIGRATIONS[version..] {
-        connection.execute_batch(&script.replace(" main.", " temp.")).map_err(explain)?;
+        connection
+            .execute_batch(&script.replace(" main.", " temp."))
+            .map_err(explain)?;
     }
     Ok((connection, version))
 }
@@ -72,7 +79,12 @@ fn snapshot(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
 }
 
 fn immutable_uri(path: &Path) -> String {
-    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
+    let escaped: String = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .map(|byte| format!("%{byte:02X}"))
+        .collect();
     format!("file:{escaped}?immutable=1")
 }
 
@@ -87,7 +99,8 @@ pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
     // Another run may have created it before the lock was ours.
     let version = format_version(&connection)?;
     // The log lets people read during a run. A power cut may lose the last commits, but never tears one.
-    let settings = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+    let settings =
+        "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
                     PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864";
     connection.execute_batch(settings).map_err(explain)?;
     if version < MIGRATIONS.len() {
@@ -98,20 +111,38 @@ pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
 
 /// In one transaction, so that a ledger is never half way between two versions.
 fn migrate(connection: &Connection, version: usize) -> anyhow::Result<()> {
-    connection.execute_batch(&format!("BEGIN IMMEDIATE; {}", MIGRATIONS[version..].concat())).map_err(explain)?;
+    connection
+        .execute_batch(&format!(
+            "BEGIN IMMEDIATE; {}",
+            MIGRATIONS[version..].concat()
+        ))
+        .map_err(explain)?;
     if version == 1 {
-        tracing::info!("bringing the ledger from format version 1 to {}", MIGRATIONS.len());
-        alarms::replay(connection, |comparison: &Comparison<'_>| comparison.release_lifted()).map_err(explain_any)?;
+        tracing::info!(
+            "bringing the ledger from format version 1 to {}",
+            MIGRATIONS.len()
+        );
+        alarms::replay(connection, |comparison: &Comparison<'_>| {
+            comparison.release_lifted()
+        })
+        .map_err(explain_any)?;
     }
-    let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};", MIGRATIONS.len());
-    connection.execute_batch(&format!("{header} COMMIT")).map_err(explain)
+    let header = format!(
+        "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};",
+        MIGRATIONS.len()
+    );
+    connection
+        .execute_batch(&format!("{header} COMMIT"))
+        .map_err(explain)
 }
 
 /// 0 for an empty database.
 fn format_version(connection: &Connection) -> anyhow::Result<usize> {
     let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
                  FROM pragma_application_id, pragma_user_version";
-    let header = connection.query_row(query, [], |row| <(i32, i64, i64)>::try_from(row)).map_err(explain)?;
+    let header = connection
+        .query_row(query, [], |row| <(i32, i64, i64)>::try_from(row))
+        .map_err(explain)?;
     match header {
         (0, 0, 0) => Ok(0),
         (APPLICATION_ID, version, _) => match usize::try_from(version) {
@@ -133,7 +164,9 @@ fn lock(ledger: &Path) -> anyhow::Result<Lock> {
     match file.try_lock() {
         Ok(()) => Ok(Lock { _file: file }),
         Err(TryLockError::WouldBlock) => bail!(IN_USE),
-        Err(TryLockError::Error(error)) => Err(error).with_context(|| format!("cannot lock {}", path.display())),
+        Err(TryLockError::Error(error)) => {
+            Err(error).with_context(|| format!("cannot lock {}", path.display()))
+        }
     }
 }
 
@@ -146,10 +179,16 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
 /// SQLite's error, without its repeated code and in our words where those are clearer.
 pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
     match error.sqlite_error_code() {
-        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => anyhow::anyhow!("{IN_USE} or program"),
+        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+            anyhow::anyhow!("{IN_USE} or program")
+        }
         Some(ErrorCode::NotADatabase) => anyhow::anyhow!("it is not a sigsweep ledger"),
-        Some(ErrorCode::DiskFull) => anyhow::anyhow!("the disk is full, or that of the temporary folder"),
-        Some(ErrorCode::SystemIoFailure) => anyhow::anyhow!("{error}; the disk may be full or failing"),
+        Some(ErrorCode::DiskFull) => {
+            anyhow::anyhow!("the disk is full, or that of the temporary folder")
+        }
+        Some(ErrorCode::SystemIoFailure) => {
+            anyhow::anyhow!("{error}; the disk may be full or failing")
+        }
         _ => anyhow::anyhow!("{error}"),
     }
 }

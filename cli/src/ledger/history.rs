@@ -18,8 +18,13 @@ impl History<'_> {
         let (kinds, regression) = match (&change.before, &change.after) {
             (None, None) => return Ok(None),
             (None, Some(after)) => (vec![ChangeKind::New], after.verdict != Verdict::Valid),
-            (Some(before), None) if self.has_opened(&change.path, before)? => (vec![ChangeKind::Reachable], false),
-            (Some(before), None) => (vec![ChangeKind::Missing], !is_macos_metadata(&change.path, before)),
+            (Some(before), None) if self.has_opened(&change.path, before)? => {
+                (vec![ChangeKind::Reachable], false)
+            }
+            (Some(before), None) => (
+                vec![ChangeKind::Missing],
+                !is_macos_metadata(&change.path, before),
+            ),
             (Some(before), Some(after)) => self.compare(&change, before, after)?,
         };
         change.changes = kinds;
@@ -34,13 +39,22 @@ impl History<'_> {
         Ok((!change.changes.is_empty()).then_some(change))
     }
 
-    fn compare(&self, change: &Change, before: &Side, after: &Side) -> Result<(Vec<ChangeKind>, bool)> {
+    fn compare(
+        &self,
+        change: &Change,
+        before: &Side,
+        after: &Side,
+    ) -> Result<(Vec<ChangeKind>, bool)> {
         let mut kinds = Vec::new();
         let mut regression = false;
         if change.from.is_some() {
             kinds.push(ChangeKind::Moved);
         }
-        if let Some(sha256) = after.sha256.as_ref().filter(|_| after.sha256 != before.sha256) {
+        if let Some(sha256) = after
+            .sha256
+            .as_ref()
+            .filter(|_| after.sha256 != before.sha256)
+        {
             // A night on which the file could not be read must not hide a swap.
             let versions = self.versions(change)?;
             regression = !versions.is_empty() && !versions.contains(sha256);
@@ -72,13 +86,21 @@ impl History<'_> {
              UNION SELECT expected_sha256 FROM alarms
              WHERE path = ?1 AND occurrence = ?2 AND raised_run <= ?3 AND expected_sha256 IS NOT NULL",
         )?;
-        query.query_map(params![path, occurrence, self.old], |row| row.get(0))?.collect()
+        query
+            .query_map(params![path, occurrence, self.old], |row| row.get(0))?
+            .collect()
     }
 
     /// The SHA-256 of another document that had the path before this one came, as in a swap over two nights or
     /// a member appended to a tar under an old name.
     fn displaced_by(&self, change: &Change) -> Result<Option<String>> {
-        let Some(sha256) = change.after.as_ref().and_then(|after| after.sha256.as_ref()) else { return Ok(None) };
+        let Some(sha256) = change
+            .after
+            .as_ref()
+            .and_then(|after| after.sha256.as_ref())
+        else {
+            return Ok(None);
+        };
         let mut query = self.connection.prepare_cached(
             "SELECT sha256 FROM states JOIN records ON records.id = record
              WHERE path = ?1 AND first_run <= ?2 AND sha256 IS NOT NULL
@@ -91,8 +113,14 @@ impl History<'_> {
             return Ok(None);
         }
         // It may have left this path, changed, and come back.
-        let own = change.from.as_ref().map(|from| self.versions_at(from, change.from_occurrence)).transpose()?;
-        Ok(earlier.pop().filter(|last| !own.is_some_and(|own| own.contains(last))))
+        let own = change
+            .from
+            .as_ref()
+            .map(|from| self.versions_at(from, change.from_occurrence))
+            .transpose()?;
+        Ok(earlier
+            .pop()
+            .filter(|last| !own.is_some_and(|own| own.contains(last))))
     }
 
     /// Whether it was the record of a folder or bundle that could not be read, and now can.
@@ -104,11 +132,18 @@ impl History<'_> {
         );
         Ok(before.errors == [Code::FolderUnreadable]
             || before.verdict == Verdict::Unreadable
-                && self.connection.prepare_cached(&query)?.exists(params![path.trim_end_matches('/'), self.new])?)
+                && self
+                    .connection
+                    .prepare_cached(&query)?
+                    .exists(params![path.trim_end_matches('/'), self.new])?)
     }
 }
 
 /// Such a file has a record only under `--all-files` or from an earlier sigsweep, and is no loss.
 fn is_macos_metadata(path: &str, before: &Side) -> bool {
-    before.errors == [Code::UnknownFormat] && path.rsplit(['/', '#']).next().is_some_and(|name| name.starts_with("._"))
+    before.errors == [Code::UnknownFormat]
+        && path
+            .rsplit(['/', '#'])
+            .next()
+            .is_some_and(|name| name.starts_with("._"))
 }

@@ -62,25 +62,37 @@ fn within(parameter: &str) -> String {
     )
 }
 
-fn unreachable_places(connection: &Connection, run: i64) -> rusqlite::Result<BTreeMap<String, u64>> {
+fn unreachable_places(
+    connection: &Connection,
+    run: i64,
+) -> rusqlite::Result<BTreeMap<String, u64>> {
     let query = format!(
         "SELECT unreachable, count(*) FROM states WHERE unreachable IS NOT NULL AND {} GROUP BY 1",
         in_run("?1")
     );
     let count = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, row.get::<_, i64>(1)?.cast_unsigned()));
-    connection.prepare(&query)?.query_map([run], count)?.collect()
+    connection
+        .prepare(&query)?
+        .query_map([run], count)?
+        .collect()
 }
 
 impl Ledger {
     pub fn open(path: &Path) -> anyhow::Result<Ledger> {
-        let (connection, version) =
-            file::open_to_read(path).with_context(|| format!("cannot read the ledger {}", path.display()))?;
-        Ok(Ledger { connection, lacks_alarms: Cell::new(version == 1) })
+        let (connection, version) = file::open_to_read(path)
+            .with_context(|| format!("cannot read the ledger {}", path.display()))?;
+        Ok(Ledger {
+            connection,
+            lacks_alarms: Cell::new(version == 1),
+        })
     }
 
     /// The finished runs, oldest first.
     pub fn runs(&self) -> anyhow::Result<Vec<Run>> {
-        Ok(Run::all(&self.connection)?.into_iter().filter(|run| run.finished_at.is_some()).collect())
+        Ok(Run::all(&self.connection)?
+            .into_iter()
+            .filter(|run| run.finished_at.is_some())
+            .collect())
     }
 
     /// The run that is going on or was interrupted.
@@ -98,7 +110,9 @@ impl Ledger {
     }
 
     pub fn compare(&self, old: &Run, new: &Run) -> anyhow::Result<Comparison<'_>> {
-        Comparison::new(&self.connection, old, new).map_err(file::explain).context("cannot compare the runs")
+        Comparison::new(&self.connection, old, new)
+            .map_err(file::explain)
+            .context("cannot compare the runs")
     }
 
     /// The folders and bundles that were out of reach in a run, and how many containers each stands for.

@@ -20,16 +20,32 @@ pub(super) fn pair(connection: &Connection, of_inputs: &[Renaming]) -> Result<()
         pair_by_path(connection, renaming, Bytes::Any)?;
     }
     let reversed = |call: &mut Context<'_>| {
-        Ok(call.get_raw(0).as_bytes().unwrap_or_default().iter().rev().copied().collect::<Vec<u8>>())
+        Ok(call
+            .get_raw(0)
+            .as_bytes()
+            .unwrap_or_default()
+            .iter()
+            .rev()
+            .copied()
+            .collect::<Vec<u8>>())
     };
-    connection.create_scalar_function("reversed", 1, FunctionFlags::SQLITE_DETERMINISTIC, reversed)?;
+    connection.create_scalar_function(
+        "reversed",
+        1,
+        FunctionFlags::SQLITE_DETERMINISTIC,
+        reversed,
+    )?;
     // A sample shows the large renamings, which leave little to sort for the small ones.
     for scope in [Scope::SAMPLE, Scope::ALL] {
         if is_any_left(connection)? {
             pair_renamed_folders(connection, scope)?;
         }
     }
-    if is_any_left(connection)? { pair_by_content(connection) } else { Ok(()) }
+    if is_any_left(connection)? {
+        pair_by_content(connection)
+    } else {
+        Ok(())
+    }
 }
 
 /// The containers to learn from: those whose SHA-256 starts with a byte up to `last_byte`,
@@ -41,8 +57,14 @@ struct Scope {
 }
 
 impl Scope {
-    const SAMPLE: Scope = Scope { last_byte: 7, fewest_witnesses: 100 };
-    const ALL: Scope = Scope { last_byte: u8::MAX, fewest_witnesses: 1 };
+    const SAMPLE: Scope = Scope {
+        last_byte: 7,
+        fewest_witnesses: 100,
+    };
+    const ALL: Scope = Scope {
+        last_byte: u8::MAX,
+        fewest_witnesses: 1,
+    };
 
     /// How many containers each one in it stands for.
     fn weight(self) -> i64 {
@@ -56,7 +78,9 @@ fn pair_renamed_folders(connection: &Connection, scope: Scope) -> Result<()> {
     let mut uncertain = Vec::new();
     for (renaming, witnesses) in find_renamings(connection, scope)? {
         let most = witnesses.all * scope.weight() * SHARE_OF_A_RENAMING;
-        if witnesses.all < scope.fewest_witnesses || count_gone(connection, &renaming.from, most + 1)? > most {
+        if witnesses.all < scope.fewest_witnesses
+            || count_gone(connection, &renaming.from, most + 1)? > most
+        {
             continue;
         }
         if witnesses.without_copies >= FEWEST_FOR_CERTAIN {
@@ -69,7 +93,9 @@ fn pair_renamed_folders(connection: &Connection, scope: Scope) -> Result<()> {
     if !is_any_left(connection)? {
         return Ok(());
     }
-    uncertain.iter().try_for_each(|renaming| pair_by_path(connection, renaming, Bytes::Any))
+    uncertain
+        .iter()
+        .try_for_each(|renaming| pair_by_path(connection, renaming, Bytes::Any))
 }
 
 fn is_any_left(connection: &Connection) -> Result<bool> {
@@ -82,7 +108,9 @@ fn is_any_left(connection: &Connection) -> Result<bool> {
 fn count_gone(connection: &Connection, prefix: &str, at_most: i64) -> Result<i64> {
     let query = "SELECT count(*) FROM
                  (SELECT 1 FROM differing WHERE is_gone AND path >= ?1 AND path < ?1 || char(0x10ffff) LIMIT ?2)";
-    connection.prepare_cached(query)?.query_row(params![prefix, at_most], |row| row.get(0))
+    connection
+        .prepare_cached(query)?
+        .query_row(params![prefix, at_most], |row| row.get(0))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,7 +126,10 @@ fn pair_by_path(connection: &Connection, renaming: &Renaming, bytes: Bytes) -> R
                   WHERE gone.is_gone AND gone.path >= ?1 AND gone.path < ?1 || char(0x10ffff)
                     AND came.has_come AND came.path = ?2 || substr(gone.path, length(?1) + 1)
                     AND came.occurrence = gone.occurrence AND (?3 OR came.new_sha256 = gone.old_sha256)";
-    connection.prepare_cached(insert)?.execute(params![renaming.from, renaming.to, bytes == Bytes::Any]).map(drop)
+    connection
+        .prepare_cached(insert)?
+        .execute(params![renaming.from, renaming.to, bytes == Bytes::Any])
+        .map(drop)
 }
 
 /// A container that has no partner yet.
@@ -133,8 +164,18 @@ fn for_each_single(
         let mut path: Vec<u8> = row.get(3)?;
         path.reverse();
         let path = String::from_utf8(path).unwrap_or_default();
-        let single = Single { id: row.get(0)?, is_gone: row.get(1)?, sha256: row.get(2)?, path };
-        visit(previous.as_ref().filter(|previous: &&Single| previous.sha256 == single.sha256), &single)?;
+        let single = Single {
+            id: row.get(0)?,
+            is_gone: row.get(1)?,
+            sha256: row.get(2)?,
+            path,
+        };
+        visit(
+            previous
+                .as_ref()
+                .filter(|previous: &&Single| previous.sha256 == single.sha256),
+            &single,
+        )?;
         previous = Some(single);
     }
     Ok(())
@@ -158,12 +199,24 @@ fn find_renamings(connection: &Connection, scope: Scope) -> Result<Vec<(Renaming
     let mut of_first_two = None;
     for_each_single(connection, scope, |copy, single| {
         copies = if copy.is_some() { copies + 1 } else { 1 };
-        if let Some(witnesses) = of_first_two.take().filter(|_| copies > 2).and_then(|it| found.get_mut(&it)) {
+        if let Some(witnesses) = of_first_two
+            .take()
+            .filter(|_| copies > 2)
+            .and_then(|it| found.get_mut(&it))
+        {
             witnesses.without_copies -= 1;
         }
-        let Some(copy) = copy.filter(|copy| copy.is_gone != single.is_gone) else { return Ok(()) };
-        let (gone, came) = if single.is_gone { (single, copy) } else { (copy, single) };
-        let Some(renaming) = Renaming::between(&gone.path, &came.path) else { return Ok(()) };
+        let Some(copy) = copy.filter(|copy| copy.is_gone != single.is_gone) else {
+            return Ok(());
+        };
+        let (gone, came) = if single.is_gone {
+            (single, copy)
+        } else {
+            (copy, single)
+        };
+        let Some(renaming) = Renaming::between(&gone.path, &came.path) else {
+            return Ok(());
+        };
         of_first_two = (copies == 2).then(|| renaming.clone());
         let witnesses = found.entry(renaming).or_default();
         witnesses.all += 1;
@@ -176,7 +229,9 @@ fn find_renamings(connection: &Connection, scope: Scope) -> Result<Vec<(Renaming
         Ok(())
     })?;
     let mut renamings: Vec<_> = found.into_iter().collect();
-    renamings.sort_unstable_by(|(one, first), (other, second)| (Reverse(first), one).cmp(&(Reverse(second), other)));
+    renamings.sort_unstable_by(|(one, first), (other, second)| {
+        (Reverse(first), one).cmp(&(Reverse(second), other))
+    });
     Ok(renamings)
 }
 
@@ -210,11 +265,20 @@ impl Waiting {
             self.are_gone = is_gone;
             return Ok(());
         };
-        let pair = if is_gone { [partner, id] } else { [id, partner] };
-        connection.prepare_cached("INSERT INTO pairs (came, gone) VALUES (?, ?)")?.execute(pair).map(drop)
+        let pair = if is_gone {
+            [partner, id]
+        } else {
+            [id, partner]
+        };
+        connection
+            .prepare_cached("INSERT INTO pairs (came, gone) VALUES (?, ?)")?
+            .execute(pair)
+            .map(drop)
     }
 
     fn hand_over(&mut self, wider: &mut Waiting, connection: &Connection) -> Result<()> {
-        self.ids.drain(..).try_for_each(|id| wider.meet(id, self.are_gone, connection))
+        self.ids
+            .drain(..)
+            .try_for_each(|id| wider.meet(id, self.are_gone, connection))
     }
 }

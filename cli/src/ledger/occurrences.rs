@@ -26,9 +26,11 @@ impl Occurrences {
             states = load(occurrence)?;
         }
         if occurrence > 0 {
-            self.next_of_repeated.insert(path.to_owned(), occurrence + 1);
+            self.next_of_repeated
+                .insert(path.to_owned(), occurrence + 1);
         }
-        self.met.extend(states.iter().map(|(id, _)| id.cast_unsigned()));
+        self.met
+            .extend(states.iter().map(|(id, _)| id.cast_unsigned()));
         Ok((occurrence, states))
     }
 

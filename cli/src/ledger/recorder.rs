@@ -53,7 +53,12 @@ pub struct Finished {
 
 impl Recorder {
     /// Starts a run, or with `resume` takes up an unfinished one. One that is not taken up is discarded.
-    pub fn begin(path: &Path, settings: Settings, started_at: Timestamp, resume: bool) -> anyhow::Result<Recorder> {
+    pub fn begin(
+        path: &Path,
+        settings: Settings,
+        started_at: Timestamp,
+        resume: bool,
+    ) -> anyhow::Result<Recorder> {
         let name = path.display().to_string();
         let context = format!("cannot use the ledger {name}");
         Recorder::open(path, name, settings, started_at, resume).context(context)
@@ -67,18 +72,34 @@ impl Recorder {
         resume: bool,
     ) -> anyhow::Result<Recorder> {
         let (connection, lock) = file::open_to_write(path)?;
-        connection.execute_batch("BEGIN IMMEDIATE").map_err(explain)?;
+        connection
+            .execute_batch("BEGIN IMMEDIATE")
+            .map_err(explain)?;
         let mut runs = Run::all(&connection)?;
         let unfinished = runs.pop_if(|run| run.finished_at.is_none());
-        let (run, resumed) =
-            match unfinished.map(|run| take_up(&connection, run, &settings, resume)).transpose()?.flatten() {
-                Some((run, attempt)) => (run, Some(attempt)),
-                None => {
-                    let id = Run::insert(&connection, &settings, started_at).map_err(explain)?;
-                    (Run { id, settings, started_at, finished_at: None, summary: Summary::default() }, None)
-                }
-            };
-        connection.execute_batch("COMMIT; BEGIN IMMEDIATE").map_err(explain)?;
+        let (run, resumed) = match unfinished
+            .map(|run| take_up(&connection, run, &settings, resume))
+            .transpose()?
+            .flatten()
+        {
+            Some((run, attempt)) => (run, Some(attempt)),
+            None => {
+                let id = Run::insert(&connection, &settings, started_at).map_err(explain)?;
+                (
+                    Run {
+                        id,
+                        settings,
+                        started_at,
+                        finished_at: None,
+                        summary: Summary::default(),
+                    },
+                    None,
+                )
+            }
+        };
+        connection
+            .execute_batch("COMMIT; BEGIN IMMEDIATE")
+            .map_err(explain)?;
         Ok(Recorder {
             connection: Shared(Arc::new(Mutex::new(connection))),
             name,
@@ -95,14 +116,25 @@ impl Recorder {
 
     /// The results that need not be computed again, if there may be any.
     pub fn recall(&self) -> Option<Recall> {
-        let previous = self.previous.as_ref().filter(|_| self.run.settings.changed_only);
-        let difference = previous.and_then(|run| run.settings.judging_difference(&self.run.settings));
+        let previous = self
+            .previous
+            .as_ref()
+            .filter(|_| self.run.settings.changed_only);
+        let difference =
+            previous.and_then(|run| run.settings.judging_difference(&self.run.settings));
         if let Some(what) = difference {
-            tracing::warn!("reading every file in spite of --changed-only, as the last run had another {what}");
+            tracing::warn!(
+                "reading every file in spite of --changed-only, as the last run had another {what}"
+            );
         }
         let baseline = previous.filter(|_| difference.is_none()).map(|run| run.id);
-        (baseline.is_some() || self.resumed.is_some())
-            .then(|| Recall::new(self.connection.clone(), baseline, self.resumed.clone().unwrap_or_default()))
+        (baseline.is_some() || self.resumed.is_some()).then(|| {
+            Recall::new(
+                self.connection.clone(),
+                baseline,
+                self.resumed.clone().unwrap_or_default(),
+            )
+        })
     }
 
     pub fn put(&mut self, entry: &NewEntry) -> anyhow::Result<()> {
@@ -123,14 +155,27 @@ impl Recorder {
              FROM states JOIN records ON records.id = record WHERE path = ?1 AND occurrence = ?2 AND until_run IS NULL",
         )?;
         let (occurrence, states) = self.occurrences.meet(&entry.path, |occurrence| {
-            let rows = open_states.query_map(params![entry.path, occurrence, entry.json, entry.sha256], |row| {
-                let (id, is_same, record, was_reached, modified_ns): (_, bool, _, _, _) = row.try_into()?;
-                Ok((id, is_same.then_some(Same { record, was_reached, modified_ns })))
-            });
+            let rows = open_states.query_map(
+                params![entry.path, occurrence, entry.json, entry.sha256],
+                |row| {
+                    let (id, is_same, record, was_reached, modified_ns): (_, bool, _, _, _) =
+                        row.try_into()?;
+                    Ok((
+                        id,
+                        is_same.then_some(Same {
+                            record,
+                            was_reached,
+                            modified_ns,
+                        }),
+                    ))
+                },
+            );
             rows?.collect()
         })?;
-        let same =
-            states.into_iter().filter_map(|(id, same)| Some((id, same?))).max_by_key(|(_, same)| same.was_reached);
+        let same = states
+            .into_iter()
+            .filter_map(|(id, same)| Some((id, same?)))
+            .max_by_key(|(_, same)| same.was_reached);
         let state = match same {
             Some((id, same)) if same.was_reached => {
                 if same.modified_ns != entry.modified_ns {
@@ -141,10 +186,11 @@ impl Recorder {
                 id
             }
             same => {
-                let record =
-                    same.map_or_else(|| insert_record(&connection, self.run.id, entry), |(_, same)| Ok(same.record))?;
-                let insert =
-                    "INSERT INTO states (path, occurrence, record, first_run, modified_ns) VALUES (?, ?, ?, ?, ?)";
+                let record = same.map_or_else(
+                    || insert_record(&connection, self.run.id, entry),
+                    |(_, same)| Ok(same.record),
+                )?;
+                let insert = "INSERT INTO states (path, occurrence, record, first_run, modified_ns) VALUES (?, ?, ?, ?, ?)";
                 connection.prepare_cached(insert)?.insert(params![
                     entry.path,
                     occurrence,
@@ -166,9 +212,13 @@ impl Recorder {
         }
         let (mut unsaved, mut bytes) = (std::mem::take(&mut self.unsaved), Vec::new());
         unsaved.optimize();
-        unsaved.serialize_into(&mut bytes).expect("memory takes any write");
+        unsaved
+            .serialize_into(&mut bytes)
+            .expect("memory takes any write");
         let connection = self.connection.get();
-        connection.prepare_cached("INSERT INTO progress VALUES (?)")?.execute([bytes])?;
+        connection
+            .prepare_cached("INSERT INTO progress VALUES (?)")?
+            .execute([bytes])?;
         connection.execute_batch("COMMIT; BEGIN IMMEDIATE")?;
         self.last_commit = Instant::now();
         Ok(())
@@ -176,28 +226,54 @@ impl Recorder {
 
     /// Makes the run visible with its alarms, in one transaction.
     pub fn finish(self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<Finished> {
-        self.conclude(summary, finished_at).map_err(|error| self.failure(error))
+        self.conclude(summary, finished_at)
+            .map_err(|error| self.failure(error))
     }
 
     fn conclude(&self, summary: &Summary, finished_at: Timestamp) -> anyhow::Result<Finished> {
         let connection = self.connection.get();
-        let run = &Run { summary: summary.clone(), ..self.run.clone() };
-        reconcile::settle(&connection, run.id, &run.settings.inputs, &self.confirmed, &self.occurrences)?;
+        let run = &Run {
+            summary: summary.clone(),
+            ..self.run.clone()
+        };
+        reconcile::settle(
+            &connection,
+            run.id,
+            &run.settings.inputs,
+            &self.confirmed,
+            &self.occurrences,
+        )?;
         if let Some(previous) = &self.previous {
             let comparison = Comparison::new(&connection, previous, run)?;
             alarms::update(&connection, &comparison, previous, run)?;
             comparison.release_lifted()?;
         }
         let update = "UPDATE runs SET finished_at = ?, summary = ? WHERE id = ?";
-        connection.execute(update, params![finished_at.to_string(), serde_json::to_string(summary)?, run.id])?;
-        let open: i64 =
-            connection.query_row("SELECT count(*) FROM alarms WHERE ended_run IS NULL", [], |row| row.get(0))?;
+        connection.execute(
+            update,
+            params![
+                finished_at.to_string(),
+                serde_json::to_string(summary)?,
+                run.id
+            ],
+        )?;
+        let open: i64 = connection.query_row(
+            "SELECT count(*) FROM alarms WHERE ended_run IS NULL",
+            [],
+            |row| row.get(0),
+        )?;
         connection.execute_batch("DELETE FROM progress; COMMIT")?;
-        Ok(Finished { run: run.id, open_regressions: open.cast_unsigned() })
+        Ok(Finished {
+            run: run.id,
+            open_regressions: open.cast_unsigned(),
+        })
     }
 
     fn failure(&self, error: anyhow::Error) -> anyhow::Error {
-        explain_any(error).context(format!("cannot write the ledger {} (--resume can finish the run later)", self.name))
+        explain_any(error).context(format!(
+            "cannot write the ledger {} (--resume can finish the run later)",
+            self.name
+        ))
     }
 }
 
@@ -214,18 +290,30 @@ fn take_up(
             Run::set_inputs(connection, run.id, &settings.inputs).map_err(explain)?;
             let renamings = Renaming::of_inputs(&run.settings.inputs, &settings.inputs);
             let attempt = Attempt::new(load_progress(connection)?, renamings);
-            return Ok(Some((Run { settings: settings.clone(), ..run }, attempt)));
+            return Ok(Some((
+                Run {
+                    settings: settings.clone(),
+                    ..run
+                },
+                attempt,
+            )));
         }
         None => "--resume would have finished it".to_owned(),
         Some(what) => format!("it was begun with another {what}, so this run starts anew"),
     };
-    tracing::warn!("discarding the unfinished run from {}; {reason}", run.started_at);
+    tracing::warn!(
+        "discarding the unfinished run from {}; {reason}",
+        run.started_at
+    );
     discard(connection, run.id).map_err(explain)?;
     Ok(None)
 }
 
 fn insert_record(connection: &Connection, run: i64, entry: &NewEntry) -> rusqlite::Result<i64> {
-    let (verdict, format) = (entry.verdict.as_str(), entry.format.map(|format| format.as_str()));
+    let (verdict, format) = (
+        entry.verdict.as_str(),
+        entry.format.map(|format| format.as_str()),
+    );
     connection
         .prepare_cached("INSERT INTO records (run, verdict, format, size, sha256, json) VALUES (?, ?, ?, ?, ?, ?)")?
         .insert(params![run, verdict, format, entry.size, entry.sha256, entry.json])
@@ -233,7 +321,10 @@ fn insert_record(connection: &Connection, run: i64, entry: &NewEntry) -> rusqlit
 
 fn load_progress(connection: &Connection) -> anyhow::Result<RoaringTreemap> {
     let mut confirmed = RoaringTreemap::new();
-    for bytes in connection.prepare("SELECT states FROM progress")?.query_map([], |row| row.get::<_, Vec<u8>>(0))? {
+    for bytes in connection
+        .prepare("SELECT states FROM progress")?
+        .query_map([], |row| row.get::<_, Vec<u8>>(0))?
+    {
         confirmed |= RoaringTreemap::deserialize_from(bytes?.as_slice())?;
     }
     Ok(confirmed)

@@ -25,7 +25,10 @@ impl Settings {
     pub fn judging_difference(&self, other: &Settings) -> Option<&'static str> {
         first_difference([
             (self.version != other.version, "version of sigsweep"),
-            (self.trust_fingerprint != other.trust_fingerprint, "trust store"),
+            (
+                self.trust_fingerprint != other.trust_fingerprint,
+                "trust store",
+            ),
             (self.options != other.options, "set of options"),
         ])
     }
@@ -34,13 +37,20 @@ impl Settings {
     pub(super) fn difference(&self, other: &Settings) -> Option<&'static str> {
         self.judging_difference(other).or(first_difference([
             (self.shard != other.shard, "shard"),
-            (self.changed_only != other.changed_only, "choice of --changed-only"),
+            (
+                self.changed_only != other.changed_only,
+                "choice of --changed-only",
+            ),
         ]))
     }
 }
 
-fn first_difference<const N: usize>(comparisons: [(bool, &'static str); N]) -> Option<&'static str> {
-    comparisons.into_iter().find_map(|(differs, what)| differs.then_some(what))
+fn first_difference<const N: usize>(
+    comparisons: [(bool, &'static str); N],
+) -> Option<&'static str> {
+    comparisons
+        .into_iter()
+        .find_map(|(differs, what)| differs.then_some(what))
 }
 
 #[derive(Clone, Debug)]
@@ -57,15 +67,27 @@ impl Run {
     /// What a reader must know before taking this run as the state of the archive.
     pub fn caveats(&self, unfinished: Option<&Run>) -> Vec<String> {
         let unread = (self.summary.unread > 0).then(|| {
-            format!("run {} did not read {} (--changed-only)", self.id, counted(self.summary.unread, "container"))
+            format!(
+                "run {} did not read {} (--changed-only)",
+                self.id,
+                counted(self.summary.unread, "container")
+            )
         });
-        let later = unfinished.map(|run| format!("run {}, begun at {}, has not finished", run.id, run.started_at));
+        let later = unfinished.map(|run| {
+            format!(
+                "run {}, begun at {}, has not finished",
+                run.id, run.started_at
+            )
+        });
         unread.into_iter().chain(later).collect()
     }
 
     /// Every run, oldest first. Only the last can be unfinished.
     pub(super) fn all(connection: &Connection) -> anyhow::Result<Vec<Run>> {
-        connection.prepare("SELECT * FROM runs ORDER BY id")?.query_and_then([], Run::from_row)?.collect()
+        connection
+            .prepare("SELECT * FROM runs ORDER BY id")?
+            .query_and_then([], Run::from_row)?
+            .collect()
     }
 
     fn from_row(row: &Row<'_>) -> anyhow::Result<Run> {
@@ -91,14 +113,37 @@ impl Run {
         })
     }
 
-    pub(super) fn set_inputs(connection: &Connection, run: i64, inputs: &[String]) -> rusqlite::Result<()> {
+    pub(super) fn set_inputs(
+        connection: &Connection,
+        run: i64,
+        inputs: &[String],
+    ) -> rusqlite::Result<()> {
         let inputs = serde_json::Value::from(inputs).to_string();
-        connection.execute("UPDATE runs SET inputs = ? WHERE id = ?", params![inputs, run]).map(drop)
+        connection
+            .execute(
+                "UPDATE runs SET inputs = ? WHERE id = ?",
+                params![inputs, run],
+            )
+            .map(drop)
     }
 
-    pub(super) fn insert(connection: &Connection, settings: &Settings, started_at: Timestamp) -> rusqlite::Result<i64> {
-        let Settings { version, trust_fingerprint, options, inputs, shard, changed_only } = settings;
-        let (options, inputs) = (options.to_string(), serde_json::Value::from(inputs.clone()).to_string());
+    pub(super) fn insert(
+        connection: &Connection,
+        settings: &Settings,
+        started_at: Timestamp,
+    ) -> rusqlite::Result<i64> {
+        let Settings {
+            version,
+            trust_fingerprint,
+            options,
+            inputs,
+            shard,
+            changed_only,
+        } = settings;
+        let (options, inputs) = (
+            options.to_string(),
+            serde_json::Value::from(inputs.clone()).to_string(),
+        );
         let (shard, started_at) = (shard.map(|shard| shard.to_string()), started_at.to_string());
         let insert = "INSERT INTO runs (version, trust_fingerprint, options, inputs, shard, changed_only, started_at)
                       VALUES (?, ?, ?, ?, ?, ?, ?)";
@@ -115,6 +160,8 @@ impl Run {
 }
 
 pub fn now() -> Timestamp {
-    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+    let seconds = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .map_or(0, |since| since.as_secs());
     Timestamp::from_unix(seconds.cast_signed()).expect("the year is before 10000")
 }

@@ -22,20 +22,34 @@ impl Upkeep {
         drop(Ledger::open(path)?);
         let open = || {
             let (connection, lock) = file::open_to_write(path)?;
-            connection.execute_batch("BEGIN IMMEDIATE").map_err(explain)?;
-            anyhow::Ok(Upkeep { ledger: Ledger { connection, lacks_alarms: false.into() }, _lock: lock })
+            connection
+                .execute_batch("BEGIN IMMEDIATE")
+                .map_err(explain)?;
+            anyhow::Ok(Upkeep {
+                ledger: Ledger {
+                    connection,
+                    lacks_alarms: false.into(),
+                },
+                _lock: lock,
+            })
         };
         open().with_context(|| format!("cannot change the ledger {}", path.display()))
     }
 
     pub fn commit(&self) -> anyhow::Result<()> {
-        self.ledger.connection.execute_batch("COMMIT").map_err(explain).context("cannot write the ledger")
+        self.ledger
+            .connection
+            .execute_batch("COMMIT")
+            .map_err(explain)
+            .context("cannot write the ledger")
     }
 
     /// The first of several spellings under which the ledger has ever had anything.
     pub fn known_spelling(&self, spellings: Vec<String>) -> anyhow::Result<Option<String>> {
         let within = within("?1");
-        let query = format!("SELECT 1 FROM states WHERE {within} UNION ALL SELECT 1 FROM alarms WHERE {within}");
+        let query = format!(
+            "SELECT 1 FROM states WHERE {within} UNION ALL SELECT 1 FROM alarms WHERE {within}"
+        );
         let mut query = self.ledger.connection.prepare(&query)?;
         for spelling in spellings {
             if query.exists([&spelling])? {
@@ -48,7 +62,10 @@ impl Upkeep {
     /// Says whether there is anything to accept at or below `place`. Where no regression is open, that is the other
     /// problems of `run`.
     pub fn prepare_acceptance(&self, place: &str, run: i64) -> anyhow::Result<bool> {
-        let open = format!("SELECT 1 FROM alarms WHERE ended_run IS NULL AND {}", within("?1"));
+        let open = format!(
+            "SELECT 1 FROM alarms WHERE ended_run IS NULL AND {}",
+            within("?1")
+        );
         let mut open = self.ledger.connection.prepare(&open)?;
         if !open.exists([place])? {
             self.list_standing_problems(place, run)?;
@@ -67,13 +84,18 @@ impl Upkeep {
     ) -> anyhow::Result<()> {
         let connection = &self.ledger.connection;
         let is_open = format!("ended_run IS NULL AND {}", within("?1"));
-        let mut open =
-            connection.prepare(&format!("SELECT * FROM alarms WHERE {is_open} ORDER BY path, occurrence"))?;
+        let mut open = connection.prepare(&format!(
+            "SELECT * FROM alarms WHERE {is_open} ORDER BY path, occurrence"
+        ))?;
         for alarm in open.query_and_then([place], Alarm::from_row)? {
             visit(alarm?);
         }
-        let accept = format!("UPDATE alarms SET ended_run = ?2, accepted_at = ?3, note = ?4 WHERE {is_open}");
-        connection.execute(&accept, params![place, run, time.to_string(), note]).map_err(explain)?;
+        let accept = format!(
+            "UPDATE alarms SET ended_run = ?2, accepted_at = ?3, note = ?4 WHERE {is_open}"
+        );
+        connection
+            .execute(&accept, params![place, run, time.to_string(), note])
+            .map_err(explain)?;
         Ok(())
     }
 
@@ -95,9 +117,19 @@ impl Upkeep {
         let mut rows = problems.query(params![place, run])?;
         while let Some(row) = rows.next()? {
             let verdict = verdict_of(row.get_ref(3)?.as_str()?)?;
-            let found = Side { verdict, sha256: row.get(4)?, errors: entry::errors(connection, row.get(2)?, verdict)? };
+            let found = Side {
+                verdict,
+                sha256: row.get(4)?,
+                errors: entry::errors(connection, row.get(2)?, verdict)?,
+            };
             let path = row.get_ref(0)?.as_str()?;
-            insert.execute(params![path, row.get::<_, i64>(1)?, found.sha256, verdict.as_str(), found.error_list()])?;
+            insert.execute(params![
+                path,
+                row.get::<_, i64>(1)?,
+                found.sha256,
+                verdict.as_str(),
+                found.error_list()
+            ])?;
         }
         Ok(())
     }
@@ -105,8 +137,14 @@ impl Upkeep {
     /// Lets what is at or below `place` go after `run` with no alarm. Gives the number of alarms that this ends.
     pub fn forget(&self, place: &str, run: i64) -> anyhow::Result<u64> {
         let connection = &self.ledger.connection;
-        connection.execute("INSERT INTO forgotten (place, run) VALUES (?, ?)", params![place, run])?;
-        let end = format!("UPDATE alarms SET ended_run = ?2 WHERE ended_run IS NULL AND {}", within("?1"));
+        connection.execute(
+            "INSERT INTO forgotten (place, run) VALUES (?, ?)",
+            params![place, run],
+        )?;
+        let end = format!(
+            "UPDATE alarms SET ended_run = ?2 WHERE ended_run IS NULL AND {}",
+            within("?1")
+        );
         Ok(connection.execute(&end, params![place, run])? as u64)
     }
 
@@ -125,6 +163,9 @@ impl Upkeep {
 
     /// After the commit, gives the freed room back to the file system.
     pub fn shrink(&self) -> anyhow::Result<()> {
-        self.ledger.connection.execute_batch("VACUUM").map_err(explain)
+        self.ledger
+            .connection
+            .execute_batch("VACUUM")
+            .map_err(explain)
     }
 }

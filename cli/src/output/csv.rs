@@ -43,30 +43,63 @@ pub struct Dialect {
 impl Dialect {
     /// Without the byte order mark, Excel reads UTF-8 as the local code page.
     pub fn header(self) -> Vec<u8> {
-        ["\u{feff}".as_bytes(), &self.line(COLUMNS.map(String::from), || "sha256".to_owned())].concat()
+        [
+            "\u{feff}".as_bytes(),
+            &self.line(COLUMNS.map(String::from), || "sha256".to_owned()),
+        ]
+        .concat()
     }
 
     pub fn row(self, record: &Record) -> Vec<u8> {
         let (report, signatures) = (&record.report, &record.report.signatures);
-        let signers = || signatures.iter().map(|signature| signature.signer.as_deref());
-        let codes =
-            |severity| distinct_codes(report, severity).into_iter().map(Code::as_str).collect::<Vec<_>>().join(" ");
+        let signers = || {
+            signatures
+                .iter()
+                .map(|signature| signature.signer.as_deref())
+        };
+        let codes = |severity| {
+            distinct_codes(report, severity)
+                .into_iter()
+                .map(Code::as_str)
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         let cells = [
             record.path.clone(),
             record.size.map(|size| size.to_string()).unwrap_or_default(),
-            report.format.map(|format| format.to_string()).unwrap_or_default(),
+            report
+                .format
+                .map(|format| format.to_string())
+                .unwrap_or_default(),
             report.verdict.to_string(),
             list(report.files.iter().map(|file| Some(&file.name))),
             signatures.len().to_string(),
-            signatures.iter().filter(|signature| signature.indication == Indication::TotalPassed).count().to_string(),
+            signatures
+                .iter()
+                .filter(|signature| signature.indication == Indication::TotalPassed)
+                .count()
+                .to_string(),
             list(signers().map(|signer| Some(&signer?.name))),
             list(signers().map(|signer| signer?.id_code.as_ref())),
             list(signatures.iter().map(|signature| signature.proven_time)),
             codes(Severity::Error),
             codes(Severity::Warning),
-            list(report.all_findings().filter(|finding| finding.severity == Severity::Error).map(Some)),
-            list(report.timestamps.iter().map(|timestamp| timestamp.proven_time)),
-            report.ddoc_timestamp.map(|when| when.to_string()).unwrap_or_default(),
+            list(
+                report
+                    .all_findings()
+                    .filter(|finding| finding.severity == Severity::Error)
+                    .map(Some),
+            ),
+            list(
+                report
+                    .timestamps
+                    .iter()
+                    .map(|timestamp| timestamp.proven_time),
+            ),
+            report
+                .ddoc_timestamp
+                .map(|when| when.to_string())
+                .unwrap_or_default(),
         ];
         self.line(cells, || record.sha256.map(hex::encode).unwrap_or_default())
     }
@@ -78,7 +111,9 @@ impl Dialect {
             .buffer_capacity(512)
             .from_writer(Vec::new());
         let cells = cells.into_iter().chain(self.sha256.then(sha256));
-        writer.write_record(cells.map(|cell| inert(&cell))).expect("memory takes any write");
+        writer
+            .write_record(cells.map(|cell| inert(&cell)))
+            .expect("memory takes any write");
         writer.into_inner().expect("memory takes any write")
     }
 }

@@ -36,7 +36,11 @@ impl Destination {
             Some(path) => (Target::open(path), path.display().to_string()),
         };
         let target = target.with_context(|| format!("cannot write {name}"))?;
-        Ok(Destination { writer: BufWriter::with_capacity(64 << 10, target), name, stripper: None })
+        Ok(Destination {
+            writer: BufWriter::with_capacity(64 << 10, target),
+            name,
+            stripper: None,
+        })
     }
 
     /// Refuses to replace a file of the archive that a run has read, as a signature may cover it.
@@ -44,7 +48,8 @@ impl Destination {
         let path = Path::new(&self.name);
         let is_archived = |input: &String| belongs_to_folder(path, Path::new(input));
         ensure!(
-            !matches!(self.writer.get_ref(), Target::Replacement(_)) || !inputs.iter().any(is_archived),
+            !matches!(self.writer.get_ref(), Target::Replacement(_))
+                || !inputs.iter().any(is_archived),
             "cannot write {}: that would overwrite a file of the archive; name another file",
             self.name
         );
@@ -53,8 +58,7 @@ impl Destination {
 
     /// For text with colour codes, which are kept only on a terminal that wants them.
     pub fn styled(mut self, styled: bool) -> Destination {
-        let keeps_colour =
-            matches!(self.writer.get_ref(), Target::Stdout(out) if AutoStream::choice(out) != ColorChoice::Never);
+        let keeps_colour = matches!(self.writer.get_ref(), Target::Stdout(out) if AutoStream::choice(out) != ColorChoice::Never);
         self.stripper = (styled && !keeps_colour).then(StripBytes::new);
         self
     }
@@ -89,14 +93,20 @@ fn named(name: &str, error: &io::Error) -> io::Error {
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = match &mut self.stripper {
-            Some(stripper) => stripper.strip_next(bytes).try_for_each(|plain| self.writer.write_all(plain)),
+            Some(stripper) => stripper
+                .strip_next(bytes)
+                .try_for_each(|plain| self.writer.write_all(plain)),
             None => self.writer.write_all(bytes),
         };
-        written.map(|()| bytes.len()).map_err(|error| named(&self.name, &error))
+        written
+            .map(|()| bytes.len())
+            .map_err(|error| named(&self.name, &error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(|error| named(&self.name, &error))
+        self.writer
+            .flush()
+            .map_err(|error| named(&self.name, &error))
     }
 }
 
@@ -104,11 +114,15 @@ impl Write for Destination {
 /// would wipe a log that it appends to.
 pub fn is_descriptor(path: &Path) -> bool {
     let is_in_fd = |path: PathBuf| {
-        let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
+        let folder = path
+            .parent()
+            .and_then(|folder| folder.canonicalize().ok())
+            .unwrap_or_default();
         folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
     };
     let id = FileId::at(path);
-    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id) || link_chain(path).any(is_in_fd)
+    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id)
+        || link_chain(path).any(is_in_fd)
 }
 
 impl Target {
@@ -118,13 +132,18 @@ impl Target {
         }
         ensure_replaceable(path)?;
         // Replace what a link points to, not the link.
-        Ok(Target::Replacement(AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?))
+        Ok(Target::Replacement(AtomicWriteFile::open(
+            path.canonicalize().as_deref().unwrap_or(path),
+        )?))
     }
 
     /// `>>` onto a container is a slip too. After `>` there is nothing left to save.
     fn stdout() -> anyhow::Result<Target> {
         let path = Path::new("/dev/stdout");
-        if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        if path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() > 0)
+        {
             ensure_appendable(path)?;
         }
         Ok(Target::Stdout(io::stdout()))

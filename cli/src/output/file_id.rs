@@ -35,7 +35,9 @@ impl FileId {
 impl FileId {
     fn of(metadata: &Metadata) -> Option<FileId> {
         use std::os::unix::fs::MetadataExt;
-        metadata.is_file().then(|| FileId(metadata.dev(), metadata.ino()))
+        metadata
+            .is_file()
+            .then(|| FileId(metadata.dev(), metadata.ino()))
     }
 
     fn of_stream(stream: impl std::os::fd::AsFd) -> Option<FileId> {
@@ -63,7 +65,8 @@ pub(super) fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// The path without links and detours, even if the file does not exist yet.
 pub fn resolved(path: &Path) -> PathBuf {
-    let in_real_folder = |file: PathBuf| Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?));
+    let in_real_folder =
+        |file: PathBuf| Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?));
     path.canonicalize()
         .ok()
         .or_else(|| link_chain(path).last().and_then(in_real_folder))

@@ -33,14 +33,20 @@ pub enum Format {
 
 /// The format that was asked for, or else the one that the output's extension names.
 pub fn choose_format<F: ValueEnum>(asked: Option<F>, output: Option<&Path>, default: F) -> F {
-    let extension = output.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let extension = output
+        .and_then(Path::extension)
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_ascii_lowercase();
     let name = match extension.as_str() {
         "json" | "ndjson" => "jsonl",
         "htm" => "html",
         "xml" => "premis",
         other => other,
     };
-    asked.or_else(|| F::from_str(name, false).ok()).unwrap_or(default)
+    asked
+        .or_else(|| F::from_str(name, false).ok())
+        .unwrap_or(default)
 }
 
 /// For lists of other things than records.
@@ -77,7 +83,11 @@ impl RecordFormat {
     }
 
     pub fn renderer(&self) -> Renderer {
-        Renderer { format: self.format(), show_all: self.show_all, csv: self.csv }
+        Renderer {
+            format: self.format(),
+            show_all: self.show_all,
+            csv: self.csv,
+        }
     }
 }
 
@@ -91,7 +101,11 @@ pub struct Renderer {
 impl Renderer {
     /// What comes before the first record.
     pub fn header(&self) -> Vec<u8> {
-        if self.format == Format::Csv { self.csv.header() } else { Vec::new() }
+        if self.format == Format::Csv {
+            self.csv.header()
+        } else {
+            Vec::new()
+        }
     }
 
     /// Whether a rendered record is just the line that a ledger stores.
@@ -103,7 +117,9 @@ impl Renderer {
     pub fn render(&self, record: &Record) -> Vec<u8> {
         match self.format {
             Format::Text => text::render(record, self.show_all).into_bytes(),
-            Format::Jsonl => record_line(json_line(record), self.csv.sha256.then_some(record.sha256)),
+            Format::Jsonl => {
+                record_line(json_line(record), self.csv.sha256.then_some(record.sha256))
+            }
             Format::Csv => self.csv.row(record),
             Format::Html => Vec::new(),
         }
@@ -125,7 +141,8 @@ pub fn record_line(mut json: Vec<u8>, sha256: Option<Option<[u8; 32]>>) -> Vec<u
 
 pub fn json_line(value: &impl serde::Serialize) -> Vec<u8> {
     let mut line = Vec::with_capacity(1024);
-    serde_json::to_writer(&mut line, value).expect("records have only string keys, and memory takes any write");
+    serde_json::to_writer(&mut line, value)
+        .expect("records have only string keys, and memory takes any write");
     line.push(b'\n');
     safe::escape_json(line)
 }

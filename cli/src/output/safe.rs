@@ -12,7 +12,11 @@ impl fmt::Display for Safe<'_> {
         }
         let mut text = String::new();
         for c in self.0.chars() {
-            if is_active(c) { text.extend(c.escape_default()) } else { text.push(c) }
+            if is_active(c) {
+                text.extend(c.escape_default())
+            } else {
+                text.push(c)
+            }
         }
         f.pad(&text)
     }
@@ -37,7 +41,9 @@ pub fn shell_word(text: &str) -> String {
 /// JSON escapes only ASCII controls by itself. Escaping the rest changes nothing for a parser.
 pub(super) fn escape_json(json: Vec<u8>) -> Vec<u8> {
     // Each such character starts with one of these bytes, which most lines lack.
-    if !json.iter().fold(false, |found, byte| found | matches!(byte, 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef)) {
+    if !json.iter().fold(false, |found, byte| {
+        found | matches!(byte, 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef)
+    }) {
         return json;
     }
     let mut escaped = String::with_capacity(json.len());
@@ -57,7 +63,10 @@ mod tests {
 
     #[test]
     fn controls_become_escapes_and_letters_stay() {
-        assert_eq!(Safe("õ\n\u{1b}[2J\u{9b}\u{202e}š").to_string(), r"õ\n\u{1b}[2J\u{9b}\u{202e}š");
+        assert_eq!(
+            Safe("õ\n\u{1b}[2J\u{9b}\u{202e}š").to_string(),
+            r"õ\n\u{1b}[2J\u{9b}\u{202e}š"
+        );
     }
 
     #[test]
@@ -65,7 +74,10 @@ mod tests {
         for c in ('\0'..='\u{ffff}').filter(|&c| is_active(c)) {
             let line = escape_json(serde_json::to_vec(&format!("õ{c}")).unwrap());
             assert!(!str::from_utf8(&line).unwrap().contains(is_active));
-            assert_eq!(serde_json::from_slice::<String>(&line).unwrap(), format!("õ{c}"));
+            assert_eq!(
+                serde_json::from_slice::<String>(&line).unwrap(),
+                format!("õ{c}")
+            );
         }
     }
 }

@@ -17,12 +17,19 @@ const OTHERWISE: &str = "; name another file, or remove this one first";
 /// Refuses whatever sigsweep would never have written. It opens the file, so a ledger must not be open yet.
 pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     let real = resolved(path);
-    ensure!(!is_beside_a_database(&real), "that would overwrite a part of a ledger");
+    ensure!(
+        !is_beside_a_database(&real),
+        "that would overwrite a part of a ledger"
+    );
     if !real.is_file() {
         return Ok(());
     }
-    let is_read_only = real.metadata().is_ok_and(|file| file.permissions().readonly());
-    let has_signature = |ending: &&str| Path::new(&[real.as_os_str(), ending.as_ref()].join(OsStr::new("."))).exists();
+    let is_read_only = real
+        .metadata()
+        .is_ok_and(|file| file.permissions().readonly());
+    let has_signature = |ending: &&str| {
+        Path::new(&[real.as_os_str(), ending.as_ref()].join(OsStr::new("."))).exists()
+    };
     let is_signed = ["p7s", "P7S", "tst", "tsr"].iter().any(has_signature);
     // The name of a link and that of its target may each give it away.
     for name in [path, &real] {
@@ -35,8 +42,14 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
             kind => bail!("that would overwrite {}{OTHERWISE}", describe(kind)),
         }
     }
-    ensure!(!is_signed, "that would overwrite a file that a signature covers{OTHERWISE}");
-    ensure!(!is_read_only, "that would overwrite a read-only file{OTHERWISE}");
+    ensure!(
+        !is_signed,
+        "that would overwrite a file that a signature covers{OTHERWISE}"
+    );
+    ensure!(
+        !is_read_only,
+        "that would overwrite a read-only file{OTHERWISE}"
+    );
     Ok(())
 }
 
@@ -63,15 +76,28 @@ fn describe(kind: FileKind) -> &'static str {
 
 /// Whether it is one of the files in an archive's folder, other than an earlier output.
 pub fn belongs_to_folder(output: &Path, folder: &Path) -> bool {
-    output.is_file() && folder.is_dir() && resolved(output).starts_with(resolved(folder)) && !is_earlier_output(output)
+    output.is_file()
+        && folder.is_dir()
+        && resolved(output).starts_with(resolved(folder))
+        && !is_earlier_output(output)
 }
 
 /// SQLite refuses any file that is not its own, but takes one of no byte or one for a new database.
 pub fn ensure_fit_for_a_ledger(path: &Path) -> anyhow::Result<()> {
     let context = || format!("cannot use the ledger {}", path.display());
-    match path.metadata().ok().filter(Metadata::is_file).map(|file| file.len()) {
+    match path
+        .metadata()
+        .ok()
+        .filter(Metadata::is_file)
+        .map(|file| file.len())
+    {
         // An empty file has only its name to go by.
-        Some(0) if matches!(FileKind::of_file(resolved(path)), Ok(FileKind::Container | FileKind::Bundle)) => {
+        Some(0)
+            if matches!(
+                FileKind::of_file(resolved(path)),
+                Ok(FileKind::Container | FileKind::Bundle)
+            ) =>
+        {
             ensure_replaceable(path).with_context(context)
         }
         Some(1) => bail!("{}: it is not a sigsweep ledger", context()),
@@ -81,24 +107,38 @@ pub fn ensure_fit_for_a_ledger(path: &Path) -> anyhow::Result<()> {
 
 /// A page of ours may quote enough of a signature to look like one.
 fn is_page(path: &Path) -> bool {
-    let is_html = |ending: &OsStr| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm");
+    let is_html =
+        |ending: &OsStr| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm");
     path.extension().is_some_and(is_html) && is_earlier_output(path)
 }
 
 fn is_beside_a_database(path: &Path) -> bool {
-    let Some((database, suffix)) = path.to_str().and_then(|path| path.rsplit_once('-')) else { return false };
+    let Some((database, suffix)) = path.to_str().and_then(|path| path.rsplit_once('-')) else {
+        return false;
+    };
     ["wal", "shm", "journal", "lock"].contains(&suffix)
         && FileKind::of_file(database).is_ok_and(|kind| kind == FileKind::Database)
 }
 
 /// Whether it is empty, or starts as an output of `verify`, `report` or `diff` does.
 pub fn is_earlier_output(path: &Path) -> bool {
-    const STARTS: [&str; 4] = ["{\"path\":", "\u{feff}path,size,", "\u{feff}path;size;", "# HELP sigsweep_"];
-    let Ok(head) = read_head(path) else { return false };
+    const STARTS: [&str; 4] = [
+        "{\"path\":",
+        "\u{feff}path,size,",
+        "\u{feff}path;size;",
+        "# HELP sigsweep_",
+    ];
+    let Ok(head) = read_head(path) else {
+        return false;
+    };
     head.is_empty()
         || STARTS.iter().any(|start| head.starts_with(start))
-        || Verdict::ALL.iter().any(|verdict| head.starts_with(&format!("{verdict:<13} ")))
-        || ChangeKind::ALL.iter().any(|change| head.starts_with(&format!("{change:<15} ")))
+        || Verdict::ALL
+            .iter()
+            .any(|verdict| head.starts_with(&format!("{verdict:<13} ")))
+        || ChangeKind::ALL
+            .iter()
+            .any(|change| head.starts_with(&format!("{change:<15} ")))
         || head.starts_with(include_str!("../report/templates/premis-start.xml").trim_end())
         || head.starts_with("<!DOCTYPE html>") && head.contains("<title>Signature audit")
 }

@@ -16,7 +16,10 @@ impl Escaper for Markup {
             return Html.write_escaped_str(out, text);
         }
         // These two and the controls, which `Safe` takes, are all that XML 1.0 forbids even as a reference.
-        let text = Safe(text).to_string().replace('\u{fffe}', r"\u{fffe}").replace('\u{ffff}', r"\u{ffff}");
+        let text = Safe(text)
+            .to_string()
+            .replace('\u{fffe}', r"\u{fffe}")
+            .replace('\u{ffff}', r"\u{ffff}");
         Html.write_escaped_str(out, &text)
     }
 }
@@ -28,8 +31,14 @@ mod tests {
     #[test]
     fn only_characters_that_xml_allows_are_written() {
         let mut written = String::new();
-        Markup.write_escaped_str(&mut written, &('\0'..='\u{10100}').collect::<String>()).unwrap();
-        assert!(written.chars().all(|c| matches!(c, ' '..='\u{fffd}' | '\u{10000}'..)));
+        Markup
+            .write_escaped_str(&mut written, &('\0'..='\u{10100}').collect::<String>())
+            .unwrap();
+        assert!(
+            written
+                .chars()
+                .all(|c| matches!(c, ' '..='\u{fffd}' | '\u{10000}'..))
+        );
         assert!(!written.contains(['<', '>', '"', '\'', '\u{202e}']));
         assert!(written.contains('õ'));
     }

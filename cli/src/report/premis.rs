@@ -9,20 +9,42 @@ use sigsweep_engine::{Code, Format, Level, Record, Verdict};
 use crate::ledger::{Ledger, Only, Run};
 
 pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result<()> {
-    ensure!(run.summary.containers > 0, "run {} has no container, and PREMIS needs at least one object", run.id);
-    writeln!(out, "{}", include_str!("templates/premis-start.xml").trim_end())?;
+    ensure!(
+        run.summary.containers > 0,
+        "run {} has no container, and PREMIS needs at least one object",
+        run.id
+    );
+    writeln!(
+        out,
+        "{}",
+        include_str!("templates/premis-start.xml").trim_end()
+    )?;
     // The schema puts every object before the first event, so the run is read twice rather than held.
     ledger.for_each_entry(run.id, Only::All, |entry| {
-        let object = Object { record: &entry.record()?, sha256: entry.sha256 };
+        let object = Object {
+            record: &entry.record()?,
+            sha256: entry.sha256,
+        };
         Ok(writeln!(out, "{}", object.render()?)?)
     })?;
     let mut number = 0;
     ledger.for_each_entry(run.id, Only::All, |entry| {
         number += 1;
-        let event = Event { run, number, record: &entry.record()? };
+        let event = Event {
+            run,
+            number,
+            record: &entry.record()?,
+        };
         Ok(writeln!(out, "{}", event.render()?)?)
     })?;
-    Ok(writeln!(out, "{}\n</premis>", Agent { version: &run.settings.version }.render()?)?)
+    Ok(writeln!(
+        out,
+        "{}\n</premis>",
+        Agent {
+            version: &run.settings.version
+        }
+        .render()?
+    )?)
 }
 
 #[derive(Template)]
@@ -34,7 +56,11 @@ struct Object<'a> {
 
 impl Object<'_> {
     fn is_folder(&self) -> bool {
-        self.record.report.findings.iter().any(|finding| finding.code == Code::FolderUnreadable)
+        self.record
+            .report
+            .findings
+            .iter()
+            .any(|finding| finding.code == Code::FolderUnreadable)
     }
 
     fn pronom_id(&self) -> Option<&'static str> {
@@ -52,7 +78,12 @@ impl Object<'_> {
 
     /// BDOC 2 has the media type of any ASiC-E. Its extension tells it apart, and so does a time-mark.
     fn is_bdoc(&self) -> bool {
-        let has_time_mark = self.record.report.signatures.iter().any(|one| one.level == Some(Level::TimeMark));
+        let has_time_mark = self
+            .record
+            .report
+            .signatures
+            .iter()
+            .any(|one| one.level == Some(Level::TimeMark));
         has_time_mark || self.record.path.to_ascii_lowercase().ends_with(".bdoc")
     }
 }
@@ -91,7 +122,15 @@ mod tests {
     fn an_unreadable_folder_is_not_described_as_a_file() {
         let json = r#"{"path": "a", "size": null, "format": null, "verdict": "unreadable", "files": [], "signatures": [],
             "findings": [{"code": "folder-unreadable", "severity": "error", "message": "denied"}]}"#;
-        let xml = Object { record: &serde_json::from_str(json).unwrap(), sha256: None }.render().unwrap();
-        assert!(xml.contains("representation") && !xml.contains("objectCharacteristics"), "{xml}");
+        let xml = Object {
+            record: &serde_json::from_str(json).unwrap(),
+            sha256: None,
+        }
+        .render()
+        .unwrap();
+        assert!(
+            xml.contains("representation") && !xml.contains("objectCharacteristics"),
+            "{xml}"
+        );
     }
 }

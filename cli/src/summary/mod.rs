@@ -8,7 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
-use sigsweep_engine::{Code, DdocTimestamp, FileKind, Format, Record, Report, Severity, Timestamp, Verdict};
+use sigsweep_engine::{
+    Code, DdocTimestamp, FileKind, Format, Record, Report, Severity, Timestamp, Verdict,
+};
 
 pub use self::screen::NextStep;
 
@@ -31,14 +33,23 @@ pub struct Tally {
 impl Tally {
     pub fn of(record: &Record) -> Tally {
         let report = &record.report;
-        let errors = report.all_findings().filter(|finding| finding.severity == Severity::Error);
+        let errors = report
+            .all_findings()
+            .filter(|finding| finding.severity == Severity::Error);
         Tally {
-            untrusted: errors.filter_map(|error| Some((error.code, error.untrusted()?.to_owned()))).collect(),
-            problem: (report.verdict != Verdict::Valid && record.size.is_some()).then(|| record.path.clone()),
+            untrusted: errors
+                .filter_map(|error| Some((error.code, error.untrusted()?.to_owned())))
+                .collect(),
+            problem: (report.verdict != Verdict::Valid && record.size.is_some())
+                .then(|| record.path.clone()),
             verdict: report.verdict,
             format: report.format,
             size: record.size.unwrap_or(0),
-            year: report.signatures_and_timestamps().filter_map(|one| one.proven_time).min().map(Timestamp::year),
+            year: report
+                .signatures_and_timestamps()
+                .filter_map(|one| one.proven_time)
+                .min()
+                .map(Timestamp::year),
             ddoc_timestamp: report.ddoc_timestamp,
             causes: distinct_codes(report, Severity::Error),
             warnings: distinct_codes(report, Severity::Warning),
@@ -47,8 +58,11 @@ impl Tally {
 }
 
 pub fn distinct_codes(report: &Report, severity: Severity) -> Vec<Code> {
-    let mut codes: Vec<Code> =
-        report.all_findings().filter(|finding| finding.severity == severity).map(|finding| finding.code).collect();
+    let mut codes: Vec<Code> = report
+        .all_findings()
+        .filter(|finding| finding.severity == severity)
+        .map(|finding| finding.code)
+        .collect();
     codes.sort_unstable();
     codes.dedup();
     codes
@@ -78,7 +92,8 @@ pub struct Summary {
 }
 
 fn count_each<K: Ord>(counts: &mut BTreeMap<K, u64>, keys: impl IntoIterator<Item = K>) {
-    keys.into_iter().for_each(|key| *counts.entry(key).or_default() += 1);
+    keys.into_iter()
+        .for_each(|key| *counts.entry(key).or_default() += 1);
 }
 
 impl Summary {
@@ -100,9 +115,14 @@ impl Summary {
                 count_each(names, [name.clone()]);
             }
         }
-        let is_graver =
-            |(so_far, _): &(Verdict, String)| tally.verdict == Verdict::Invalid && *so_far != Verdict::Invalid;
-        if let Some(path) = tally.problem.as_ref().filter(|_| self.gravest.as_ref().is_none_or(is_graver)) {
+        let is_graver = |(so_far, _): &(Verdict, String)| {
+            tally.verdict == Verdict::Invalid && *so_far != Verdict::Invalid
+        };
+        if let Some(path) = tally
+            .problem
+            .as_ref()
+            .filter(|_| self.gravest.as_ref().is_none_or(is_graver))
+        {
             self.gravest = Some((tally.verdict, path.clone()));
         }
     }
@@ -140,7 +160,11 @@ impl Summary {
         };
         let mut parties = Vec::new();
         for (&code, names) in &self.untrusted {
-            parties.extend(names.iter().map(|(name, &containers)| Untrusted { role: role(code), name, containers }));
+            parties.extend(names.iter().map(|(name, &containers)| Untrusted {
+                role: role(code),
+                name,
+                containers,
+            }));
         }
         parties.sort_by_key(|party| Reverse(party.containers));
         parties
@@ -162,5 +186,9 @@ pub fn commonest_first(counts: &BTreeMap<Code, u64>) -> Vec<(Code, u64)> {
 
 /// `1 container`, `2,000 containers`.
 pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        HumanCount(count),
+        if count == 1 { "" } else { "s" }
+    )
 }

@@ -15,11 +15,17 @@ pub struct PassedOver {
 impl Summary {
     /// Those that could hold signatures come first, and then the commonest.
     pub fn passed_over_by_kind(&self) -> Vec<PassedOver> {
-        let mut kinds: Vec<_> =
-            self.passed_over_types.iter().map(|(&kind, &count)| PassedOver { kind, count }).collect();
+        let mut kinds: Vec<_> = self
+            .passed_over_types
+            .iter()
+            .map(|(&kind, &count)| PassedOver { kind, count })
+            .collect();
         // A run in a ledger of version 1 has only their number.
         if kinds.is_empty() && self.passed_over > 0 {
-            kinds.push(PassedOver { kind: FileKind::Unknown, count: self.passed_over });
+            kinds.push(PassedOver {
+                kind: FileKind::Unknown,
+                count: self.passed_over,
+            });
         }
         kinds.sort_by_key(|files| (!files.kind.may_hold_signatures(), Reverse(files.count)));
         kinds
@@ -28,7 +34,11 @@ impl Summary {
     /// How many of the files that were passed over could hold signatures.
     pub fn unchecked(&self) -> u64 {
         let kinds = self.passed_over_by_kind();
-        kinds.iter().filter(|files| files.kind.may_hold_signatures()).map(|files| files.count).sum()
+        kinds
+            .iter()
+            .filter(|files| files.kind.may_hold_signatures())
+            .map(|files| files.count)
+            .sum()
     }
 }
 
@@ -62,7 +72,9 @@ impl PassedOver {
     pub fn advice(&self) -> Option<&'static str> {
         Some(match self.kind {
             _ if !self.kind.may_hold_signatures() => return None,
-            FileKind::Container | FileKind::Bundle => "--include left them out; to add files, use --by-content instead",
+            FileKind::Container | FileKind::Bundle => {
+                "--include left them out; to add files, use --by-content instead"
+            }
             FileKind::Xml | FileKind::Unknown => "--by-content reads them",
             FileKind::Mail => "no flag reads them; save their attachments as files",
             FileKind::Rar | FileKind::OtherBundle => "no flag reads them; unpack them first",

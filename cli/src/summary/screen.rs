@@ -20,11 +20,19 @@ pub struct NextStep {
 
 impl Summary {
     pub fn write_counts(&self, out: &mut dyn Write) -> io::Result<()> {
-        write!(out, "{STRONG}{}{STRONG:#}", counted(self.containers, "container"))?;
+        write!(
+            out,
+            "{STRONG}{}{STRONG:#}",
+            counted(self.containers, "container")
+        )?;
         for (index, (&verdict, &count)) in self.verdicts.iter().enumerate() {
             let separator = if index == 0 { ':' } else { ',' };
             let colour = style::of_verdict(verdict);
-            write!(out, "{separator} {colour}{} {verdict}{colour:#}", HumanCount(count))?;
+            write!(
+                out,
+                "{separator} {colour}{} {verdict}{colour:#}",
+                HumanCount(count)
+            )?;
         }
         writeln!(out)?;
         self.write_causes(out)?;
@@ -32,7 +40,10 @@ impl Summary {
         self.write_passed_over(out)?;
         if self.unread > 0 {
             let unread = counted(self.unread, "container");
-            writeln!(out, "{unread} not read, being unchanged in size and time (--changed-only)")?;
+            writeln!(
+                out,
+                "{unread} not read, being unchanged in size and time (--changed-only)"
+            )?;
         }
         Ok(())
     }
@@ -40,7 +51,11 @@ impl Summary {
     fn write_causes(&self, out: &mut dyn Write) -> io::Result<()> {
         let causes = commonest_first(&self.causes);
         for (cause, count) in causes.iter().take(MOST_CAUSES) {
-            row(out, *count, format_args!("{} {FAINT}({cause}){FAINT:#}", cause.meaning()))?;
+            row(
+                out,
+                *count,
+                format_args!("{} {FAINT}({cause}){FAINT:#}", cause.meaning()),
+            )?;
         }
         write_more(out, causes.len().saturating_sub(MOST_CAUSES), "rarer cause")?;
         match self.count(Verdict::Unsigned) {
@@ -52,27 +67,52 @@ impl Summary {
     fn write_untrusted(&self, out: &mut dyn Write) -> io::Result<()> {
         let parties = self.untrusted_parties();
         if !parties.is_empty() {
-            writeln!(out, "{STRONG}Missing from the trust store{STRONG:#}, as the containers name them:")?;
+            writeln!(
+                out,
+                "{STRONG}Missing from the trust store{STRONG:#}, as the containers name them:"
+            )?;
         }
         for party in parties.iter().take(MOST_UNTRUSTED) {
-            row(out, party.containers, format_args!("{} \"{}\"", party.role, Safe(party.name)))?;
+            row(
+                out,
+                party.containers,
+                format_args!("{} \"{}\"", party.role, Safe(party.name)),
+            )?;
         }
-        write_more(out, parties.len().saturating_sub(MOST_UNTRUSTED), "rarer name")
+        write_more(
+            out,
+            parties.len().saturating_sub(MOST_UNTRUSTED),
+            "rarer name",
+        )
     }
 
     pub fn write_passed_over(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.passed_over == 0 {
             return Ok(());
         }
-        write!(out, "{STRONG}{} passed over{STRONG:#} (-v lists them)", counted(self.passed_over, "other file"))?;
+        write!(
+            out,
+            "{STRONG}{} passed over{STRONG:#} (-v lists them)",
+            counted(self.passed_over, "other file")
+        )?;
         match self.unchecked() {
             0 => writeln!(out, ":"),
-            count => writeln!(out, "; {DOUBTFUL}{} could hold signatures{DOUBTFUL:#}:", HumanCount(count)),
+            count => writeln!(
+                out,
+                "; {DOUBTFUL}{} could hold signatures{DOUBTFUL:#}:",
+                HumanCount(count)
+            ),
         }?;
-        self.passed_over_by_kind().iter().try_for_each(|files| match files.advice() {
-            Some(advice) => row(out, files.count, format_args!("{}, not checked: {advice}", files.label())),
-            None => row(out, files.count, format_args!("{}", files.label())),
-        })
+        self.passed_over_by_kind()
+            .iter()
+            .try_for_each(|files| match files.advice() {
+                Some(advice) => row(
+                    out,
+                    files.count,
+                    format_args!("{}, not checked: {advice}", files.label()),
+                ),
+                None => row(out, files.count, format_args!("{}", files.label())),
+            })
     }
 
     pub fn write_speed(&self, out: &mut dyn Write, elapsed: Duration) -> io::Result<()> {
@@ -90,7 +130,12 @@ impl Summary {
 
 impl NextStep {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{STRONG}Next{STRONG:#}, {}:\n  {}", self.purpose, Safe(&self.command))
+        writeln!(
+            out,
+            "{STRONG}Next{STRONG:#}, {}:\n  {}",
+            self.purpose,
+            Safe(&self.command)
+        )
     }
 }
 
@@ -99,5 +144,9 @@ fn row(out: &mut dyn Write, count: u64, text: std::fmt::Arguments<'_>) -> io::Re
 }
 
 fn write_more(out: &mut dyn Write, more: usize, noun: &str) -> io::Result<()> {
-    if more == 0 { Ok(()) } else { writeln!(out, "{:>9}  and {}", "", counted(more as u64, noun)) }
+    if more == 0 {
+        Ok(())
+    } else {
+        writeln!(out, "{:>9}  and {}", "", counted(more as u64, noun))
+    }
 }

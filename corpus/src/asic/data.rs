@@ -8,7 +8,12 @@ use crate::{Digest, random};
 /// Generated data alternates between this many random bytes and as many of text.
 const RUN: usize = 2048;
 const PIECE: usize = 32 * RUN;
-const WORDS: [&[u8; 16]; 4] = [b"<w:p><w:r><w:t> ", b"the parties have", b" agreed as here ", b"</w:t></w:r></w>"];
+const WORDS: [&[u8; 16]; 4] = [
+    b"<w:p><w:r><w:t> ",
+    b"the parties have",
+    b" agreed as here ",
+    b"</w:t></w:r></w>",
+];
 
 /// A data file.
 #[derive(Clone, Debug)]
@@ -38,7 +43,11 @@ pub enum Data {
 impl DataFile {
     /// A data file.
     pub fn new(name: impl Into<String>, mime_type: &str, data: impl Into<Data>) -> DataFile {
-        DataFile { name: name.into(), mime_type: mime_type.into(), data: data.into() }
+        DataFile {
+            name: name.into(),
+            mime_type: mime_type.into(),
+            data: data.into(),
+        }
     }
 
     pub(super) fn entry(&self) -> Entry {
@@ -60,7 +69,10 @@ impl Data {
         }
     }
 
-    pub(super) fn try_for_each_piece(&self, mut consume: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+    pub(super) fn try_for_each_piece(
+        &self,
+        mut consume: impl FnMut(&[u8]) -> io::Result<()>,
+    ) -> io::Result<()> {
         let (size, seed) = match self {
             Data::Bytes(bytes) => return consume(bytes),
             &Data::Generated { size, seed } => (size, seed),
@@ -70,7 +82,9 @@ impl Data {
             for pair in buffer.chunks_mut(2 * RUN) {
                 let (noise, text) = pair.split_at_mut(RUN);
                 random::fill(&mut rng, noise);
-                text.as_chunks_mut().0.fill_with(|| *WORDS[rng.u8(..4) as usize]);
+                text.as_chunks_mut()
+                    .0
+                    .fill_with(|| *WORDS[rng.u8(..4) as usize]);
             }
             consume(&buffer[..(size - offset).min(PIECE as u64) as usize])
         })

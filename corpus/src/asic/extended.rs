@@ -33,20 +33,37 @@ impl Extended {
 
     /// Signs, and gives the entries.
     pub fn zip(&self) -> Zip {
-        let mut entries = vec![Entry::new("mimetype", MIME_TYPE), Entry::new("META-INF/manifest.xml", self.manifest())];
+        let mut entries = vec![
+            Entry::new("mimetype", MIME_TYPE),
+            Entry::new("META-INF/manifest.xml", self.manifest()),
+        ];
         entries.extend(self.files.iter().map(DataFile::entry));
-        entries.extend(self.signatures.iter().enumerate().map(|(position, signature)| {
-            Entry::new(&format!("META-INF/signatures{position}.xml"), signature.to_xml(position, &self.files))
-        }));
+        entries.extend(
+            self.signatures
+                .iter()
+                .enumerate()
+                .map(|(position, signature)| {
+                    Entry::new(
+                        &format!("META-INF/signatures{position}.xml"),
+                        signature.to_xml(position, &self.files),
+                    )
+                }),
+        );
         Zip::new(entries)
     }
 
     fn manifest(&self) -> String {
         let entry = |path: &str, mime_type: &str| {
             let (path, mime_type) = (escape_attribute(path), escape_attribute(mime_type));
-            format!("<manifest:file-entry manifest:full-path=\"{path}\" manifest:media-type=\"{mime_type}\"/>\n")
+            format!(
+                "<manifest:file-entry manifest:full-path=\"{path}\" manifest:media-type=\"{mime_type}\"/>\n"
+            )
         };
-        let files: String = self.files.iter().map(|file| entry(&file.name, &file.mime_type)).collect();
+        let files: String = self
+            .files
+            .iter()
+            .map(|file| entry(&file.name, &file.mime_type))
+            .collect();
         format!(
             "{DECLARATION}<manifest:manifest xmlns:manifest=\"urn:oasis:names:tc:opendocument:xmlns:manifest:1.0\">\n\
              {}{files}</manifest:manifest>\n",

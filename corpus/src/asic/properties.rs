@@ -10,11 +10,19 @@ use crate::{Digest, text};
 pub(crate) const XADES: (&str, &str) = ("xades", "http://uri.etsi.org/01903/v1.3.2#");
 
 /// The `SignedProperties` of signature `id`. `further` follows the signing certificate.
-pub(crate) fn signed(id: &str, certificate: &Certificate, time: UtcDateTime, further: &str, formats: &str) -> String {
-    let issuer_serial = element("ds:X509IssuerName", &text::escape_text(&certificate.issuer.to_string()))
-        + &element("ds:X509SerialNumber", &certificate.serial.to_string());
-    let cert =
-        element("xades:CertDigest", &sha256_of(&certificate.der)) + &element("xades:IssuerSerial", &issuer_serial);
+pub(crate) fn signed(
+    id: &str,
+    certificate: &Certificate,
+    time: UtcDateTime,
+    further: &str,
+    formats: &str,
+) -> String {
+    let issuer_serial = element(
+        "ds:X509IssuerName",
+        &text::escape_text(&certificate.issuer.to_string()),
+    ) + &element("ds:X509SerialNumber", &certificate.serial.to_string());
+    let cert = element("xades:CertDigest", &sha256_of(&certificate.der))
+        + &element("xades:IssuerSerial", &issuer_serial);
     let of_signature = element("xades:SigningTime", &text::date_time(time))
         + &nested(&["xades:SigningCertificate", "xades:Cert"], &cert)
         + further;
@@ -27,7 +35,9 @@ pub(crate) fn signed(id: &str, certificate: &Certificate, time: UtcDateTime, fur
 
 /// The reference by which `signature` covers its `properties`.
 pub(crate) fn reference(id: &str, signature: &Signature, scope: Scope, properties: &str) -> String {
-    let attributes = format!("Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#{id}-SignedProperties\"");
+    let attributes = format!(
+        "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#{id}-SignedProperties\""
+    );
     let (method, digest) = (signature.method, signature.signer.digest);
     markup::reference(
         &attributes,
@@ -41,18 +51,27 @@ pub(crate) fn reference(id: &str, signature: &Signature, scope: Scope, propertie
 pub(crate) fn object(id: &str, properties: &str) -> String {
     element(
         "ds:Object",
-        &format!("<xades:QualifyingProperties Target=\"#{id}\">{properties}</xades:QualifyingProperties>"),
+        &format!(
+            "<xades:QualifyingProperties Target=\"#{id}\">{properties}</xades:QualifyingProperties>"
+        ),
     )
 }
 
 /// The policy of a BDOC 2.1 time-mark. Real signatures disagree on its digest, so that is of nothing in particular.
 pub(super) fn bdoc_policy() -> String {
     let identifier = "<xades:Identifier Qualifier=\"OIDAsURN\">urn:oid:1.3.6.1.4.1.10015.1000.3.2.1</xades:Identifier>";
-    let qualifiers = ["xades:SigPolicyQualifiers", "xades:SigPolicyQualifier", "xades:SPURI"];
+    let qualifiers = [
+        "xades:SigPolicyQualifiers",
+        "xades:SigPolicyQualifier",
+        "xades:SPURI",
+    ];
     let policy = element("xades:SigPolicyId", identifier)
         + &element("xades:SigPolicyHash", &sha256_of(b"policy"))
         + &nested(&qualifiers, "https://www.sk.ee/repository/bdoc-spec21.pdf");
-    nested(&["xades:SignaturePolicyIdentifier", "xades:SignaturePolicyId"], &policy)
+    nested(
+        &["xades:SignaturePolicyIdentifier", "xades:SignaturePolicyId"],
+        &policy,
+    )
 }
 
 fn sha256_of(bytes: &[u8]) -> String {

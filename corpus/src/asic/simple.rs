@@ -23,7 +23,11 @@ pub struct Simple {
 impl Simple {
     /// A container with nothing but its data file.
     pub fn new(file: DataFile) -> Simple {
-        Simple { file, stamps: Vec::new(), signature: None }
+        Simple {
+            file,
+            stamps: Vec::new(),
+            signature: None,
+        }
     }
 
     /// Adds a time-stamp. The first is over the data file, and each later one over a manifest of all before it.
@@ -40,7 +44,10 @@ impl Simple {
 
     /// Sets the signature.
     pub fn signature(self, signature: Xades) -> Simple {
-        Simple { signature: Some(signature), ..self }
+        Simple {
+            signature: Some(signature),
+            ..self
+        }
     }
 
     /// Signs and stamps, and gives the entries.
@@ -53,15 +60,30 @@ impl Simple {
                 continue;
             }
             let token_name = format!("META-INF/timestamp{:03}.tst", position + 1);
-            let manifest = archive_manifest(&token_name, &files[usize::from(!covers_data)..], stamp.digest);
+            let manifest = archive_manifest(
+                &token_name,
+                &files[usize::from(!covers_data)..],
+                stamp.digest,
+            );
             // Only the newest manifest has no number.
-            let number = if position + 1 == self.stamps.len() { String::new() } else { format!("{position:03}") };
+            let number = if position + 1 == self.stamps.len() {
+                String::new()
+            } else {
+                format!("{position:03}")
+            };
             files.push(DataFile::new(token_name, TOKEN_TYPE, stamp.over(&manifest)));
-            files.push(DataFile::new(format!("META-INF/ASiCArchiveManifest{number}.xml"), "text/xml", manifest));
+            files.push(DataFile::new(
+                format!("META-INF/ASiCArchiveManifest{number}.xml"),
+                "text/xml",
+                manifest,
+            ));
         }
         let mut entries = vec![Entry::new("mimetype", MIME_TYPE)];
         entries.extend(files.iter().map(DataFile::entry));
-        let signature = self.signature.as_ref().map(|signature| signature.to_xml(0, slice::from_ref(&self.file)));
+        let signature = self
+            .signature
+            .as_ref()
+            .map(|signature| signature.to_xml(0, slice::from_ref(&self.file)));
         entries.extend(signature.map(|xml| Entry::new("META-INF/signatures.xml", xml)));
         Zip::new(entries)
     }
@@ -73,7 +95,11 @@ fn archive_manifest(token_name: &str, covered: &[DataFile], digest: Digest) -> S
         format!(
             "<asic:DataObjectReference MimeType=\"{}\"{} URI=\"{}\">{}</asic:DataObjectReference>\n",
             text::escape_attribute(&file.mime_type),
-            if is_previous_manifest { " Rootfile=\"true\"" } else { "" },
+            if is_previous_manifest {
+                " Rootfile=\"true\""
+            } else {
+                ""
+            },
             text::percent_encode(&file.name),
             markup::digest(digest, &file.data.digest(digest))
         )
@@ -82,6 +108,10 @@ fn archive_manifest(token_name: &str, covered: &[DataFile], digest: Digest) -> S
         "{DECLARATION}<asic:ASiCManifest{}>\n<asic:SigReference MimeType=\"{TOKEN_TYPE}\" URI=\"{token_name}\"/>\n\
          {}</asic:ASiCManifest>\n",
         Scope::new(&[ASIC, DS]).declarations(),
-        covered.iter().enumerate().map(reference).collect::<String>()
+        covered
+            .iter()
+            .enumerate()
+            .map(reference)
+            .collect::<String>()
     )
 }

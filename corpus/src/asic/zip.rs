@@ -55,12 +55,17 @@ struct Sizes {
 impl Zip {
     /// A ZIP of these entries.
     pub fn new(entries: impl IntoIterator<Item = Entry>) -> Zip {
-        Zip { entries: entries.into_iter().collect(), zip64: false }
+        Zip {
+            entries: entries.into_iter().collect(),
+            zip64: false,
+        }
     }
 
     /// Deflates all entries but `mimetype`.
     pub fn deflated(mut self) -> Zip {
-        self.entries.iter_mut().for_each(|entry| entry.deflated = entry.name != "mimetype");
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.deflated = entry.name != "mimetype");
         self
     }
 
@@ -79,7 +84,9 @@ impl Zip {
     /// Changes an entry, which must be text in memory.
     pub fn edit(mut self, name: &str, edit: impl FnOnce(&str) -> String) -> Zip {
         let position = self.position(name);
-        let Data::Bytes(bytes) = &mut self.entries[position].data else { panic!("{name} is not in memory") };
+        let Data::Bytes(bytes) = &mut self.entries[position].data else {
+            panic!("{name} is not in memory")
+        };
         *bytes = edit(str::from_utf8(bytes).expect("only text is edited")).into();
         self
     }
@@ -87,16 +94,27 @@ impl Zip {
     /// The ZIP's bytes.
     pub fn build(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.write_to(&mut bytes).expect("writing to memory does not fail");
+        self.write_to(&mut bytes)
+            .expect("writing to memory does not fail");
         bytes
     }
 
     /// Streams the ZIP to `out`, in memory that does not grow with [`Data::Generated`].
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let zip64 = self.zip64 || self.entries.iter().map(|entry| entry.data.size()).sum::<u64>() > ZIP64_THRESHOLD;
+        let zip64 = self.zip64
+            || self
+                .entries
+                .iter()
+                .map(|entry| entry.data.size())
+                .sum::<u64>()
+                > ZIP64_THRESHOLD;
         let (mut directory, mut offset, mut data_offset) = (Vec::new(), 0, 0);
         for entry in &self.entries {
-            let known = if entry.deflated { Sizes::default() } else { entry.stored_sizes() };
+            let known = if entry.deflated {
+                Sizes::default()
+            } else {
+                entry.stored_sizes()
+            };
             if entry.placement == Placement::Overlapping {
                 directory.push(entry.directory_header(known, data_offset, zip64));
                 continue;
@@ -107,7 +125,9 @@ impl Zip {
                 let sizes = entry.deflate(&mut out)?;
                 (sizes, sizes.descriptor(zip64))
             } else {
-                entry.data.try_for_each_piece(|piece| out.write_all(piece))?;
+                entry
+                    .data
+                    .try_for_each_piece(|piece| out.write_all(piece))?;
                 (known, Vec::new())
             };
             out.write_all(&descriptor)?;
@@ -124,20 +144,32 @@ impl Zip {
     }
 
     fn position(&self, name: &str) -> usize {
-        self.entries.iter().position(|entry| entry.name == name).unwrap_or_else(|| panic!("no entry {name}"))
+        self.entries
+            .iter()
+            .position(|entry| entry.name == name)
+            .unwrap_or_else(|| panic!("no entry {name}"))
     }
 }
 
 impl Entry {
     /// A stored entry.
     pub fn new(name: &str, data: impl Into<Data>) -> Entry {
-        Entry { name: name.into(), data: data.into(), deflated: false, placement: Placement::Usual }
+        Entry {
+            name: name.into(),
+            data: data.into(),
+            deflated: false,
+            placement: Placement::Usual,
+        }
     }
 
     fn stored_sizes(&self) -> Sizes {
         let mut crc = Crc::new();
         self.data.for_each_piece(|piece| crc.update(piece));
-        Sizes { crc: crc.sum(), packed: self.data.size(), unpacked: self.data.size() }
+        Sizes {
+            crc: crc.sum(),
+            packed: self.data.size(),
+            unpacked: self.data.size(),
+        }
     }
 
     fn deflate(&self, out: impl Write) -> io::Result<Sizes> {
@@ -147,20 +179,33 @@ impl Entry {
             encoder.write_all(piece)
         })?;
         encoder.try_finish()?;
-        Ok(Sizes { crc: crc.sum(), packed: encoder.total_out(), unpacked: self.data.size() })
+        Ok(Sizes {
+            crc: crc.sum(),
+            packed: encoder.total_out(),
+            unpacked: self.data.size(),
+        })
     }
 
     fn local_header(&self, sizes: Sizes, zip64: bool) -> Vec<u8> {
         // ASiC forbids an extra field here, so that the media type stands at a fixed offset.
         let zip64 = zip64 && self.name != "mimetype";
         let extra = zip64_extra(&[sizes.unpacked, sizes.packed], zip64);
-        [b"PK\x03\x04", &self.shared_fields(sizes, &extra, zip64)[..], self.name.as_bytes(), &extra].concat()
+        [
+            b"PK\x03\x04",
+            &self.shared_fields(sizes, &extra, zip64)[..],
+            self.name.as_bytes(),
+            &extra,
+        ]
+        .concat()
     }
 
     fn directory_header(&self, sizes: Sizes, offset: u64, zip64: bool) -> Vec<u8> {
         const NO_COMMENT_DISK_OR_ATTRIBUTES: &[u8] = &[0; 10];
         let extra = zip64_extra(&[sizes.unpacked, sizes.packed, offset], zip64);
-        let (fields, offset) = (self.shared_fields(sizes, &extra, zip64), narrow(offset, zip64));
+        let (fields, offset) = (
+            self.shared_fields(sizes, &extra, zip64),
+            narrow(offset, zip64),
+        );
         [
             b"PK\x01\x02",
             &version(zip64)[..],
@@ -177,7 +222,11 @@ impl Entry {
     fn shared_fields(&self, sizes: Sizes, extra: &[u8], zip64: bool) -> Vec<u8> {
         const HAS_DESCRIPTOR: u16 = 1 << 3;
         const UTF8_NAME: u16 = 1 << 11;
-        let (flags, method) = if self.deflated { (UTF8_NAME | HAS_DESCRIPTOR, 8u16) } else { (UTF8_NAME, 0) };
+        let (flags, method) = if self.deflated {
+            (UTF8_NAME | HAS_DESCRIPTOR, 8u16)
+        } else {
+            (UTF8_NAME, 0)
+        };
         [
             &version(zip64)[..],
             &flags.to_le_bytes(),
@@ -197,7 +246,13 @@ impl Sizes {
     fn descriptor(self, zip64: bool) -> Vec<u8> {
         let width = if zip64 { 8 } else { 4 };
         let [packed, unpacked] = [self.packed, self.unpacked].map(u64::to_le_bytes);
-        [b"PK\x07\x08", &self.crc.to_le_bytes(), &packed[..width], &unpacked[..width]].concat()
+        [
+            b"PK\x07\x08",
+            &self.crc.to_le_bytes(),
+            &packed[..width],
+            &unpacked[..width],
+        ]
+        .concat()
     }
 }
 
@@ -207,23 +262,40 @@ fn version(zip64: bool) -> [u8; 2] {
 
 /// A 32-bit field, or the mark that sends a reader to its ZIP64 twin.
 fn narrow(value: u64, zip64: bool) -> [u8; 4] {
-    if zip64 { [0xff; 4] } else { u32::try_from(value).expect("more would have brought ZIP64").to_le_bytes() }
+    if zip64 {
+        [0xff; 4]
+    } else {
+        u32::try_from(value)
+            .expect("more would have brought ZIP64")
+            .to_le_bytes()
+    }
 }
 
 fn wide(values: &[u64]) -> Vec<u8> {
-    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+    values
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect()
 }
 
 fn zip64_extra(values: &[u64], zip64: bool) -> Vec<u8> {
-    if zip64 { [vec![1, 0, 8 * values.len() as u8, 0], wide(values)].concat() } else { Vec::new() }
+    if zip64 {
+        [vec![1, 0, 8 * values.len() as u8, 0], wide(values)].concat()
+    } else {
+        Vec::new()
+    }
 }
 
 fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
     const FIRST_DISK: &[u8] = &[0; 4];
     const ONE_DISK: &[u8] = &[1, 0, 0, 0];
     const NO_COMMENT: &[u8] = &[0; 2];
-    let short_count =
-        if zip64 { u16::MAX } else { u16::try_from(count).expect("so many entries need ZIP64") }.to_le_bytes();
+    let short_count = if zip64 {
+        u16::MAX
+    } else {
+        u16::try_from(count).expect("so many entries need ZIP64")
+    }
+    .to_le_bytes();
     let end = [
         b"PK\x05\x06",
         FIRST_DISK,
@@ -237,10 +309,23 @@ fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
     if !zip64 {
         return end;
     }
-    let record =
-        [&version(true)[..], &version(true), FIRST_DISK, FIRST_DISK, &wide(&[count, count, size, offset])].concat();
+    let record = [
+        &version(true)[..],
+        &version(true),
+        FIRST_DISK,
+        FIRST_DISK,
+        &wide(&[count, count, size, offset]),
+    ]
+    .concat();
     let locator = [b"PK\x06\x07", FIRST_DISK, &wide(&[offset + size]), ONE_DISK].concat();
-    [b"PK\x06\x06".to_vec(), wide(&[record.len() as u64]), record, locator, end].concat()
+    [
+        b"PK\x06\x06".to_vec(),
+        wide(&[record.len() as u64]),
+        record,
+        locator,
+        end,
+    ]
+    .concat()
 }
 
 #[cfg(test)]
@@ -251,16 +336,34 @@ mod tests {
 
     #[test]
     fn a_stock_reader_gets_every_layout_back() {
-        let data = Data::Generated { size: 200_001, seed: 0 };
+        let data = Data::Generated {
+            size: 200_001,
+            seed: 0,
+        };
         let mut expected = Vec::new();
         data.for_each_piece(|piece| expected.extend_from_slice(piece));
         let stored = Zip::new([Entry::new("mimetype", "a/b"), Entry::new("õ.bin", data)]);
         for (zip, share) in [(stored.clone(), 1.0..1.01), (stored.deflated(), 0.5..0.6)] {
             for zip64 in [false, true] {
-                let (bytes, mut found) = (Zip { zip64, ..zip.clone() }.build(), Vec::new());
-                assert!(share.contains(&(bytes.len() as f64 / expected.len() as f64)), "{} bytes", bytes.len());
+                let (bytes, mut found) = (
+                    Zip {
+                        zip64,
+                        ..zip.clone()
+                    }
+                    .build(),
+                    Vec::new(),
+                );
+                assert!(
+                    share.contains(&(bytes.len() as f64 / expected.len() as f64)),
+                    "{} bytes",
+                    bytes.len()
+                );
                 let mut archive = ::zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
-                archive.by_name("õ.bin").unwrap().read_to_end(&mut found).unwrap();
+                archive
+                    .by_name("õ.bin")
+                    .unwrap()
+                    .read_to_end(&mut found)
+                    .unwrap();
                 assert!(found == expected);
             }
         }

@@ -21,13 +21,19 @@ pub(super) fn repeat(xml: &str, name: &str) -> String {
 }
 
 pub(super) fn remove_last(xml: &str, name: &str) -> String {
-    let (before, last) = xml.split_at(start_tags(xml, name).last().unwrap_or_else(|| panic!("no <{name}>")));
+    let (before, last) = xml.split_at(
+        start_tags(xml, name)
+            .last()
+            .unwrap_or_else(|| panic!("no <{name}>")),
+    );
     before.to_owned() + &remove(last, name)
 }
 
 /// Replaces the content of the element that `path` leads to, each name being sought within the one before.
 pub(super) fn set_content(xml: &str, path: &[&str], content: &str) -> String {
-    let Some((name, rest)) = path.split_first() else { return content.to_owned() };
+    let Some((name, rest)) = path.split_first() else {
+        return content.to_owned();
+    };
     let whole = span(xml, name);
     let start_tag_length = xml[whole.clone()].find('>').expect("a start tag ends") + 1;
     let inner = whole.start + start_tag_length..whole.end - "</>".len() - name.len();
@@ -36,7 +42,9 @@ pub(super) fn set_content(xml: &str, path: &[&str], content: &str) -> String {
 
 pub(super) fn remove_attribute(xml: &str, name: &str) -> String {
     let opening = format!(" {name}=\"");
-    let (before, rest) = xml.split_once(&opening).unwrap_or_else(|| panic!("no attribute {name}"));
+    let (before, rest) = xml
+        .split_once(&opening)
+        .unwrap_or_else(|| panic!("no attribute {name}"));
     before.to_owned() + rest.split_once('"').expect("an attribute value ends").1
 }
 
@@ -44,12 +52,19 @@ pub(super) fn remove_attribute(xml: &str, name: &str) -> String {
 pub(super) fn spoil(xml: &str, name: &str) -> String {
     let start = span(xml, name).start;
     let at = start + xml[start..].find('>').expect("a start tag ends") + 1;
-    splice(xml, at..at + 1, if xml[at..].starts_with('A') { "B" } else { "A" })
+    splice(
+        xml,
+        at..at + 1,
+        if xml[at..].starts_with('A') { "B" } else { "A" },
+    )
 }
 
 /// Spoils the first occurrence of `part`.
 pub(super) fn spoil_part(bytes: &mut [u8], part: &[u8]) {
-    let at = bytes.windows(part.len()).position(|window| window == part).expect("the part is there");
+    let at = bytes
+        .windows(part.len())
+        .position(|window| window == part)
+        .expect("the part is there");
     flip_last_bit(&mut bytes[at..at + part.len()]);
 }
 
@@ -59,12 +74,18 @@ pub(super) fn flip_last_bit(bytes: &mut [u8]) {
 }
 
 fn start_tags<'a>(xml: &'a str, name: &'a str) -> impl Iterator<Item = usize> + 'a {
-    let opens = move |&at: &usize| xml[at + 1..].strip_prefix(name).is_some_and(|rest| rest.starts_with([' ', '>']));
+    let opens = move |&at: &usize| {
+        xml[at + 1..]
+            .strip_prefix(name)
+            .is_some_and(|rest| rest.starts_with([' ', '>']))
+    };
     xml.match_indices('<').map(|(at, _)| at).filter(opens)
 }
 
 fn span(xml: &str, name: &str) -> Range<usize> {
-    let start = start_tags(xml, name).next().unwrap_or_else(|| panic!("no <{name}>"));
+    let start = start_tags(xml, name)
+        .next()
+        .unwrap_or_else(|| panic!("no <{name}>"));
     let end_tag = format!("</{name}>");
     start..start + xml[start..].find(&end_tag).expect("an element ends") + end_tag.len()
 }

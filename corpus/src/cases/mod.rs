@@ -44,7 +44,10 @@ pub struct Case {
 
 /// Every case.
 pub fn cases(pki: &Pki) -> Vec<Case> {
-    let mut catalogue = Catalogue { pki, cases: Vec::new() };
+    let mut catalogue = Catalogue {
+        pki,
+        cases: Vec::new(),
+    };
     sound::add(&mut catalogue);
     quirks::add(&mut catalogue);
     reading::add(&mut catalogue);
@@ -80,7 +83,8 @@ impl Case {
 
     /// Puts `bytes` beside the container as `<name>.bin`, where a detached signature or a token has its data.
     fn accompany(&mut self, bytes: &[u8]) {
-        self.beside.push((format!("{}.bin", self.name), bytes.to_vec()));
+        self.beside
+            .push((format!("{}.bin", self.name), bytes.to_vec()));
     }
 
     /// Changes the container after signing.
@@ -91,7 +95,11 @@ impl Case {
     /// Changes the container after signing, into bytes that need not be UTF-8.
     fn then_encode(&mut self, edit: impl FnOnce(&str) -> Vec<u8>) {
         let edited = edit(str::from_utf8(&self.bytes).expect("containers are generated in UTF-8"));
-        assert!(edited != self.bytes, "the edit of {} changes nothing", self.name);
+        assert!(
+            edited != self.bytes,
+            "the edit of {} changes nothing",
+            self.name
+        );
         self.bytes = edited;
     }
 }
@@ -119,7 +127,13 @@ impl Catalogue<'_> {
         case
     }
 
-    fn add_bytes(&mut self, expect: Expect, label: &str, extension: &'static str, bytes: Vec<u8>) -> &mut Case {
+    fn add_bytes(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        extension: &'static str,
+        bytes: Vec<u8>,
+    ) -> &mut Case {
         let (verdict, code) = match expect {
             Expect::Valid => ("valid", None),
             Expect::Unsigned => ("unsigned", None),
@@ -129,12 +143,21 @@ impl Catalogue<'_> {
             Expect::Unreadable(code) => ("unreadable", Some(code)),
         };
         let name = format!("{}_{label}", code.unwrap_or(verdict));
-        self.cases.push(Case { name, extension, bytes, beside: Vec::new(), verdict, code, also: &[] });
+        self.cases.push(Case {
+            name,
+            extension,
+            bytes,
+            beside: Vec::new(),
+            verdict,
+            code,
+            also: &[],
+        });
         self.cases.last_mut().expect("one was just added")
     }
 }
 
-const DOCUMENT: &[u8] = b"The undersigned agree that this document is a test, and that it binds nobody to anything.\n";
+const DOCUMENT: &[u8] =
+    b"The undersigned agree that this document is a test, and that it binds nobody to anything.\n";
 const OTHER_DOCUMENT: &[u8] = b"The undersigned agree to something else altogether.\n";
 /// A well-formed SHA-1 digest of nothing in particular.
 const WRONG_DIGEST: &str = "AAAAAAAAAAAAAAAAAAAAAAAAAAA=";
@@ -145,7 +168,8 @@ fn document() -> DataFile {
 
 /// A detached document named after its case.
 fn detached(label: &str) -> DataFile {
-    DataFile::new(format!("{label}.txt"), Content::Detached(DOCUMENT.to_vec())).mime_type("text/plain")
+    DataFile::new(format!("{label}.txt"), Content::Detached(DOCUMENT.to_vec()))
+        .mime_type("text/plain")
 }
 
 /// A sound container.
@@ -160,5 +184,7 @@ fn holding(version: Version, file: DataFile) -> Container {
 
 /// A container that is sound if `signature` is.
 fn signed(version: Version, signature: Signature) -> Container {
-    Container::new(version).data_file(document()).signature(signature)
+    Container::new(version)
+        .data_file(document())
+        .signature(signature)
 }

@@ -11,7 +11,12 @@ use crate::xmldsig::{Document, Form, KeyInfo, Signature};
 
 impl Catalogue<'_> {
     pub(super) fn add_xml(&mut self, expect: Expect, label: &str, document: Document) -> &mut Case {
-        let case = self.add_bytes(expect, &format!("xml-{label}"), "xml", document.build().into());
+        let case = self.add_bytes(
+            expect,
+            &format!("xml-{label}"),
+            "xml",
+            document.build().into(),
+        );
         case.beside.extend(document.detached_file());
         case
     }
@@ -26,7 +31,11 @@ pub(super) fn add(cases: &mut Catalogue) {
 }
 
 fn add_forms(cases: &mut Catalogue, signature: &Signature) {
-    for (name, method) in [("c14n10", Inclusive10), ("c14n11", Inclusive11), ("exclusive", Exclusive)] {
+    for (name, method) in [
+        ("c14n10", Inclusive10),
+        ("c14n11", Inclusive11),
+        ("exclusive", Exclusive),
+    ] {
         for (expect, label, form) in [
             (Warning("time-not-proven"), "enveloped", Form::Enveloped),
             (Warning("partly-signed"), "part", Form::Part),
@@ -34,23 +43,44 @@ fn add_forms(cases: &mut Catalogue, signature: &Signature) {
             (Valid, "enveloping", Form::Enveloping),
             (Valid, "base64", Form::Base64),
             (Valid, "manifest", Form::Manifest),
-            (Valid, "detached", Form::Detached(format!("xml-detached-{name}.bin"))),
+            (
+                Valid,
+                "detached",
+                Form::Detached(format!("xml-detached-{name}.bin")),
+            ),
         ] {
             cases.add_xml(
                 expect,
                 &format!("{label}-{name}"),
-                Document::new(form, Signature { method, ..signature.clone() }),
+                Document::new(
+                    form,
+                    Signature {
+                        method,
+                        ..signature.clone()
+                    },
+                ),
             );
         }
     }
     let filter_last = |xml: &str| {
         let filter = element(xml, "ds:Transform");
-        replace(&replace(xml, filter, ""), "</ds:Transforms>", &format!("{filter}</ds:Transforms>"))
+        replace(
+            &replace(xml, filter, ""),
+            "</ds:Transforms>",
+            &format!("{filter}</ds:Transforms>"),
+        )
     };
-    let late = Signature { method: Exclusive, edit_signed_info: filter_last, ..signature.clone() };
+    let late = Signature {
+        method: Exclusive,
+        edit_signed_info: filter_last,
+        ..signature.clone()
+    };
     cases.add_xml(Valid, "filtered-last", Document::new(Form::Filtered, late));
     let mut cosigned = Document::new(Form::Filtered, signature.clone());
-    cosigned.signatures.push(Signature::new(Signer::in_force(cases.pki, cases.pki.ecdsa_signer(Curve::P256))));
+    cosigned.signatures.push(Signature::new(Signer::in_force(
+        cases.pki,
+        cases.pki.ecdsa_signer(Curve::P256),
+    )));
     cases.add_xml(Valid, "two-signatures", cosigned);
 }
 
@@ -64,52 +94,147 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
         ("enveloping", Form::Enveloping),
         ("manifest", Form::Manifest),
     ] {
-        cases.add_xml(altered, label, document(form)).then(|xml| replace(xml, "12.50", "92.50"));
+        cases
+            .add_xml(altered, label, document(form))
+            .then(|xml| replace(xml, "12.50", "92.50"));
     }
-    cases.add_xml(altered, "base64", document(Form::Base64)).then(|xml| spoil(xml, "ds:Object"));
+    cases
+        .add_xml(altered, "base64", document(Form::Base64))
+        .then(|xml| spoil(xml, "ds:Object"));
     let detached = |label| document(Form::Detached(format!("xml-{label}.bin")));
-    cases.add_xml(Indeterminate("detached-file-missing"), "detached", detached("missing")).beside.clear();
-    cases.add_xml(altered, "detached", detached("changed")).beside[0].1 = OTHER_DOCUMENT.into();
+    cases
+        .add_xml(
+            Indeterminate("detached-file-missing"),
+            "detached",
+            detached("missing"),
+        )
+        .beside
+        .clear();
+    cases
+        .add_xml(altered, "detached", detached("changed"))
+        .beside[0]
+        .1 = OTHER_DOCUMENT.into();
 
-    let mut change = |expect, label, form, edit: Edit| cases.add_xml(expect, label, document(form)).then(edit);
-    change(Valid, "comment-changed", Form::Enveloped, |xml| replace(xml, "<!-- unsigned -->", "<!-- other -->"));
-    change(altered, "instruction-added", Form::Enveloped, |xml| replace(xml, "<record", "<?style other?><record"));
-    change(Invalid("duplicate-id"), "twin-after", Form::Part, |xml| replace(xml, "<remark>", "<remark Id=\"data\">"));
+    let mut change =
+        |expect, label, form, edit: Edit| cases.add_xml(expect, label, document(form)).then(edit);
+    change(Valid, "comment-changed", Form::Enveloped, |xml| {
+        replace(xml, "<!-- unsigned -->", "<!-- other -->")
+    });
+    change(altered, "instruction-added", Form::Enveloped, |xml| {
+        replace(xml, "<record", "<?style other?><record")
+    });
+    change(Invalid("duplicate-id"), "twin-after", Form::Part, |xml| {
+        replace(xml, "<remark>", "<remark Id=\"data\">")
+    });
     change(Invalid("duplicate-id"), "saml-twin", Form::Part, |xml| {
         replace(xml, "<remark>", "<remark AssertionID=\"data\">")
     });
     change(Invalid("duplicate-id"), "wrapped", Form::Part, |xml| {
         let signed = element(xml, "part");
-        replace(xml, signed, &format!("<kept>{signed}</kept>{}", replace(signed, "12.50", "92.50")))
+        replace(
+            xml,
+            signed,
+            &format!("<kept>{signed}</kept>{}", replace(signed, "12.50", "92.50")),
+        )
     });
-    change(Invalid("reference-unresolved"), "part-removed", Form::Part, |xml| remove(xml, "part"));
-    change(Invalid("signature-value-mismatch"), "altered", Form::Enveloped, |xml| spoil(xml, "ds:SignatureValue"));
-    change(Invalid("signature-malformed"), "no-value", Form::Enveloped, |xml| remove(xml, "ds:SignatureValue"));
-    change(Unreadable("xml-malformed"), "text-before", Form::Enveloped, |xml| format!("Pay 100. {xml}"));
-    change(Warning("partly-signed"), "object-added", Form::Enveloped, |xml| {
-        replace(xml, "</ds:Signature>", "<ds:Object><total>92.50</total></ds:Object></ds:Signature>")
-    });
-    change(Warning("partly-signed"), "object-wrapped", Form::Enveloping, |xml| {
-        let signed = element(xml, "ds:Object");
-        replace(xml, signed, &format!("<ds:Object>Pay 100.{signed}</ds:Object>"))
-    });
-    change(Indeterminate("algorithm-unsupported"), "manifest-hidden", Form::Manifest, |xml| {
-        let hidden = format!(
-            "<ds:KeyValue><ds:RSAKeyValue><ds:Modulus>{}</ds:Modulus></ds:RSAKeyValue></ds:KeyValue></ds:KeyInfo>",
-            element(xml, "ds:Manifest")
-        );
-        replace(&replace(&remove(xml, "ds:Manifest"), "</ds:KeyInfo>", &hidden), "12.50", "92.50")
-    });
-    change(Unreadable("element-repeated"), "signed-info", Form::Enveloped, |xml| repeat(xml, "ds:SignedInfo"));
-    change(Unreadable("xml-malformed"), "unclosed", Form::Enveloped, |xml| replace(xml, "</record>", ""));
+    change(
+        Invalid("reference-unresolved"),
+        "part-removed",
+        Form::Part,
+        |xml| remove(xml, "part"),
+    );
+    change(
+        Invalid("signature-value-mismatch"),
+        "altered",
+        Form::Enveloped,
+        |xml| spoil(xml, "ds:SignatureValue"),
+    );
+    change(
+        Invalid("signature-malformed"),
+        "no-value",
+        Form::Enveloped,
+        |xml| remove(xml, "ds:SignatureValue"),
+    );
+    change(
+        Unreadable("xml-malformed"),
+        "text-before",
+        Form::Enveloped,
+        |xml| format!("Pay 100. {xml}"),
+    );
+    change(
+        Warning("partly-signed"),
+        "object-added",
+        Form::Enveloped,
+        |xml| {
+            replace(
+                xml,
+                "</ds:Signature>",
+                "<ds:Object><total>92.50</total></ds:Object></ds:Signature>",
+            )
+        },
+    );
+    change(
+        Warning("partly-signed"),
+        "object-wrapped",
+        Form::Enveloping,
+        |xml| {
+            let signed = element(xml, "ds:Object");
+            replace(
+                xml,
+                signed,
+                &format!("<ds:Object>Pay 100.{signed}</ds:Object>"),
+            )
+        },
+    );
+    change(
+        Indeterminate("algorithm-unsupported"),
+        "manifest-hidden",
+        Form::Manifest,
+        |xml| {
+            let hidden = format!(
+                "<ds:KeyValue><ds:RSAKeyValue><ds:Modulus>{}</ds:Modulus></ds:RSAKeyValue></ds:KeyValue></ds:KeyInfo>",
+                element(xml, "ds:Manifest")
+            );
+            replace(
+                &replace(&remove(xml, "ds:Manifest"), "</ds:KeyInfo>", &hidden),
+                "12.50",
+                "92.50",
+            )
+        },
+    );
+    change(
+        Unreadable("element-repeated"),
+        "signed-info",
+        Form::Enveloped,
+        |xml| repeat(xml, "ds:SignedInfo"),
+    );
+    change(
+        Unreadable("xml-malformed"),
+        "unclosed",
+        Form::Enveloped,
+        |xml| replace(xml, "</record>", ""),
+    );
     change(Unreadable("xml-doctype"), "empty", Form::Enveloped, |xml| {
         replace(xml, "<record", "<!DOCTYPE record><record")
     });
-    change(Unreadable("xml-encoding"), "unknown", Form::Enveloped, |xml| replace(xml, "UTF-8", "X-UNKNOWN"));
+    change(
+        Unreadable("xml-encoding"),
+        "unknown",
+        Form::Enveloped,
+        |xml| replace(xml, "UTF-8", "X-UNKNOWN"),
+    );
     change(Unreadable("limit-exceeded"), "depth", Form::Part, |xml| {
-        set_content(xml, &["remark"], &("<a>".repeat(5000) + &"</a>".repeat(5000)))
+        set_content(
+            xml,
+            &["remark"],
+            &("<a>".repeat(5000) + &"</a>".repeat(5000)),
+        )
     });
-    let cut = cases.add_xml(Invalid("certificate-malformed"), "cut", document(Form::Enveloped));
+    let cut = cases.add_xml(
+        Invalid("certificate-malformed"),
+        "cut",
+        document(Form::Enveloped),
+    );
     cut.then(|xml| set_content(xml, &["ds:X509Certificate"], "MIIB"));
     cut.also = &["signer-key-missing"];
 }
@@ -120,33 +245,103 @@ fn add_signed_faults(cases: &mut Catalogue, signature: &Signature) {
         cases.add_xml(
             expect,
             label,
-            Document::new(Form::Enveloped, Signature { edit_signed_info, ..signature.clone() }),
+            Document::new(
+                Form::Enveloped,
+                Signature {
+                    edit_signed_info,
+                    ..signature.clone()
+                },
+            ),
         );
     };
     let unsupported = Indeterminate("algorithm-unsupported");
-    sign(unsupported, "md5-digest", |xml| replace(xml, "xmlenc#sha256", "xmldsig-more#md5"));
-    sign(unsupported, "hmac", |xml| replace(xml, "#rsa-sha256", "#hmac-sha256"));
-    sign(unsupported, "other-canonicalisation", |xml| replace(xml, Inclusive10.uri(), "urn:example:canonical"));
-    sign(unsupported, "xslt", |xml| replace(xml, "2000/09/xmldsig#enveloped-signature", "TR/1999/REC-xslt-19991116"));
-    let empty = Signature { edit_signed_info: |xml| remove(xml, "ds:Reference"), ..signature.clone() };
-    cases.add_xml(Invalid("signature-malformed"), "no-reference", Document::new(Form::Enveloped, empty)).also =
-        &["data-file-unsigned"];
-    let other_filter =
-        Signature { edit_signed_info: |xml| set_content(xml, &["ds:XPath"], "false()"), ..signature.clone() };
-    cases.add_xml(unsupported, "other-xpath", Document::new(Form::Filtered, other_filter));
+    sign(unsupported, "md5-digest", |xml| {
+        replace(xml, "xmlenc#sha256", "xmldsig-more#md5")
+    });
+    sign(unsupported, "hmac", |xml| {
+        replace(xml, "#rsa-sha256", "#hmac-sha256")
+    });
+    sign(unsupported, "other-canonicalisation", |xml| {
+        replace(xml, Inclusive10.uri(), "urn:example:canonical")
+    });
+    sign(unsupported, "xslt", |xml| {
+        replace(
+            xml,
+            "2000/09/xmldsig#enveloped-signature",
+            "TR/1999/REC-xslt-19991116",
+        )
+    });
+    let empty = Signature {
+        edit_signed_info: |xml| remove(xml, "ds:Reference"),
+        ..signature.clone()
+    };
+    cases
+        .add_xml(
+            Invalid("signature-malformed"),
+            "no-reference",
+            Document::new(Form::Enveloped, empty),
+        )
+        .also = &["data-file-unsigned"];
+    let other_filter = Signature {
+        edit_signed_info: |xml| set_content(xml, &["ds:XPath"], "false()"),
+        ..signature.clone()
+    };
+    cases.add_xml(
+        unsupported,
+        "other-xpath",
+        Document::new(Form::Filtered, other_filter),
+    );
 }
 
 fn add_keys(cases: &mut Catalogue, signature: &Signature) {
     let pki = cases.pki;
     let meant_for = |purpose| Signer::in_force(pki, pki.signer_with(1, |it| it.purpose = purpose));
-    let (rsa, ecdsa) = (signature.signer.clone(), Signer::new(pki.ecdsa_signer(Curve::P384)));
+    let (rsa, ecdsa) = (
+        signature.signer.clone(),
+        Signer::new(pki.ecdsa_signer(Curve::P384)),
+    );
     for (expect, label, signer, key_info) in [
-        (Indeterminate("key-uncertified"), "rsa", rsa.clone(), KeyInfo::KeyValue),
-        (Indeterminate("key-uncertified"), "ecdsa", ecdsa, KeyInfo::KeyValue),
-        (Indeterminate("signer-key-missing"), "no-key-info", rsa, KeyInfo::Absent),
-        (Indeterminate("key-usage-forbids"), "encryption-key", meant_for(Purpose::Encryption), KeyInfo::Evidence),
-        (Valid, "authentication-key", meant_for(Purpose::Authentication), KeyInfo::Evidence),
+        (
+            Indeterminate("key-uncertified"),
+            "rsa",
+            rsa.clone(),
+            KeyInfo::KeyValue,
+        ),
+        (
+            Indeterminate("key-uncertified"),
+            "ecdsa",
+            ecdsa,
+            KeyInfo::KeyValue,
+        ),
+        (
+            Indeterminate("signer-key-missing"),
+            "no-key-info",
+            rsa,
+            KeyInfo::Absent,
+        ),
+        (
+            Indeterminate("key-usage-forbids"),
+            "encryption-key",
+            meant_for(Purpose::Encryption),
+            KeyInfo::Evidence,
+        ),
+        (
+            Valid,
+            "authentication-key",
+            meant_for(Purpose::Authentication),
+            KeyInfo::Evidence,
+        ),
     ] {
-        cases.add_xml(expect, label, Document::new(Form::Enveloped, Signature { key_info, ..Signature::new(signer) }));
+        cases.add_xml(
+            expect,
+            label,
+            Document::new(
+                Form::Enveloped,
+                Signature {
+                    key_info,
+                    ..Signature::new(signer)
+                },
+            ),
+        );
     }
 }

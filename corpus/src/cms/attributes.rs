@@ -16,7 +16,10 @@ pub(crate) fn content_type(kind: &[u32]) -> Vec<u8> {
 }
 
 pub(crate) fn message_digest(digest: Digest, content: &[u8]) -> Vec<u8> {
-    attribute(&[1, 2, 840, 113549, 1, 9, 4], &der::octet_string(&digest.of(content)))
+    attribute(
+        &[1, 2, 840, 113549, 1, 9, 4],
+        &der::octet_string(&digest.of(content)),
+    )
 }
 
 pub(crate) fn signing_time(time: UtcDateTime) -> Vec<u8> {
@@ -26,5 +29,8 @@ pub(crate) fn signing_time(time: UtcDateTime) -> Vec<u8> {
 /// In version 2, with SHA-256.
 pub(crate) fn signing_certificate(certificate: &Certificate) -> Vec<u8> {
     let id = der::sequence(&[&der::octet_string(&Digest::Sha256.of(&certificate.der))]);
-    attribute(&[1, 2, 840, 113549, 1, 9, 16, 2, 47], &der::sequence(&[&der::sequence(&[&id])]))
+    attribute(
+        &[1, 2, 840, 113549, 1, 9, 16, 2, 47],
+        &der::sequence(&[&der::sequence(&[&id])]),
+    )
 }

@@ -28,27 +28,71 @@ pub struct SignedData {
 impl SignedData {
     /// Attached data in DER, with one signature.
     pub fn new(content: impl Into<Vec<u8>>, signer: SignerInfo) -> SignedData {
-        SignedData { content: content.into(), content_type: DATA, detached: false, ber: false, signers: vec![signer] }
+        SignedData {
+            content: content.into(),
+            content_type: DATA,
+            detached: false,
+            ber: false,
+            signers: vec![signer],
+        }
     }
 
     /// The encoded ContentInfo.
     pub fn build(&self) -> Vec<u8> {
-        let wrap = if self.ber { der::indefinite } else { der::value };
-        let content = if self.detached { Vec::new() } else { wrap(EXPLICIT_0, &self.octets()) };
-        let version = if self.content_type != DATA || self.signers.iter().any(|info| info.by_key_id) { 3 } else { 1 };
+        let wrap = if self.ber {
+            der::indefinite
+        } else {
+            der::value
+        };
+        let content = if self.detached {
+            Vec::new()
+        } else {
+            wrap(EXPLICIT_0, &self.octets())
+        };
+        let version = if self.content_type != DATA || self.signers.iter().any(|info| info.by_key_id)
+        {
+            3
+        } else {
+            1
+        };
         let signers = || self.signers.iter().map(|info| &info.signer);
-        let optional = |number, set: Vec<u8>| if set.is_empty() { set } else { der::constructed(number, &set) };
+        let optional = |number, set: Vec<u8>| {
+            if set.is_empty() {
+                set
+            } else {
+                der::constructed(number, &set)
+            }
+        };
         let members = [
             der::unsigned(&[version]),
-            der::value(der::SET, &der::sorted(signers().map(|signer| der::algorithm(signer.digest.oid())))),
-            wrap(der::SEQUENCE, &[der::oid(self.content_type), content].concat()),
-            optional(0, der::sorted(self.signers.iter().flat_map(SignerInfo::certificates))),
-            optional(1, der::sorted(signers().flat_map(|signer| signer.crls.clone()))),
-            der::value(der::SET, &der::sorted(self.signers.iter().map(|info| info.to_der(self)))),
+            der::value(
+                der::SET,
+                &der::sorted(signers().map(|signer| der::algorithm(signer.digest.oid()))),
+            ),
+            wrap(
+                der::SEQUENCE,
+                &[der::oid(self.content_type), content].concat(),
+            ),
+            optional(
+                0,
+                der::sorted(self.signers.iter().flat_map(SignerInfo::certificates)),
+            ),
+            optional(
+                1,
+                der::sorted(signers().flat_map(|signer| signer.crls.clone())),
+            ),
+            der::value(
+                der::SET,
+                &der::sorted(self.signers.iter().map(|info| info.to_der(self))),
+            ),
         ];
         wrap(
             der::SEQUENCE,
-            &[der::oid(SIGNED_DATA), wrap(EXPLICIT_0, &wrap(der::SEQUENCE, &members.concat()))].concat(),
+            &[
+                der::oid(SIGNED_DATA),
+                wrap(EXPLICIT_0, &wrap(der::SEQUENCE, &members.concat())),
+            ]
+            .concat(),
         )
     }
 
@@ -56,7 +100,11 @@ impl SignedData {
         if !self.ber {
             return der::octet_string(&self.content);
         }
-        let pieces: Vec<_> = self.content.chunks(BER_PIECE).flat_map(der::octet_string).collect();
+        let pieces: Vec<_> = self
+            .content
+            .chunks(BER_PIECE)
+            .flat_map(der::octet_string)
+            .collect();
         der::indefinite(CONSTRUCTED_OCTET_STRING, &pieces)
     }
 }

@@ -51,7 +51,9 @@ impl SignerInfo {
 
     pub(super) fn certificates(&self) -> impl Iterator<Item = Vec<u8>> {
         let own = self.carries_certificate.then(|| self.signer.certificate());
-        own.into_iter().chain(&self.signer.intermediates).map(|certificate| certificate.der.clone())
+        own.into_iter()
+            .chain(&self.signer.intermediates)
+            .map(|certificate| certificate.der.clone())
     }
 
     pub(super) fn to_der(&self, data: &SignedData) -> Vec<u8> {
@@ -59,7 +61,13 @@ impl SignerInfo {
         let (version, name) = if self.by_key_id {
             (3, der::primitive(0, &certificate.key_hash))
         } else {
-            (1, der::sequence(&[&certificate.issuer.to_der(), &der::unsigned(&certificate.serial.to_be_bytes())]))
+            (
+                1,
+                der::sequence(&[
+                    &certificate.issuer.to_der(),
+                    &der::unsigned(&certificate.serial.to_be_bytes()),
+                ]),
+            )
         };
         let attributes = self.time.map(|time| self.signed_attributes(data, time));
         // RFC 5652, section 5.4: attributes are signed under the tag of a SET, and stored under another.
@@ -68,20 +76,35 @@ impl SignerInfo {
             None => self.signer.sign(&data.content),
         };
         let unsigned = der::sorted(
-            [(SIGNATURE_TIME_STAMP, &self.stamp, &value), (ARCHIVE_TIME_STAMP_V2, &self.archive_stamp, &data.content)]
-                .into_iter()
-                .filter_map(|(kind, stamp, covered)| Some(attribute(kind, &stamp.as_ref()?.over(covered)))),
+            [
+                (SIGNATURE_TIME_STAMP, &self.stamp, &value),
+                (ARCHIVE_TIME_STAMP_V2, &self.archive_stamp, &data.content),
+            ]
+            .into_iter()
+            .filter_map(|(kind, stamp, covered)| {
+                Some(attribute(kind, &stamp.as_ref()?.over(covered)))
+            }),
         );
         const IMPLICIT_0: u8 = 0xa0;
-        let store = if self.ber_attributes { der::indefinite } else { der::value };
+        let store = if self.ber_attributes {
+            der::indefinite
+        } else {
+            der::value
+        };
         der::sequence(&[
             &der::unsigned(&[version]),
             &name,
             &der::algorithm(self.signer.digest.oid()),
-            &attributes.map(|attributes| store(IMPLICIT_0, &attributes)).unwrap_or_default(),
+            &attributes
+                .map(|attributes| store(IMPLICIT_0, &attributes))
+                .unwrap_or_default(),
             &self.signer.algorithm(),
             &der::octet_string(&value),
-            &if unsigned.is_empty() { unsigned } else { der::constructed(1, &unsigned) },
+            &if unsigned.is_empty() {
+                unsigned
+            } else {
+                der::constructed(1, &unsigned)
+            },
         ])
     }
 

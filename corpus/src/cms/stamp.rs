@@ -59,7 +59,10 @@ impl Stamp {
         let info = der::sequence(&[
             &der::unsigned(&[VERSION]),
             &der::oid(TEST_POLICY),
-            &der::sequence(&[&der::algorithm(self.digest.oid()), &der::octet_string(&imprint)]),
+            &der::sequence(&[
+                &der::algorithm(self.digest.oid()),
+                &der::octet_string(&imprint),
+            ]),
             &der::unsigned(serial),
             &der::generalized_time(self.time),
         ]);
@@ -68,7 +71,12 @@ impl Stamp {
             carries_certificate: self.carries_certificate,
             ..SignerInfo::new(self.authority.clone())
         };
-        let mut token = SignedData { content_type: TST_INFO, ber: self.ber, ..SignedData::new(info, signer) }.build();
+        let mut token = SignedData {
+            content_type: TST_INFO,
+            ber: self.ber,
+            ..SignedData::new(info, signer)
+        }
+        .build();
         (self.edit_token)(&mut token);
         token
     }

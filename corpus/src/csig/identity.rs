@@ -27,9 +27,24 @@ pub(super) struct Mapping {
 }
 
 pub(super) const MAPPINGS: [Mapping; 4] = [
-    Mapping { name_type: "rdn", reference: "2.5.4.5", attribute: "urn:oid:1.2.752.29.4.13", value: "TEST-77" },
-    Mapping { name_type: "rdn", reference: "2.5.4.3", attribute: "urn:oid:2.16.840.1.113730.3.1.241", value: NAME },
-    Mapping { name_type: "san", reference: "1", attribute: "urn:oid:0.9.2342.19200300.100.1.3", value: MAIL },
+    Mapping {
+        name_type: "rdn",
+        reference: "2.5.4.5",
+        attribute: "urn:oid:1.2.752.29.4.13",
+        value: "TEST-77",
+    },
+    Mapping {
+        name_type: "rdn",
+        reference: "2.5.4.3",
+        attribute: "urn:oid:2.16.840.1.113730.3.1.241",
+        value: NAME,
+    },
+    Mapping {
+        name_type: "san",
+        reference: "1",
+        attribute: "urn:oid:0.9.2342.19200300.100.1.3",
+        value: MAIL,
+    },
     Mapping {
         name_type: "sda",
         reference: "1.3.6.1.5.5.7.9.1",
@@ -107,14 +122,19 @@ impl Identity {
         let born = der::value(der::SET, &der::generalized_time(SIGNING_TIME));
         let mut extensions = vec![
             list(ALTERNATIVE_NAMES, &der::primitive(1, MAIL.as_bytes())),
-            list(DIRECTORY_ATTRIBUTES, &der::sequence(&[&der::oid(DATE_OF_BIRTH), &born])),
+            list(
+                DIRECTORY_ATTRIBUTES,
+                &der::sequence(&[&der::oid(DATE_OF_BIRTH), &born]),
+            ),
         ];
         if let Some(kind) = self.context_type {
-            let [kind, context] = [kind, &self.context()].map(|text| der::value(der::UTF8_STRING, text.as_bytes()));
+            let [kind, context] =
+                [kind, &self.context()].map(|text| der::value(der::UTF8_STRING, text.as_bytes()));
             extensions.push(list(AUTH_CONTEXT, &der::sequence(&[&kind, &context])));
         }
         if self.is_qualified {
-            let statements = [1, 4].map(|number| der::sequence(&[&der::oid(&[0, 4, 0, 1862, 1, number])]));
+            let statements =
+                [1, 4].map(|number| der::sequence(&[&der::oid(&[0, 4, 0, 1862, 1, number])]));
             extensions.push(list(QC_STATEMENTS, &statements.concat()));
         }
         extensions
@@ -122,7 +142,14 @@ impl Identity {
 
     /// The `SAMLAuthContext` of RFC 7773.
     pub fn context(&self) -> String {
-        let (Identity { assurance_level, provider, .. }, instant) = (self, at(self.authenticated));
+        let (
+            Identity {
+                assurance_level,
+                provider,
+                ..
+            },
+            instant,
+        ) = (self, at(self.authenticated));
         let mappings = MAPPINGS.map(|mapping| {
             let (Mapping { name_type, reference, .. }, attribute) = (&mapping, mapping.to_attribute());
             format!("<AttributeMapping Ref=\"{reference}\" Type=\"{name_type}\">{attribute}</AttributeMapping>")
@@ -137,7 +164,12 @@ impl Identity {
     }
 
     /// The `SignerAssertionInfo`. `shown` is the message that the identity provider has shown.
-    pub(super) fn to_info(&self, pki: &Pki, shown: Option<&str>, includes_assertion: bool) -> String {
+    pub(super) fn to_info(
+        &self,
+        pki: &Pki,
+        shown: Option<&str>,
+        includes_assertion: bool,
+    ) -> String {
         let context = [
             element("csig:IdentityProvider", self.provider),
             element("csig:AuthenticationInstant", &at(self.authenticated)),
@@ -146,10 +178,11 @@ impl Identity {
             element("csig:AuthType", "saml"),
             element("csig:AssertionRef", ASSERTION_ID),
         ];
-        let assertion =
-            includes_assertion.then(|| markup::encoded("csig:Assertion", self.assertion(pki, shown).as_bytes()));
+        let assertion = includes_assertion
+            .then(|| markup::encoded("csig:Assertion", self.assertion(pki, shown).as_bytes()));
         let assertions = markup::optional("csig:SamlAssertions", &assertion.unwrap_or_default());
-        let content = element("csig:ContextInfo", &context.concat()) + &statement(None) + &assertions;
+        let content =
+            element("csig:ContextInfo", &context.concat()) + &statement(None) + &assertions;
         element("csig:SignerAssertionInfo", &content)
     }
 
@@ -161,27 +194,59 @@ impl Identity {
             "<saml:Assertion ID=\"{ASSERTION_ID}\" IssueInstant=\"{instant}\" Version=\"2.0\">{}\
              <saml:AuthnStatement AuthnInstant=\"{instant}\">{}</saml:AuthnStatement>{}</saml:Assertion>",
             element("saml:Issuer", self.provider),
-            nested(&["saml:AuthnContext", "saml:AuthnContextClassRef"], self.assurance_level),
+            nested(
+                &["saml:AuthnContext", "saml:AuthnContextClassRef"],
+                self.assurance_level
+            ),
             statement(shown),
         ));
-        let (canonical, id) = (SCOPE.canonical(&written, method), written.split('"').nth(1).unwrap_or_default());
+        let (canonical, id) = (
+            SCOPE.canonical(&written, method),
+            written.split('"').nth(1).unwrap_or_default(),
+        );
         let transforms = transform(ENVELOPED) + &transform(method.uri());
-        let reference =
-            markup::reference(&format!("URI=\"#{id}\""), &transforms, Digest::Sha256, &Digest::Sha256.of(&canonical));
-        let signature = Signature { method, ..Signature::new(Signer::new(pki.identity_provider())) };
-        let signature = signature.sign(SCOPE, &reference).to_xml(&Scope::new(&[DS]).declarations(), "");
-        (self.spoil_assertion)(&canonical.replacen("</saml:Issuer>", &format!("</saml:Issuer>{signature}"), 1))
+        let reference = markup::reference(
+            &format!("URI=\"#{id}\""),
+            &transforms,
+            Digest::Sha256,
+            &Digest::Sha256.of(&canonical),
+        );
+        let signature = Signature {
+            method,
+            ..Signature::new(Signer::new(pki.identity_provider()))
+        };
+        let signature = signature
+            .sign(SCOPE, &reference)
+            .to_xml(&Scope::new(&[DS]).declarations(), "");
+        (self.spoil_assertion)(&canonical.replacen(
+            "</saml:Issuer>",
+            &format!("</saml:Issuer>{signature}"),
+            1,
+        ))
     }
 }
 
 fn statement(shown: Option<&str>) -> String {
     let proof = shown.map(|message| {
         let digest = text::base64(&Digest::Sha256.of(message));
-        attribute("urn:oid:1.2.752.201.3.14", &format!("http://www.w3.org/2001/04/xmlenc#sha256;{digest}"))
+        attribute(
+            "urn:oid:1.2.752.201.3.14",
+            &format!("http://www.w3.org/2001/04/xmlenc#sha256;{digest}"),
+        )
     });
-    element("saml:AttributeStatement", &MAPPINGS.iter().map(Mapping::to_attribute).chain(proof).collect::<String>())
+    element(
+        "saml:AttributeStatement",
+        &MAPPINGS
+            .iter()
+            .map(Mapping::to_attribute)
+            .chain(proof)
+            .collect::<String>(),
+    )
 }
 
 fn attribute(name: &str, value: &str) -> String {
-    format!("<saml:Attribute Name=\"{name}\">{}</saml:Attribute>", element("saml:AttributeValue", value))
+    format!(
+        "<saml:Attribute Name=\"{name}\">{}</saml:Attribute>",
+        element("saml:AttributeValue", value)
+    )
 }

@@ -1,7 +1,10 @@
 //! The request and the response.
 
 use super::identity::{MAPPINGS, Mapping};
-use super::{ASSURANCE_LEVEL, Ades, IDENTITY_PROVIDER, Identity, REQUEST_ID, RESPONDED, SAML, SIGN_MESSAGE, Task, at};
+use super::{
+    ASSURANCE_LEVEL, Ades, IDENTITY_PROVIDER, Identity, REQUEST_ID, RESPONDED, SAML, SIGN_MESSAGE,
+    Task, at,
+};
 use crate::ddoc::Edit;
 use crate::pki::Signer;
 use crate::xmldsig::markup::{
@@ -78,7 +81,10 @@ pub struct Exchange {
 impl Exchange {
     /// A sound exchange of version 1.1 with one XAdES task.
     pub fn new(pki: &Pki) -> Exchange {
-        let by = |sender| Signature { method: Canonicalization::Exclusive, ..Signature::new(Signer::new(sender)) };
+        let by = |sender| Signature {
+            method: Canonicalization::Exclusive,
+            ..Signature::new(Signer::new(sender))
+        };
         Exchange {
             version: "1.1",
             tasks: vec![Task::new("XML", Ades::Bes)],
@@ -100,14 +106,22 @@ impl Exchange {
 
     /// Who signs the tasks, and how.
     pub fn signer(&self) -> Signer {
-        Signer { digest: self.digest, pss: self.pss, ..Signer::new(self.identity.credential()) }
+        Signer {
+            digest: self.digest,
+            pss: self.pss,
+            ..Signer::new(self.identity.credential())
+        }
     }
 
     /// The text of the request.
     pub fn request(&self) -> String {
         let signer = self.signer();
-        let entity = |name: &str, id: &str| format!("<csig:{name} Format=\"{ENTITY}\">{id}</csig:{name}>");
-        let audience = nested(&["saml:AudienceRestriction", "saml:Audience"], "https://requester.invalid/return");
+        let entity =
+            |name: &str, id: &str| format!("<csig:{name} Format=\"{ENTITY}\">{id}</csig:{name}>");
+        let audience = nested(
+            &["saml:AudienceRestriction", "saml:Audience"],
+            "https://requester.invalid/return",
+        );
         let fields = [
             element("csig:RequestTime", &at(0)),
             format!(
@@ -123,8 +137,10 @@ impl Exchange {
             certificate_properties(),
             self.sign_message.to_xml(),
         ];
-        let content = element("dss:OptionalInputs", &self.extension("SignRequestExtension", &fields))
-            + &self.task_list("dss:InputDocuments", Task::to_request, &signer);
+        let content = element(
+            "dss:OptionalInputs",
+            &self.extension("SignRequestExtension", &fields),
+        ) + &self.task_list("dss:InputDocuments", Task::to_request, &signer);
         let request = (self.edit_request)(&root("SignRequest", &content));
         (self.spoil_request)(&self.sign(&request, self.requester.as_ref(), "</dss:OptionalInputs>"))
     }
@@ -142,45 +158,103 @@ impl Exchange {
     /// What [`Exchange::sign_response`] makes the response of.
     pub fn unsigned_response(&self, pki: &Pki) -> String {
         let mut fields = vec![element("csig:ResponseTime", &at(RESPONDED))];
-        fields.extend(self.embeds_request.then(|| encoded("csig:Request", self.request().as_bytes())));
-        let major = |word| element("dss:ResultMajor", &format!("urn:oasis:names:tc:dss:1.0:resultmajor:{word}"));
+        fields.extend(
+            self.embeds_request
+                .then(|| encoded("csig:Request", self.request().as_bytes())),
+        );
+        let major = |word| {
+            element(
+                "dss:ResultMajor",
+                &format!("urn:oasis:names:tc:dss:1.0:resultmajor:{word}"),
+            )
+        };
         let (result, tasks) = match self.outcome {
             Outcome::Success => {
                 let signer = self.signer();
-                let chain = [&signer.credential].into_iter().chain(&self.identity.issuers);
-                let chain: String = chain.map(|link| encoded("csig:X509Certificate", &link.certificate.der)).collect();
-                fields.push(self.identity.to_info(pki, self.sign_message.shown(), self.includes_assertion));
+                let chain = [&signer.credential]
+                    .into_iter()
+                    .chain(&self.identity.issuers);
+                let chain: String = chain
+                    .map(|link| encoded("csig:X509Certificate", &link.certificate.der))
+                    .collect();
+                fields.push(self.identity.to_info(
+                    pki,
+                    self.sign_message.shown(),
+                    self.includes_assertion,
+                ));
                 fields.push(element("csig:SignatureCertificateChain", &chain));
-                (major("Success"), self.task_list("dss:SignatureObject", Task::to_result, &signer))
+                (
+                    major("Success"),
+                    self.task_list("dss:SignatureObject", Task::to_result, &signer),
+                )
             }
             Outcome::Error(word) => {
-                let minor = element("dss:ResultMinor", &format!("http://id.elegnamnden.se/sig-status/1.0/{word}"));
-                let message = "<dss:ResultMessage xml:lang=\"en\">Nothing was signed.</dss:ResultMessage>";
+                let minor = element(
+                    "dss:ResultMinor",
+                    &format!("http://id.elegnamnden.se/sig-status/1.0/{word}"),
+                );
+                let message =
+                    "<dss:ResultMessage xml:lang=\"en\">Nothing was signed.</dss:ResultMessage>";
                 (major("ResponderError") + &minor + message, String::new())
             }
         };
-        let outputs = element("dss:OptionalOutputs", &self.extension("SignResponseExtension", &fields));
-        (self.edit_response)(&root("SignResponse", &(element("dss:Result", &result) + &outputs + &tasks)))
+        let outputs = element(
+            "dss:OptionalOutputs",
+            &self.extension("SignResponseExtension", &fields),
+        );
+        (self.edit_response)(&root(
+            "SignResponse",
+            &(element("dss:Result", &result) + &outputs + &tasks),
+        ))
     }
 
     fn extension(&self, name: &str, fields: &[String]) -> String {
-        format!("<csig:{name} Version=\"{}\">\n{}\n</csig:{name}>", self.version, fields.join("\n"))
+        format!(
+            "<csig:{name} Version=\"{}\">\n{}\n</csig:{name}>",
+            self.version,
+            fields.join("\n")
+        )
     }
 
-    fn task_list(&self, holder: &str, write: fn(&Task, &str, &Signer) -> String, signer: &Signer) -> String {
-        let tasks = self.tasks.iter().zip(1..).map(|(task, number)| write(task, &format!("task-{number}"), signer));
-        nested(&[holder, "dss:Other", "csig:SignTasks"], &tasks.collect::<String>())
+    fn task_list(
+        &self,
+        holder: &str,
+        write: fn(&Task, &str, &Signer) -> String,
+        signer: &Signer,
+    ) -> String {
+        let tasks = self
+            .tasks
+            .iter()
+            .zip(1..)
+            .map(|(task, number)| write(task, &format!("task-{number}"), signer));
+        nested(
+            &[holder, "dss:Other", "csig:SignTasks"],
+            &tasks.collect::<String>(),
+        )
     }
 
     /// Puts an enveloped signature before `end_tag`.
     fn sign(&self, message: &str, signature: Option<&Signature>, end_tag: &str) -> String {
-        let written = DECLARATION.to_owned() + &SCOPE.canonical(message, Canonicalization::Inclusive10) + "\n";
-        let Some(signature) = signature else { return written };
+        let written = DECLARATION.to_owned()
+            + &SCOPE.canonical(message, Canonicalization::Inclusive10)
+            + "\n";
+        let Some(signature) = signature else {
+            return written;
+        };
         let (method, digest) = (signature.method, signature.signer.digest);
-        let transforms = transform(ENVELOPED) + &canonicalizing(method) + if self.filters { FILTER } else { "" };
-        let reference =
-            markup::reference("URI=\"\"", &transforms, digest, &digest.of(SCOPE.canonical(message, method)));
-        written.replacen(end_tag, &(signature.sign(SCOPE, &reference).to_xml("", "") + end_tag), 1)
+        let transforms =
+            transform(ENVELOPED) + &canonicalizing(method) + if self.filters { FILTER } else { "" };
+        let reference = markup::reference(
+            "URI=\"\"",
+            &transforms,
+            digest,
+            &digest.of(SCOPE.canonical(message, method)),
+        );
+        written.replacen(
+            end_tag,
+            &(signature.sign(SCOPE, &reference).to_xml("", "") + end_tag),
+            1,
+        )
     }
 }
 
@@ -197,10 +271,16 @@ impl SignMessage {
         let cipher = |bytes| element("xenc:CipherData", &encoded("xenc:CipherValue", bytes));
         let (media_type, content) = match self {
             SignMessage::Absent => return String::new(),
-            SignMessage::Plain(media_type, text) => (media_type, encoded("csig:Message", text.as_bytes())),
-            SignMessage::Encrypted => {
-                ("text", nested(&["csig:EncryptedMessage", "xenc:EncryptedData"], &cipher(&[7; 96])))
+            SignMessage::Plain(media_type, text) => {
+                (media_type, encoded("csig:Message", text.as_bytes()))
             }
+            SignMessage::Encrypted => (
+                "text",
+                nested(
+                    &["csig:EncryptedMessage", "xenc:EncryptedData"],
+                    &cipher(&[7; 96]),
+                ),
+            ),
         };
         format!(
             "<csig:SignMessage DisplayEntity=\"{IDENTITY_PROVIDER}\" MimeType=\"{media_type}\" MustShow=\"true\">\

@@ -73,7 +73,11 @@ impl Task {
     pub fn new(kind: &'static str, ades: Ades) -> Task {
         Task {
             kind,
-            form: if matches!(kind, "PDF" | "CMS") { Form::Attributes } else { Form::SignedInfo },
+            form: if matches!(kind, "PDF" | "CMS") {
+                Form::Attributes
+            } else {
+                Form::SignedInfo
+            },
             ades,
             requested: DOCUMENT,
             signed: DOCUMENT,
@@ -109,23 +113,38 @@ impl Task {
             ]),
             Form::Content => self.requested.to_vec(),
         };
-        let object = (self.form == Form::SignedInfo && self.ades == Ades::Epes).then(|| object(&policy()));
+        let object =
+            (self.form == Form::SignedInfo && self.ades == Ades::Epes).then(|| object(&policy()));
         self.to_xml(id, Bytes { signed, object }, "")
     }
 
     pub(super) fn to_result(&self, id: &str, signer: &Signer) -> String {
         let bytes = self.returned(signer);
-        let sign = if self.form == Form::SignedInfo { Signer::sign_plainly } else { Signer::sign };
+        let sign = if self.form == Form::SignedInfo {
+            Signer::sign_plainly
+        } else {
+            Signer::sign
+        };
         let (uri, value) = (signer.uri(), text::base64(&sign(signer, &bytes.signed)));
-        self.to_xml(id, bytes, &format!("<csig:Base64Signature Type=\"{uri}\">{value}</csig:Base64Signature>"))
+        self.to_xml(
+            id,
+            bytes,
+            &format!("<csig:Base64Signature Type=\"{uri}\">{value}</csig:Base64Signature>"),
+        )
     }
 
     fn returned(&self, signer: &Signer) -> Bytes {
         let certificate = self.certificate.as_ref().unwrap_or(signer.certificate());
         match self.form {
             Form::SignedInfo => self.returned_xml(signer, certificate),
-            Form::Attributes => Bytes { signed: self.returned_attributes(signer, certificate), object: None },
-            Form::Content => Bytes { signed: self.signed.to_vec(), object: None },
+            Form::Attributes => Bytes {
+                signed: self.returned_attributes(signer, certificate),
+                object: None,
+            },
+            Form::Content => Bytes {
+                signed: self.signed.to_vec(),
+                object: None,
+            },
         }
     }
 
@@ -135,16 +154,34 @@ impl Task {
             let digest = markup::digest(Digest::Sha256, &Digest::Sha256.of(&certificate.der));
             let properties = (self.edit_object)(
                 &(element("xades:SigningTime", &text::date_time(self.time))
-                    + &nested(&["xades:SigningCertificateV2", "xades:Cert", "xades:CertDigest"], &digest)
-                    + &if self.ades == Ades::Epes { policy() } else { String::new() }),
+                    + &nested(
+                        &[
+                            "xades:SigningCertificateV2",
+                            "xades:Cert",
+                            "xades:CertDigest",
+                        ],
+                        &digest,
+                    )
+                    + &if self.ades == Ades::Epes {
+                        policy()
+                    } else {
+                        String::new()
+                    }),
             );
-            let value = signer.digest.of(SCOPE.canonical(&signed_properties(&properties), METHOD));
-            let attributes = "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#properties\"";
-            reference = markup::reference(attributes, &transform(METHOD.uri()), signer.digest, &value);
+            let value = signer
+                .digest
+                .of(SCOPE.canonical(&signed_properties(&properties), METHOD));
+            let attributes =
+                "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#properties\"";
+            reference =
+                markup::reference(attributes, &transform(METHOD.uri()), signer.digest, &value);
             returned_object = Some(object(&properties));
         }
         let signed = (self.edit_signed_info)(&signed_info(signer, self.signed, &reference));
-        Bytes { signed: signed.into(), object: returned_object }
+        Bytes {
+            signed: signed.into(),
+            object: returned_object,
+        }
     }
 
     /// As the Sweden Connect service does it: PAdES has no signing time, and a plain signature gets a new one.
@@ -156,7 +193,10 @@ impl Task {
         let mut all = vec![
             attributes::content_type(attributes::DATA),
             attributes::message_digest(signer.digest, self.signed),
-            attribute(ALGORITHM_PROTECTION, &der::sequence(&[&der::algorithm(signer.digest.oid()), &algorithm])),
+            attribute(
+                ALGORITHM_PROTECTION,
+                &der::sequence(&[&der::algorithm(signer.digest.oid()), &algorithm]),
+            ),
             match self.ades {
                 Ades::None => attributes::signing_time(self.time),
                 Ades::Bes | Ades::Epes => attributes::signing_certificate(certificate),
@@ -170,7 +210,9 @@ impl Task {
     fn to_xml(&self, id: &str, Bytes { signed, object }: Bytes, signature: &str) -> String {
         let is_xades = self.form == Form::SignedInfo && self.ades != Ades::None;
         let ades_object = optional("csig:SignatureId", if is_xades { SIGNATURE_ID } else { "" })
-            + &object.map(|object| encoded("csig:AdESObjectBytes", object.as_bytes())).unwrap_or_default();
+            + &object
+                .map(|object| encoded("csig:AdESObjectBytes", object.as_bytes()))
+                .unwrap_or_default();
         format!(
             "<csig:SignTaskData AdESType=\"{}\" SigType=\"{}\" SignTaskId=\"{id}\">{}{}{signature}</csig:SignTaskData>",
             ["None", "BES", "EPES"][self.ades as usize],
@@ -186,15 +228,35 @@ fn set(attributes: Vec<Vec<u8>>) -> Vec<u8> {
 }
 
 fn signed_info(signer: &Signer, document: &[u8], further_references: &str) -> String {
-    let reference = markup::reference("URI=\"document.txt\"", "", signer.digest, &signer.digest.of(document));
-    let signature = Signature { method: METHOD, ..Signature::new(signer.clone()) };
-    SCOPE.canonical(&signature.signed_info(&(reference + further_references)), METHOD)
+    let reference = markup::reference(
+        "URI=\"document.txt\"",
+        "",
+        signer.digest,
+        &signer.digest.of(document),
+    );
+    let signature = Signature {
+        method: METHOD,
+        ..Signature::new(signer.clone())
+    };
+    SCOPE.canonical(
+        &signature.signed_info(&(reference + further_references)),
+        METHOD,
+    )
 }
 
 fn policy() -> String {
-    let identifier = nested(&["xades:SigPolicyId", "xades:Identifier"], "urn:oid:2.999.1");
-    let hash = element("xades:SigPolicyHash", &markup::digest(Digest::Sha256, &Digest::Sha256.of("policy")));
-    nested(&["xades:SignaturePolicyIdentifier", "xades:SignaturePolicyId"], &(identifier + &hash))
+    let identifier = nested(
+        &["xades:SigPolicyId", "xades:Identifier"],
+        "urn:oid:2.999.1",
+    );
+    let hash = element(
+        "xades:SigPolicyHash",
+        &markup::digest(Digest::Sha256, &Digest::Sha256.of("policy")),
+    );
+    nested(
+        &["xades:SignaturePolicyIdentifier", "xades:SignaturePolicyId"],
+        &(identifier + &hash),
+    )
 }
 
 fn signed_properties(properties: &str) -> String {

@@ -18,24 +18,37 @@ pub struct Confirmation {
 
 impl Default for Confirmation {
     fn default() -> Confirmation {
-        Confirmation { responder: None, edit_response: |_, _| {}, edit_der: |_| {} }
+        Confirmation {
+            responder: None,
+            edit_response: |_, _| {},
+            edit_der: |_| {},
+        }
     }
 }
 
 impl Confirmation {
     /// A confirmation from another responder.
     pub fn by(responder: Credential) -> Confirmation {
-        Confirmation { responder: Some(responder), ..Confirmation::default() }
+        Confirmation {
+            responder: Some(responder),
+            ..Confirmation::default()
+        }
     }
 
     /// Changes the response before it is signed. `edit` is also given the responder's certificate.
     pub fn edit_response(self, edit: fn(&mut Response, &Certificate)) -> Confirmation {
-        Confirmation { edit_response: edit, ..self }
+        Confirmation {
+            edit_response: edit,
+            ..self
+        }
     }
 
     /// Changes the signed OCSPResponse before its digest is listed.
     pub fn edit_der(self, edit: fn(&mut Vec<u8>)) -> Confirmation {
-        Confirmation { edit_der: edit, ..self }
+        Confirmation {
+            edit_der: edit,
+            ..self
+        }
     }
 
     pub(super) fn to_xml(
@@ -47,8 +60,12 @@ impl Confirmation {
         signature_value: &[u8],
         time: UtcDateTime,
     ) -> String {
-        let Credential { certificate: responder, key } = self.responder.as_ref().unwrap_or(pki.responder());
-        let mut response = Response::good(signer, responder, time, Digest::Sha1.of(signature_value));
+        let Credential {
+            certificate: responder,
+            key,
+        } = self.responder.as_ref().unwrap_or(pki.responder());
+        let mut response =
+            Response::good(signer, responder, time, Digest::Sha1.of(signature_value));
         (self.edit_response)(&mut response, responder);
         let mut signed = response.sign(key);
         (self.edit_der)(&mut signed.whole);
@@ -56,16 +73,34 @@ impl Confirmation {
         // Version 1.3 added two wrappers that XAdES requires, and dropped an attribute that it forbids.
         let is_xades = version == Version::V1_3;
         let wrapped = |name, xml: String| if is_xades { parent(name, &xml) } else { xml };
-        let target = if is_xades { String::new() } else { format!(" Target=\"#S{number}\"") };
+        let target = if is_xades {
+            String::new()
+        } else {
+            format!(" Target=\"#S{number}\"")
+        };
 
         let cert = markup::cert(version, &format!("S{number}-RESPONDER_CERTINFO"), responder);
-        let digested = if version == Version::V1_0 { &signed.basic } else { &signed.whole };
-        let certificate =
-            encapsulated("EncapsulatedX509Certificate", &format!("S{number}-RESPONDER_CERT"), &responder.der);
-        let value = encapsulated("EncapsulatedOCSPValue", &format!("N{number}"), &signed.whole);
+        let digested = if version == Version::V1_0 {
+            &signed.basic
+        } else {
+            &signed.whole
+        };
+        let certificate = encapsulated(
+            "EncapsulatedX509Certificate",
+            &format!("S{number}-RESPONDER_CERT"),
+            &responder.der,
+        );
+        let value = encapsulated(
+            "EncapsulatedOCSPValue",
+            &format!("N{number}"),
+            &signed.whole,
+        );
         let children = [
             parent("CompleteCertificateRefs", &wrapped("CertRefs", cert)),
-            parent("CompleteRevocationRefs", &parent("OCSPRefs", &ocsp_ref(version, number, &response, digested))),
+            parent(
+                "CompleteRevocationRefs",
+                &parent("OCSPRefs", &ocsp_ref(version, number, &response, digested)),
+            ),
             parent("CertificateValues", &certificate),
             parent("RevocationValues", &wrapped("OCSPValues", value)),
         ];
@@ -77,10 +112,17 @@ impl Confirmation {
 fn ocsp_ref(version: Version, number: usize, response: &Response, digested: &[u8]) -> String {
     let responder = leaf("ResponderID", &response.responder_name.to_string());
     let time = leaf("ProducedAt", &version.write_time(response.produced_at));
-    let identifier = format!("<OCSPIdentifier URI=\"#N{number}\">\n{responder}{time}</OCSPIdentifier>\n");
-    parent("OCSPRef", &(identifier + &markup::digest_of("DigestAlgAndValue", digested)))
+    let identifier =
+        format!("<OCSPIdentifier URI=\"#N{number}\">\n{responder}{time}</OCSPIdentifier>\n");
+    parent(
+        "OCSPRef",
+        &(identifier + &markup::digest_of("DigestAlgAndValue", digested)),
+    )
 }
 
 fn encapsulated(name: &str, id: &str, der: &[u8]) -> String {
-    format!("<{name} Id=\"{id}\">\n{}</{name}>\n", text::base64_lines(der))
+    format!(
+        "<{name} Id=\"{id}\">\n{}</{name}>\n",
+        text::base64_lines(der)
+    )
 }

@@ -16,7 +16,11 @@ pub struct Container {
 impl Container {
     /// A container with no data files and no signatures.
     pub fn new(version: Version) -> Container {
-        Container { version, files: Vec::new(), signatures: Vec::new() }
+        Container {
+            version,
+            files: Vec::new(),
+            signatures: Vec::new(),
+        }
     }
 
     /// Adds a data file.
@@ -33,7 +37,8 @@ impl Container {
     /// Adds `count` sound signatures. Signature `Sn` is by `TEST SIGNER n`.
     pub fn signatures(mut self, count: usize) -> Container {
         let first = self.signatures.len() as u64;
-        self.signatures.extend((first..).take(count).map(Signature::by));
+        self.signatures
+            .extend((first..).take(count).map(Signature::by));
         self
     }
 
@@ -51,7 +56,8 @@ impl Container {
     /// The container's bytes.
     pub fn build(&self, pki: &Pki) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.write_to(pki, &mut bytes).expect("writing to memory does not fail");
+        self.write_to(pki, &mut bytes)
+            .expect("writing to memory does not fail");
         bytes
     }
 
@@ -59,14 +65,23 @@ impl Container {
     pub fn write_to(&self, pki: &Pki, mut out: impl Write) -> io::Result<()> {
         let version = self.version;
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(out, r#"<SignedDoc{} format="{}" version="{version}">"#, version.xmlns(), version.format())?;
+        writeln!(
+            out,
+            r#"<SignedDoc{} format="{}" version="{version}">"#,
+            version.xmlns(),
+            version.format()
+        )?;
         let mut references = Vec::new();
         for (position, file) in self.files.iter().enumerate() {
             references.extend(file.write(version, position, &mut out)?);
             writeln!(out)?;
         }
         for (position, signature) in self.signatures.iter().enumerate() {
-            writeln!(out, "{}", signature.to_xml(pki, version, position, &references))?;
+            writeln!(
+                out,
+                "{}",
+                signature.to_xml(pki, version, position, &references)
+            )?;
         }
         writeln!(out, "</SignedDoc>")?;
         out.flush()

@@ -37,21 +37,30 @@ pub enum Content {
 impl Content {
     pub(super) fn size(&self) -> u64 {
         match self {
-            Content::Base64(bytes) | Content::Detached(bytes) | Content::Hashcode(bytes) => bytes.len() as u64,
-            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => written.len() as u64,
+            Content::Base64(bytes) | Content::Detached(bytes) | Content::Hashcode(bytes) => {
+                bytes.len() as u64
+            }
+            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => {
+                written.len() as u64
+            }
             Content::Random { size, .. } => *size,
         }
     }
 
     /// Feeds the document itself to `consume`. XML starts at its first `<`, which is what version 1.0 hashes.
-    pub(super) fn for_each_piece(&self, mut consume: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+    pub(super) fn for_each_piece(
+        &self,
+        mut consume: impl FnMut(&[u8]) -> io::Result<()>,
+    ) -> io::Result<()> {
         match self {
             Content::Base64(bytes) | Content::Detached(bytes) | Content::Hashcode(bytes) => {
                 bytes.chunks(PIECE).try_for_each(consume)
             }
-            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => {
-                consume(written.trim_start_matches(|character| character != '<').as_bytes())
-            }
+            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => consume(
+                written
+                    .trim_start_matches(|character| character != '<')
+                    .as_bytes(),
+            ),
             &Content::Random { size, seed } => {
                 let (mut rng, mut buffer) = (random::stream(seed, "content"), vec![0; PIECE]);
                 (0..size).step_by(PIECE).try_for_each(|offset| {

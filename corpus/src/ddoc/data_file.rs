@@ -40,27 +40,42 @@ impl DataFile {
 
     /// Sets the Id.
     pub fn id(self, id: impl Into<String>) -> DataFile {
-        DataFile { id: Some(id.into()), ..self }
+        DataFile {
+            id: Some(id.into()),
+            ..self
+        }
     }
 
     /// Sets the media type.
     pub fn mime_type(self, mime_type: impl Into<String>) -> DataFile {
-        DataFile { mime_type: mime_type.into(), ..self }
+        DataFile {
+            mime_type: mime_type.into(),
+            ..self
+        }
     }
 
     /// Writes base64 without line breaks.
     pub fn one_line(self) -> DataFile {
-        DataFile { one_line: true, ..self }
+        DataFile {
+            one_line: true,
+            ..self
+        }
     }
 
     /// Writes `DETATCHED` in the content type and the transform, as older software did.
     pub fn misspelt(self) -> DataFile {
-        DataFile { detached_spelling: "DETATCHED", ..self }
+        DataFile {
+            detached_spelling: "DETATCHED",
+            ..self
+        }
     }
 
     /// Changes the start tag before it is signed. Text added after the tag becomes part of the body.
     pub fn edit_start_tag(self, edit: Edit) -> DataFile {
-        DataFile { edit_start_tag: edit, ..self }
+        DataFile {
+            edit_start_tag: edit,
+            ..self
+        }
     }
 
     /// The name and bytes of the file that belongs beside the container, if any.
@@ -72,26 +87,49 @@ impl DataFile {
     }
 
     /// Writes the element, and returns the references that each signature needs for it.
-    pub(super) fn write(&self, version: Version, position: usize, out: &mut dyn Write) -> io::Result<Vec<Reference>> {
+    pub(super) fn write(
+        &self,
+        version: Version,
+        position: usize,
+        out: &mut dyn Write,
+    ) -> io::Result<Vec<Reference>> {
         let id = self.id.clone().unwrap_or_else(|| format!("D{position}"));
         let is_detached = matches!(self.content, Content::Detached(_));
-        let content_digest = (version == Version::V1_0 || is_detached).then(|| self.content.digest());
-        let start_tag = self.start_tag(version, &id, self.content_type(), content_digest.as_deref());
+        let content_digest =
+            (version == Version::V1_0 || is_detached).then(|| self.content.digest());
+        let start_tag =
+            self.start_tag(version, &id, self.content_type(), content_digest.as_deref());
 
         let is_hashcode = matches!(self.content, Content::Hashcode(_));
         let mut discarded = io::sink();
-        let element_digest = self.write_element(&start_tag, if is_hashcode { &mut discarded } else { out })?;
-        let digest = content_digest.filter(|_| version == Version::V1_0).unwrap_or(element_digest);
+        let element_digest =
+            self.write_element(&start_tag, if is_hashcode { &mut discarded } else { out })?;
+        let digest = content_digest
+            .filter(|_| version == Version::V1_0)
+            .unwrap_or(element_digest);
         if is_hashcode {
-            write!(out, "{}{END_TAG}", self.start_tag(version, &id, "HASHCODE", Some(&digest)))?;
+            write!(
+                out,
+                "{}{END_TAG}",
+                self.start_tag(version, &id, "HASHCODE", Some(&digest))
+            )?;
         }
 
         let transform = is_detached.then(|| {
-            format!("http://www.sk.ee/2002/10/digidoc#{}-document-signature", self.detached_spelling.to_lowercase())
+            format!(
+                "http://www.sk.ee/2002/10/digidoc#{}-document-signature",
+                self.detached_spelling.to_lowercase()
+            )
         });
-        let mut references = vec![Reference { transform, ..Reference::new(id.clone(), digest) }];
+        let mut references = vec![Reference {
+            transform,
+            ..Reference::new(id.clone(), digest)
+        }];
         if version == Version::V1_0 {
-            references.push(Reference::new(format!("{id}-MIME"), Digest::Sha1.of(&self.mime_type)));
+            references.push(Reference::new(
+                format!("{id}-MIME"),
+                Digest::Sha1.of(&self.mime_type),
+            ));
         }
         Ok(references)
     }
@@ -106,9 +144,24 @@ impl DataFile {
     }
 
     /// The start tag in canonical order: the namespace, then the attributes by name.
-    fn start_tag(&self, version: Version, id: &str, content_type: &str, digest: Option<&[u8]>) -> String {
-        let digest = digest.map(|digest| format!(r#" DigestType="sha1" DigestValue="{}""#, text::base64(digest)));
-        let (xmlns, digest, size) = (version.xmlns(), digest.unwrap_or_default(), self.content.size());
+    fn start_tag(
+        &self,
+        version: Version,
+        id: &str,
+        content_type: &str,
+        digest: Option<&[u8]>,
+    ) -> String {
+        let digest = digest.map(|digest| {
+            format!(
+                r#" DigestType="sha1" DigestValue="{}""#,
+                text::base64(digest)
+            )
+        });
+        let (xmlns, digest, size) = (
+            version.xmlns(),
+            digest.unwrap_or_default(),
+            self.content.size(),
+        );
         let [name, id, mime_type] = [&self.name, id, &self.mime_type].map(text::escape_attribute);
         (self.edit_start_tag)(&format!(
             "<DataFile{xmlns} ContentType=\"{content_type}\"{digest} \
@@ -127,7 +180,11 @@ impl DataFile {
         match &self.content {
             Content::Base64(_) | Content::Random { .. } | Content::Hashcode(_) => {
                 self.content.for_each_piece(|piece| {
-                    let encoded = if self.one_line { text::base64(piece) } else { text::base64_lines(piece) };
+                    let encoded = if self.one_line {
+                        text::base64(piece)
+                    } else {
+                        text::base64_lines(piece)
+                    };
                     emit(&encoded, &encoded)
                 })?;
             }

@@ -64,17 +64,26 @@ impl Signature {
 
     /// A signature with this certificate and key.
     pub fn with(signer: Credential) -> Signature {
-        Signature { signer: Signer::Given(Box::new(signer)), ..Signature::by(0) }
+        Signature {
+            signer: Signer::Given(Box::new(signer)),
+            ..Signature::by(0)
+        }
     }
 
     /// Sets the common name in the certificate of a signer chosen with [`Signature::by`].
     pub fn name(self, name: impl Into<String>) -> Signature {
-        Signature { name: Some(name.into()), ..self }
+        Signature {
+            name: Some(name.into()),
+            ..self
+        }
     }
 
     /// Sets the number in the Id, which otherwise is the signature's position.
     pub fn number(self, number: usize) -> Signature {
-        Signature { number: Some(number), ..self }
+        Signature {
+            number: Some(number),
+            ..self
+        }
     }
 
     /// Sets the claimed time and that of the confirmation.
@@ -90,35 +99,59 @@ impl Signature {
 
     /// Sets the claimed place.
     pub fn place(self, place: Place) -> Signature {
-        Signature { place: Some(place), ..self }
+        Signature {
+            place: Some(place),
+            ..self
+        }
     }
 
     /// Sets how the signature value names its hash function.
     pub fn digest_info(self, digest_info: DigestInfo) -> Signature {
-        Signature { digest_info, ..self }
+        Signature {
+            digest_info,
+            ..self
+        }
     }
 
     /// Replaces the validity confirmation.
     pub fn confirmation(self, confirmation: Confirmation) -> Signature {
-        Signature { confirmation: Some(confirmation), ..self }
+        Signature {
+            confirmation: Some(confirmation),
+            ..self
+        }
     }
 
     /// Leaves the validity confirmation out.
     pub fn unconfirmed(self) -> Signature {
-        Signature { confirmation: None, ..self }
+        Signature {
+            confirmation: None,
+            ..self
+        }
     }
 
     /// Changes `SignedProperties` before it is signed.
     pub fn edit_properties(self, edit: Edit) -> Signature {
-        Signature { edit_properties: edit, ..self }
+        Signature {
+            edit_properties: edit,
+            ..self
+        }
     }
 
     /// Changes `SignedInfo` before it is signed.
     pub fn edit_signed_info(self, edit: Edit) -> Signature {
-        Signature { edit_signed_info: edit, ..self }
+        Signature {
+            edit_signed_info: edit,
+            ..self
+        }
     }
 
-    pub(super) fn to_xml(&self, pki: &Pki, version: Version, position: usize, files: &[Reference]) -> String {
+    pub(super) fn to_xml(
+        &self,
+        pki: &Pki,
+        version: Version,
+        position: usize,
+        files: &[Reference],
+    ) -> String {
         let number = self.number.unwrap_or(position);
         let id = format!("S{number}");
         let signer = match (&self.signer, &self.name) {
@@ -129,16 +162,33 @@ impl Signature {
             }
         };
 
-        let properties = (self.edit_properties)(&self.signed_properties(version, &id, &signer.certificate));
+        let properties =
+            (self.edit_properties)(&self.signed_properties(version, &id, &signer.certificate));
         let signed_info = (self.edit_signed_info)(&signed_info(version, &id, files, &properties));
-        let value = signer.key.rsa().sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
-        let unsigned_properties = self.confirmation.as_ref().map_or_else(String::new, |confirmation| {
-            confirmation.to_xml(pki, version, number, &signer.certificate, &value, self.time)
-        });
+        let value = signer
+            .key
+            .rsa()
+            .sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
+        let unsigned_properties =
+            self.confirmation
+                .as_ref()
+                .map_or_else(String::new, |confirmation| {
+                    confirmation.to_xml(
+                        pki,
+                        version,
+                        number,
+                        &signer.certificate,
+                        &value,
+                        self.time,
+                    )
+                });
 
         let (value, key_info) = (text::base64_lines(&value), key_info(version, &id, signer));
-        let qualifiers =
-            if version == Version::V1_3 { format!("{XADES_XMLNS} Target=\"#{id}\"") } else { String::new() };
+        let qualifiers = if version == Version::V1_3 {
+            format!("{XADES_XMLNS} Target=\"#{id}\"")
+        } else {
+            String::new()
+        };
         format!(
             "<Signature{DSIG_XMLNS} Id=\"{id}\">\n{signed_info}\
              <SignatureValue Id=\"{id}-SIG\">\n{value}</SignatureValue>\n{key_info}\
@@ -150,41 +200,85 @@ impl Signature {
 
     fn signed_properties(&self, version: Version, id: &str, certificate: &Certificate) -> String {
         // The Ids of version 1.0 have a stray `#`.
-        let own_id = if version == Version::V1_0 { &format!("#{id}") } else { id };
+        let own_id = if version == Version::V1_0 {
+            &format!("#{id}")
+        } else {
+            id
+        };
         let attributes = match version {
             Version::V1_0 => format!(r##" Id="{own_id}-SignedProperties" Target="#{id}""##),
-            Version::V1_1 | Version::V1_2 => format!(r##"{DSIG_XMLNS} Id="{id}-SignedProperties" Target="#{id}""##),
+            Version::V1_1 | Version::V1_2 => {
+                format!(r##"{DSIG_XMLNS} Id="{id}-SignedProperties" Target="#{id}""##)
+            }
             Version::V1_3 => format!(r#"{XADES_XMLNS} Id="{id}-SignedProperties""#),
         };
         let mut claims = leaf("SigningTime", &version.write_time(self.time));
-        claims += &parent("SigningCertificate", &markup::cert(version, &format!("{own_id}-CERTINFO"), certificate));
-        claims += &parent("SignaturePolicyIdentifier", &parent("SignaturePolicyImplied", ""));
+        claims += &parent(
+            "SigningCertificate",
+            &markup::cert(version, &format!("{own_id}-CERTINFO"), certificate),
+        );
+        claims += &parent(
+            "SignaturePolicyIdentifier",
+            &parent("SignaturePolicyImplied", ""),
+        );
         claims.extend(self.place.as_ref().map(Place::to_xml));
         if !self.roles.is_empty() {
-            let roles: String = self.roles.iter().map(|role| leaf("ClaimedRole", role)).collect();
+            let roles: String = self
+                .roles
+                .iter()
+                .map(|role| leaf("ClaimedRole", role))
+                .collect();
             claims += &parent("SignerRole", &parent("ClaimedRoles", &roles));
         }
-        let children = parent("SignedSignatureProperties", &claims) + &parent("SignedDataObjectProperties", "");
+        let children = parent("SignedSignatureProperties", &claims)
+            + &parent("SignedDataObjectProperties", "");
         format!("<SignedProperties{attributes}>\n{children}</SignedProperties>")
     }
 }
 
 impl Place {
     fn to_xml(&self) -> String {
-        let Place { city, state, postal_code, country } = self;
-        let parts = [("City", city), ("StateOrProvince", state), ("PostalCode", postal_code), ("CountryName", country)];
+        let Place {
+            city,
+            state,
+            postal_code,
+            country,
+        } = self;
+        let parts = [
+            ("City", city),
+            ("StateOrProvince", state),
+            ("PostalCode", postal_code),
+            ("CountryName", country),
+        ];
         let given = parts.into_iter().filter(|(_, value)| !value.is_empty());
-        parent("SignatureProductionPlace", &given.map(|(name, value)| leaf(name, value)).collect::<String>())
+        parent(
+            "SignatureProductionPlace",
+            &given
+                .map(|(name, value)| leaf(name, value))
+                .collect::<String>(),
+        )
     }
 }
 
 fn signed_info(version: Version, id: &str, files: &[Reference], properties: &str) -> String {
     let properties = Reference {
-        kind: (version >= Version::V1_2).then_some("http://uri.etsi.org/01903/v1.1.1#SignedProperties"),
-        ..Reference::new(format!("{id}-SignedProperties"), Digest::Sha1.of(properties))
+        kind: (version >= Version::V1_2)
+            .then_some("http://uri.etsi.org/01903/v1.1.1#SignedProperties"),
+        ..Reference::new(
+            format!("{id}-SignedProperties"),
+            Digest::Sha1.of(properties),
+        )
     };
-    let references: String = files.iter().chain([&properties]).map(|reference| reference.to_xml(version)).collect();
-    let xmlns = if version == Version::V1_0 { "" } else { DSIG_XMLNS };
+    let references: String = files
+        .iter()
+        .chain([&properties])
+        .map(|reference| reference.to_xml(version))
+        .collect();
+    let xmlns = if version == Version::V1_0 {
+        ""
+    } else {
+        DSIG_XMLNS
+    };
     format!(
         "<SignedInfo{xmlns}>\n\
          <CanonicalizationMethod Algorithm=\"http://www.w3.org/TR/2001/REC-xml-c14n-20010315\">\n\
@@ -198,11 +292,19 @@ fn key_info(version: Version, id: &str, signer: &Credential) -> String {
     let (key_value, attributes) = if version == Version::V1_0 {
         (String::new(), format!(" Id=\"{id}-CERT\""))
     } else {
-        let modulus = leaf("Modulus", text::base64_lines(&signer.key.rsa().modulus()).trim_end());
+        let modulus = leaf(
+            "Modulus",
+            text::base64_lines(&signer.key.rsa().modulus()).trim_end(),
+        );
         let exponent = leaf("Exponent", &text::base64(&signer.key.rsa().exponent()));
-        (parent("KeyValue", &parent("RSAKeyValue", &(modulus + &exponent))), String::new())
+        (
+            parent("KeyValue", &parent("RSAKeyValue", &(modulus + &exponent))),
+            String::new(),
+        )
     };
     let certificate = text::base64_lines(&signer.certificate.der);
-    let data = format!("<X509Data><X509Certificate{attributes}>\n{certificate}</X509Certificate></X509Data>");
+    let data = format!(
+        "<X509Data><X509Certificate{attributes}>\n{certificate}</X509Certificate></X509Data>"
+    );
     parent("KeyInfo", &(key_value + &data))
 }

@@ -25,12 +25,20 @@ impl Version {
 
     /// The root's `format` attribute.
     pub fn format(self) -> &'static str {
-        if self == Version::V1_0 { "SK-XML" } else { "DIGIDOC-XML" }
+        if self == Version::V1_0 {
+            "SK-XML"
+        } else {
+            "DIGIDOC-XML"
+        }
     }
 
     /// The namespace declaration of the root and of each data file.
     pub(super) fn xmlns(self) -> &'static str {
-        if self == Version::V1_3 { DIGIDOC_XMLNS } else { "" }
+        if self == Version::V1_3 {
+            DIGIDOC_XMLNS
+        } else {
+            ""
+        }
     }
 
     pub(super) fn write_time(self, time: UtcDateTime) -> String {
@@ -41,7 +49,10 @@ impl Version {
             Version::V1_3 => (time, '-', "Z"),
         };
         let ((year, month, day), (hour, minute, second)) = (time.to_calendar_date(), time.as_hms());
-        format!("{year}{separator}{:02}{separator}{day:02}T{hour:02}:{minute:02}:{second:02}{zone}", u8::from(month))
+        format!(
+            "{year}{separator}{:02}{separator}{day:02}T{hour:02}:{minute:02}:{second:02}{zone}",
+            u8::from(month)
+        )
     }
 }
 

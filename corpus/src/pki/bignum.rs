@@ -20,7 +20,8 @@ pub(super) fn to_bytes(value: &BigUint, length: usize) -> Vec<u8> {
 
 /// `base` to the power `exponent`, modulo an odd `modulus`.
 pub(super) fn mod_pow(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> BigUint {
-    let [result, base, exponent, modulus] = [&BigUint::ZERO, &(base % modulus), exponent, modulus].map(Number::new);
+    let [result, base, exponent, modulus] =
+        [&BigUint::ZERO, &(base % modulus), exponent, modulus].map(Number::new);
     let scratch = Scratch::new();
     // SAFETY: the four numbers and the scratch space are live and distinct. A null Montgomery context is allowed, and
     // makes the function derive its own.
@@ -47,7 +48,13 @@ pub(super) fn is_prime(candidate: &BigUint) -> bool {
     // SAFETY: the number and the scratch space are live, and the progress callback may be null.
     let answer = unsafe {
         let (candidate, scratch) = (candidate.0.as_ptr(), scratch.0.as_ptr());
-        sys::BN_is_prime_fasttest_ex(candidate, ROUNDS_BY_SIZE, scratch, WITH_TRIAL_DIVISION, ptr::null_mut())
+        sys::BN_is_prime_fasttest_ex(
+            candidate,
+            ROUNDS_BY_SIZE,
+            scratch,
+            WITH_TRIAL_DIVISION,
+            ptr::null_mut(),
+        )
     };
     assert!(answer >= 0, "out of memory");
     answer == 1
@@ -57,7 +64,8 @@ pub(super) fn is_prime(candidate: &BigUint) -> bool {
 pub(super) fn order(curve: Curve) -> BigUint {
     let order = Number::new(&BigUint::ZERO);
     // SAFETY: the group is static, the number is live, and the scratch space may be null.
-    let status = unsafe { sys::EC_GROUP_get_order(group(curve), order.0.as_ptr(), ptr::null_mut()) };
+    let status =
+        unsafe { sys::EC_GROUP_get_order(group(curve), order.0.as_ptr(), ptr::null_mut()) };
     assert_eq!(status, 1, "out of memory");
     order.to_biguint()
 }
@@ -71,8 +79,21 @@ pub(super) fn multiply_generator(curve: Curve, scalar: &BigUint) -> [BigUint; 2]
     let found = unsafe {
         let (product, scratch) = (sys::EC_POINT_new(group), scratch.0.as_ptr());
         assert!(!product.is_null(), "out of memory");
-        let found = sys::EC_POINT_mul(group, product, scalar.0.as_ptr(), ptr::null(), ptr::null(), scratch) == 1
-            && sys::EC_POINT_get_affine_coordinates_GFp(group, product, x.0.as_ptr(), y.0.as_ptr(), scratch) == 1;
+        let found = sys::EC_POINT_mul(
+            group,
+            product,
+            scalar.0.as_ptr(),
+            ptr::null(),
+            ptr::null(),
+            scratch,
+        ) == 1
+            && sys::EC_POINT_get_affine_coordinates_GFp(
+                group,
+                product,
+                x.0.as_ptr(),
+                y.0.as_ptr(),
+                scratch,
+            ) == 1;
         sys::EC_POINT_free(product);
         found
     };
@@ -148,14 +169,22 @@ mod tests {
                 BigUint::from_bytes_be(&bytes)
             });
             let modulus = modulus | BigUint::from(1u8);
-            assert_eq!(mod_pow(&base, &exponent, &modulus), base.modpow(&exponent, &modulus), "{length} bytes");
+            assert_eq!(
+                mod_pow(&base, &exponent, &modulus),
+                base.modpow(&exponent, &modulus),
+                "{length} bytes"
+            );
         }
     }
 
     #[test]
     fn is_prime_agrees_with_trial_division() {
         for number in 1_000_000u32..1_001_000 {
-            assert_eq!(is_prime(&number.into()), (2..=1000).all(|divisor| number % divisor != 0), "{number}");
+            assert_eq!(
+                is_prime(&number.into()),
+                (2..=1000).all(|divisor| number % divisor != 0),
+                "{number}"
+            );
         }
     }
 }

@@ -102,7 +102,10 @@ pub struct Credential {
 impl Certificate {
     /// The certificate as a PEM block.
     pub fn to_pem(&self) -> String {
-        format!("-----BEGIN CERTIFICATE-----\n{}-----END CERTIFICATE-----\n", text::base64_lines(&self.der))
+        format!(
+            "-----BEGIN CERTIFICATE-----\n{}-----END CERTIFICATE-----\n",
+            text::base64_lines(&self.der)
+        )
     }
 }
 
@@ -110,13 +113,21 @@ impl Credential {
     /// Certifies `key` with itself.
     pub fn self_signed(profile: Profile, key: Key) -> Credential {
         let key_hash = Digest::Sha1.of(profile.public_key(&key));
-        Credential { certificate: profile.certify(&key, &profile.subject, &key_hash, &key), key }
+        Credential {
+            certificate: profile.certify(&key, &profile.subject, &key_hash, &key),
+            key,
+        }
     }
 
     /// Certifies `key` with this credential.
     pub fn issue(&self, profile: Profile, key: Key) -> Credential {
-        let Certificate { subject, key_hash, .. } = &self.certificate;
-        Credential { certificate: profile.certify(&key, subject, key_hash, &self.key), key }
+        let Certificate {
+            subject, key_hash, ..
+        } = &self.certificate;
+        Credential {
+            certificate: profile.certify(&key, subject, key_hash, &self.key),
+            key,
+        }
     }
 }
 
@@ -126,7 +137,8 @@ impl Profile {
         let name_hash = Digest::Sha1.of(common_name);
         Profile {
             subject: Name::new(common_name),
-            serial: u64::from_be_bytes(*name_hash.first_chunk().expect("SHA-1 gives 20 bytes")).into(),
+            serial: u64::from_be_bytes(*name_hash.first_chunk().expect("SHA-1 gives 20 bytes"))
+                .into(),
             purpose,
             not_before: utc_datetime!(2000-01-01 0:00),
             not_after: utc_datetime!(2040-01-01 0:00),
@@ -142,10 +154,19 @@ impl Profile {
 
     /// The same, to be signed with SHA-256.
     pub fn modern(common_name: &str, purpose: Purpose) -> Profile {
-        Profile { digest: Digest::Sha256, ..Profile::new(common_name, purpose) }
+        Profile {
+            digest: Digest::Sha256,
+            ..Profile::new(common_name, purpose)
+        }
     }
 
-    fn certify(&self, key: &Key, issuer: &Name, issuer_key_hash: &[u8], issuer_key: &Key) -> Certificate {
+    fn certify(
+        &self,
+        key: &Key,
+        issuer: &Name,
+        issuer_key_hash: &[u8],
+        issuer_key: &Key,
+    ) -> Certificate {
         const VERSION_3: u8 = 2;
         let public_key = self.public_key(key);
         let key_hash = Digest::Sha1.of(&public_key);
@@ -155,7 +176,10 @@ impl Profile {
             &der::unsigned(&self.serial.to_be_bytes()),
             &algorithm,
             &issuer.to_der(),
-            &der::sequence(&[&der::validity_time(self.not_before), &der::validity_time(self.not_after)]),
+            &der::sequence(&[
+                &der::validity_time(self.not_before),
+                &der::validity_time(self.not_after),
+            ]),
             &self.subject.to_der(),
             &der::sequence(&[&key.algorithm(), &der::bit_string(0, &public_key)]),
             &der::constructed(3, &self.extensions(&key_hash, issuer_key_hash)),
@@ -177,17 +201,32 @@ impl Profile {
             Key::Ecdsa(key) => return key.point(),
         };
         let modulus = key.modulus();
-        let modulus = if self.negative_modulus { der::value(der::INTEGER, &modulus) } else { der::unsigned(&modulus) };
+        let modulus = if self.negative_modulus {
+            der::value(der::INTEGER, &modulus)
+        } else {
+            der::unsigned(&modulus)
+        };
         der::sequence(&[&modulus, &der::unsigned(&key.exponent())])
     }
 
     fn extensions(&self, key_hash: &[u8], issuer_key_hash: &[u8]) -> Vec<u8> {
         let is_authority = if self.is_authority { der::TRUE } else { &[] };
-        let path_length = self.path_length.map(|length| der::unsigned(&[length])).unwrap_or_default();
+        let path_length = self
+            .path_length
+            .map(|length| der::unsigned(&[length]))
+            .unwrap_or_default();
         let usage = self.purpose.key_usage();
         let mut extensions = vec![
-            der::extension(BASIC_CONSTRAINTS, true, &der::sequence(&[is_authority, &path_length])),
-            der::extension(KEY_USAGE, true, &der::bit_string(usage.trailing_zeros() as u8, &[usage])),
+            der::extension(
+                BASIC_CONSTRAINTS,
+                true,
+                &der::sequence(&[is_authority, &path_length]),
+            ),
+            der::extension(
+                KEY_USAGE,
+                true,
+                &der::bit_string(usage.trailing_zeros() as u8, &[usage]),
+            ),
             der::extension(SUBJECT_KEY_ID, false, &der::octet_string(key_hash)),
             authority_key_id(issuer_key_hash),
             // These two decide nothing. They bring a certificate near the size, and the parsing cost, of a real one.
@@ -197,14 +236,29 @@ impl Profile {
         if let Some(usage) = self.purpose.extended_key_usage() {
             // RFC 3161, section 2.3.
             let critical = self.purpose == Purpose::TimeStamping;
-            extensions.push(der::extension(EXTENDED_KEY_USAGE, critical, &der::sequence(&[&der::oid(usage)])));
+            extensions.push(der::extension(
+                EXTENDED_KEY_USAGE,
+                critical,
+                &der::sequence(&[&der::oid(usage)]),
+            ));
         }
         let subtree = |(number, name): (u8, &Option<Name>)| {
-            Some(der::constructed(number, &der::sequence(&[&der::constructed(4, &name.as_ref()?.to_der())])))
+            Some(der::constructed(
+                number,
+                &der::sequence(&[&der::constructed(4, &name.as_ref()?.to_der())]),
+            ))
         };
-        let subtrees: Vec<u8> = (0..).zip(&self.name_constraints).filter_map(subtree).flatten().collect();
+        let subtrees: Vec<u8> = (0..)
+            .zip(&self.name_constraints)
+            .filter_map(subtree)
+            .flatten()
+            .collect();
         if !subtrees.is_empty() {
-            extensions.push(der::extension(NAME_CONSTRAINTS, false, &der::sequence(&[&subtrees])));
+            extensions.push(der::extension(
+                NAME_CONSTRAINTS,
+                false,
+                &der::sequence(&[&subtrees]),
+            ));
         }
         if self.unknown_critical_extension {
             extensions.push(der::extension(UNKNOWN_EXTENSION, true, der::NULL));
@@ -226,7 +280,9 @@ impl Purpose {
             Purpose::Encryption => KEY_ENCIPHERMENT,
             Purpose::OcspSigning | Purpose::Authentication => DIGITAL_SIGNATURE,
             Purpose::Signing => NON_REPUDIATION,
-            Purpose::SigningAndAuthentication | Purpose::TimeStamping => DIGITAL_SIGNATURE | NON_REPUDIATION,
+            Purpose::SigningAndAuthentication | Purpose::TimeStamping => {
+                DIGITAL_SIGNATURE | NON_REPUDIATION
+            }
         }
     }
 
@@ -241,11 +297,18 @@ impl Purpose {
 }
 
 pub(super) fn authority_key_id(key_hash: &[u8]) -> Vec<u8> {
-    der::extension(AUTHORITY_KEY_ID, false, &der::sequence(&[&der::primitive(0, key_hash)]))
+    der::extension(
+        AUTHORITY_KEY_ID,
+        false,
+        &der::sequence(&[&der::primitive(0, key_hash)]),
+    )
 }
 
 fn policies() -> Vec<u8> {
-    let notice = der::value(der::UTF8_STRING, b"Generated for tests. This certificate identifies nobody.");
+    let notice = der::value(
+        der::UTF8_STRING,
+        b"Generated for tests. This certificate identifies nobody.",
+    );
     let statement = der::value(der::IA5_STRING, b"http://pki.invalid/practice-statement");
     let qualifiers = der::sequence(&[
         &der::sequence(&[&der::oid(USER_NOTICE), &der::sequence(&[&notice])]),
@@ -256,5 +319,8 @@ fn policies() -> Vec<u8> {
 
 fn distribution_points() -> Vec<u8> {
     let uri = der::primitive(6, b"http://pki.invalid/revoked.crl");
-    der::sequence(&[&der::sequence(&[&der::constructed(0, &der::constructed(0, &uri))])])
+    der::sequence(&[&der::sequence(&[&der::constructed(
+        0,
+        &der::constructed(0, &uri),
+    )])])
 }

@@ -43,16 +43,32 @@ impl Crl {
     pub fn sign(&self, issuer: &Credential) -> Vec<u8> {
         const VERSION_2: u8 = 1;
         const ENUMERATED: u8 = 0x0a;
-        let reason = |code| der::sequence(&[&der::extension(REASON_CODE, false, &der::value(ENUMERATED, &[code]))]);
+        let reason = |code| {
+            der::sequence(&[&der::extension(
+                REASON_CODE,
+                false,
+                &der::value(ENUMERATED, &[code]),
+            )])
+        };
         let reason = self.reason.map(reason).unwrap_or_default();
         let entry = |&(serial, time): &(u128, _)| {
-            der::sequence(&[&der::unsigned(&serial.to_be_bytes()), &der::validity_time(time), &reason])
+            der::sequence(&[
+                &der::unsigned(&serial.to_be_bytes()),
+                &der::validity_time(time),
+                &reason,
+            ])
         };
         let entries: Vec<_> = self.revoked.iter().flat_map(entry).collect();
-        let number =
-            der::extension(CRL_NUMBER, false, &der::unsigned(&self.this_update.unix_timestamp().to_be_bytes()));
-        let delta =
-            if self.is_delta { der::extension(DELTA_INDICATOR, true, &der::unsigned(&[1])) } else { Vec::new() };
+        let number = der::extension(
+            CRL_NUMBER,
+            false,
+            &der::unsigned(&self.this_update.unix_timestamp().to_be_bytes()),
+        );
+        let delta = if self.is_delta {
+            der::extension(DELTA_INDICATOR, true, &der::unsigned(&[1]))
+        } else {
+            Vec::new()
+        };
         let algorithm = issuer.key.signature_algorithm(Digest::Sha256);
         let signed = der::sequence(&[
             &der::unsigned(&[VERSION_2]),
@@ -60,9 +76,24 @@ impl Crl {
             &issuer.certificate.subject.to_der(),
             &der::validity_time(self.this_update),
             &der::validity_time(self.next_update),
-            &if entries.is_empty() { entries } else { der::sequence(&[&entries]) },
-            &der::constructed(0, &der::sequence(&[&authority_key_id(&issuer.certificate.key_hash), &number, &delta])),
+            &if entries.is_empty() {
+                entries
+            } else {
+                der::sequence(&[&entries])
+            },
+            &der::constructed(
+                0,
+                &der::sequence(&[
+                    &authority_key_id(&issuer.certificate.key_hash),
+                    &number,
+                    &delta,
+                ]),
+            ),
         ]);
-        der::sequence(&[&signed, &algorithm, &der::bit_string(0, &issuer.key.sign(&signed, Digest::Sha256))])
+        der::sequence(&[
+            &signed,
+            &algorithm,
+            &der::bit_string(0, &issuer.key.sign(&signed, Digest::Sha256)),
+        ])
     }
 }

@@ -73,7 +73,11 @@ pub(crate) fn oid(arcs: &[u32]) -> Vec<u8> {
     let mut content = Vec::new();
     for &arc in [arcs[0] * 40 + arcs[1]].iter().chain(&arcs[2..]) {
         let leading_groups = arc.checked_ilog2().unwrap_or(0) / 7;
-        content.extend((1..=leading_groups).rev().map(|group| 0x80 | (arc >> (7 * group)) as u8));
+        content.extend(
+            (1..=leading_groups)
+                .rev()
+                .map(|group| 0x80 | (arc >> (7 * group)) as u8),
+        );
         content.push(arc as u8 & 0x7f);
     }
     value(0x06, &content)
@@ -86,7 +90,11 @@ pub(crate) fn algorithm(arcs: &[u32]) -> Vec<u8> {
 
 /// An Extension, as certificates and OCSP responses share it.
 pub(crate) fn extension(arcs: &[u32], critical: bool, content: &[u8]) -> Vec<u8> {
-    sequence(&[&oid(arcs), if critical { TRUE } else { &[] }, &octet_string(content)])
+    sequence(&[
+        &oid(arcs),
+        if critical { TRUE } else { &[] },
+        &octet_string(content),
+    ])
 }
 
 pub(crate) fn generalized_time(time: UtcDateTime) -> Vec<u8> {
@@ -103,7 +111,10 @@ pub(crate) fn validity_time(time: UtcDateTime) -> Vec<u8> {
 
 fn time_digits(time: UtcDateTime) -> String {
     let ((year, month, day), (hour, minute, second)) = (time.to_calendar_date(), time.as_hms());
-    format!("{year:04}{:02}{day:02}{hour:02}{minute:02}{second:02}Z", u8::from(month))
+    format!(
+        "{year:04}{:02}{day:02}{hour:02}{minute:02}{second:02}Z",
+        u8::from(month)
+    )
 }
 
 fn without_leading_zeros(bytes: &[u8]) -> &[u8] {
@@ -130,7 +141,10 @@ mod tests {
 
     #[test]
     fn arcs_are_written_in_base_128() {
-        assert_eq!(oid(&[1, 2, 840, 113549, 0]), [6, 7, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0]);
+        assert_eq!(
+            oid(&[1, 2, 840, 113549, 0]),
+            [6, 7, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0]
+        );
         assert_eq!(oid(&[2, 999, 3]), [6, 3, 0x88, 0x37, 3]);
     }
 }

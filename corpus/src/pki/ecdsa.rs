@@ -51,7 +51,10 @@ impl Curve {
 
 impl EcdsaKey {
     pub(super) fn draw(curve: Curve, rng: &mut Rng) -> EcdsaKey {
-        EcdsaKey { curve, secret: curve.draw_scalar(rng) }
+        EcdsaKey {
+            curve,
+            secret: curve.draw_scalar(rng),
+        }
     }
 
     /// The curve.
@@ -67,25 +70,33 @@ impl EcdsaKey {
             &der::constructed(0, &der::oid(self.curve.oid())),
             &der::constructed(1, &der::bit_string(0, &self.point())),
         ]);
-        format!("-----BEGIN EC PRIVATE KEY-----\n{}-----END EC PRIVATE KEY-----\n", text::base64_lines(&key))
+        format!(
+            "-----BEGIN EC PRIVATE KEY-----\n{}-----END EC PRIVATE KEY-----\n",
+            text::base64_lines(&key)
+        )
     }
 
     /// The public key, uncompressed.
     pub fn point(&self) -> Vec<u8> {
         const UNCOMPRESSED: u8 = 4;
-        let [x, y] =
-            bignum::multiply_generator(self.curve, &self.secret).map(|it| bignum::to_bytes(&it, self.curve.length()));
+        let [x, y] = bignum::multiply_generator(self.curve, &self.secret)
+            .map(|it| bignum::to_bytes(&it, self.curve.length()));
         [vec![UNCOMPRESSED], x, y].concat()
     }
 
     /// The values r and s, each as long as the curve's order.
     pub fn sign(&self, message: &[u8], digest: Digest) -> [Vec<u8>; 2] {
         let (order, hash) = (bignum::order(self.curve), digest.of(message));
-        let truncated = BigUint::from_bytes_be(&hash) >> (8 * hash.len() as u64).saturating_sub(order.bits());
-        let nonce = self.curve.draw_scalar(&mut random::stream(0, &format!("nonce {} {truncated}", self.secret)));
+        let truncated =
+            BigUint::from_bytes_be(&hash) >> (8 * hash.len() as u64).saturating_sub(order.bits());
+        let nonce = self.curve.draw_scalar(&mut random::stream(
+            0,
+            &format!("nonce {} {truncated}", self.secret),
+        ));
         let [x, _] = bignum::multiply_generator(self.curve, &nonce);
         let r = x % &order;
-        let s = nonce.modinv(&order).expect("the order is prime") * (truncated + &r * &self.secret) % &order;
+        let s = nonce.modinv(&order).expect("the order is prime") * (truncated + &r * &self.secret)
+            % &order;
         [r, s].map(|value| bignum::to_bytes(&value, self.curve.length()))
     }
 }
@@ -99,13 +110,30 @@ mod tests {
     #[test]
     fn a_stock_verifier_accepts_each_curve() {
         for (curve, digest, algorithm) in [
-            (Curve::P256, Digest::Sha256, &signature::ECDSA_P256_SHA256_FIXED),
-            (Curve::P384, Digest::Sha384, &signature::ECDSA_P384_SHA384_FIXED),
-            (Curve::P521, Digest::Sha512, &signature::ECDSA_P521_SHA512_FIXED),
+            (
+                Curve::P256,
+                Digest::Sha256,
+                &signature::ECDSA_P256_SHA256_FIXED,
+            ),
+            (
+                Curve::P384,
+                Digest::Sha384,
+                &signature::ECDSA_P384_SHA384_FIXED,
+            ),
+            (
+                Curve::P521,
+                Digest::Sha512,
+                &signature::ECDSA_P521_SHA512_FIXED,
+            ),
         ] {
             let key = EcdsaKey::draw(curve, &mut random::stream(0, "test"));
             let value = key.sign(b"text", digest).concat();
-            assert!(UnparsedPublicKey::new(algorithm, key.point()).verify(b"text", &value).is_ok(), "{curve:?}");
+            assert!(
+                UnparsedPublicKey::new(algorithm, key.point())
+                    .verify(b"text", &value)
+                    .is_ok(),
+                "{curve:?}"
+            );
         }
     }
 }

@@ -47,7 +47,9 @@ impl Key {
     pub(super) fn algorithm(&self) -> Vec<u8> {
         match self {
             Key::Rsa(_) => der::algorithm(RSA_ENCRYPTION),
-            Key::Ecdsa(key) => der::sequence(&[&der::oid(EC_PUBLIC_KEY), &der::oid(key.curve().oid())]),
+            Key::Ecdsa(key) => {
+                der::sequence(&[&der::oid(EC_PUBLIC_KEY), &der::oid(key.curve().oid())])
+            }
         }
     }
 }

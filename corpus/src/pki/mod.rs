@@ -83,9 +83,20 @@ impl Pki {
             ..Profile::modern(TSA_NAME, Purpose::TimeStamping)
         };
         let root = Credential::self_signed(Profile::new(ROOT_NAME, Purpose::Authority), root_key);
-        let (issuer, responder) = (root.issue(issuer, issuer_key), root.issue(responder, responder_key));
+        let (issuer, responder) = (
+            root.issue(issuer, issuer_key),
+            root.issue(responder, responder_key),
+        );
         let tsa = root.issue(tsa, tsa_key);
-        Pki { seed, authority_keys, signer_keys: KeyPool::new(seed, "signer"), root, issuer, responder, tsa }
+        Pki {
+            seed,
+            authority_keys,
+            signer_keys: KeyPool::new(seed, "signer"),
+            root,
+            issuer,
+            responder,
+            tsa,
+        }
     }
 
     /// The seed that everything follows from.
@@ -134,7 +145,10 @@ impl Pki {
     }
 
     fn party(&self, name: &str, key: u64) -> Credential {
-        Credential::self_signed(Profile::modern(name, Purpose::SigningAndAuthentication), self.spare_key(key))
+        Credential::self_signed(
+            Profile::modern(name, Purpose::SigningAndAuthentication),
+            self.spare_key(key),
+        )
     }
 
     /// `TEST SIGNER <2 * number + 1>`, whose key is RSA-2048, certified with SHA-256.
@@ -150,7 +164,10 @@ impl Pki {
 
     /// An ECDSA key. Number 0 is that of [`Pki::ecdsa_signer`].
     pub fn ecdsa_key(&self, curve: Curve, number: u64) -> Key {
-        Key::Ecdsa(EcdsaKey::draw(curve, &mut random::stream(self.seed, &format!("{curve:?} key {number}"))))
+        Key::Ecdsa(EcdsaKey::draw(
+            curve,
+            &mut random::stream(self.seed, &format!("{curve:?} key {number}")),
+        ))
     }
 
     /// `TEST SIGNER <number>`, with a key of its own: RSA-1024 if the number is even, RSA-2048 if it is odd.
@@ -168,17 +185,29 @@ impl Pki {
 
     /// The key of a signer.
     pub fn signer_key(&self, number: u64) -> Key {
-        Key::Rsa(self.signer_keys.key(if number.is_multiple_of(2) { 1024 } else { 2048 }, number / 2))
+        Key::Rsa(self.signer_keys.key(
+            if number.is_multiple_of(2) { 1024 } else { 2048 },
+            number / 2,
+        ))
     }
 
     /// An RSA-2048 key that nobody has, for further CAs and responders.
     pub fn spare_key(&self, number: u64) -> Key {
-        Key::Rsa(self.authority_keys.key(AUTHORITY_BITS, AUTHORITY_KEYS_TAKEN + number))
+        Key::Rsa(
+            self.authority_keys
+                .key(AUTHORITY_BITS, AUTHORITY_KEYS_TAKEN + number),
+        )
     }
 
     /// The trust store: the issuing CA, the responder, the time-stamping authority and the two senders of csig messages.
     pub fn trust_pem(&self) -> String {
-        let listed = [&self.issuer, &self.responder, &self.tsa, &self.requester(), &self.signing_service()];
+        let listed = [
+            &self.issuer,
+            &self.responder,
+            &self.tsa,
+            &self.requester(),
+            &self.signing_service(),
+        ];
         listed.map(|owner| owner.certificate.to_pem()).concat()
     }
 

@@ -33,18 +33,30 @@ pub enum StringType {
 impl Name {
     /// A name with only a common name of its own.
     pub fn new(common_name: impl Into<String>) -> Name {
-        Name { common_name: common_name.into(), string_type: StringType::Utf8, id_code: None }
+        Name {
+            common_name: common_name.into(),
+            string_type: StringType::Utf8,
+            id_code: None,
+        }
     }
 
     pub(crate) fn to_der(&self) -> Vec<u8> {
-        let attribute =
-            |arc, value: Vec<u8>| der::value(der::SET, &der::sequence(&[&der::oid(&[2, 5, 4, arc]), &value]));
+        let attribute = |arc, value: Vec<u8>| {
+            der::value(
+                der::SET,
+                &der::sequence(&[&der::oid(&[2, 5, 4, arc]), &value]),
+            )
+        };
         let printable = |text: &str| der::value(der::PRINTABLE_STRING, text.as_bytes());
         der::sequence(&[
             &attribute(6, printable(COUNTRY)),
             &attribute(10, printable(ORGANISATION)),
             &attribute(3, self.string_type.encode(&self.common_name)),
-            &self.id_code.as_deref().map(|code| attribute(5, printable(code))).unwrap_or_default(),
+            &self
+                .id_code
+                .as_deref()
+                .map(|code| attribute(5, printable(code)))
+                .unwrap_or_default(),
         ])
     }
 }
@@ -60,10 +72,14 @@ impl fmt::Display for Name {
 
 impl StringType {
     fn encode(self, text: &str) -> Vec<u8> {
-        let latin1 = |character| u8::try_from(character).expect("a Teletex name must fit ISO 8859-1");
+        let latin1 =
+            |character| u8::try_from(character).expect("a Teletex name must fit ISO 8859-1");
         let (tag, bytes): (u8, Vec<u8>) = match self {
             StringType::Utf8 => (der::UTF8_STRING, text.into()),
-            StringType::Bmp => (der::BMP_STRING, text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            StringType::Bmp => (
+                der::BMP_STRING,
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            ),
             StringType::Teletex => (der::TELETEX_STRING, text.chars().map(latin1).collect()),
         };
         der::value(tag, &bytes)

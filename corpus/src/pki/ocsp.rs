@@ -63,7 +63,12 @@ pub struct SignedResponse {
 
 impl Response {
     /// The answer of `responder` that `subject` was in force at `time`.
-    pub fn good(subject: &Certificate, responder: &Certificate, time: UtcDateTime, nonce: Vec<u8>) -> Response {
+    pub fn good(
+        subject: &Certificate,
+        responder: &Certificate,
+        time: UtcDateTime,
+        nonce: Vec<u8>,
+    ) -> Response {
         Response {
             responder_name: responder.subject.clone(),
             responder_key_hash: None,
@@ -86,7 +91,10 @@ impl Response {
     pub fn sign(&self, key: &Key) -> SignedResponse {
         const SUCCESSFUL: u8 = 0;
         let signed = self.response_data();
-        let certificates = self.certificate.as_ref().map(|only| der::constructed(0, &der::sequence(&[&only.der])));
+        let certificates = self
+            .certificate
+            .as_ref()
+            .map(|only| der::constructed(0, &der::sequence(&[&only.der])));
         let basic = der::sequence(&[
             &signed,
             &key.signature_algorithm(self.digest),
@@ -94,7 +102,10 @@ impl Response {
             &certificates.unwrap_or_default(),
         ]);
         let body = der::sequence(&[&der::oid(BASIC_RESPONSE), &der::octet_string(&basic)]);
-        let whole = der::sequence(&[&der::value(der::ENUMERATED, &[SUCCESSFUL]), &der::constructed(0, &body)]);
+        let whole = der::sequence(&[
+            &der::value(der::ENUMERATED, &[SUCCESSFUL]),
+            &der::constructed(0, &body),
+        ]);
         SignedResponse { whole, basic }
     }
 
@@ -104,7 +115,11 @@ impl Response {
             None => der::constructed(1, &self.responder_name.to_der()),
         };
         let extensions = self.nonce.as_ref().map(|nonce| {
-            let content = if self.nonce_wrapped { &der::octet_string(nonce) } else { nonce };
+            let content = if self.nonce_wrapped {
+                &der::octet_string(nonce)
+            } else {
+                nonce
+            };
             der::constructed(1, &der::sequence(&[&der::extension(NONCE, false, content)]))
         });
         der::sequence(&[
@@ -127,7 +142,9 @@ impl Response {
             Status::Revoked(time) => der::constructed(1, &der::generalized_time(time)),
             Status::Unknown => der::primitive(2, &[]),
         };
-        let next_update = self.next_update.map(|time| der::constructed(0, &der::generalized_time(time)));
+        let next_update = self
+            .next_update
+            .map(|time| der::constructed(0, &der::generalized_time(time)));
         der::sequence(&[
             &certificate_id,
             &status,

@@ -34,11 +34,18 @@ pub enum DigestInfo {
 impl RsaKey {
     fn new(p: BigUint, q: BigUint, exponent: u32) -> RsaKey {
         let with_private_exponent = |prime: BigUint| {
-            let private = BigUint::from(exponent).modinv(&(&prime - 1u8)).expect("the exponent must suit the primes");
+            let private = BigUint::from(exponent)
+                .modinv(&(&prime - 1u8))
+                .expect("the exponent must suit the primes");
             (prime, private)
         };
         let (modulus, q_inverse) = (&p * &q, q.modinv(&p).expect("distinct primes are coprime"));
-        RsaKey { modulus, exponent, factors: [p, q].map(with_private_exponent), q_inverse }
+        RsaKey {
+            modulus,
+            exponent,
+            factors: [p, q].map(with_private_exponent),
+            q_inverse,
+        }
     }
 
     /// The key with the same modulus and another public exponent, which should be a large prime.
@@ -66,7 +73,15 @@ impl RsaKey {
             DigestInfo::WithoutNull => named_by(&der::sequence(&[&der::oid(digest.oid())])),
             DigestInfo::Absent => hash,
         };
-        self.private_operation(&[&[0, 1][..], &vec![0xff; self.length() - payload.len() - 3], &[0], &payload].concat())
+        self.private_operation(
+            &[
+                &[0, 1][..],
+                &vec![0xff; self.length() - payload.len() - 3],
+                &[0],
+                &payload,
+            ]
+            .concat(),
+        )
     }
 
     /// Signs `message` as RFC 8017, section 8.1.1, describes, with a salt as long as the digest.
@@ -75,9 +90,19 @@ impl RsaKey {
         // The salt need not be secret, and this one keeps the output repeatable.
         let salt = digest.of(&message_hash);
         let hash = digest.of([&[0; 8][..], &message_hash, &salt].concat());
-        let block = [&vec![0; self.length() - 2 * hash.len() - 2][..], &[1], &salt].concat();
-        let mask = (0u32..).flat_map(|counter| digest.of([&hash[..], &counter.to_be_bytes()].concat()));
-        let mut masked: Vec<_> = block.iter().zip(mask).map(|(byte, mask)| byte ^ mask).collect();
+        let block = [
+            &vec![0; self.length() - 2 * hash.len() - 2][..],
+            &[1],
+            &salt,
+        ]
+        .concat();
+        let mask =
+            (0u32..).flat_map(|counter| digest.of([&hash[..], &counter.to_be_bytes()].concat()));
+        let mut masked: Vec<_> = block
+            .iter()
+            .zip(mask)
+            .map(|(byte, mask)| byte ^ mask)
+            .collect();
         masked[0] &= 0x7f;
         self.private_operation(&[&masked[..], &hash, &[0xbc]].concat())
     }
@@ -91,7 +116,10 @@ impl RsaKey {
         let block = &BigUint::from_bytes_be(block);
         let [(p, dp), (q, dq)] = &self.factors;
         let (mod_p, mod_q) = (bignum::mod_pow(block, dp, p), bignum::mod_pow(block, dq, q));
-        bignum::to_bytes(&((mod_p + p - &mod_q % p) * &self.q_inverse % p * q + mod_q), self.length())
+        bignum::to_bytes(
+            &((mod_p + p - &mod_q % p) * &self.q_inverse % p * q + mod_q),
+            self.length(),
+        )
     }
 }
 
@@ -106,21 +134,38 @@ pub(super) struct KeyPool {
 
 impl KeyPool {
     pub(super) fn new(seed: u64, purpose: &'static str) -> KeyPool {
-        KeyPool { seed, purpose, primes: Mutex::default() }
+        KeyPool {
+            seed,
+            purpose,
+            primes: Mutex::default(),
+        }
     }
 
     pub(super) fn key(&self, bits: usize, number: u64) -> RsaKey {
         let (larger, smaller) = nth_pair(number);
-        RsaKey::new(self.prime(bits / 2, larger), self.prime(bits / 2, smaller), USUAL_EXPONENT)
+        RsaKey::new(
+            self.prime(bits / 2, larger),
+            self.prime(bits / 2, smaller),
+            USUAL_EXPONENT,
+        )
     }
 
     fn prime(&self, bits: usize, index: u64) -> BigUint {
-        let mut primes = self.primes.lock().expect("no search for a prime has panicked");
-        primes.entry((bits, index)).or_insert_with(|| self.find_prime(bits, index)).clone()
+        let mut primes = self
+            .primes
+            .lock()
+            .expect("no search for a prime has panicked");
+        primes
+            .entry((bits, index))
+            .or_insert_with(|| self.find_prime(bits, index))
+            .clone()
     }
 
     fn find_prime(&self, bits: usize, index: u64) -> BigUint {
-        let mut rng = random::stream(self.seed, &format!("{} prime {index} of {bits} bits", self.purpose));
+        let mut rng = random::stream(
+            self.seed,
+            &format!("{} prime {index} of {bits} bits", self.purpose),
+        );
         let mut bytes = vec![0; bits / 8];
         loop {
             random::fill(&mut rng, &mut bytes);
@@ -143,22 +188,37 @@ fn nth_pair(number: u64) -> (u64, u64) {
 
 #[cfg(test)]
 mod tests {
-    use aws_lc_rs::signature::{RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY as RSA_SHA1, RsaPublicKeyComponents};
+    use aws_lc_rs::signature::{
+        RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY as RSA_SHA1, RsaPublicKeyComponents,
+    };
 
     use super::*;
 
     #[test]
     fn every_pair_comes_once() {
-        let expected: Vec<_> = (1..300).flat_map(|larger| (0..larger).map(move |smaller| (larger, smaller))).collect();
+        let expected: Vec<_> = (1..300)
+            .flat_map(|larger| (0..larger).map(move |smaller| (larger, smaller)))
+            .collect();
         assert!((0..expected.len() as u64).map(nth_pair).eq(expected));
     }
 
     #[test]
     fn a_stock_verifier_accepts_only_the_standard_form() {
         let pool = KeyPool::new(0, "test");
-        for key in [pool.key(1024, 0), pool.key(2048, 0), pool.key(1024, 1).with_exponent(1_000_000_007)] {
-            let public = RsaPublicKeyComponents { n: key.modulus(), e: key.exponent() };
-            let accepts = |form| public.verify(&RSA_SHA1, b"text", &key.sign(b"text", Digest::Sha1, form)).is_ok();
+        for key in [
+            pool.key(1024, 0),
+            pool.key(2048, 0),
+            pool.key(1024, 1).with_exponent(1_000_000_007),
+        ] {
+            let public = RsaPublicKeyComponents {
+                n: key.modulus(),
+                e: key.exponent(),
+            };
+            let accepts = |form| {
+                public
+                    .verify(&RSA_SHA1, b"text", &key.sign(b"text", Digest::Sha1, form))
+                    .is_ok()
+            };
             assert!(accepts(DigestInfo::Standard));
             assert!(!accepts(DigestInfo::WithoutNull) && !accepts(DigestInfo::Absent));
         }

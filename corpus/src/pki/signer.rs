@@ -24,12 +24,21 @@ pub struct Signer {
 impl Signer {
     /// Signs with SHA-256, and carries no evidence.
     pub fn new(credential: Credential) -> Signer {
-        Signer { credential, digest: Digest::Sha256, pss: false, intermediates: Vec::new(), crls: Vec::new() }
+        Signer {
+            credential,
+            digest: Digest::Sha256,
+            pss: false,
+            intermediates: Vec::new(),
+            crls: Vec::new(),
+        }
     }
 
     /// The same, with the issuing CA's default CRL.
     pub fn in_force(pki: &Pki, credential: Credential) -> Signer {
-        Signer { crls: vec![Crl::default().sign(pki.issuer())], ..Signer::new(credential) }
+        Signer {
+            crls: vec![Crl::default().sign(pki.issuer())],
+            ..Signer::new(credential)
+        }
     }
 
     pub(crate) fn certificate(&self) -> &Certificate {
@@ -39,7 +48,11 @@ impl Signer {
     /// The signature as CMS holds it.
     pub(crate) fn sign(&self, message: &[u8]) -> Vec<u8> {
         let key = &self.credential.key;
-        if self.pss { key.rsa().sign_pss(message, self.digest) } else { key.sign(message, self.digest) }
+        if self.pss {
+            key.rsa().sign_pss(message, self.digest)
+        } else {
+            key.sign(message, self.digest)
+        }
     }
 
     /// The signature as XML holds it, where ECDSA's two values are simply joined.
@@ -55,8 +68,12 @@ impl Signer {
         let digest = self.digest.name();
         match self.credential.key {
             Key::Ecdsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#ecdsa-{digest}"),
-            Key::Rsa(_) if self.pss => format!("http://www.w3.org/2007/05/xmldsig-more#{digest}-rsa-MGF1"),
-            Key::Rsa(_) if self.digest == Digest::Sha1 => "http://www.w3.org/2000/09/xmldsig#rsa-sha1".into(),
+            Key::Rsa(_) if self.pss => {
+                format!("http://www.w3.org/2007/05/xmldsig-more#{digest}-rsa-MGF1")
+            }
+            Key::Rsa(_) if self.digest == Digest::Sha1 => {
+                "http://www.w3.org/2000/09/xmldsig#rsa-sha1".into()
+            }
             Key::Rsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#rsa-{digest}"),
         }
     }

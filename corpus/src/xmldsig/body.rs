@@ -25,8 +25,12 @@ impl Body {
     /// Invoice lines up to at least `size` bytes: short texts, attributes out of order, empty elements, references and
     /// namespace declarations.
     pub fn generated(size: u64, seed: u64) -> Body {
-        const GOODS: [&str; 4] =
-            ["Paper, A4", "Nuts &amp; bolts", "Jõhvikad, 1 kg", "Archive box with a lid, acid-free"];
+        const GOODS: [&str; 4] = [
+            "Paper, A4",
+            "Nuts &amp; bolts",
+            "Jõhvikad, 1 kg",
+            "Archive box with a lid, acid-free",
+        ];
         let (mut rng, mut body) = (random::stream(seed, "body"), Body::default());
         while (body.written.len() as u64) < size {
             let (code, count, cents) = (rng.u32(..), rng.u32(1..100), rng.u32(..100_000));
@@ -38,9 +42,11 @@ impl Body {
                 cents / 100,
                 cents % 100
             );
-            body.written += &format!("\n  <line state='open' code=\"{code}\">{children}<checked/>\n  </line>");
-            body.canonical +=
-                &format!("\n  <line code=\"{code}\" state=\"open\">{children}<checked></checked>\n  </line>");
+            body.written +=
+                &format!("\n  <line state='open' code=\"{code}\">{children}<checked/>\n  </line>");
+            body.canonical += &format!(
+                "\n  <line code=\"{code}\" state=\"open\">{children}<checked></checked>\n  </line>"
+            );
         }
         body
     }

@@ -15,12 +15,19 @@ pub(crate) fn element(name: &str, content: &str) -> String {
 
 /// Elements within one another, the outermost first.
 pub(crate) fn nested(names: &[&str], content: &str) -> String {
-    names.iter().rev().fold(content.to_owned(), |content, name| element(name, &content))
+    names
+        .iter()
+        .rev()
+        .fold(content.to_owned(), |content, name| element(name, &content))
 }
 
 /// An element that is left out if it would be empty.
 pub(crate) fn optional(name: &str, content: &str) -> String {
-    if content.is_empty() { String::new() } else { element(name, content) }
+    if content.is_empty() {
+        String::new()
+    } else {
+        element(name, content)
+    }
 }
 
 pub(crate) fn encoded(name: &str, bytes: &[u8]) -> String {
@@ -37,7 +44,11 @@ pub(crate) fn transform(uri: &str) -> String {
 
 /// The transform for `method`, unless it applies without being named.
 pub(crate) fn canonicalizing(method: Canonicalization) -> String {
-    if method == Canonicalization::Inclusive10 { String::new() } else { transform(method.uri()) }
+    if method == Canonicalization::Inclusive10 {
+        String::new()
+    } else {
+        transform(method.uri())
+    }
 }
 
 /// A `DigestMethod` and a `DigestValue`.
@@ -51,7 +62,12 @@ pub(crate) fn digest(method: Digest, value: &[u8]) -> String {
     algorithm("DigestMethod", &uri) + &element("ds:DigestValue", &text::base64(value))
 }
 
-pub(crate) fn reference(attributes: &str, transforms: &str, method: Digest, value: &[u8]) -> String {
+pub(crate) fn reference(
+    attributes: &str,
+    transforms: &str,
+    method: Digest,
+    value: &[u8],
+) -> String {
     let (transforms, digest) = (optional("ds:Transforms", transforms), digest(method, value));
     format!("<ds:Reference {attributes}>{transforms}{digest}</ds:Reference>\n")
 }

@@ -34,7 +34,11 @@ pub(crate) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub(crate) const fn new(namespaces: &'a [(&'a str, &'a str)]) -> Scope<'a> {
-        Scope { namespaces, id: "", language: "" }
+        Scope {
+            namespaces,
+            id: "",
+            language: "",
+        }
     }
 
     /// All the declarations, as the root element has them.
@@ -51,7 +55,11 @@ impl<'a> Scope<'a> {
         };
         let (start_tag, rest) = element.split_once('>').expect("a start tag ends");
         let (name, attributes) = split_name(start_tag);
-        format!("{name}{}{attributes}{id}{}>{rest}", self.declarations(), self.language)
+        format!(
+            "{name}{}{attributes}{id}{}>{rest}",
+            self.declarations(),
+            self.language
+        )
     }
 
     fn declare_where_used(&self, element: &str) -> String {
@@ -64,7 +72,12 @@ impl<'a> Scope<'a> {
             } else {
                 let prefix = name.split_once(':').map_or("", |(prefix, _)| prefix);
                 if !open_prefixes.contains(&prefix) {
-                    canonical.extend(self.namespaces.iter().find(|(known, _)| *known == prefix).map(declaration));
+                    canonical.extend(
+                        self.namespaces
+                            .iter()
+                            .find(|(known, _)| *known == prefix)
+                            .map(declaration),
+                    );
                 }
                 open_prefixes.push(prefix);
             }
@@ -79,5 +92,8 @@ fn split_name(tag: &str) -> (&str, &str) {
 }
 
 fn declaration((prefix, namespace): &(&str, &str)) -> String {
-    format!(" xmlns{}{prefix}=\"{namespace}\"", if prefix.is_empty() { "" } else { ":" })
+    format!(
+        " xmlns{}{prefix}=\"{namespace}\"",
+        if prefix.is_empty() { "" } else { ":" }
+    )
 }

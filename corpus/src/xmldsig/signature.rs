@@ -50,26 +50,46 @@ impl Signature {
     }
 
     pub(crate) fn signed_info(&self, references: &str) -> String {
-        let methods =
-            algorithm("CanonicalizationMethod", self.method.uri()) + &algorithm("SignatureMethod", &self.signer.uri());
-        (self.edit_signed_info)(&element("ds:SignedInfo", &format!("\n{methods}\n{references}")))
+        let methods = algorithm("CanonicalizationMethod", self.method.uri())
+            + &algorithm("SignatureMethod", &self.signer.uri());
+        (self.edit_signed_info)(&element(
+            "ds:SignedInfo",
+            &format!("\n{methods}\n{references}"),
+        ))
     }
 
     pub(crate) fn sign(&self, scope: Scope, references: &str) -> Signed {
         let signed_info = self.signed_info(references);
-        let value = self.signer.sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
-        Signed { signed_info, value, key_info: self.key_info() }
+        let value = self
+            .signer
+            .sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
+        Signed {
+            signed_info,
+            value,
+            key_info: self.key_info(),
+        }
     }
 
     fn key_info(&self) -> String {
-        let Signer { credential, intermediates, crls, .. } = &self.signer;
+        let Signer {
+            credential,
+            intermediates,
+            crls,
+            ..
+        } = &self.signer;
         let mut data = encoded("ds:X509Certificate", &credential.certificate.der);
         match self.key_info {
             KeyInfo::Absent => return String::new(),
-            KeyInfo::KeyValue => return nested(&["ds:KeyInfo", "ds:KeyValue"], &key_value(&credential.key)),
+            KeyInfo::KeyValue => {
+                return nested(&["ds:KeyInfo", "ds:KeyValue"], &key_value(&credential.key));
+            }
             KeyInfo::Certificate => {}
             KeyInfo::Evidence => {
-                data.extend(intermediates.iter().map(|certificate| encoded("ds:X509Certificate", &certificate.der)));
+                data.extend(
+                    intermediates
+                        .iter()
+                        .map(|certificate| encoded("ds:X509Certificate", &certificate.der)),
+                );
                 data.extend(crls.iter().map(|crl| encoded("ds:X509CRL", crl)));
             }
         }
@@ -84,7 +104,11 @@ impl Signed {
 
     /// The whole element. Each of `attributes` has a leading space.
     pub(crate) fn to_xml(&self, attributes: &str, objects: &str) -> String {
-        let Signed { signed_info, key_info, .. } = self;
+        let Signed {
+            signed_info,
+            key_info,
+            ..
+        } = self;
         format!(
             "<ds:Signature{attributes}>\n{signed_info}\n{}\n{key_info}\n{objects}</ds:Signature>",
             self.value_element()

@@ -30,7 +30,11 @@ impl Hash {
 
     /// Its AlgorithmIdentifier.
     pub fn identifier(self) -> Vec<u8> {
-        let oids = ["2.16.840.1.101.3.4.2.1", "2.16.840.1.101.3.4.2.2", "2.16.840.1.101.3.4.2.3"];
+        let oids = [
+            "2.16.840.1.101.3.4.2.1",
+            "2.16.840.1.101.3.4.2.2",
+            "2.16.840.1.101.3.4.2.3",
+        ];
         der::sequence(&[&der::oid(oids[self as usize])])
     }
 
@@ -46,13 +50,20 @@ impl Hash {
     pub fn choose(wanted: &[Hash], given: &DocumentHash) -> Result<(Hash, Vec<u8>)> {
         let listed = given.listed()?;
         let find = |&hash: &Hash| {
-            let fits =
-                |(uri, value): &&(&str, &[u8])| *uri == hash.uri() && value.len() == hash.algorithm().output_len();
-            listed.iter().find(fits).map(|(_, value)| (hash, value.to_vec()))
+            let fits = |(uri, value): &&(&str, &[u8])| {
+                *uri == hash.uri() && value.len() == hash.algorithm().output_len()
+            };
+            listed
+                .iter()
+                .find(fits)
+                .map(|(_, value)| (hash, value.to_vec()))
         };
         wanted.iter().find_map(find).ok_or_else(|| {
             let uris: Vec<_> = wanted.iter().map(|hash| hash.uri()).collect();
-            Outcome::refusal(Minor::InappropriateHashAlgorithm, format!("expected a digest by {}", uris.join(" or ")))
+            Outcome::refusal(
+                Minor::InappropriateHashAlgorithm,
+                format!("expected a digest by {}", uris.join(" or ")),
+            )
         })
     }
 }

@@ -32,7 +32,11 @@ pub struct Name(Vec<(String, String)>);
 impl Name {
     pub fn of(subject: &X509Name<'_>) -> Name {
         let attributes = subject.iter_attributes();
-        Name::sorted(attributes.map(|it| (it.attr_type().to_id_string(), folded(it.attr_value().data))).collect())
+        Name::sorted(
+            attributes
+                .map(|it| (it.attr_type().to_id_string(), folded(it.attr_value().data)))
+                .collect(),
+        )
     }
 
     pub fn parse(text: &str) -> Option<Name> {
@@ -42,7 +46,10 @@ impl Name {
             is_escaped = !is_escaped && c == '\\';
             separates
         };
-        text.split(is_separator).map(parse_attribute).collect::<Option<_>>().map(Name::sorted)
+        text.split(is_separator)
+            .map(parse_attribute)
+            .collect::<Option<_>>()
+            .map(Name::sorted)
     }
 
     fn sorted(mut attributes: Vec<(String, String)>) -> Name {
@@ -54,10 +61,15 @@ impl Name {
 fn parse_attribute(text: &str) -> Option<(String, String)> {
     let (kind, value) = text.split_once('=')?;
     let kind = kind.trim().to_ascii_uppercase();
-    let known = KEYWORDS.iter().find(|(keywords, _)| keywords.contains(&&*kind));
+    let known = KEYWORDS
+        .iter()
+        .find(|(keywords, _)| keywords.contains(&&*kind));
     let oid = known.map_or(kind.trim_start_matches("OID."), |(_, oid)| oid);
     let value = match value.trim().strip_prefix('#') {
-        Some(encoded) => der::split(&hex::decode(encoded).ok()?)?.first()?.content.to_vec(),
+        Some(encoded) => der::split(&hex::decode(encoded).ok()?)?
+            .first()?
+            .content
+            .to_vec(),
         None => unescaped(value.as_bytes())?,
     };
     Some((oid.to_owned(), folded(&value)))
@@ -66,7 +78,11 @@ fn parse_attribute(text: &str) -> Option<(String, String)> {
 fn unescaped(mut text: &[u8]) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     while let Some(&byte) = text.split_off_first() {
-        match text.get(..2).filter(|_| byte == b'\\').and_then(|digits| hex::decode(digits).ok()) {
+        match text
+            .get(..2)
+            .filter(|_| byte == b'\\')
+            .and_then(|digits| hex::decode(digits).ok())
+        {
             Some(decoded) => {
                 bytes.extend(decoded);
                 text = &text[2..];
@@ -80,7 +96,11 @@ fn unescaped(mut text: &[u8]) -> Option<Vec<u8>> {
 
 /// Letter case and the length of a space do not matter (RFC 5280 section 7.1).
 fn folded(value: &[u8]) -> String {
-    String::from_utf8_lossy(value).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    String::from_utf8_lossy(value)
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase()
 }
 
 #[cfg(test)]
@@ -90,8 +110,10 @@ mod tests {
     #[test]
     fn every_spelling_gives_the_same_name() {
         let name = Name::parse(r"CN=Jüri\, Inc.,organizationIdentifier=NTREE-1").unwrap();
-        for other in [r"2.5.4.97=#0c074e545245452d31, cn = J\C3\BCri\2C  INC.", r"OID.2.5.4.97=NTREE-1+CN=Jüri\, Inc."]
-        {
+        for other in [
+            r"2.5.4.97=#0c074e545245452d31, cn = J\C3\BCri\2C  INC.",
+            r"OID.2.5.4.97=NTREE-1+CN=Jüri\, Inc.",
+        ] {
             assert_eq!(Name::parse(other).unwrap(), name, "{other}");
         }
     }

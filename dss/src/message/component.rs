@@ -37,7 +37,10 @@ impl Place {
             Place::Attribute | Place::Text => ("", ""),
             Place::Base => ("dsb", "http://docs.oasis-open.org/dss-x/ns/base"),
             Place::Core => ("dss2", "http://docs.oasis-open.org/dss-x/ns/core"),
-            Place::Dsig => ("ds-rw", "http://docs.oasis-open.org/dss-x/ns/xmldsig/rewritten"),
+            Place::Dsig => (
+                "ds-rw",
+                "http://docs.oasis-open.org/dss-x/ns/xmldsig/rewritten",
+            ),
             Place::List => ("nsl", "http://docs.oasis-open.org/dss-x/ns/nsList"),
         }
     }
@@ -52,11 +55,20 @@ pub struct Written {
 
 impl Written {
     fn add(&mut self, place: Place, name: &str, value: &impl Value) {
-        let (Written { attributes, content }, (prefix, _)) = (value.write(), place.namespace());
+        let (
+            Written {
+                attributes,
+                content,
+            },
+            (prefix, _),
+        ) = (value.write(), place.namespace());
         let _ = match place {
             Place::Attribute => write!(self.attributes, " {name}=\"{content}\""),
             Place::Text => self.content.write_str(&content),
-            _ => write!(self.content, "<{prefix}:{name}{attributes}>{content}</{prefix}:{name}>"),
+            _ => write!(
+                self.content,
+                "<{prefix}:{name}{attributes}>{content}</{prefix}:{name}>"
+            ),
         };
     }
 }
@@ -83,19 +95,45 @@ pub fn read_parts(
         Source::Element(node) => node,
         Source::Text(_) => return take(Place::Text, "", source).map(drop),
     };
-    let known = |is_known: bool, name: &str| if is_known { Ok(()) } else { Err(Fault::Unhandled(name.to_owned())) };
-    for attribute in node.attributes().filter(|attribute| attribute.namespace() != Some(SCHEMA_INSTANCE)) {
+    let known = |is_known: bool, name: &str| {
+        if is_known {
+            Ok(())
+        } else {
+            Err(Fault::Unhandled(name.to_owned()))
+        }
+    };
+    for attribute in node
+        .attributes()
+        .filter(|attribute| attribute.namespace() != Some(SCHEMA_INSTANCE))
+    {
         let (name, value) = (attribute.name(), Source::Text(attribute.value()));
-        known(attribute.namespace().is_none() && take(Place::Attribute, name, value)?, name)?;
+        known(
+            attribute.namespace().is_none() && take(Place::Attribute, name, value)?,
+            name,
+        )?;
     }
     for child in node.children().filter(Node::is_element) {
         let tag = child.tag_name();
-        let place = Place::ELEMENTS.into_iter().find(|place| tag.namespace() == Some(place.namespace().1));
-        known(place.map_or(Ok(false), |place| take(place, tag.name(), Source::Element(child)))?, tag.name())?;
+        let place = Place::ELEMENTS
+            .into_iter()
+            .find(|place| tag.namespace() == Some(place.namespace().1));
+        known(
+            place.map_or(Ok(false), |place| {
+                take(place, tag.name(), Source::Element(child))
+            })?,
+            tag.name(),
+        )?;
     }
-    let text: String = node.children().filter(Node::is_text).filter_map(|child| child.text()).collect();
+    let text: String = node
+        .children()
+        .filter(Node::is_text)
+        .filter_map(|child| child.text())
+        .collect();
     if !take(Place::Text, "", Source::Text(&text))? && !text.trim_ascii().is_empty() {
-        return Err(Fault::Malformed(format!("{} may not hold text", node.tag_name().name())));
+        return Err(Fault::Malformed(format!(
+            "{} may not hold text",
+            node.tag_name().name()
+        )));
     }
     Ok(())
 }
@@ -113,11 +151,15 @@ pub trait Field {
 
     fn take(&mut self, name: &str, source: Source<'_>) -> Result<bool, Fault> {
         let is_added = self.add(Self::Item::read(source)?);
-        is_added.then_some(true).ok_or_else(|| Fault::Malformed(format!("{name} may stand only once")))
+        is_added
+            .then_some(true)
+            .ok_or_else(|| Fault::Malformed(format!("{name} may stand only once")))
     }
 
     fn put(&self, place: Place, name: &str, out: &mut Written) {
-        self.items().iter().for_each(|item| out.add(place, name, item));
+        self.items()
+            .iter()
+            .for_each(|item| out.add(place, name, item));
     }
 }
 
@@ -188,7 +230,11 @@ pub struct Bytes(pub Vec<u8>);
 impl Bytes {
     fn decode(text: &str) -> Option<Bytes> {
         let joined = || BASE64_STANDARD.decode(text.split_ascii_whitespace().collect::<String>());
-        BASE64_STANDARD.decode(text).or_else(|_| joined()).ok().map(Bytes)
+        BASE64_STANDARD
+            .decode(text)
+            .or_else(|_| joined())
+            .ok()
+            .map(Bytes)
     }
 }
 
@@ -206,7 +252,8 @@ impl Serialize for Bytes {
 
 impl<'de> Deserialize<'de> for Bytes {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Bytes, D::Error> {
-        Bytes::decode(&String::deserialize(deserializer)?).ok_or_else(|| de::Error::custom("expected base64"))
+        Bytes::decode(&String::deserialize(deserializer)?)
+            .ok_or_else(|| de::Error::custom("expected base64"))
     }
 }
 

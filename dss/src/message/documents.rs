@@ -83,9 +83,15 @@ impl InputDocuments {
 
     /// Those of a request, which may have none.
     pub fn of(inputs: &Option<InputDocuments>) -> outcome::Result<&InputDocuments> {
-        static NONE: InputDocuments = InputDocuments { documents: vec![], transformed: vec![], hashes: vec![] };
+        static NONE: InputDocuments = InputDocuments {
+            documents: vec![],
+            transformed: vec![],
+            hashes: vec![],
+        };
         match inputs.as_ref().unwrap_or(&NONE) {
-            inputs if inputs.count() > Self::MOST => Err(Outcome::not_supported("more than 1,000 input documents")),
+            inputs if inputs.count() > Self::MOST => {
+                Err(Outcome::not_supported("more than 1,000 input documents"))
+            }
             inputs => Ok(inputs),
         }
     }
@@ -97,15 +103,23 @@ impl InputDocuments {
     /// The place of the one Document that has this ID, or whose data has.
     pub fn position(&self, id: &Option<String>) -> outcome::Result<usize> {
         required(id, "WhichData")?;
-        let has_id = |document: &Document| document.id == *id || document.data.iter().any(|data| data.id == *id);
+        let has_id = |document: &Document| {
+            document.id == *id || document.data.iter().any(|data| data.id == *id)
+        };
         let mut found = (0..self.documents.len()).filter(|&index| has_id(&self.documents[index]));
         let only = found.next().filter(|_| found.next().is_none());
-        only.ok_or_else(|| Outcome::bad_request("an ID that is referred to must be that of exactly one Document"))
+        only.ok_or_else(|| {
+            Outcome::bad_request("an ID that is referred to must be that of exactly one Document")
+        })
     }
 }
 
 pub fn bytes_of(data: &Option<Base64Data>) -> outcome::Result<&[u8]> {
-    Ok(&required(&required(data, "Base64Data")?.value, "the Value of Base64Data")?.0)
+    Ok(&required(
+        &required(data, "Base64Data")?.value,
+        "the Value of Base64Data",
+    )?
+    .0)
 }
 
 impl DocumentHash {
@@ -113,7 +127,10 @@ impl DocumentHash {
     pub fn listed(&self) -> outcome::Result<Vec<(&str, &[u8])>> {
         let mut listed = Vec::new();
         for DigestInfo { algorithm, value } in &self.digests {
-            listed.push((&**required(algorithm, "DigestMethod")?, &*required(value, "DigestValue")?.0));
+            listed.push((
+                &**required(algorithm, "DigestMethod")?,
+                &*required(value, "DigestValue")?.0,
+            ));
         }
         Ok(listed)
     }
@@ -121,24 +138,51 @@ impl DocumentHash {
 
 impl Base64Data {
     pub fn new(bytes: impl Into<Vec<u8>>, mime_type: &str) -> Base64Data {
-        Base64Data { value: Some(Bytes(bytes.into())), mime_type: Some(mime_type.to_owned()), ..Base64Data::default() }
+        Base64Data {
+            value: Some(Bytes(bytes.into())),
+            mime_type: Some(mime_type.to_owned()),
+            ..Base64Data::default()
+        }
     }
 }
 
 impl SignatureObject {
     pub fn holding(bytes: impl Into<Vec<u8>>, mime_type: &str) -> SignatureObject {
-        SignatureObject { data: Some(Base64Data::new(bytes, mime_type)), ..SignatureObject::default() }
+        SignatureObject {
+            data: Some(Base64Data::new(bytes, mime_type)),
+            ..SignatureObject::default()
+        }
     }
 }
 
 impl DocumentWithSignature {
     /// The document, and a pointer to the element in it that has this number in document order.
-    pub fn with_pointer(xml: String, signature: u64, uri: Option<String>) -> (DocumentWithSignature, SignatureObject) {
+    pub fn with_pointer(
+        xml: String,
+        signature: u64,
+        uri: Option<String>,
+    ) -> (DocumentWithSignature, SignatureObject) {
         let id = || Some("signed-document".to_owned());
-        let data = Some(Base64Data { id: id(), ..Base64Data::new(xml, "application/xml") });
-        let document = Some(Document { data, uri: uri.or(Some(String::new())), ..Document::default() });
-        let pointer =
-            Some(SignaturePtr { data: id(), path: Some(format!("(//*)[{signature}]")), ..Default::default() });
-        (DocumentWithSignature { document }, SignatureObject { pointer, ..SignatureObject::default() })
+        let data = Some(Base64Data {
+            id: id(),
+            ..Base64Data::new(xml, "application/xml")
+        });
+        let document = Some(Document {
+            data,
+            uri: uri.or(Some(String::new())),
+            ..Document::default()
+        });
+        let pointer = Some(SignaturePtr {
+            data: id(),
+            path: Some(format!("(//*)[{signature}]")),
+            ..Default::default()
+        });
+        (
+            DocumentWithSignature { document },
+            SignatureObject {
+                pointer,
+                ..SignatureObject::default()
+            },
+        )
     }
 }

@@ -43,7 +43,13 @@ pub enum MediaType {
 
 impl MediaType {
     pub fn parse(content_type: &str) -> Option<MediaType> {
-        match content_type.split(';').next()?.trim().to_ascii_lowercase().as_str() {
+        match content_type
+            .split(';')
+            .next()?
+            .trim()
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "application/json" => Some(MediaType::Json),
             "application/xml" | "text/xml" => Some(MediaType::Xml),
             "application/soap+xml" => Some(MediaType::Soap),
@@ -77,7 +83,11 @@ pub struct Reply {
 
 impl Reply {
     pub fn text(status: u16, text: &str) -> Reply {
-        Reply { status, content_type: "text/plain; charset=utf-8", body: format!("{text}\n").into() }
+        Reply {
+            status,
+            content_type: "text/plain; charset=utf-8",
+            body: format!("{text}\n").into(),
+        }
     }
 }
 
@@ -85,7 +95,9 @@ impl Reply {
 pub fn read(body: &[u8], media_type: MediaType, operation: Operation) -> Result<Received, Reply> {
     match media_type {
         MediaType::Json => json::read(body, operation),
-        MediaType::Xml | MediaType::Soap => xml::read(body, media_type == MediaType::Soap, operation),
+        MediaType::Xml | MediaType::Soap => {
+            xml::read(body, media_type == MediaType::Soap, operation)
+        }
     }
 }
 
@@ -103,7 +115,9 @@ pub const BYTES_OF_A_PART: usize = 512;
 /// Enough for the 1,000 documents that a request may have.
 fn count_parts(parts: usize) -> Result<usize, Reply> {
     const MOST: usize = 50_000;
-    (parts <= MOST).then_some(parts).ok_or_else(|| Reply::text(413, &format!("a request may have {MOST} parts")))
+    (parts <= MOST)
+        .then_some(parts)
+        .ok_or_else(|| Reply::text(413, &format!("a request may have {MOST} parts")))
 }
 
 /// A part that is not handled gets a DSS result. The outer error is the message of any other fault.

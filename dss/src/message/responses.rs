@@ -76,15 +76,30 @@ components! {
 
 impl From<String> for Message {
     fn from(text: String) -> Message {
-        Message { text: Some(text), language: Some("en".to_owned()) }
+        Message {
+            text: Some(text),
+            language: Some("en".to_owned()),
+        }
     }
 }
 
 impl From<Outcome> for Response {
-    fn from(Outcome { major, minor, message }: Outcome) -> Response {
-        let result =
-            ResultCodes { major: Some(major.uri()), minor: minor.map(Minor::uri), message: message.map(Message::from) };
-        Response { result: Some(result), ..Response::default() }
+    fn from(
+        Outcome {
+            major,
+            minor,
+            message,
+        }: Outcome,
+    ) -> Response {
+        let result = ResultCodes {
+            major: Some(major.uri()),
+            minor: minor.map(Minor::uri),
+            message: message.map(Message::from),
+        };
+        Response {
+            result: Some(result),
+            ..Response::default()
+        }
     }
 }
 

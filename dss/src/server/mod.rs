@@ -44,9 +44,20 @@ pub struct Settings {
 }
 
 /// Serves until SIGTERM or Ctrl-C. `announce` gets the server's URL once it listens.
-pub fn serve(settings: Settings, verifier: Verifier, announce: impl FnOnce(&str)) -> anyhow::Result<()> {
-    let load = |path: &PathBuf| Config::load(path).with_context(|| format!("cannot use {}", path.display()));
-    let config = settings.config.as_ref().map(load).transpose()?.unwrap_or_default();
+pub fn serve(
+    settings: Settings,
+    verifier: Verifier,
+    announce: impl FnOnce(&str),
+) -> anyhow::Result<()> {
+    let load = |path: &PathBuf| {
+        Config::load(path).with_context(|| format!("cannot use {}", path.display()))
+    };
+    let config = settings
+        .config
+        .as_ref()
+        .map(load)
+        .transpose()?
+        .unwrap_or_default();
     ensure!(
         settings.listen.ip().is_loopback()
             || settings.allow_insecure
@@ -54,19 +65,33 @@ pub fn serve(settings: Settings, verifier: Verifier, announce: impl FnOnce(&str)
         "listening on {} needs callers and [tls] in --config, or else --allow-insecure",
         settings.listen
     );
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
-    let outcome = runtime.block_on(listen(Arc::new(Shared::new(settings, config, verifier)), announce));
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .build()?;
+    let outcome = runtime.block_on(listen(
+        Arc::new(Shared::new(settings, config, verifier)),
+        announce,
+    ));
     runtime.shutdown_background();
     outcome
 }
 
 async fn listen(shared: Arc<Shared>, announce: impl FnOnce(&str)) -> anyhow::Result<()> {
     let address = shared.settings.listen;
-    let listener = TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
+    let listener = TcpListener::bind(address)
+        .await
+        .with_context(|| format!("cannot listen on {address}"))?;
     let mut signalled = pin!(stop_signal()?);
-    announce(&format!("http{}://{}", if shared.config.tls.is_some() { "s" } else { "" }, listener.local_addr()?));
+    announce(&format!(
+        "http{}://{}",
+        if shared.config.tls.is_some() { "s" } else { "" },
+        listener.local_addr()?
+    ));
 
-    let (places, (stop, stopping)) = (Arc::new(Semaphore::new(MOST_CONNECTIONS as usize)), watch::channel(()));
+    let (places, (stop, stopping)) = (
+        Arc::new(Semaphore::new(MOST_CONNECTIONS as usize)),
+        watch::channel(()),
+    );
     let router = routes::router(shared.clone());
     loop {
         let accepted = tokio::select! {
@@ -75,8 +100,11 @@ async fn listen(shared: Arc<Shared>, announce: impl FnOnce(&str)) -> anyhow::Res
         };
         match (accepted, places.clone().try_acquire_owned()) {
             (Ok((stream, _)), Ok(place)) => {
-                let connection =
-                    Connection { shared: shared.clone(), router: router.clone(), stopping: stopping.clone() };
+                let connection = Connection {
+                    shared: shared.clone(),
+                    router: router.clone(),
+                    stopping: stopping.clone(),
+                };
                 tokio::spawn(async move {
                     connection.open(stream).await;
                     drop(place);
@@ -90,7 +118,10 @@ async fn listen(shared: Arc<Shared>, announce: impl FnOnce(&str)) -> anyhow::Res
         }
     }
     drop((listener, stop));
-    tracing::info!(pending = shared.pending.count(), "stopping; pending results are dropped");
+    tracing::info!(
+        pending = shared.pending.count(),
+        "stopping; pending results are dropped"
+    );
     drop(places.acquire_many(MOST_CONNECTIONS).await?);
     Ok(())
 }
@@ -98,7 +129,10 @@ async fn listen(shared: Arc<Shared>, announce: impl FnOnce(&str)) -> anyhow::Res
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -122,11 +156,22 @@ struct Connection {
 impl Connection {
     async fn open(self, stream: TcpStream) {
         let _ = stream.set_nodelay(true);
-        let Some(tls) = self.shared.config.tls.clone() else { return self.serve(stream, None).await };
-        match timeout(self.shared.settings.timeout, TlsAcceptor::from(tls).accept(stream)).await {
+        let Some(tls) = self.shared.config.tls.clone() else {
+            return self.serve(stream, None).await;
+        };
+        match timeout(
+            self.shared.settings.timeout,
+            TlsAcceptor::from(tls).accept(stream),
+        )
+        .await
+        {
             Ok(Ok(stream)) => {
-                let certificate =
-                    stream.get_ref().1.peer_certificates().and_then(<[_]>::first).map(|der| Arc::from(&**der));
+                let certificate = stream
+                    .get_ref()
+                    .1
+                    .peer_certificates()
+                    .and_then(<[_]>::first)
+                    .map(|der| Arc::from(&**der));
                 self.serve(stream, certificate).await;
             }
             Ok(Err(error)) => tracing::debug!(%error, "a TLS handshake failed"),
@@ -134,14 +179,26 @@ impl Connection {
         }
     }
 
-    async fn serve(mut self, stream: impl AsyncRead + AsyncWrite + Unpin, certificate: Option<Arc<[u8]>>) {
-        let (patience, router) = (self.shared.settings.timeout, TowerToHyperService::new(self.router));
+    async fn serve(
+        mut self,
+        stream: impl AsyncRead + AsyncWrite + Unpin,
+        certificate: Option<Arc<[u8]>>,
+    ) {
+        let (patience, router) = (
+            self.shared.settings.timeout,
+            TowerToHyperService::new(self.router),
+        );
         let service = service_fn(move |mut request| {
-            request.extensions_mut().insert(ClientCertificate(certificate.clone()));
+            request
+                .extensions_mut()
+                .insert(ClientCertificate(certificate.clone()));
             router.call(request)
         });
         let mut builder = http1::Builder::new();
-        builder.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(64 << 10);
+        builder
+            .timer(TokioTimer::new())
+            .header_read_timeout(patience)
+            .max_buf_size(64 << 10);
         let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
         tokio::select! {
             _ = &mut connection => return,

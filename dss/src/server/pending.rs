@@ -28,7 +28,11 @@ struct Entry {
 
 impl Pending {
     pub fn new(most: usize, expiry: Duration) -> Pending {
-        Pending { entries: Mutex::default(), most, expiry }
+        Pending {
+            entries: Mutex::default(),
+            most,
+            expiry,
+        }
     }
 
     fn current(&self) -> MutexGuard<'_, HashMap<String, Entry>> {
@@ -44,12 +48,28 @@ impl Pending {
     /// The response has an id only if there was room.
     pub fn add(&self, operation: Operation, caller: &Caller, bytes: usize) -> Response {
         let mut entries = self.current();
-        if entries.len() >= self.most || entries.values().map(|entry| entry.bytes).sum::<usize>() >= MOST_BYTES {
+        if entries.len() >= self.most
+            || entries.values().map(|entry| entry.bytes).sum::<usize>() >= MOST_BYTES
+        {
             let message = Some("too many results are pending; try again later".to_owned());
-            return Outcome { major: Major::ResponderError, minor: Some(Minor::GeneralError), message }.into();
+            return Outcome {
+                major: Major::ResponderError,
+                minor: Some(Minor::GeneralError),
+                message,
+            }
+            .into();
         }
         let (id, caller) = (random_id(), caller.name.clone());
-        entries.insert(id.clone(), Entry { caller, operation, bytes, added: Instant::now(), result: None });
+        entries.insert(
+            id.clone(),
+            Entry {
+                caller,
+                operation,
+                bytes,
+                added: Instant::now(),
+                result: None,
+            },
+        );
         identified(Outcome::plain(Major::Pending).into(), &id)
     }
 
@@ -66,17 +86,33 @@ impl Pending {
     /// The response, and the operation that it is of. Another caller's id is as unknown as one that never was.
     pub fn poll(&self, id: &str, caller: &Caller) -> (Operation, Response) {
         let mut entries = self.current();
-        let Some(entry) = entries.get_mut(id).filter(|entry| entry.caller == caller.name) else {
-            return (Operation::Pending, Outcome::refusal(Minor::ResponseIdUnknown, "no result has this id").into());
+        let Some(entry) = entries
+            .get_mut(id)
+            .filter(|entry| entry.caller == caller.name)
+        else {
+            return (
+                Operation::Pending,
+                Outcome::refusal(Minor::ResponseIdUnknown, "no result has this id").into(),
+            );
         };
         let (operation, result) = (entry.operation, entry.result.take());
         if result.is_some() {
             entries.remove(id);
         }
-        (operation, identified(result.unwrap_or_else(|| Outcome::plain(Major::Pending).into()), id))
+        (
+            operation,
+            identified(
+                result.unwrap_or_else(|| Outcome::plain(Major::Pending).into()),
+                id,
+            ),
+        )
     }
 }
 
 fn identified(response: Response, id: &str) -> Response {
-    Response { id: Some(id.to_owned()), profiles: vec![ASYNCHRONOUS_PROFILE.to_owned()], ..response }
+    Response {
+        id: Some(id.to_owned()),
+        profiles: vec![ASYNCHRONOUS_PROFILE.to_owned()],
+        ..response
+    }
 }

@@ -40,21 +40,38 @@ pub struct Shared {
 
 pub fn router(shared: Arc<Shared>) -> Router {
     let add = |router: Router<Arc<Shared>>, operation: Operation| {
-        router.route(operation.path(), post(move |State(shared), request| answer(shared, operation, request)))
+        router.route(
+            operation.path(),
+            post(move |State(shared), request| answer(shared, operation, request)),
+        )
     };
     let router = Operation::ALL.into_iter().fold(Router::new(), add);
-    router.route("/health", get(async || "ok\n")).route("/metrics", get(metrics)).with_state(shared)
+    router
+        .route("/health", get(async || "ok\n"))
+        .route("/metrics", get(metrics))
+        .with_state(shared)
 }
 
 async fn metrics(State(shared): State<Arc<Shared>>, request: Request) -> Reply {
     let in_progress = shared.settings.max_requests - shared.admissions.available_permits();
-    let text = |_| Reply::text(200, &shared.metrics.render(in_progress, shared.pending.count()));
-    shared.authenticate(&request).map_or_else(|refusal| refusal, text)
+    let text = |_| {
+        Reply::text(
+            200,
+            &shared.metrics.render(in_progress, shared.pending.count()),
+        )
+    };
+    shared
+        .authenticate(&request)
+        .map_or_else(|refusal| refusal, text)
 }
 
 async fn answer(shared: Arc<Shared>, operation: Operation, request: Request) -> Reply {
     let started = Instant::now();
-    let reply = shared.clone().admit_and_answer(operation, request).await.unwrap_or_else(|refusal| refusal);
+    let reply = shared
+        .clone()
+        .admit_and_answer(operation, request)
+        .await
+        .unwrap_or_else(|refusal| refusal);
     match reply.status {
         200 => shared.metrics.time(started.elapsed()),
         status => shared.metrics.count_refusal(status),
@@ -81,37 +98,74 @@ impl Shared {
 
     fn authenticate(&self, request: &Request) -> Result<Arc<Caller>, Reply> {
         let token = request.headers().get(header::AUTHORIZATION).map(|value| {
-            let (scheme, token) = value.to_str().unwrap_or_default().split_once(' ').unwrap_or_default();
-            if scheme.eq_ignore_ascii_case("bearer") { token.trim() } else { "" }
+            let (scheme, token) = value
+                .to_str()
+                .unwrap_or_default()
+                .split_once(' ')
+                .unwrap_or_default();
+            if scheme.eq_ignore_ascii_case("bearer") {
+                token.trim()
+            } else {
+                ""
+            }
         });
-        let certificate = request.extensions().get::<ClientCertificate>().and_then(|it| it.0.as_deref());
+        let certificate = request
+            .extensions()
+            .get::<ClientCertificate>()
+            .and_then(|it| it.0.as_deref());
         let caller = self.config.authenticate(token, certificate);
-        caller.ok_or_else(|| Reply::text(401, "a bearer token or a client certificate of a known caller is needed"))
+        caller.ok_or_else(|| {
+            Reply::text(
+                401,
+                "a bearer token or a client certificate of a known caller is needed",
+            )
+        })
     }
 
     /// The error is a refusal below the level of DSS.
-    async fn admit_and_answer(self: Arc<Self>, operation: Operation, request: Request) -> Result<Reply, Reply> {
-        let (caller, deadline) = (self.authenticate(&request)?, tokio::time::Instant::now() + self.settings.timeout);
+    async fn admit_and_answer(
+        self: Arc<Self>,
+        operation: Operation,
+        request: Request,
+    ) -> Result<Reply, Reply> {
+        let (caller, deadline) = (
+            self.authenticate(&request)?,
+            tokio::time::Instant::now() + self.settings.timeout,
+        );
         let (head, body) = request.into_parts();
         let text = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
         let types = "expected application/json, application/xml or application/soap+xml";
-        let media_type =
-            text(header::CONTENT_TYPE).and_then(MediaType::parse).ok_or_else(|| Reply::text(415, types))?;
-        let length: Option<usize> = text(header::CONTENT_LENGTH).and_then(|length| length.parse().ok());
+        let media_type = text(header::CONTENT_TYPE)
+            .and_then(MediaType::parse)
+            .ok_or_else(|| Reply::text(415, types))?;
+        let length: Option<usize> =
+            text(header::CONTENT_LENGTH).and_then(|length| length.parse().ok());
         let length = length.ok_or_else(|| Reply::text(411, "expected a Content-Length"))?;
         if length > self.settings.max_body {
-            return Err(Reply::text(413, &format!("the body may have {} bytes", self.settings.max_body)));
+            return Err(Reply::text(
+                413,
+                &format!("the body may have {} bytes", self.settings.max_body),
+            ));
         }
-        let admission =
-            self.admissions.clone().try_acquire_owned().map_err(|_| Reply::text(503, "too many requests"))?;
+        let admission = self
+            .admissions
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| Reply::text(503, "too many requests"))?;
         let body = timeout_at(deadline, to_bytes(body, length))
             .await
             .map_err(|_| Reply::text(408, "the body came too slowly"))?;
-        let body = body.map_err(|_| Reply::text(400, "the body is not as long as its Content-Length"))?;
+        let body =
+            body.map_err(|_| Reply::text(400, "the body is not as long as its Content-Length"))?;
         let shared = self.clone();
         let work = self.work(move || {
             let _admission = admission;
-            Ok(shared.respond(message::read(&body, media_type, operation)?, operation, caller, length))
+            Ok(shared.respond(
+                message::read(&body, media_type, operation)?,
+                operation,
+                caller,
+                length,
+            ))
         });
         timeout_at(deadline, work)
             .await
@@ -122,19 +176,39 @@ impl Shared {
     /// Runs a job off the threads that serve connections. `None` if it panicked.
     async fn work<T: Send + 'static>(&self, job: impl FnOnce() -> T + Send + 'static) -> Option<T> {
         let worker = self.workers.clone().acquire_owned().await.ok()?;
-        tokio::task::spawn_blocking(move || (job(), worker)).await.ok().map(|(result, _)| result)
+        tokio::task::spawn_blocking(move || (job(), worker))
+            .await
+            .ok()
+            .map(|(result, _)| result)
     }
 
-    fn respond(self: Arc<Self>, received: Received, asked: Operation, caller: Arc<Caller>, length: usize) -> Reply {
-        let Received { form, id, parts, request } = received;
+    fn respond(
+        self: Arc<Self>,
+        received: Received,
+        asked: Operation,
+        caller: Arc<Caller>,
+        length: usize,
+    ) -> Reply {
+        let Received {
+            form,
+            id,
+            parts,
+            request,
+        } = received;
         let length = length + parts * message::BYTES_OF_A_PART;
-        let (operation, mut response) = match request.and_then(|it| service::admit(&it, &caller).map(|()| it)) {
-            Err(refusal) => (asked, refusal.into()),
-            Ok(message::Request::Pending(_)) => self.pending.poll(id.as_deref().unwrap_or_default(), &caller),
-            Ok(request) if service::must_wait(&request) => (asked, self.clone().defer(request, asked, caller, length)),
-            Ok(request) => (asked, service::process(&request, &self.verifier, &caller)),
-        };
-        self.metrics.count_result(asked, response.major().unwrap_or(Major::ResponderError));
+        let (operation, mut response) =
+            match request.and_then(|it| service::admit(&it, &caller).map(|()| it)) {
+                Err(refusal) => (asked, refusal.into()),
+                Ok(message::Request::Pending(_)) => self
+                    .pending
+                    .poll(id.as_deref().unwrap_or_default(), &caller),
+                Ok(request) if service::must_wait(&request) => {
+                    (asked, self.clone().defer(request, asked, caller, length))
+                }
+                Ok(request) => (asked, service::process(&request, &self.verifier, &caller)),
+            };
+        self.metrics
+            .count_result(asked, response.major().unwrap_or(Major::ResponderError));
         response.request_id = id;
         message::write(&response, operation, form)
     }
@@ -151,9 +225,15 @@ impl Shared {
             tokio::spawn(async move {
                 let (_turn, shared) = (self.background.acquire().await, self.clone());
                 if self.pending.is_awaited(&id) {
-                    let done = self.work(move || service::process(&request, &shared.verifier, &caller)).await;
-                    self.pending
-                        .finish(&id, done.unwrap_or_else(|| Outcome::failure("internal error", "a panic").into()));
+                    let done = self
+                        .work(move || service::process(&request, &shared.verifier, &caller))
+                        .await;
+                    self.pending.finish(
+                        &id,
+                        done.unwrap_or_else(|| {
+                            Outcome::failure("internal error", "a panic").into()
+                        }),
+                    );
                 }
             });
         }
@@ -164,7 +244,10 @@ impl Shared {
 impl IntoResponse for Reply {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let headers = [(header::CONTENT_TYPE, self.content_type), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
+        let headers = [
+            (header::CONTENT_TYPE, self.content_type),
+            (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        ];
         let mut response = (status, headers, Body::from(self.body)).into_response();
         let advice = match self.status {
             401 => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),

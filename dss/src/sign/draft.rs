@@ -30,17 +30,31 @@ impl<'a> Reference<'a> {
 
     /// To an element of the same document.
     pub fn to_element(id: &str, kind: Option<&'a str>) -> Reference<'a> {
-        Reference { uri: Some(format!("#{id}")), kind, transforms: Reference::exclusive(), ..Reference::default() }
+        Reference {
+            uri: Some(format!("#{id}")),
+            kind,
+            transforms: Reference::exclusive(),
+            ..Reference::default()
+        }
     }
 
     fn markup(&self, usual: Hash, made: Option<&[u8]>) -> String {
-        let attributes = [("Id", self.id), ("Type", self.kind), ("URI", self.uri.as_deref())];
-        let attributes: String = attributes.map(|(name, value)| attribute(name, value)).concat();
+        let attributes = [
+            ("Id", self.id),
+            ("Type", self.kind),
+            ("URI", self.uri.as_deref()),
+        ];
+        let attributes: String = attributes
+            .map(|(name, value)| attribute(name, value))
+            .concat();
         let transforms = match &*self.transforms {
             "" => String::new(),
             steps => format!("<ds:Transforms>{steps}</ds:Transforms>"),
         };
-        let (hash, digest) = self.digest.as_ref().map_or((usual, made), |(hash, given)| (*hash, Some(given)));
+        let (hash, digest) = self
+            .digest
+            .as_ref()
+            .map_or((usual, made), |(hash, given)| (*hash, Some(given)));
         // The engine wants some value, even to make the true one.
         let (method, value) = (hash.uri(), BASE64_STANDARD.encode(digest.unwrap_or(&[0])));
         format!(
@@ -68,27 +82,53 @@ pub struct Signed {
 
 impl Draft<'_> {
     pub fn sign(&self, gap: &Gap, now: Timestamp) -> Result<Signed> {
-        let files: Vec<_> = self.references.iter().map(|reference| reference.file).collect();
+        let files: Vec<_> = self
+            .references
+            .iter()
+            .map(|reference| reference.file)
+            .collect();
         let blank = gap.fill(&self.markup(&vec![None; files.len()], &[]));
         let document = tree::parse_input(blank.as_bytes())?;
-        let number = tree::with_id(document.root(), &self.id).map(tree::number).unwrap_or_default();
+        let number = tree::with_id(document.root(), &self.id)
+            .map(tree::number)
+            .unwrap_or_default();
         let digests = reference_digests(blank.as_bytes(), number, &files).map_err(refusal)?;
 
         let unsigned = gap.fill(&self.markup(&digests, &[]));
         if reference_digests(unsigned.as_bytes(), number, &files).map_err(refusal)? != digests {
-            return Err(Outcome::refusal(Minor::InvalidRefURI, "a reference covers the signature itself"));
+            return Err(Outcome::refusal(
+                Minor::InvalidRefURI,
+                "a reference covers the signature itself",
+            ));
         }
         let signed_info = canonical_element(unsigned.as_bytes(), number + 1).map_err(refusal)?;
         let value = self.key.sign(self.hash, &signed_info, now)?;
-        Ok(Signed { xml: gap.fill(&self.markup(&digests, &value)), number, value })
+        Ok(Signed {
+            xml: gap.fill(&self.markup(&digests, &value)),
+            number,
+            value,
+        })
     }
 
     fn markup(&self, digests: &[Option<Vec<u8>>], value: &[u8]) -> String {
-        let Draft { id, key, hash, references, objects } = self;
-        let references: String =
-            references.iter().zip(digests).map(|(it, made)| it.markup(*hash, made.as_deref())).collect();
-        let certificate =
-            |der: &[u8]| format!("<ds:X509Certificate>{}</ds:X509Certificate>", BASE64_STANDARD.encode(der));
+        let Draft {
+            id,
+            key,
+            hash,
+            references,
+            objects,
+        } = self;
+        let references: String = references
+            .iter()
+            .zip(digests)
+            .map(|(it, made)| it.markup(*hash, made.as_deref()))
+            .collect();
+        let certificate = |der: &[u8]| {
+            format!(
+                "<ds:X509Certificate>{}</ds:X509Certificate>",
+                BASE64_STANDARD.encode(der)
+            )
+        };
         let certificates: String = key.chain.iter().map(|der| certificate(der)).collect();
         let (method, value) = (key.algorithm_uri(*hash), BASE64_STANDARD.encode(value));
         format!(
@@ -102,8 +142,12 @@ impl Draft<'_> {
 
 pub fn refusal(finding: Finding) -> Outcome {
     match finding.code {
-        Code::ReferenceUnresolved | Code::DuplicateId => Outcome::refusal(Minor::InvalidRefURI, finding.message),
-        Code::AlgorithmUnsupported | Code::LimitExceeded => Outcome::refusal(Minor::NotSupported, finding.message),
+        Code::ReferenceUnresolved | Code::DuplicateId => {
+            Outcome::refusal(Minor::InvalidRefURI, finding.message)
+        }
+        Code::AlgorithmUnsupported | Code::LimitExceeded => {
+            Outcome::refusal(Minor::NotSupported, finding.message)
+        }
         _ => Outcome::bad_request(finding.message),
     }
 }

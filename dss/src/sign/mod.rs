@@ -9,7 +9,9 @@ mod xml;
 pub use self::cms::{CMS_TYPE, Content, attribute, signed_data};
 pub use self::draft::{Draft, Reference};
 use crate::keys::{Hash, Key};
-use crate::message::{InputDocuments, Outputs, Response, SignOptions, SignRequest, SignatureObject, bytes_of};
+use crate::message::{
+    InputDocuments, Outputs, Response, SignOptions, SignRequest, SignatureObject, bytes_of,
+};
 use crate::outcome::{Major, Minor, Outcome, Result};
 use crate::service::Call;
 use crate::stamp::{Stamping, TokenKind};
@@ -34,17 +36,39 @@ pub fn sign(request: &SignRequest, call: &Call<'_>) -> Result<Response> {
     }
     let kind = options.signature_type.as_deref();
     let token = kind.and_then(TokenKind::parse);
-    let stamps = Stamping::each(&options.add_timestamp, options.nonce.filter(|_| token.is_none()), call)?;
-    let order = Order { inputs, options, stamps, call };
+    let stamps = Stamping::each(
+        &options.add_timestamp,
+        options.nonce.filter(|_| token.is_none()),
+        call,
+    )?;
+    let order = Order {
+        inputs,
+        options,
+        stamps,
+        call,
+    };
     let (signature, document) = match (kind, token) {
         (_, Some(token)) => (order.token(token)?, None),
-        (None | Some(XML_SIGNATURE | CMS_SIGNATURE), _) if order.is_for_existing() => (order.stamp_existing()?, None),
+        (None | Some(XML_SIGNATURE | CMS_SIGNATURE), _) if order.is_for_existing() => {
+            (order.stamp_existing()?, None)
+        }
         (None | Some(XML_SIGNATURE), _) => xml::sign(&order)?,
         (Some(CMS_SIGNATURE), _) => (cms::sign(&order)?, None),
-        (Some(other), _) => return Err(Outcome::not_supported(format_args!("the signature type {other:.200}"))),
+        (Some(other), _) => {
+            return Err(Outcome::not_supported(format_args!(
+                "the signature type {other:.200}"
+            )));
+        }
     };
-    let outputs = document.map(|document| Outputs { documents: vec![document], ..Outputs::default() });
-    Ok(Response { outputs, signatures: vec![signature], ..Outcome::plain(Major::Success).into() })
+    let outputs = document.map(|document| Outputs {
+        documents: vec![document],
+        ..Outputs::default()
+    });
+    Ok(Response {
+        outputs,
+        signatures: vec![signature],
+        ..Outcome::plain(Major::Success).into()
+    })
 }
 
 /// A hash function, the digest of an input, and its bytes if they were given.
@@ -74,31 +98,65 @@ impl<'a> Order<'a> {
             (Input::IncludeObject, !options.objects.is_empty()),
             (Input::SignaturePlacement, options.placement.is_some()),
             (Input::SignedReferences, options.references.is_some()),
-            (Input::IncludeEContent, options.includes_content == Some(true)),
+            (
+                Input::IncludeEContent,
+                options.includes_content == Some(true),
+            ),
             (Input::AddTimestamp, !options.add_timestamp.is_empty()),
         ];
-        let unhandled = given.into_iter().find(|(input, is_given)| *is_given && !handled.contains(input));
-        unhandled.map_or(Ok(()), |(input, _)| Err(Outcome::not_supported(format_args!("{input:?} in such a request"))))
+        let unhandled = given
+            .into_iter()
+            .find(|(input, is_given)| *is_given && !handled.contains(input));
+        unhandled.map_or(Ok(()), |(input, _)| {
+            Err(Outcome::not_supported(format_args!(
+                "{input:?} in such a request"
+            )))
+        })
     }
 
     /// The first of the caller's keys that fits, and the hash functions that it may use.
     fn key(&self) -> Result<(&'a Key, Vec<Hash>)> {
         let (options, keys) = (self.options, &self.call.caller.keys);
         if keys.is_empty() {
-            return Err(Outcome::not_supported("signing without a key configured for the caller"));
+            return Err(Outcome::not_supported(
+                "signing without a key configured for the caller",
+            ));
         }
         // The answer is the same for another caller's key as for one that does not exist.
-        let is_selected = |key: &Key| options.keys.is_empty() || options.keys.iter().any(|selector| key.fits(selector));
+        let is_selected = |key: &Key| {
+            options.keys.is_empty() || options.keys.iter().any(|selector| key.fits(selector))
+        };
         if !keys.iter().any(|key| is_selected(key)) {
             let message = Some("the caller has no key that fits the KeySelector".to_owned());
-            return Err(Outcome { major: Major::ResponderError, minor: Some(Minor::KeyLookupFailed), message });
+            return Err(Outcome {
+                major: Major::ResponderError,
+                minor: Some(Minor::KeyLookupFailed),
+                message,
+            });
         }
         let with_hashes = |key: &'a Key| {
-            let is_asked = |&hash: &Hash| options.algorithm.iter().all(|uri| *uri == key.algorithm_uri(hash));
-            Some((key, key.hashes().iter().copied().filter(is_asked).collect::<Vec<_>>())).filter(|it| !it.1.is_empty())
+            let is_asked = |&hash: &Hash| {
+                options
+                    .algorithm
+                    .iter()
+                    .all(|uri| *uri == key.algorithm_uri(hash))
+            };
+            Some((
+                key,
+                key.hashes()
+                    .iter()
+                    .copied()
+                    .filter(is_asked)
+                    .collect::<Vec<_>>(),
+            ))
+            .filter(|it| !it.1.is_empty())
         };
-        let found = keys.iter().filter(|key| is_selected(key)).find_map(|key| with_hashes(key));
-        found.ok_or_else(|| Outcome::not_supported("this SignatureAlgorithm with the caller's keys"))
+        let found = keys
+            .iter()
+            .filter(|key| is_selected(key))
+            .find_map(|key| with_hashes(key));
+        found
+            .ok_or_else(|| Outcome::not_supported("this SignatureAlgorithm with the caller's keys"))
     }
 
     /// A time-stamp token over the inputs.
@@ -108,7 +166,10 @@ impl<'a> Order<'a> {
         Ok(match kind {
             TokenKind::Rfc3161 => {
                 let (hash, digest, _) = self.sole_input(&Hash::ALL)?;
-                SignatureObject::holding(stamping.rfc3161(hash, &digest)?, "application/vnd.etsi.timestamp-token")
+                SignatureObject::holding(
+                    stamping.rfc3161(hash, &digest)?,
+                    "application/vnd.etsi.timestamp-token",
+                )
             }
             TokenKind::Xml => {
                 let references = references::of(self, Hash::Sha256, &references::Roles::default())?;
@@ -125,7 +186,9 @@ impl<'a> Order<'a> {
                 let bytes = bytes_of(&document.data)?;
                 Ok((hashes[0], hashes[0].of(bytes), Some(bytes)))
             }
-            (_, [given], 1) if given.uri.is_none() && given.kind.is_none() && given.transforms.is_none() => {
+            (_, [given], 1)
+                if given.uri.is_none() && given.kind.is_none() && given.transforms.is_none() =>
+            {
                 Hash::choose(hashes, given).map(|(hash, digest)| (hash, digest, None))
             }
             _ => Err(Outcome::bad_request(
@@ -137,29 +200,51 @@ impl<'a> Order<'a> {
     /// Section 5.3.2: whether the one input is a signature that only needs a time-stamp. A RefURI, or
     /// another type than its own, asks to sign it.
     fn is_for_existing(&self) -> bool {
-        let ([document], 1, false) = (&self.inputs.documents[..], self.inputs.count(), self.stamps.is_empty()) else {
+        let ([document], 1, false) = (
+            &self.inputs.documents[..],
+            self.inputs.count(),
+            self.stamps.is_empty(),
+        ) else {
             return false;
         };
-        let is_xml_signature =
-            |bytes| tree::parse(bytes).is_ok_and(|xml| xml.root_element().has_tag_name((tree::DSIG, "Signature")));
+        let is_xml_signature = |bytes| {
+            tree::parse(bytes)
+                .is_ok_and(|xml| xml.root_element().has_tag_name((tree::DSIG, "Signature")))
+        };
         let kind = self.options.signature_type.as_deref();
         document.uri.is_none()
             && match self.has_cms_input() {
                 true => kind != Some(XML_SIGNATURE),
-                false => kind != Some(CMS_SIGNATURE) && bytes_of(&document.data).is_ok_and(is_xml_signature),
+                false => {
+                    kind != Some(CMS_SIGNATURE)
+                        && bytes_of(&document.data).is_ok_and(is_xml_signature)
+                }
             }
     }
 
     fn has_cms_input(&self) -> bool {
-        self.inputs.documents[0].data.iter().any(|data| data.mime_type.as_deref() == Some(CMS_TYPE))
+        self.inputs.documents[0]
+            .data
+            .iter()
+            .any(|data| data.mime_type.as_deref() == Some(CMS_TYPE))
     }
 
     fn stamp_existing(&self) -> Result<SignatureObject> {
         self.takes_only(&[Input::AddTimestamp])?;
-        let (mut bytes, is_cms) = (bytes_of(&self.inputs.documents[0].data)?.to_vec(), self.has_cms_input());
+        let (mut bytes, is_cms) = (
+            bytes_of(&self.inputs.documents[0].data)?.to_vec(),
+            self.has_cms_input(),
+        );
         for stamping in &self.stamps {
-            bytes = if is_cms { stamping.add_to_cms(&bytes)? } else { stamping.add_to_only(&bytes, None)?.0.into() };
+            bytes = if is_cms {
+                stamping.add_to_cms(&bytes)?
+            } else {
+                stamping.add_to_only(&bytes, None)?.0.into()
+            };
         }
-        Ok(SignatureObject::holding(bytes, if is_cms { CMS_TYPE } else { "application/xml" }))
+        Ok(SignatureObject::holding(
+            bytes,
+            if is_cms { CMS_TYPE } else { "application/xml" },
+        ))
     }
 }

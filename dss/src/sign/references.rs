@@ -2,7 +2,9 @@
 
 use super::{Order, Reference};
 use crate::keys::Hash;
-use crate::message::{Document, DocumentHash, SignedReference, TransformedData, Transforms, bytes_of};
+use crate::message::{
+    Document, DocumentHash, SignedReference, TransformedData, Transforms, bytes_of,
+};
 use crate::outcome::{Minor, Outcome, Result, required};
 use crate::tree::{attribute, escape, is_name};
 
@@ -35,37 +37,64 @@ impl<'a> Source<'a> {
 
 pub(super) fn of<'a>(order: &Order<'a>, hash: Hash, roles: &Roles) -> Result<Vec<Reference<'a>>> {
     let inputs = order.inputs;
-    let documents = inputs.documents.iter().enumerate().map(|(index, document)| Source::Document(index, document));
+    let documents = inputs
+        .documents
+        .iter()
+        .enumerate()
+        .map(|(index, document)| Source::Document(index, document));
     let sources = documents
         .chain(inputs.transformed.iter().map(Source::Transformed))
         .chain(inputs.hashes.iter().map(Source::Hash));
-    let is_unsigned =
-        |source: &Source<'_>| matches!(source, Source::Document(index, _) if roles.objects.contains(&(*index, false)));
+    let is_unsigned = |source: &Source<'_>| matches!(source, Source::Document(index, _) if roles.objects.contains(&(*index, false)));
     let references = match &order.options.references {
-        None => sources.filter(|it| !is_unsigned(it)).map(|it| reference(it, None, hash, roles)).collect(),
+        None => sources
+            .filter(|it| !is_unsigned(it))
+            .map(|it| reference(it, None, hash, roles))
+            .collect(),
         Some(asked) => (checked(&asked.list, order, roles)?.iter())
             .map(|asked| {
                 required(&asked.document, "WhichDocument")?;
-                let source = sources.clone().find(|source| *source.names()[0] == asked.document);
-                let source = source.ok_or_else(|| Outcome::bad_request("WhichDocument is not the ID of an input"))?;
+                let source = sources
+                    .clone()
+                    .find(|source| *source.names()[0] == asked.document);
+                let source = source.ok_or_else(|| {
+                    Outcome::bad_request("WhichDocument is not the ID of an input")
+                })?;
                 reference(source, Some(asked), hash, roles)
             })
             .collect::<Result<Vec<_>>>(),
     }?;
-    match references.iter().filter(|reference| reference.uri.is_none()).count() {
-        _ if references.is_empty() => Err(Outcome::bad_request("the signature would have no reference to an input")),
-        2.. => Err(Outcome::refusal(Minor::MoreThanOneRefUriOmitted, "only one input may lack a RefURI")),
+    match references
+        .iter()
+        .filter(|reference| reference.uri.is_none())
+        .count()
+    {
+        _ if references.is_empty() => Err(Outcome::bad_request(
+            "the signature would have no reference to an input",
+        )),
+        2.. => Err(Outcome::refusal(
+            Minor::MoreThanOneRefUriOmitted,
+            "only one input may lack a RefURI",
+        )),
         _ => Ok(references),
     }
 }
 
 /// Each costs a pass over its document. An included one keeps the reference that its IncludeObject asks for.
-fn checked<'r>(asked: &'r [SignedReference], order: &Order<'_>, roles: &Roles) -> Result<&'r [SignedReference]> {
+fn checked<'r>(
+    asked: &'r [SignedReference],
+    order: &Order<'_>,
+    roles: &Roles,
+) -> Result<&'r [SignedReference]> {
     const MOST: usize = 64;
     if asked.len() > MOST {
         return Err(Outcome::not_supported("more than 64 SignedReferences"));
     }
-    for &(index, _) in roles.objects.iter().filter(|(_, has_reference)| *has_reference) {
+    for &(index, _) in roles
+        .objects
+        .iter()
+        .filter(|(_, has_reference)| *has_reference)
+    {
         let Document { id, uri, .. } = &order.inputs.documents[index];
         let is_whole = |it: &SignedReference| {
             it.document == *id && it.transforms.is_none() && (it.uri.is_none() || it.uri == *uri)
@@ -95,29 +124,33 @@ fn reference<'a>(
         ..Default::default()
     };
     // With this type a signature would pass for a time-stamp token.
-    if reference.kind.is_some_and(|kind| kind.ends_with(":XMLTimeStampToken")) {
+    if reference
+        .kind
+        .is_some_and(|kind| kind.ends_with(":XMLTimeStampToken"))
+    {
         return Err(Outcome::not_supported("this RefType"));
     }
     let is_inside = matches!(source, Source::Document(index, _) if roles.holder.iter().chain(&roles.objects).any(|role| role.0 == index));
     if is_inside != uri.is_some_and(|uri| uri.is_empty() || uri.starts_with('#')) {
-        let rule =
-            "a document that holds or is held by the signature needs a same-document RefURI, and no other may have one";
+        let rule = "a document that holds or is held by the signature needs a same-document RefURI, and no other may have one";
         return Err(Outcome::refusal(Minor::InvalidRefURI, rule));
     }
     match source {
         Source::Document(index, _) if is_inside => {
             if roles.holder == Some((index, true)) {
-                reference.transforms +=
-                    "<ds:Transform Algorithm=\"http://www.w3.org/2000/09/xmldsig#enveloped-signature\"/>";
+                reference.transforms += "<ds:Transform Algorithm=\"http://www.w3.org/2000/09/xmldsig#enveloped-signature\"/>";
             }
-            reference.transforms +=
-                &asked_transforms.map_or_else(|| Ok(Reference::exclusive()), |it| markup(Some(it)))?;
+            reference.transforms += &asked_transforms
+                .map_or_else(|| Ok(Reference::exclusive()), |it| markup(Some(it)))?;
         }
         Source::Document(_, document) => {
-            (reference.transforms, reference.file) = (markup(asked_transforms)?, Some(bytes_of(&document.data)?));
+            (reference.transforms, reference.file) =
+                (markup(asked_transforms)?, Some(bytes_of(&document.data)?));
         }
         _ if asked_transforms.is_some() => {
-            return Err(Outcome::not_supported("transforming what was transformed or hashed"));
+            return Err(Outcome::not_supported(
+                "transforming what was transformed or hashed",
+            ));
         }
         Source::Transformed(it) => {
             reference.transforms = markup(it.transforms.as_ref())?;
@@ -135,23 +168,37 @@ fn markup(transforms: Option<&Transforms>) -> Result<String> {
     let mut markup = String::new();
     for step in transforms.iter().flat_map(|transforms| &transforms.steps) {
         if step.paths.is_empty() && !step.prefixes.is_empty() {
-            return Err(Outcome::not_supported("a prefix mapping in a Transform without an XPath"));
+            return Err(Outcome::not_supported(
+                "a prefix mapping in a Transform without an XPath",
+            ));
         }
         let mut declarations = String::new();
         for mapping in &step.prefixes {
-            let (prefix, uri) =
-                (required(&mapping.prefix, "NamespacePrefix")?, required(&mapping.uri, "NamespaceURI")?);
+            let (prefix, uri) = (
+                required(&mapping.prefix, "NamespacePrefix")?,
+                required(&mapping.uri, "NamespaceURI")?,
+            );
             if !is_name(prefix) {
                 return Err(Outcome::bad_request("a NamespacePrefix is not a name"));
             }
             declarations += &attribute(&format!("xmlns:{prefix}"), Some(uri));
         }
-        let algorithm = attribute("Algorithm", Some(required(&step.algorithm, "the Algorithm of a Transform")?));
+        let algorithm = attribute(
+            "Algorithm",
+            Some(required(&step.algorithm, "the Algorithm of a Transform")?),
+        );
         // The default namespace leaves every prefix to the requester.
-        let path =
-            |path: &String| format!("<XPath xmlns=\"{}\"{declarations}>{}</XPath>", crate::tree::DSIG, escape(path));
-        markup +=
-            &format!("<ds:Transform{algorithm}>{}</ds:Transform>", step.paths.iter().map(path).collect::<String>());
+        let path = |path: &String| {
+            format!(
+                "<XPath xmlns=\"{}\"{declarations}>{}</XPath>",
+                crate::tree::DSIG,
+                escape(path)
+            )
+        };
+        markup += &format!(
+            "<ds:Transform{algorithm}>{}</ds:Transform>",
+            step.paths.iter().map(path).collect::<String>()
+        );
     }
     Ok(markup)
 }

@@ -36,17 +36,39 @@ impl Remote {
     pub fn new(url: &str, ca: Option<PathBuf>) -> anyhow::Result<Remote> {
         let url: Uri = url.parse().context("expected a URL")?;
         let authority = url.authority().map_or("", |authority| authority.as_str());
-        ensure!(!authority.contains('@'), "the URL may not have a user name or a password");
-        ensure!(url.port().is_some() || Some(authority) == url.host(), "the URL's port is not a number up to 65535");
+        ensure!(
+            !authority.contains('@'),
+            "the URL may not have a user name or a password"
+        );
+        ensure!(
+            url.port().is_some() || Some(authority) == url.host(),
+            "the URL's port is not a number up to 65535"
+        );
         let tls = match (url.scheme_str(), ca) {
             (Some("http"), None) => None,
             (Some("https"), Some(ca)) => {
-                let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions()?;
-                Some(Arc::new(builder.with_root_certificates(read_roots(&ca)?).with_no_client_auth()).into())
+                let builder = ClientConfig::builder_with_provider(provider())
+                    .with_safe_default_protocol_versions()?;
+                Some(
+                    Arc::new(
+                        builder
+                            .with_root_certificates(read_roots(&ca)?)
+                            .with_no_client_auth(),
+                    )
+                    .into(),
+                )
             }
             _ => bail!("expected an http URL, or an https URL and a ca"),
         };
-        Ok(Remote { host: url.host().context("the URL has no host")?.trim_matches(['[', ']']).to_owned(), url, tls })
+        Ok(Remote {
+            host: url
+                .host()
+                .context("the URL has no host")?
+                .trim_matches(['[', ']'])
+                .to_owned(),
+            url,
+            tls,
+        })
     }
 
     /// A token that is valid under the trust store, has the imprint and the nonce that were sent, and is of now.
@@ -60,43 +82,98 @@ impl Remote {
         let nonce = der::unsigned(&nonce.map_or_else(random_bytes, u128::to_be_bytes));
         let query = der::sequence(&[&der::unsigned(&[1]), imprint, &nonce, der::TRUE]);
         let exchange = async { tokio::time::timeout(TIMEOUT, self.post(query)).await };
-        let reply = tokio::runtime::Handle::current().block_on(exchange).context("it did not answer in time")??;
+        let reply = tokio::runtime::Handle::current()
+            .block_on(exchange)
+            .context("it did not answer in time")??;
         let token = granted(&reply)?;
 
         let data = Data::Digests(vec![(digest.0.uri(), digest.1)]);
-        let inputs = vec![Input { uri: None, kind: None, position: None, data }];
-        let report =
-            engine::verify(call.verifier, token, &engine::Request { inputs, ..engine::Request::at(call.now) }).report;
-        let error = report.all_findings().find(|finding| finding.severity == Severity::Error);
-        let is_good = report.verdict == Verdict::Valid && report.format == Some(Format::TimestampToken);
-        ensure!(is_good, "{}", error.map_or("it is no token".to_owned(), ToString::to_string));
-        ensure!(has_nonce(token, &nonce) == Some(true), "the token has another nonce");
-        let time =
-            report.signatures_and_timestamps().find_map(|stamp| stamp.proven_time).context("the token has no time")?;
-        ensure!(time.unix().abs_diff(call.now.unix()) <= MOST_SKEW_SECONDS, "the token is dated {time}");
+        let inputs = vec![Input {
+            uri: None,
+            kind: None,
+            position: None,
+            data,
+        }];
+        let report = engine::verify(
+            call.verifier,
+            token,
+            &engine::Request {
+                inputs,
+                ..engine::Request::at(call.now)
+            },
+        )
+        .report;
+        let error = report
+            .all_findings()
+            .find(|finding| finding.severity == Severity::Error);
+        let is_good =
+            report.verdict == Verdict::Valid && report.format == Some(Format::TimestampToken);
+        ensure!(
+            is_good,
+            "{}",
+            error.map_or("it is no token".to_owned(), ToString::to_string)
+        );
+        ensure!(
+            has_nonce(token, &nonce) == Some(true),
+            "the token has another nonce"
+        );
+        let time = report
+            .signatures_and_timestamps()
+            .find_map(|stamp| stamp.proven_time)
+            .context("the token has no time")?;
+        ensure!(
+            time.unix().abs_diff(call.now.unix()) <= MOST_SKEW_SECONDS,
+            "the token is dated {time}"
+        );
         Ok(token.to_vec())
     }
 
     async fn post(&self, query: Vec<u8>) -> anyhow::Result<Bytes> {
-        let port = self.url.port_u16().unwrap_or(if self.tls.is_some() { 443 } else { 80 });
+        let port = self
+            .url
+            .port_u16()
+            .unwrap_or(if self.tls.is_some() { 443 } else { 80 });
         let stream = TcpStream::connect((self.host.as_str(), port)).await?;
         let path = self.url.path();
-        let request = Request::post(self.url.query().map_or(path.to_owned(), |query| format!("{path}?{query}")))
-            .header(header::HOST, self.url.authority().map_or("", |authority| authority.as_str()))
-            .header(header::CONTENT_TYPE, "application/timestamp-query")
-            .body(Body::from(query))?;
+        let request = Request::post(
+            self.url
+                .query()
+                .map_or(path.to_owned(), |query| format!("{path}?{query}")),
+        )
+        .header(
+            header::HOST,
+            self.url
+                .authority()
+                .map_or("", |authority| authority.as_str()),
+        )
+        .header(header::CONTENT_TYPE, "application/timestamp-query")
+        .body(Body::from(query))?;
         match &self.tls {
-            Some(tls) => exchange(tls.connect(self.host.clone().try_into()?, stream).await?, request).await,
+            Some(tls) => {
+                exchange(
+                    tls.connect(self.host.clone().try_into()?, stream).await?,
+                    request,
+                )
+                .await
+            }
             None => exchange(stream, request).await,
         }
     }
 }
 
-async fn exchange(stream: impl AsyncRead + AsyncWrite + Unpin, request: Request<Body>) -> anyhow::Result<Bytes> {
-    let (mut sender, connection) = hyper::client::conn::http1::handshake(TokioIo::new(stream)).await?;
+async fn exchange(
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    request: Request<Body>,
+) -> anyhow::Result<Bytes> {
+    let (mut sender, connection) =
+        hyper::client::conn::http1::handshake(TokioIo::new(stream)).await?;
     let reply = async move {
         let response = sender.send_request(request).await?;
-        ensure!(response.status().is_success(), "it answered with status {}", response.status());
+        ensure!(
+            response.status().is_success(),
+            "it answered with status {}",
+            response.status()
+        );
         Ok(to_bytes(Body::new(response.into_body()), LONGEST_REPLY).await?)
     };
     tokio::join!(reply, connection).0
@@ -105,7 +182,9 @@ async fn exchange(stream: impl AsyncRead + AsyncWrite + Unpin, request: Request<
 /// RFC 3161 section 2.4.2: the token of a reply whose status is granted, with or without modifications.
 fn granted(reply: &[u8]) -> anyhow::Result<&[u8]> {
     let fields = der::fields(reply).unwrap_or_default();
-    let status = fields.first().and_then(|info| der::split(info.content)?.first().map(|status| status.raw));
+    let status = fields
+        .first()
+        .and_then(|info| der::split(info.content)?.first().map(|status| status.raw));
     match (status, &fields[..]) {
         (Some([2, 1, 0 | 1]), [_, token]) => Ok(token.raw),
         (Some([2, 1, status]), _) => bail!("it gave no token, and the status {status}"),
@@ -119,7 +198,16 @@ fn has_nonce(token: &[u8], nonce: &[u8]) -> Option<bool> {
     let string = *der::split(der::split(signed_data.get(2)?.content)?.get(1)?.content)?.first()?;
     let info = match string.tag {
         der::OCTET_STRING => string.content.to_vec(),
-        _ => der::split(string.content)?.iter().flat_map(|piece| piece.content).copied().collect(),
+        _ => der::split(string.content)?
+            .iter()
+            .flat_map(|piece| piece.content)
+            .copied()
+            .collect(),
     };
-    Some(der::fields(&info)?.iter().skip(5).any(|field| field.raw == nonce))
+    Some(
+        der::fields(&info)?
+            .iter()
+            .skip(5)
+            .any(|field| field.raw == nonce),
+    )
 }

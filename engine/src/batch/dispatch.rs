@@ -71,8 +71,21 @@ pub(super) struct Dispatcher<'w, T, P> {
 }
 
 impl<'w, T, P> Dispatcher<'w, T, P> {
-    pub(super) fn new(plan: P, window: &'w Window, jobs: Sender<Job>, done: Sender<Done<T>>, writer: Writer) -> Self {
-        Dispatcher { plan, window, jobs, done, next: 0, writer }
+    pub(super) fn new(
+        plan: P,
+        window: &'w Window,
+        jobs: Sender<Job>,
+        done: Sender<Done<T>>,
+        writer: Writer,
+    ) -> Self {
+        Dispatcher {
+            plan,
+            window,
+            jobs,
+            done,
+            next: 0,
+            writer,
+        }
     }
 
     fn admit(&mut self, buffered_bytes: usize) -> Result<u64, Closed> {
@@ -89,7 +102,13 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
             Plan::Skip => Ok(false),
             Plan::Reuse(prepared) => {
                 let number = self.admit(0)?;
-                self.done.send(Done { number, prepared, weight: 0 }).map_err(|_| Closed)?;
+                self.done
+                    .send(Done {
+                        number,
+                        prepared,
+                        weight: 0,
+                    })
+                    .map_err(|_| Closed)?;
                 self.writer.note(number);
                 Ok(false)
             }
@@ -99,7 +118,14 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
 
     fn send(&mut self, label: Label, source: Source, buffered_bytes: usize) -> Result<(), Closed> {
         let number = self.admit(buffered_bytes)?;
-        self.jobs.send(Job { number, label, source, buffered_bytes }).map_err(|_| Closed)
+        self.jobs
+            .send(Job {
+                number,
+                label,
+                source,
+                buffered_bytes,
+            })
+            .map_err(|_| Closed)
     }
 }
 

@@ -28,21 +28,33 @@ impl Batch<'_> {
     ) -> Result<(), Finding> {
         let (input, (sender, sources)) = (input.into(), bounded(0));
         // The walker needs a thread of its own to pour a compressed member into its pipe.
-        let walk = move || Walker::new(self, &mut Picker { is_wanted, sender }).run(iter::once(input));
+        let walk =
+            move || Walker::new(self, &mut Picker { is_wanted, sender }).run(iter::once(input));
         thread::scope(|threads| {
-            let walk = thread::Builder::new().name("walk".into()).spawn_scoped(threads, walk)?;
-            let extracted = sources.into_iter().try_for_each(|(label, source): (Label, _)| {
-                self.extract_one(&label.path[label.name_start..], source, sink)
-            });
-            walk.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
+            let walk = thread::Builder::new()
+                .name("walk".into())
+                .spawn_scoped(threads, walk)?;
+            let extracted = sources
+                .into_iter()
+                .try_for_each(|(label, source): (Label, _)| {
+                    self.extract_one(&label.path[label.name_start..], source, sink)
+                });
+            walk.join()
+                .unwrap_or_else(|payload| panic::resume_unwind(payload));
             extracted
         })
     }
 
-    fn extract_one(&self, name: &str, source: Source, sink: &mut dyn DataSink) -> Result<(), Finding> {
+    fn extract_one(
+        &self,
+        name: &str,
+        source: Source,
+        sink: &mut dyn DataSink,
+    ) -> Result<(), Finding> {
         let policy = &self.verifier.policy;
-        let mut extract =
-            |content: Content<'_>| contain_panic(|| formats::extract(content, name, policy, sink)).flatten();
+        let mut extract = |content: Content<'_>| {
+            contain_panic(|| formats::extract(content, name, policy, sink)).flatten()
+        };
         match source {
             Source::File(path) => {
                 let ((file, metadata), mut buffer) = (input::open_regular(&path)?, Vec::new());

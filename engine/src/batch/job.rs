@@ -45,21 +45,46 @@ pub(super) enum Source {
 impl Job {
     /// `buffer` is the worker's own, for small files.
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
-        let Label { path, name_start, size, modified } = self.label;
-        let mut examiner = Examiner { batch, name: &path[name_start..], size, modified, sha256: None };
+        let Label {
+            path,
+            name_start,
+            size,
+            modified,
+        } = self.label;
+        let mut examiner = Examiner {
+            batch,
+            name: &path[name_start..],
+            size,
+            modified,
+            sha256: None,
+        };
         let policy = &batch.verifier.policy;
         let report = contain_panic(|| match self.source {
             Source::File(path) => examiner.file(&path, buffer),
             Source::Member(packed, siblings) => packed
-                .with_content(&policy.limits, |content| examiner.content(content, &siblings.within(policy)))
+                .with_content(&policy.limits, |content| {
+                    examiner.content(content, &siblings.within(policy))
+                })
                 .flatten(),
-            Source::Piped(mut pipe, siblings) => examiner.content(Content::Stream(&mut pipe), &siblings.within(policy)),
+            Source::Piped(mut pipe, siblings) => {
+                examiner.content(Content::Stream(&mut pipe), &siblings.within(policy))
+            }
             Source::Failed(cause) => Err(cause),
         });
-        let report = report.flatten().unwrap_or_else(|cause| Report::unreadable(None, cause));
-        let sha256 = examiner.sha256.and_then(|digest| digest.first_chunk().copied());
+        let report = report
+            .flatten()
+            .unwrap_or_else(|cause| Report::unreadable(None, cause));
+        let sha256 = examiner
+            .sha256
+            .and_then(|digest| digest.first_chunk().copied());
         let Examiner { size, modified, .. } = examiner;
-        Record { path, size, report, modified, sha256 }
+        Record {
+            path,
+            size,
+            report,
+            modified,
+            sha256,
+        }
     }
 }
 
@@ -80,7 +105,11 @@ impl Examiner<'_> {
         self.content(Content::Blob(blob), &Folder::of(path, storage))
     }
 
-    fn content(&mut self, content: Content<'_>, neighbours: &dyn Neighbours) -> Result<Report, Finding> {
+    fn content(
+        &mut self,
+        content: Content<'_>,
+        neighbours: &dyn Neighbours,
+    ) -> Result<Report, Finding> {
         let (verifier, checksums) = (self.batch.verifier, self.batch.checksums);
         match content {
             Content::Blob(blob) => {
@@ -92,8 +121,12 @@ impl Examiner<'_> {
                 Ok(report)
             }
             Content::Stream(stream) => {
-                let mut stream =
-                    Observed { stream, hasher: checksums.then(|| Hasher::new(Sha256)), length: 0, ended: false };
+                let mut stream = Observed {
+                    stream,
+                    hasher: checksums.then(|| Hasher::new(Sha256)),
+                    length: 0,
+                    ended: false,
+                };
                 let report = verifier.verify(Content::Stream(&mut stream), neighbours, self.name);
                 self.size = self.size.or(stream.ended.then_some(stream.length));
                 // The record is the same with or without a checksum, so a failure here only leaves that out.
@@ -116,7 +149,10 @@ struct Observed<'s> {
 
 impl Read for Observed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.stream.read(buffer).inspect_err(|_| self.hasher = None)?;
+        let read = self
+            .stream
+            .read(buffer)
+            .inspect_err(|_| self.hasher = None)?;
         if let Some(hasher) = &mut self.hasher {
             hasher.update(&buffer[..read]);
         }

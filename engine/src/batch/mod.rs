@@ -100,7 +100,13 @@ impl<'v> Batch<'v> {
     /// A batch with one job for each processor, which goes by file name extensions.
     pub fn new(verifier: &'v Verifier) -> Batch<'v> {
         let jobs = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Batch { verifier, jobs, selection: Selection::default(), checksums: false, announces_passed_over: false }
+        Batch {
+            verifier,
+            jobs,
+            selection: Selection::default(),
+            checksums: false,
+            announces_passed_over: false,
+        }
     }
 
     /// Sets how many threads verify. The records do not depend on it.
@@ -128,7 +134,10 @@ impl<'v> Batch<'v> {
 
     /// Tells the plan of [`Self::run_with`] about each file that is passed over, as [`CandidateKind::PassedOver`].
     pub fn announce_passed_over(self, announces_passed_over: bool) -> Self {
-        Self { announces_passed_over, ..self }
+        Self {
+            announces_passed_over,
+            ..self
+        }
     }
 
     /// Takes only files that match this glob or another included one.
@@ -182,24 +191,42 @@ impl<'v> Batch<'v> {
         // The window lets no more through than these hold, so neither ever blocks a sender.
         let (job_sender, jobs) = bounded(window.capacity());
         let (done_sender, done) = bounded(window.capacity());
-        let mut dispatcher = Dispatcher::new(plan, &window, job_sender, done_sender.clone(), Writer::current());
+        let mut dispatcher = Dispatcher::new(
+            plan,
+            &window,
+            job_sender,
+            done_sender.clone(),
+            Writer::current(),
+        );
         let inputs = inputs.into_iter();
         let walk = move || Walker::new(self, &mut dispatcher).run(inputs.map(Into::into));
         thread::scope(|threads| {
             let _closing = window.close_on_drop();
-            let walk = thread::Builder::new().name("walk".into()).spawn_scoped(threads, walk)?;
+            let walk = thread::Builder::new()
+                .name("walk".into())
+                .spawn_scoped(threads, walk)?;
             let emitted = pool.in_place_scope(|pool| {
                 let _closing = window.close_on_drop();
                 for _ in 0..self.jobs.get() {
-                    let (jobs, done, writer) = (jobs.clone(), done_sender.clone(), Writer::current());
-                    let worker =
-                        Worker { batch: self, window: &window, prepare: &prepare, idle: &idle, jobs, done, writer };
+                    let (jobs, done, writer) =
+                        (jobs.clone(), done_sender.clone(), Writer::current());
+                    let worker = Worker {
+                        batch: self,
+                        window: &window,
+                        prepare: &prepare,
+                        idle: &idle,
+                        jobs,
+                        done,
+                        writer,
+                    };
                     pool.spawn(move |_| worker.run());
                 }
                 drop((jobs, done_sender));
                 emit_in_order(&done, &window, emit)
             });
-            let totals = walk.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let totals = walk
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             emitted.map(|()| totals)
         })
     }

@@ -16,7 +16,14 @@ type Chunk = Result<Vec<u8>, Finding>;
 
 pub(super) fn pipe() -> (PipeWriter, PipeReader) {
     let (sender, chunks) = bounded(CHUNKS);
-    (PipeWriter(sender), PipeReader { chunks, current: io::Cursor::default(), end: None })
+    (
+        PipeWriter(sender),
+        PipeReader {
+            chunks,
+            current: io::Cursor::default(),
+            end: None,
+        },
+    )
 }
 
 pub(super) struct PipeWriter(Sender<Chunk>);
@@ -26,7 +33,10 @@ impl PipeWriter {
     pub(super) fn pour(self, stream: &mut dyn Read) {
         loop {
             let mut chunk = Vec::with_capacity(CHUNK);
-            let read = stream.take(CHUNK as u64).read_to_end(&mut chunk).map_err(Finding::from);
+            let read = stream
+                .take(CHUNK as u64)
+                .read_to_end(&mut chunk)
+                .map_err(Finding::from);
             let is_last = !matches!(read, Ok(1..));
             if self.0.send(read.map(|_| chunk)).is_err() || is_last {
                 return;
@@ -55,7 +65,9 @@ impl Read for PipeReader {
                 Ok(Ok(chunk)) if chunk.is_empty() => self.end = Some(Ok(())),
                 Ok(Ok(chunk)) => self.current = io::Cursor::new(chunk),
                 Ok(Err(cause)) => self.end = Some(Err(cause)),
-                Err(_) => self.end = Some(Err(Finding::new(Code::IoError, "the stream was abandoned"))),
+                Err(_) => {
+                    self.end = Some(Err(Finding::new(Code::IoError, "the stream was abandoned")))
+                }
             }
         }
     }

@@ -34,15 +34,23 @@ pub(super) struct Place<'p> {
 impl<'p> Place<'p> {
     /// A glob may be written for the file name, the relative path or the whole path.
     fn matches(self, glob: &GlobMatcher) -> bool {
-        [self.name(), self.relative(), self.path].into_iter().any(|candidate| glob.is_match(candidate))
+        [self.name(), self.relative(), self.path]
+            .into_iter()
+            .any(|candidate| glob.is_match(candidate))
     }
 
     fn relative(self) -> &'p str {
-        self.path.get(self.relative_start..).unwrap_or_default().trim_start_matches(std::path::is_separator)
+        self.path
+            .get(self.relative_start..)
+            .unwrap_or_default()
+            .trim_start_matches(std::path::is_separator)
     }
 
     fn name(self) -> &'p str {
-        self.relative().rsplit(std::path::is_separator).next().unwrap_or_default()
+        self.relative()
+            .rsplit(std::path::is_separator)
+            .next()
+            .unwrap_or_default()
     }
 }
 
@@ -69,10 +77,22 @@ impl Selection {
 
     /// A bundle lists no folders to prune, so each folder above a member is tried too.
     pub(super) fn choose_member(&self, place: Place<'_>) -> Choice {
-        let mut folders = place.path.match_indices('/').filter(|(end, _)| *end > place.relative_start);
+        let mut folders = place
+            .path
+            .match_indices('/')
+            .filter(|(end, _)| *end > place.relative_start);
         let is_pruned = !self.excluded.is_empty()
-            && folders.any(|(end, _)| self.excludes(Place { path: &place.path[..end], ..place }));
-        if is_pruned { Choice::PassOver(FileKind::Excluded) } else { self.choose(place) }
+            && folders.any(|(end, _)| {
+                self.excludes(Place {
+                    path: &place.path[..end],
+                    ..place
+                })
+            });
+        if is_pruned {
+            Choice::PassOver(FileKind::Excluded)
+        } else {
+            self.choose(place)
+        }
     }
 
     pub(super) fn choose(&self, place: Place<'_>) -> Choice {
@@ -89,7 +109,11 @@ impl Selection {
     }
 
     fn choose_by_ending(&self, place: Place<'_>) -> Choice {
-        let mut matching = self.included.iter().filter(|glob| place.matches(glob)).peekable();
+        let mut matching = self
+            .included
+            .iter()
+            .filter(|glob| place.matches(glob))
+            .peekable();
         let is_included = self.included.is_empty() || matching.peek().is_some();
         let is_container = has_container_ending(place.path.as_bytes());
         if is_included && is_container {
@@ -97,7 +121,11 @@ impl Selection {
         } else if has_bundle_ending(place.path.as_bytes()) {
             Choice::Any
         } else if self.all_files && !is_container {
-            if is_included { Choice::Any } else { Choice::IfBundle }
+            if is_included {
+                Choice::Any
+            } else {
+                Choice::IfBundle
+            }
         } else if self.by_content && is_included {
             Choice::IfSigned
         } else if matching.any(|glob| !glob.glob().glob().ends_with('*')) {
@@ -109,7 +137,9 @@ impl Selection {
 }
 
 fn compile(glob: &str) -> Result<GlobMatcher, GlobError> {
-    Glob::new(glob).map(|glob| glob.compile_matcher()).map_err(GlobError)
+    Glob::new(glob)
+        .map(|glob| glob.compile_matcher())
+        .map_err(GlobError)
 }
 
 /// A malformed glob.

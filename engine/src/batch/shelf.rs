@@ -35,15 +35,24 @@ impl Shelf {
                 Body::Passing(stream) if size <= Self::LARGEST_HELD => {
                     let mut bytes = Vec::with_capacity(size as usize);
                     let read = stream.take(size).read_to_end(&mut bytes).ok();
-                    read.and_then(|length| budget.spend(length).ok()).map(|()| Blob::owned(bytes).into())
+                    read.and_then(|length| budget.spend(length).ok())
+                        .map(|()| Blob::owned(bytes).into())
                 }
                 _ => None,
             };
-            if budget.spend_item().and_then(|()| budget.spend(name.len())).is_err() {
+            if budget
+                .spend_item()
+                .and_then(|()| budget.spend(name.len()))
+                .is_err()
+            {
                 shelf.is_partial = true;
                 return ControlFlow::Break(());
             }
-            shelf.members.entry(name.into()).and_modify(|earlier| *earlier = None).or_insert(packed);
+            shelf
+                .members
+                .entry(name.into())
+                .and_modify(|earlier| *earlier = None)
+                .or_insert(packed);
             ControlFlow::Continue(())
         });
         shelf
@@ -52,10 +61,12 @@ impl Shelf {
     pub(super) fn open(&self, name: &[u8], policy: &Policy) -> io::Result<Option<Blob<'static>>> {
         match self.members.get(name) {
             Some(Some(packed)) => Ok(Some(packed.to_blob(&policy.storage, &policy.limits)?)),
-            Some(None) => {
-                Err(io::Error::other("the bundle has it twice, as a link, or compressed and too large to hold"))
-            }
-            None if self.is_partial => Err(io::Error::other("the bundle is too large to search within buffered-bytes")),
+            Some(None) => Err(io::Error::other(
+                "the bundle has it twice, as a link, or compressed and too large to hold",
+            )),
+            None if self.is_partial => Err(io::Error::other(
+                "the bundle is too large to search within buffered-bytes",
+            )),
             None => Ok(None),
         }
     }
@@ -70,9 +81,17 @@ pub(super) fn reread(
 ) {
     // The walk has said already which code page it takes.
     let code_page = policy.storage.code_page.or(Some(CodePage::OF_ZIP));
-    let storage = Storage { access: Access::Read, code_page, ..policy.storage.clone() };
+    let storage = Storage {
+        access: Access::Read,
+        code_page,
+        ..policy.storage.clone()
+    };
     // Damage to the bundle gets a record of its own from the walk. Here it only leaves files unfound.
     let _ = Unbundler::new(&policy.limits, &storage).read(kind, bundle, &mut |member| {
-        visit(member.name.unwrap_or_default(), member.size.unwrap_or(u64::MAX), member.body)
+        visit(
+            member.name.unwrap_or_default(),
+            member.size.unwrap_or(u64::MAX),
+            member.body,
+        )
     });
 }

@@ -37,39 +37,73 @@ struct Index {
 
 impl Bundle {
     pub(super) fn new(kind: Kind, bytes: Packed) -> Arc<Bundle> {
-        Arc::new(Bundle { kind, bytes, indexes: Mutex::default(), shelf: OnceLock::new() })
+        Arc::new(Bundle {
+            kind,
+            bytes,
+            indexes: Mutex::default(),
+            shelf: OnceLock::new(),
+        })
     }
 
-    fn measure(&self, name: &[u8], algorithm: DigestAlgorithm, policy: &Policy) -> Option<Result<Measured, Finding>> {
+    fn measure(
+        &self,
+        name: &[u8],
+        algorithm: DigestAlgorithm,
+        policy: &Policy,
+    ) -> Option<Result<Measured, Finding>> {
         let is_container = has_container_ending(name);
-        let scan = || self.scan(algorithm, policy, |other| has_container_ending(other) == is_container);
+        let scan = || {
+            self.scan(algorithm, policy, |other| {
+                has_container_ending(other) == is_container
+            })
+        };
         let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = indexes.entry((algorithm, is_container)).or_insert_with(scan);
+        let index = indexes
+            .entry((algorithm, is_container))
+            .or_insert_with(scan);
         if !index.is_partial || index.members.contains_key(name) {
             return index.members.get(name).cloned();
         }
         drop(indexes);
-        self.scan(algorithm, policy, |other| other == name).members.remove(name)
+        self.scan(algorithm, policy, |other| other == name)
+            .members
+            .remove(name)
     }
 
-    fn scan(&self, algorithm: DigestAlgorithm, policy: &Policy, is_wanted: impl Fn(&[u8]) -> bool) -> Index {
+    fn scan(
+        &self,
+        algorithm: DigestAlgorithm,
+        policy: &Policy,
+        is_wanted: impl Fn(&[u8]) -> bool,
+    ) -> Index {
         let limits = &policy.limits;
         let (mut index, mut budget) = (Index::default(), Budget::new(limits));
         reread(self.kind, &self.bytes, policy, |name, _, body| {
             if !is_wanted(&name) {
                 return ControlFlow::Continue(());
             }
-            let earlier = index.members.get(&*name).map(|earlier| earlier.as_ref().ok().map(|file| file.digest));
-            if earlier.is_none() && budget.spend_item().and_then(|()| budget.spend(name.len())).is_err() {
+            let earlier = index
+                .members
+                .get(&*name)
+                .map(|earlier| earlier.as_ref().ok().map(|file| file.digest));
+            if earlier.is_none()
+                && budget
+                    .spend_item()
+                    .and_then(|()| budget.spend(name.len()))
+                    .is_err()
+            {
                 index.is_partial = true;
                 return ControlFlow::Continue(());
             }
-            let measured = index.measure(body, algorithm, limits).and_then(|measured| match earlier {
-                Some(digest) if digest != Some(measured.digest) => {
-                    Err(unusable("the bundle has two files of that name"))
-                }
-                _ => Ok(measured),
-            });
+            let measured =
+                index
+                    .measure(body, algorithm, limits)
+                    .and_then(|measured| match earlier {
+                        Some(digest) if digest != Some(measured.digest) => {
+                            Err(unusable("the bundle has two files of that name"))
+                        }
+                        _ => Ok(measured),
+                    });
             index.members.insert(name.into(), measured);
             ControlFlow::Continue(())
         });
@@ -78,11 +112,22 @@ impl Bundle {
 }
 
 impl Index {
-    fn measure(&self, body: Body<'_>, algorithm: DigestAlgorithm, limits: &Limits) -> Result<Measured, Finding> {
+    fn measure(
+        &self,
+        body: Body<'_>,
+        algorithm: DigestAlgorithm,
+        limits: &Limits,
+    ) -> Result<Measured, Finding> {
         match body {
-            Body::InPlace(packed) => Ok(packed.with_content(limits, |content| Measured::of(content, algorithm))??),
+            Body::InPlace(packed) => {
+                Ok(packed.with_content(limits, |content| Measured::of(content, algorithm))??)
+            }
             Body::Passing(stream) => Ok(Measured::of(Content::Stream(stream), algorithm)?),
-            Body::SameAs(target) => self.members.get(&*target).cloned().unwrap_or(Err(unusable("it is a hard link"))),
+            Body::SameAs(target) => self
+                .members
+                .get(&*target)
+                .cloned()
+                .unwrap_or(Err(unusable("it is a hard link"))),
             Body::NotAFile => Err(unusable("it is a symbolic link or a device")),
             Body::Encrypted => Err(unusable("it is encrypted")),
             Body::Unreadable(cause) => Err(cause),
@@ -109,11 +154,16 @@ pub(super) enum Siblings {
 impl Siblings {
     pub(super) fn of(member: &[u8], bundle: Option<&Arc<Bundle>>) -> Siblings {
         let folder = &member[..memchr::memrchr(b'/', member).map_or(0, |slash| slash + 1)];
-        bundle.map_or(Siblings::OutOfReach, |bundle| Siblings::In(bundle.clone(), folder.into()))
+        bundle.map_or(Siblings::OutOfReach, |bundle| {
+            Siblings::In(bundle.clone(), folder.into())
+        })
     }
 
     pub(super) fn within<'s>(&'s self, policy: &'s Policy) -> impl Neighbours {
-        Searched { siblings: self, policy }
+        Searched {
+            siblings: self,
+            policy,
+        }
     }
 }
 
@@ -126,12 +176,14 @@ impl Neighbours for Searched<'_> {
     fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
         match self.siblings {
             Siblings::None => Ok(None),
-            Siblings::OutOfReach => {
-                Err(io::Error::other("a bundle that comes from a stream cannot be searched for it"))
-            }
+            Siblings::OutOfReach => Err(io::Error::other(
+                "a bundle that comes from a stream cannot be searched for it",
+            )),
             Siblings::OnDisk(file) => Folder::of(file, &self.policy.storage).open(name),
             Siblings::In(bundle, folder) => {
-                let shelf = bundle.shelf.get_or_init(|| Shelf::fill(bundle.kind, &bundle.bytes, self.policy));
+                let shelf = bundle
+                    .shelf
+                    .get_or_init(|| Shelf::fill(bundle.kind, &bundle.bytes, self.policy));
                 shelf.open(&[folder, name.as_bytes()].concat(), self.policy)
             }
         }
@@ -139,7 +191,10 @@ impl Neighbours for Searched<'_> {
 
     fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
         let Siblings::In(bundle, folder) = self.siblings else {
-            return self.open(name)?.map(|file| Measured::of(Content::Blob(file), algorithm)).transpose();
+            return self
+                .open(name)?
+                .map(|file| Measured::of(Content::Blob(file), algorithm))
+                .transpose();
         };
         let name = [folder, name.as_bytes()].concat();
         Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.policy)).transpose()?)

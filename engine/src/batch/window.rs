@@ -77,7 +77,11 @@ impl Window {
     }
 
     pub(super) fn wait_to_start(&self) -> Result<(), Closed> {
-        if self.wait_while(self.lock(), State::is_congested).closed { Err(Closed) } else { Ok(()) }
+        if self.wait_while(self.lock(), State::is_congested).closed {
+            Err(Closed)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn close(&self) {
@@ -97,7 +101,10 @@ impl Window {
     }
 
     fn wake_walker(&self, state: &mut State) {
-        if state.walker_waits && state.jobs <= self.capacity / 2 && state.input_bytes <= Self::INPUT_BYTES / 2 {
+        if state.walker_waits
+            && state.jobs <= self.capacity / 2
+            && state.input_bytes <= Self::INPUT_BYTES / 2
+        {
             state.walker_waits = false;
             self.changed.notify_all();
         }
@@ -107,8 +114,14 @@ impl Window {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn wait_while<'s>(&self, state: MutexGuard<'s, State>, blocked: fn(&State) -> bool) -> MutexGuard<'s, State> {
-        self.changed.wait_while(state, |state| !state.closed && blocked(state)).unwrap_or_else(PoisonError::into_inner)
+    fn wait_while<'s>(
+        &self,
+        state: MutexGuard<'s, State>,
+        blocked: fn(&State) -> bool,
+    ) -> MutexGuard<'s, State> {
+        self.changed
+            .wait_while(state, |state| !state.closed && blocked(state))
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -35,14 +35,22 @@ pub(super) struct Worker<'a, T> {
 impl<T> Worker<'_, T> {
     pub(super) fn run(self) {
         self.idle.fetch_sub(1, Relaxed);
-        let take = |may_wait| if may_wait { self.wait_for_job() } else { self.second_job() };
+        let take = |may_wait| {
+            if may_wait {
+                self.wait_for_job()
+            } else {
+                self.second_job()
+            }
+        };
         crypto::interleave(take, |job, buffer| self.finish(job, buffer));
     }
 
     /// A job to hash beside the current one. A worker with nothing to do has the better use for it.
     fn second_job(&self) -> Option<Job> {
         let is_spare = self.jobs.len() > self.idle.load(Relaxed);
-        (is_spare && self.window.may_start()).then(|| self.jobs.try_recv().ok()).flatten()
+        (is_spare && self.window.may_start())
+            .then(|| self.jobs.try_recv().ok())
+            .flatten()
     }
 
     fn wait_for_job(&self) -> Option<Job> {
@@ -66,7 +74,11 @@ impl<T> Worker<'_, T> {
         let prepared = (self.prepare)(record);
         self.window.verified(input_bytes, weight);
         // The writer is gone only when the run is being given up.
-        let _ = self.done.send(Done { number, prepared, weight });
+        let _ = self.done.send(Done {
+            number,
+            prepared,
+            weight,
+        });
         self.writer.note(number);
     }
 }
@@ -81,8 +93,14 @@ impl<T> Drop for Worker<'_, T> {
 }
 
 fn weight(report: &Report) -> usize {
-    let names = report.files.iter().flat_map(|file| file.mime_type.iter().chain([&file.name]));
-    let claims = report.signatures.iter().flat_map(|signature| signature.roles.iter().chain(&signature.place));
+    let names = report
+        .files
+        .iter()
+        .flat_map(|file| file.mime_type.iter().chain([&file.name]));
+    let claims = report
+        .signatures
+        .iter()
+        .flat_map(|signature| signature.roles.iter().chain(&signature.place));
     let items = 1 + report.files.len() + report.signatures.len() + report.all_findings().count();
     256 * items + names.chain(claims).map(String::len).sum::<usize>()
 }

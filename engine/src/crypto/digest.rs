@@ -17,10 +17,18 @@ pub(crate) enum DigestAlgorithm {
 }
 
 impl DigestAlgorithm {
-    pub(crate) const ALL: [Self; 5] = [Self::Sha1, Self::Sha224, Self::Sha256, Self::Sha384, Self::Sha512];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Sha1,
+        Self::Sha224,
+        Self::Sha256,
+        Self::Sha384,
+        Self::Sha512,
+    ];
 
     pub(crate) fn from_oid(oid: &[u8]) -> Option<DigestAlgorithm> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.oid() == oid)
+        Self::ALL
+            .into_iter()
+            .find(|algorithm| algorithm.oid() == oid)
     }
 
     /// The content bytes of its object identifier.
@@ -121,7 +129,9 @@ enum Engine {
 impl Engine {
     fn new(algorithm: DigestAlgorithm) -> Engine {
         if algorithm == DigestAlgorithm::Sha1 && collision::is_watching() {
-            return Engine::Detecting(Box::new(sha1_checked::Sha1::builder().safe_hash(false).build()));
+            return Engine::Detecting(Box::new(
+                sha1_checked::Sha1::builder().safe_hash(false).build(),
+            ));
         }
         #[cfg(target_arch = "x86_64")]
         if algorithm == DigestAlgorithm::Sha1
@@ -171,7 +181,13 @@ impl Hasher {
     const STAGE: usize = 512;
 
     pub(crate) fn new(algorithm: DigestAlgorithm) -> Hasher {
-        Hasher { algorithm, engine: Engine::new(algorithm), passed: 0, staged: 0, stage: [0; Hasher::STAGE] }
+        Hasher {
+            algorithm,
+            engine: Engine::new(algorithm),
+            passed: 0,
+            staged: 0,
+            stage: [0; Hasher::STAGE],
+        }
     }
 
     #[inline]

@@ -36,9 +36,18 @@ impl Curve {
     /// The digest that fills the curve's order, and aws-lc's verifiers for it by encoding.
     fn library(self) -> (DigestAlgorithm, [&'static EcdsaVerificationAlgorithm; 2]) {
         match self {
-            Curve::P256 => (DigestAlgorithm::Sha256, [&lc::ECDSA_P256_SHA256_ASN1, &lc::ECDSA_P256_SHA256_FIXED]),
-            Curve::P384 => (DigestAlgorithm::Sha384, [&lc::ECDSA_P384_SHA384_ASN1, &lc::ECDSA_P384_SHA384_FIXED]),
-            Curve::P521 => (DigestAlgorithm::Sha512, [&lc::ECDSA_P521_SHA512_ASN1, &lc::ECDSA_P521_SHA512_FIXED]),
+            Curve::P256 => (
+                DigestAlgorithm::Sha256,
+                [&lc::ECDSA_P256_SHA256_ASN1, &lc::ECDSA_P256_SHA256_FIXED],
+            ),
+            Curve::P384 => (
+                DigestAlgorithm::Sha384,
+                [&lc::ECDSA_P384_SHA384_ASN1, &lc::ECDSA_P384_SHA384_FIXED],
+            ),
+            Curve::P521 => (
+                DigestAlgorithm::Sha512,
+                [&lc::ECDSA_P521_SHA512_ASN1, &lc::ECDSA_P521_SHA512_FIXED],
+            ),
         }
     }
 
@@ -60,12 +69,25 @@ pub(crate) struct EcKey {
 impl EcKey {
     /// A point that is not on the curve verifies nothing.
     pub(crate) fn new(curve: Curve, point: &[u8]) -> EcKey {
-        EcKey { curve, point: point.into(), prepared: Default::default() }
+        EcKey {
+            curve,
+            point: point.into(),
+            prepared: Default::default(),
+        }
     }
 
-    pub(super) fn verifies(&self, encoding: EcdsaEncoding, digest: &[u8], signature: &[u8]) -> bool {
+    pub(super) fn verifies(
+        &self,
+        encoding: EcdsaEncoding,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> bool {
         let (full, verifiers) = self.curve.library();
-        let prepare = || ParsedPublicKey::new(verifiers[encoding as usize], &self.point).ok().map(Box::new);
+        let prepare = || {
+            ParsedPublicKey::new(verifiers[encoding as usize], &self.point)
+                .ok()
+                .map(Box::new)
+        };
         // FIPS 186-5 section 6.4.2 takes a digest's leftmost bits as a number. Cutting a long digest or putting
         // zeros before a short one gives that same number, in the length that aws-lc asks for.
         let fitted = left_padded(&digest[..digest.len().min(full.length())], full.length());
@@ -73,7 +95,9 @@ impl EcKey {
             // Some software writes both numbers shorter when both happen to be small.
             EcdsaEncoding::Joined if signature.len().is_multiple_of(2) => {
                 let (r, s) = signature.split_at(signature.len() / 2);
-                [r, s].map(|number| left_padded(number, self.curve.number_length())).concat()
+                [r, s]
+                    .map(|number| left_padded(number, self.curve.number_length()))
+                    .concat()
             }
             _ => signature.to_vec(),
         };

@@ -7,7 +7,10 @@ pub(crate) use super::sha1::lanes::uninterrupted;
 ///
 /// `take` is told whether it may wait. If it may, `None` ends the run; if not, it means "none just now".
 /// Jobs that overlap have each their own `L`, which is kept from job to job.
-pub(crate) fn interleave<J, L: Default>(mut take: impl FnMut(bool) -> Option<J>, work: impl Fn(J, &mut L)) {
+pub(crate) fn interleave<J, L: Default>(
+    mut take: impl FnMut(bool) -> Option<J>,
+    work: impl Fn(J, &mut L),
+) {
     #[cfg(target_arch = "x86_64")]
     if super::sha1::lanes::run(&mut take, &work).is_some() {
         return;
@@ -35,15 +38,30 @@ mod tests {
     fn interleaved_jobs_of_any_length_and_alignment_give_the_library_digests() {
         let mut random = fastrand::Rng::with_seed(2);
         let bytes: Vec<u8> = (0..40_000).map(|_| random.u8(..)).collect();
-        let mut messages =
-            (0..3000).map(|_| (&bytes[random.usize(..64)..random.usize(64..bytes.len())], random.u64(..)));
+        let mut messages = (0..3000).map(|_| {
+            (
+                &bytes[random.usize(..64)..random.usize(64..bytes.len())],
+                random.u64(..),
+            )
+        });
         let (mut hesitation, finished) = (fastrand::Rng::with_seed(3), RefCell::new(0));
         interleave(
-            |may_wait| (may_wait || hesitation.u8(..4) > 0).then(|| messages.next()).flatten(),
+            |may_wait| {
+                (may_wait || hesitation.u8(..4) > 0)
+                    .then(|| messages.next())
+                    .flatten()
+            },
             |(message, seed), _: &mut ()| {
-                let (mut hasher, mut random) = (Hasher::new(DigestAlgorithm::Sha1), fastrand::Rng::with_seed(seed));
+                let (mut hasher, mut random) = (
+                    Hasher::new(DigestAlgorithm::Sha1),
+                    fastrand::Rng::with_seed(seed),
+                );
                 for piece in message.chunks(random.usize(1..20_000)) {
-                    if random.u8(..8) == 0 { uninterrupted(|| hasher.update(piece)) } else { hasher.update(piece) }
+                    if random.u8(..8) == 0 {
+                        uninterrupted(|| hasher.update(piece))
+                    } else {
+                        hasher.update(piece)
+                    }
                 }
                 let expected = aws_lc_rs::digest::digest(DigestAlgorithm::Sha1.library(), message);
                 assert_eq!(&*hasher.finish(), expected.as_ref());
@@ -61,7 +79,9 @@ mod tests {
             let mut jobs = [false, true].into_iter();
             interleave(
                 |_| jobs.next(),
-                |fails, _: &mut ()| assert!(!fails && DigestAlgorithm::Sha1.digest(&block) == expected),
+                |fails, _: &mut ()| {
+                    assert!(!fails && DigestAlgorithm::Sha1.digest(&block) == expected)
+                },
             );
         });
         assert!(outcome.is_err());

@@ -20,14 +20,20 @@ pub(crate) struct Pss {
 impl Pss {
     /// One digest throughout, and a salt as long as it.
     pub(crate) fn uniform(digest: DigestAlgorithm) -> Pss {
-        Pss { digest, mask_digest: digest, salt_length: digest.length() }
+        Pss {
+            digest,
+            mask_digest: digest,
+            salt_length: digest.length(),
+        }
     }
 }
 
 impl SignatureAlgorithm {
     pub(crate) fn digest_algorithm(self) -> DigestAlgorithm {
         match self {
-            Self::RsaPkcs1(digest) | Self::RsaPss(Pss { digest, .. }) | Self::Ecdsa(digest, _) => digest,
+            Self::RsaPkcs1(digest) | Self::RsaPss(Pss { digest, .. }) | Self::Ecdsa(digest, _) => {
+                digest
+            }
         }
     }
 }
@@ -39,12 +45,23 @@ pub(crate) enum PublicKey {
 
 impl PublicKey {
     /// Whether `signature` was made over `digest` with this key and `algorithm`.
-    pub(crate) fn verifies(&self, algorithm: SignatureAlgorithm, digest: &Digest, signature: &[u8]) -> bool {
+    pub(crate) fn verifies(
+        &self,
+        algorithm: SignatureAlgorithm,
+        digest: &Digest,
+        signature: &[u8],
+    ) -> bool {
         digest.algorithm() == algorithm.digest_algorithm()
             && match (self, algorithm) {
-                (Self::Rsa(key), SignatureAlgorithm::RsaPkcs1(_)) => key.verifies_pkcs1(digest, signature),
-                (Self::Rsa(key), SignatureAlgorithm::RsaPss(pss)) => key.verifies_pss(pss, digest, signature),
-                (Self::Ec(key), SignatureAlgorithm::Ecdsa(_, encoding)) => key.verifies(encoding, digest, signature),
+                (Self::Rsa(key), SignatureAlgorithm::RsaPkcs1(_)) => {
+                    key.verifies_pkcs1(digest, signature)
+                }
+                (Self::Rsa(key), SignatureAlgorithm::RsaPss(pss)) => {
+                    key.verifies_pss(pss, digest, signature)
+                }
+                (Self::Ec(key), SignatureAlgorithm::Ecdsa(_, encoding)) => {
+                    key.verifies(encoding, digest, signature)
+                }
                 _ => false,
             }
     }

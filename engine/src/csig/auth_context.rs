@@ -36,10 +36,15 @@ impl AuthContext {
     pub(crate) fn read(root: &Node, limits: &Limits) -> Result<AuthContext> {
         fields::check_widths(root, limits)?;
         if !root.is(Self::TYPE, "SAMLAuthContext") {
-            return Err(fields::malformed(format!("expected SAMLAuthContext, found {}", Quoted(&root.name))));
+            return Err(fields::malformed(format!(
+                "expected SAMLAuthContext, found {}",
+                Quoted(&root.name)
+            )));
         }
         let mappings = |list: &Node| {
-            Fields::of(list, |fields| fields.many(Self::TYPE, "AttributeMapping", AttributeMapping::read))
+            Fields::of(list, |fields| {
+                fields.many(Self::TYPE, "AttributeMapping", AttributeMapping::read)
+            })
         };
         Fields::of(root, |fields| {
             Ok(AuthContext {
@@ -58,7 +63,10 @@ impl AuthContext {
 fn read_info(node: &Node) -> Result<ContextInfo> {
     let required = |name| fields::required_attribute(node, name);
     Ok(ContextInfo {
-        identity_provider: NameId { value: required("IdentityProvider")?.to_owned(), format: None },
+        identity_provider: NameId {
+            value: required("IdentityProvider")?.to_owned(),
+            format: None,
+        },
         instant: DateTime::parse(required("AuthenticationInstant")?, "AuthenticationInstant")?,
         assurance_level: required("AuthnContextClassRef")?.trim_ascii().to_owned(),
         service_id: fields::string_attribute(node, "ServiceID"),
@@ -71,7 +79,9 @@ impl AttributeMapping {
     /// `None` if it names no attribute, as one real service had it for a default value.
     fn read(node: &Node) -> Result<Option<AttributeMapping>> {
         let lacks = |what: &str| fields::malformed(format!("AttributeMapping lacks its {what}"));
-        let attribute = node.first(SAML, "Attribute").ok_or_else(|| lacks("Attribute"))?;
+        let attribute = node
+            .first(SAML, "Attribute")
+            .ok_or_else(|| lacks("Attribute"))?;
         if attribute.attribute("Name").is_none() {
             return Ok(None);
         }

@@ -16,7 +16,11 @@ pub(super) fn malformed(message: String) -> Finding {
 /// Lists are compared with one another, which must not take long.
 pub(super) fn check_widths(root: &Node, limits: &Limits) -> Result<()> {
     root.walk().try_for_each(|node| {
-        let limit = if node.is(NAMESPACE, "SignTasks") { Limit::Signatures } else { Limit::ListItems };
+        let limit = if node.is(NAMESPACE, "SignTasks") {
+            Limit::Signatures
+        } else {
+            Limit::ListItems
+        };
         limits.check(limit, node.children.len())
     })
 }
@@ -29,14 +33,27 @@ pub(super) struct Fields<'n> {
 
 impl<'n> Fields<'n> {
     /// Reads all the children of `node` with `read`.
-    pub(super) fn of<T>(node: &'n Node, read: impl FnOnce(&mut Fields<'n>) -> Result<T>) -> Result<T> {
+    pub(super) fn of<T>(
+        node: &'n Node,
+        read: impl FnOnce(&mut Fields<'n>) -> Result<T>,
+    ) -> Result<T> {
         if !node.text.trim_ascii().is_empty() {
-            return Err(malformed(format!("{} may hold only elements, but has text", node.name)));
+            return Err(malformed(format!(
+                "{} may hold only elements, but has text",
+                node.name
+            )));
         }
-        let mut fields = Fields { parent: &node.name, rest: &node.children };
+        let mut fields = Fields {
+            parent: &node.name,
+            rest: &node.children,
+        };
         let value = read(&mut fields)?;
         fields.rest.first().map_or(Ok(value), |extra| {
-            Err(malformed(format!("{} does not belong where it stands in {}", Quoted(&extra.name), node.name)))
+            Err(malformed(format!(
+                "{} does not belong where it stands in {}",
+                Quoted(&extra.name),
+                node.name
+            )))
         })
     }
 
@@ -50,8 +67,15 @@ impl<'n> Fields<'n> {
         name: &str,
         read: impl FnOnce(&'n Node) -> Result<T>,
     ) -> Result<Option<T>> {
-        let is_next = self.rest.first().is_some_and(|next| next.is(namespace, name));
-        is_next.then(|| self.rest.split_off_first()).flatten().map(read).transpose()
+        let is_next = self
+            .rest
+            .first()
+            .is_some_and(|next| next.is(namespace, name));
+        is_next
+            .then(|| self.rest.split_off_first())
+            .flatten()
+            .map(read)
+            .transpose()
     }
 
     pub(super) fn required<T>(
@@ -61,7 +85,10 @@ impl<'n> Fields<'n> {
         read: impl FnOnce(&'n Node) -> Result<T>,
     ) -> Result<T> {
         self.optional(namespace, name, read)?.ok_or_else(|| {
-            let found = self.rest.first().map_or("its end".to_owned(), |next| Quoted(&next.name).to_string());
+            let found = self
+                .rest
+                .first()
+                .map_or("its end".to_owned(), |next| Quoted(&next.name).to_string());
             malformed(format!("expected {name} in {}, found {found}", self.parent))
         })
     }
@@ -77,12 +104,19 @@ impl<'n> Fields<'n> {
 
     /// The content of an optional element of the extension that may hold anything.
     pub(super) fn anything(&mut self, name: &str) -> Result<Vec<Node>> {
-        Ok(self.optional(NAMESPACE, name, |node| Ok(node.children.clone()))?.unwrap_or_default())
+        Ok(self
+            .optional(NAMESPACE, name, |node| Ok(node.children.clone()))?
+            .unwrap_or_default())
     }
 }
 
 /// The children of an element that holds one or more of a kind.
-pub(super) fn list<T>(node: &Node, namespace: &str, name: &str, read: impl Fn(&Node) -> Result<T>) -> Result<Vec<T>> {
+pub(super) fn list<T>(
+    node: &Node,
+    namespace: &str,
+    name: &str,
+    read: impl Fn(&Node) -> Result<T>,
+) -> Result<Vec<T>> {
     Fields::of(node, |fields| {
         let mut items = vec![fields.required(namespace, name, &read)?];
         items.append(&mut fields.many(namespace, name, &read)?);
@@ -101,7 +135,8 @@ pub(super) fn uri(node: &Node) -> Result<String> {
 }
 
 pub(super) fn binary(node: &Node) -> Result<Vec<u8>> {
-    xml::decode_base64(text(node)?.as_bytes()).ok_or_else(|| malformed(format!("{} is not base64", node.name)))
+    xml::decode_base64(text(node)?.as_bytes())
+        .ok_or_else(|| malformed(format!("{} is not base64", node.name)))
 }
 
 pub(super) fn time(node: &Node) -> Result<DateTime> {
@@ -110,14 +145,27 @@ pub(super) fn time(node: &Node) -> Result<DateTime> {
 
 fn text(node: &Node) -> Result<&str> {
     node.children.first().map_or(Ok(&node.text), |child| {
-        Err(malformed(format!("{} may hold only text, but has the element {}", node.name, Quoted(&child.name))))
+        Err(malformed(format!(
+            "{} may hold only text, but has the element {}",
+            node.name,
+            Quoted(&child.name)
+        )))
     })
 }
 
 /// A misspelt attribute would silently have its default.
 pub(super) fn only_attributes(node: &Node, known: &[&str]) -> Result<()> {
-    let unknown = node.attributes.iter().find(|[namespace, name, _]| namespace.is_empty() && !known.contains(&&**name));
-    unknown.map_or(Ok(()), |[_, name, _]| Err(malformed(format!("{} has no attribute {}", node.name, Quoted(name)))))
+    let unknown = node
+        .attributes
+        .iter()
+        .find(|[namespace, name, _]| namespace.is_empty() && !known.contains(&&**name));
+    unknown.map_or(Ok(()), |[_, name, _]| {
+        Err(malformed(format!(
+            "{} has no attribute {}",
+            node.name,
+            Quoted(name)
+        )))
+    })
 }
 
 pub(super) fn string_attribute(node: &Node, name: &str) -> Option<String> {
@@ -125,15 +173,19 @@ pub(super) fn string_attribute(node: &Node, name: &str) -> Option<String> {
 }
 
 pub(super) fn uri_attribute(node: &Node, name: &str) -> Option<String> {
-    node.attribute(name).map(|value| value.trim_ascii().to_owned())
+    node.attribute(name)
+        .map(|value| value.trim_ascii().to_owned())
 }
 
 pub(super) fn time_attribute(node: &Node, name: &str) -> Result<Option<DateTime>> {
-    node.attribute(name).map(|text| DateTime::parse(text, name)).transpose()
+    node.attribute(name)
+        .map(|text| DateTime::parse(text, name))
+        .transpose()
 }
 
 pub(super) fn required_attribute<'n>(node: &'n Node, name: &str) -> Result<&'n str> {
-    node.attribute(name).ok_or_else(|| malformed(format!("{} lacks its {name}", node.name)))
+    node.attribute(name)
+        .ok_or_else(|| malformed(format!("{} lacks its {name}", node.name)))
 }
 
 /// An attribute that is false unless it says otherwise.
@@ -141,7 +193,10 @@ pub(super) fn flag(node: &Node, name: &str) -> Result<bool> {
     match node.attribute(name).map(str::trim_ascii) {
         None | Some("false" | "0") => Ok(false),
         Some("true" | "1") => Ok(true),
-        Some(other) => Err(malformed(format!("expected true or false in {name}, found {}", Quoted(other)))),
+        Some(other) => Err(malformed(format!(
+            "expected true or false in {name}, found {}",
+            Quoted(other)
+        ))),
     }
 }
 
@@ -151,10 +206,18 @@ pub(super) trait Enumeration: Copy + 'static {
 
     fn read(node: &Node, attribute: &str) -> Result<Option<Self>> {
         let look_up = |text: &str| {
-            Self::WORDS.iter().find(|(word, _)| *word == text).map(|&(_, value)| value).ok_or_else(|| {
-                let words: Vec<_> = Self::WORDS.iter().map(|&(word, _)| word).collect();
-                malformed(format!("expected one of {} in {attribute}, found {}", words.join(", "), Quoted(text)))
-            })
+            Self::WORDS
+                .iter()
+                .find(|(word, _)| *word == text)
+                .map(|&(_, value)| value)
+                .ok_or_else(|| {
+                    let words: Vec<_> = Self::WORDS.iter().map(|&(word, _)| word).collect();
+                    malformed(format!(
+                        "expected one of {} in {attribute}, found {}",
+                        words.join(", "),
+                        Quoted(text)
+                    ))
+                })
         };
         node.attribute(attribute).map(look_up).transpose()
     }
@@ -201,7 +264,8 @@ enumeration! {
 impl Version {
     pub(super) fn of(extension: &Node) -> Result<Version> {
         only_attributes(extension, &["Version"])?;
-        let version = Version::read(extension, "Version").map_err(|why| why.recoded(Code::UnsupportedVersion))?;
+        let version = Version::read(extension, "Version")
+            .map_err(|why| why.recoded(Code::UnsupportedVersion))?;
         Ok(version.unwrap_or(Version::V1_1))
     }
 }
@@ -225,11 +289,19 @@ impl DateTime {
     /// Section 1.5.3: a time without a zone is in UTC, and there are no leap seconds.
     pub(crate) fn parse(text: &str, name: &str) -> Result<DateTime> {
         let text = text.trim_ascii();
-        let local = Timestamp::parse_local(text).or_else(|| Timestamp::parse_local(&format!("{text}Z")));
-        let time = local
-            .and_then(|(local, offset)| Some(DateTime { instant: local.plus_seconds(-offset)?, is_utc: offset == 0 }));
+        let local =
+            Timestamp::parse_local(text).or_else(|| Timestamp::parse_local(&format!("{text}Z")));
+        let time = local.and_then(|(local, offset)| {
+            Some(DateTime {
+                instant: local.plus_seconds(-offset)?,
+                is_utc: offset == 0,
+            })
+        });
         time.ok_or_else(|| {
-            Finding::new(Code::CsigTimeMalformed, format!("expected a time in {name}, found {}", Quoted(text)))
+            Finding::new(
+                Code::CsigTimeMalformed,
+                format!("expected a time in {name}, found {}", Quoted(text)),
+            )
         })
     }
 }

@@ -20,31 +20,59 @@ pub(crate) fn is_start(head: &[u8]) -> bool {
     let text = text_of(&head[..head.len().min(HEAD)]);
     let text = unquoted(&text);
     let is_markup = |start: Vec<u8>| text_of(&start).trim_ascii_start().starts_with('<');
-    let is_field = |pair: &str| FIELDS.iter().chain(&OTHER_FIELDS).any(|field| pair.starts_with(field));
+    let is_field = |pair: &str| {
+        FIELDS
+            .iter()
+            .chain(&OTHER_FIELDS)
+            .any(|field| pair.starts_with(field))
+    };
     !text.contains('<')
         && (text.split('&').any(is_field)
-            || text.as_bytes().get(..SYMBOLS).and_then(decode_base64).is_some_and(is_markup))
+            || text
+                .as_bytes()
+                .get(..SYMBOLS)
+                .and_then(decode_base64)
+                .is_some_and(is_markup))
 }
 
 /// The XML of a file that has a message in either way.
 pub(crate) fn xml_of<'b>(file: Blob<'b>, limits: &Limits) -> Result<Blob<'b>, Finding> {
-    if is_start(file.cursor().peek(HEAD)?) { decode(&file, limits) } else { Ok(file) }
+    if is_start(file.cursor().peek(HEAD)?) {
+        decode(&file, limits)
+    } else {
+        Ok(file)
+    }
 }
 
 /// The XML of the message.
 pub(crate) fn decode(form: &Blob<'_>, limits: &Limits) -> Result<Blob<'static>, Finding> {
-    limits.check(Limit::BufferedBytes, form.len().try_into().unwrap_or(usize::MAX))?;
+    limits.check(
+        Limit::BufferedBytes,
+        form.len().try_into().unwrap_or(usize::MAX),
+    )?;
     let form = form.in_one_piece(limits)?;
     let text = text_of(form.bytes());
-    let mut values = unquoted(&text).split('&').filter_map(|pair| FIELDS.iter().find_map(|it| pair.strip_prefix(it)));
+    let mut values = unquoted(&text)
+        .split('&')
+        .filter_map(|pair| FIELDS.iter().find_map(|it| pair.strip_prefix(it)));
     let value = match (values.next(), values.next()) {
         (None, _) => unquoted(&text),
         (Some(value), None) => value,
-        (Some(_), Some(_)) => return Err(Finding::new(Code::ElementRepeated, "the form has more than one message")),
+        (Some(_), Some(_)) => {
+            return Err(Finding::new(
+                Code::ElementRepeated,
+                "the form has more than one message",
+            ));
+        }
     };
-    decode_base64(&Cow::from(percent_decode_str(value))).map(Blob::owned).ok_or_else(|| {
-        Finding::new(Code::XmlMalformed, "the file starts as a form or as XML in base64, but has no value in base64")
-    })
+    decode_base64(&Cow::from(percent_decode_str(value)))
+        .map(Blob::owned)
+        .ok_or_else(|| {
+            Finding::new(
+                Code::XmlMalformed,
+                "the file starts as a form or as XML in base64, but has no value in base64",
+            )
+        })
 }
 
 /// A value that was copied from a log or from JSON keeps its quotes.
@@ -78,7 +106,12 @@ mod tests {
 
     #[test]
     fn other_text_is_no_form() {
-        for text in ["", "<a>PG1lc3NhZ2U+</a>", "The parties agree.", "MIIBkTCB+wIJAKHHIG"] {
+        for text in [
+            "",
+            "<a>PG1lc3NhZ2U+</a>",
+            "The parties agree.",
+            "MIIBkTCB+wIJAKHHIG",
+        ] {
             assert!(!is_start(text.as_bytes()), "{text}");
         }
     }

@@ -14,8 +14,8 @@ mod task;
 pub use self::auth_context::{AttributeMapping, AuthContext};
 pub use self::fields::{DateTime, Version};
 pub use self::request::{
-    CertificateProperties, CertificateType, MessageContent, MessageFormat, NameType, PreferredAttribute,
-    RequestExtension, RequestedAttribute, SignMessage, SignRequest,
+    CertificateProperties, CertificateType, MessageContent, MessageFormat, NameType,
+    PreferredAttribute, RequestExtension, RequestedAttribute, SignMessage, SignRequest,
 };
 pub use self::response::{AssertionInfo, ContextInfo, ResponseExtension, SignResponse, SignResult};
 pub use self::saml::{Assertion, Attribute, Authentication, Conditions, NameId};
@@ -53,15 +53,24 @@ impl Message {
 
     pub(crate) fn read(root: &Node, limits: &Limits) -> Result<Message, Finding> {
         fields::check_widths(root, limits)?;
-        let is_older = |node: &&Node| node.namespace.starts_with(FAMILY) && node.namespace.contains("/1.0/");
+        let is_older =
+            |node: &&Node| node.namespace.starts_with(FAMILY) && node.namespace.contains("/1.0/");
         if let Some(node) = root.walk().find(is_older) {
-            let message = format!("expected csig 1.1 to 1.5, found the namespace {}", Quoted(&node.namespace));
+            let message = format!(
+                "expected csig 1.1 to 1.5, found the namespace {}",
+                Quoted(&node.namespace)
+            );
             return Err(Finding::new(Code::UnsupportedVersion, message));
         }
         match Direction::of(&root.namespace, &root.name) {
             Some(Direction::Request) => SignRequest::read(root).map(Box::new).map(Message::Request),
-            Some(Direction::Response) => SignResponse::read(root).map(Box::new).map(Message::Response),
-            None => Err(fields::malformed(format!("expected a DSS 1.0 message, found {}", Quoted(&root.name)))),
+            Some(Direction::Response) => SignResponse::read(root)
+                .map(Box::new)
+                .map(Message::Response),
+            None => Err(fields::malformed(format!(
+                "expected a DSS 1.0 message, found {}",
+                Quoted(&root.name)
+            ))),
         }
     }
 }
@@ -93,6 +102,7 @@ impl Direction {
 
 /// Whether a DSS 1.0 message has any mark of the extension.
 pub(crate) fn is_extended(root: &Node) -> bool {
-    root.attribute("Profile").is_some_and(|profile| profile.starts_with(FAMILY))
+    root.attribute("Profile")
+        .is_some_and(|profile| profile.starts_with(FAMILY))
         || root.walk().any(|node| node.namespace.starts_with(FAMILY))
 }

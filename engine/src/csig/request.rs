@@ -152,14 +152,20 @@ enumeration! {
 
 impl SignRequest {
     pub(super) fn read(root: &Node) -> Result<SignRequest> {
-        let extension =
-            |options: &Node| options.first(NAMESPACE, "SignRequestExtension").map(RequestExtension::read).transpose();
+        let extension = |options: &Node| {
+            options
+                .first(NAMESPACE, "SignRequestExtension")
+                .map(RequestExtension::read)
+                .transpose()
+        };
         Fields::of(root, |fields| {
             Ok(SignRequest {
                 id: fields::string_attribute(root, "RequestID"),
                 profile: fields::uri_attribute(root, "Profile"),
                 extension: fields.optional(DSS, "OptionalInputs", extension)?.flatten(),
-                tasks: fields.optional(DSS, "InputDocuments", SignTask::read_all)?.unwrap_or_default(),
+                tasks: fields
+                    .optional(DSS, "InputDocuments", SignTask::read_all)?
+                    .unwrap_or_default(),
             })
         })
     }
@@ -173,14 +179,28 @@ impl RequestExtension {
                 version,
                 time: fields.required(NAMESPACE, "RequestTime", fields::time)?,
                 conditions: fields.required(SAML, "Conditions", Conditions::read)?,
-                signer: fields.optional(NAMESPACE, "Signer", Attribute::read_statement)?.unwrap_or_default(),
+                signer: fields
+                    .optional(NAMESPACE, "Signer", Attribute::read_statement)?
+                    .unwrap_or_default(),
                 identity_provider: fields.required(NAMESPACE, "IdentityProvider", NameId::read)?,
-                authentication_profile: fields.optional(NAMESPACE, "AuthnProfile", fields::string)?,
+                authentication_profile: fields.optional(
+                    NAMESPACE,
+                    "AuthnProfile",
+                    fields::string,
+                )?,
                 requester: fields.required(NAMESPACE, "SignRequester", NameId::read)?,
                 service: fields.required(NAMESPACE, "SignService", NameId::read)?,
-                algorithm: fields.optional(NAMESPACE, "RequestedSignatureAlgorithm", fields::uri)?,
+                algorithm: fields.optional(
+                    NAMESPACE,
+                    "RequestedSignatureAlgorithm",
+                    fields::uri,
+                )?,
                 certificate: fields
-                    .optional(NAMESPACE, "CertRequestProperties", CertificateProperties::read)?
+                    .optional(
+                        NAMESPACE,
+                        "CertRequestProperties",
+                        CertificateProperties::read,
+                    )?
                     .unwrap_or_default(),
                 sign_message: fields.optional(NAMESPACE, "SignMessage", SignMessage::read)?,
                 other: fields.anything("OtherRequestInfo")?,
@@ -192,13 +212,21 @@ impl RequestExtension {
 impl CertificateProperties {
     fn read(node: &Node) -> Result<CertificateProperties> {
         fields::only_attributes(node, &["CertType"])?;
-        let attributes =
-            |list: &Node| fields::list(list, NAMESPACE, "RequestedCertAttribute", RequestedAttribute::read);
+        let attributes = |list: &Node| {
+            fields::list(
+                list,
+                NAMESPACE,
+                "RequestedCertAttribute",
+                RequestedAttribute::read,
+            )
+        };
         Fields::of(node, |fields| {
             Ok(CertificateProperties {
                 kind: CertificateType::read(node, "CertType")?.unwrap_or_default(),
                 assurance_levels: fields.many(SAML, "AuthnContextClassRef", fields::uri)?,
-                attributes: fields.optional(NAMESPACE, "RequestedCertAttributes", attributes)?.unwrap_or_default(),
+                attributes: fields
+                    .optional(NAMESPACE, "RequestedCertAttributes", attributes)?
+                    .unwrap_or_default(),
                 other: fields.anything("OtherProperties")?,
             })
         })
@@ -209,7 +237,8 @@ impl RequestedAttribute {
     /// Section 3.1.1.1: an object identifier or, for an alternative name other than OtherName, its tag.
     pub fn well_formed_reference(&self) -> Option<&str> {
         let reference = self.reference.as_deref()?;
-        let is_tag = self.name_type == NameType::Alternative && matches!(reference.as_bytes(), [b'1'..=b'8']);
+        let is_tag = self.name_type == NameType::Alternative
+            && matches!(reference.as_bytes(), [b'1'..=b'8']);
         let is_arc = |arc: &str| !arc.is_empty() && arc.bytes().all(|byte| byte.is_ascii_digit());
         (is_tag || reference.contains('.') && reference.split('.').all(is_arc)).then_some(reference)
     }
@@ -217,7 +246,13 @@ impl RequestedAttribute {
     fn read(node: &Node) -> Result<RequestedAttribute> {
         fields::only_attributes(
             node,
-            &["CertAttributeRef", "CertNameType", "FriendlyName", "DefaultValue", "Required"],
+            &[
+                "CertAttributeRef",
+                "CertNameType",
+                "FriendlyName",
+                "DefaultValue",
+                "Required",
+            ],
         )?;
         Fields::of(node, |fields| {
             Ok(RequestedAttribute {
@@ -237,20 +272,39 @@ impl PreferredAttribute {
     fn read(node: &Node) -> Result<PreferredAttribute> {
         fields::only_attributes(node, &["Order"])?;
         let order = node.attribute("Order").unwrap_or("0");
-        let not_a_number = |_| fields::malformed(format!("expected a number in Order, found {}", Quoted(order)));
-        Ok(PreferredAttribute { name: fields::string(node)?, order: order.trim_ascii().parse().map_err(not_a_number)? })
+        let not_a_number = |_| {
+            fields::malformed(format!(
+                "expected a number in Order, found {}",
+                Quoted(order)
+            ))
+        };
+        Ok(PreferredAttribute {
+            name: fields::string(node)?,
+            order: order.trim_ascii().parse().map_err(not_a_number)?,
+        })
     }
 }
 
 impl SignMessage {
     fn read(node: &Node) -> Result<SignMessage> {
         fields::only_attributes(node, &["MustShow", "DisplayEntity", "MimeType"])?;
-        let encrypted = |node: &Node| Ok((!node.children.is_empty()).then(|| MessageContent::Encrypted(node.clone())));
-        let content = Fields::of(node, |fields| match fields.optional(NAMESPACE, "Message", fields::binary)? {
-            Some(bytes) => Ok(Some(MessageContent::Plain(bytes))),
-            None => fields.optional(NAMESPACE, "EncryptedMessage", encrypted).map(Option::flatten),
+        let encrypted = |node: &Node| {
+            Ok((!node.children.is_empty()).then(|| MessageContent::Encrypted(node.clone())))
+        };
+        let content = Fields::of(node, |fields| {
+            match fields.optional(NAMESPACE, "Message", fields::binary)? {
+                Some(bytes) => Ok(Some(MessageContent::Plain(bytes))),
+                None => fields
+                    .optional(NAMESPACE, "EncryptedMessage", encrypted)
+                    .map(Option::flatten),
+            }
         })?;
-        let empty = || Finding::new(Code::CsigSignMessageEmpty, "SignMessage has no Message or EncryptedMessage");
+        let empty = || {
+            Finding::new(
+                Code::CsigSignMessageEmpty,
+                "SignMessage has no Message or EncryptedMessage",
+            )
+        };
         Ok(SignMessage {
             content: content.ok_or_else(empty)?,
             format: MessageFormat::read(node, "MimeType")?.unwrap_or(MessageFormat::Text),

@@ -79,15 +79,23 @@ pub struct ContextInfo {
 
 impl SignResponse {
     pub(super) fn read(root: &Node) -> Result<SignResponse> {
-        let extension =
-            |options: &Node| options.first(NAMESPACE, "SignResponseExtension").map(ResponseExtension::read).transpose();
+        let extension = |options: &Node| {
+            options
+                .first(NAMESPACE, "SignResponseExtension")
+                .map(ResponseExtension::read)
+                .transpose()
+        };
         Fields::of(root, |fields| {
             Ok(SignResponse {
                 request_id: fields::string_attribute(root, "RequestID"),
                 profile: fields::uri_attribute(root, "Profile"),
                 result: fields.required(DSS, "Result", SignResult::read)?,
-                extension: fields.optional(DSS, "OptionalOutputs", extension)?.flatten(),
-                tasks: fields.optional(DSS, "SignatureObject", SignTask::read_all)?.unwrap_or_default(),
+                extension: fields
+                    .optional(DSS, "OptionalOutputs", extension)?
+                    .flatten(),
+                tasks: fields
+                    .optional(DSS, "SignatureObject", SignTask::read_all)?
+                    .unwrap_or_default(),
             })
         })
     }
@@ -118,14 +126,21 @@ impl SignResult {
 impl ResponseExtension {
     fn read(node: &Node) -> Result<ResponseExtension> {
         let version = Version::of(node)?;
-        let chain = |chain: &Node| fields::list(chain, NAMESPACE, "X509Certificate", fields::binary);
+        let chain =
+            |chain: &Node| fields::list(chain, NAMESPACE, "X509Certificate", fields::binary);
         Fields::of(node, |fields| {
             Ok(ResponseExtension {
                 version,
                 time: fields.required(NAMESPACE, "ResponseTime", fields::time)?,
                 request: fields.optional(NAMESPACE, "Request", fields::binary)?,
-                assertion_info: fields.optional(NAMESPACE, "SignerAssertionInfo", AssertionInfo::read)?,
-                chain: fields.optional(NAMESPACE, "SignatureCertificateChain", chain)?.unwrap_or_default(),
+                assertion_info: fields.optional(
+                    NAMESPACE,
+                    "SignerAssertionInfo",
+                    AssertionInfo::read,
+                )?,
+                chain: fields
+                    .optional(NAMESPACE, "SignatureCertificateChain", chain)?
+                    .unwrap_or_default(),
                 other: fields.anything("OtherResponseInfo")?,
             })
         })
@@ -138,8 +153,14 @@ impl AssertionInfo {
         Fields::of(node, |fields| {
             Ok(AssertionInfo {
                 context: fields.required(NAMESPACE, "ContextInfo", ContextInfo::read)?,
-                attributes: fields.required(SAML, "AttributeStatement", Attribute::read_statement)?,
-                assertions: fields.optional(NAMESPACE, "SamlAssertions", assertions)?.unwrap_or_default(),
+                attributes: fields.required(
+                    SAML,
+                    "AttributeStatement",
+                    Attribute::read_statement,
+                )?,
+                assertions: fields
+                    .optional(NAMESPACE, "SamlAssertions", assertions)?
+                    .unwrap_or_default(),
             })
         })
     }

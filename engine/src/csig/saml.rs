@@ -22,7 +22,10 @@ impl NameId {
     pub const ENTITY: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:entity";
 
     pub(super) fn read(node: &Node) -> Result<NameId> {
-        Ok(NameId { value: fields::string(node)?, format: fields::uri_attribute(node, "Format") })
+        Ok(NameId {
+            value: fields::string(node)?,
+            format: fields::uri_attribute(node, "Format"),
+        })
     }
 }
 
@@ -42,7 +45,10 @@ pub struct Attribute {
 impl Attribute {
     pub(super) fn read(node: &Node) -> Result<Attribute> {
         let value = |value: &Node| {
-            let is_nil = matches!(value.attribute_in(SCHEMA_INSTANCE, "nil"), Some("true" | "1"));
+            let is_nil = matches!(
+                value.attribute_in(SCHEMA_INSTANCE, "nil"),
+                Some("true" | "1")
+            );
             let text: String = value.walk().map(|part| &*part.text).collect();
             Ok(Some(text).filter(|text| !is_nil || !text.is_empty()))
         };
@@ -59,15 +65,23 @@ impl Attribute {
     pub(super) fn read_statement(node: &Node) -> Result<Vec<Attribute>> {
         let read = |child: &Node| match (&*child.namespace, &*child.name) {
             (SAML, "Attribute") => Attribute::read(child),
-            (SAML, name @ "EncryptedAttribute") => {
-                Ok(Attribute { name: name.into(), name_format: None, friendly_name: None, values: Vec::new() })
-            }
-            (_, other) => {
-                Err(fields::malformed(format!("expected Attribute in {}, found {}", node.name, Quoted(other))))
-            }
+            (SAML, name @ "EncryptedAttribute") => Ok(Attribute {
+                name: name.into(),
+                name_format: None,
+                friendly_name: None,
+                values: Vec::new(),
+            }),
+            (_, other) => Err(fields::malformed(format!(
+                "expected Attribute in {}, found {}",
+                node.name,
+                Quoted(other)
+            ))),
         };
         if node.children.is_empty() || !node.text.is_empty() {
-            return Err(fields::malformed(format!("{} must hold attributes, and nothing else", node.name)));
+            return Err(fields::malformed(format!(
+                "{} must hold attributes, and nothing else",
+                node.name
+            )));
         }
         node.children.iter().map(read).collect()
     }
@@ -134,17 +148,29 @@ impl Assertion {
         if root.is(SAML, "EncryptedAssertion") {
             return Ok(None);
         }
-        let issuer = root.first(SAML, "Issuer").filter(|_| root.is(SAML, "Assertion")).ok_or_else(|| {
-            fields::malformed(format!("expected a SAML 2.0 Assertion with an Issuer, found {}", Quoted(&root.name)))
-        })?;
+        let issuer = root
+            .first(SAML, "Issuer")
+            .filter(|_| root.is(SAML, "Assertion"))
+            .ok_or_else(|| {
+                fields::malformed(format!(
+                    "expected a SAML 2.0 Assertion with an Issuer, found {}",
+                    Quoted(&root.name)
+                ))
+            })?;
         let mut attributes = Vec::new();
-        for statement in root.all(SAML, "AttributeStatement").filter(|statement| !statement.children.is_empty()) {
+        for statement in root
+            .all(SAML, "AttributeStatement")
+            .filter(|statement| !statement.children.is_empty())
+        {
             attributes.append(&mut Attribute::read_statement(statement)?);
         }
         Ok(Some(Assertion {
             id: fields::required_attribute(root, "ID")?.to_owned(),
             issuer: fields::uri(issuer)?,
-            authentication: root.first(SAML, "AuthnStatement").map(Authentication::read).transpose()?,
+            authentication: root
+                .first(SAML, "AuthnStatement")
+                .map(Authentication::read)
+                .transpose()?,
             attributes,
         }))
     }
@@ -152,9 +178,14 @@ impl Assertion {
 
 impl Authentication {
     fn read(node: &Node) -> Result<Authentication> {
-        let level = node.first(SAML, "AuthnContext").and_then(|context| context.first(SAML, "AuthnContextClassRef"));
+        let level = node
+            .first(SAML, "AuthnContext")
+            .and_then(|context| context.first(SAML, "AuthnContextClassRef"));
         Ok(Authentication {
-            instant: DateTime::parse(fields::required_attribute(node, "AuthnInstant")?, "AuthnInstant")?,
+            instant: DateTime::parse(
+                fields::required_attribute(node, "AuthnInstant")?,
+                "AuthnInstant",
+            )?,
             assurance_level: level.map(fields::uri).transpose()?,
         })
     }

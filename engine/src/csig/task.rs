@@ -75,24 +75,39 @@ pub struct TaskSignature {
 impl SignTask {
     /// The tasks within an `InputDocuments` or a `SignatureObject`.
     pub(super) fn read_all(holder: &Node) -> Result<Vec<SignTask>> {
-        let tasks = holder.all(DSS, "Other").find_map(|other| other.first(NAMESPACE, "SignTasks"));
-        tasks.map_or(Ok(Vec::new()), |tasks| fields::list(tasks, NAMESPACE, "SignTaskData", SignTask::read))
+        let tasks = holder
+            .all(DSS, "Other")
+            .find_map(|other| other.first(NAMESPACE, "SignTasks"));
+        tasks.map_or(Ok(Vec::new()), |tasks| {
+            fields::list(tasks, NAMESPACE, "SignTaskData", SignTask::read)
+        })
     }
 
     fn read(node: &Node) -> Result<SignTask> {
-        fields::only_attributes(node, &["SignTaskId", "SigType", "AdESType", "ProcessingRules"])?;
-        let kind = SignatureType::read(node, "SigType").map_err(|why| why.recoded(Code::CsigTaskTypeInvalid))?;
+        fields::only_attributes(
+            node,
+            &["SignTaskId", "SigType", "AdESType", "ProcessingRules"],
+        )?;
+        let kind = SignatureType::read(node, "SigType")
+            .map_err(|why| why.recoded(Code::CsigTaskTypeInvalid))?;
         let signature = |node: &Node| {
-            Ok(TaskSignature { algorithm: fields::uri_attribute(node, "Type"), value: fields::binary(node)? })
+            Ok(TaskSignature {
+                algorithm: fields::uri_attribute(node, "Type"),
+                value: fields::binary(node)?,
+            })
         };
         Fields::of(node, |fields| {
             Ok(SignTask {
                 id: fields::string_attribute(node, "SignTaskId"),
-                kind: kind.ok_or_else(|| Finding::new(Code::CsigTaskTypeInvalid, "a task has no SigType"))?,
+                kind: kind.ok_or_else(|| {
+                    Finding::new(Code::CsigTaskTypeInvalid, "a task has no SigType")
+                })?,
                 ades: AdesType::read(node, "AdESType")?.unwrap_or(AdesType::None),
                 processing_rules: fields::uri_attribute(node, "ProcessingRules"),
                 bytes: fields.required(NAMESPACE, "ToBeSignedBytes", fields::binary)?,
-                ades_object: fields.optional(NAMESPACE, "AdESObject", AdesObject::read)?.unwrap_or_default(),
+                ades_object: fields
+                    .optional(NAMESPACE, "AdESObject", AdesObject::read)?
+                    .unwrap_or_default(),
                 signature: fields.optional(NAMESPACE, "Base64Signature", signature)?,
                 other: fields.anything("OtherSignTaskData")?,
             })

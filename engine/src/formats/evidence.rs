@@ -11,11 +11,17 @@ use crate::report::{Code, Finding, Findings, Quoted};
 use crate::xml::{self, Element};
 
 pub(super) fn absent(what: &str) -> Finding {
-    Finding::new(Code::SignatureMalformed, format!("{what} is absent or empty"))
+    Finding::new(
+        Code::SignatureMalformed,
+        format!("{what} is absent or empty"),
+    )
 }
 
 pub(super) fn unsupported(element: &str, uri: &str) -> Finding {
-    Finding::new(Code::AlgorithmUnsupported, format!("the {element} {} is not supported here", Quoted(uri)))
+    Finding::new(
+        Code::AlgorithmUnsupported,
+        format!("the {element} {} is not supported here", Quoted(uri)),
+    )
 }
 
 /// The content of a base64 element.
@@ -41,7 +47,10 @@ impl Binary {
         match self {
             Binary::Bytes(bytes) => Ok(bytes),
             Binary::Absent => Err(absent(element)),
-            Binary::NotBase64 => Err(Finding::new(Code::SignatureMalformed, format!("{element} is not base64"))),
+            Binary::NotBase64 => Err(Finding::new(
+                Code::SignatureMalformed,
+                format!("{element} is not base64"),
+            )),
         }
     }
 }
@@ -62,8 +71,13 @@ impl<T: Clone> Algorithm<T> {
         know: impl FnOnce(&str) -> Option<T>,
         budget: &mut Budget<'_>,
     ) -> Result<Self, Finding> {
-        let Some(uri) = element.attribute("Algorithm") else { return Ok(Algorithm::Absent) };
-        know(uri).map_or_else(|| budget.keep(uri).map(Algorithm::Other), |known| Ok(Algorithm::Known(known)))
+        let Some(uri) = element.attribute("Algorithm") else {
+            return Ok(Algorithm::Absent);
+        };
+        know(uri).map_or_else(
+            || budget.keep(uri).map(Algorithm::Other),
+            |known| Ok(Algorithm::Known(known)),
+        )
     }
 
     pub(super) fn get(&self, element: &str) -> Result<T, Finding> {
@@ -85,7 +99,12 @@ pub(super) struct StatedDigest {
 impl StatedDigest {
     /// `what` names its owner for a message.
     pub(super) fn get(&self, what: &str) -> Result<(DigestAlgorithm, &[u8]), Finding> {
-        let both = || Ok((self.method.get("DigestMethod")?, self.value.get("DigestValue")?));
+        let both = || {
+            Ok((
+                self.method.get("DigestMethod")?,
+                self.value.get("DigestValue")?,
+            ))
+        };
         both().map_err(|why: Finding| why.within(what))
     }
 }
@@ -103,9 +122,17 @@ pub(super) struct Reference {
 
 impl Reference {
     /// Takes the attributes of a Reference element.
-    pub(super) fn start(element: Element<'_>, budget: &mut Budget<'_>) -> Result<Reference, Finding> {
+    pub(super) fn start(
+        element: Element<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Reference, Finding> {
         budget.spend_item()?;
-        let mut keep = |name| element.attribute(name).map(|value| budget.keep(value)).transpose();
+        let mut keep = |name| {
+            element
+                .attribute(name)
+                .map(|value| budget.keep(value))
+                .transpose()
+        };
         Ok(Reference {
             id: keep("Id")?,
             uri: keep("URI")?,
@@ -116,7 +143,9 @@ impl Reference {
 
     /// Its URI, if that is a same-document one.
     pub(super) fn within(&self) -> Option<&str> {
-        self.uri.as_deref().filter(|uri| uri.is_empty() || uri.starts_with('#'))
+        self.uri
+            .as_deref()
+            .filter(|uri| uri.is_empty() || uri.starts_with('#'))
     }
 }
 
@@ -132,7 +161,10 @@ pub(super) struct Transform {
 
 impl Transform {
     /// Takes the attributes of its element.
-    pub(super) fn start(element: Element<'_>, budget: &mut Budget<'_>) -> Result<Transform, Finding> {
+    pub(super) fn start(
+        element: Element<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Transform, Finding> {
         budget.spend_item()?;
         Ok(Transform {
             algorithm: budget.keep(element.attribute("Algorithm").unwrap_or_default())?,
@@ -156,12 +188,18 @@ pub(super) struct CertificateReference {
 
 impl CertificateReference {
     pub(super) fn fits(&self, certificate: &Certificate) -> bool {
-        self.digest.get("").is_ok_and(|(algorithm, signed)| *certificate.digest(algorithm) == *signed)
+        self.digest
+            .get("")
+            .is_ok_and(|(algorithm, signed)| *certificate.digest(algorithm) == *signed)
     }
 
     /// As [`Self::check`], for the one of several that is meant for the signer.
     pub(super) fn check_among(references: &[Self], signer: &Certificate, findings: &mut Findings) {
-        if let Some(reference) = references.iter().find(|reference| reference.fits(signer)).or(references.first()) {
+        if let Some(reference) = references
+            .iter()
+            .find(|reference| reference.fits(signer))
+            .or(references.first())
+        {
             reference.check(signer, findings);
         }
     }
@@ -172,9 +210,18 @@ impl CertificateReference {
             && let digest = signer.digest(algorithm)
             && *digest != *signed
         {
-            findings.push(Finding::mismatch(Code::CertificateDigestMismatch, "the certificate", &digest, signed));
+            findings.push(Finding::mismatch(
+                Code::CertificateDigestMismatch,
+                "the certificate",
+                &digest,
+                signed,
+            ));
         }
-        if let Some(signed) = self.serial.as_deref().filter(|signed| !signer.has_serial(signed)) {
+        if let Some(signed) = self
+            .serial
+            .as_deref()
+            .filter(|signed| !signer.has_serial(signed))
+        {
             let message = format!(
                 "the certificate has the serial number {}, but {} was signed",
                 signer.info.serial,
@@ -187,5 +234,8 @@ impl CertificateReference {
 
 /// The city, state, postal code and country, as one line.
 pub(super) fn place(parts: impl IntoIterator<Item = String>) -> Option<String> {
-    parts.into_iter().filter(|part| !part.is_empty()).reduce(|all, part| all + ", " + &part)
+    parts
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .reduce(|all, part| all + ", " + &part)
 }

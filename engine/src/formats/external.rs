@@ -24,14 +24,24 @@ impl Measured {
         let mut cursor = content.cursor();
         let (digest, collides) = collision::watch(collision::is_watching(), || {
             let mut hasher = Hasher::new(algorithm);
-            cursor.drain(|bytes| hasher.update(bytes)).map(|()| hasher.finish())
+            cursor
+                .drain(|bytes| hasher.update(bytes))
+                .map(|()| hasher.finish())
         });
-        Ok(Measured { digest: digest?, size: cursor.position(), collides })
+        Ok(Measured {
+            digest: digest?,
+            size: cursor.position(),
+            collides,
+        })
     }
 
     /// For a file of which only the digest is known.
     pub(super) fn given(digest: Digest) -> Measured {
-        Measured { digest, size: 0, collides: false }
+        Measured {
+            digest,
+            size: 0,
+            collides: false,
+        }
     }
 
     /// Says that the current container relies on it.
@@ -49,7 +59,9 @@ pub(crate) trait Neighbours {
     fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>>;
 
     fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
-        self.open(name)?.map(|file| Measured::of(Content::Blob(file), algorithm)).transpose()
+        self.open(name)?
+            .map(|file| Measured::of(Content::Blob(file), algorithm))
+            .transpose()
     }
 }
 
@@ -69,7 +81,10 @@ pub(crate) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     pub(crate) fn of(file: &'a Path, storage: &'a Storage) -> Folder<'a> {
-        let path = file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let path = file
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         Folder { path, storage }
     }
 }
@@ -81,7 +96,9 @@ impl Neighbours for Folder<'_> {
             path => path?,
         };
         if !path.starts_with(self.path.canonicalize()?) {
-            return Err(io::Error::other("it is a link that leads outside the folder"));
+            return Err(io::Error::other(
+                "it is a link that leads outside the folder",
+            ));
         }
         self.storage.open(&path, FileUse::SignedData).map(Some)
     }
@@ -112,7 +129,11 @@ enum Spot<'a> {
 
 impl<'a> Externals<'a> {
     pub(super) fn new(context: Context<'a>) -> Externals<'a> {
-        Externals { context, measured: HashMap::default(), opened: 0 }
+        Externals {
+            context,
+            measured: HashMap::default(),
+            opened: 0,
+        }
     }
 
     /// Measures the file called `name`. Of several namesakes the one with the `expected` digest is taken. A file
@@ -135,25 +156,45 @@ impl<'a> Externals<'a> {
     ) -> Result<Measured, Finding> {
         let mut spots = self.spots(name);
         spots.sort_by_key(|(spot, _)| !matches!(spot, Spot::File(_)));
-        self.choose(spots.into_iter().map(|(spot, _)| (spot, true)).collect(), name, algorithm, expected)
+        self.choose(
+            spots.into_iter().map(|(spot, _)| (spot, true)).collect(),
+            name,
+            algorithm,
+            expected,
+        )
     }
 
     /// Whether the user has given a file that may be meant as `name`.
     pub(super) fn is_offered(&self, name: &str) -> bool {
-        self.spots(name).iter().any(|(spot, _)| matches!(spot, Spot::File(_)))
+        self.spots(name)
+            .iter()
+            .any(|(spot, _)| matches!(spot, Spot::File(_)))
     }
 
     pub(super) fn is_named(&self, name: &str) -> bool {
-        self.context.policy.detached.named.iter().any(|(known, _)| known == name)
+        self.context
+            .policy
+            .detached
+            .named
+            .iter()
+            .any(|(known, _)| known == name)
     }
 
     /// The first file that goes by `name`, for a reference that transforms it.
     pub(super) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
         self.opened += 1;
-        self.context.policy.limits.check(Limit::Overlap, self.opened)?;
-        let mut namesakes = self.spots(name).into_iter().filter(|(_, is_namesake)| *is_namesake);
+        self.context
+            .policy
+            .limits
+            .check(Limit::Overlap, self.opened)?;
+        let mut namesakes = self
+            .spots(name)
+            .into_iter()
+            .filter(|(_, is_namesake)| *is_namesake);
         let opened = namesakes.find_map(|(spot, _)| self.open_at(spot));
-        opened.ok_or_else(|| missing(name))?.map_err(|error| unreadable(name, &error))
+        opened
+            .ok_or_else(|| missing(name))?
+            .map_err(|error| unreadable(name, &error))
     }
 
     fn open_at(&self, spot: Spot<'_>) -> Option<io::Result<Blob<'static>>> {
@@ -175,12 +216,16 @@ impl<'a> Externals<'a> {
         let mut first_namesake = None;
         for (spot, is_namesake) in spots {
             match self.measure_at(spot, algorithm).transpose() {
-                Some(Ok(measured)) if *measured.digest == *expected => return Ok(measured.claimed()),
+                Some(Ok(measured)) if *measured.digest == *expected => {
+                    return Ok(measured.claimed());
+                }
                 found if is_namesake => first_namesake = first_namesake.or(found),
                 _ => {}
             }
         }
-        first_namesake.unwrap_or_else(|| Err(missing(name))).map(Measured::claimed)
+        first_namesake
+            .unwrap_or_else(|| Err(missing(name)))
+            .map(Measured::claimed)
     }
 
     /// Where to look, in order, and whether a file there goes by `name`.
@@ -197,35 +242,53 @@ impl<'a> Externals<'a> {
         beside.into_iter().chain(elsewhere).collect()
     }
 
-    fn measure_at(&mut self, spot: Spot<'a>, algorithm: DigestAlgorithm) -> Result<Option<Measured>, Finding> {
+    fn measure_at(
+        &mut self,
+        spot: Spot<'a>,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Option<Measured>, Finding> {
         let neighbours = self.context.neighbours;
         let storage = &self.context.policy.storage;
         let measure = |(spot, _): &(Spot<'_>, _)| match spot {
-            Spot::Beside(name) => neighbours.measure(name, algorithm).map_err(|error| unreadable(name, &error)),
-            Spot::InFolder(path, name) => {
-                Folder { path, storage }.measure(name, algorithm).map_err(|error| unreadable(name, &error))
-            }
+            Spot::Beside(name) => neighbours
+                .measure(name, algorithm)
+                .map_err(|error| unreadable(name, &error)),
+            Spot::InFolder(path, name) => Folder { path, storage }
+                .measure(name, algorithm)
+                .map_err(|error| unreadable(name, &error)),
             Spot::File(path) => storage
                 .open(path, FileUse::SignedData)
                 .and_then(|file| Measured::of(Content::Blob(file), algorithm))
                 .map(Some)
                 .map_err(|error| unreadable(&display_path(path), &error)),
         };
-        self.measured.entry((spot, algorithm)).or_insert_with_key(measure).clone()
+        self.measured
+            .entry((spot, algorithm))
+            .or_insert_with_key(measure)
+            .clone()
     }
 }
 
 fn missing(name: &str) -> Finding {
-    let message =
-        format!("the signed file {} is not beside the container; name it with --detached NAME=PATH", Quoted(name));
+    let message = format!(
+        "the signed file {} is not beside the container; name it with --detached NAME=PATH",
+        Quoted(name)
+    );
     Finding::new(Code::DetachedFileMissing, message)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Finding {
-    Finding::new(Code::DetachedFileMissing, format!("the signed file {} cannot be read: {error}", Quoted(name)))
+    Finding::new(
+        Code::DetachedFileMissing,
+        format!("the signed file {} cannot be read: {error}", Quoted(name)),
+    )
 }
 
 /// Whether `name` can only mean a file directly inside a folder, on any platform.
 pub(super) fn is_plain_name(name: &str) -> bool {
-    !name.contains(['/', '\\']) && matches!(Path::new(name).components().next(), Some(Component::Normal(_)))
+    !name.contains(['/', '\\'])
+        && matches!(
+            Path::new(name).components().next(),
+            Some(Component::Normal(_))
+        )
 }

@@ -45,7 +45,10 @@ pub(crate) struct Policy {
 
 impl Policy {
     fn without_trust() -> Policy {
-        let (registry, limits) = (Registry::new(&TrustStore::default(), Limits::default(), 0), Limits::default());
+        let (registry, limits) = (
+            Registry::new(&TrustStore::default(), Limits::default(), 0),
+            Limits::default(),
+        );
         Policy {
             registry,
             limits,
@@ -75,17 +78,33 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(policy: &'a Policy, neighbours: &'a dyn Neighbours, name: &'a str) -> Context<'a> {
-        Context { policy, neighbours, name, stamped_at: None, wrapping: 0, supply: None }
+    pub(crate) fn new(
+        policy: &'a Policy,
+        neighbours: &'a dyn Neighbours,
+        name: &'a str,
+    ) -> Context<'a> {
+        Context {
+            policy,
+            neighbours,
+            name,
+            stamped_at: None,
+            wrapping: 0,
+            supply: None,
+        }
     }
 
     pub(crate) fn supplied(policy: &'a Policy, supply: &'a Supply<'a>) -> Context<'a> {
-        Context { supply: Some(supply), ..Context::new(policy, supply, "") }
+        Context {
+            supply: Some(supply),
+            ..Context::new(policy, supply, "")
+        }
     }
 
     /// When a signature with no proven time is judged.
     fn at(&self) -> Option<Timestamp> {
-        self.supply.map(|supply| supply.request.at).or(self.policy.at)
+        self.supply
+            .map(|supply| supply.request.at)
+            .or(self.policy.at)
     }
 
     /// Adds the certificates and revocation evidence that came with a request.

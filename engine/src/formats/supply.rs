@@ -32,7 +32,15 @@ impl Request<'_> {
     /// With nothing but the time.
     pub fn at(at: Timestamp) -> Self {
         let (inputs, certificates, crls, responses) = Default::default();
-        Request { at, inputs, signature: None, reports_manifests: false, certificates, crls, responses }
+        Request {
+            at,
+            inputs,
+            signature: None,
+            reports_manifests: false,
+            certificates,
+            crls,
+            responses,
+        }
     }
 }
 
@@ -79,7 +87,12 @@ pub(crate) struct Supply<'a> {
 impl<'a> Supply<'a> {
     pub(crate) fn new(request: &'a Request<'a>) -> Supply<'a> {
         let uses = vec![Cell::new(0); request.inputs.len()];
-        Supply { request, uses, lacks_digest: Cell::new(false), manifests: RefCell::default() }
+        Supply {
+            request,
+            uses,
+            lacks_digest: Cell::new(false),
+            manifests: RefCell::default(),
+        }
     }
 
     pub(crate) fn uses_all_inputs(&self) -> bool {
@@ -94,36 +107,60 @@ impl<'a> Supply<'a> {
         limits: &Limits,
     ) -> Result<&'a Data<'a>, Finding> {
         let (inputs, uri) = (&self.request.inputs, reference.uri.as_deref());
-        let is_named = |&index: &usize| inputs[index].uri == uri && inputs[index].kind == reference.kind.as_deref();
+        let is_named = |&index: &usize| {
+            inputs[index].uri == uri && inputs[index].kind == reference.kind.as_deref()
+        };
         let mut found: Vec<_> = (0..inputs.len()).filter(is_named).collect();
-        if found.len() > 1 && !found.iter().any(|&index| matches!(inputs[index].data, Data::Document(_))) {
+        if found.len() > 1
+            && !found
+                .iter()
+                .any(|&index| matches!(inputs[index].data, Data::Document(_)))
+        {
             found.retain(|&index| position.is_some() && inputs[index].position == position);
         }
         let [index] = found[..] else {
-            let message =
-                format!("there is not exactly one input for the reference {}", Quoted(uri.unwrap_or_default()));
+            let message = format!(
+                "there is not exactly one input for the reference {}",
+                Quoted(uri.unwrap_or_default())
+            );
             return Err(Finding::new(Code::DetachedFileMissing, message));
         };
         self.uses[index].update(|uses| uses + 1);
-        limits.check(Limit::Overlap, self.uses[index].get()).map(|()| &inputs[index].data)
+        limits
+            .check(Limit::Overlap, self.uses[index].get())
+            .map(|()| &inputs[index].data)
     }
 
-    pub(super) fn digest_of(&self, data: &Data<'_>, algorithm: DigestAlgorithm) -> Result<Digest, Finding> {
+    pub(super) fn digest_of(
+        &self,
+        data: &Data<'_>,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Digest, Finding> {
         let digests = match data {
             Data::Document(bytes) | Data::Transformed(bytes) => return Ok(algorithm.digest(bytes)),
             Data::Digests(digests) => digests,
         };
-        let given = digests.iter().find(|(name, _)| uri::digest_algorithm(name) == Some(algorithm));
-        given.and_then(|(_, value)| Digest::given(algorithm, value)).ok_or_else(|| {
-            self.lacks_digest.set(true);
-            Finding::new(Code::DetachedFileMissing, "no digest was given with the algorithm that was signed")
-        })
+        let given = digests
+            .iter()
+            .find(|(name, _)| uri::digest_algorithm(name) == Some(algorithm));
+        given
+            .and_then(|(_, value)| Digest::given(algorithm, value))
+            .ok_or_else(|| {
+                self.lacks_digest.set(true);
+                Finding::new(
+                    Code::DetachedFileMissing,
+                    "no digest was given with the algorithm that was signed",
+                )
+            })
     }
 
     /// The input that goes by `name`, or else the only one.
     fn named(&self, name: &str) -> Option<&Data<'_>> {
         let inputs = &self.request.inputs;
-        let index = inputs.iter().position(|input| input.uri == Some(name)).or((inputs.len() == 1).then_some(0))?;
+        let index = inputs
+            .iter()
+            .position(|input| input.uri == Some(name))
+            .or((inputs.len() == 1).then_some(0))?;
         self.uses[index].update(|uses| uses + 1);
         Some(&inputs[index].data)
     }

@@ -11,8 +11,13 @@ use crate::xml::{self, Reader};
 const NAMESPACE: &str = "http://uri.etsi.org/02231/v2#";
 
 /// The way from the root to a service. Nothing is read elsewhere, least of all within the signature, which is not signed.
-const SERVICE_PATH: [&str; 5] =
-    ["TrustServiceStatusList", "TrustServiceProviderList", "TrustServiceProvider", "TSPServices", "TSPService"];
+const SERVICE_PATH: [&str; 5] = [
+    "TrustServiceStatusList",
+    "TrustServiceProviderList",
+    "TrustServiceProvider",
+    "TSPServices",
+    "TSPService",
+];
 
 /// The last part of each status under which a service may be relied on, since eIDAS and before it.
 const GOOD_STATUSES: [&str; 6] = [
@@ -30,18 +35,28 @@ pub(crate) fn add(store: &mut TrustStore, xml: &[u8], source: &str) -> Result<()
     add_services(store, &xml, source)
 }
 
-pub(crate) fn add_services(store: &mut TrustStore, xml: &Blob<'_>, source: &str) -> Result<(), Finding> {
+pub(crate) fn add_services(
+    store: &mut TrustStore,
+    xml: &Blob<'_>,
+    source: &str,
+) -> Result<(), Finding> {
     let limits = Limits::default();
     let (mut reader, mut services) = (Reader::new(xml.cursor(), &limits)?, Vec::new());
     find_services(&mut reader, &SERVICE_PATH, &mut services)?;
     let mut added = 0;
     for periods in &services {
         // The first period is the current one, and the only one that has certificates.
-        let Some((current, role)) = periods.first().and_then(|current| Some((current, current.role?))) else {
+        let Some((current, role)) = periods
+            .first()
+            .and_then(|current| Some((current, current.role?)))
+        else {
             continue;
         };
         let standing = |period: &Period| {
-            Some(Standing { since: period.since?, is_good: period.is_good && period.role == Some(role) })
+            Some(Standing {
+                since: period.since?,
+                is_good: period.is_good && period.role == Some(role),
+            })
         };
         let history: Vec<_> = periods
             .iter()
@@ -51,7 +66,9 @@ pub(crate) fn add_services(store: &mut TrustStore, xml: &Blob<'_>, source: &str)
         for der in &current.certificates {
             match store.add(der, Some(role), &history, source) {
                 Ok(()) => added += 1,
-                Err(why) => tracing::warn!(source, %why, "leaving out a certificate of a trusted list"),
+                Err(why) => {
+                    tracing::warn!(source, %why, "leaving out a certificate of a trusted list")
+                }
             }
         }
     }
@@ -70,7 +87,9 @@ fn fault(message: &'static str) -> Finding {
 
 fn check_signature(xml: &Blob<'_>, store: &TrustStore) -> Result<(), Finding> {
     if store.list_signers.is_empty() {
-        return Err(fault("it is a trusted list; name the certificate that signs it with --trust-list-signer"));
+        return Err(fault(
+            "it is a trusted list; name the certificate that signs it with --trust-list-signer",
+        ));
     }
     let policy = Policy::without_trust();
     let mut budget = Budget::new(&policy.limits);
@@ -79,12 +98,20 @@ fn check_signature(xml: &Blob<'_>, store: &TrustStore) -> Result<(), Finding> {
         return Err(fault("a trusted list must have exactly one signature"));
     };
     let verification = Verification::prepare(&document, xml, Context::alone(&policy), &mut budget)?;
-    verification.covers_document(signature).map_err(|why| why.within("the list's signature does not hold"))?;
+    verification
+        .covers_document(signature)
+        .map_err(|why| why.within("the list's signature does not hold"))?;
     let verifies = verification.value_check(signature)?;
-    if store.list_signers.iter().any(|signer| signer.key().is_ok_and(&verifies)) {
+    if store
+        .list_signers
+        .iter()
+        .any(|signer| signer.key().is_ok_and(&verifies))
+    {
         Ok(())
     } else {
-        Err(fault("the list's signature is not by any signer that was named"))
+        Err(fault(
+            "the list's signature is not by any signer that was named",
+        ))
     }
 }
 
@@ -100,12 +127,20 @@ struct Period {
 /// The local name of the next child, or the empty string if it is of another namespace.
 fn next_name(reader: &mut Reader<'_>) -> Result<Option<String>, Finding> {
     let name = |element: xml::Element<'_>| {
-        if element.namespace() == NAMESPACE { element.local_name().to_owned() } else { String::new() }
+        if element.namespace() == NAMESPACE {
+            element.local_name().to_owned()
+        } else {
+            String::new()
+        }
     };
     Ok(reader.next_child()?.then(|| name(reader.element())))
 }
 
-fn find_services(reader: &mut Reader<'_>, path: &[&str], services: &mut Vec<Vec<Period>>) -> Result<(), Finding> {
+fn find_services(
+    reader: &mut Reader<'_>,
+    path: &[&str],
+    services: &mut Vec<Vec<Period>>,
+) -> Result<(), Finding> {
     while let Some(name) = next_name(reader)? {
         match path {
             [last] if name == *last => {
@@ -120,7 +155,11 @@ fn find_services(reader: &mut Reader<'_>, path: &[&str], services: &mut Vec<Vec<
     Ok(())
 }
 
-fn read_periods(reader: &mut Reader<'_>, periods: &mut Vec<Period>, wanted: &str) -> Result<(), Finding> {
+fn read_periods(
+    reader: &mut Reader<'_>,
+    periods: &mut Vec<Period>,
+    wanted: &str,
+) -> Result<(), Finding> {
     while let Some(name) = next_name(reader)? {
         match name.as_str() {
             name if name == wanted => {
@@ -144,16 +183,30 @@ impl Period {
                 self.read(reader, depth + 1)?;
                 continue;
             }
-            if !["ServiceTypeIdentifier", "ServiceStatus", "StatusStartingTime", "X509Certificate"].contains(&&*name) {
+            if ![
+                "ServiceTypeIdentifier",
+                "ServiceStatus",
+                "StatusStartingTime",
+                "X509Certificate",
+            ]
+            .contains(&&*name)
+            {
                 reader.skip()?;
                 continue;
             }
             let bytes = read_value(reader)?;
             let text = String::from_utf8_lossy(bytes.trim_ascii());
             match name.as_str() {
-                "ServiceTypeIdentifier" => self.role = text.split_once("/Svctype/").and_then(|(_, kind)| role_of(kind)),
+                "ServiceTypeIdentifier" => {
+                    self.role = text
+                        .split_once("/Svctype/")
+                        .and_then(|(_, kind)| role_of(kind))
+                }
                 "ServiceStatus" => {
-                    self.is_good = text.rsplit('/').next().is_some_and(|status| GOOD_STATUSES.contains(&status))
+                    self.is_good = text
+                        .rsplit('/')
+                        .next()
+                        .is_some_and(|status| GOOD_STATUSES.contains(&status))
                 }
                 "StatusStartingTime" => self.since = Timestamp::parse(&text),
                 _ => self.certificates.extend(xml::decode_base64(&bytes)),

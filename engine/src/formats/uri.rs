@@ -18,7 +18,8 @@ pub(super) const SIGNED_PROPERTIES: &str = "http://uri.etsi.org/01903#SignedProp
 
 pub(super) const C14N_1_0: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
 pub(super) const BASE64: &str = "http://www.w3.org/2000/09/xmldsig#base64";
-pub(super) const ENVELOPED_SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
+pub(super) const ENVELOPED_SIGNATURE: &str =
+    "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 pub(super) const XPATH: &str = "http://www.w3.org/TR/1999/REC-xpath-19991116";
 pub(super) const RSA_SHA1: &str = "http://www.w3.org/2000/09/xmldsig#rsa-sha1";
 
@@ -27,7 +28,8 @@ pub(super) fn digest_algorithm(uri: &str) -> Option<DigestAlgorithm> {
         "http://www.w3.org/2000/09/xmldsig#sha1" => Some(Sha1),
         "http://www.w3.org/2001/04/xmldsig-more#sha224" => Some(Sha224),
         "http://www.w3.org/2001/04/xmlenc#sha256" => Some(Sha256),
-        "http://www.w3.org/2001/04/xmldsig-more#sha384" | "http://www.w3.org/2001/04/xmlenc#sha384" => Some(Sha384),
+        "http://www.w3.org/2001/04/xmldsig-more#sha384"
+        | "http://www.w3.org/2001/04/xmlenc#sha384" => Some(Sha384),
         "http://www.w3.org/2001/04/xmlenc#sha512" => Some(Sha512),
         _ => None,
     }
@@ -35,30 +37,51 @@ pub(super) fn digest_algorithm(uri: &str) -> Option<DigestAlgorithm> {
 
 /// RFC 9231 sections 2.3.2 to 2.3.10.
 pub(super) fn signature_algorithm(uri: &str) -> Option<SignatureAlgorithm> {
-    let digest = |name: &str| DigestAlgorithm::ALL.into_iter().find(|known| known.name() == name);
+    let digest = |name: &str| {
+        DigestAlgorithm::ALL
+            .into_iter()
+            .find(|known| known.name() == name)
+    };
     if let Some(name) = uri.strip_prefix(DSIG_MORE_2007) {
-        return digest(name.strip_suffix("-rsa-MGF1")?).map(|digest| SignatureAlgorithm::RsaPss(Pss::uniform(digest)));
+        return digest(name.strip_suffix("-rsa-MGF1")?)
+            .map(|digest| SignatureAlgorithm::RsaPss(Pss::uniform(digest)));
     }
-    match uri.strip_prefix(DSIG_MORE).and_then(|name| name.split_once('-')) {
+    match uri
+        .strip_prefix(DSIG_MORE)
+        .and_then(|name| name.split_once('-'))
+    {
         Some(("rsa", name)) => digest(name).map(SignatureAlgorithm::RsaPkcs1),
-        Some(("ecdsa", name)) => digest(name).map(|digest| SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Joined)),
+        Some(("ecdsa", name)) => {
+            digest(name).map(|digest| SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Joined))
+        }
         _ => (uri == RSA_SHA1).then_some(SignatureAlgorithm::RsaPkcs1(Sha1)),
     }
 }
 
 /// `prefixes` is the sorted InclusiveNamespaces list.
 pub(super) fn canonicalization(uri: &str, prefixes: &Arc<[String]>) -> Option<Canonicalization> {
-    let (base, fragment) = uri.split_once('#').map_or((uri, None), |(base, fragment)| (base, Some(fragment)));
+    let (base, fragment) = uri
+        .split_once('#')
+        .map_or((uri, None), |(base, fragment)| (base, Some(fragment)));
     let method = match (base, fragment) {
         (C14N_1_0, None | Some("WithComments")) => Method::Inclusive10,
-        ("http://www.w3.org/2006/12/xml-c14n11", None | Some("WithComments")) => Method::Inclusive11,
-        ("http://www.w3.org/2001/10/xml-exc-c14n", Some("" | "WithComments")) => Method::Exclusive(prefixes.clone()),
+        ("http://www.w3.org/2006/12/xml-c14n11", None | Some("WithComments")) => {
+            Method::Inclusive11
+        }
+        ("http://www.w3.org/2001/10/xml-exc-c14n", Some("" | "WithComments")) => {
+            Method::Exclusive(prefixes.clone())
+        }
         _ => return None,
     };
-    Some(Canonicalization { method, with_comments: fragment == Some("WithComments") })
+    Some(Canonicalization {
+        method,
+        with_comments: fragment == Some("WithComments"),
+    })
 }
 
 /// The file name in a relative URI. A `+` is a plus, and a `%` without two hexadecimal digits is itself.
 pub(super) fn decode(uri: &str) -> Cow<'_, str> {
-    percent_encoding::percent_decode_str(uri).decode_utf8().unwrap_or(Cow::Borrowed(uri))
+    percent_encoding::percent_decode_str(uri)
+        .decode_utf8()
+        .unwrap_or(Cow::Borrowed(uri))
 }

@@ -32,18 +32,28 @@ impl<'a> Blob<'a> {
     const WORTH_MAPPING: u64 = 4 << 20;
 
     pub(crate) fn borrowed(bytes: &'a [u8]) -> Blob<'a> {
-        Blob { range: 0..bytes.len() as u64, store: Store::Borrowed(bytes) }
+        Blob {
+            range: 0..bytes.len() as u64,
+            store: Store::Borrowed(bytes),
+        }
     }
 
     pub(crate) fn owned(bytes: Vec<u8>) -> Blob<'a> {
-        Blob { range: 0..bytes.len() as u64, store: Store::Owned(Arc::new(bytes)) }
+        Blob {
+            range: 0..bytes.len() as u64,
+            store: Store::Owned(Arc::new(bytes)),
+        }
     }
 
     /// Reads a whole stream into memory, within the limit.
     pub(crate) fn collect(stream: &mut dyn Read, limits: &Limits) -> Result<Blob<'a>, Finding> {
         let most = limits.get(Limit::BufferedBytes);
         let blob = Blob::read_up_to(stream, most)?;
-        if blob.len() > most { Err(limits.exceeded(Limit::BufferedBytes)) } else { Ok(blob) }
+        if blob.len() > most {
+            Err(limits.exceeded(Limit::BufferedBytes))
+        } else {
+            Ok(blob)
+        }
     }
 
     /// The stream, or if it is longer than `most` bytes, that many and one more.
@@ -55,7 +65,11 @@ impl<'a> Blob<'a> {
         loop {
             // Growing copies, and the allocator keeps the old block for a while. So a long stream gets all its
             // room at once, which costs nothing until it is written to.
-            let step = if bytes.len() < SHORT { bytes.len().max(64 << 10) } else { bytes.len().max(LONGEST_STEP) };
+            let step = if bytes.len() < SHORT {
+                bytes.len().max(64 << 10)
+            } else {
+                bytes.len().max(LONGEST_STEP)
+            };
             let step = stream.limit().min(step as u64);
             bytes.try_reserve_exact(step as usize)?;
             if (&mut stream).take(step).read_to_end(&mut bytes)? < step as usize || step == 0 {
@@ -65,13 +79,25 @@ impl<'a> Blob<'a> {
     }
 
     pub(crate) fn of_file(file: File, length: u64) -> Blob<'a> {
-        Blob { range: 0..length, store: Store::File(Arc::new(file)) }
+        Blob {
+            range: 0..length,
+            store: Store::File(Arc::new(file)),
+        }
     }
 
     /// A file that is about to be read whole, in the quickest way for its length.
-    pub(crate) fn load(mut file: File, length: u64, access: Access, buffer: &'a mut Vec<u8>) -> io::Result<Blob<'a>> {
+    pub(crate) fn load(
+        mut file: File,
+        length: u64,
+        access: Access,
+        buffer: &'a mut Vec<u8>,
+    ) -> io::Result<Blob<'a>> {
         if length > Self::READ_WHOLE {
-            let access = if length < Self::WORTH_MAPPING { Access::Read } else { access };
+            let access = if length < Self::WORTH_MAPPING {
+                Access::Read
+            } else {
+                access
+            };
             return Ok(Blob::of_file(file, length).with_access(access));
         }
         let length = length as usize;
@@ -87,9 +113,14 @@ impl<'a> Blob<'a> {
 
     /// The same bytes through a mapping, if that is wanted and the file system allows it.
     pub(crate) fn with_access(self, access: Access) -> Blob<'a> {
-        let (Store::File(file), Access::Map) = (&self.store, access) else { return self };
+        let (Store::File(file), Access::Map) = (&self.store, access) else {
+            return self;
+        };
         match Mapping::new(file, self.range.clone()) {
-            Ok(mapping) => Blob { range: 0..self.len(), store: Store::Mapped(Arc::new(mapping)) },
+            Ok(mapping) => Blob {
+                range: 0..self.len(),
+                store: Store::Mapped(Arc::new(mapping)),
+            },
             Err(error) => {
                 tracing::debug!(%error, "reading a file that cannot be mapped");
                 self
@@ -103,15 +134,22 @@ impl<'a> Blob<'a> {
 
     /// The `length` bytes at `offset`, if they are all there.
     pub(crate) fn slice(&self, offset: u64, length: u64) -> Option<Blob<'a>> {
-        let end = offset.checked_add(length).filter(|&end| end <= self.len())?;
-        Some(Blob { store: self.store.clone(), range: self.range.start + offset..self.range.start + end })
+        let end = offset
+            .checked_add(length)
+            .filter(|&end| end <= self.len())?;
+        Some(Blob {
+            store: self.store.clone(),
+            range: self.range.start + offset..self.range.start + end,
+        })
     }
 
     /// The same bytes where [`Self::bytes`] can lend them all: as they are if in memory or mapped, or else read in.
     pub(crate) fn in_one_piece(&self, limits: &Limits) -> Result<Blob<'a>, Finding> {
         match self.in_memory() {
             Ok(_) => Ok(self.clone()),
-            Err(_) if self.len() > limits.get(Limit::BufferedBytes) => Err(limits.exceeded(Limit::BufferedBytes)),
+            Err(_) if self.len() > limits.get(Limit::BufferedBytes) => {
+                Err(limits.exceeded(Limit::BufferedBytes))
+            }
             Err(_) => Blob::collect(&mut self.reader(), limits),
         }
     }
@@ -149,7 +187,10 @@ impl<'a> Blob<'a> {
 
     /// A reader that copies. Going through a long mapping is a job for [`Self::cursor`], which releases pages.
     pub(crate) fn reader(&self) -> BlobReader<'a> {
-        BlobReader { blob: self.clone(), position: 0 }
+        BlobReader {
+            blob: self.clone(),
+            position: 0,
+        }
     }
 }
 
@@ -164,10 +205,12 @@ impl rawzip::ReaderAt for Blob<'_> {
                 buffer[..length].copy_from_slice(&bytes[offset as usize..][..length]);
                 self.check().map(|()| length)
             }
-            Err(file) => match file::read_at(file, &mut buffer[..length], self.range.start + offset)? {
-                0 => Err(file::shrank()),
-                read => Ok(read),
-            },
+            Err(file) => {
+                match file::read_at(file, &mut buffer[..length], self.range.start + offset)? {
+                    0 => Err(file::shrank()),
+                    read => Ok(read),
+                }
+            }
         }
     }
 }

@@ -27,7 +27,11 @@ impl CodePage {
     pub(crate) fn decode(self, name: &[u8]) -> Option<String> {
         match DECODING_TABLE_CP_MAP.get(&self.0) {
             Some(table) => table.decode_string_checked(name),
-            None => Some(self.of_windows()?.decode_without_bom_handling_and_without_replacement(name)?.into_owned()),
+            None => Some(
+                self.of_windows()?
+                    .decode_without_bom_handling_and_without_replacement(name)?
+                    .into_owned(),
+            ),
         }
     }
 }

@@ -14,8 +14,15 @@ pub(crate) struct Cursor<'a> {
 }
 
 enum Backing<'a> {
-    Memory { bytes: &'a [u8], mapping: Option<&'a Mapping>, released: usize },
-    Stream { reader: Box<dyn Read + 'a>, buffer: Vec<u8> },
+    Memory {
+        bytes: &'a [u8],
+        mapping: Option<&'a Mapping>,
+        released: usize,
+    },
+    Stream {
+        reader: Box<dyn Read + 'a>,
+        buffer: Vec<u8>,
+    },
 }
 
 impl<'a> Cursor<'a> {
@@ -25,11 +32,28 @@ impl<'a> Cursor<'a> {
     const RELEASE_STEP: usize = 4 << 20;
 
     pub(super) fn over_memory(bytes: &'a [u8], mapping: Option<&'a Mapping>) -> Cursor<'a> {
-        Cursor { backing: Backing::Memory { bytes, mapping, released: 0 }, start: 0, end: 0, discarded: 0 }
+        Cursor {
+            backing: Backing::Memory {
+                bytes,
+                mapping,
+                released: 0,
+            },
+            start: 0,
+            end: 0,
+            discarded: 0,
+        }
     }
 
     pub(crate) fn over_stream(reader: Box<dyn Read + 'a>) -> Cursor<'a> {
-        Cursor { backing: Backing::Stream { reader, buffer: vec![0; Self::WINDOW] }, start: 0, end: 0, discarded: 0 }
+        Cursor {
+            backing: Backing::Stream {
+                reader,
+                buffer: vec![0; Self::WINDOW],
+            },
+            start: 0,
+            end: 0,
+            discarded: 0,
+        }
     }
 
     /// How many bytes have been consumed.
@@ -86,10 +110,16 @@ impl<'a> Cursor<'a> {
     fn refill(&mut self, wanted: usize) -> io::Result<()> {
         debug_assert!(wanted <= Self::WINDOW);
         match &mut self.backing {
-            Backing::Memory { bytes, mapping, released } => {
+            Backing::Memory {
+                bytes,
+                mapping,
+                released,
+            } => {
                 mapping.map_or(Ok(()), |mapping| mapping.check(bytes))?;
                 self.end = bytes.len().min(self.start + Self::WINDOW);
-                if let Some(mapping) = mapping.filter(|_| self.start - *released >= Self::RELEASE_STEP) {
+                if let Some(mapping) =
+                    mapping.filter(|_| self.start - *released >= Self::RELEASE_STEP)
+                {
                     mapping.release(&bytes[*released..self.start]);
                     *released = self.start;
                 }

@@ -35,7 +35,13 @@ impl Meter {
     }
 
     fn new(limit: Limit, free: u64, outer: Option<&Meter>) -> Meter {
-        Meter(Rc::new(Counts { limit, free, compressed: Cell::new(0), inflated: Cell::new(0), outer: outer.cloned() }))
+        Meter(Rc::new(Counts {
+            limit,
+            free,
+            compressed: Cell::new(0),
+            inflated: Cell::new(0),
+            outer: outer.cloned(),
+        }))
     }
 
     /// For the next member of the same stream.
@@ -53,22 +59,42 @@ impl Meter {
     }
 
     pub(super) fn add_inflated(&self, bytes: u64, limits: &Limits) -> Result<(), Finding> {
-        let Counts { limit, free, compressed, inflated, outer } = &*self.0;
+        let Counts {
+            limit,
+            free,
+            compressed,
+            inflated,
+            outer,
+        } = &*self.0;
         inflated.update(|sum| sum.saturating_add(bytes));
-        if inflated.get() > compressed.get().saturating_mul(limits.get(*limit)).max(*free) {
+        if inflated.get()
+            > compressed
+                .get()
+                .saturating_mul(limits.get(*limit))
+                .max(*free)
+        {
             return Err(limits.exceeded(*limit));
         }
-        outer.as_ref().map_or(Ok(()), |outer| outer.add_inflated(bytes, limits))
+        outer
+            .as_ref()
+            .map_or(Ok(()), |outer| outer.add_inflated(bytes, limits))
     }
 
     /// Counts what is read from `source` as compressed.
     pub(super) fn input<R>(&self, source: R) -> MeteredInput<R> {
-        MeteredInput { source, meter: self.clone() }
+        MeteredInput {
+            source,
+            meter: self.clone(),
+        }
     }
 
     /// Counts what is read from `decoder` as inflated, and fails once that is too much.
     pub(super) fn output<'a, R>(&self, decoder: R, limits: &'a Limits) -> MeteredOutput<'a, R> {
-        MeteredOutput { decoder, meter: self.clone(), limits }
+        MeteredOutput {
+            decoder,
+            meter: self.clone(),
+            limits,
+        }
     }
 }
 
@@ -79,7 +105,9 @@ pub(super) struct MeteredInput<R> {
 
 impl<R: Read> Read for MeteredInput<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.source.read(buffer).inspect(|&read| self.meter.add_compressed(read as u64))
+        self.source
+            .read(buffer)
+            .inspect(|&read| self.meter.add_compressed(read as u64))
     }
 }
 

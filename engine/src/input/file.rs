@@ -16,7 +16,11 @@ pub(crate) enum Access {
 
 pub(crate) fn open_regular(path: &Path) -> io::Result<(File, Metadata)> {
     let (file, metadata) = open(path)?;
-    if metadata.is_file() { Ok((file, metadata)) } else { Err(not_regular(&metadata)) }
+    if metadata.is_file() {
+        Ok((file, metadata))
+    } else {
+        Err(not_regular(&metadata))
+    }
 }
 
 /// As [`open_regular`], but a pipe is opened too. A pipe with no writer reads as empty.
@@ -27,20 +31,31 @@ pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Metadata)> 
         rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::empty())?;
         return Ok((file, metadata));
     }
-    if metadata.is_file() { Ok((file, metadata)) } else { Err(not_regular(&metadata)) }
+    if metadata.is_file() {
+        Ok((file, metadata))
+    } else {
+        Err(not_regular(&metadata))
+    }
 }
 
 fn open(path: &Path) -> io::Result<(File, Metadata)> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, libc::O_NONBLOCK | libc::O_NOCTTY);
+    std::os::unix::fs::OpenOptionsExt::custom_flags(
+        &mut options,
+        libc::O_NONBLOCK | libc::O_NOCTTY,
+    );
     let file = options.read(true).open(path)?;
     let metadata = file.metadata()?;
     Ok((file, metadata))
 }
 
 fn not_regular(metadata: &Metadata) -> io::Error {
-    let found = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
+    let found = if metadata.is_dir() {
+        "a folder"
+    } else {
+        "a pipe, socket or device"
+    };
     io::Error::other(format!("expected a regular file, found {found}"))
 }
 
@@ -53,5 +68,9 @@ pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result
 }
 
 pub(super) fn shrank() -> io::Error {
-    Finding::new(Code::IoError, "the file shrank, or its storage failed, while it was being read").into()
+    Finding::new(
+        Code::IoError,
+        "the file shrank, or its storage failed, while it was being read",
+    )
+    .into()
 }

@@ -36,11 +36,20 @@ pub(super) fn inflate<'a, R: BufRead + 'a>(
         Compression::Deflate64 => Box::new(Deflate64Decoder::with_buffer(source)),
         Compression::Gzip => Box::new(PaddedGzip(Some(GzDecoder::new(source)))),
         Compression::Bzip2 => Box::new(MultiBzDecoder::new(source)),
-        Compression::Xz => Box::new(XzReader::new_mem_limit(source, true, decoder_kibibytes(limits))),
+        Compression::Xz => Box::new(XzReader::new_mem_limit(
+            source,
+            true,
+            decoder_kibibytes(limits),
+        )),
         Compression::Zstd => {
             let mut decoder = zstd::Decoder::with_buffer(source)?;
             // These are the bounds that zstd accepts on every platform.
-            decoder.window_log_max(limits.get(Limit::DictionaryBytes).clamp(1 << 10, 1 << 30).ilog2())?;
+            decoder.window_log_max(
+                limits
+                    .get(Limit::DictionaryBytes)
+                    .clamp(1 << 10, 1 << 30)
+                    .ilog2(),
+            )?;
             Box::new(decoder)
         }
     };
@@ -61,17 +70,24 @@ struct Decoding<'a> {
 
 impl Read for Decoding<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.decoder.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::Interrupted => error,
-            _ if is_past_dictionary_limit(&error) => self.limits.exceeded(Limit::DictionaryBytes).into(),
-            _ => Finding::from_io(&error, Code::BundleDamaged).within("cannot decompress").into(),
-        })
+        self.decoder
+            .read(buffer)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::Interrupted => error,
+                _ if is_past_dictionary_limit(&error) => {
+                    self.limits.exceeded(Limit::DictionaryBytes).into()
+                }
+                _ => Finding::from_io(&error, Code::BundleDamaged)
+                    .within("cannot decompress")
+                    .into(),
+            })
     }
 }
 
 fn is_past_dictionary_limit(error: &io::Error) -> bool {
     // zstd gives its errors as text alone.
-    error.kind() == io::ErrorKind::OutOfMemory || error.to_string().contains("requires too much memory")
+    error.kind() == io::ErrorKind::OutOfMemory
+        || error.to_string().contains("requires too much memory")
 }
 
 /// Gzip members in a row. Unlike `MultiGzDecoder`, it allows the zeros with which tar fills its last block.
@@ -87,7 +103,12 @@ impl<R: BufRead> Read for PaddedGzip<R> {
             let rest = decoder.get_mut().fill_buf()?;
             match rest.iter().take_while(|&&byte| byte == 0).count() {
                 0 if rest.is_empty() => self.0 = None,
-                0 => self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner())),
+                0 => {
+                    self.0 = self
+                        .0
+                        .take()
+                        .map(|ended| GzDecoder::new(ended.into_inner()))
+                }
                 zeros => decoder.get_mut().consume(zeros),
             }
         }

@@ -21,7 +21,12 @@ impl Mapping {
         // SAFETY: another process can change the file under the mapping. The bytes are only ever
         // treated as untrusted `u8`s with checked bounds, and are copied before they become a `str`,
         // so a change can spoil a digest but not memory.
-        let map = unsafe { MmapOptions::new().offset(range.start).len(length).map(file)? };
+        let map = unsafe {
+            MmapOptions::new()
+                .offset(range.start)
+                .len(length)
+                .map(file)?
+        };
         #[cfg(unix)]
         {
             // Only hints: have the start fetched while the mapping waits for a worker, and the rest well ahead.
@@ -44,7 +49,11 @@ impl Mapping {
     pub(super) fn check(&self, part: &[u8]) -> io::Result<()> {
         // A file cut within a page reads as zeros up to that page's end, without a fault. Its last page gives one.
         std::hint::black_box(part.last().copied());
-        if self.guard.has_lost(part) { Err(super::file::shrank()) } else { Ok(()) }
+        if self.guard.has_lost(part) {
+            Err(super::file::shrank())
+        } else {
+            Ok(())
+        }
     }
 
     /// Windows does not let a mapped file shrink.
@@ -60,7 +69,13 @@ impl Mapping {
             let offset = part.as_ptr().addr() - self.map.as_ptr().addr();
             // SAFETY: the mapping is shared, read-only and backed by a file, so a page that is
             // touched again comes back with the same bytes. Failure only leaves the pages resident.
-            let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, part.len()) };
+            let _ = unsafe {
+                self.map.unchecked_advise_range(
+                    memmap2::UncheckedAdvice::DontNeed,
+                    offset,
+                    part.len(),
+                )
+            };
         }
         #[cfg(not(unix))]
         let _ = part;

@@ -27,6 +27,9 @@ pub(crate) fn display_path(path: &Path) -> Cow<'_, str> {
 mod tests {
     #[test]
     fn bytes_that_are_not_utf8_are_spelled_out() {
-        assert_eq!(super::display_name(b"t\xf5end-\xc3\xb5.ddoc"), "t\\xF5end-õ.ddoc");
+        assert_eq!(
+            super::display_name(b"t\xf5end-\xc3\xb5.ddoc"),
+            "t\\xF5end-õ.ddoc"
+        );
     }
 }

@@ -43,7 +43,13 @@ mod system {
 
     /// A file system that cannot tell, as over a network, counts as cold.
     pub(super) fn is_cached(file: &File) -> bool {
-        preadv2(file, &mut [IoSliceMut::new(&mut [0])], 0, ReadWriteFlags::NOWAIT).is_ok()
+        preadv2(
+            file,
+            &mut [IoSliceMut::new(&mut [0])],
+            0,
+            ReadWriteFlags::NOWAIT,
+        )
+        .is_ok()
     }
 
     pub(super) fn fetch_start(file: &File) {

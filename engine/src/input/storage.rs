@@ -46,38 +46,56 @@ impl Storage {
     const LONGEST_UNSPOOLED: u64 = 4 << 20;
 
     pub(crate) fn may_open(&self, path: &Path, purpose: FileUse) -> bool {
-        self.guard.as_ref().is_none_or(|Guard(may_open)| may_open(path, purpose))
+        self.guard
+            .as_ref()
+            .is_none_or(|Guard(may_open)| may_open(path, purpose))
     }
 
     /// A file to be read in pieces, if the guard allows it.
     pub(crate) fn open(&self, path: &Path, purpose: FileUse) -> io::Result<Blob<'static>> {
         if !self.may_open(path, purpose) {
-            return Err(io::Error::other("it is one of the files that this run writes"));
+            return Err(io::Error::other(
+                "it is one of the files that this run writes",
+            ));
         }
         open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
     }
 
     /// Keeps a stream for a format that must be read twice or out of order: in memory within the limit, or else in
     /// the spool.
-    pub(crate) fn hold(&self, stream: &mut dyn Read, limits: &Limits) -> Result<Blob<'static>, Finding> {
+    pub(crate) fn hold(
+        &self,
+        stream: &mut dyn Read,
+        limits: &Limits,
+    ) -> Result<Blob<'static>, Finding> {
         let Some(folder) = &self.spool else {
             return Blob::collect(stream, limits).map_err(|cause| match cause {
                 _ if cause != limits.exceeded(Limit::BufferedBytes) => cause,
-                _ => Finding::new(cause.code, format!("{cause}; --spool DIR keeps it on disk instead")),
+                _ => Finding::new(
+                    cause.code,
+                    format!("{cause}; --spool DIR keeps it on disk instead"),
+                ),
             });
         };
-        let longest = limits.get(Limit::BufferedBytes).min(Self::LONGEST_UNSPOOLED);
+        let longest = limits
+            .get(Limit::BufferedBytes)
+            .min(Self::LONGEST_UNSPOOLED);
         let start = Blob::read_up_to(stream, longest)?;
         if start.len() <= longest {
             return Ok(start);
         }
-        let cannot_spool =
-            |error: io::Error| Finding::new(Code::IoError, format!("cannot spool to {}: {error}", folder.display()));
+        let cannot_spool = |error: io::Error| {
+            Finding::new(
+                Code::IoError,
+                format!("cannot spool to {}: {error}", folder.display()),
+            )
+        };
         let mut file = tempfile::tempfile_in(folder).map_err(cannot_spool)?;
         let mut whole = Cursor::over_stream(Box::new(start.reader().chain(stream)));
         drop(start);
         while let length @ 1.. = whole.peek(1)?.len() {
-            file.write_all(whole.advance(length)).map_err(cannot_spool)?;
+            file.write_all(whole.advance(length))
+                .map_err(cannot_spool)?;
         }
         Ok(Blob::of_file(file, whole.position()))
     }

@@ -60,7 +60,9 @@ pub(crate) fn is_package(zip: &Blob<'_>) -> bool {
 /// Reads the directory alone, as far as it can be read.
 pub(crate) fn for_each_name(zip: &Blob<'_>, mut visit: impl FnMut(&[u8])) {
     let mut buffer = directory_buffer(zip);
-    let Ok(archive) = ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()) else { return };
+    let Ok(archive) = ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()) else {
+        return;
+    };
     let mut records = archive.entries(&mut buffer);
     while let Ok(Some(record)) = records.next_entry() {
         visit(record.file_path().as_ref());
@@ -80,17 +82,34 @@ pub(crate) fn check_tiling(
     limits: &Limits,
 ) -> Result<(), Finding> {
     locations.sort_unstable_by_key(|location| location.header_offset);
-    let ends = [0].into_iter().chain(locations.iter().map(|location| location.offset + location.compressed_size));
-    for (end, next) in ends.zip(locations.iter().map(|location| location.header_offset).chain([directory])) {
-        let gap =
-            next.checked_sub(end).ok_or_else(|| Finding::new(Code::BundleDamaged, "entries of the zip overlap"))?;
+    let ends = [0].into_iter().chain(
+        locations
+            .iter()
+            .map(|location| location.offset + location.compressed_size),
+    );
+    for (end, next) in ends.zip(
+        locations
+            .iter()
+            .map(|location| location.header_offset)
+            .chain([directory]),
+    ) {
+        let gap = next
+            .checked_sub(end)
+            .ok_or_else(|| Finding::new(Code::BundleDamaged, "entries of the zip overlap"))?;
         // A data descriptor is shorter.
         if gap >= LOCAL_HEADER_LENGTH as u64 {
-            return Err(Finding::new(Code::BundleDamaged, "the zip has data that its directory does not list"));
+            return Err(Finding::new(
+                Code::BundleDamaged,
+                "the zip has data that its directory does not list",
+            ));
         }
     }
-    let inflated = locations.iter().fold(0_u64, |sum, location| sum.saturating_add(location.size));
-    if inflated > Meter::FREE_FOR_A_MEMBER && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion)) {
+    let inflated = locations
+        .iter()
+        .fold(0_u64, |sum, location| sum.saturating_add(location.size));
+    if inflated > Meter::FREE_FOR_A_MEMBER
+        && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion))
+    {
         return Err(limits.exceeded(Limit::Expansion));
     }
     Ok(())
@@ -102,8 +121,9 @@ pub(crate) fn for_each_entry(
     mut visit: impl FnMut(Entry<'_>) -> ControlFlow<()>,
 ) -> Result<u64, Finding> {
     let mut buffer = directory_buffer(zip);
-    let archive =
-        ZipLocator::new().locate_in_reader(zip, &mut buffer, zip.len()).map_err(|(_, error)| damaged(error))?;
+    let archive = ZipLocator::new()
+        .locate_in_reader(zip, &mut buffer, zip.len())
+        .map_err(|(_, error)| damaged(error))?;
     let mut records = archive.entries(&mut buffer);
     let mut count = 0;
     while let Some(record) = records.next_entry().map_err(damaged)? {
@@ -133,12 +153,21 @@ pub(crate) fn for_each_entry(
 fn alias<'f>(fields: ExtraFields<'f>, name: &[u8]) -> Option<&'f [u8]> {
     let paths = fields.filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
     // A version and a checksum come before the name.
-    paths.filter_map(|(_, value)| value.get(5..)).find(|alias| !alias.is_empty() && *alias != name)
+    paths
+        .filter_map(|(_, value)| value.get(5..))
+        .find(|alias| !alias.is_empty() && *alias != name)
 }
 
-fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end: u64) -> Result<Location, Finding> {
+fn locate(
+    archive: &ZipArchive<&Blob<'_>>,
+    record: &ZipFileHeaderRecord<'_>,
+    end: u64,
+) -> Result<Location, Finding> {
     if record.flags().is_encrypted() {
-        return Err(Finding::new(Code::UnknownFormat, "the zip entry is encrypted"));
+        return Err(Finding::new(
+            Code::UnknownFormat,
+            "the zip entry is encrypted",
+        ));
     }
     let compression = match record.compression_method() {
         CompressionMethod::STORE => Compression::None,
@@ -148,13 +177,20 @@ fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end
         CompressionMethod::XZ => Compression::Xz,
         CompressionMethod::ZSTD => Compression::Zstd,
         other => {
-            let message = format!("the zip entry is compressed with method {other}, which is not read");
+            let message =
+                format!("the zip entry is compressed with method {other}, which is not read");
             return Err(Finding::new(Code::UnknownFormat, message));
         }
     };
-    let (offset, data_end) = archive.get_entry(record.wayfinder()).map_err(damaged)?.compressed_data_range();
+    let (offset, data_end) = archive
+        .get_entry(record.wayfinder())
+        .map_err(damaged)?
+        .compressed_data_range();
     if data_end > end || data_end < offset {
-        return Err(Finding::new(Code::BundleDamaged, "the zip entry runs past the end of the file"));
+        return Err(Finding::new(
+            Code::BundleDamaged,
+            "the zip entry runs past the end of the file",
+        ));
     }
     let size = record.uncompressed_size_hint();
     Ok(Location {
@@ -170,7 +206,10 @@ fn locate(archive: &ZipArchive<&Blob<'_>>, record: &ZipFileHeaderRecord<'_>, end
 fn damaged(error: rawzip::Error) -> Finding {
     match error.kind() {
         rawzip::ErrorKind::IO(error) => Finding::from_io(error, Code::BundleDamaged),
-        _ => Finding::new(Code::BundleDamaged, format!("cannot read the zip directory: {error}")),
+        _ => Finding::new(
+            Code::BundleDamaged,
+            format!("cannot read the zip directory: {error}"),
+        ),
     }
 }
 
@@ -181,17 +220,27 @@ impl Location {
 
     /// Whether its method is one that only bundles may use. Signing software could not open such a container.
     pub(crate) fn is_for_bundles_only(&self) -> bool {
-        matches!(self.compression, Compression::Deflate64 | Compression::Bzip2 | Compression::Xz)
+        matches!(
+            self.compression,
+            Compression::Deflate64 | Compression::Bzip2 | Compression::Xz
+        )
     }
 
     /// A streaming reader goes by the local header, so that must agree with the directory.
     pub(crate) fn check_local_header(&self, zip: &Blob<'_>, name: &[u8]) -> Result<(), Finding> {
         const HAS_DESCRIPTOR: u8 = 1 << 3;
-        let mut header = vec![0; (self.offset.saturating_sub(self.header_offset) as usize).max(LOCAL_HEADER_LENGTH)];
+        let mut header = vec![
+            0;
+            (self.offset.saturating_sub(self.header_offset) as usize)
+                .max(LOCAL_HEADER_LENGTH)
+        ];
         zip.read_exact_at(&mut header, self.header_offset)
             .map_err(|error| Finding::from_io(&error, Code::BundleDamaged))?;
-        let number =
-            |at: usize, length: usize| header[at..at + length].iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
+        let number = |at: usize, length: usize| {
+            header[at..at + length]
+                .iter()
+                .rfold(0, |sum, &byte| sum << 8 | u64::from(byte))
+        };
         let has_size = header[6] & HAS_DESCRIPTOR == 0 && number(18, 4) != u64::from(u32::MAX);
         let agrees = (number(8, 2) == 0) == self.is_stored()
             && (!has_size || number(18, 4) == self.compressed_size)
@@ -202,7 +251,10 @@ impl Location {
         if agrees {
             Ok(())
         } else {
-            Err(Finding::new(Code::BundleDamaged, "its local header disagrees with the zip directory"))
+            Err(Finding::new(
+                Code::BundleDamaged,
+                "its local header disagrees with the zip directory",
+            ))
         }
     }
 
@@ -219,10 +271,20 @@ impl Location {
     }
 
     /// Inflates `data`, the entry's own bytes. The last read fails unless size and checksum are as declared.
-    pub(crate) fn open<'a>(&self, data: &'a Blob<'_>, limits: &'a Limits) -> io::Result<impl Read + use<'a>> {
+    pub(crate) fn open<'a>(
+        &self,
+        data: &'a Blob<'_>,
+        limits: &'a Limits,
+    ) -> io::Result<impl Read + use<'a>> {
         let meter = Meter::of_member(None);
         let inflater = inflate(data.cursor(), self.compression, &meter, limits)?;
-        Ok(Checked { inflater, meter, declared: *self, crc32: flate2::Crc::new(), size: 0 })
+        Ok(Checked {
+            inflater,
+            meter,
+            declared: *self,
+            crc32: flate2::Crc::new(),
+            size: 0,
+        })
     }
 }
 
@@ -241,11 +303,18 @@ impl<R: Read> Read for Checked<R> {
         self.size += read as u64;
         let at_end = read == 0 && !buffer.is_empty();
         let fault = if self.size > self.declared.size || at_end && self.size < self.declared.size {
-            format!("the zip entry does not have its declared {} bytes", self.declared.size)
+            format!(
+                "the zip entry does not have its declared {} bytes",
+                self.declared.size
+            )
         } else if at_end && self.meter.compressed() < self.declared.compressed_size {
             "the zip entry has bytes after the end of its compressed data".to_owned()
         } else if at_end && self.crc32.sum() != self.declared.crc32 {
-            format!("the zip entry has checksum {:08x}, expected {:08x}", self.crc32.sum(), self.declared.crc32)
+            format!(
+                "the zip entry has checksum {:08x}, expected {:08x}",
+                self.crc32.sum(),
+                self.declared.crc32
+            )
         } else {
             return Ok(read);
         };

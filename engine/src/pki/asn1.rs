@@ -43,8 +43,16 @@ impl<'a> Value<'a> {
     /// The values of a list. Real ones have a handful.
     pub(crate) fn items(self) -> Result<Vec<Value<'a>>> {
         const MOST: usize = 4096;
-        let items = self.fields().values("a list").take(MOST + 1).collect::<Result<Vec<_>>>()?;
-        if items.len() > MOST { Err(Malformed("a list of more than 4,096 items")) } else { Ok(items) }
+        let items = self
+            .fields()
+            .values("a list")
+            .take(MOST + 1)
+            .collect::<Result<Vec<_>>>()?;
+        if items.len() > MOST {
+            Err(Malformed("a list of more than 4,096 items"))
+        } else {
+            Ok(items)
+        }
     }
 
     /// A UTCTime or a GeneralizedTime.
@@ -68,7 +76,11 @@ impl<'a> Fields<'a> {
 
     pub(crate) fn any(&mut self, name: &'static str) -> Result<Value<'a>> {
         let (rest, any) = Any::from_ber(self.0).map_err(|_| Malformed(name))?;
-        let value = Value { tag: self.0[0], content: any.data, raw: &self.0[..self.0.len() - rest.len()] };
+        let value = Value {
+            tag: self.0[0],
+            content: any.data,
+            raw: &self.0[..self.0.len() - rest.len()],
+        };
         self.0 = rest;
         Ok(value)
     }
@@ -81,11 +93,17 @@ impl<'a> Fields<'a> {
 
     /// Each value in turn. The first error is the last item.
     pub(crate) fn values(mut self, name: &'static str) -> impl Iterator<Item = Result<Value<'a>>> {
-        std::iter::from_fn(move || (!self.is_empty()).then(|| self.any(name).inspect_err(|_| self = Fields::default())))
+        std::iter::from_fn(move || {
+            (!self.is_empty()).then(|| self.any(name).inspect_err(|_| self = Fields::default()))
+        })
     }
 
     pub(crate) fn optional(&mut self, tag: u8, name: &'static str) -> Result<Option<Value<'a>>> {
-        if self.0.first() == Some(&tag) { self.any(name).map(Some) } else { Ok(None) }
+        if self.0.first() == Some(&tag) {
+            self.any(name).map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
     pub(crate) fn required(&mut self, tag: u8, name: &'static str) -> Result<Value<'a>> {
@@ -97,8 +115,13 @@ impl<'a> Fields<'a> {
     }
 
     /// The fields of an optional `[number] EXPLICIT SEQUENCE`, or none.
-    pub(crate) fn explicit_sequence(&mut self, number: u8, name: &'static str) -> Result<Fields<'a>> {
-        self.optional(context(number), name)?.map_or(Ok(Fields::default()), |outer| outer.fields().sequence(name))
+    pub(crate) fn explicit_sequence(
+        &mut self,
+        number: u8,
+        name: &'static str,
+    ) -> Result<Fields<'a>> {
+        self.optional(context(number), name)?
+            .map_or(Ok(Fields::default()), |outer| outer.fields().sequence(name))
     }
 
     /// The object identifier of an AlgorithmIdentifier.
@@ -107,25 +130,35 @@ impl<'a> Fields<'a> {
     }
 
     pub(crate) fn generalized_time(&mut self, name: &'static str) -> Result<Timestamp> {
-        Timestamp::parse_generalized(self.required(GENERALIZED_TIME, name)?.content).ok_or(Malformed(name))
+        Timestamp::parse_generalized(self.required(GENERALIZED_TIME, name)?.content)
+            .ok_or(Malformed(name))
     }
 
     /// Every byte of a BIT STRING. The responder of 2002 declared unused bits in whole-byte signatures.
     pub(crate) fn bit_string(&mut self, name: &'static str) -> Result<&'a [u8]> {
-        self.required(BIT_STRING, name)?.content.get(1..).ok_or(Malformed(name))
+        self.required(BIT_STRING, name)?
+            .content
+            .get(1..)
+            .ok_or(Malformed(name))
     }
 
     pub(crate) fn extension(&mut self) -> Result<Extension<'a>> {
         let mut fields = self.sequence("extension")?;
         Ok(Extension {
             oid: fields.required(OID, "extnID")?.content,
-            critical: fields.optional(BOOLEAN, "critical")?.is_some_and(|flag| flag.content != [0]),
+            critical: fields
+                .optional(BOOLEAN, "critical")?
+                .is_some_and(|flag| flag.content != [0]),
             value: fields.required(OCTET_STRING, "extnValue")?.content,
         })
     }
 
     pub(crate) fn end(self, name: &'static str) -> Result<()> {
-        if self.is_empty() { Ok(()) } else { Err(Malformed(name)) }
+        if self.is_empty() {
+            Ok(())
+        } else {
+            Err(Malformed(name))
+        }
     }
 }
 
@@ -143,7 +176,9 @@ pub(crate) fn dotted(oid: &[u8]) -> String {
 
 /// An INTEGER's content as a count. One that is too large is the largest there is.
 pub(crate) fn small_number(integer: &[u8]) -> usize {
-    integer.iter().fold(0, |sum: usize, &byte| sum.saturating_mul(256).saturating_add(byte.into()))
+    integer.iter().fold(0, |sum: usize, &byte| {
+        sum.saturating_mul(256).saturating_add(byte.into())
+    })
 }
 
 /// An INTEGER's content without the zeros that some encoders put before it.

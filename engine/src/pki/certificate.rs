@@ -76,7 +76,9 @@ impl Certificate {
             key: public_key(parsed.public_key(), limits),
             history: Vec::new(),
             usage: Usage::of(&parsed).map_err(|Malformed(field)| malformed(field))?,
-            info: Arc::new(describe(&parsed).ok_or_else(|| malformed("its validity is out of range"))?),
+            info: Arc::new(
+                describe(&parsed).ok_or_else(|| malformed("its validity is out of range"))?,
+            ),
             der: der.clone(),
         })
     }
@@ -86,7 +88,11 @@ impl Certificate {
     }
 
     pub(crate) fn digest(&self, algorithm: DigestAlgorithm) -> Digest {
-        if algorithm == DigestAlgorithm::Sha1 { self.sha1 } else { algorithm.digest(&self.der) }
+        if algorithm == DigestAlgorithm::Sha1 {
+            self.sha1
+        } else {
+            algorithm.digest(&self.der)
+        }
     }
 
     /// The content of the serial number's INTEGER.
@@ -99,7 +105,8 @@ impl Certificate {
         let digits = decimal.trim_start_matches(['+', '0']);
         !decimal.is_empty()
             && (digits == self.info.serial.trim_start_matches('0')
-                || decimal.starts_with('-') && decimal == BigInt::from_signed_bytes_be(self.serial()).to_string())
+                || decimal.starts_with('-')
+                    && decimal == BigInt::from_signed_bytes_be(self.serial()).to_string())
     }
 
     pub(super) fn issuer(&self) -> Name<'_> {
@@ -146,14 +153,21 @@ impl Certificate {
 }
 
 fn malformed(cause: &str) -> Finding {
-    Finding::new(Code::CertificateMalformed, format!("not an X.509 certificate: {cause}"))
+    Finding::new(
+        Code::CertificateMalformed,
+        format!("not an X.509 certificate: {cause}"),
+    )
 }
 
 fn describe(parsed: &X509Certificate<'_>) -> Option<CertificateInfo> {
     let subject = Name(parsed.subject().as_raw());
     let issuer = Name(parsed.issuer().as_raw()).label();
     Some(CertificateInfo {
-        identity: Arc::new(Identity { name: subject.label(), id_code: subject.serial_number(), issuer }),
+        identity: Arc::new(Identity {
+            name: subject.label(),
+            id_code: subject.serial_number(),
+            issuer,
+        }),
         serial: BigUint::from_bytes_be(parsed.raw_serial()).to_string(),
         not_before: Timestamp::from_unix(parsed.validity().not_before.timestamp())?,
         not_after: Timestamp::from_unix(parsed.validity().not_after.timestamp())?,
@@ -167,12 +181,18 @@ fn public_key(info: &SubjectPublicKeyInfo<'_>, limits: &Limits) -> Result<Public
     let bits = &*info.subject_public_key.data;
     match info.algorithm.algorithm.as_bytes() {
         RSA | RSA_PSS => {
-            let (modulus, exponent) = rsa_numbers(bits).map_err(|Malformed(field)| malformed(field))?;
+            let (modulus, exponent) =
+                rsa_numbers(bits).map_err(|Malformed(field)| malformed(field))?;
             RsaKey::new(modulus, exponent, limits).map(PublicKey::Rsa)
         }
         EC => {
-            let curve = info.algorithm.parameters.as_ref().map_or(&[][..], |named| named.data);
-            let known = Curve::from_oid(&asn1::dotted(curve)).ok_or_else(|| unsupported("curve", curve))?;
+            let curve = info
+                .algorithm
+                .parameters
+                .as_ref()
+                .map_or(&[][..], |named| named.data);
+            let known =
+                Curve::from_oid(&asn1::dotted(curve)).ok_or_else(|| unsupported("curve", curve))?;
             Ok(PublicKey::Ec(EcKey::new(known, bits)))
         }
         other => Err(unsupported("key type", other)),
@@ -181,5 +201,8 @@ fn public_key(info: &SubjectPublicKeyInfo<'_>, limits: &Limits) -> Result<Public
 
 fn rsa_numbers(key: &[u8]) -> asn1::Result<(&[u8], &[u8])> {
     let mut numbers = Fields(key).sequence("RSA key")?;
-    Ok((numbers.required(INTEGER, "RSA modulus")?.content, numbers.required(INTEGER, "RSA exponent")?.content))
+    Ok((
+        numbers.required(INTEGER, "RSA modulus")?.content,
+        numbers.required(INTEGER, "RSA exponent")?.content,
+    ))
 }

@@ -21,39 +21,66 @@ pub(crate) fn find_responder(
     carried: &[Arc<Known>],
     registry: &Registry,
 ) -> Result<Arc<Certificate>, Finding> {
-    let mut search = Search { response, obstacle: None, tried: false };
+    let mut search = Search {
+        response,
+        obstacle: None,
+        tried: false,
+    };
     let listed = registry.responders(response).iter();
-    let own_ca = signer.issuers().iter().filter(|issuer| response.names_responder(issuer));
-    if let Some(responder) = listed.chain(own_ca).find(|candidate| search.accepts(candidate)) {
+    let own_ca = signer
+        .issuers()
+        .iter()
+        .filter(|issuer| response.names_responder(issuer));
+    if let Some(responder) = listed
+        .chain(own_ca)
+        .find(|candidate| search.accepts(candidate))
+    {
         return Ok(responder.clone());
     }
-    let enclosed = response.certificates.iter().filter_map(|der| registry.load(der).ok());
+    let enclosed = response
+        .certificates
+        .iter()
+        .filter_map(|der| registry.load(der).ok());
     let (delegates, strangers): (Vec<_>, Vec<_>) = (carried.iter().cloned().chain(enclosed))
         .filter(|known| response.names_responder(&known.certificate))
         .partition(|known| is_delegate(known, signer));
-    if let Some(responder) = delegates.iter().find(|delegate| search.accepts(&delegate.certificate)) {
+    if let Some(responder) = delegates
+        .iter()
+        .find(|delegate| search.accepts(&delegate.certificate))
+    {
         return Ok(responder.certificate.clone());
     }
     if let Some(obstacle) = search.obstacle {
         return Err(obstacle);
     }
     let responder = response.responder.label();
-    if !search.tried || strangers.iter().any(|stranger| response.signed.is_by(&stranger.certificate) == Ok(true)) {
+    if !search.tried
+        || strangers
+            .iter()
+            .any(|stranger| response.signed.is_by(&stranger.certificate) == Ok(true))
+    {
         let message = format!(
             "the OCSP responder {responder} is neither in the trust store nor authorised by the signer's CA; \
              if you trust it, add its certificate with --trust"
         );
-        return Err(Finding::new(Code::ResponderUntrusted, message).lacking(&response.responder.name()));
+        return Err(
+            Finding::new(Code::ResponderUntrusted, message).lacking(&response.responder.name())
+        );
     }
-    let message = format!("the OCSP response does not verify under the key of the responder {responder}");
+    let message =
+        format!("the OCSP response does not verify under the key of the responder {responder}");
     Err(Finding::new(Code::OcspSignatureMismatch, message))
 }
 
 /// RFC 6960 section 4.2.2.2. The signer's CA is in the store, or else was carried and is checked here.
 fn is_delegate(responder: &Known, signer: &Known) -> bool {
     let issued = |ca: &Arc<Certificate>| {
-        responder.issuers().iter().any(|issuer| Arc::ptr_eq(issuer, ca))
-            || ca.is_named_as_issuer_by(&responder.certificate) && responder.certificate.signed().is_by(ca) == Ok(true)
+        responder
+            .issuers()
+            .iter()
+            .any(|issuer| Arc::ptr_eq(issuer, ca))
+            || ca.is_named_as_issuer_by(&responder.certificate)
+                && responder.certificate.signed().is_by(ca) == Ok(true)
     };
     responder.certificate.usage.signs_ocsp && signer.issuers().iter().any(issued)
 }
@@ -88,23 +115,39 @@ impl Search<'_> {
         }
         check_critical_extensions(candidate)?;
         self.response.unknown_critical.map_or(Ok(true), |oid| {
-            Err(Finding::new(Code::CriticalExtensionUnknown, format!("unknown critical extension {}", dotted(oid))))
+            Err(Finding::new(
+                Code::CriticalExtensionUnknown,
+                format!("unknown critical extension {}", dotted(oid)),
+            ))
         })
     }
 }
 
 /// The response must be about `signer`. If it is `believed`, it must also say that the certificate was good then.
-pub(crate) fn check_status(response: &Response<'_>, signer: &Known, believed: bool) -> Result<(), Finding> {
+pub(crate) fn check_status(
+    response: &Response<'_>,
+    signer: &Known,
+    believed: bool,
+) -> Result<(), Finding> {
     if let Some(answer) = answer_about(response, signer)? {
-        return if believed { check_answer(answer, response, &signer.certificate) } else { Ok(()) };
+        return if believed {
+            check_answer(answer, response, &signer.certificate)
+        } else {
+            Ok(())
+        };
     }
     let (serial, holder) = (&signer.certificate.info.serial, signer.certificate.label());
-    let message = format!("the OCSP response is not about the certificate of {holder}, serial number {serial}");
+    let message = format!(
+        "the OCSP response is not about the certificate of {holder}, serial number {serial}"
+    );
     Err(Finding::new(Code::OcspCertificateMismatch, message))
 }
 
 /// Of several answers about `signer`, one that is not `good` counts.
-pub(super) fn answer_about<'r>(response: &'r Response<'r>, signer: &Known) -> Result<Option<&'r Answer<'r>>, Finding> {
+pub(super) fn answer_about<'r>(
+    response: &'r Response<'r>,
+    signer: &Known,
+) -> Result<Option<&'r Answer<'r>>, Finding> {
     let mut found: Option<&Answer<'_>> = None;
     for answer in &response.answers {
         if is_about(answer, signer)? && found.is_none_or(|earlier| earlier.status == Status::Good) {
@@ -119,26 +162,43 @@ fn is_about(answer: &Answer<'_>, signer: &Known) -> Result<bool, Finding> {
     if significant(answer.serial) != significant(signer.certificate.serial()) {
         return Ok(false);
     }
-    let algorithm = algorithm::digest(answer.hash_algorithm).map_err(|why| why.within("the OCSP certificate id"))?;
-    Ok(*answer.issuer_name_hash == *algorithm.digest(signer.certificate.issuer().0)
-        && signer.issuers().first().is_none_or(|ca| *answer.issuer_key_hash == *algorithm.digest(ca.key_bits())))
+    let algorithm = algorithm::digest(answer.hash_algorithm)
+        .map_err(|why| why.within("the OCSP certificate id"))?;
+    Ok(
+        *answer.issuer_name_hash == *algorithm.digest(signer.certificate.issuer().0)
+            && signer
+                .issuers()
+                .first()
+                .is_none_or(|ca| *answer.issuer_key_hash == *algorithm.digest(ca.key_bits())),
+    )
 }
 
-pub(super) fn check_answer(answer: &Answer<'_>, response: &Response<'_>, signer: &Certificate) -> Result<(), Finding> {
-    let (holder, produced_at, this_update) = (signer.label(), response.produced_at, answer.this_update);
+pub(super) fn check_answer(
+    answer: &Answer<'_>,
+    response: &Response<'_>,
+    signer: &Certificate,
+) -> Result<(), Finding> {
+    let (holder, produced_at, this_update) =
+        (signer.label(), response.produced_at, answer.this_update);
     let (code, message) = match (answer.status, answer.next_update) {
-        (Status::Revoked(time), _) => {
-            (Code::CertificateRevoked, format!("the certificate of {holder} was revoked or suspended at {time}"))
-        }
-        (Status::Unknown, _) => {
-            (Code::CertificateStatusUnknown, format!("the OCSP responder did not know the certificate of {holder}"))
-        }
-        (Status::Good, Some(next_update)) if next_update < produced_at => {
-            (Code::OcspStale, format!("the OCSP status ran out at {next_update}, before it was given at {produced_at}"))
-        }
-        (Status::Good, _) if this_update.unix() > produced_at.unix() + CLOCK_TOLERANCE_SECONDS => {
-            (Code::OcspStale, format!("the OCSP status is for {this_update}, after it was given at {produced_at}"))
-        }
+        (Status::Revoked(time), _) => (
+            Code::CertificateRevoked,
+            format!("the certificate of {holder} was revoked or suspended at {time}"),
+        ),
+        (Status::Unknown, _) => (
+            Code::CertificateStatusUnknown,
+            format!("the OCSP responder did not know the certificate of {holder}"),
+        ),
+        (Status::Good, Some(next_update)) if next_update < produced_at => (
+            Code::OcspStale,
+            format!(
+                "the OCSP status ran out at {next_update}, before it was given at {produced_at}"
+            ),
+        ),
+        (Status::Good, _) if this_update.unix() > produced_at.unix() + CLOCK_TOLERANCE_SECONDS => (
+            Code::OcspStale,
+            format!("the OCSP status is for {this_update}, after it was given at {produced_at}"),
+        ),
         (Status::Good, _) => return Ok(()),
     };
     Err(Finding::new(code, message))

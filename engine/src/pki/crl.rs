@@ -61,13 +61,17 @@ enum Reach {
 impl Crl {
     pub(crate) fn parse(der: &[u8]) -> Option<Crl> {
         // What followed it could be a second CRL, which must not go unread.
-        let ([], parsed) = CertificateRevocationList::from_der(der).ok()? else { return None };
+        let ([], parsed) = CertificateRevocationList::from_der(der).ok()? else {
+            return None;
+        };
         let signed = Signed::parse(der).ok()?;
         let time = |time: x509_parser::time::ASN1Time| Timestamp::from_unix(time.timestamp());
         let mut reach = Reach::All;
         for extension in parsed.extensions() {
             reach = match (extension.oid.as_bytes(), reach) {
-                ([0x55, 0x1d, 28], Reach::All) => read_distribution_point(extension.value).unwrap_or(Reach::Nothing),
+                ([0x55, 0x1d, 28], Reach::All) => {
+                    read_distribution_point(extension.value).unwrap_or(Reach::Nothing)
+                }
                 ([0x55, 0x1d, 27], _) => Reach::Nothing,
                 (_, _) if extension.critical => Reach::Nothing,
                 (_, unchanged) => unchanged,
@@ -75,11 +79,19 @@ impl Crl {
         }
         let mut revoked = HashMap::default();
         for entry in parsed.iter_revoked_certificates() {
-            if entry.extensions().iter().any(|extension| extension.critical) {
+            if entry
+                .extensions()
+                .iter()
+                .any(|extension| extension.critical)
+            {
                 reach = Reach::Nothing;
             }
             // From the first certificateIssuer on, an indirect CRL lists the serial numbers of other CAs.
-            if entry.extensions().iter().any(|extension| extension.oid.as_bytes() == [0x55, 0x1d, 29]) {
+            if entry
+                .extensions()
+                .iter()
+                .any(|extension| extension.oid.as_bytes() == [0x55, 0x1d, 29])
+            {
                 reach = Reach::Nothing;
                 break;
             }
@@ -87,7 +99,10 @@ impl Crl {
             if reason != Some(Revocation::TAKEN_BACK) {
                 revoked.insert(
                     significant(entry.raw_serial()).into(),
-                    Revocation { time: time(entry.revocation_date)?, reason },
+                    Revocation {
+                        time: time(entry.revocation_date)?,
+                        reason,
+                    },
                 );
             }
         }
@@ -107,14 +122,24 @@ impl Crl {
     /// Whether the CA that issued `subject` signed it.
     pub(super) fn is_by_issuer_of(&self, subject: &Known) -> bool {
         Name(&self.issuer).matches(subject.certificate.issuer())
-            && subject.issuers().iter().any(|issuer| issuer.usage.signs_crls() && self.is_by(issuer))
+            && subject
+                .issuers()
+                .iter()
+                .any(|issuer| issuer.usage.signs_crls() && self.is_by(issuer))
     }
 
     fn is_by(&self, issuer: &Certificate) -> bool {
-        let (Some((algorithm, digest)), Ok(key)) = (&self.signed, issuer.key()) else { return false };
-        let Ok(mut last) = self.last_key.lock() else { return false };
+        let (Some((algorithm, digest)), Ok(key)) = (&self.signed, issuer.key()) else {
+            return false;
+        };
+        let Ok(mut last) = self.last_key.lock() else {
+            return false;
+        };
         if last.0 != issuer.key_bits() {
-            *last = (issuer.key_bits().to_vec(), key.verifies(*algorithm, digest, &self.signature));
+            *last = (
+                issuer.key_bits().to_vec(),
+                key.verifies(*algorithm, digest, &self.signature),
+            );
         }
         last.1
     }
@@ -125,7 +150,8 @@ impl Crl {
 
     /// Whether `certificate` would be listed if it were revoked. An expired one may have been taken off.
     pub(super) fn would_list(&self, certificate: &Certificate) -> bool {
-        let is_named = |point: &[u8]| memchr::memmem::find(&certificate.usage.crl_points, point).is_some();
+        let is_named =
+            |point: &[u8]| memchr::memmem::find(&certificate.usage.crl_points, point).is_some();
         self.this_update <= certificate.info.not_after
             && match &self.reach {
                 Reach::All => true,
@@ -150,5 +176,8 @@ fn read_distribution_point(value: &[u8]) -> asn1::Result<Reach> {
     }
     let only_users = fields.optional(0x81, NAME)?.map(|_| false);
     let only_cas = fields.optional(0x82, NAME)?.map(|_| true);
-    fields.end(NAME).map(|()| Reach::Part { points, cas: only_users.or(only_cas) })
+    fields.end(NAME).map(|()| Reach::Part {
+        points,
+        cas: only_users.or(only_cas),
+    })
 }

@@ -1,7 +1,9 @@
 //! Reads an OCSP response (RFC 6960 section 4.2.1). Nothing here is believed yet.
 
 use super::Certificate;
-use super::asn1::{self, ENUMERATED, Fields, INTEGER, Malformed, OCTET_STRING, OID, SEQUENCE, context};
+use super::asn1::{
+    self, ENUMERATED, Fields, INTEGER, Malformed, OCTET_STRING, OID, SEQUENCE, context,
+};
 use super::name::Name;
 use super::signed::Signed;
 use crate::crypto::DigestAlgorithm;
@@ -33,16 +35,21 @@ impl ResponderId<'_> {
     pub(super) fn names(self, certificate: &Certificate) -> bool {
         match self {
             ResponderId::Name(name) => name.matches(certificate.subject()),
-            ResponderId::KeyHash(hash) => *hash == *DigestAlgorithm::Sha1.digest(certificate.key_bits()),
+            ResponderId::KeyHash(hash) => {
+                *hash == *DigestAlgorithm::Sha1.digest(certificate.key_bits())
+            }
         }
     }
 
     pub(super) fn name(self) -> String {
         match self {
             ResponderId::Name(name) => name.label(),
-            ResponderId::KeyHash(hash) => {
-                hash.iter().take(20).fold("with key hash ".to_owned(), |text, byte| text + &format!("{byte:02x}"))
-            }
+            ResponderId::KeyHash(hash) => hash
+                .iter()
+                .take(20)
+                .fold("with key hash ".to_owned(), |text, byte| {
+                    text + &format!("{byte:02x}")
+                }),
         }
     }
 
@@ -89,7 +96,10 @@ impl<'a> Response<'a> {
     pub(crate) fn marks(&self, signature_value: &[u8]) -> bool {
         let read = |nonce| -> asn1::Result<_> {
             let mut info = Fields(nonce).sequence("nonce")?;
-            Ok((DigestAlgorithm::from_oid(info.algorithm("nonce")?), info.required(OCTET_STRING, "nonce")?.content))
+            Ok((
+                DigestAlgorithm::from_oid(info.algorithm("nonce")?),
+                info.required(OCTET_STRING, "nonce")?.content,
+            ))
         };
         matches!(self.nonce.map(read), Some(Ok((Some(algorithm), digest))) if *digest == *algorithm.digest(signature_value))
     }
@@ -128,27 +138,52 @@ impl<'a> Response<'a> {
             algorithm: fields.required(SEQUENCE, "signatureAlgorithm")?.content,
             signature: fields.bit_string("signature")?,
         };
-        let certificates =
-            Self::items(fields.explicit_sequence(0, "certs")?, |certs| Ok(certs.required(SEQUENCE, "certs")?.raw))?;
+        let certificates = Self::items(fields.explicit_sequence(0, "certs")?, |certs| {
+            Ok(certs.required(SEQUENCE, "certs")?.raw)
+        })?;
 
         let mut data = data.fields();
         data.optional(context(0), "version")?;
         let responder = match data.any("responderID")? {
-            id if id.tag == context(1) => ResponderId::Name(Name(id.fields().required(SEQUENCE, "byName")?.raw)),
-            id if id.tag == context(2) => ResponderId::KeyHash(id.fields().required(OCTET_STRING, "byKey")?.content),
+            id if id.tag == context(1) => {
+                ResponderId::Name(Name(id.fields().required(SEQUENCE, "byName")?.raw))
+            }
+            id if id.tag == context(2) => {
+                ResponderId::KeyHash(id.fields().required(OCTET_STRING, "byKey")?.content)
+            }
             _ => return Err(Malformed("responderID")),
         };
         let produced_at = data.generalized_time("producedAt")?;
         let answers = Self::items(data.sequence("responses")?, read_answer)?;
-        let extensions = Self::items(data.explicit_sequence(1, "responseExtensions")?, Fields::extension)?;
+        let extensions = Self::items(
+            data.explicit_sequence(1, "responseExtensions")?,
+            Fields::extension,
+        )?;
         data.end("the end of tbsResponseData")?;
-        let nonce = extensions.iter().find(|extension| extension.oid == NONCE).map(|nonce| nonce.value);
-        let unknown_critical =
-            extensions.iter().find(|extension| extension.critical && extension.oid != NONCE).map(|unknown| unknown.oid);
-        Ok(Response { basic, produced_at, nonce, signed, responder, answers, certificates, unknown_critical })
+        let nonce = extensions
+            .iter()
+            .find(|extension| extension.oid == NONCE)
+            .map(|nonce| nonce.value);
+        let unknown_critical = extensions
+            .iter()
+            .find(|extension| extension.critical && extension.oid != NONCE)
+            .map(|unknown| unknown.oid);
+        Ok(Response {
+            basic,
+            produced_at,
+            nonce,
+            signed,
+            responder,
+            answers,
+            certificates,
+            unknown_critical,
+        })
     }
 
-    fn items<T>(mut list: Fields<'a>, read: impl Fn(&mut Fields<'a>) -> asn1::Result<T>) -> asn1::Result<Vec<T>> {
+    fn items<T>(
+        mut list: Fields<'a>,
+        read: impl Fn(&mut Fields<'a>) -> asn1::Result<T>,
+    ) -> asn1::Result<Vec<T>> {
         let mut items = Vec::new();
         while !list.is_empty() && items.len() < Self::MOST_ITEMS {
             items.push(read(&mut list)?);
@@ -167,7 +202,9 @@ fn read_answer<'a>(answers: &mut Fields<'a>) -> asn1::Result<Answer<'a>> {
         serial: id.required(INTEGER, "serialNumber")?.content,
         status: match fields.any("certStatus")? {
             status if status.tag == 0x80 => Status::Good,
-            status if status.tag == context(1) => Status::Revoked(status.fields().generalized_time("revocationTime")?),
+            status if status.tag == context(1) => {
+                Status::Revoked(status.fields().generalized_time("revocationTime")?)
+            }
             status if status.tag == 0x82 => Status::Unknown,
             _ => return Err(Malformed("certStatus")),
         },

@@ -19,16 +19,31 @@ impl Path {
     const MOST_SIGNATURE_CHECKS: usize = 100;
 
     pub(crate) fn of_trusted(leaf: Arc<Certificate>) -> Path {
-        Path { leaf, links: Vec::new() }
+        Path {
+            leaf,
+            links: Vec::new(),
+        }
     }
 
     /// RFC 5280 section 6.1, without policies. CAs that were valid at `time` are tried first.
-    pub(super) fn find(leaf: &Arc<Known>, carried: &[Arc<Known>], time: Option<Timestamp>) -> Result<Path, Finding> {
+    pub(super) fn find(
+        leaf: &Arc<Known>,
+        carried: &[Arc<Known>],
+        time: Option<Timestamp>,
+    ) -> Result<Path, Finding> {
         let mut carried: Vec<_> = carried.iter().collect();
         carried.sort_by_key(|known| time.is_some_and(|time| !known.certificate.is_valid_at(time)));
-        let mut search = Search { carried, time, links: Vec::new(), checks_left: Self::MOST_SIGNATURE_CHECKS };
+        let mut search = Search {
+            carried,
+            time,
+            links: Vec::new(),
+            checks_left: Self::MOST_SIGNATURE_CHECKS,
+        };
         search.extend(leaf)?;
-        Ok(Path { leaf: leaf.certificate.clone(), links: search.links })
+        Ok(Path {
+            leaf: leaf.certificate.clone(),
+            links: search.links,
+        })
     }
 
     pub(crate) fn first_link(&self) -> Option<&Arc<Known>> {
@@ -37,13 +52,20 @@ impl Path {
 
     /// The certificate at which trust starts.
     pub(crate) fn anchor(&self, time: Timestamp) -> &Arc<Certificate> {
-        self.links.last().and_then(|link| link.issuer_at(Some(time))).unwrap_or(&self.leaf)
+        self.links
+            .last()
+            .and_then(|link| link.issuer_at(Some(time)))
+            .unwrap_or(&self.leaf)
     }
 
     /// The leaf, then each issuer up to the anchor.
     pub(crate) fn chain(&self, time: Option<Timestamp>) -> Vec<Arc<CertificateInfo>> {
         let issuers = self.links.iter().filter_map(|link| link.issuer_at(time));
-        [&self.leaf].into_iter().chain(issuers).map(|certificate| certificate.info.clone()).collect()
+        [&self.leaf]
+            .into_iter()
+            .chain(issuers)
+            .map(|certificate| certificate.info.clone())
+            .collect()
     }
 }
 
@@ -59,9 +81,13 @@ impl Search<'_> {
     fn extend(&mut self, known: &Arc<Known>) -> Result<(), Finding> {
         let check = |anchor: &Arc<Certificate>| self.check_constraints(anchor, &known.certificate);
         let anchored = known.issuers.as_ref().map_err(Finding::clone);
-        if let Err(obstacle) =
-            anchored.and_then(|anchors| anchors.iter().map(check).reduce(Result::or).unwrap_or(Ok(())))
-        {
+        if let Err(obstacle) = anchored.and_then(|anchors| {
+            anchors
+                .iter()
+                .map(check)
+                .reduce(Result::or)
+                .unwrap_or(Ok(()))
+        }) {
             return self.try_carried(known, obstacle);
         }
         // A CA whose certificate in the store has run out may have renewed it. One that a list withdrew stays so.
@@ -69,7 +95,9 @@ impl Search<'_> {
             anchor.history.is_empty() && self.time.is_some_and(|time| !anchor.is_valid_at(time))
         };
         if !known.issuers().iter().all(has_lapsed)
-            || self.try_carried(known, Finding::new(Code::IssuerUnknown, "")).is_err()
+            || self
+                .try_carried(known, Finding::new(Code::IssuerUnknown, ""))
+                .is_err()
         {
             self.links.push(known.clone());
         }
@@ -80,7 +108,8 @@ impl Search<'_> {
     fn try_carried(&mut self, known: &Arc<Known>, mut obstacle: Finding) -> Result<(), Finding> {
         for index in 0..self.carried.len() {
             let (candidate, subject) = (self.carried[index], &known.certificate);
-            let is_used = |link: &Arc<Known>| link.certificate.key_bits() == candidate.certificate.key_bits();
+            let is_used =
+                |link: &Arc<Known>| link.certificate.key_bits() == candidate.certificate.key_bits();
             if !subject.issuer().matches(candidate.certificate.subject())
                 || self.links.iter().chain([known]).any(is_used)
                 || self.links.len() >= Path::LONGEST
@@ -98,34 +127,67 @@ impl Search<'_> {
         Err(obstacle)
     }
 
-    fn try_issuer(&mut self, subject: &Arc<Certificate>, candidate: &Arc<Known>) -> Result<bool, Finding> {
+    fn try_issuer(
+        &mut self,
+        subject: &Arc<Certificate>,
+        candidate: &Arc<Known>,
+    ) -> Result<bool, Finding> {
         let issuer = &candidate.certificate;
         if !subject.signed().is_by(issuer)? {
             return Ok(false);
         }
         if !issuer.usage.signs_certificates() {
-            let message = format!("{} issued a certificate, but is no CA or lacks keyCertSign", issuer.label());
+            let message = format!(
+                "{} issued a certificate, but is no CA or lacks keyCertSign",
+                issuer.label()
+            );
             return Err(Finding::new(Code::IssuerNotEntitled, message));
         }
         self.check_constraints(issuer, subject)?;
         check_critical_extensions(issuer)?;
-        self.links.push(Arc::new(Known { certificate: subject.clone(), issuers: Ok(vec![issuer.clone()]) }));
-        self.extend(candidate).map(|()| true).inspect_err(|_| drop(self.links.pop()))
+        self.links.push(Arc::new(Known {
+            certificate: subject.clone(),
+            issuers: Ok(vec![issuer.clone()]),
+        }));
+        self.extend(candidate)
+            .map(|()| true)
+            .inspect_err(|_| drop(self.links.pop()))
     }
 
     /// Whether `issuer` allows the names and the number of the certificates from the leaf up to `subject`.
-    fn check_constraints(&self, issuer: &Certificate, subject: &Certificate) -> Result<(), Finding> {
-        let mut named = self.links.iter().map(|link| &*link.certificate).chain([subject]);
+    fn check_constraints(
+        &self,
+        issuer: &Certificate,
+        subject: &Certificate,
+    ) -> Result<(), Finding> {
+        let mut named = self
+            .links
+            .iter()
+            .map(|link| &*link.certificate)
+            .chain([subject]);
         if let Some(outsider) = named.find(|below| !issuer.usage.permits(below.subject())) {
-            let message = format!("the name constraints of {} do not allow {}", issuer.label(), outsider.label());
+            let message = format!(
+                "the name constraints of {} do not allow {}",
+                issuer.label(),
+                outsider.label()
+            );
             return Err(Finding::new(Code::IssuerNotEntitled, message));
         }
         // A CA that only renews its own key does not count.
         let below = self.links.iter().filter_map(|link| link.issuers().first());
-        let count = below.filter(|ca| !ca.subject().matches(ca.issuer())).count();
-        issuer.usage.path_length.filter(|&most| count > most).map_or(Ok(()), |most| {
-            let message = format!("{} allows {most} CAs below it, but the path has {count}", issuer.label());
-            Err(Finding::new(Code::IssuerNotEntitled, message))
-        })
+        let count = below
+            .filter(|ca| !ca.subject().matches(ca.issuer()))
+            .count();
+        issuer
+            .usage
+            .path_length
+            .filter(|&most| count > most)
+            .map_or(Ok(()), |most| {
+                let message = format!(
+                    "{} allows {most} CAs below it, but the path has {count}",
+                    issuer.label()
+                );
+                Err(Finding::new(Code::IssuerNotEntitled, message))
+            })
     }
 }

@@ -37,7 +37,13 @@ impl Registry {
 
     pub(crate) fn new(store: &TrustStore, limits: Limits, cache_bytes: u64) -> Registry {
         let index = |role| {
-            Index::new(store.entries().iter().filter(|entry| entry.role() == role).map(|entry| &entry.certificate))
+            Index::new(
+                store
+                    .entries()
+                    .iter()
+                    .filter(|entry| entry.role() == role)
+                    .map(|entry| &entry.certificate),
+            )
         };
         let items = (cache_bytes / Footprint::TYPICAL) as usize;
         Registry {
@@ -45,7 +51,13 @@ impl Registry {
             responders: index(Role::Responder),
             store: store.clone(),
             limits,
-            cache: Cache::with(items, cache_bytes, Footprint, RandomState::default(), DefaultLifecycle::default()),
+            cache: Cache::with(
+                items,
+                cache_bytes,
+                Footprint,
+                RandomState::default(),
+                DefaultLifecycle::default(),
+            ),
         }
     }
 
@@ -56,7 +68,10 @@ impl Registry {
         let der: Arc<[u8]> = der.into();
         let (known, collides) = collision::watch(collision::is_watching(), || {
             let certificate = Arc::new(Certificate::parse(der.clone(), &self.limits)?);
-            Ok(Arc::new(Known { issuers: self.find_issuers(&certificate), certificate }))
+            Ok(Arc::new(Known {
+                issuers: self.find_issuers(&certificate),
+                certificate,
+            }))
         });
         match &known {
             // It stays out of the cache, so that every container that has it is told.
@@ -68,7 +83,11 @@ impl Registry {
     }
 
     pub(crate) fn listed(&self, role: Role) -> impl Iterator<Item = &Arc<Certificate>> {
-        self.store.entries().iter().filter(move |entry| entry.role() == role).map(|entry| &entry.certificate)
+        self.store
+            .entries()
+            .iter()
+            .filter(move |entry| entry.role() == role)
+            .map(|entry| &entry.certificate)
     }
 
     /// The certificates that are trusted for their own signatures. A self-signed one often passes for a CA's.
@@ -84,7 +103,11 @@ impl Registry {
     pub(crate) fn responders(&self, response: &Response<'_>) -> &[Arc<Certificate>] {
         match response.responder {
             ResponderId::Name(name) => self.responders.by_name(name),
-            ResponderId::KeyHash(hash) => self.responders.by_key_hash.get(hash).map_or(&[], Vec::as_slice),
+            ResponderId::KeyHash(hash) => self
+                .responders
+                .by_key_hash
+                .get(hash)
+                .map_or(&[], Vec::as_slice),
         }
     }
 
@@ -102,7 +125,10 @@ impl Registry {
         if !issuers.is_empty() {
             return Ok(issuers);
         }
-        let (subject, issuer) = (certificate.label(), Quoted(&certificate.info.identity.issuer));
+        let (subject, issuer) = (
+            certificate.label(),
+            Quoted(&certificate.info.identity.issuer),
+        );
         Err(match obstacle {
             Some(finding) => finding.within(format_args!("the certificate of {subject}")),
             None if candidates.is_empty() => Finding::new(
@@ -134,20 +160,37 @@ impl Index {
     fn new<'a>(certificates: impl Iterator<Item = &'a Arc<Certificate>>) -> Index {
         let mut index = Index::default();
         for certificate in certificates {
-            let key_hash = DigestAlgorithm::Sha1.digest(certificate.key_bits()).to_vec();
-            index.by_key_hash.entry(key_hash).or_default().push(certificate.clone());
+            let key_hash = DigestAlgorithm::Sha1
+                .digest(certificate.key_bits())
+                .to_vec();
+            index
+                .by_key_hash
+                .entry(key_hash)
+                .or_default()
+                .push(certificate.clone());
             if let Some(name) = certificate.subject().folded() {
-                index.by_folded_name.entry(name).or_default().push(certificate.clone());
+                index
+                    .by_folded_name
+                    .entry(name)
+                    .or_default()
+                    .push(certificate.clone());
             }
         }
         for namesakes in index.by_folded_name.values() {
-            index.by_exact_name.extend(namesakes.iter().map(|one| (one.subject().0.to_vec(), namesakes.clone())));
+            index.by_exact_name.extend(
+                namesakes
+                    .iter()
+                    .map(|one| (one.subject().0.to_vec(), namesakes.clone())),
+            );
         }
         index
     }
 
     fn by_name(&self, name: Name<'_>) -> &[Arc<Certificate>] {
-        self.by_exact_name.get(name.0).or_else(|| self.by_folded_name.get(&name.folded()?)).map_or(&[], Vec::as_slice)
+        self.by_exact_name
+            .get(name.0)
+            .or_else(|| self.by_folded_name.get(&name.folded()?))
+            .map_or(&[], Vec::as_slice)
     }
 }
 

@@ -75,21 +75,38 @@ impl Inquiry<'_> {
     const OLDEST_STATUS_SECONDS: i64 = 2 * 24 * 3600;
 
     /// Checks the links of `path` from `first` on. Gives the responder that vouched for the first of them, if one did.
-    pub(crate) fn check(&self, path: &Path, first: usize, findings: &mut Findings) -> Option<Arc<Certificate>> {
-        let responders: Vec<_> = path.links.iter().skip(first).map(|link| self.check_link(link, findings)).collect();
+    pub(crate) fn check(
+        &self,
+        path: &Path,
+        first: usize,
+        findings: &mut Findings,
+    ) -> Option<Arc<Certificate>> {
+        let responders: Vec<_> = path
+            .links
+            .iter()
+            .skip(first)
+            .map(|link| self.check_link(link, findings))
+            .collect();
         let anchor = self.as_issued(path.anchor(self.moment.time()));
-        anchor.and_then(|anchor| self.find_revocation(&anchor)).into_iter().for_each(|finding| findings.push(finding));
+        anchor
+            .and_then(|anchor| self.find_revocation(&anchor))
+            .into_iter()
+            .for_each(|finding| findings.push(finding));
         responders.into_iter().next().flatten()
     }
 
     /// A certificate of the store with those that issued it, if a CRL could speak of it.
     pub(super) fn as_issued(&self, trusted: &Certificate) -> Option<Arc<Known>> {
-        self.crls().next().and_then(|_| self.registry.load(trusted.der()).ok())
+        self.crls()
+            .next()
+            .and_then(|_| self.registry.load(trusted.der()).ok())
     }
 
     /// Whether a CRL says that others may have the key of `link`, so that no date that it signed can be believed.
     pub(super) fn is_compromised(&self, link: &Known) -> bool {
-        self.crls_for(link).filter_map(|crl| crl.revocation_of(&link.certificate)).any(Revocation::is_compromise)
+        self.crls_for(link)
+            .filter_map(|crl| crl.revocation_of(&link.certificate))
+            .any(Revocation::is_compromise)
     }
 
     fn crls(&self) -> impl Iterator<Item = &Crl> {
@@ -102,7 +119,13 @@ impl Inquiry<'_> {
 
     /// A revocation that some evidence shows, for a certificate that needs none in its favour.
     pub(super) fn find_revocation(&self, link: &Known) -> Option<Finding> {
-        self.words(link).find_map(|word| if let Word::Against(finding) = word { Some(finding) } else { None })
+        self.words(link).find_map(|word| {
+            if let Word::Against(finding) = word {
+                Some(finding)
+            } else {
+                None
+            }
+        })
     }
 
     fn check_link(&self, link: &Known, findings: &mut Findings) -> Option<Arc<Certificate>> {
@@ -118,12 +141,17 @@ impl Inquiry<'_> {
             }
         }
         if let Some((responder, warning)) = good {
-            warning.into_iter().for_each(|warning| findings.push(warning));
+            warning
+                .into_iter()
+                .for_each(|warning| findings.push(warning));
             return responder;
         }
         let (holder, moment) = (link.certificate.label(), self.moment);
         let is_only_old = |finding: &Finding| {
-            matches!(finding.code, Code::RevocationMissing | Code::OcspStale | Code::OcspBeforeTimestamp)
+            matches!(
+                finding.code,
+                Code::RevocationMissing | Code::OcspStale | Code::OcspBeforeTimestamp
+            )
         };
         let is_claimed = matches!(moment, Moment::Claimed(_));
         match doubt.filter(|doubt| !((self.is_waived || is_claimed) && is_only_old(doubt))) {
@@ -132,9 +160,10 @@ impl Inquiry<'_> {
                 Code::RevocationNotCarried,
                 format!("nothing shows the status of {holder}; give its issuer's CRL with --crl"),
             ),
-            None if self.is_waived => {
-                findings.add(Code::RevocationWaived, format!("the status of {holder} was not checked"))
-            }
+            None if self.is_waived => findings.add(
+                Code::RevocationWaived,
+                format!("the status of {holder} was not checked"),
+            ),
             None => {
                 let advice = "give its issuer's CRL with --crl, or waive this with --allow-missing-revocation";
                 findings.add(
@@ -147,8 +176,15 @@ impl Inquiry<'_> {
     }
 
     fn words(&self, link: &Known) -> impl Iterator<Item = Word> {
-        let by_ocsp = self.evidence.responses.iter().filter_map(move |response| self.ask_ocsp(response, link));
-        by_ocsp.chain(self.crls_for(link).filter_map(move |crl| self.ask_crl(crl, link)))
+        let by_ocsp = self
+            .evidence
+            .responses
+            .iter()
+            .filter_map(move |response| self.ask_ocsp(response, link));
+        by_ocsp.chain(
+            self.crls_for(link)
+                .filter_map(move |crl| self.ask_crl(crl, link)),
+        )
     }
 
     fn ask_ocsp(&self, response: &Response<'_>, link: &Known) -> Option<Word> {
@@ -156,48 +192,84 @@ impl Inquiry<'_> {
             Ok(answer) => answer?,
             Err(finding) => return Some(Word::Unusable(finding)),
         };
-        let responder = match find_responder(response, link, &self.evidence.certificates, self.registry) {
-            Ok(responder) => responder,
-            Err(finding) => return Some(Word::Unusable(finding)),
-        };
-        if self.is_compromised(&Known { certificate: responder.clone(), issuers: link.issuers.clone() }) {
-            let message = format!("the key of the OCSP responder {} was revoked as compromised", responder.label());
-            return Some(Word::Unusable(Finding::new(Code::ResponderUntrusted, message)));
+        let responder =
+            match find_responder(response, link, &self.evidence.certificates, self.registry) {
+                Ok(responder) => responder,
+                Err(finding) => return Some(Word::Unusable(finding)),
+            };
+        if self.is_compromised(&Known {
+            certificate: responder.clone(),
+            issuers: link.issuers.clone(),
+        }) {
+            let message = format!(
+                "the key of the OCSP responder {} was revoked as compromised",
+                responder.label()
+            );
+            return Some(Word::Unusable(Finding::new(
+                Code::ResponderUntrusted,
+                message,
+            )));
         }
-        let (produced_at, time, holder) = (response.produced_at, self.moment.time(), link.certificate.label());
+        let (produced_at, time, holder) = (
+            response.produced_at,
+            self.moment.time(),
+            link.certificate.label(),
+        );
         let is_revoked_later = matches!(answer.status, Status::Revoked(revoked) if revoked > time);
-        let lasts_until = answer
-            .next_update
-            .map_or(produced_at.unix().min(answer.this_update.unix() + Self::OLDEST_STATUS_SECONDS), Timestamp::unix);
+        let lasts_until = answer.next_update.map_or(
+            produced_at
+                .unix()
+                .min(answer.this_update.unix() + Self::OLDEST_STATUS_SECONDS),
+            Timestamp::unix,
+        );
         // A CA's status is cached, and is shared by many signatures.
         let is_leaf = !link.certificate.usage.signs_certificates();
-        Some(match (check_answer(answer, response, &link.certificate), self.moment) {
-            (Err(finding), _) if finding.code != Code::CertificateRevoked => Word::Unusable(finding),
-            (Err(finding), _) if !is_revoked_later => Word::Against(finding),
-            (_, Moment::Proven(_)) if is_leaf && produced_at < time => Word::Unusable(Finding::new(
-                Code::OcspBeforeTimestamp,
-                format!("the OCSP response is from {produced_at}, before the time-stamp of {time}"),
-            )),
-            _ if lasts_until < time.unix() || responder.info.not_after < time => Word::Unusable(Finding::new(
-                Code::RevocationMissing,
-                format!(
-                    "the OCSP response about {holder} is for {}, and does not reach {}",
-                    answer.this_update, self.moment
-                ),
-            )),
-            (_, Moment::Proven(_)) if produced_at.unix() - time.unix() >= Self::LATE_SECONDS => {
-                let message = format!("the OCSP response is from {produced_at}, and the time-stamp from {time}");
-                Word::Good(Some(responder), Some(Finding::new(Code::OcspLate, message)))
-            }
-            _ => Word::Good(Some(responder), None),
-        })
+        Some(
+            match (
+                check_answer(answer, response, &link.certificate),
+                self.moment,
+            ) {
+                (Err(finding), _) if finding.code != Code::CertificateRevoked => {
+                    Word::Unusable(finding)
+                }
+                (Err(finding), _) if !is_revoked_later => Word::Against(finding),
+                (_, Moment::Proven(_)) if is_leaf && produced_at < time => {
+                    Word::Unusable(Finding::new(
+                        Code::OcspBeforeTimestamp,
+                        format!(
+                            "the OCSP response is from {produced_at}, before the time-stamp of {time}"
+                        ),
+                    ))
+                }
+                _ if lasts_until < time.unix() || responder.info.not_after < time => {
+                    Word::Unusable(Finding::new(
+                        Code::RevocationMissing,
+                        format!(
+                            "the OCSP response about {holder} is for {}, and does not reach {}",
+                            answer.this_update, self.moment
+                        ),
+                    ))
+                }
+                (_, Moment::Proven(_))
+                    if produced_at.unix() - time.unix() >= Self::LATE_SECONDS =>
+                {
+                    let message = format!(
+                        "the OCSP response is from {produced_at}, and the time-stamp from {time}"
+                    );
+                    Word::Good(Some(responder), Some(Finding::new(Code::OcspLate, message)))
+                }
+                _ => Word::Good(Some(responder), None),
+            },
+        )
     }
 
     fn ask_crl(&self, crl: &Crl, link: &Known) -> Option<Word> {
         let (time, certificate) = (self.moment.time(), &link.certificate);
         // Whoever has a stolen key can claim any time.
         let is_claimed = matches!(self.moment, Moment::Claimed(_));
-        let applies = |revocation: &Revocation| revocation.time <= time || is_claimed && revocation.is_compromise();
+        let applies = |revocation: &Revocation| {
+            revocation.time <= time || is_claimed && revocation.is_compromise()
+        };
         if let Some(revocation) = crl.revocation_of(certificate).filter(applies) {
             let lifts = |later: &Crl| {
                 crl.this_update < later.this_update
@@ -209,10 +281,19 @@ impl Inquiry<'_> {
                 return None;
             }
             let revoked = revocation.time;
-            let message = format!("the certificate of {} was revoked or suspended at {revoked}", certificate.label());
-            return Some(Word::Against(Finding::new(Code::CertificateRevoked, message)));
+            let message = format!(
+                "the certificate of {} was revoked or suspended at {revoked}",
+                certificate.label()
+            );
+            return Some(Word::Against(Finding::new(
+                Code::CertificateRevoked,
+                message,
+            )));
         }
-        let reaches = crl.this_update.max(crl.next_update.unwrap_or(crl.this_update)) >= time;
+        let reaches = crl
+            .this_update
+            .max(crl.next_update.unwrap_or(crl.this_update))
+            >= time;
         (reaches && crl.would_list(certificate)).then_some(Word::Good(None, None))
     }
 }

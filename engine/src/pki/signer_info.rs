@@ -1,6 +1,8 @@
 //! One signature of CMS SignedData: its attributes, its signer, and whether it verifies (RFC 5652 section 5).
 
-use super::asn1::{self, Fields, INTEGER, OCTET_STRING, SEQUENCE, SET, Value, context, der_header, significant};
+use super::asn1::{
+    self, Fields, INTEGER, OCTET_STRING, SEQUENCE, SET, Value, context, der_header, significant,
+};
 use super::attributes::{PKCS9, SignedAttributes, for_each_attribute};
 use super::cms::Carried;
 use super::name::Name;
@@ -54,9 +56,15 @@ impl<'a> SignerInfo<'a> {
                 )
             }
         };
-        let mut info =
-            SignerInfo { identifier, digest_algorithm: fields.algorithm("digestAlgorithm")?, ..SignerInfo::default() };
-        info.signed_attributes = fields.optional(context(0), "signedAttrs")?.map(SignedAttributes::read).transpose()?;
+        let mut info = SignerInfo {
+            identifier,
+            digest_algorithm: fields.algorithm("digestAlgorithm")?,
+            ..SignerInfo::default()
+        };
+        info.signed_attributes = fields
+            .optional(context(0), "signedAttrs")?
+            .map(SignedAttributes::read)
+            .transpose()?;
         info.signature_algorithm = fields.required(SEQUENCE, "signatureAlgorithm")?.content;
         info.value = fields.required(OCTET_STRING, "signature")?.content;
         if let Some(attributes) = fields.optional(context(1), "unsignedAttrs")? {
@@ -73,7 +81,10 @@ impl<'a> SignerInfo<'a> {
             Some([16, 2, 23]) => self.carried.certificates.extend(raw_items(value)?),
             Some([16, 2, 24]) => {
                 let mut values = value.fields();
-                for (number, list) in [(0, &mut self.carried.crls), (1, &mut self.carried.responses)] {
+                for (number, list) in [
+                    (0, &mut self.carried.crls),
+                    (1, &mut self.carried.responses),
+                ] {
                     if let Some(outer) = values.optional(context(number), "revocationValues")? {
                         list.extend(raw_items(outer.fields().only("revocationValues")?)?);
                     }
@@ -87,14 +98,17 @@ impl<'a> SignerInfo<'a> {
 
     /// The signatures over this one's value.
     pub(crate) fn countersigners(&self) -> impl Iterator<Item = asn1::Result<SignerInfo<'a>>> {
-        self.countersignatures.iter().map(|&value| SignerInfo::parse(value))
+        self.countersignatures
+            .iter()
+            .map(|&value| SignerInfo::parse(value))
     }
 
     /// Whether its signer identifier fits `certificate`. That is not signed, and only narrows the search.
     pub(crate) fn names(&self, certificate: &Certificate) -> bool {
         match self.identifier {
             Identifier::IssuerAndSerial(issuer, serial) => {
-                significant(serial) == significant(certificate.serial()) && issuer.matches(certificate.issuer())
+                significant(serial) == significant(certificate.serial())
+                    && issuer.matches(certificate.issuer())
             }
             Identifier::Key(id) => certificate.usage.key_identifier.as_deref() == Some(id),
         }
@@ -111,23 +125,38 @@ impl<'a> SignerInfo<'a> {
 
     /// Section 5.3: the attributes must give the content's digest and type. A countersignature has no type.
     /// Without attributes the signature value covers the content itself, which must be plain data.
-    pub(crate) fn check_content(&self, content_type: Option<&[u8]>, digest: &Digest) -> Result<(), Finding> {
+    pub(crate) fn check_content(
+        &self,
+        content_type: Option<&[u8]>,
+        digest: &Digest,
+    ) -> Result<(), Finding> {
         let malformed = |fault: &'static str| Err(Finding::new(Code::SignatureMalformed, fault));
         match (&self.signed_attributes, self.message_digest()) {
             (None, _) if content_type.is_none_or(|kind| kind == DATA) => Ok(()),
             (None, _) => malformed("content that is not plain data needs signed attributes"),
             (Some(_), None) => malformed("the signed attributes have no messageDigest"),
-            (Some(attributes), Some(_)) if content_type.is_some() && attributes.content_type != content_type => {
+            (Some(attributes), Some(_))
+                if content_type.is_some() && attributes.content_type != content_type =>
+            {
                 malformed("the content's type is not the one that was signed")
             }
             (Some(_), Some(signed)) if *signed == **digest => Ok(()),
-            (Some(_), Some(signed)) => Err(Finding::mismatch(Code::DataDigestMismatch, "the content", digest, signed)),
+            (Some(_), Some(signed)) => Err(Finding::mismatch(
+                Code::DataDigestMismatch,
+                "the content",
+                digest,
+                signed,
+            )),
         }
     }
 
     /// Whether the value verifies under the key of `signer`. `None` if that takes the content's digest, and there
     /// is none.
-    pub(crate) fn is_by(&self, signer: &Certificate, content: Option<&Digest>) -> Result<Option<bool>, Finding> {
+    pub(crate) fn is_by(
+        &self,
+        signer: &Certificate,
+        content: Option<&Digest>,
+    ) -> Result<Option<bool>, Finding> {
         let digest_algorithm = self.digest_algorithm()?;
         let algorithm = algorithm::signature(self.signature_algorithm, Some(digest_algorithm))?;
         let digest = match (&self.signed_attributes, content) {
@@ -145,6 +174,8 @@ impl<'a> SignerInfo<'a> {
     }
 
     pub(crate) fn check_certificate(&self, signer: &Certificate) -> Result<(), Finding> {
-        self.signed_attributes.as_ref().map_or(Ok(()), |attributes| attributes.check_certificate(signer))
+        self.signed_attributes
+            .as_ref()
+            .map_or(Ok(()), |attributes| attributes.check_certificate(signer))
     }
 }

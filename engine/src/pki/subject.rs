@@ -35,10 +35,17 @@ pub(crate) struct Subject<'c> {
 impl<'c> Subject<'c> {
     pub(crate) fn of(certificate: &'c Certificate) -> asn1::Result<Subject<'c>> {
         let mut parser = X509CertificateParser::new().with_deep_parse_extensions(false);
-        let (_, parsed) = parser.parse(certificate.der()).map_err(|_| Malformed("the certificate"))?;
+        let (_, parsed) = parser
+            .parse(certificate.der())
+            .map_err(|_| Malformed("the certificate"))?;
         let names = certificate.subject().attributes()?.into_iter();
-        let distinguished = names.map(|(oid, value)| (asn1::dotted(oid), text(value))).collect();
-        let mut subject = Subject { distinguished, ..Subject::default() };
+        let distinguished = names
+            .map(|(oid, value)| (asn1::dotted(oid), text(value)))
+            .collect();
+        let mut subject = Subject {
+            distinguished,
+            ..Subject::default()
+        };
         for extension in parsed.extensions() {
             let read = match extension.oid.as_bytes() {
                 ALTERNATIVE_NAMES => Subject::add_alternative_name,
@@ -61,7 +68,10 @@ impl<'c> Subject<'c> {
         self.alternative.push(if name.tag == context(0) {
             let mut other = name.fields();
             let oid = other.required(OID, NAME)?.content;
-            (asn1::dotted(oid), text(other.required(context(0), NAME)?.fields().any(NAME)?))
+            (
+                asn1::dotted(oid),
+                text(other.required(context(0), NAME)?.fields().any(NAME)?),
+            )
         } else {
             ((name.tag & 0x1f).to_string(), text(name))
         });
@@ -74,8 +84,11 @@ impl<'c> Subject<'c> {
         let oid = asn1::dotted(attribute.required(OID, NAME)?.content);
         for value in attribute.required(SET, NAME)?.items()? {
             // RFC 3739 has a date of birth as a time, where SAML has only the date.
-            let date = value.time().map(|time| time.to_string()[.."2000-01-01".len()].to_owned());
-            self.directory.push((oid.clone(), date.map_or_else(|| text(value), Cow::Owned)));
+            let date = value
+                .time()
+                .map(|time| time.to_string()[.."2000-01-01".len()].to_owned());
+            self.directory
+                .push((oid.clone(), date.map_or_else(|| text(value), Cow::Owned)));
         }
         Ok(())
     }
@@ -85,7 +98,11 @@ impl<'c> Subject<'c> {
         const UTF8_STRING: u8 = 0x0c;
         let mut pair = items.sequence(NAME)?;
         let kind = pair.required(UTF8_STRING, NAME)?.content;
-        self.contexts.push((kind, pair.optional(UTF8_STRING, NAME)?.map_or(&[], |info| info.content)));
+        self.contexts.push((
+            kind,
+            pair.optional(UTF8_STRING, NAME)?
+                .map_or(&[], |info| info.content),
+        ));
         pair.end(NAME)
     }
 

@@ -93,10 +93,16 @@ impl TrustStore {
             _ => Role::Other,
         });
         let is_same = |entry: &TrustEntry| {
-            entry.role == role && entry.certificate.der() == der && entry.certificate.history == certificate.history
+            entry.role == role
+                && entry.certificate.der() == der
+                && entry.certificate.history == certificate.history
         };
         if !self.entries.iter().any(is_same) {
-            self.entries.push(TrustEntry { certificate: Arc::new(certificate), role, source: source.to_owned() });
+            self.entries.push(TrustEntry {
+                certificate: Arc::new(certificate),
+                role,
+                source: source.to_owned(),
+            });
         }
         Ok(())
     }
@@ -109,20 +115,35 @@ impl TrustStore {
     /// A SHA-256, in hexadecimal, that is the same for stores that trust the same things.
     pub fn fingerprint(&self) -> String {
         let describe = |entry: &TrustEntry| {
-            let history =
-                entry.certificate.history.iter().map(|standing| format!(" {} {}", standing.since, standing.is_good));
-            format!("{} {}{}\n", entry.fingerprint(), entry.role.as_str(), history.collect::<String>())
+            let history = entry
+                .certificate
+                .history
+                .iter()
+                .map(|standing| format!(" {} {}", standing.since, standing.is_good));
+            format!(
+                "{} {}{}\n",
+                entry.fingerprint(),
+                entry.role.as_str(),
+                history.collect::<String>()
+            )
         };
-        let crls = self.crls.iter().map(|crl| format!("{} crl\n", crl.sha256.to_hex()));
+        let crls = self
+            .crls
+            .iter()
+            .map(|crl| format!("{} crl\n", crl.sha256.to_hex()));
         let mut lines: Vec<String> = self.entries.iter().map(describe).chain(crls).collect();
         lines.sort_unstable();
         lines.dedup();
-        DigestAlgorithm::Sha256.digest(lines.concat().as_bytes()).to_hex()
+        DigestAlgorithm::Sha256
+            .digest(lines.concat().as_bytes())
+            .to_hex()
     }
 }
 
 impl fmt::Debug for TrustStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.entries.iter().map(|entry| &entry.info().identity.name)).finish()
+        f.debug_list()
+            .entries(self.entries.iter().map(|entry| &entry.info().identity.name))
+            .finish()
     }
 }

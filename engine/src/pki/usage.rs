@@ -34,29 +34,46 @@ impl Usage {
     pub(super) fn of(parsed: &X509Certificate<'_>) -> asn1::Result<Usage> {
         const PURPOSE: &[u8] = b"\x2b\x06\x01\x05\x05\x07\x03";
         // A version 1 certificate has no extensions to say that it is a CA.
-        let is_ca = parsed.version().0 == 0 && parsed.subject().as_raw() == parsed.issuer().as_raw();
-        let mut usage = Usage { is_ca, ..Usage::default() };
+        let is_ca =
+            parsed.version().0 == 0 && parsed.subject().as_raw() == parsed.issuer().as_raw();
+        let mut usage = Usage {
+            is_ca,
+            ..Usage::default()
+        };
         for extension in parsed.extensions() {
             let mut value = Fields(extension.value);
             match extension.oid.as_bytes() {
                 [0x55, 0x1d, 14] => {
-                    usage.key_identifier = value.required(OCTET_STRING, "key id").ok().map(|id| id.content.into())
+                    usage.key_identifier = value
+                        .required(OCTET_STRING, "key id")
+                        .ok()
+                        .map(|id| id.content.into())
                 }
-                [0x55, 0x1d, 15] => usage.key_usage = Some(value.bit_string("keyUsage")?.first().copied().unwrap_or(0)),
+                [0x55, 0x1d, 15] => {
+                    usage.key_usage =
+                        Some(value.bit_string("keyUsage")?.first().copied().unwrap_or(0))
+                }
                 [0x55, 0x1d, 19] => {
                     let mut constraints = value.sequence("basicConstraints")?;
-                    usage.is_ca = constraints.optional(BOOLEAN, "cA")?.is_some_and(|flag| flag.content != [0]);
+                    usage.is_ca = constraints
+                        .optional(BOOLEAN, "cA")?
+                        .is_some_and(|flag| flag.content != [0]);
                     usage.path_length = constraints
                         .optional(INTEGER, "pathLenConstraint")?
                         .map(|most| asn1::small_number(most.content));
                 }
-                [0x55, 0x1d, 30] => usage.subtrees = read_subtrees(value.sequence("nameConstraints")?)?,
+                [0x55, 0x1d, 30] => {
+                    usage.subtrees = read_subtrees(value.sequence("nameConstraints")?)?
+                }
                 [0x55, 0x1d, 31] => usage.crl_points = extension.value.into(),
                 [0x55, 0x1d, 37] => {
                     let mut purposes = value.sequence("extKeyUsage")?;
                     let (mut has_service, mut has_other) = (false, false);
                     while !purposes.is_empty() {
-                        let purpose = purposes.required(OID, "extKeyUsage")?.content.strip_prefix(PURPOSE);
+                        let purpose = purposes
+                            .required(OID, "extKeyUsage")?
+                            .content
+                            .strip_prefix(PURPOSE);
                         usage.signs_timestamps |= purpose == Some(&[8]);
                         usage.signs_ocsp |= purpose == Some(&[9]);
                         // Servers' certificates have clientAuth too, but by itself that is a person's.
@@ -65,7 +82,9 @@ impl Usage {
                     }
                     usage.is_service_key = has_service && !has_other;
                 }
-                oid if extension.critical && !is_informative(oid) => usage.unknown_critical = Some(asn1::dotted(oid)),
+                oid if extension.critical && !is_informative(oid) => {
+                    usage.unknown_critical = Some(asn1::dotted(oid))
+                }
                 _ => {}
             }
         }
@@ -73,7 +92,8 @@ impl Usage {
     }
 
     pub(super) fn has_non_repudiation(&self) -> bool {
-        self.key_usage.is_some_and(|bits| bits & NON_REPUDIATION != 0)
+        self.key_usage
+            .is_some_and(|bits| bits & NON_REPUDIATION != 0)
     }
 
     pub(super) fn signs_documents(&self) -> bool {
@@ -83,8 +103,13 @@ impl Usage {
     /// Whether a certificate below this CA may have `subject`.
     pub(super) fn permits(&self, subject: Name<'_>) -> bool {
         let [permitted, excluded] = &self.subtrees;
-        (permitted.is_empty() || permitted.iter().any(|base| subject.is_within(Name(base)) == Some(true)))
-            && excluded.iter().all(|base| subject.is_within(Name(base)) == Some(false))
+        (permitted.is_empty()
+            || permitted
+                .iter()
+                .any(|base| subject.is_within(Name(base)) == Some(true)))
+            && excluded
+                .iter()
+                .all(|base| subject.is_within(Name(base)) == Some(false))
     }
 
     pub(super) fn signs_certificates(&self) -> bool {
@@ -105,9 +130,17 @@ fn read_subtrees(mut constraints: Fields<'_>) -> asn1::Result<[Vec<Box<[u8]>>; 2
     const NAME: &str = "nameConstraints";
     let mut lists = [Vec::new(), Vec::new()];
     for (number, list) in (0..).zip(&mut lists) {
-        let mut subtrees = constraints.optional(context(number), NAME)?.map(|all| all.fields()).unwrap_or_default();
+        let mut subtrees = constraints
+            .optional(context(number), NAME)?
+            .map(|all| all.fields())
+            .unwrap_or_default();
         while !subtrees.is_empty() {
-            list.extend(subtrees.sequence(NAME)?.optional(context(4), NAME)?.map(|name| name.content.into()));
+            list.extend(
+                subtrees
+                    .sequence(NAME)?
+                    .optional(context(4), NAME)?
+                    .map(|name| name.content.into()),
+            );
         }
     }
     Ok(lists)

@@ -14,14 +14,21 @@ impl Known {
 
     /// Whether `issuer` has the name and the key that it was issued under.
     pub(crate) fn is_issued_by(&self, issuer: &Certificate) -> Result<bool, Finding> {
-        let is_known = self.issuers().iter().any(|trusted| trusted.der() == issuer.der());
+        let is_known = self
+            .issuers()
+            .iter()
+            .any(|trusted| trusted.der() == issuer.der());
         Ok(is_known
-            || self.certificate.issuer().matches(issuer.subject()) && self.certificate.signed().is_by(issuer)?)
+            || self.certificate.issuer().matches(issuer.subject())
+                && self.certificate.signed().is_by(issuer)?)
     }
 
     /// Its issuer: the one that is valid at `time`, where there is a choice.
     pub(super) fn issuer_at(&self, time: Option<Timestamp>) -> Option<&Arc<Certificate>> {
-        let valid = self.issuers().iter().find(|issuer| time.is_some_and(|time| issuer.is_valid_at(time)));
+        let valid = self
+            .issuers()
+            .iter()
+            .find(|issuer| time.is_some_and(|time| issuer.is_valid_at(time)));
         valid.or(self.issuers().first())
     }
 }
@@ -37,13 +44,19 @@ pub(crate) enum Purpose {
 pub(crate) fn check_usage(signer: &Certificate, purpose: Purpose, findings: &mut Findings) {
     match purpose {
         Purpose::NonRepudiation if !signer.usage.has_non_repudiation() => {
-            let message = format!("the key usage of the certificate of {} lacks nonRepudiation", signer.label());
+            let message = format!(
+                "the key usage of the certificate of {} lacks nonRepudiation",
+                signer.label()
+            );
             findings.add(Code::NonRepudiationMissing, message);
         }
         Purpose::AnySignature if !signer.usage.signs_documents() => {
             findings.add(
                 Code::KeyUsageForbids,
-                format!("the certificate of {} is not for signing documents", signer.label()),
+                format!(
+                    "the certificate of {} is not for signing documents",
+                    signer.label()
+                ),
             );
         }
         _ => {}
@@ -53,10 +66,17 @@ pub(crate) fn check_usage(signer: &Certificate, purpose: Purpose, findings: &mut
 
 /// RFC 5280 section 4.2: a critical extension that is not processed forbids the certificate's use.
 pub(super) fn check_critical_extensions(certificate: &Certificate) -> Result<(), Finding> {
-    certificate.usage.unknown_critical.as_ref().map_or(Ok(()), |oid| {
-        let message = format!("the certificate of {} has the unknown critical extension {oid}", certificate.label());
-        Err(Finding::new(Code::CriticalExtensionUnknown, message))
-    })
+    certificate
+        .usage
+        .unknown_critical
+        .as_ref()
+        .map_or(Ok(()), |oid| {
+            let message = format!(
+                "the certificate of {} has the unknown critical extension {oid}",
+                certificate.label()
+            );
+            Err(Finding::new(Code::CriticalExtensionUnknown, message))
+        })
 }
 
 /// The way from `signer` to the trust store, which may hold that very certificate.
@@ -66,7 +86,10 @@ pub(crate) fn find_path(
     time: Option<Timestamp>,
     registry: &Registry,
 ) -> Result<Path, Finding> {
-    match registry.signers().find(|listed| listed.der() == signer.certificate.der()) {
+    match registry
+        .signers()
+        .find(|listed| listed.der() == signer.certificate.der())
+    {
         Some(listed) => Ok(Path::of_trusted(listed.clone())),
         None => Path::find(signer, carried, time),
     }
@@ -86,14 +109,22 @@ pub(crate) fn check_validity(
 ) -> Option<()> {
     let time = moment.time();
     if time < signer.info.not_before {
-        findings.push(out_of_validity(Code::CertificateNotYetValid, signer, moment));
+        findings.push(out_of_validity(
+            Code::CertificateNotYetValid,
+            signer,
+            moment,
+        ));
     } else if time > signer.info.not_after {
         findings.push(out_of_validity(Code::CertificateExpired, signer, moment));
-    } else if let Some(Path { leaf: listed, .. }) = path.filter(|path| !path.leaf.is_valid_at(time)) {
+    } else if let Some(Path { leaf: listed, .. }) = path.filter(|path| !path.leaf.is_valid_at(time))
+    {
         findings.push(out_of_validity(Code::IssuerOutOfValidity, listed, moment));
     }
-    for issuer in
-        path?.links.iter().filter_map(|link| link.issuer_at(Some(time))).filter(|issuer| !issuer.is_valid_at(time))
+    for issuer in path?
+        .links
+        .iter()
+        .filter_map(|link| link.issuer_at(Some(time)))
+        .filter(|issuer| !issuer.is_valid_at(time))
     {
         findings.push(out_of_validity(Code::IssuerOutOfValidity, issuer, moment));
     }
@@ -101,10 +132,19 @@ pub(crate) fn check_validity(
 }
 
 pub(super) fn out_of_validity(code: Code, certificate: &Certificate, moment: Moment) -> Finding {
-    let (CertificateInfo { not_before, not_after, .. }, holder) = (&*certificate.info, certificate.label());
+    let (
+        CertificateInfo {
+            not_before,
+            not_after,
+            ..
+        },
+        holder,
+    ) = (&*certificate.info, certificate.label());
     let message = match (not_before..=not_after).contains(&&moment.time()) {
         true => format!("the trusted list does not have {holder} in good standing at {moment}"),
-        false => format!("the certificate of {holder} is valid from {not_before} to {not_after}, not at {moment}"),
+        false => format!(
+            "the certificate of {holder} is valid from {not_before} to {not_after}, not at {moment}"
+        ),
     };
     Finding::new(code, message)
 }

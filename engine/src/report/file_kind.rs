@@ -54,7 +54,17 @@ impl FileKind {
         use FileKind::*;
         matches!(
             self,
-            Container | Bundle | Xml | Pdf | Mail | Rar | Encrypted | OtherBundle | SignedOffice | Lookalike | Unknown
+            Container
+                | Bundle
+                | Xml
+                | Pdf
+                | Mail
+                | Rar
+                | Encrypted
+                | OtherBundle
+                | SignedOffice
+                | Lookalike
+                | Unknown
         )
     }
 }

@@ -22,7 +22,11 @@ vocabulary! {
 impl Code {
     /// The severity of every finding with this code.
     pub fn severity(self) -> Severity {
-        if self.effect() == Effect::Warns { Severity::Warning } else { Severity::Error }
+        if self.effect() == Effect::Warns {
+            Severity::Warning
+        } else {
+            Severity::Error
+        }
     }
 
     pub(crate) fn is_unreadable(self) -> bool {
@@ -39,7 +43,11 @@ impl Effect {
             Effect::Fails(reason) => (2, Some(Reverse(reason))),
             Effect::Unreadable => (3, None),
         };
-        findings.into_iter().map(|finding| finding.code.effect()).max_by_key(rank).unwrap_or(Effect::Warns)
+        findings
+            .into_iter()
+            .map(|finding| finding.code.effect())
+            .max_by_key(rank)
+            .unwrap_or(Effect::Warns)
     }
 }
 
@@ -63,24 +71,46 @@ struct Untrusted(String);
 
 impl Finding {
     pub(crate) fn new(code: Code, message: impl Into<Cow<'static, str>>) -> Finding {
-        Finding { code, severity: code.severity(), message: message.into(), untrusted: None }
+        Finding {
+            code,
+            severity: code.severity(),
+            message: message.into(),
+            untrusted: None,
+        }
     }
 
     /// The name of the CA, responder, authority or sender that the trust store lacks, if that is the cause.
     /// It comes from the document, and proves nothing.
     pub fn untrusted(&self) -> Option<&str> {
-        self.untrusted.as_deref().map(|Untrusted(name)| name.as_str())
+        self.untrusted
+            .as_deref()
+            .map(|Untrusted(name)| name.as_str())
     }
 
     /// Says whose certificate the trust store lacks.
     pub(crate) fn lacking(self, name: &str) -> Finding {
         const LONGEST: usize = 200;
-        Finding { untrusted: Some(Box::new(Untrusted(name.chars().take(LONGEST).collect()))), ..self }
+        Finding {
+            untrusted: Some(Box::new(Untrusted(name.chars().take(LONGEST).collect()))),
+            ..self
+        }
     }
 
     /// `what` has the digest `found`, where another was `signed`.
-    pub(crate) fn mismatch(code: Code, what: impl fmt::Display, found: &[u8], signed: &[u8]) -> Finding {
-        Finding::new(code, format!("{what} has the digest {}, but {} was signed", Base64(found), Base64(signed)))
+    pub(crate) fn mismatch(
+        code: Code,
+        what: impl fmt::Display,
+        found: &[u8],
+        signed: &[u8],
+    ) -> Finding {
+        Finding::new(
+            code,
+            format!(
+                "{what} has the digest {}, but {} was signed",
+                Base64(found),
+                Base64(signed)
+            ),
+        )
     }
 
     /// The same fault, where it means something else.
@@ -90,19 +120,31 @@ impl Finding {
 
     /// As [`Self::recoded`], but input past a limit is not shown wrong, and stays what it is.
     pub(crate) fn recoded_within_limits(self, code: Code) -> Finding {
-        if self.code == Code::LimitExceeded { self } else { self.recoded(code) }
+        if self.code == Code::LimitExceeded {
+            self
+        } else {
+            self.recoded(code)
+        }
     }
 
     /// Says where it was found.
     pub(crate) fn within(self, place: impl fmt::Display) -> Finding {
-        Finding { message: format!("{place}: {}", self.message).into(), ..self }
+        Finding {
+            message: format!("{place}: {}", self.message).into(),
+            ..self
+        }
     }
 
     /// The finding that a reader passed up inside `error`, or else one with the given code.
     pub(crate) fn from_io(error: &io::Error, code: Code) -> Finding {
-        match error.get_ref().and_then(|inner| inner.downcast_ref::<Finding>()) {
+        match error
+            .get_ref()
+            .and_then(|inner| inner.downcast_ref::<Finding>())
+        {
             Some(finding) => finding.clone(),
-            None if error.raw_os_error().is_some() => Finding::new(Code::IoError, error.to_string()),
+            None if error.raw_os_error().is_some() => {
+                Finding::new(Code::IoError, error.to_string())
+            }
             None => Finding::new(code, error.to_string()),
         }
     }
@@ -147,10 +189,15 @@ impl Findings {
     }
 
     /// Collects what `rule` finds, and says where.
-    pub(crate) fn within<T>(&mut self, place: impl fmt::Display, rule: impl FnOnce(&mut Findings) -> T) -> T {
+    pub(crate) fn within<T>(
+        &mut self,
+        place: impl fmt::Display,
+        rule: impl FnOnce(&mut Findings) -> T,
+    ) -> T {
         let mut found = Findings::default();
         let value = rule(&mut found);
-        self.0.extend(found.0.into_iter().map(|finding| finding.within(&place)));
+        self.0
+            .extend(found.0.into_iter().map(|finding| finding.within(&place)));
         value
     }
 
@@ -193,7 +240,10 @@ mod tests {
 
     #[test]
     fn quoted_text_is_short_and_has_no_controls() {
-        assert_eq!(Quoted("õ\n\u{1b}[2J\u{202e}").to_string(), r#""õ\n\u{1b}[2J\u{202e}""#);
+        assert_eq!(
+            Quoted("õ\n\u{1b}[2J\u{202e}").to_string(),
+            r#""õ\n\u{1b}[2J\u{202e}""#
+        );
         assert_eq!(Quoted(&"ä".repeat(500)).to_string().chars().count(), 125);
     }
 

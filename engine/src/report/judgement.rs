@@ -89,15 +89,27 @@ pub(crate) struct Judgement {
 }
 
 impl Judgement {
-    const INTEGRITY: [Check; 3] = [Check::DataDigests, Check::SignedProperties, Check::SignatureValue];
+    const INTEGRITY: [Check; 3] = [
+        Check::DataDigests,
+        Check::SignedProperties,
+        Check::SignatureValue,
+    ];
 
     pub(crate) fn new() -> Judgement {
         const USUAL_CHECKS: usize = 12;
-        Judgement { findings: Findings::default(), checks: Vec::with_capacity(USUAL_CHECKS), broken: false }
+        Judgement {
+            findings: Findings::default(),
+            checks: Vec::with_capacity(USUAL_CHECKS),
+            broken: false,
+        }
     }
 
     /// Runs one check. `rule` returns `None` if it could not be made in full.
-    pub(crate) fn check<T>(&mut self, check: Check, rule: impl FnOnce(&mut Findings) -> Option<T>) -> Option<T> {
+    pub(crate) fn check<T>(
+        &mut self,
+        check: Check,
+        rule: impl FnOnce(&mut Findings) -> Option<T>,
+    ) -> Option<T> {
         let known = self.findings.as_slice().len();
         let result = rule(&mut self.findings);
         let effect = Effect::gravest(&self.findings.as_slice()[known..]);
@@ -114,7 +126,11 @@ impl Judgement {
 
     /// Takes over checks that were made once for several signatures.
     pub(crate) fn include(&mut self, shared: Judgement) {
-        shared.findings.into_vec().into_iter().for_each(|finding| self.findings.push(finding));
+        shared
+            .findings
+            .into_vec()
+            .into_iter()
+            .for_each(|finding| self.findings.push(finding));
         self.checks.extend(shared.checks);
         self.broken |= shared.broken;
     }
@@ -128,8 +144,11 @@ impl Judgement {
     /// The gravest effect, which is never mild if a check was left out.
     fn settle(&mut self, from_outside: Option<&Finding>) -> Effect {
         let effect = Effect::gravest(self.findings.as_slice().iter().chain(from_outside));
-        if effect == Effect::Warns && (self.checks.is_empty() || !self.checks.iter().all(has_passed)) {
-            self.findings.add(Code::InternalError, "a check was left out without a reason");
+        if effect == Effect::Warns
+            && (self.checks.is_empty() || !self.checks.iter().all(has_passed))
+        {
+            self.findings
+                .add(Code::InternalError, "a check was left out without a reason");
             return Effect::Unreadable;
         }
         effect
@@ -141,12 +160,21 @@ impl Judgement {
             Effect::Warns => (Indication::TotalPassed, None),
             Effect::Fails(reason) => (Indication::TotalFailed, Some(reason)),
             Effect::Undecided(reason) => (Indication::Indeterminate, Some(reason)),
-            Effect::Unreadable => (Indication::Indeterminate, Some(SubIndication::FormatFailure)),
+            Effect::Unreadable => (
+                Indication::Indeterminate,
+                Some(SubIndication::FormatFailure),
+            ),
         };
         let integrity = if self.broken || container.tampered {
             Integrity::Broken
-        } else if self.checks.contains(&(Check::SignatureValue, Outcome::Passed))
-            && self.checks.iter().filter(|(check, _)| Self::INTEGRITY.contains(check)).all(has_passed)
+        } else if self
+            .checks
+            .contains(&(Check::SignatureValue, Outcome::Passed))
+            && self
+                .checks
+                .iter()
+                .filter(|(check, _)| Self::INTEGRITY.contains(check))
+                .all(has_passed)
         {
             Integrity::Intact
         } else {
@@ -182,16 +210,26 @@ pub(crate) struct ContainerState {
 impl Findings {
     pub(crate) fn container_state(&self) -> ContainerState {
         let tampered = shows_tampering(Effect::gravest(self.as_slice()));
-        ContainerState { tampered, ..ContainerState::resting_on(self.as_slice().iter()) }
+        ContainerState {
+            tampered,
+            ..ContainerState::resting_on(self.as_slice().iter())
+        }
     }
 }
 
 impl ContainerState {
     /// For a signature that means nothing unless `grounds` are sound, but whose integrity is its own.
-    pub(crate) fn resting_on<'a>(grounds: impl Iterator<Item = &'a Finding> + Clone) -> ContainerState {
+    pub(crate) fn resting_on<'a>(
+        grounds: impl Iterator<Item = &'a Finding> + Clone,
+    ) -> ContainerState {
         let effect = Effect::gravest(grounds.clone());
-        let gravest = grounds.into_iter().find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
-        ContainerState { gravest: gravest.cloned(), tampered: false }
+        let gravest = grounds
+            .into_iter()
+            .find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
+        ContainerState {
+            gravest: gravest.cloned(),
+            tampered: false,
+        }
     }
 }
 
@@ -200,7 +238,10 @@ fn has_passed(&(_, outcome): &(Check, Outcome)) -> bool {
 }
 
 fn shows_tampering(effect: Effect) -> bool {
-    matches!(effect, Effect::Fails(SubIndication::HashFailure | SubIndication::SigCryptoFailure))
+    matches!(
+        effect,
+        Effect::Fails(SubIndication::HashFailure | SubIndication::SigCryptoFailure)
+    )
 }
 
 #[cfg(test)]
@@ -217,15 +258,21 @@ mod tests {
         judgement.check(Check::SignatureValue, |_| Some(()));
         judgement.check(Check::Revocation, |_| None::<()>);
         assert_eq!(conclude(judgement).indication, Indication::Indeterminate);
-        assert_eq!(conclude(Judgement::new()).indication, Indication::Indeterminate);
+        assert_eq!(
+            conclude(Judgement::new()).indication,
+            Indication::Indeterminate
+        );
     }
 
     #[test]
     fn a_failure_outweighs_a_doubt() {
         let mut judgement = Judgement::new();
-        judgement.check(Check::Issuer, |findings| findings.note::<()>(Err(Finding::new(Code::IssuerUnknown, ""))));
-        judgement
-            .check(Check::DataDigests, |findings| findings.note::<()>(Err(Finding::new(Code::DataDigestMismatch, ""))));
+        judgement.check(Check::Issuer, |findings| {
+            findings.note::<()>(Err(Finding::new(Code::IssuerUnknown, "")))
+        });
+        judgement.check(Check::DataDigests, |findings| {
+            findings.note::<()>(Err(Finding::new(Code::DataDigestMismatch, "")))
+        });
         let signature = conclude(judgement);
         assert_eq!(signature.indication, Indication::TotalFailed);
         assert_eq!(signature.sub_indication, Some(SubIndication::HashFailure));

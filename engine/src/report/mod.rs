@@ -22,7 +22,9 @@ pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};
 pub(crate) use self::judgement::{ContainerState, Judgement};
 pub use self::timestamp::Timestamp;
-pub use self::verdict::{DdocTimestamp, Format, Indication, Integrity, Level, SubIndication, Verdict};
+pub use self::verdict::{
+    DdocTimestamp, Format, Indication, Integrity, Level, SubIndication, Verdict,
+};
 
 /// The result of verifying one container.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,13 +65,34 @@ pub struct Wrapped {
 }
 
 impl Report {
-    pub(crate) fn new(format: Format, findings: Findings, files: Vec<DataFile>, signatures: Vec<Signature>) -> Report {
-        Report { findings: findings.into_vec(), files, signatures, ..Report::blank(Some(format)) }.decided()
+    pub(crate) fn new(
+        format: Format,
+        findings: Findings,
+        files: Vec<DataFile>,
+        signatures: Vec<Signature>,
+    ) -> Report {
+        Report {
+            findings: findings.into_vec(),
+            files,
+            signatures,
+            ..Report::blank(Some(format))
+        }
+        .decided()
     }
 
     /// An ASiC-S with time-stamps in place of signatures.
-    pub(crate) fn stamped(findings: Findings, files: Vec<DataFile>, timestamps: Vec<Signature>) -> Report {
-        Report { findings: findings.into_vec(), files, timestamps, ..Report::blank(Some(Format::AsicS)) }.decided()
+    pub(crate) fn stamped(
+        findings: Findings,
+        files: Vec<DataFile>,
+        timestamps: Vec<Signature>,
+    ) -> Report {
+        Report {
+            findings: findings.into_vec(),
+            files,
+            timestamps,
+            ..Report::blank(Some(Format::AsicS))
+        }
+        .decided()
     }
 
     /// Takes in the report on the container that is its data file.
@@ -79,16 +102,34 @@ impl Report {
             Code::UnsupportedVersion => finding.recoded(Code::AlgorithmUnsupported),
             _ => finding,
         };
-        self.findings.extend(inner.findings.into_iter().map(|finding| lower(finding).within("the wrapped container")));
+        self.findings.extend(
+            inner
+                .findings
+                .into_iter()
+                .map(|finding| lower(finding).within("the wrapped container")),
+        );
         self.signatures.extend(inner.signatures);
         self.timestamps.extend(inner.timestamps);
-        self.wrapped = [vec![Wrapped { format: inner.format, files: inner.files }], inner.wrapped].concat();
-        Report { ddoc_timestamp: inner.ddoc_timestamp, ..self }.decided()
+        self.wrapped = [
+            vec![Wrapped {
+                format: inner.format,
+                files: inner.files,
+            }],
+            inner.wrapped,
+        ]
+        .concat();
+        Report {
+            ddoc_timestamp: inner.ddoc_timestamp,
+            ..self
+        }
+        .decided()
     }
 
     /// Draws the verdict from what was found. This is the only place that says `valid`.
     fn decided(self) -> Report {
-        let all_passed = self.signatures_and_timestamps().all(|one| one.indication == Indication::TotalPassed);
+        let all_passed = self
+            .signatures_and_timestamps()
+            .all(|one| one.indication == Indication::TotalPassed);
         let verdict = match Effect::gravest(self.all_findings()) {
             Effect::Unreadable => Verdict::Unreadable,
             Effect::Fails(_) => Verdict::Invalid,
@@ -121,7 +162,8 @@ impl Report {
         {
             self.verdict = Verdict::Invalid;
             for signature in self.signatures.iter_mut().chain(&mut self.timestamps) {
-                (signature.indication, signature.sub_indication) = (Indication::TotalFailed, Some(reason));
+                (signature.indication, signature.sub_indication) =
+                    (Indication::TotalFailed, Some(reason));
                 signature.integrity = Integrity::Broken;
             }
         }
@@ -129,12 +171,18 @@ impl Report {
     }
 
     pub(crate) fn unreadable(format: Option<Format>, cause: Finding) -> Report {
-        Report { findings: vec![cause], ..Report::blank(format) }
+        Report {
+            findings: vec![cause],
+            ..Report::blank(format)
+        }
     }
 
     /// The findings of the container, then those of each signature and time-stamp.
     pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().chain(self.signatures_and_timestamps().flat_map(|signature| &signature.findings))
+        self.findings.iter().chain(
+            self.signatures_and_timestamps()
+                .flat_map(|signature| &signature.findings),
+        )
     }
 
     /// Everything that was judged: the signatures, then the time-stamps.
@@ -201,7 +249,11 @@ pub struct Signature {
 }
 
 impl Level {
-    pub(crate) fn of(has_timestamp: bool, has_revocation: bool, has_archive_timestamp: bool) -> Level {
+    pub(crate) fn of(
+        has_timestamp: bool,
+        has_revocation: bool,
+        has_archive_timestamp: bool,
+    ) -> Level {
         match (has_timestamp, has_revocation, has_archive_timestamp) {
             (false, ..) => Level::Basic,
             (true, false, _) => Level::Timestamped,
@@ -238,7 +290,15 @@ pub struct CertificateInfo {
 }
 
 /// Reads a value that records hold as text.
-fn from_text<'de, D: Deserializer<'de>, T>(deserializer: D, parse: fn(&str) -> Option<T>) -> Result<T, D::Error> {
+fn from_text<'de, D: Deserializer<'de>, T>(
+    deserializer: D,
+    parse: fn(&str) -> Option<T>,
+) -> Result<T, D::Error> {
     let text = String::deserialize(deserializer)?;
-    parse(&text).ok_or_else(|| serde::de::Error::custom(format_args!("{} is not known to this version", Quoted(&text))))
+    parse(&text).ok_or_else(|| {
+        serde::de::Error::custom(format_args!(
+            "{} is not known to this version",
+            Quoted(&text)
+        ))
+    })
 }

@@ -14,7 +14,10 @@ pub struct Timestamp(UtcDateTime);
 impl Timestamp {
     /// The instant this many seconds after the start of 1970, if it is in range.
     pub fn from_unix(seconds: i64) -> Option<Timestamp> {
-        UtcDateTime::from_unix_timestamp(seconds).ok().filter(|time| time.year() >= 0).map(Timestamp)
+        UtcDateTime::from_unix_timestamp(seconds)
+            .ok()
+            .filter(|time| time.year() >= 0)
+            .map(Timestamp)
     }
 
     /// Seconds since the start of 1970.
@@ -36,23 +39,60 @@ impl Timestamp {
     /// Reads a time as if it were in UTC, and its zone's offset in seconds. DigiDoc before 1.3 has dots in the date.
     pub(crate) fn parse_local(text: &str) -> Option<(Timestamp, i64)> {
         let (head, zone) = text.as_bytes().split_first_chunk::<19>()?;
-        let [_, _, _, _, b'-' | b'.', _, _, b'-' | b'.', _, _, b'T', _, _, b':', _, _, b':', _, _] = head else {
+        let [
+            _,
+            _,
+            _,
+            _,
+            b'-' | b'.',
+            _,
+            _,
+            b'-' | b'.',
+            _,
+            _,
+            b'T',
+            _,
+            _,
+            b':',
+            _,
+            _,
+            b':',
+            _,
+            _,
+        ] = head
+        else {
             return None;
         };
-        let local = from_fields([&head[..4], &head[5..7], &head[8..10], &head[11..13], &head[14..16], &head[17..]])?;
+        let local = from_fields([
+            &head[..4],
+            &head[5..7],
+            &head[8..10],
+            &head[11..13],
+            &head[14..16],
+            &head[17..],
+        ])?;
         Some((local, zone_offset(zone)?))
     }
 
     /// Reads the content of an ASN.1 GeneralizedTime.
     pub(crate) fn parse_generalized(text: &[u8]) -> Option<Timestamp> {
         let (head, zone) = text.split_first_chunk::<14>()?;
-        let local = from_fields([&head[..4], &head[4..6], &head[6..8], &head[8..10], &head[10..12], &head[12..]])?;
+        let local = from_fields([
+            &head[..4],
+            &head[4..6],
+            &head[6..8],
+            &head[8..10],
+            &head[10..12],
+            &head[12..],
+        ])?;
         local.plus_seconds(-zone_offset(zone)?)
     }
 
     /// Reads the content of an ASN.1 UTCTime, whose years run from 1950 to 2049.
     pub(crate) fn parse_utc(text: &[u8]) -> Option<Timestamp> {
-        Timestamp::parse_generalized(&[if *text.first()? < b'5' { b"20" } else { b"19" }, text].concat())
+        Timestamp::parse_generalized(
+            &[if *text.first()? < b'5' { b"20" } else { b"19" }, text].concat(),
+        )
     }
 
     pub(crate) fn plus_seconds(self, seconds: i64) -> Option<Timestamp> {
@@ -62,7 +102,15 @@ impl Timestamp {
     fn to_ascii(self) -> [u8; 20] {
         let (year, month, day) = self.0.to_calendar_date();
         let (hour, minute, second) = self.0.as_hms();
-        let pairs = [(year / 100) as u8, (year % 100) as u8, month as u8, day, hour, minute, second];
+        let pairs = [
+            (year / 100) as u8,
+            (year % 100) as u8,
+            month as u8,
+            day,
+            hour,
+            minute,
+            second,
+        ];
         let mut text = *b"0000-00-00T00:00:00Z";
         for (at, pair) in [0, 2, 5, 8, 11, 14, 17].into_iter().zip(pairs) {
             text[at] += pair / 10;
@@ -73,19 +121,35 @@ impl Timestamp {
 }
 
 fn number(digits: &[u8]) -> Option<u16> {
-    digits.iter().try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| sum * 10 + u16::from(digit - b'0')))
+    digits.iter().try_fold(0, |sum, digit| {
+        digit
+            .is_ascii_digit()
+            .then(|| sum * 10 + u16::from(digit - b'0'))
+    })
 }
 
 fn from_fields(fields: [&[u8]; 6]) -> Option<Timestamp> {
     let [year, month, day, hour, minute, second] = fields.map(number);
-    let date = Date::from_calendar_date(year?.into(), Month::try_from(month? as u8).ok()?, day? as u8).ok()?;
-    Some(Timestamp(date.with_hms(hour? as u8, minute? as u8, second? as u8).ok()?.as_utc()))
+    let date = Date::from_calendar_date(
+        year?.into(),
+        Month::try_from(month? as u8).ok()?,
+        day? as u8,
+    )
+    .ok()?;
+    Some(Timestamp(
+        date.with_hms(hour? as u8, minute? as u8, second? as u8)
+            .ok()?
+            .as_utc(),
+    ))
 }
 
 /// Reads what follows the seconds: an optional fraction, then the zone.
 fn zone_offset(mut text: &[u8]) -> Option<i64> {
     if let [b'.', fraction @ ..] = text {
-        text = &fraction[fraction.iter().take_while(|digit| digit.is_ascii_digit()).count()..];
+        text = &fraction[fraction
+            .iter()
+            .take_while(|digit| digit.is_ascii_digit())
+            .count()..];
     }
     match *text {
         [b'Z'] => Some(0),
@@ -113,7 +177,12 @@ impl Serialize for Timestamp {
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Timestamp, D::Error> {
         let text = String::deserialize(deserializer)?;
-        let wrong = || de::Error::custom(format_args!("expected a time with its zone, found {}", Quoted(&text)));
+        let wrong = || {
+            de::Error::custom(format_args!(
+                "expected a time with its zone, found {}",
+                Quoted(&text)
+            ))
+        };
         Timestamp::parse(&text.to_ascii_uppercase()).ok_or_else(wrong)
     }
 }
@@ -124,18 +193,34 @@ mod tests {
 
     #[test]
     fn every_spelling_gives_the_same_instant() {
-        let spellings = ["2007-01-08T19:58:25Z", "2007.01.08T19:58:25Z", "2007-01-08T21:58:25.999+02:00"];
+        let spellings = [
+            "2007-01-08T19:58:25Z",
+            "2007.01.08T19:58:25Z",
+            "2007-01-08T21:58:25.999+02:00",
+        ];
         for text in spellings {
-            assert_eq!(Timestamp::parse(text).unwrap().to_string(), "2007-01-08T19:58:25Z");
+            assert_eq!(
+                Timestamp::parse(text).unwrap().to_string(),
+                "2007-01-08T19:58:25Z"
+            );
         }
-        assert_eq!(Timestamp::parse_generalized(b"20070108195825.5Z").unwrap().unix(), 1_168_286_305);
+        assert_eq!(
+            Timestamp::parse_generalized(b"20070108195825.5Z")
+                .unwrap()
+                .unix(),
+            1_168_286_305
+        );
     }
 
     #[test]
     fn impossible_times_are_refused() {
-        for text in
-            ["", "2007-02-30T00:00:00Z", "2007-01-08T19:58:25", "2007-01-08T25:00:00Z", "0000-01-01T00:00:00+01:00"]
-        {
+        for text in [
+            "",
+            "2007-02-30T00:00:00Z",
+            "2007-01-08T19:58:25",
+            "2007-01-08T25:00:00Z",
+            "0000-01-01T00:00:00+01:00",
+        ] {
             assert_eq!(Timestamp::parse(text), None, "{text}");
         }
     }

@@ -24,14 +24,25 @@ impl BareStart {
     pub(super) fn recognise(window: &[u8]) -> Option<BareStart> {
         let bytes: [u8; LOOKAHEAD] = *window.first_chunk()?;
         let name_end = |start: usize| {
-            bytes.get(start).filter(|first| first.is_ascii_alphabetic())?;
-            Some(start + bytes[start..].iter().position(|&byte| !is_alphanumeric(byte))?)
+            bytes
+                .get(start)
+                .filter(|first| first.is_ascii_alphabetic())?;
+            Some(
+                start
+                    + bytes[start..]
+                        .iter()
+                        .position(|&byte| !is_alphanumeric(byte))?,
+            )
         };
         let (local_offset, end) = match name_end(1)? {
             colon if bytes[colon] == b':' => (colon, name_end(colon + 1)?),
             end => (0, end),
         };
-        (bytes[end] == b'>').then_some(BareStart { bytes, end, local_offset })
+        (bytes[end] == b'>').then_some(BareStart {
+            bytes,
+            end,
+            local_offset,
+        })
     }
 
     #[inline]

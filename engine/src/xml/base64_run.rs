@@ -38,11 +38,19 @@ fn continue_plainly(bytes: &[u8], mut run: Run) -> Run {
 fn whole_blocks(bytes: &[u8]) -> Run {
     let mut run = Run::default();
     for block in bytes.as_chunks::<32>().0 {
-        if !block.iter().fold(true, |all, &byte| all & (is_symbol(byte) | (byte == b'\n'))) {
+        if !block
+            .iter()
+            .fold(true, |all, &byte| all & (is_symbol(byte) | (byte == b'\n')))
+        {
             break;
         }
         run.length += block.len();
-        run.fillers += usize::from(block.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>());
+        run.fillers += usize::from(
+            block
+                .iter()
+                .map(|&byte| u8::from(byte == b'\n'))
+                .sum::<u8>(),
+        );
     }
     run
 }
@@ -57,7 +65,9 @@ mod avx2 {
     /// A byte is a symbol or a line feed if the entries for its two nibbles share a bit. Each bit stands for rows
     /// of the ASCII table that allow the same columns; the top bit is the line feed's alone.
     const TABLES: [[u8; 16]; 2] = {
-        let by_row = [0x80, 0, 0x01, 0x02, 0x04, 0x08, 0x04, 0x08, 0, 0, 0, 0, 0, 0, 0, 0];
+        let by_row = [
+            0x80, 0, 0x01, 0x02, 0x04, 0x08, 0x04, 0x08, 0, 0, 0, 0, 0, 0, 0, 0,
+        ];
         let mut by_column = [0; 16];
         let mut byte = 0_u8;
         while byte < 0x80 {
@@ -86,7 +96,8 @@ mod avx2 {
             let line_feeds = top_bits(low, high);
             let zero = _mm256_setzero_si256();
             if _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(low, high), zero)) != 0 {
-                let length = top_bits(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero)).trailing_zeros();
+                let length = top_bits(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero))
+                    .trailing_zeros();
                 run.length += length as usize;
                 run.fillers += (line_feeds & ((1 << length) - 1)).count_ones() as usize;
                 break;
@@ -103,11 +114,20 @@ mod avx2 {
     fn classify(bytes: &[u8; 32]) -> __m256i {
         // SAFETY: each load is of an array of exactly the register's size, and needs no alignment.
         let (bytes, by_row, by_column) = unsafe {
-            let table = |index: usize| _mm256_broadcastsi128_si256(_mm_loadu_si128(TABLES[index].as_ptr().cast()));
-            (_mm256_loadu_si256(bytes.as_ptr().cast()), table(0), table(1))
+            let table = |index: usize| {
+                _mm256_broadcastsi128_si256(_mm_loadu_si128(TABLES[index].as_ptr().cast()))
+            };
+            (
+                _mm256_loadu_si256(bytes.as_ptr().cast()),
+                table(0),
+                table(1),
+            )
         };
         let rows = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(0x0f));
-        _mm256_and_si256(_mm256_shuffle_epi8(by_row, rows), _mm256_shuffle_epi8(by_column, bytes))
+        _mm256_and_si256(
+            _mm256_shuffle_epi8(by_row, rows),
+            _mm256_shuffle_epi8(by_column, bytes),
+        )
     }
 
     #[inline]
@@ -125,8 +145,17 @@ mod tests {
     const ALPHABET: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/\n\n";
 
     fn assert_all_agree(bytes: &[u8]) {
-        let length = bytes.iter().take_while(|byte| ALPHABET.contains(byte) || **byte == b'=').count();
-        let expected = Run { length, fillers: bytes[..length].iter().filter(|byte| b"=\n".contains(byte)).count() };
+        let length = bytes
+            .iter()
+            .take_while(|byte| ALPHABET.contains(byte) || **byte == b'=')
+            .count();
+        let expected = Run {
+            length,
+            fillers: bytes[..length]
+                .iter()
+                .filter(|byte| b"=\n".contains(byte))
+                .count(),
+        };
         assert_eq!(measure(bytes), expected);
         assert_eq!(continue_plainly(bytes, whole_blocks(bytes)), expected);
         assert_eq!(continue_plainly(bytes, Run::default()), expected);
@@ -135,7 +164,9 @@ mod tests {
     #[test]
     fn every_byte_at_every_position_is_judged_alike_by_every_path() {
         let mut random = fastrand::Rng::with_seed(4);
-        let mut text: Vec<u8> = (0..200).map(|_| *random.choice(ALPHABET).unwrap()).collect();
+        let mut text: Vec<u8> = (0..200)
+            .map(|_| *random.choice(ALPHABET).unwrap())
+            .collect();
         for position in 0..140 {
             let original = text[position];
             for byte in 0..=255 {
@@ -149,7 +180,9 @@ mod tests {
     #[test]
     fn every_length_and_alignment_is_judged_alike_by_every_path() {
         let mut random = fastrand::Rng::with_seed(5);
-        let text: Vec<u8> = (0..400).map(|_| *random.choice(ALPHABET).unwrap()).collect();
+        let text: Vec<u8> = (0..400)
+            .map(|_| *random.choice(ALPHABET).unwrap())
+            .collect();
         for start in 0..64 {
             for end in start..text.len() {
                 assert_all_agree(&text[start..end]);

@@ -4,20 +4,53 @@
 pub(super) fn join(base: &str, reference: &str) -> String {
     let (base, reference) = (Parts::of(base), Parts::of(reference));
     let (scheme, authority, path, query) = match reference {
-        Parts { scheme: "", authority: "", path: "", query } => {
-            (base.scheme, base.authority, base.path.to_owned(), if query.is_empty() { base.query } else { query })
-        }
-        Parts { scheme: "", authority: "", path, query } if !path.starts_with('/') => {
+        Parts {
+            scheme: "",
+            authority: "",
+            path: "",
+            query,
+        } => (
+            base.scheme,
+            base.authority,
+            base.path.to_owned(),
+            if query.is_empty() { base.query } else { query },
+        ),
+        Parts {
+            scheme: "",
+            authority: "",
+            path,
+            query,
+        } if !path.starts_with('/') => {
             let folder = match base.path {
                 "" if !base.authority.is_empty() => "/".to_owned(),
                 up if up.rsplit('/').next() == Some("..") => format!("{up}/"),
                 other => other[..other.rfind('/').map_or(0, |slash| slash + 1)].to_owned(),
             };
-            (base.scheme, base.authority, without_dots(&(folder + path)), query)
+            (
+                base.scheme,
+                base.authority,
+                without_dots(&(folder + path)),
+                query,
+            )
         }
-        Parts { scheme: "", authority: "", path, query } => (base.scheme, base.authority, without_dots(path), query),
-        Parts { scheme: "", authority, path, query } => (base.scheme, authority, without_dots(path), query),
-        Parts { scheme, authority, path, query } => (scheme, authority, without_dots(path), query),
+        Parts {
+            scheme: "",
+            authority: "",
+            path,
+            query,
+        } => (base.scheme, base.authority, without_dots(path), query),
+        Parts {
+            scheme: "",
+            authority,
+            path,
+            query,
+        } => (base.scheme, authority, without_dots(path), query),
+        Parts {
+            scheme,
+            authority,
+            path,
+            query,
+        } => (scheme, authority, without_dots(path), query),
     };
     [scheme, authority, &path, query].concat()
 }
@@ -34,18 +67,30 @@ impl Parts<'_> {
     fn of(uri: &str) -> Parts<'_> {
         let uri = uri.split('#').next().unwrap_or_default();
         let (uri, query) = uri.split_at(uri.find('?').unwrap_or(uri.len()));
-        let colon = uri.find([':', '/']).filter(|&at| uri[at..].starts_with(':'));
+        let colon = uri
+            .find([':', '/'])
+            .filter(|&at| uri[at..].starts_with(':'));
         let (scheme, rest) = uri.split_at(colon.map_or(0, |at| at + 1));
-        let host = rest.strip_prefix("//").map(|host| host.find('/').unwrap_or(host.len()));
+        let host = rest
+            .strip_prefix("//")
+            .map(|host| host.find('/').unwrap_or(host.len()));
         let (authority, path) = rest.split_at(host.map_or(0, |length| length + 2));
-        Parts { scheme, authority, path, query }
+        Parts {
+            scheme,
+            authority,
+            path,
+            query,
+        }
     }
 }
 
 fn without_dots(path: &str) -> String {
     let is_absolute = path.starts_with('/');
     let mut kept = Vec::new();
-    for segment in path.split('/').filter(|segment| !matches!(*segment, "" | ".")) {
+    for segment in path
+        .split('/')
+        .filter(|segment| !matches!(*segment, "" | "."))
+    {
         if segment != ".." || kept.pop_if(|last| *last != "..").is_none() && !is_absolute {
             kept.push(segment);
         }

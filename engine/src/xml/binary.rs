@@ -13,7 +13,8 @@ const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
     .with_decode_padding_mode(DecodePaddingMode::Indifferent);
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-static ENGINE: LazyLock<base64::engine::Simd> = LazyLock::new(|| base64::engine::Simd::standard(CONFIG));
+static ENGINE: LazyLock<base64::engine::Simd> =
+    LazyLock::new(|| base64::engine::Simd::standard(CONFIG));
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 static ENGINE: LazyLock<base64::engine::GeneralPurpose> =
     LazyLock::new(|| base64::engine::GeneralPurpose::new(&base64::alphabet::STANDARD, CONFIG));
@@ -74,7 +75,9 @@ impl Base64Decoder {
         self.decoded.clear();
         if length > 0 {
             let symbols = &self.pending[..length];
-            self.failed = self.failed || self.padded || ENGINE.decode_vec(symbols, &mut self.decoded).is_err();
+            self.failed = self.failed
+                || self.padded
+                || ENGINE.decode_vec(symbols, &mut self.decoded).is_err();
             self.padded = symbols.ends_with(b"=");
             self.pending.drain(..length);
         }
@@ -88,7 +91,10 @@ mod tests {
 
     fn in_pieces(text: &[u8], piece: usize) -> Option<Vec<u8>> {
         let mut decoder = Base64Decoder::default();
-        let mut bytes: Vec<u8> = text.chunks(piece).flat_map(|piece| decoder.push(piece).to_vec()).collect();
+        let mut bytes: Vec<u8> = text
+            .chunks(piece)
+            .flat_map(|piece| decoder.push(piece).to_vec())
+            .collect();
         bytes.extend(decoder.finish()?);
         Some(bytes)
     }
@@ -107,7 +113,11 @@ mod tests {
         for (text, expected) in cases {
             assert_eq!(decode_base64(text).as_deref(), expected);
             for piece in 1..8 {
-                assert_eq!(in_pieces(text, piece).as_deref(), expected, "{text:?} by {piece}");
+                assert_eq!(
+                    in_pieces(text, piece).as_deref(),
+                    expected,
+                    "{text:?} by {piece}"
+                );
             }
         }
     }

@@ -35,10 +35,16 @@ pub(crate) struct Canonicalization {
 
 impl Canonicalization {
     /// What applies where none is named.
-    pub(crate) const DEFAULT: Canonicalization = Canonicalization { method: Method::Inclusive10, with_comments: false };
+    pub(crate) const DEFAULT: Canonicalization = Canonicalization {
+        method: Method::Inclusive10,
+        with_comments: false,
+    };
 
     pub(crate) fn start<S: Sink>(self, sink: S) -> Canonicalizer<S> {
-        Canonicalizer { with_comments: self.with_comments, ..Canonicalizer::new(self.method, sink) }
+        Canonicalizer {
+            with_comments: self.with_comments,
+            ..Canonicalizer::new(self.method, sink)
+        }
     }
 }
 
@@ -70,12 +76,23 @@ pub(crate) struct Canonicalizer<S> {
 
 impl<S: Sink> Canonicalizer<S> {
     pub(crate) fn new(method: Method, sink: S) -> Canonicalizer<S> {
-        Canonicalizer { method, with_comments: false, sink, depth: 0, after_root: false, rendered: Vec::new() }
+        Canonicalizer {
+            method,
+            with_comments: false,
+            sink,
+            depth: 0,
+            after_root: false,
+            rendered: Vec::new(),
+        }
     }
 
     /// Treats what follows as the content of an element that declares no namespace.
     pub(crate) fn for_content(self) -> Canonicalizer<S> {
-        Canonicalizer { depth: 1, rendered: Vec::new(), ..self }
+        Canonicalizer {
+            depth: 1,
+            rendered: Vec::new(),
+            ..self
+        }
     }
 
     pub(crate) fn sink(&self) -> &S {
@@ -127,26 +144,40 @@ impl<S: Sink> Canonicalizer<S> {
 
     #[inline]
     fn in_force(&self, prefix: &str) -> &str {
-        self.rendered.iter().rfind(|(_, rendered, _)| **rendered == *prefix).map_or("", |(_, _, uri)| uri)
+        self.rendered
+            .iter()
+            .rfind(|(_, rendered, _)| **rendered == *prefix)
+            .map_or("", |(_, _, uri)| uri)
     }
 
     /// Section 2.4 of either version: the topmost element takes over `xml:` attributes from those left out above it.
     fn inherit_attributes(&mut self, element: Element<'_>) {
-        let own = element
-            .attributes()
-            .map(|attribute| (attribute.expanded_name(), (attribute.name, Cow::from(attribute.value))));
+        let own = element.attributes().map(|attribute| {
+            (
+                attribute.expanded_name(),
+                (attribute.name, Cow::from(attribute.value)),
+            )
+        });
         let mut inherited = BTreeMap::<_, (_, Cow<'_, str>)>::new();
         for (name, value) in element.scope.heritage() {
             let key = (XML_NAMESPACE, &name["xml:".len()..]);
             let value = match (&self.method, name, inherited.get(&key)) {
-                (Method::Inclusive11, "xml:base", Some((_, base))) => base_uri::join(base, value).into(),
-                (Method::Inclusive10, ..) | (_, "xml:base" | "xml:lang" | "xml:space", _) => value.into(),
+                (Method::Inclusive11, "xml:base", Some((_, base))) => {
+                    base_uri::join(base, value).into()
+                }
+                (Method::Inclusive10, ..) | (_, "xml:base" | "xml:lang" | "xml:space", _) => {
+                    value.into()
+                }
                 _ => continue,
             };
             inherited.insert(key, (name, value));
         }
         // The heritage ends with the element's own, so it may overwrite them.
-        for (name, value) in own.chain(inherited).collect::<BTreeMap<_, _>>().into_values() {
+        for (name, value) in own
+            .chain(inherited)
+            .collect::<BTreeMap<_, _>>()
+            .into_values()
+        {
             self.attribute(["", name], &value);
         }
     }
@@ -167,7 +198,11 @@ impl<S: Sink> Canonicalizer<S> {
             }
             Method::Inclusive10 | Method::Inclusive11 => shown.extend(scope.declarations()),
             Method::Exclusive(listed) => {
-                let is_listed = |prefix: &&str| listed.binary_search_by(|listed| listed.as_str().cmp(prefix)).is_ok();
+                let is_listed = |prefix: &&str| {
+                    listed
+                        .binary_search_by(|listed| listed.as_str().cmp(prefix))
+                        .is_ok()
+                };
                 match self.depth {
                     1 => shown.extend(scope.prefixes().filter(is_listed).filter_map(in_scope)),
                     _ => shown.extend(scope.declarations().filter(|(prefix, _)| is_listed(prefix))),
@@ -176,7 +211,10 @@ impl<S: Sink> Canonicalizer<S> {
             }
             &Method::Standalone { inherit_default } => {
                 shown.extend(scope.declarations());
-                shown.extend(used.filter(|prefix| !prefix.is_empty()).filter_map(in_scope));
+                shown.extend(
+                    used.filter(|prefix| !prefix.is_empty())
+                        .filter_map(in_scope),
+                );
                 if inherit_default && self.depth == 1 {
                     shown.extend(in_scope(""));
                 }
@@ -185,7 +223,10 @@ impl<S: Sink> Canonicalizer<S> {
         shown.sort_unstable();
         for (prefix, uri) in shown {
             if prefix != "xml" && uri != self.in_force(prefix) {
-                self.attribute([if prefix.is_empty() { "xmlns" } else { "xmlns:" }, prefix], uri);
+                self.attribute(
+                    [if prefix.is_empty() { "xmlns" } else { "xmlns:" }, prefix],
+                    uri,
+                );
                 self.rendered.push((self.depth, prefix.into(), uri.into()));
             }
         }
@@ -197,7 +238,9 @@ impl<S: Sink> Canonicalizer<S> {
         self.sink.write(name[0].as_bytes());
         self.sink.write(name[1].as_bytes());
         self.sink.write(b"=\"");
-        self.escaped(value.as_bytes(), |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'));
+        self.escaped(value.as_bytes(), |byte| {
+            matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r')
+        });
         self.sink.write(b"\"");
     }
 
@@ -205,7 +248,11 @@ impl<S: Sink> Canonicalizer<S> {
         self.sink.write(b"</");
         self.sink.write(name.as_bytes());
         self.sink.write(b">");
-        while self.rendered.pop_if(|(depth, ..)| *depth == self.depth).is_some() {}
+        while self
+            .rendered
+            .pop_if(|(depth, ..)| *depth == self.depth)
+            .is_some()
+        {}
         self.depth -= 1;
         self.after_root = true;
     }
@@ -216,14 +263,22 @@ impl<S: Sink> Canonicalizer<S> {
             // A copy of known length needs no call.
             Some(_) if text.bytes == b"\n" => self.sink.write(b"\n"),
             Some(_) => self.sink.write(text.bytes),
-            None => self.escaped(text.bytes, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r')),
+            None => self.escaped(text.bytes, |byte| {
+                matches!(byte, b'&' | b'<' | b'>' | b'\r')
+            }),
         }
     }
 
     /// Outside the root element, a line feed stands between a remark and the root.
     fn remark(&mut self, open: &str, content: &str, close: &str) {
         let line_feed = |wanted: bool| if wanted && self.depth == 0 { "\n" } else { "" };
-        for part in [line_feed(self.after_root), open, content, close, line_feed(!self.after_root)] {
+        for part in [
+            line_feed(self.after_root),
+            open,
+            content,
+            close,
+            line_feed(!self.after_root),
+        ] {
             self.sink.write(part.as_bytes());
         }
     }
@@ -231,7 +286,10 @@ impl<S: Sink> Canonicalizer<S> {
     #[inline]
     fn escaped(&mut self, mut text: &[u8], is_special: impl Fn(u8) -> bool) {
         // Without an early exit, the compiler checks many bytes at a time.
-        if !text.iter().fold(false, |found, &byte| found | is_special(byte)) {
+        if !text
+            .iter()
+            .fold(false, |found, &byte| found | is_special(byte))
+        {
             return self.sink.write(text);
         }
         while let Some(at) = text.iter().position(|&byte| is_special(byte)) {

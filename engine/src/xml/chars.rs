@@ -26,7 +26,10 @@ pub(super) fn is_alphanumeric(byte: u8) -> bool {
 pub(super) fn check_char(c: char) -> Result<(), Finding> {
     match c {
         '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'.. => Ok(()),
-        _ => Err(malformed(format_args!("the character U+{:04X} is not allowed in XML", u32::from(c)))),
+        _ => Err(malformed(format_args!(
+            "the character U+{:04X} is not allowed in XML",
+            u32::from(c)
+        ))),
     }
 }
 
@@ -37,13 +40,18 @@ pub(super) fn check_chars(text: &str) -> Result<(), Finding> {
 /// Checks a qualified name, and gives the offset of its local part.
 #[inline]
 pub(super) fn check_name(name: &str) -> Result<usize, Finding> {
-    if name.starts_with(|first: char| first.is_ascii_alphabetic()) && name.bytes().all(is_alphanumeric) {
+    if name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.bytes().all(is_alphanumeric)
+    {
         return Ok(0);
     }
     match name.split_once(':') {
         None if is_ncname(name) => Ok(0),
         Some((prefix, local)) if is_ncname(prefix) && is_ncname(local) => Ok(prefix.len() + 1),
-        _ => Err(malformed(format_args!("{} is not a valid name", Quoted(name)))),
+        _ => Err(malformed(format_args!(
+            "{} is not a valid name",
+            Quoted(name)
+        ))),
     }
 }
 
@@ -62,5 +70,6 @@ fn starts_name(c: char) -> bool {
 
 /// Production 4a.
 fn continues_name(c: char) -> bool {
-    starts_name(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
+    starts_name(c)
+        || matches!(c, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
 }

@@ -40,7 +40,9 @@ impl<'e> Element<'e> {
     /// The normalised value of the attribute with this name as written.
     #[inline]
     pub(crate) fn attribute(self, name: &str) -> Option<&'e str> {
-        self.attributes().find(|attribute| attribute.name == name).map(|attribute| attribute.value)
+        self.attributes()
+            .find(|attribute| attribute.name == name)
+            .map(|attribute| attribute.value)
     }
 
     /// The values of the attributes with this local name, in any namespace.
@@ -57,13 +59,19 @@ impl<'e> Element<'e> {
     pub(crate) fn identifiers(self) -> impl Iterator<Item = &'e str> {
         self.attributes()
             .filter(|attribute| {
-                matches!(attribute.expanded_name().1, "Id" | "ID" | "id" | "AssertionID" | "RequestID" | "ResponseID")
+                matches!(
+                    attribute.expanded_name().1,
+                    "Id" | "ID" | "id" | "AssertionID" | "RequestID" | "ResponseID"
+                )
             })
             .map(|attribute| attribute.value)
     }
 
     pub(crate) fn namespace_of(self, prefix: &str) -> Option<&'e str> {
-        self.scope.resolve(prefix).ok().map(|namespace| self.scope.uri(&namespace))
+        self.scope
+            .resolve(prefix)
+            .ok()
+            .map(|namespace| self.scope.uri(&namespace))
     }
 
     /// Its place among all elements in document order. The root is 1.
@@ -75,7 +83,12 @@ impl<'e> Element<'e> {
     /// The names from the root down to it, such as `/order/item`, cut short if they are very long.
     pub(crate) fn path(self) -> String {
         const LONGEST: usize = 400;
-        self.scope.names().flat_map(|name| ["/", name]).flat_map(str::chars).take(LONGEST).collect()
+        self.scope
+            .names()
+            .flat_map(|name| ["/", name])
+            .flat_map(str::chars)
+            .take(LONGEST)
+            .collect()
     }
 
     #[inline]
@@ -85,12 +98,18 @@ impl<'e> Element<'e> {
 
     /// Whether the tag itself has an `xmlns` attribute.
     pub(crate) fn declares_default_namespace(self) -> bool {
-        self.scope.declarations().any(|(prefix, _)| prefix.is_empty())
+        self.scope
+            .declarations()
+            .any(|(prefix, _)| prefix.is_empty())
     }
 
     /// How many namespaces are in force at it, or 0 if it declares none.
     pub(crate) fn namespaces_if_declaring(self) -> usize {
-        if self.scope.declarations().len() > 0 { self.scope.binding_count() } else { 0 }
+        if self.scope.declarations().len() > 0 {
+            self.scope.binding_count()
+        } else {
+            0
+        }
     }
 
     /// Whether it declares a namespace or uses a prefix.
@@ -98,13 +117,20 @@ impl<'e> Element<'e> {
     pub(super) fn may_show_namespaces(self) -> bool {
         self.scope.declarations().len() > 0
             || !self.scope.prefix().is_empty()
-            || self.attributes.spans.iter().any(|span| span.local_offset > 0)
+            || self
+                .attributes
+                .spans
+                .iter()
+                .any(|span| span.local_offset > 0)
     }
 
     /// The attributes other than namespace declarations, in canonical order.
     #[inline]
     pub(super) fn attributes(self) -> impl Iterator<Item = Attribute<'e>> {
-        self.attributes.spans.iter().map(move |span| span.view(&self.attributes.text, self.scope))
+        self.attributes
+            .spans
+            .iter()
+            .map(move |span| span.view(&self.attributes.text, self.scope))
     }
 }
 
@@ -156,7 +182,12 @@ impl Span {
 impl Attributes {
     /// Checks `tag`, opens its element in `scope` and takes its attributes.
     #[inline]
-    pub(super) fn open(&mut self, tag: &BytesStart<'_>, scope: &mut Scope, limits: &Limits) -> Result<(), Finding> {
+    pub(super) fn open(
+        &mut self,
+        tag: &BytesStart<'_>,
+        scope: &mut Scope,
+        limits: &Limits,
+    ) -> Result<(), Finding> {
         let name = tag.name().into_inner();
         self.open_bare(name, chars::check_name(name)?, scope, limits)?;
         if tag.len() > name.len() {
@@ -183,14 +214,27 @@ impl Attributes {
         Ok(())
     }
 
-    fn read(&mut self, tag: &BytesStart<'_>, scope: &mut Scope, limits: &Limits) -> Result<(), Finding> {
+    fn read(
+        &mut self,
+        tag: &BytesStart<'_>,
+        scope: &mut Scope,
+        limits: &Limits,
+    ) -> Result<(), Finding> {
         for attribute in tag.attributes().with_checks(false) {
-            let attribute = attribute.map_err(|error| malformed(format_args!("bad attribute: {error}")))?;
+            let attribute =
+                attribute.map_err(|error| malformed(format_args!("bad attribute: {error}")))?;
             let name = attribute.key.into_inner();
             // quick-xml lets an attribute follow the closing quote of another without a space.
             let offset = name.as_ptr().addr() - tag.as_ptr().addr();
-            if !tag.as_bytes()[..offset].last().copied().is_some_and(chars::is_space) {
-                return Err(malformed(format_args!("no space stands before the attribute {}", Quoted(name))));
+            if !tag.as_bytes()[..offset]
+                .last()
+                .copied()
+                .is_some_and(chars::is_space)
+            {
+                return Err(malformed(format_args!(
+                    "no space stands before the attribute {}",
+                    Quoted(name)
+                )));
             }
             limits.check(Limit::NameBytes, name.len())?;
             let (local_offset, value) = (chars::check_name(name)?, normalized(&attribute)?);
@@ -208,7 +252,12 @@ impl Attributes {
                 let start = self.text.len();
                 self.text.extend([name, &value]);
                 let (name, value_end) = (start..start + name.len(), self.text.len());
-                self.spans.push(Span { name, value_end, local_offset, namespace: Namespace::default() });
+                self.spans.push(Span {
+                    name,
+                    value_end,
+                    local_offset,
+                    namespace: Namespace::default(),
+                });
             }
         }
         Ok(())
@@ -223,8 +272,15 @@ impl Attributes {
         }
         let key = |span: &Span| span.view(&self.text, scope).expanded_name();
         self.spans.sort_unstable_by_key(key);
-        match self.spans.windows(2).find(|pair| key(&pair[0]) == key(&pair[1])) {
-            Some(pair) => Err(malformed(format_args!("the attribute {} is repeated", Quoted(key(&pair[0]).1)))),
+        match self
+            .spans
+            .windows(2)
+            .find(|pair| key(&pair[0]) == key(&pair[1]))
+        {
+            Some(pair) => Err(malformed(format_args!(
+                "the attribute {} is repeated",
+                Quoted(key(&pair[0]).1)
+            ))),
             None => Ok(()),
         }
     }
@@ -233,7 +289,11 @@ impl Attributes {
 /// XML 1.0 section 3.3.3.
 fn normalized<'t>(attribute: &RawAttribute<'t>) -> Result<Cow<'t, str>, Finding> {
     let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'&') & (byte != b'<');
-    if attribute.value.bytes().fold(true, |plain, byte| plain & is_plain(byte)) {
+    if attribute
+        .value
+        .bytes()
+        .fold(true, |plain, byte| plain & is_plain(byte))
+    {
         return Ok(attribute.value.clone());
     }
     if attribute.value.contains('<') {
@@ -241,7 +301,12 @@ fn normalized<'t>(attribute: &RawAttribute<'t>) -> Result<Cow<'t, str>, Finding>
     }
     let value = attribute
         .normalized_value(XmlVersion::Explicit1_0)
-        .map_err(|error| malformed(format_args!("bad attribute value: {}", Quoted(&error.to_string()))))?;
+        .map_err(|error| {
+            malformed(format_args!(
+                "bad attribute value: {}",
+                Quoted(&error.to_string())
+            ))
+        })?;
     chars::check_chars(&value)?;
     Ok(value)
 }

@@ -16,7 +16,12 @@ pub(super) struct Input<'a> {
 
 impl<'a> Input<'a> {
     pub(super) fn new(cursor: Cursor<'a>, limits: &'a Limits) -> Input<'a> {
-        Input { cursor, limits, markup_start: 0, tap: None }
+        Input {
+            cursor,
+            limits,
+            markup_start: 0,
+            tap: None,
+        }
     }
 
     pub(super) fn position(&self) -> u64 {
@@ -65,7 +70,10 @@ impl BufRead for Input<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.cursor.window().is_empty() {
-            self.limits.check(Limit::FieldBytes, (self.position() - self.markup_start) as usize)?;
+            self.limits.check(
+                Limit::FieldBytes,
+                (self.position() - self.markup_start) as usize,
+            )?;
         }
         self.cursor.peek(1)
     }

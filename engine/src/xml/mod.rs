@@ -30,5 +30,8 @@ fn malformed(message: impl std::fmt::Display) -> Finding {
 
 #[cold]
 fn not_utf8() -> Finding {
-    Finding::new(Code::XmlEncoding, "expected UTF-8; the file may have been saved in a legacy code page")
+    Finding::new(
+        Code::XmlEncoding,
+        "expected UTF-8; the file may have been saved in a legacy code page",
+    )
 }

@@ -84,7 +84,10 @@ impl<'a> Reader<'a> {
     /// Sends every tag the long way, so that tests can compare the two.
     #[cfg(feature = "internals")]
     pub(crate) fn without_short_cuts(self) -> Reader<'a> {
-        Reader { takes_short_cuts: false, ..self }
+        Reader {
+            takes_short_cuts: false,
+            ..self
+        }
     }
 
     /// Whether bytes other than byte order marks and white space stood before the first `<`.
@@ -121,7 +124,10 @@ impl<'a> Reader<'a> {
     /// The element that was opened last. Its attributes last until the next start tag.
     #[inline]
     pub(crate) fn element(&self) -> Element<'_> {
-        Element { scope: &self.scope, attributes: &self.attributes }
+        Element {
+            scope: &self.scope,
+            attributes: &self.attributes,
+        }
     }
 
     /// Reads up to the next child of the current element and says whether there is one. Text between is dropped.
@@ -139,7 +145,11 @@ impl<'a> Reader<'a> {
     pub(crate) fn read_text(&mut self, text: &mut Vec<u8>) -> Result<(), Finding> {
         let mut depth = 1_usize;
         while depth > 0 {
-            depth = if self.read_to_tag(text)? { depth + 1 } else { depth - 1 };
+            depth = if self.read_to_tag(text)? {
+                depth + 1
+            } else {
+                depth - 1
+            };
         }
         Ok(())
     }
@@ -164,7 +174,11 @@ impl<'a> Reader<'a> {
     pub(crate) fn skip(&mut self) -> Result<(), Finding> {
         let mut depth = 1_usize;
         while depth > 0 {
-            depth = if self.next_child()? { depth + 1 } else { depth - 1 };
+            depth = if self.next_child()? {
+                depth + 1
+            } else {
+                depth - 1
+            };
         }
         Ok(())
     }
@@ -188,7 +202,11 @@ impl<'a> Reader<'a> {
     /// Adds the current position to a finding about the input.
     #[cold]
     pub(crate) fn locate(&self, finding: Finding) -> Finding {
-        let position = if self.current == Current::Text { self.input.position() } else { self.position };
+        let position = if self.current == Current::Text {
+            self.input.position()
+        } else {
+            self.position
+        };
         finding.within(format_args!("at byte {position}"))
     }
 
@@ -216,13 +234,20 @@ impl<'a> Reader<'a> {
                 }
                 [b'<', ..] => {
                     self.current = Current::Nothing;
-                    match self.read_usual_tag()?.map_or_else(|| self.read_any_markup(), Ok)? {
+                    match self
+                        .read_usual_tag()?
+                        .map_or_else(|| self.read_any_markup(), Ok)?
+                    {
                         Current::Nothing => continue,
                         current => return Ok(current),
                     }
                 }
                 window if self.scope.depth() == 0 => {
-                    match window.iter().take_while(|&&byte| chars::is_space(byte)).count() {
+                    match window
+                        .iter()
+                        .take_while(|&&byte| chars::is_space(byte))
+                        .count()
+                    {
                         0 => return Err(malformed("text stands outside the root element")),
                         spaces => self.input.advance(spaces),
                     };
@@ -238,7 +263,10 @@ impl<'a> Reader<'a> {
 
     fn end_of_input(&self) -> Result<Current, Finding> {
         if self.scope.depth() > 0 {
-            Err(malformed(format_args!("the file ends inside the element {}", Quoted(self.scope.name()))))
+            Err(malformed(format_args!(
+                "the file ends inside the element {}",
+                Quoted(self.scope.name())
+            )))
         } else if self.seen_root {
             Ok(Current::Eof)
         } else {
@@ -253,26 +281,42 @@ impl<'a> Reader<'a> {
         if self.scope.depth() == 0 || !self.takes_short_cuts {
             return Ok(None);
         }
-        let (length, current) = if let Some(length) = bare_tag::end_length(window, self.scope.name()) {
-            (length, Current::End)
-        } else if let Some(tag) = BareStart::recognise(window) {
-            self.attributes.open_bare(tag.name(), tag.local_offset, &mut self.scope, self.limits)?;
-            self.scope.settle()?;
-            (tag.length(), Current::Start)
-        } else if window.get(1).is_some_and(u8::is_ascii_alphabetic)
-            && let Some(end) = ElementParser::Outside.feed(window)
-        {
-            self.markup.clear();
-            self.markup.extend_from_slice(&window[1..end]);
-            let content = str::from_utf8(&self.markup).map_err(|_| not_utf8())?;
-            let (content, current) =
-                content.strip_suffix('/').map_or((content, Current::Start), |rest| (rest, Current::EmptyStart));
-            let name_length = content.bytes().position(chars::is_space).unwrap_or(content.len());
-            self.attributes.open(&BytesStart::from_content(content, name_length), &mut self.scope, self.limits)?;
-            (end + 1, current)
-        } else {
-            return Ok(None);
-        };
+        let (length, current) =
+            if let Some(length) = bare_tag::end_length(window, self.scope.name()) {
+                (length, Current::End)
+            } else if let Some(tag) = BareStart::recognise(window) {
+                self.attributes.open_bare(
+                    tag.name(),
+                    tag.local_offset,
+                    &mut self.scope,
+                    self.limits,
+                )?;
+                self.scope.settle()?;
+                (tag.length(), Current::Start)
+            } else if window.get(1).is_some_and(u8::is_ascii_alphabetic)
+                && let Some(end) = ElementParser::Outside.feed(window)
+            {
+                self.markup.clear();
+                self.markup.extend_from_slice(&window[1..end]);
+                let content = str::from_utf8(&self.markup).map_err(|_| not_utf8())?;
+                let (content, current) = content
+                    .strip_suffix('/')
+                    .map_or((content, Current::Start), |rest| {
+                        (rest, Current::EmptyStart)
+                    });
+                let name_length = content
+                    .bytes()
+                    .position(chars::is_space)
+                    .unwrap_or(content.len());
+                self.attributes.open(
+                    &BytesStart::from_content(content, name_length),
+                    &mut self.scope,
+                    self.limits,
+                )?;
+                (end + 1, current)
+            } else {
+                return Ok(None);
+            };
         self.input.advance(length);
         Ok(Some(current))
     }
@@ -286,7 +330,9 @@ impl<'a> Reader<'a> {
         tokenizer.config_mut().check_comments = true;
         // It sees only this piece, so tags are matched here.
         tokenizer.config_mut().allow_unmatched_ends = true;
-        let token = tokenizer.read_event_into(&mut self.markup).map_err(tokenizer_error)?;
+        let token = tokenizer
+            .read_event_into(&mut self.markup)
+            .map_err(tokenizer_error)?;
         self.limits.check(Limit::FieldBytes, token.len())?;
         Ok(match &token {
             Token::Start(tag) | Token::Empty(tag) => {
@@ -295,14 +341,20 @@ impl<'a> Reader<'a> {
                 }
                 self.seen_root = true;
                 self.attributes.open(tag, &mut self.scope, self.limits)?;
-                if matches!(token, Token::Empty(_)) { Current::EmptyStart } else { Current::Start }
+                if matches!(token, Token::Empty(_)) {
+                    Current::EmptyStart
+                } else {
+                    Current::Start
+                }
             }
             Token::End(name) if self.scope.depth() == 0 => {
                 return Err(malformed(format_args!("{} was never opened", Quoted(name))));
             }
             Token::End(name) if **name != *self.scope.name() => {
                 let (expected, found) = (Quoted(self.scope.name()), Quoted(name));
-                return Err(malformed(format_args!("expected the end of {expected}, found the end of {found}")));
+                return Err(malformed(format_args!(
+                    "expected the end of {expected}, found the end of {found}"
+                )));
             }
             Token::End(_) => Current::End,
             Token::Comment(comment) => {
@@ -318,7 +370,11 @@ impl<'a> Reader<'a> {
                 check_declaration(declaration)?;
                 Current::Nothing
             }
-            Token::Decl(_) => return Err(malformed("an XML declaration stands after the start of the document")),
+            Token::Decl(_) => {
+                return Err(malformed(
+                    "an XML declaration stands after the start of the document",
+                ));
+            }
             _ => return Err(malformed("expected a tag")),
         })
     }
@@ -326,8 +382,14 @@ impl<'a> Reader<'a> {
 
 #[cold]
 fn refuse_declaration(window: &[u8]) -> Finding {
-    if window.get(..9).is_some_and(|start| start.eq_ignore_ascii_case(b"<!DOCTYPE")) {
-        Finding::new(Code::XmlDoctype, "the document has a DOCTYPE, which is refused")
+    if window
+        .get(..9)
+        .is_some_and(|start| start.eq_ignore_ascii_case(b"<!DOCTYPE"))
+    {
+        Finding::new(
+            Code::XmlDoctype,
+            "the document has a DOCTYPE, which is refused",
+        )
     } else {
         malformed("\"<!\" starts neither a comment nor a CDATA section inside an element")
     }
@@ -336,20 +398,32 @@ fn refuse_declaration(window: &[u8]) -> Finding {
 fn check_declaration(declaration: &BytesDecl<'_>) -> Result<(), Finding> {
     let version = declaration.version().map_err(tokenizer_error)?;
     if !version.starts_with("1.") {
-        return Err(malformed(format_args!("expected XML version 1.0, found {}", Quoted(&version))));
+        return Err(malformed(format_args!(
+            "expected XML version 1.0, found {}",
+            Quoted(&version)
+        )));
     }
-    declaration.encoding().transpose().map_err(|error| malformed(format_args!("bad XML declaration: {error}")))?;
+    declaration
+        .encoding()
+        .transpose()
+        .map_err(|error| malformed(format_args!("bad XML declaration: {error}")))?;
     Ok(())
 }
 
 fn canonical_instruction(target: &str, data: &str) -> Result<String, Finding> {
     if chars::check_name(target)? > 0 || target.eq_ignore_ascii_case("xml") {
-        return Err(malformed(format_args!("{} cannot name a processing instruction", Quoted(target))));
+        return Err(malformed(format_args!(
+            "{} cannot name a processing instruction",
+            Quoted(target)
+        )));
     }
     chars::check_chars(data)?;
     Ok(match data.trim_ascii_start() {
         "" => target.to_owned(),
-        data => format!("{target} {}", data.replace("\r\n", "\n").replace('\r', "\n")),
+        data => format!(
+            "{target} {}",
+            data.replace("\r\n", "\n").replace('\r', "\n")
+        ),
     })
 }
 

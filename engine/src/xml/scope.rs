@@ -45,7 +45,13 @@ impl Scope {
     pub(super) fn new() -> Scope {
         let mut text = String::with_capacity(512);
         text.push_str(XML_NAMESPACE);
-        Scope { text, frames: Vec::with_capacity(16), bindings: Vec::new(), heritage: Vec::new(), opened: 0 }
+        Scope {
+            text,
+            frames: Vec::with_capacity(16),
+            bindings: Vec::new(),
+            heritage: Vec::new(),
+            opened: 0,
+        }
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -67,36 +73,64 @@ impl Scope {
         self.opened += 1;
         let name = self.store(name);
         let (local_start, first_binding) = (name.start + local_offset, self.bindings.len());
-        self.frames.push(Frame { name, local_start, first_binding, namespace: Namespace::default() });
+        self.frames.push(Frame {
+            name,
+            local_start,
+            first_binding,
+            namespace: Namespace::default(),
+        });
     }
 
     pub(super) fn declare(&mut self, prefix: &str, uri: &str) -> Result<(), Finding> {
-        let reserved = prefix == "xmlns" || uri == XMLNS_NAMESPACE || (prefix == "xml") != (uri == XML_NAMESPACE);
+        let reserved = prefix == "xmlns"
+            || uri == XMLNS_NAMESPACE
+            || (prefix == "xml") != (uri == XML_NAMESPACE);
         if reserved || uri.is_empty() && !prefix.is_empty() {
-            return Err(malformed(format_args!("the prefix {} cannot be bound to {}", Quoted(prefix), Quoted(uri))));
+            return Err(malformed(format_args!(
+                "the prefix {} cannot be bound to {}",
+                Quoted(prefix),
+                Quoted(uri)
+            )));
         }
         if self.declarations().any(|(declared, _)| declared == prefix) {
-            return Err(malformed(format_args!("the prefix {} is declared twice in one tag", Quoted(prefix))));
+            return Err(malformed(format_args!(
+                "the prefix {} is declared twice in one tag",
+                Quoted(prefix)
+            )));
         }
-        let binding = Binding { prefix: self.store(prefix), uri: self.store(uri) };
+        let binding = Binding {
+            prefix: self.store(prefix),
+            uri: self.store(uri),
+        };
         self.bindings.push(binding);
         Ok(())
     }
 
     /// Notes an `xml:` attribute of the innermost element.
     pub(super) fn bequeath(&mut self, name: &str, value: &str) {
-        let heirloom = Heirloom { depth: self.depth(), name: self.store(name), value: self.store(value) };
+        let heirloom = Heirloom {
+            depth: self.depth(),
+            name: self.store(name),
+            value: self.store(value),
+        };
         self.heritage.push(heirloom);
     }
 
     /// The names and values of the `xml:` attributes of all open elements, from the root down.
     pub(super) fn heritage(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.heritage.iter().map(|heirloom| (&self.text[heirloom.name.clone()], &self.text[heirloom.value.clone()]))
+        self.heritage.iter().map(|heirloom| {
+            (
+                &self.text[heirloom.name.clone()],
+                &self.text[heirloom.value.clone()],
+            )
+        })
     }
 
     /// The names of the open elements, from the root down.
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.frames.iter().map(|frame| &self.text[frame.name.clone()])
+        self.frames
+            .iter()
+            .map(|frame| &self.text[frame.name.clone()])
     }
 
     /// Every prefix that an open element declares.
@@ -119,20 +153,28 @@ impl Scope {
         if let Some(frame) = self.frames.pop() {
             self.text.truncate(frame.name.start);
             self.bindings.truncate(frame.first_binding);
-            while self.heritage.pop_if(|heirloom| heirloom.depth > self.frames.len()).is_some() {}
+            while self
+                .heritage
+                .pop_if(|heirloom| heirloom.depth > self.frames.len())
+                .is_some()
+            {}
         }
     }
 
     #[inline]
     pub(super) fn resolve(&self, prefix: &str) -> Result<Namespace, Finding> {
         let is_bound = |binding: &&Binding| {
-            binding.prefix.len() == prefix.len() && (prefix.is_empty() || self.text[binding.prefix.clone()] == *prefix)
+            binding.prefix.len() == prefix.len()
+                && (prefix.is_empty() || self.text[binding.prefix.clone()] == *prefix)
         };
         match self.bindings.iter().rfind(is_bound) {
             Some(binding) => Ok(Namespace(binding.uri.clone())),
             None if prefix.is_empty() => Ok(Namespace::default()),
             None if prefix == "xml" => Ok(Namespace(0..XML_NAMESPACE.len())),
-            None => Err(malformed(format_args!("the prefix {} is not declared", Quoted(prefix)))),
+            None => Err(malformed(format_args!(
+                "the prefix {} is not declared",
+                Quoted(prefix)
+            ))),
         }
     }
 
@@ -144,23 +186,34 @@ impl Scope {
     /// The innermost element's qualified name.
     #[inline]
     pub(super) fn name(&self) -> &str {
-        self.frames.last().map_or("", |frame| &self.text[frame.name.clone()])
+        self.frames
+            .last()
+            .map_or("", |frame| &self.text[frame.name.clone()])
     }
 
     #[inline]
     pub(super) fn local_name(&self) -> &str {
-        self.frames.last().map_or("", |frame| &self.text[frame.local_start..frame.name.end])
+        self.frames
+            .last()
+            .map_or("", |frame| &self.text[frame.local_start..frame.name.end])
     }
 
     #[inline]
     pub(super) fn prefix(&self) -> &str {
-        let prefixed = self.frames.last().filter(|frame| frame.local_start > frame.name.start);
-        prefixed.map_or("", |frame| &self.text[frame.name.start..frame.local_start - 1])
+        let prefixed = self
+            .frames
+            .last()
+            .filter(|frame| frame.local_start > frame.name.start);
+        prefixed.map_or("", |frame| {
+            &self.text[frame.name.start..frame.local_start - 1]
+        })
     }
 
     #[inline]
     pub(super) fn namespace(&self) -> &str {
-        self.frames.last().map_or("", |frame| self.uri(&frame.namespace))
+        self.frames
+            .last()
+            .map_or("", |frame| self.uri(&frame.namespace))
     }
 
     /// The prefixes and URIs that the innermost element declares itself.
@@ -171,9 +224,12 @@ impl Scope {
 
     #[inline]
     fn bindings_from(&self, first: usize) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        self.bindings[first..]
-            .iter()
-            .map(|binding| (&self.text[binding.prefix.clone()], &self.text[binding.uri.clone()]))
+        self.bindings[first..].iter().map(|binding| {
+            (
+                &self.text[binding.prefix.clone()],
+                &self.text[binding.uri.clone()],
+            )
+        })
     }
 
     #[inline]

@@ -40,8 +40,13 @@ impl TextScanner {
 
     #[inline]
     pub(super) fn piece<'e>(&'e self, input: &'e Input<'_>) -> Text<'e> {
-        let bytes = self.in_place.map_or(&self.rewritten[..], |length| input.behind(length));
-        Text { bytes, base64_symbols: self.base64_symbols }
+        let bytes = self
+            .in_place
+            .map_or(&self.rewritten[..], |length| input.behind(length));
+        Text {
+            bytes,
+            base64_symbols: self.base64_symbols,
+        }
     }
 
     /// Reads the next piece, which may be empty.
@@ -49,8 +54,17 @@ impl TextScanner {
     pub(super) fn scan(&mut self, input: &mut Input<'_>) -> Result<(), Finding> {
         let window = input.peek(1)?;
         // By far the commonest text is the line break between two tags.
-        let run = if window.starts_with(b"\n<") { Run { length: 1, fillers: 1 } } else { base64_run::measure(window) };
-        if run.length >= Self::WORTH_A_PIECE || run.length > 0 && window.get(run.length) == Some(&b'<') {
+        let run = if window.starts_with(b"\n<") {
+            Run {
+                length: 1,
+                fillers: 1,
+            }
+        } else {
+            base64_run::measure(window)
+        };
+        if run.length >= Self::WORTH_A_PIECE
+            || run.length > 0 && window.get(run.length) == Some(&b'<')
+        {
             input.advance(run.length);
             self.in_place = Some(run.length);
             self.base64_symbols = Some(run.length - run.fillers);
@@ -68,7 +82,9 @@ impl TextScanner {
             let run = base64_run::measure(window);
             if run.length > 0 {
                 self.rewritten.extend_from_slice(input.advance(run.length));
-                self.base64_symbols = self.base64_symbols.map(|symbols| symbols + run.length - run.fillers);
+                self.base64_symbols = self
+                    .base64_symbols
+                    .map(|symbols| symbols + run.length - run.fillers);
                 continue;
             }
             let consumed = match window {
@@ -79,7 +95,9 @@ impl TextScanner {
                     input.advance(3);
                     break;
                 }
-                [b']', b']', b'>', ..] => return Err(malformed("\"]]>\" stands outside a CDATA section")),
+                [b']', b']', b'>', ..] => {
+                    return Err(malformed("\"]]>\" stands outside a CDATA section"));
+                }
                 [b'\r', b'\n', ..] => 1,
                 [b'\r', ..] => {
                     self.rewritten.push(b'\n');
@@ -96,14 +114,20 @@ impl TextScanner {
     /// Takes the first character of `window`, and those after it that need no attention.
     fn push_literal(&mut self, window: &[u8]) -> Result<usize, Finding> {
         let is_stop = |byte: &u8| matches!(byte, b'<' | b'&' | b']' | b'\r');
-        let length = window[1..].iter().position(is_stop).map_or(window.len(), |stop| stop + 1);
+        let length = window[1..]
+            .iter()
+            .position(is_stop)
+            .map_or(window.len(), |stop| stop + 1);
         let start = self.rewritten.len();
         self.rewritten.extend_from_slice(&window[..length]);
         let literal = &self.rewritten[start..];
         let whole = match str::from_utf8(literal) {
             Ok(text) => text,
             // What follows is either a character cut by the window's end, or a fault for the next call to report.
-            Err(error) if error.valid_up_to() > 0 => literal.utf8_chunks().next().map_or("", |chunk| chunk.valid()),
+            Err(error) if error.valid_up_to() > 0 => literal
+                .utf8_chunks()
+                .next()
+                .map_or("", |chunk| chunk.valid()),
             Err(_) => return Err(not_utf8()),
         };
         chars::check_chars(whole)?;
@@ -117,13 +141,22 @@ impl TextScanner {
         let end = memchr::memchr(b';', &window[..window.len().min(Self::LONGEST_REFERENCE)])
             .ok_or_else(|| malformed("an ampersand does not start a reference"))?;
         let name = String::from_utf8_lossy(&window[1..end]);
-        match (resolve_xml_entity(&name), BytesRef::new(&*name).resolve_char_ref()) {
+        match (
+            resolve_xml_entity(&name),
+            BytesRef::new(&*name).resolve_char_ref(),
+        ) {
             (Some(text), _) => self.rewritten.extend_from_slice(text.as_bytes()),
             (None, Ok(Some(c))) => {
                 chars::check_char(c)?;
-                self.rewritten.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
+                self.rewritten
+                    .extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
             }
-            (None, _) => return Err(malformed(format_args!("the reference {} is not defined", Quoted(&name)))),
+            (None, _) => {
+                return Err(malformed(format_args!(
+                    "the reference {} is not defined",
+                    Quoted(&name)
+                )));
+            }
         }
         self.base64_symbols = None;
         Ok(end + 1)

@@ -23,15 +23,29 @@ pub struct Node {
 impl Node {
     /// Reads a whole document that has a budget of its own.
     pub(crate) fn from_bytes(xml: &[u8], limits: &Limits) -> Result<Node, Finding> {
-        Node::parse(Blob::borrowed(xml).cursor(), limits, &mut Budget::new(limits))
+        Node::parse(
+            Blob::borrowed(xml).cursor(),
+            limits,
+            &mut Budget::new(limits),
+        )
     }
 
     /// Reads a whole document.
-    pub(crate) fn parse(xml: Cursor<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Node, Finding> {
-        let (mut reader, mut open, mut root) =
-            (Reader::new(xml, limits).map_err(not_xml)?, Vec::new(), Node::default());
+    pub(crate) fn parse(
+        xml: Cursor<'_>,
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<Node, Finding> {
+        let (mut reader, mut open, mut root) = (
+            Reader::new(xml, limits).map_err(not_xml)?,
+            Vec::new(),
+            Node::default(),
+        );
         if reader.skipped_junk() {
-            return Err(Finding::new(Code::XmlMalformed, "text stands before the root element"));
+            return Err(Finding::new(
+                Code::XmlMalformed,
+                "text stands before the root element",
+            ));
         }
         loop {
             match reader.next()? {
@@ -72,7 +86,11 @@ impl Node {
         for attribute in element.attributes() {
             let (namespace, name) = attribute.expanded_name();
             budget.spend_item()?;
-            node.attributes.push([budget.keep(namespace)?, budget.keep(name)?, budget.keep(attribute.value)?]);
+            node.attributes.push([
+                budget.keep(namespace)?,
+                budget.keep(name)?,
+                budget.keep(attribute.value)?,
+            ]);
         }
         Ok(node)
     }
@@ -87,11 +105,16 @@ impl Node {
     }
 
     pub(crate) fn attribute_in(&self, namespace: &str, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|found| found[1] == name && found[0] == namespace).map(|[.., value]| &**value)
+        self.attributes
+            .iter()
+            .find(|found| found[1] == name && found[0] == namespace)
+            .map(|[.., value]| &**value)
     }
 
     pub(crate) fn all<'n>(&'n self, namespace: &str, name: &str) -> impl Iterator<Item = &'n Node> {
-        self.children.iter().filter(move |child| child.is(namespace, name))
+        self.children
+            .iter()
+            .filter(move |child| child.is(namespace, name))
     }
 
     pub(crate) fn first(&self, namespace: &str, name: &str) -> Option<&Node> {
@@ -100,19 +123,30 @@ impl Node {
 
     /// The place of one of its descendants in document order, where it has the number 1 itself.
     pub(crate) fn number_of(&self, descendant: &Node) -> Option<u64> {
-        (1..).zip(self.walk()).find(|(_, node)| std::ptr::eq(*node, descendant)).map(|(number, _)| number)
+        (1..)
+            .zip(self.walk())
+            .find(|(_, node)| std::ptr::eq(*node, descendant))
+            .map(|(number, _)| number)
     }
 
     /// Itself and everything below it, in document order.
     pub(crate) fn walk(&self) -> impl Iterator<Item = &Node> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|node| pending.extend(node.children.iter().rev())))
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|node| pending.extend(node.children.iter().rev()))
+        })
     }
 }
 
 /// The reader takes whatever it is given for a container.
 fn not_xml(why: Finding) -> Finding {
-    if why.code == Code::UnknownFormat { super::malformed("expected XML, found none") } else { why }
+    if why.code == Code::UnknownFormat {
+        super::malformed("expected XML, found none")
+    } else {
+        why
+    }
 }
 
 #[cfg(test)]
@@ -126,14 +160,23 @@ mod tests {
     #[test]
     fn spelling_makes_no_difference() {
         let plain = parse("<a xmlns='u' x='1' y='2'><b>ab</b></a>");
-        assert_eq!(plain, parse("<p:a y='2' xmlns:p='u' x='1'>\n <p:b>a<!-- not the end -->b</p:b>\n</p:a>"));
+        assert_eq!(
+            plain,
+            parse("<p:a y='2' xmlns:p='u' x='1'>\n <p:b>a<!-- not the end -->b</p:b>\n</p:a>")
+        );
         assert_ne!(plain, parse("<a xmlns='u' x='1' y='2'><b>ab </b></a>"));
-        assert_ne!(plain, parse("<a xmlns='u' x='1' y='2'><b xmlns='v'>ab</b></a>"));
+        assert_ne!(
+            plain,
+            parse("<a xmlns='u' x='1' y='2'><b xmlns='v'>ab</b></a>")
+        );
     }
 
     #[test]
     fn a_walk_is_in_document_order() {
         let tree = parse("<a><b><c/></b><d/></a>");
-        assert_eq!(tree.walk().map(|node| &*node.name).collect::<String>(), "abcd");
+        assert_eq!(
+            tree.walk().map(|node| &*node.name).collect::<String>(),
+            "abcd"
+        );
     }
 }

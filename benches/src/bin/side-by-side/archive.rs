@@ -17,7 +17,10 @@ pub struct Archive {
 
 impl Archive {
     pub fn new(parent: &Path, scenario: Scenario) -> Archive {
-        Archive { scenario, folder: parent.join(scenario.to_string()) }
+        Archive {
+            scenario,
+            folder: parent.join(scenario.to_string()),
+        }
     }
 
     pub fn scenario(&self) -> Scenario {
@@ -42,7 +45,9 @@ impl Archive {
     }
 
     pub fn paths(&self) -> io::Result<impl Iterator<Item = io::Result<PathBuf>> + use<>> {
-        Ok(BufReader::new(File::open(self.list())?).lines().map(|line| line.map(PathBuf::from)))
+        Ok(BufReader::new(File::open(self.list())?)
+            .lines()
+            .map(|line| line.map(PathBuf::from)))
     }
 
     /// The size of all the containers.
@@ -58,9 +63,14 @@ impl Archive {
     pub fn generate_if_stale(&self) -> Result<()> {
         let (pki, workload) = (Pki::new(DEFAULT_SEED), self.scenario.workload());
         // The samples stand for the generator's version: if it writes anything differently, they change too.
-        let generator = Digest::Sha1.of(samples(&pki).into_iter().flat_map(|(_, bytes)| bytes).collect::<Vec<_>>());
-        let (stamp_path, stamp) =
-            (self.folder.join("stamp"), format!("{workload:?} {generator:02x?} {:?}\n", self.folder));
+        let generator = Digest::Sha1.of(samples(&pki)
+            .into_iter()
+            .flat_map(|(_, bytes)| bytes)
+            .collect::<Vec<_>>());
+        let (stamp_path, stamp) = (
+            self.folder.join("stamp"),
+            format!("{workload:?} {generator:02x?} {:?}\n", self.folder),
+        );
         if fs::read_to_string(&stamp_path).is_ok_and(|found| found == stamp) {
             return Ok(());
         }
@@ -95,7 +105,11 @@ fn list_in_order(path: &Path, list: &mut impl Write) -> io::Result<()> {
     if !path.is_dir() {
         return writeln!(list, "{}", path.display());
     }
-    let mut entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut entries = fs::read_dir(path)?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
     entries.sort_unstable();
-    entries.iter().try_for_each(|entry| list_in_order(entry, list))
+    entries
+        .iter()
+        .try_for_each(|entry| list_in_order(entry, list))
 }

@@ -12,16 +12,34 @@ const LONGEST_BAR: f64 = 470.0;
 
 /// One group of bars for each headline workload, all to the same linear scale.
 pub fn svg(trials: &[Trial]) -> String {
-    let shown: Vec<_> =
-        trials.iter().filter(|trial| trial.cache == Cache::Warm && trial.scenario.is_headline()).collect();
-    let fastest = shown.iter().flat_map(|trial| speeds(trial)).map(|(_, speed)| speed).fold(0.0, f64::max);
+    let shown: Vec<_> = trials
+        .iter()
+        .filter(|trial| trial.cache == Cache::Warm && trial.scenario.is_headline())
+        .collect();
+    let fastest = shown
+        .iter()
+        .flat_map(|trial| speeds(trial))
+        .map(|(_, speed)| speed)
+        .fold(0.0, f64::max);
 
     let mut baseline = MARGIN + ROW_HEIGHT / 2;
-    let mut body = heading(baseline, "Throughput by wall time, warm cache (longer is better)");
+    let mut body = heading(
+        baseline,
+        "Throughput by wall time, warm cache (longer is better)",
+    );
     for trial in shown {
         baseline += ROW_HEIGHT * 3 / 2;
-        let (containers, megabytes) = (trial.scenario.workload().containers, trial.bytes / 1_000_000);
-        body += &heading(baseline, &format!("{}: {containers} containers, {megabytes} MB", trial.scenario));
+        let (containers, megabytes) = (
+            trial.scenario.workload().containers,
+            trial.bytes / 1_000_000,
+        );
+        body += &heading(
+            baseline,
+            &format!(
+                "{}: {containers} containers, {megabytes} MB",
+                trial.scenario
+            ),
+        );
         for (contender, speed) in speeds(trial) {
             baseline += ROW_HEIGHT;
             body += &bar(baseline, contender, speed, speed / fastest * LONGEST_BAR);
@@ -37,10 +55,15 @@ pub fn svg(trials: &[Trial]) -> String {
 
 /// Megabytes a second for each contender that read the folder.
 fn speeds(trial: &Trial) -> impl Iterator<Item = (Contender, f64)> {
-    let from_folder = trial
-        .usages
-        .iter()
-        .filter(|(contender, _)| !matches!(contender, Contender::Sigsweep { input: Input::Tar, .. }));
+    let from_folder = trial.usages.iter().filter(|(contender, _)| {
+        !matches!(
+            contender,
+            Contender::Sigsweep {
+                input: Input::Tar,
+                ..
+            }
+        )
+    });
     from_folder.map(|&(contender, usage)| (contender, trial.megabytes_per_second(usage)))
 }
 

@@ -37,7 +37,11 @@ struct Arguments {
 #[derive(Args)]
 struct Options {
     /// The workloads to run
-    #[arg(long, value_delimiter = ',', default_value = "small,typical,large,asice,enveloped")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "small,typical,large,asice,enveloped"
+    )]
     workloads: Vec<Scenario>,
     /// Add ten times the small workload, and compare the two
     #[arg(long)]
@@ -78,14 +82,24 @@ enum Step {
 fn main() -> Result<()> {
     let Arguments { options, step } = Arguments::parse();
     let program = env::current_exe()?;
-    let target = program.ancestors().nth(2).context("this program is not in a Cargo target folder")?;
+    let target = program
+        .ancestors()
+        .nth(2)
+        .context("this program is not in a Cargo target folder")?;
     let archive_of = |scenario| Archive::new(&target.join("workloads"), scenario);
     match step {
         Some(Step::Generate { scenario }) => archive_of(scenario).generate_if_stale(),
         Some(Step::Floor { scenario, cache }) => floor::run_and_print(&archive_of(scenario), cache),
         None => {
-            let sigsweep = options.binary.clone().map_or_else(|| build_sigsweep(target), Ok)?;
-            compare(&options, &sigsweep, options.scenarios().into_iter().map(archive_of))
+            let sigsweep = options
+                .binary
+                .clone()
+                .map_or_else(|| build_sigsweep(target), Ok)?;
+            compare(
+                &options,
+                &sigsweep,
+                options.scenarios().into_iter().map(archive_of),
+            )
         }
     }
 }
@@ -99,7 +113,11 @@ impl Options {
             (self.memory, Scenario::Huge),
         ];
         let mut scenarios = self.workloads.clone();
-        scenarios.extend(extras.into_iter().filter_map(|(wanted, scenario)| wanted.then_some(scenario)));
+        scenarios.extend(
+            extras
+                .into_iter()
+                .filter_map(|(wanted, scenario)| wanted.then_some(scenario)),
+        );
         scenarios.sort_unstable();
         scenarios.dedup();
         scenarios
@@ -108,30 +126,66 @@ impl Options {
 
 fn build_sigsweep(target: &Path) -> Result<PathBuf> {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--release", "--package", "sigsweep", "--target-dir"]);
-    ensure!(cargo.arg(target).status()?.success(), "cannot build sigsweep");
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
+        "build",
+        "--release",
+        "--package",
+        "sigsweep",
+        "--target-dir",
+    ]);
+    ensure!(
+        cargo.arg(target).status()?.success(),
+        "cannot build sigsweep"
+    );
     Ok(target.join("release/sigsweep"))
 }
 
-fn compare(options: &Options, sigsweep: &Path, archives: impl Iterator<Item = Archive>) -> Result<()> {
+fn compare(
+    options: &Options,
+    sigsweep: &Path,
+    archives: impl Iterator<Item = Archive>,
+) -> Result<()> {
     let mut trials = Vec::new();
     for archive in archives {
         let scenario = archive.scenario();
-        let generated = Command::new(env::current_exe()?).args(["generate", &scenario.to_string()]).status()?;
-        ensure!(generated.success(), "cannot generate the {scenario} workload");
+        let generated = Command::new(env::current_exe()?)
+            .args(["generate", &scenario.to_string()])
+            .status()?;
+        ensure!(
+            generated.success(),
+            "cannot generate the {scenario} workload"
+        );
 
         let mut contenders = scenario.contenders();
         contenders.retain(|&contender| !(options.no_peer && contender.is_peer()));
-        trials.push(Trial::run(&archive, Cache::Warm, &contenders, options.rounds, sigsweep)?);
+        trials.push(Trial::run(
+            &archive,
+            Cache::Warm,
+            &contenders,
+            options.rounds,
+            sigsweep,
+        )?);
         if options.cold {
             // libdigidoc is far slower than any disk, so a second run would only repeat the first.
             contenders.retain(|&contender| contender != Contender::Libdigidoc);
-            trials.push(Trial::run(&archive, Cache::Cold, &contenders, options.rounds, sigsweep)?);
+            trials.push(Trial::run(
+                &archive,
+                Cache::Cold,
+                &contenders,
+                options.rounds,
+                sigsweep,
+            )?);
         }
     }
-    println!("{}; median of {} rounds.\n\n{}", system::hardware()?, options.rounds, table::markdown(&trials));
+    println!(
+        "{}; median of {} rounds.\n\n{}",
+        system::hardware()?,
+        options.rounds,
+        table::markdown(&trials)
+    );
     if let Some(path) = &options.chart {
-        fs::write(path, chart::svg(&trials)).with_context(|| format!("cannot write {}", path.display()))?;
+        fs::write(path, chart::svg(&trials))
+            .with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(())
 }

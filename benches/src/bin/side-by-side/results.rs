@@ -30,7 +30,10 @@ impl Trial {
         let scenario = archive.scenario();
         let mut runs = vec![Vec::new(); contenders.len()];
         for round in 1..=rounds {
-            eprintln!("{scenario}, {} cache: round {round} of {rounds}", cache.name());
+            eprintln!(
+                "{scenario}, {} cache: round {round} of {rounds}",
+                cache.name()
+            );
             for (&contender, runs) in contenders.iter().zip(&mut runs) {
                 // libdigidoc takes longer than all the other rounds together, which also averages its noise.
                 if round == 1 || contender != Contender::Libdigidoc {
@@ -39,12 +42,23 @@ impl Trial {
                 }
             }
         }
-        let usages = contenders.iter().copied().zip(runs.iter().map(|runs| summarise(runs))).collect();
-        Ok(Trial { scenario, cache, bytes: archive.bytes()?, usages })
+        let usages = contenders
+            .iter()
+            .copied()
+            .zip(runs.iter().map(|runs| summarise(runs)))
+            .collect();
+        Ok(Trial {
+            scenario,
+            cache,
+            bytes: archive.bytes()?,
+            usages,
+        })
     }
 
     pub fn usage(&self, contender: Contender) -> Option<Usage> {
-        self.usages.iter().find_map(|&(candidate, usage)| (candidate == contender).then_some(usage))
+        self.usages
+            .iter()
+            .find_map(|&(candidate, usage)| (candidate == contender).then_some(usage))
     }
 
     pub fn containers_per_second(&self, usage: Usage) -> f64 {
@@ -81,7 +95,10 @@ mod tests {
             wall: Duration::from_secs(wall),
             peak_bytes: Some(peak),
         };
-        assert_eq!(summarise(&[run(90, 1, 5), run(1, 3, 7), run(2, 80, 6)]), run(2, 3, 7));
+        assert_eq!(
+            summarise(&[run(90, 1, 5), run(1, 3, 7), run(2, 80, 6)]),
+            run(2, 3, 7)
+        );
         assert_eq!(summarise(&[run(1, 2, 5), run(3, 6, 4)]), run(2, 4, 5));
     }
 }

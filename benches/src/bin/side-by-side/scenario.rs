@@ -63,6 +63,10 @@ impl Scenario {
 
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.to_possible_value().expect("no variant is skipped").get_name())
+        f.pad(
+            self.to_possible_value()
+                .expect("no variant is skipped")
+                .get_name(),
+        )
     }
 }

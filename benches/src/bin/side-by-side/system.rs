@@ -56,25 +56,45 @@ pub fn measure_process(command: &mut Command) -> io::Result<(ExitStatus, Usage)>
     let start = Instant::now();
     let (status, resources) = wait_with_resources(command.spawn()?)?;
     let wall = start.elapsed();
-    let duration = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1_000);
+    let duration =
+        |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1_000);
     let processor = duration(resources.ru_utime) + duration(resources.ru_stime);
-    Ok((status, Usage { processor, wall, peak_bytes: Some(resources.ru_maxrss as u64 * 1024) }))
+    Ok((
+        status,
+        Usage {
+            processor,
+            wall,
+            peak_bytes: Some(resources.ru_maxrss as u64 * 1024),
+        },
+    ))
 }
 
 /// Runs `work` in this process.
 pub fn measure_call<E>(work: impl FnOnce() -> Result<(), E>) -> Result<Usage, E> {
-    let processor_time =
-        || Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).expect("time used is not negative");
+    let processor_time = || {
+        Duration::try_from(clock_gettime(ClockId::ProcessCPUTime))
+            .expect("time used is not negative")
+    };
     let (processor_before, start) = (processor_time(), Instant::now());
     work()?;
-    Ok(Usage { wall: start.elapsed(), processor: processor_time() - processor_before, peak_bytes: None })
+    Ok(Usage {
+        wall: start.elapsed(),
+        processor: processor_time() - processor_before,
+        peak_bytes: None,
+    })
 }
 
 /// The processor's model and the number of cores on offer.
 pub fn hardware() -> io::Result<String> {
     let description = fs::read_to_string("/proc/cpuinfo")?;
-    let model = description.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    Ok(format!("{}, {} cores", model.map_or("Unknown processor", |(_, name)| name), thread::available_parallelism()?))
+    let model = description
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    Ok(format!(
+        "{}, {} cores",
+        model.map_or("Unknown processor", |(_, name)| name),
+        thread::available_parallelism()?
+    ))
 }
 
 #[allow(unsafe_code)]
@@ -95,8 +115,12 @@ mod tests {
 
     #[test]
     fn a_sleeping_process_uses_wall_time_but_little_processor_time() {
-        let (status, usage) = measure_process(Command::new("sh").args(["-c", "sleep 0.2; exit 3"])).unwrap();
+        let (status, usage) =
+            measure_process(Command::new("sh").args(["-c", "sleep 0.2; exit 3"])).unwrap();
         assert_eq!(status.code(), Some(3));
-        assert!(usage.wall >= Duration::from_millis(200) && usage.processor < usage.wall / 2, "{usage:?}");
+        assert!(
+            usage.wall >= Duration::from_millis(200) && usage.processor < usage.wall / 2,
+            "{usage:?}"
+        );
     }
 }

@@ -12,39 +12,73 @@ const HEADER: &str = "\
 ";
 
 pub fn markdown(trials: &[Trial]) -> String {
-    let rows =
-        trials.iter().flat_map(|trial| trial.usages.iter().map(|&(contender, usage)| row(trial, contender, usage)));
+    let rows = trials.iter().flat_map(|trial| {
+        trial
+            .usages
+            .iter()
+            .map(|&(contender, usage)| row(trial, contender, usage))
+    });
     HEADER.to_owned() + &rows.chain(scaling(trials)).collect::<String>()
 }
 
 fn row(trial: &Trial, contender: Contender, usage: Usage) -> String {
     let floor = trial.usage(Contender::Floor);
-    let peer = trial.usages.iter().find_map(|&(candidate, usage)| candidate.is_peer().then_some(usage));
+    let peer = trial
+        .usages
+        .iter()
+        .find_map(|&(candidate, usage)| candidate.is_peer().then_some(usage));
     let one_job = match contender {
-        Contender::Sigsweep { input, jobs: 2.. } => trial.usage(Contender::Sigsweep { input, jobs: 1 }),
+        Contender::Sigsweep { input, jobs: 2.. } => {
+            trial.usage(Contender::Sigsweep { input, jobs: 1 })
+        }
         _ => None,
     };
     let figures = [
         (Some(usage.processor.as_secs_f64()), 3),
         (Some(usage.wall.as_secs_f64()), 3),
-        (floor.map(|floor| usage.processor.div_duration_f64(floor.processor)), 2),
-        (peer.map(|peer| peer.processor.div_duration_f64(usage.processor)), 1),
-        (one_job.map(|one_job| one_job.wall.div_duration_f64(usage.wall)), 2),
+        (
+            floor.map(|floor| usage.processor.div_duration_f64(floor.processor)),
+            2,
+        ),
+        (
+            peer.map(|peer| peer.processor.div_duration_f64(usage.processor)),
+            1,
+        ),
+        (
+            one_job.map(|one_job| one_job.wall.div_duration_f64(usage.wall)),
+            2,
+        ),
         (Some(trial.containers_per_second(usage)), 1),
         (Some(trial.megabytes_per_second(usage)), 0),
         (mebibytes(usage), 1),
     ];
-    let cells =
-        figures.map(|(figure, decimals)| figure.map(|figure| format!("{figure:.decimals$}")).unwrap_or_default());
-    let cold = if trial.cache == Cache::Cold { ", cold" } else { "" };
-    format!("| {}{cold} | {contender} | {} |\n", trial.scenario, cells.join(" | "))
+    let cells = figures.map(|(figure, decimals)| {
+        figure
+            .map(|figure| format!("{figure:.decimals$}"))
+            .unwrap_or_default()
+    });
+    let cold = if trial.cache == Cache::Cold {
+        ", cold"
+    } else {
+        ""
+    };
+    format!(
+        "| {}{cold} | {contender} | {} |\n",
+        trial.scenario,
+        cells.join(" | ")
+    )
 }
 
 /// What ten times the containers cost, if both sizes were run.
 fn scaling(trials: &[Trial]) -> Option<String> {
     let one_job = |scenario| {
-        let trial = trials.iter().find(|trial| trial.scenario == scenario && trial.cache == Cache::Warm)?;
-        trial.usage(Contender::Sigsweep { input: Input::Folder, jobs: 1 })
+        let trial = trials
+            .iter()
+            .find(|trial| trial.scenario == scenario && trial.cache == Cache::Warm)?;
+        trial.usage(Contender::Sigsweep {
+            input: Input::Folder,
+            jobs: 1,
+        })
     };
     let (once, tenfold) = (one_job(Scenario::Small)?, one_job(Scenario::SmallTenfold)?);
     Some(format!(
@@ -58,7 +92,9 @@ fn scaling(trials: &[Trial]) -> Option<String> {
 }
 
 fn mebibytes(usage: Usage) -> Option<f64> {
-    usage.peak_bytes.map(|bytes| bytes as f64 / f64::from(1 << 20))
+    usage
+        .peak_bytes
+        .map(|bytes| bytes as f64 / f64::from(1 << 20))
 }
 
 #[cfg(test)]
@@ -74,15 +110,24 @@ mod tests {
             wall: Duration::from_secs(wall),
             peak_bytes: Some(8 << 20),
         };
-        let sigsweep = |jobs| Contender::Sigsweep { input: Input::Folder, jobs };
+        let sigsweep = |jobs| Contender::Sigsweep {
+            input: Input::Folder,
+            jobs,
+        };
         let usages = vec![
             (Contender::Floor, usage(2, 2)),
             (sigsweep(1), usage(3, 3)),
             (sigsweep(2), usage(4, 2)),
             (Contender::Libdigidoc, usage(60, 61)),
         ];
-        let table = markdown(&[Trial { scenario: Scenario::Small, cache: Cache::Warm, bytes: 100_000_000, usages }]);
-        let expected = "| small | sigsweep, 2 jobs | 4.000 | 2.000 | 2.00 | 15.0 | 1.50 | 5000.0 | 50 | 8.0 |";
+        let table = markdown(&[Trial {
+            scenario: Scenario::Small,
+            cache: Cache::Warm,
+            bytes: 100_000_000,
+            usages,
+        }]);
+        let expected =
+            "| small | sigsweep, 2 jobs | 4.000 | 2.000 | 2.00 | 15.0 | 1.50 | 5000.0 | 50 | 8.0 |";
         assert_eq!(table.lines().nth(4), Some(expected));
     }
 }

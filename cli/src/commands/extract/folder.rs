@@ -34,7 +34,12 @@ struct Partial {
 
 impl<'a> Folder<'a> {
     pub fn new(path: &'a Path) -> Folder<'a> {
-        Folder { path, names: Names::default(), partial: None, tally: Tally::default() }
+        Folder {
+            path,
+            names: Names::default(),
+            partial: None,
+            tally: Tally::default(),
+        }
     }
 
     /// Removes a file that was left unfinished.
@@ -48,12 +53,19 @@ impl<'a> Folder<'a> {
         // As for any new file, the umask decides who may read it.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        builder.prefix(".sigsweep-").suffix(".partial").tempfile_in(self.path)
+        builder
+            .prefix(".sigsweep-")
+            .suffix(".partial")
+            .tempfile_in(self.path)
     }
 
     fn note_in_the_way(&mut self, target: &Path) {
         self.tally.in_the_way += 1;
-        let _ = writeln!(io::stderr(), "{} exists already", Safe(&target.to_string_lossy()));
+        let _ = writeln!(
+            io::stderr(),
+            "{} exists already",
+            Safe(&target.to_string_lossy())
+        );
     }
 }
 
@@ -61,7 +73,11 @@ impl DataSink for Folder<'_> {
     fn begin(&mut self, name: &str) -> io::Result<()> {
         let file_name = self.names.assign(name);
         if file_name != name {
-            let _ = writeln!(io::stderr(), "\"{:.200}\" is renamed to \"{file_name}\"", Safe(name));
+            let _ = writeln!(
+                io::stderr(),
+                "\"{:.200}\" is renamed to \"{file_name}\"",
+                Safe(name)
+            );
         }
         let target = self.path.join(file_name);
         // This only saves the writing. The guarantee is in the rename, which refuses to replace.
@@ -69,18 +85,28 @@ impl DataSink for Folder<'_> {
             self.note_in_the_way(&target);
             return Ok(());
         }
-        let file = self.temporary_file().map_err(|error| cannot_write(&target, &error))?;
-        self.partial = Some(Partial { file: BufWriter::with_capacity(64 << 10, file), target });
+        let file = self
+            .temporary_file()
+            .map_err(|error| cannot_write(&target, &error))?;
+        self.partial = Some(Partial {
+            file: BufWriter::with_capacity(64 << 10, file),
+            target,
+        });
         Ok(())
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Some(Partial { file, target }) = &mut self.partial else { return Ok(()) };
-        file.write_all(bytes).map_err(|error| cannot_write(target, &error))
+        let Some(Partial { file, target }) = &mut self.partial else {
+            return Ok(());
+        };
+        file.write_all(bytes)
+            .map_err(|error| cannot_write(target, &error))
     }
 
     fn end(&mut self) -> io::Result<()> {
-        let Some(Partial { file, target }) = self.partial.take() else { return Ok(()) };
+        let Some(Partial { file, target }) = self.partial.take() else {
+            return Ok(());
+        };
         match publish(file, &target) {
             Ok(()) => {
                 self.tally.written += 1;
@@ -96,7 +122,12 @@ impl DataSink for Folder<'_> {
     fn omit(&mut self, name: &str, reason: &str) -> io::Result<()> {
         self.partial = None;
         self.tally.omitted += 1;
-        let _ = writeln!(io::stderr(), "\"{:.200}\" is not extracted, as {}", Safe(name), Safe(reason));
+        let _ = writeln!(
+            io::stderr(),
+            "\"{:.200}\" is not extracted, as {}",
+            Safe(name),
+            Safe(reason)
+        );
         Ok(())
     }
 }
@@ -109,5 +140,8 @@ fn publish(file: BufWriter<NamedTempFile>, target: &Path) -> io::Result<()> {
 }
 
 fn cannot_write(target: &Path, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot write {}: {error}", target.display()))
+    io::Error::new(
+        error.kind(),
+        format!("cannot write {}: {error}", target.display()),
+    )
 }

@@ -46,22 +46,38 @@ fn harmless(name: &str) -> String {
 
 /// Windows reserves these names, whatever their extension.
 fn is_device(name: &str) -> bool {
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_ascii_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-    matches!(stem.as_str(), "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
+    matches!(
+        stem.as_str(),
+        "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$"
+    ) || port
+        .is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
 }
 
 /// Puts `suffix` before the extension, and shortens what is before that as far as need be.
 fn fit(name: &str, suffix: &str) -> String {
-    let dot = name.rfind('.').filter(|dot| name.len() - dot <= LONGEST_EXTENSION);
+    let dot = name
+        .rfind('.')
+        .filter(|dot| name.len() - dot <= LONGEST_EXTENSION);
     let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
     let room = LONGEST_NAME - suffix.len() - extension.len();
     if stem.len() <= room {
         return [stem, suffix, extension].concat();
     }
     // The mark keeps the cut from leaving a dot, a space or a device's name at the end.
-    [&stem[..stem.floor_char_boundary(room - 1)], "~", suffix, extension].concat()
+    [
+        &stem[..stem.floor_char_boundary(room - 1)],
+        "~",
+        suffix,
+        extension,
+    ]
+    .concat()
 }
 
 #[cfg(test)]
@@ -91,14 +107,25 @@ mod tests {
     #[test]
     fn namesakes_are_numbered() {
         let mut names = Names::default();
-        let given = ["a.txt", "a (2).txt", "A.TXT", "x/a.txt", "a (2).txt"].map(|name| names.assign(name));
-        assert_eq!(given, ["a.txt", "a (2).txt", "A (3).TXT", "a (4).txt", "a (2) (2).txt"]);
+        let given =
+            ["a.txt", "a (2).txt", "A.TXT", "x/a.txt", "a (2).txt"].map(|name| names.assign(name));
+        assert_eq!(
+            given,
+            [
+                "a.txt",
+                "a (2).txt",
+                "A (3).TXT",
+                "a (4).txt",
+                "a (2) (2).txt"
+            ]
+        );
     }
 
     #[test]
     fn long_names_keep_their_extension_and_stay_apart() {
         let mut names = Names::default();
-        let [first, second] = ["a", "b"].map(|end| names.assign(&format!("{}{end}.pdf", "õ".repeat(300))));
+        let [first, second] =
+            ["a", "b"].map(|end| names.assign(&format!("{}{end}.pdf", "õ".repeat(300))));
         assert!(first.ends_with("õ~.pdf") && second.ends_with("õ~ (2).pdf"));
         assert!(first.len() <= LONGEST_NAME && second.len() <= LONGEST_NAME);
     }

@@ -32,13 +32,24 @@ pub struct AcceptArgs {
 
 pub fn run(args: &AcceptArgs) -> anyhow::Result<Status> {
     let note = args.note.trim();
-    ensure!(!note.is_empty(), "the note is empty; say why the problem may stay");
+    ensure!(
+        !note.is_empty(),
+        "the note is empty; say why the problem may stay"
+    );
     let upkeep = Upkeep::begin(&args.ledger)?;
     let last = upkeep.ledger.run(None)?;
-    let places = args.paths.iter().map(|path| super::place_in(&upkeep, path)).collect::<anyhow::Result<Vec<_>>>()?;
+    let places = args
+        .paths
+        .iter()
+        .map(|path| super::place_in(&upkeep, path))
+        .collect::<anyhow::Result<Vec<_>>>()?;
     let places = ledger::outermost(places);
     for place in &places {
-        ensure!(upkeep.prepare_acceptance(place, last.id)?, "run {} has nothing to accept at {place}", last.id);
+        ensure!(
+            upkeep.prepare_acceptance(place, last.id)?,
+            "run {} has nothing to accept at {place}",
+            last.id
+        );
     }
     let mut out = Destination::open(None)?.styled(true);
     let mut accepted = 0;
@@ -51,6 +62,10 @@ pub fn run(args: &AcceptArgs) -> anyhow::Result<Status> {
     }
     upkeep.commit()?;
     let _ = out.finish();
-    let _ = writeln!(anstream::stderr(), "accepted {}", counted(accepted, "problem"));
+    let _ = writeln!(
+        anstream::stderr(),
+        "accepted {}",
+        counted(accepted, "problem")
+    );
     Ok(Status::Clean)
 }

@@ -89,38 +89,83 @@ pub fn run(args: &FindArgs) -> anyhow::Result<Status> {
             found += 1;
             match args.format {
                 Format::Text => write_text(&mut out, &record),
-                Format::Jsonl => {
-                    out.write_all(&record_line(entry.json.into(), args.csv.sha256.then_some(entry.sha256)))
-                }
+                Format::Jsonl => out.write_all(&record_line(
+                    entry.json.into(),
+                    args.csv.sha256.then_some(entry.sha256),
+                )),
                 Format::Csv => out.write_all(&args.csv.row(&record)),
             }?;
         }
         Ok(())
     })?;
     out.finish()?;
-    let _ = writeln!(anstream::stderr(), "found {} in run {}", counted(found, "container"), run.id);
-    Ok(if found > 0 { Status::Clean } else { Status::Problems })
+    let _ = writeln!(
+        anstream::stderr(),
+        "found {} in run {}",
+        counted(found, "container"),
+        run.id
+    );
+    Ok(if found > 0 {
+        Status::Clean
+    } else {
+        Status::Problems
+    })
 }
 
 fn write_text(out: &mut dyn Write, record: &Record) -> io::Result<()> {
     let colour = style::of_verdict(record.report.verdict);
-    writeln!(out, "{colour}{:<13}{colour:#} {}", record.report.verdict, Safe(&record.path))?;
+    writeln!(
+        out,
+        "{colour}{:<13}{colour:#} {}",
+        record.report.verdict,
+        Safe(&record.path)
+    )?;
     file_names(record).try_for_each(|name| writeln!(out, "  file {}", Safe(name)))?;
     for signature in &record.report.signatures {
-        let Some(signer) = &signature.signer else { continue };
+        let Some(signer) = &signature.signer else {
+            continue;
+        };
         // Until it passes, the name is only what the certificate says.
-        let relation = if signature.indication == Indication::TotalPassed { "signed by" } else { "in the name of" };
-        let code = signer.id_code.as_ref().map(|code| format!(" ({code})")).unwrap_or_default();
-        let claimed = signature.claimed_time.map(|time| format!(", claimed {time}"));
-        let time = signature.proven_time.map(|time| format!(", {time}")).or(claimed).unwrap_or_default();
-        writeln!(out, "  {relation} {}{}{time}", Safe(&signer.name), Safe(&code))?;
+        let relation = if signature.indication == Indication::TotalPassed {
+            "signed by"
+        } else {
+            "in the name of"
+        };
+        let code = signer
+            .id_code
+            .as_ref()
+            .map(|code| format!(" ({code})"))
+            .unwrap_or_default();
+        let claimed = signature
+            .claimed_time
+            .map(|time| format!(", claimed {time}"));
+        let time = signature
+            .proven_time
+            .map(|time| format!(", {time}"))
+            .or(claimed)
+            .unwrap_or_default();
+        writeln!(
+            out,
+            "  {relation} {}{}{time}",
+            Safe(&signer.name),
+            Safe(&code)
+        )?;
     }
     Ok(())
 }
 
 fn file_names(record: &Record) -> impl Iterator<Item = &str> {
-    let wrapped = record.report.wrapped.iter().flat_map(|wrapped| &wrapped.files);
-    record.report.files.iter().chain(wrapped).map(|file| file.name.as_str())
+    let wrapped = record
+        .report
+        .wrapped
+        .iter()
+        .flat_map(|wrapped| &wrapped.files);
+    record
+        .report
+        .files
+        .iter()
+        .chain(wrapped)
+        .map(|file| file.name.as_str())
 }
 
 /// A record matches if it meets all of `required`, and one of `alternatives` if there are any.
@@ -147,36 +192,64 @@ impl Search {
         };
         let mut alternatives = Vec::new();
         if let Some(text) = &args.text {
-            alternatives.push(Terms { signer: Some(Words::of(text)), ..Terms::default() });
-            alternatives.push(Terms { id_code: Some(IdCode::of(text)), ..Terms::default() });
-            alternatives.push(Terms { file: Some(Words::of(text)), ..Terms::default() });
-            alternatives.extend(Period::parse(text).ok().map(|date| Terms { date: Some(date), ..Terms::default() }));
+            alternatives.push(Terms {
+                signer: Some(Words::of(text)),
+                ..Terms::default()
+            });
+            alternatives.push(Terms {
+                id_code: Some(IdCode::of(text)),
+                ..Terms::default()
+            });
+            alternatives.push(Terms {
+                file: Some(Words::of(text)),
+                ..Terms::default()
+            });
+            alternatives.extend(Period::parse(text).ok().map(|date| Terms {
+                date: Some(date),
+                ..Terms::default()
+            }));
         }
-        Search { required, alternatives }
+        Search {
+            required,
+            alternatives,
+        }
     }
 
     fn matches(&self, record: &Record) -> bool {
         self.required.are_met(record)
-            && (self.alternatives.is_empty() || self.alternatives.iter().any(|terms| terms.are_met(record)))
+            && (self.alternatives.is_empty()
+                || self.alternatives.iter().any(|terms| terms.are_met(record)))
     }
 }
 
 impl Terms {
     fn are_met(&self, record: &Record) -> bool {
-        let is_about_signatures = self.signer.is_some() || self.id_code.is_some() || self.date.is_some();
-        self.file
-            .as_ref()
-            .is_none_or(|words| words.are_in(&record.path) || file_names(record).any(|it| words.are_in(it)))
-            && (!is_about_signatures || record.report.signatures_and_timestamps().any(|one| self.are_met_by(one)))
+        let is_about_signatures =
+            self.signer.is_some() || self.id_code.is_some() || self.date.is_some();
+        self.file.as_ref().is_none_or(|words| {
+            words.are_in(&record.path) || file_names(record).any(|it| words.are_in(it))
+        }) && (!is_about_signatures
+            || record
+                .report
+                .signatures_and_timestamps()
+                .any(|one| self.are_met_by(one)))
     }
 
     fn are_met_by(&self, signature: &Signature) -> bool {
         let signer = signature.signer.as_deref();
         let id_code = signer.and_then(|signer| signer.id_code.as_deref());
         let time = signature.proven_time.or(signature.claimed_time);
-        self.signer.as_ref().is_none_or(|words| signer.is_some_and(|signer| words.are_in(&signer.name)))
-            && self.id_code.as_ref().is_none_or(|wanted| id_code.is_some_and(|code| wanted.is(&IdCode::of(code))))
-            && self.date.as_ref().is_none_or(|period| time.is_some_and(|time| period.contains(&time.to_string())))
+        self.signer
+            .as_ref()
+            .is_none_or(|words| signer.is_some_and(|signer| words.are_in(&signer.name)))
+            && self
+                .id_code
+                .as_ref()
+                .is_none_or(|wanted| id_code.is_some_and(|code| wanted.is(&IdCode::of(code))))
+            && self
+                .date
+                .as_ref()
+                .is_none_or(|period| time.is_some_and(|time| period.contains(&time.to_string())))
     }
 }
 
@@ -185,7 +258,13 @@ struct Words(Vec<String>);
 
 impl Words {
     fn of(text: &str) -> Words {
-        Words(folded(text).split([' ', ',']).filter(|word| !word.is_empty()).map(str::to_owned).collect())
+        Words(
+            folded(text)
+                .split([' ', ','])
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned)
+                .collect(),
+        )
     }
 
     fn are_in(&self, text: &str) -> bool {
@@ -196,7 +275,11 @@ impl Words {
 
 /// macOS stores an accented letter as two characters.
 fn folded(text: &str) -> String {
-    if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfc().collect::<String>().to_lowercase() }
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.nfc().collect::<String>().to_lowercase()
+    }
 }
 
 /// Certificates since about 2018 put the kind of code and its country first (ETSI EN 319 412-1 section 5.1.3).
@@ -208,15 +291,24 @@ struct IdCode {
 impl IdCode {
     fn of(text: &str) -> IdCode {
         let text = text.trim().to_ascii_uppercase();
-        let is_prefix = |prefix: &str| prefix.len() == "PNOEE".len() && prefix.chars().all(|c| c.is_ascii_alphabetic());
+        let is_prefix = |prefix: &str| {
+            prefix.len() == "PNOEE".len() && prefix.chars().all(|c| c.is_ascii_alphabetic())
+        };
         match text.split_once('-').filter(|(prefix, _)| is_prefix(prefix)) {
-            Some((prefix, code)) => IdCode { prefix: Some(prefix.to_owned()), code: code.to_owned() },
-            None => IdCode { prefix: None, code: text },
+            Some((prefix, code)) => IdCode {
+                prefix: Some(prefix.to_owned()),
+                code: code.to_owned(),
+            },
+            None => IdCode {
+                prefix: None,
+                code: text,
+            },
         }
     }
 
     fn is(&self, other: &IdCode) -> bool {
-        self.code == other.code && (self.prefix.is_none() || other.prefix.is_none() || self.prefix == other.prefix)
+        self.code == other.code
+            && (self.prefix.is_none() || other.prefix.is_none() || self.prefix == other.prefix)
     }
 }
 
@@ -236,9 +328,15 @@ impl Period {
             let cut = |day: String, length| iso_date(&day).map(|date| date[..length].to_owned());
             let month = || cut(format!("{text}-01"), 7).or_else(|| cut(format!("01.{text}"), 7));
             let year = || cut(format!("{text}-01-01"), 4);
-            text.is_empty().then(String::new).or_else(|| iso_date(text)).or_else(month).or_else(year)
+            text.is_empty()
+                .then(String::new)
+                .or_else(|| iso_date(text))
+                .or_else(month)
+                .or_else(year)
         };
-        let period = end(first).zip(end(last)).map(|(first, last)| Period { first, last });
+        let period = end(first)
+            .zip(end(last))
+            .map(|(first, last)| Period { first, last });
         period.ok_or("expected a year, a month such as 2010-06, a day such as 2010-06-15 or 15.06.2010, or FROM..TO")
     }
 

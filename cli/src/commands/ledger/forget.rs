@@ -32,9 +32,14 @@ pub fn run(args: &ForgetArgs) -> anyhow::Result<Status> {
     for typed in &args.places {
         let place = super::place_in(&upkeep, typed)?;
         let ended = upkeep.forget(&place, last.id)?;
-        lines.push(format!("forgot {place}, which ends {}", counted(ended, "alarm")));
+        lines.push(format!(
+            "forgot {place}, which ends {}",
+            counted(ended, "alarm")
+        ));
     }
     upkeep.commit()?;
-    let _ = lines.iter().try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
+    let _ = lines
+        .iter()
+        .try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
     Ok(Status::Clean)
 }

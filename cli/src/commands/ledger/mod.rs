@@ -58,9 +58,19 @@ pub fn run(args: &LedgerArgs) -> anyhow::Result<Status> {
 }
 
 fn write_alarm(out: &mut dyn Write, alarm: &Alarm) -> io::Result<()> {
-    let colour = if alarm.note.is_none() { style::BAD } else { style::DOUBTFUL };
+    let colour = if alarm.note.is_none() {
+        style::BAD
+    } else {
+        style::DOUBTFUL
+    };
     let change = &alarm.change;
-    write!(out, "{colour}{:<15}{colour:#} {}: {}", alarm.label(), Safe(&change.path), Safe(&change.describe()))?;
+    write!(
+        out,
+        "{colour}{:<15}{colour:#} {}: {}",
+        alarm.label(),
+        Safe(&change.path),
+        Safe(&change.describe())
+    )?;
     if let Some((run, time)) = alarm.since_run.zip(alarm.since) {
         write!(out, "; since run {run} of {time:.10}")?;
     }
@@ -75,13 +85,26 @@ fn place_in(upkeep: &Upkeep, typed: &Path) -> anyhow::Result<String> {
     let mut paths = vec![typed.to_owned(), typed.components().collect()];
     let absolute = std::path::absolute(typed).ok();
     let here = std::env::current_dir().ok();
-    let relative = absolute.as_ref().zip(here).and_then(|(path, here)| Some(path.strip_prefix(here).ok()?.to_owned()));
-    paths.extend(relative.iter().flat_map(|relative| [relative.clone(), Path::new(".").join(relative)]));
+    let relative = absolute
+        .as_ref()
+        .zip(here)
+        .and_then(|(path, here)| Some(path.strip_prefix(here).ok()?.to_owned()));
+    paths.extend(
+        relative
+            .iter()
+            .flat_map(|relative| [relative.clone(), Path::new(".").join(relative)]),
+    );
     paths.extend(absolute.into_iter().chain(typed.canonicalize().ok()));
-    let spellings = paths.iter().map(|path| path.to_string_lossy().trim_end_matches('/').to_owned());
+    let spellings = paths
+        .iter()
+        .map(|path| path.to_string_lossy().trim_end_matches('/').to_owned());
     // An empty one would stand for every absolute path.
-    let known = upkeep.known_spelling(spellings.filter(|spelling| !spelling.is_empty()).collect())?;
+    let known =
+        upkeep.known_spelling(spellings.filter(|spelling| !spelling.is_empty()).collect())?;
     known.with_context(|| {
-        format!("the ledger has nothing at {}; write it as `sigsweep ledger status` shows it", typed.display())
+        format!(
+            "the ledger has nothing at {}; write it as `sigsweep ledger status` shows it",
+            typed.display()
+        )
     })
 }

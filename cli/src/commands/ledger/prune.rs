@@ -45,16 +45,26 @@ pub fn run(args: &PruneArgs) -> anyhow::Result<Status> {
     let message = if args.dry_run {
         let old = args.unwanted(&Ledger::open(&args.ledger)?.runs()?);
         let numbers: Vec<_> = old.iter().map(|id| format!(" {id}")).collect();
-        format!("would remove {}:{}", counted(old.len() as u64, "run"), numbers.concat())
+        format!(
+            "would remove {}:{}",
+            counted(old.len() as u64, "run"),
+            numbers.concat()
+        )
     } else {
         let upkeep = Upkeep::begin(&args.ledger)?;
         let old = args.unwanted(&upkeep.ledger.runs()?);
         let records = upkeep.prune(&old)?;
         upkeep.commit()?;
         if let Some(Err(error)) = (records > 0).then(|| upkeep.shrink()) {
-            tracing::warn!("the file keeps its size, and later runs will reuse the room: {error:#}");
+            tracing::warn!(
+                "the file keeps its size, and later runs will reuse the room: {error:#}"
+            );
         }
-        format!("removed {} and {}", counted(old.len() as u64, "run"), counted(records, "record"))
+        format!(
+            "removed {} and {}",
+            counted(old.len() as u64, "run"),
+            counted(records, "record")
+        )
     };
     let _ = writeln!(anstream::stderr(), "{}", message.trim_end_matches(':'));
     Ok(Status::Clean)
@@ -63,7 +73,9 @@ pub fn run(args: &PruneArgs) -> anyhow::Result<Status> {
 impl PruneArgs {
     /// `runs` and the result are oldest first.
     fn unwanted(&self, runs: &[Run]) -> Vec<i64> {
-        let since = self.keep_since.map(|when| when.fixed().unwrap_or_else(ledger::now));
+        let since = self
+            .keep_since
+            .map(|when| when.fixed().unwrap_or_else(ledger::now));
         let mut months = BTreeSet::new();
         let mut unwanted = Vec::new();
         for (age, run) in runs.iter().rev().enumerate() {

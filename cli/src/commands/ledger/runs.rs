@@ -28,24 +28,47 @@ pub fn run(args: &RunsArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(None)?;
     match args.format {
         ListFormat::Text => write_table(&mut out, &runs)?,
-        ListFormat::Jsonl => runs.iter().try_for_each(|run| out.write_all(&json_line(&describe(run))))?,
+        ListFormat::Jsonl => runs
+            .iter()
+            .try_for_each(|run| out.write_all(&json_line(&describe(run))))?,
     }
     out.finish()?;
     Ok(Status::Clean)
 }
 
 fn write_table(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
-    let mut line = |[run, started, seconds, containers, not_valid, passed_over, inputs]: [&str; 7]| {
+    let mut line = |[
+        run,
+        started,
+        seconds,
+        containers,
+        not_valid,
+        passed_over,
+        inputs,
+    ]: [&str; 7]| {
         let inputs = Safe(inputs);
         writeln!(
             out,
             "{run:>5}  {started:<20}  {seconds:>10}  {containers:>11}  {not_valid:>9}  {passed_over:>11}  {inputs}"
         )
     };
-    line(["RUN", "STARTED", "SECONDS", "CONTAINERS", "NOT VALID", "PASSED OVER", "INPUTS"])?;
+    line([
+        "RUN",
+        "STARTED",
+        "SECONDS",
+        "CONTAINERS",
+        "NOT VALID",
+        "PASSED OVER",
+        "INPUTS",
+    ])?;
     for run in runs {
-        let figure = |count: u64| run.finished_at.map_or("-".to_owned(), |_| HumanCount(count).to_string());
-        let seconds = run.finished_at.map(|end| (end.unix() - run.started_at.unix()).to_string());
+        let figure = |count: u64| {
+            run.finished_at
+                .map_or("-".to_owned(), |_| HumanCount(count).to_string())
+        };
+        let seconds = run
+            .finished_at
+            .map(|end| (end.unix() - run.started_at.unix()).to_string());
         line([
             &run.id.to_string(),
             &run.started_at.to_string(),

@@ -54,7 +54,11 @@ pub fn run(args: &StatusArgs) -> anyhow::Result<Status> {
 
     let summary = &last.summary;
     let mut lines = vec![
-        format!("{}, {} accepted", counted(open, "open regression"), counted(accepted, "problem")),
+        format!(
+            "{}, {} accepted",
+            counted(open, "open regression"),
+            counted(accepted, "problem")
+        ),
         format!(
             "the last run, {} of {}, found {}, {} not valid",
             last.id,
@@ -64,13 +68,22 @@ pub fn run(args: &StatusArgs) -> anyhow::Result<Status> {
         ),
     ];
     if summary.unchecked() > 0 {
-        lines.push(format!("it passed over {} that could hold signatures", counted(summary.unchecked(), "file")));
+        lines.push(format!(
+            "it passed over {} that could hold signatures",
+            counted(summary.unchecked(), "file")
+        ));
     }
     lines.extend(last.caveats(ledger.unfinished_run()?.as_ref()));
     if open > 0 {
         let ledger = shell_word(&args.ledger.to_string_lossy());
         lines.push(format!("Restore the files and verify again, or: sigsweep ledger accept {ledger} PATH --note TEXT"));
     }
-    let _ = lines.iter().try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
-    Ok(if open == 0 { Status::Clean } else { Status::Problems })
+    let _ = lines
+        .iter()
+        .try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
+    Ok(if open == 0 {
+        Status::Clean
+    } else {
+        Status::Problems
+    })
 }

@@ -7,18 +7,36 @@ use crate::ledger::Finished;
 use crate::output::shell_word;
 use crate::summary::{NextStep, Summary, counted};
 
-pub(super) fn next_steps(args: &VerifyArgs, summary: &Summary, recorded: Option<Finished>) -> Vec<NextStep> {
+pub(super) fn next_steps(
+    args: &VerifyArgs,
+    summary: &Summary,
+    recorded: Option<Finished>,
+) -> Vec<NextStep> {
     let mut steps = Vec::new();
-    if let Some((ledger, open @ 1..)) = args.ledger.as_ref().zip(recorded.map(|run| run.open_regressions)) {
+    if let Some((ledger, open @ 1..)) = args
+        .ledger
+        .as_ref()
+        .zip(recorded.map(|run| run.open_regressions))
+    {
         steps.push(NextStep {
             purpose: format!("to see {}", counted(open, "open regression")),
-            command: format!("sigsweep ledger status {}", shell_word(&as_operand(&ledger.to_string_lossy()))),
+            command: format!(
+                "sigsweep ledger status {}",
+                shell_word(&as_operand(&ledger.to_string_lossy()))
+            ),
         });
     }
     // Standard input cannot be read again.
-    if let Some(path) = summary.gravest_path().filter(|path| *path != "-" && !path.starts_with("-#")) {
+    if let Some(path) = summary
+        .gravest_path()
+        .filter(|path| *path != "-" && !path.starts_with("-#"))
+    {
         let options = args.trust.arguments().chain(args.verifier.arguments());
-        let words: Vec<_> = [as_operand(path)].into_iter().chain(options).map(|word| shell_word(&word)).collect();
+        let words: Vec<_> = [as_operand(path)]
+            .into_iter()
+            .chain(options)
+            .map(|word| shell_word(&word))
+            .collect();
         steps.push(NextStep {
             purpose: "to see one problem in full".to_owned(),
             command: format!("sigsweep inspect {}", words.join(" ")),
@@ -26,7 +44,8 @@ pub(super) fn next_steps(args: &VerifyArgs, summary: &Summary, recorded: Option<
     }
     if !summary.untrusted.is_empty() {
         steps.push(NextStep {
-            purpose: "if you trust those named above, get their certificates from their publishers".to_owned(),
+            purpose: "if you trust those named above, get their certificates from their publishers"
+                .to_owned(),
             command: again_with("--trust CERTIFICATES"),
         });
     }
@@ -41,16 +60,29 @@ pub(super) fn next_steps(args: &VerifyArgs, summary: &Summary, recorded: Option<
 
 /// Keeps a path from being taken for an option.
 fn as_operand(path: &str) -> String {
-    if path.starts_with('-') { format!("./{path}") } else { path.to_owned() }
+    if path.starts_with('-') {
+        format!("./{path}")
+    } else {
+        path.to_owned()
+    }
 }
 
 /// This run's command with more options, unless a glob has made that too long to read or it reads a pipe.
 fn again_with(options: &str) -> String {
     const MOST_WORDS: usize = 16;
-    let mut words: Vec<_> = env::args_os().skip(1).map(|word| shell_word(&word.to_string_lossy())).collect();
+    let mut words: Vec<_> = env::args_os()
+        .skip(1)
+        .map(|word| shell_word(&word.to_string_lossy()))
+        .collect();
     if words.len() > MOST_WORDS || words.iter().any(|word| word == "-") {
         return format!("the same command with {options}");
     }
-    words.insert(words.iter().position(|word| word == "--").unwrap_or(words.len()), options.to_owned());
+    words.insert(
+        words
+            .iter()
+            .position(|word| word == "--")
+            .unwrap_or(words.len()),
+        options.to_owned(),
+    );
     format!("sigsweep {}", words.join(" "))
 }

@@ -54,13 +54,21 @@ pub(super) struct InputOptions {
 
 impl InputOptions {
     pub(super) fn batch<'v>(&self, verifier: &'v Verifier) -> anyhow::Result<Batch<'v>> {
-        let mut batch =
-            Batch::new(verifier).all_files(self.all_files).by_content(self.by_content).announce_passed_over(true);
+        let mut batch = Batch::new(verifier)
+            .all_files(self.all_files)
+            .by_content(self.by_content)
+            .announce_passed_over(true);
         if let Some(jobs) = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())) {
             batch = batch.jobs(jobs);
         }
-        batch = self.include.iter().try_fold(batch, |batch, glob| batch.include(glob))?;
-        Ok(self.exclude.iter().try_fold(batch, |batch, glob| batch.exclude(glob))?)
+        batch = self
+            .include
+            .iter()
+            .try_fold(batch, |batch, glob| batch.include(glob))?;
+        Ok(self
+            .exclude
+            .iter()
+            .try_fold(batch, |batch, glob| batch.exclude(glob))?)
     }
 
     pub(super) fn picker(&self) -> Option<Picker> {
@@ -72,12 +80,19 @@ impl InputOptions {
     }
 
     pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.paths.iter().chain(&self.files_from).map(PathBuf::as_path)
+        self.paths
+            .iter()
+            .chain(&self.files_from)
+            .map(PathBuf::as_path)
     }
 
     /// The inputs, if walking them a second time would find just what the run does, without opening a file.
     pub(super) fn countable(&self) -> &[PathBuf] {
-        if self.files_from.is_none() && self.shard.is_none() && !self.by_content { &self.paths } else { &[] }
+        if self.files_from.is_none() && self.shard.is_none() && !self.by_content {
+            &self.paths
+        } else {
+            &[]
+        }
     }
 
     /// The inputs as a ledger notes them. Shards that were split beforehand have none in common.
@@ -86,16 +101,32 @@ impl InputOptions {
         if self.already_split {
             return Vec::new();
         }
-        let named = self.paths.iter().take(MOST).map(|path| path.display().to_string());
-        let more = (self.paths.len() > MOST).then(|| format!("and {} more", self.paths.len() - MOST));
-        named.chain(more).chain(self.files_from.iter().map(|list| format!("--files-from {}", list.display()))).collect()
+        let named = self
+            .paths
+            .iter()
+            .take(MOST)
+            .map(|path| path.display().to_string());
+        let more =
+            (self.paths.len() > MOST).then(|| format!("and {} more", self.paths.len() - MOST));
+        named
+            .chain(more)
+            .chain(
+                self.files_from
+                    .iter()
+                    .map(|list| format!("--files-from {}", list.display())),
+            )
+            .collect()
     }
 
     /// The options that choose files, as a ledger notes them.
     pub(super) fn selection(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        [("all_files", json!(self.all_files)), ("include", json!(self.include)), ("exclude", json!(self.exclude))]
-            .into_iter()
-            .chain(self.by_content.then_some(("by_content", json!(true))))
+        [
+            ("all_files", json!(self.all_files)),
+            ("include", json!(self.include)),
+            ("exclude", json!(self.exclude)),
+        ]
+        .into_iter()
+        .chain(self.by_content.then_some(("by_content", json!(true))))
     }
 
     /// The named paths, then those of the list. If the list fails midway it ends there, and `list_error` says why.
@@ -103,12 +134,21 @@ impl InputOptions {
         &self,
         list_error: &mut Option<io::Error>,
     ) -> anyhow::Result<impl Iterator<Item = Input> + Send> {
-        let stdin_uses = self.paths.iter().chain(&self.files_from).filter(|path| *path == "-").count();
+        let stdin_uses = self
+            .paths
+            .iter()
+            .chain(&self.files_from)
+            .filter(|path| *path == "-")
+            .count();
         ensure!(stdin_uses <= 1, "standard input can be read only once");
-        let open =
-            |path: &PathBuf| FileList::open(path).with_context(|| format!("cannot read the list {}", path.display()));
+        let open = |path: &PathBuf| {
+            FileList::open(path).with_context(|| format!("cannot read the list {}", path.display()))
+        };
         let list = self.files_from.as_ref().map(open).transpose()?;
-        let listed = list.into_iter().flatten().map_while(|path| path.map_err(|error| *list_error = Some(error)).ok());
+        let listed = list
+            .into_iter()
+            .flatten()
+            .map_while(|path| path.map_err(|error| *list_error = Some(error)).ok());
         let named = self.paths.iter().map(|path| match path == "-" {
             true => Input::Stream("-".to_owned(), Box::new(io::stdin())),
             false => path.into(),

@@ -45,8 +45,10 @@ impl Sweep<'_> {
         out: &mut Destination,
         mut recorder: Option<&mut Recorder>,
     ) -> anyhow::Result<Swept> {
-        let (mut picker, mut recall) =
-            (self.args.input.picker(), recorder.as_ref().and_then(|recorder| recorder.recall()));
+        let (mut picker, mut recall) = (
+            self.args.input.picker(),
+            recorder.as_ref().and_then(|recorder| recorder.recall()),
+        );
         let (mut found, mut resumed, mut unread) = (0, 0, 0);
         let mut passed_over = BTreeMap::new();
         let plan = |candidate: &Candidate<'_>| {
@@ -59,13 +61,13 @@ impl Sweep<'_> {
             if !is_taken {
                 return Plan::Skip;
             }
-            recall.as_mut().and_then(|recall| recall.find(candidate)).map_or(
-                Plan::Verify,
-                |Recalled { record, is_unread }| {
+            recall
+                .as_mut()
+                .and_then(|recall| recall.find(candidate))
+                .map_or(Plan::Verify, |Recalled { record, is_unread }| {
                     *(if is_unread { &mut unread } else { &mut resumed }) += 1;
                     Plan::Reuse(self.prepare(record))
-                },
-            )
+                })
         };
 
         let mut summary = Summary::default();
@@ -76,7 +78,12 @@ impl Sweep<'_> {
                 threads.spawn(counter);
             }
             let is_watched = out.is_terminal();
-            let emit = |Prepared { tally, output, entry, problem }| {
+            let emit = |Prepared {
+                            tally,
+                            output,
+                            entry,
+                            problem,
+                        }| {
                 if summary.containers == 0 {
                     out.write_all(&self.renderer.header())?;
                 }
@@ -86,7 +93,9 @@ impl Sweep<'_> {
                 }
                 progress.update(&summary);
                 if let Some((recorder, entry)) = recorder.as_mut().zip(entry) {
-                    recorder.put(&entry).map_err(|error| io::Error::other(format!("{error:#}")))?;
+                    recorder
+                        .put(&entry)
+                        .map_err(|error| io::Error::other(format!("{error:#}")))?;
                 }
                 if is_watched && !output.is_empty() {
                     progress.suspend(|| out.write_all(&output).and_then(|()| out.flush()))
@@ -94,13 +103,20 @@ impl Sweep<'_> {
                     out.write_all(&output)
                 }
             };
-            self.batch.run_with(inputs, plan, |record| self.prepare(record), emit)
+            self.batch
+                .run_with(inputs, plan, |record| self.prepare(record), emit)
         })?;
         summary.unread = unread;
         for (kind, count) in passed_over.into_iter().filter(|(_, count)| *count > 0) {
             summary.pass_over(kind, count);
         }
-        Ok(Swept { summary, totals, found, resumed, problems })
+        Ok(Swept {
+            summary,
+            totals,
+            found,
+            resumed,
+            problems,
+        })
     }
 
     fn prepare(&self, record: Record) -> Prepared {
@@ -108,9 +124,15 @@ impl Sweep<'_> {
         let output = self.renderer.render(&record);
         let is_recorded = self.args.ledger.is_some();
         let is_for_page = self.renderer.format == Format::Html && !is_recorded;
-        let problem = (is_for_page && record.report.verdict != Verdict::Valid).then(|| Box::new(Problem::of(&record)));
+        let problem = (is_for_page && record.report.verdict != Verdict::Valid)
+            .then(|| Box::new(Problem::of(&record)));
         let line = self.renderer.is_as_stored().then_some(output.as_slice());
         let entry = is_recorded.then(|| NewEntry::new(record, line));
-        Prepared { tally, output, entry, problem }
+        Prepared {
+            tally,
+            output,
+            entry,
+            problem,
+        }
     }
 }

@@ -28,9 +28,19 @@ impl Alarm {
     pub(super) fn from_row(row: &Row<'_>) -> anyhow::Result<Alarm> {
         let text = |column: &str| row.get::<_, Option<String>>(column);
         let side = |verdict: &str, sha256: &str, errors: Option<String>| {
-            let Some(verdict) = text(verdict)? else { return anyhow::Ok(None) };
-            let errors = errors.unwrap_or_default().split(' ').filter_map(Code::from_name).collect();
-            Ok(Some(Side { verdict: verdict_of(&verdict)?, sha256: text(sha256)?, errors }))
+            let Some(verdict) = text(verdict)? else {
+                return anyhow::Ok(None);
+            };
+            let errors = errors
+                .unwrap_or_default()
+                .split(' ')
+                .filter_map(Code::from_name)
+                .collect();
+            Ok(Some(Side {
+                verdict: verdict_of(&verdict)?,
+                sha256: text(sha256)?,
+                errors,
+            }))
         };
         let since_run: Option<i64> = row.get("raised_run")?;
         let occurrence: Option<i64> = row.get("occurrence")?;
@@ -38,7 +48,9 @@ impl Alarm {
             regression: since_run.is_some(),
             before: side("expected_verdict", "expected_sha256", None)?,
             after: side("found_verdict", "found_sha256", text("found_errors")?)?,
-            containers: row.get::<_, Option<i64>>("containers")?.map(i64::cast_unsigned),
+            containers: row
+                .get::<_, Option<i64>>("containers")?
+                .map(i64::cast_unsigned),
             cause: text("cause")?,
             ..Change::at(row.get("path")?, occurrence.unwrap_or(0))
         };
@@ -46,7 +58,8 @@ impl Alarm {
             None => vec![ChangeKind::Unreachable],
             Some(_) => kinds(&change, text("expected_sha256")?.as_ref()),
         };
-        let time = |column| Ok::<_, rusqlite::Error>(text(column)?.as_deref().and_then(Timestamp::parse));
+        let time =
+            |column| Ok::<_, rusqlite::Error>(text(column)?.as_deref().and_then(Timestamp::parse));
         Ok(Alarm {
             change,
             since_run,
@@ -66,8 +79,12 @@ impl Alarm {
 }
 
 fn kinds(change: &Change, expected_sha256: Option<&String>) -> Vec<ChangeKind> {
-    let Some(after) = &change.after else { return vec![ChangeKind::Missing] };
-    let has_other_bytes = expected_sha256.zip(after.sha256.as_ref()).is_some_and(|(expected, found)| expected != found);
+    let Some(after) = &change.after else {
+        return vec![ChangeKind::Missing];
+    };
+    let has_other_bytes = expected_sha256
+        .zip(after.sha256.as_ref())
+        .is_some_and(|(expected, found)| expected != found);
     match &change.before {
         Some(before) if has_other_bytes && before.verdict != after.verdict => {
             vec![ChangeKind::ContentChanged, ChangeKind::VerdictChanged]
@@ -90,7 +107,9 @@ impl Ledger {
             "SELECT * FROM alarms WHERE raised_run <= ?1 AND (ended_run IS NULL OR ended_run > ?1)
              ORDER BY path, occurrence",
         )?;
-        query.query_and_then([run], Alarm::from_row)?.try_for_each(|alarm| visit(alarm?))
+        query
+            .query_and_then([run], Alarm::from_row)?
+            .try_for_each(|alarm| visit(alarm?))
     }
 
     /// Visits, by path, what was accepted and is still just so in this run.
@@ -113,7 +132,8 @@ impl Ledger {
         ))?;
         for alarm in query.query_and_then(params![run], Alarm::from_row)? {
             let alarm = alarm?;
-            if !alarm.change.has(ChangeKind::Unreachable) || places.contains_key(&alarm.change.path) {
+            if !alarm.change.has(ChangeKind::Unreachable) || places.contains_key(&alarm.change.path)
+            {
                 visit(alarm)?;
             }
         }

@@ -34,7 +34,12 @@ pub(in crate::ledger) fn update(
         && run.settings.inputs == previous.settings.inputs
         && run.settings.shard == previous.settings.shard
         && run.summary.passed_over <= previous.summary.passed_over;
-    let alarms = Alarms { connection, run, had_any, has_looked_as_far };
+    let alarms = Alarms {
+        connection,
+        run,
+        had_any,
+        has_looked_as_far,
+    };
     alarms.end_places(comparison)?;
     // New containers come last, so that one can mend an alarm whatever the order of their paths.
     let mut has_new = false;
@@ -48,7 +53,11 @@ pub(in crate::ledger) fn update(
     })?;
     if has_new {
         comparison.for_each_change(|change| {
-            if change.has(ChangeKind::New) { alarms.note_container(&change) } else { Ok(()) }
+            if change.has(ChangeKind::New) {
+                alarms.note_container(&change)
+            } else {
+                Ok(())
+            }
         })?;
     }
     Ok(())
@@ -78,7 +87,9 @@ impl Alarms<'_> {
     fn end_places(&self, comparison: &Comparison<'_>) -> Result<()> {
         let query = "SELECT id, path FROM alarms WHERE ended_run IS NULL AND occurrence IS NULL";
         let mut query = self.connection.prepare(query)?;
-        let places: Vec<(i64, String)> = query.query_map([], |row| row.try_into())?.collect::<Result<_>>()?;
+        let places: Vec<(i64, String)> = query
+            .query_map([], |row| row.try_into())?
+            .collect::<Result<_>>()?;
         for (id, place) in places {
             if !comparison.is_out_of_reach(&place) && !self.has_record(&place)? {
                 self.end(id)?;
@@ -89,8 +100,13 @@ impl Alarms<'_> {
 
     /// A folder or bundle has a record of its own only if it could not be read.
     fn has_record(&self, place: &str) -> Result<bool> {
-        let query = format!("SELECT 1 FROM states WHERE path IN (?1, ?1 || '/') AND {}", in_run("?2"));
-        self.connection.prepare_cached(&query)?.exists(params![place, self.run.id])
+        let query = format!(
+            "SELECT 1 FROM states WHERE path IN (?1, ?1 || '/') AND {}",
+            in_run("?2")
+        );
+        self.connection
+            .prepare_cached(&query)?
+            .exists(params![place, self.run.id])
     }
 
     fn note_place(&self, change: &Change, containers: u64) -> Result<()> {
@@ -98,7 +114,8 @@ impl Alarms<'_> {
             // Its own record may have raised an alarm before it hid anything.
             let end = "UPDATE alarms SET ended_run = ?2 WHERE path IN (?1, ?1 || '/') AND ended_run IS NULL";
             if !self.has_record(&change.path)? {
-                self.connection.execute(end, params![change.path, self.run.id])?;
+                self.connection
+                    .execute(end, params![change.path, self.run.id])?;
             }
             return Ok(());
         }
@@ -106,15 +123,32 @@ impl Alarms<'_> {
                       WHERE path = ?1 AND occurrence IS NULL AND ended_run IS NULL";
         let insert = "INSERT INTO alarms (path, containers, cause, raised_run, raised_at) VALUES (?, ?, ?, ?, ?)";
         let containers = containers.cast_signed();
-        if self.connection.execute(update, params![change.path, containers, change.cause])? == 0 {
+        if self
+            .connection
+            .execute(update, params![change.path, containers, change.cause])?
+            == 0
+        {
             let raised_at = self.run.started_at.to_string();
-            self.connection.execute(insert, params![change.path, containers, change.cause, self.run.id, raised_at])?;
+            self.connection.execute(
+                insert,
+                params![
+                    change.path,
+                    containers,
+                    change.cause,
+                    self.run.id,
+                    raised_at
+                ],
+            )?;
         }
         Ok(())
     }
 
     fn note_container(&self, change: &Change) -> anyhow::Result<()> {
-        let open = if self.had_any { self.follow(change)? } else { Vec::new() };
+        let open = if self.had_any {
+            self.follow(change)?
+        } else {
+            Vec::new()
+        };
         let mut stays_open = false;
         for alarm in &open {
             if self.is_mended(alarm, change)? {
@@ -135,12 +169,16 @@ impl Alarms<'_> {
 
     /// Brings the container's alarms to its present path, and gives those that are open.
     fn follow(&self, change: &Change) -> anyhow::Result<Vec<Open>> {
-        let mut source = change.from.clone().map(|from| (from, change.from_occurrence));
+        let mut source = change
+            .from
+            .clone()
+            .map(|from| (from, change.from_occurrence));
         if change.has(ChangeKind::New) && self.open_at(change)?.is_empty() {
             source = self.missing_with_same_bytes(change)?;
         }
         if let Some((path, occurrence)) = source {
-            let update = "UPDATE alarms SET path = ?, occurrence = ? WHERE path = ? AND occurrence = ?";
+            let update =
+                "UPDATE alarms SET path = ?, occurrence = ? WHERE path = ? AND occurrence = ?";
             self.connection.prepare_cached(update)?.execute(params![
                 change.path,
                 change.occurrence,
@@ -156,14 +194,22 @@ impl Alarms<'_> {
         let query = "SELECT path, occurrence FROM alarms
                      WHERE expected_sha256 = ? AND ended_run IS NULL AND found_verdict IS NULL AND raised_run < ?";
         let wanted = params![sha256(&change.after), self.run.id];
-        self.connection.prepare_cached(query)?.query_row(wanted, |row| row.try_into()).optional()
+        self.connection
+            .prepare_cached(query)?
+            .query_row(wanted, |row| row.try_into())
+            .optional()
     }
 
     fn open_at(&self, change: &Change) -> anyhow::Result<Vec<Open>> {
         let query = "SELECT id, ifnull(document, id), first_verdict, expected_verdict, expected_sha256 FROM alarms
                      WHERE path = ? AND occurrence = ? AND ended_run IS NULL";
         let read = |row: &rusqlite::Row<'_>| {
-            let verdict = |column| row.get_ref(column)?.as_str_or_null()?.map(verdict_of).transpose();
+            let verdict = |column| {
+                row.get_ref(column)?
+                    .as_str_or_null()?
+                    .map(verdict_of)
+                    .transpose()
+            };
             Ok(Open {
                 id: row.get(0)?,
                 document: row.get(1)?,
@@ -172,18 +218,29 @@ impl Alarms<'_> {
                 expected_sha256: row.get(4)?,
             })
         };
-        self.connection.prepare_cached(query)?.query_and_then(params![change.path, change.occurrence], read)?.collect()
+        self.connection
+            .prepare_cached(query)?
+            .query_and_then(params![change.path, change.occurrence], read)?
+            .collect()
     }
 
     fn is_mended(&self, alarm: &Open, change: &Change) -> Result<bool> {
         let Some(after) = &change.after else {
             // Taking a planted forgery away mends the archive. A newcomer that may well be genuine is a loss.
-            let verdicts = [alarm.first_verdict, change.before.as_ref().map(|before| before.verdict)];
-            let was_worthless = verdicts.iter().all(|it| matches!(it, Some(Verdict::Invalid | Verdict::Unreadable)));
+            let verdicts = [
+                alarm.first_verdict,
+                change.before.as_ref().map(|before| before.verdict),
+            ];
+            let was_worthless = verdicts
+                .iter()
+                .all(|it| matches!(it, Some(Verdict::Invalid | Verdict::Unreadable)));
             return Ok(alarm.expected_verdict.is_none() && was_worthless && self.has_looked_as_far);
         };
-        let is_as_good = gravity(after.verdict) <= gravity(alarm.expected_verdict.unwrap_or(Verdict::Valid));
-        Ok(is_as_good && (alarm.expected_sha256.is_none() || self.is_approved(change, Some(alarm.document))?))
+        let is_as_good =
+            gravity(after.verdict) <= gravity(alarm.expected_verdict.unwrap_or(Verdict::Valid));
+        Ok(is_as_good
+            && (alarm.expected_sha256.is_none()
+                || self.is_approved(change, Some(alarm.document))?))
     }
 
     /// Whether these bytes stood here while no alarm was open, or were accepted: for one document, or for any.
@@ -191,7 +248,12 @@ impl Alarms<'_> {
         let query =
             "SELECT 1 FROM alarms WHERE path = ?1 AND occurrence = ?2 AND (?4 IS NULL OR ifnull(document, id) = ?4)
                      AND (expected_sha256 = ?3 OR note IS NOT NULL AND found_sha256 = ?3)";
-        let wanted = params![change.path, change.occurrence, sha256(&change.after), document];
+        let wanted = params![
+            change.path,
+            change.occurrence,
+            sha256(&change.after),
+            document
+        ];
         self.connection.prepare_cached(query)?.exists(wanted)
     }
 
@@ -202,7 +264,11 @@ impl Alarms<'_> {
                                        AND ?7 IN (expected_sha256, found_sha256) ORDER BY id DESC),
                               ?3, ?4, ?5, ?6, ?7)";
         let last_known = self.last_known_sha256(change)?;
-        let expected_sha256 = change.displaced.as_deref().or(sha256(&change.before)).or(last_known.as_deref());
+        let expected_sha256 = change
+            .displaced
+            .as_deref()
+            .or(sha256(&change.before))
+            .or(last_known.as_deref());
         let id = self.connection.prepare_cached(insert)?.insert(params![
             change.path,
             change.occurrence,
@@ -217,12 +283,19 @@ impl Alarms<'_> {
 
     /// For a container that could not be read in the run before.
     fn last_known_sha256(&self, change: &Change) -> Result<Option<String>> {
-        if change.before.as_ref().is_none_or(|before| before.sha256.is_some()) {
+        if change
+            .before
+            .as_ref()
+            .is_none_or(|before| before.sha256.is_some())
+        {
             return Ok(None);
         }
-        let query = "SELECT expected_sha256 FROM alarms WHERE path = ? AND occurrence = ? ORDER BY id DESC";
-        let known =
-            self.connection.prepare_cached(query)?.query_row(params![change.path, change.occurrence], |row| row.get(0));
+        let query =
+            "SELECT expected_sha256 FROM alarms WHERE path = ? AND occurrence = ? ORDER BY id DESC";
+        let known = self
+            .connection
+            .prepare_cached(query)?
+            .query_row(params![change.path, change.occurrence], |row| row.get(0));
         known.optional().map(Option::flatten)
     }
 
@@ -236,7 +309,10 @@ impl Alarms<'_> {
             ":sha256": sha256(&change.after),
             ":errors": change.after.as_ref().map(Side::error_list),
         };
-        self.connection.prepare_cached(update)?.execute(found).map(drop)
+        self.connection
+            .prepare_cached(update)?
+            .execute(found)
+            .map(drop)
     }
 
     fn end(&self, id: i64) -> Result<()> {

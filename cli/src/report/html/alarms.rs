@@ -30,15 +30,28 @@ impl Alarms {
         let mut sample = Sample::new(MOST_ROWS);
         // A later acceptance is not part of how things stood.
         ledger.for_each_open_alarm(run.id, |alarm| {
-            offer(&mut sample, &Alarm { accepted_at: None, note: None, ..alarm })
+            offer(
+                &mut sample,
+                &Alarm {
+                    accepted_at: None,
+                    note: None,
+                    ..alarm
+                },
+            )
         })?;
-        Ok(Alarms { total: sample.offered(), rows: sample.into_items() })
+        Ok(Alarms {
+            total: sample.offered(),
+            rows: sample.into_items(),
+        })
     }
 
     pub fn accepted(ledger: &Ledger, run: &Run) -> anyhow::Result<Alarms> {
         let mut sample = Sample::new(MOST_ROWS);
         ledger.for_each_acceptance(run.id, |alarm| offer(&mut sample, &alarm))?;
-        Ok(Alarms { total: sample.offered(), rows: sample.into_items() })
+        Ok(Alarms {
+            total: sample.offered(),
+            rows: sample.into_items(),
+        })
     }
 
     pub fn left_out(&self) -> u64 {
@@ -46,12 +59,19 @@ impl Alarms {
     }
 
     pub fn note_on(&self, path: &str) -> Option<&str> {
-        self.rows.iter().find(|row| row.path == path)?.note.as_deref()
+        self.rows
+            .iter()
+            .find(|row| row.path == path)?
+            .note
+            .as_deref()
     }
 }
 
 /// Each kind and each note gets its share of the rows.
-fn offer(sample: &mut Sample<(&'static str, Option<Timestamp>), Row>, alarm: &Alarm) -> anyhow::Result<()> {
+fn offer(
+    sample: &mut Sample<(&'static str, Option<Timestamp>), Row>,
+    alarm: &Alarm,
+) -> anyhow::Result<()> {
     sample.offer((alarm.label(), alarm.accepted_at), || Row {
         label: alarm.label().replace('-', " "),
         path: clip(&alarm.change.path, LONGEST_PATH),

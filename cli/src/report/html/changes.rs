@@ -30,7 +30,11 @@ pub struct Row {
 }
 
 impl Changes<'_> {
-    pub fn between<'a>(ledger: &Ledger, previous: &'a Run, run: &Run) -> anyhow::Result<Changes<'a>> {
+    pub fn between<'a>(
+        ledger: &Ledger,
+        previous: &'a Run,
+        run: &Run,
+    ) -> anyhow::Result<Changes<'a>> {
         let (mut sample, mut kinds, mut regressions) = (Sample::new(MOST_ROWS), BTreeMap::new(), 0);
         ledger.compare(previous, run)?.for_each_change(|change| {
             for &kind in &change.changes {
@@ -38,34 +42,50 @@ impl Changes<'_> {
             }
             regressions += u64::from(change.regression);
             let verdict = change.after.as_ref().map(|side| side.verdict);
-            sample.offer((change.regression, change.changes.clone(), verdict), || Row {
-                path: clip(&change.path, LONGEST_PATH),
-                kind: change
-                    .changes
-                    .iter()
-                    .copied()
-                    .find(|&kind| kind != ChangeKind::Moved)
-                    .unwrap_or(ChangeKind::Moved),
-                is_regression: change.regression,
-                description: clip(&change.describe(), LONGEST_MESSAGE),
+            sample.offer((change.regression, change.changes.clone(), verdict), || {
+                Row {
+                    path: clip(&change.path, LONGEST_PATH),
+                    kind: change
+                        .changes
+                        .iter()
+                        .copied()
+                        .find(|&kind| kind != ChangeKind::Moved)
+                        .unwrap_or(ChangeKind::Moved),
+                    is_regression: change.regression,
+                    description: clip(&change.describe(), LONGEST_MESSAGE),
+                }
             });
             Ok(())
         })?;
         let (total, mut rows) = (sample.offered(), sample.into_items());
         rows.sort_by_key(|row| !row.is_regression);
         let (left_out, other_settings) = (total - rows.len() as u64, other_settings(previous, run));
-        Ok(Changes { previous, other_settings, total, regressions, kinds, rows, left_out })
+        Ok(Changes {
+            previous,
+            other_settings,
+            total,
+            regressions,
+            kinds,
+            rows,
+            left_out,
+        })
     }
 }
 
 fn other_settings(previous: &Run, run: &Run) -> Vec<&'static str> {
     let (old, new) = (&previous.settings, &run.settings);
     let comparisons = [
-        ("trust store", old.trust_fingerprint != new.trust_fingerprint),
+        (
+            "trust store",
+            old.trust_fingerprint != new.trust_fingerprint,
+        ),
         ("options", old.options != new.options),
         ("inputs", old.inputs != new.inputs),
         ("shard", old.shard != new.shard),
         ("version of sigsweep", old.version != new.version),
     ];
-    comparisons.into_iter().filter_map(|(name, differs)| differs.then_some(name)).collect()
+    comparisons
+        .into_iter()
+        .filter_map(|(name, differs)| differs.then_some(name))
+        .collect()
 }

@@ -35,19 +35,34 @@ impl Bars {
     const ROW_HEIGHT: usize = 38;
 
     pub fn of_verdicts(summary: &Summary) -> Bars {
-        let counts = Verdict::ALL.iter().map(|&verdict| (verdict.as_str(), verdict.as_str(), summary.count(verdict)));
+        let counts = Verdict::ALL
+            .iter()
+            .map(|&verdict| (verdict.as_str(), verdict.as_str(), summary.count(verdict)));
         Bars::new(counts, summary.containers)
     }
 
     pub fn of_formats(summary: &Summary) -> Bars {
-        let known = summary.formats.iter().map(|(format, &count)| (format.as_str(), NEUTRAL, count));
-        let unknown = summary.containers.saturating_sub(summary.formats.values().sum());
-        Bars::new(known.chain((unknown > 0).then_some(("not recognised", NEUTRAL, unknown))), summary.containers)
+        let known = summary
+            .formats
+            .iter()
+            .map(|(format, &count)| (format.as_str(), NEUTRAL, count));
+        let unknown = summary
+            .containers
+            .saturating_sub(summary.formats.values().sum());
+        Bars::new(
+            known.chain((unknown > 0).then_some(("not recognised", NEUTRAL, unknown))),
+            summary.containers,
+        )
     }
 
     pub fn of_causes(summary: &Summary) -> Bars {
-        let causes = commonest_first(&summary.causes).into_iter().take(MOST_CAUSES);
-        Bars::new(causes.map(|(code, count)| (code.as_str(), NEUTRAL, count)), summary.not_valid())
+        let causes = commonest_first(&summary.causes)
+            .into_iter()
+            .take(MOST_CAUSES);
+        Bars::new(
+            causes.map(|(code, count)| (code.as_str(), NEUTRAL, count)),
+            summary.not_valid(),
+        )
     }
 
     fn new(counts: impl Iterator<Item = (&'static str, &'static str, u64)>, whole: u64) -> Bars {
@@ -104,9 +119,18 @@ impl Columns {
         let column = |start: i32| {
             let end = start + step - 1;
             let count = years.range(start..=end).map(|(_, count)| count).sum();
-            let labels = if step == 1 { vec![start.to_string()] } else { vec![format!("{start}–"), end.to_string()] };
+            let labels = if step == 1 {
+                vec![start.to_string()]
+            } else {
+                vec![format!("{start}–"), end.to_string()]
+            };
             let title = format!("{}: {}", labels.concat(), counted(count, "container"));
-            Column { labels, title, parts: vec![(NEUTRAL, count)], shows_zero: false }
+            Column {
+                labels,
+                title,
+                parts: vec![(NEUTRAL, count)],
+                shows_zero: false,
+            }
         };
         Columns((first..=last).step_by(step as usize).map(column).collect())
     }
@@ -114,22 +138,50 @@ impl Columns {
     /// Valid containers are left out of the stacks, where they would dwarf the rest.
     pub fn of_runs(runs: &[Run]) -> Columns {
         let column = |run: &Run| {
-            let problems = run.summary.verdicts.iter().filter(|&(&verdict, _)| verdict != Verdict::Valid);
-            let counts =
-                run.summary.verdicts.iter().map(|(verdict, &count)| format!("{} {verdict}", HumanCount(count)));
+            let problems = run
+                .summary
+                .verdicts
+                .iter()
+                .filter(|&(&verdict, _)| verdict != Verdict::Valid);
+            let counts = run
+                .summary
+                .verdicts
+                .iter()
+                .map(|(verdict, &count)| format!("{} {verdict}", HumanCount(count)));
             let (name, started) = (format!("Run {}", run.id), time(run.started_at));
             Column {
-                title: format!("{name}, {started}: {}", counts.collect::<Vec<_>>().join(", ")),
-                labels: vec![name, format!("{started:.10}"), format!("of {}", brief(run.summary.containers))],
-                parts: problems.map(|(verdict, &count)| (verdict.as_str(), count)).collect(),
+                title: format!(
+                    "{name}, {started}: {}",
+                    counts.collect::<Vec<_>>().join(", ")
+                ),
+                labels: vec![
+                    name,
+                    format!("{started:.10}"),
+                    format!("of {}", brief(run.summary.containers)),
+                ],
+                parts: problems
+                    .map(|(verdict, &count)| (verdict.as_str(), count))
+                    .collect(),
                 shows_zero: true,
             }
         };
-        Columns(runs[runs.len().saturating_sub(MOST_RUNS)..].iter().map(column).collect())
+        Columns(
+            runs[runs.len().saturating_sub(MOST_RUNS)..]
+                .iter()
+                .map(column)
+                .collect(),
+        )
     }
 
     fn height(&self) -> usize {
-        Self::BASELINE as usize + 8 + 15 * self.0.iter().map(|column| column.labels.len()).max().unwrap_or(0)
+        Self::BASELINE as usize
+            + 8
+            + 15 * self
+                .0
+                .iter()
+                .map(|column| column.labels.len())
+                .max()
+                .unwrap_or(0)
     }
 
     /// The share of the width that each column has. A few columns do not spread over the whole page.
@@ -153,13 +205,19 @@ impl Columns {
     }
 
     fn top(&self, column: &Column) -> f64 {
-        self.blocks(column).last().map_or(Self::BASELINE, |block| block.top)
+        self.blocks(column)
+            .last()
+            .map_or(Self::BASELINE, |block| block.top)
     }
 }
 
 /// One bad container in a million must still be seen.
 fn scale(count: u64, whole: u64, longest: f64, shortest: f64) -> f64 {
-    if count == 0 { 0.0 } else { (count as f64 / whole as f64 * longest).clamp(shortest, longest) }
+    if count == 0 {
+        0.0
+    } else {
+        (count as f64 / whole as f64 * longest).clamp(shortest, longest)
+    }
 }
 
 /// A percentage that is never rounded to none or to all.
@@ -196,13 +254,20 @@ mod tests {
 
     #[test]
     fn counts_are_brief() {
-        assert_eq!([9_999, 12_345, 999_999, 2_500_000_000].map(brief), ["9,999", "12k", "1.0M", "2.5bn"]);
+        assert_eq!(
+            [9_999, 12_345, 999_999, 2_500_000_000].map(brief),
+            ["9,999", "12k", "1.0M", "2.5bn"]
+        );
     }
 
     #[test]
     fn years_keep_their_gaps_and_any_span_fits() {
         let totals = |years: [(i32, u64); 2]| -> Vec<u64> {
-            Columns::of_years(&years.into()).0.iter().map(Column::total).collect()
+            Columns::of_years(&years.into())
+                .0
+                .iter()
+                .map(Column::total)
+                .collect()
         };
         assert_eq!(totals([(2009, 3), (2011, 4)]), [3, 0, 4]);
         let wide = totals([(1, 3), (9999, 4)]);

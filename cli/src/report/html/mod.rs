@@ -34,7 +34,9 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
         unreachable: ledger.unreachable_places(run.id)?.values().sum(),
         open: Alarms::open(ledger, run)?,
         accepted: Alarms::accepted(ledger, run)?,
-        changes: previous.map(|previous| Changes::between(ledger, previous, run)).transpose()?,
+        changes: previous
+            .map(|previous| Changes::between(ledger, previous, run))
+            .transpose()?,
         trend: Columns::of_runs(&history),
         ..Page::of(run, Problems::of(ledger, run)?)
     };
@@ -42,8 +44,16 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
 }
 
 /// For a run that is in no ledger, and so has no number and no past.
-pub fn write_unrecorded(out: &mut impl Write, run: &Run, problems: ProblemSample) -> anyhow::Result<()> {
-    Ok(writeln!(out, "{}", Page::of(run, problems.finish()).render()?)?)
+pub fn write_unrecorded(
+    out: &mut impl Write,
+    run: &Run,
+    problems: ProblemSample,
+) -> anyhow::Result<()> {
+    Ok(writeln!(
+        out,
+        "{}",
+        Page::of(run, problems.finish()).render()?
+    )?)
 }
 
 #[derive(Template)]
@@ -93,20 +103,30 @@ impl Page<'_> {
     fn headline(&self) -> String {
         let unchecked = self.summary.unchecked();
         let reservations = [
-            (self.unreachable > 0).then(|| format!("{} out of reach", HumanCount(self.unreachable))),
+            (self.unreachable > 0)
+                .then(|| format!("{} out of reach", HumanCount(self.unreachable))),
             (unchecked > 0).then(|| format!("{} not checked", counted(unchecked, "file"))),
-            (self.open.total > 0 && self.unreachable == 0).then(|| counted(self.open.total, "open regression")),
+            (self.open.total > 0 && self.unreachable == 0)
+                .then(|| counted(self.open.total, "open regression")),
         ];
         let reservations: Vec<_> = reservations.into_iter().flatten().collect();
         match (self.summary.containers, self.summary.not_valid()) {
             (0, _) => "This run found no container".to_owned(),
             (all, 0) if !reservations.is_empty() => {
-                format!("{} valid, {}", counted(all, "container"), reservations.join(", "))
+                format!(
+                    "{} valid, {}",
+                    counted(all, "container"),
+                    reservations.join(", ")
+                )
             }
             (1, 0) => "The container is valid".to_owned(),
             (all, 0) => format!("All {} containers are valid", HumanCount(all)),
             (all, 1) => format!("1 of {} is not valid", counted(all, "container")),
-            (all, some) => format!("{} of {} are not valid", HumanCount(some), counted(all, "container")),
+            (all, some) => format!(
+                "{} of {} are not valid",
+                HumanCount(some),
+                counted(all, "container")
+            ),
         }
     }
 
@@ -137,7 +157,10 @@ fn meaning(verdict: Verdict) -> &'static str {
 }
 
 fn problem_verdicts() -> impl Iterator<Item = Verdict> {
-    Verdict::ALL.iter().copied().filter(|&verdict| verdict != Verdict::Valid)
+    Verdict::ALL
+        .iter()
+        .copied()
+        .filter(|&verdict| verdict != Verdict::Valid)
 }
 
 fn words(kind: ChangeKind) -> String {
@@ -164,7 +187,11 @@ fn clip(text: &str, most_chars: usize) -> String {
         return text.to_owned();
     }
     let half = most_chars / 2;
-    text.chars().take(half).chain(['…']).chain(text.chars().skip(length - half)).collect()
+    text.chars()
+        .take(half)
+        .chain(['…'])
+        .chain(text.chars().skip(length - half))
+        .collect()
 }
 
 #[cfg(test)]

@@ -49,14 +49,21 @@ impl Default for ProblemSample {
 impl ProblemSample {
     /// It counts under its rarest cause, by the totals so far.
     pub fn offer(&mut self, problem: Problem, summary: &Summary) {
-        let rarest = problem.causes.iter().copied().min_by_key(|cause| summary.causes.get(cause));
+        let rarest = problem
+            .causes
+            .iter()
+            .copied()
+            .min_by_key(|cause| summary.causes.get(cause));
         self.0.offer((problem.verdict, rarest), || problem);
     }
 
     pub(super) fn finish(self) -> Problems {
         let total = self.0.offered();
         let rows = self.0.into_items();
-        Problems { left_out: total - rows.len() as u64, rows }
+        Problems {
+            left_out: total - rows.len() as u64,
+            rows,
+        }
     }
 }
 
@@ -75,7 +82,10 @@ impl Problems {
     }
 
     pub fn listed_with(&self, cause: Code) -> u64 {
-        self.rows.iter().filter(|row| row.causes.contains(&cause)).count() as u64
+        self.rows
+            .iter()
+            .filter(|row| row.causes.contains(&cause))
+            .count() as u64
     }
 }
 
@@ -83,21 +93,38 @@ impl Problem {
     pub fn of(record: &Record) -> Problem {
         let mut causes = BTreeSet::new();
         // The first error of each cause comes before any that repeats one.
-        let (firsts, repeats): (Vec<_>, Vec<_>) = errors(record).partition(|(finding, _)| causes.insert(finding.code));
+        let (firsts, repeats): (Vec<_>, Vec<_>) =
+            errors(record).partition(|(finding, _)| causes.insert(finding.code));
         let more_reasons = (firsts.len() + repeats.len()).saturating_sub(MOST_REASONS);
-        let reasons = firsts.into_iter().chain(repeats).take(MOST_REASONS).map(|(finding, signature)| Reason {
-            code: finding.code,
-            message: clip(&finding.message, LONGEST_MESSAGE),
-            signer: signature.and_then(|it| it.signer.as_ref()).map(|signer| clip(&signer.name, LONGEST_NAME)),
-        });
+        let reasons =
+            firsts
+                .into_iter()
+                .chain(repeats)
+                .take(MOST_REASONS)
+                .map(|(finding, signature)| Reason {
+                    code: finding.code,
+                    message: clip(&finding.message, LONGEST_MESSAGE),
+                    signer: signature
+                        .and_then(|it| it.signer.as_ref())
+                        .map(|signer| clip(&signer.name, LONGEST_NAME)),
+                });
         let (path, verdict) = (clip(&record.path, LONGEST_PATH), record.report.verdict);
-        Problem { path, verdict, causes, reasons: reasons.collect(), more_reasons }
+        Problem {
+            path,
+            verdict,
+            causes,
+            reasons: reasons.collect(),
+            more_reasons,
+        }
     }
 }
 
 fn errors(record: &Record) -> impl Iterator<Item = (&Finding, Option<&Signature>)> {
     let of_container = record.report.findings.iter().map(|finding| (finding, None));
     let signatures = record.report.signatures_and_timestamps();
-    let of_signatures = signatures.flat_map(|it| it.findings.iter().map(move |finding| (finding, Some(it))));
-    of_container.chain(of_signatures).filter(|(finding, _)| finding.severity == Severity::Error)
+    let of_signatures =
+        signatures.flat_map(|it| it.findings.iter().map(move |finding| (finding, Some(it))));
+    of_container
+        .chain(of_signatures)
+        .filter(|(finding, _)| finding.severity == Severity::Error)
 }

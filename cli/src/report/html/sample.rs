@@ -12,7 +12,11 @@ pub struct Sample<G, T> {
 
 impl<G: Ord, T> Sample<G, T> {
     pub fn new(capacity: usize) -> Sample<G, T> {
-        Sample { groups: BTreeMap::new(), room: capacity, offered: 0 }
+        Sample {
+            groups: BTreeMap::new(),
+            room: capacity,
+            offered: 0,
+        }
     }
 
     /// The item is made only if it is taken.
@@ -27,7 +31,10 @@ impl<G: Ord, T> Sample<G, T> {
                 _ => return,
             };
         }
-        self.groups.entry(group).or_default().push((self.offered, item()));
+        self.groups
+            .entry(group)
+            .or_default()
+            .push((self.offered, item()));
     }
 
     pub fn offered(&self) -> u64 {
@@ -48,7 +55,9 @@ mod tests {
 
     fn sample(capacity: usize, stream: &str) -> String {
         let mut sample = Sample::new(capacity);
-        stream.chars().for_each(|c| sample.offer(c.to_ascii_lowercase(), || c));
+        stream
+            .chars()
+            .for_each(|c| sample.offer(c.to_ascii_lowercase(), || c));
         assert_eq!(sample.offered(), stream.len() as u64);
         sample.into_items().into_iter().collect()
     }

@@ -18,7 +18,10 @@ struct Exchanges<'c, 'p> {
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
-    let mut exchanges = Exchanges { sound: Exchange::new(cases.pki), cases };
+    let mut exchanges = Exchanges {
+        sound: Exchange::new(cases.pki),
+        cases,
+    };
     sound::add(&mut exchanges);
     messages::add(&mut exchanges);
     answers::add(&mut exchanges);
@@ -27,13 +30,19 @@ pub(super) fn add(cases: &mut Catalogue) {
 }
 
 impl Exchanges<'_, '_> {
-    fn add(&mut self, expect: Expect, label: &str, change: impl FnOnce(&mut Exchange)) -> &mut Case {
+    fn add(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        change: impl FnOnce(&mut Exchange),
+    ) -> &mut Case {
         let response = self.changed(change).response(self.cases.pki);
         self.add_text(expect, label, response)
     }
 
     fn add_text(&mut self, expect: Expect, label: &str, text: String) -> &mut Case {
-        self.cases.add_bytes(expect, &format!("csig-{label}"), "csig.xml", text.into())
+        self.cases
+            .add_bytes(expect, &format!("csig-{label}"), "csig.xml", text.into())
     }
 
     /// With a request that was made so.
@@ -48,7 +57,9 @@ impl Exchanges<'_, '_> {
 
     /// With both made so.
     fn both(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
-        self.add(expect, label, |exchange| (exchange.edit_request, exchange.edit_response) = (edit, edit))
+        self.add(expect, label, |exchange| {
+            (exchange.edit_request, exchange.edit_response) = (edit, edit)
+        })
     }
 
     fn changed(&self, change: impl FnOnce(&mut Exchange)) -> Exchange {

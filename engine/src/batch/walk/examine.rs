@@ -39,7 +39,9 @@ impl Step {
                 (Glance::Is(kind), _) => Step::by_kind(kind),
                 (glance, _) => Step::Look(glance),
             },
-            (Choice::UnlessMetadata, _) if triage::is_apple_double(head) => Step::PassOver(FileKind::MacosMetadata),
+            (Choice::UnlessMetadata, _) if triage::is_apple_double(head) => {
+                Step::PassOver(FileKind::MacosMetadata)
+            }
             (_, Some(Kind::Zip)) => Step::Look(Glance::Zip),
             (_, Some(kind)) => Step::Open(kind),
             (Choice::IfBundle, None) => Step::PassOver(FileKind::by_name(found.name())),
@@ -60,7 +62,11 @@ impl Step {
     }
 
     fn by_kind(kind: FileKind) -> Step {
-        if kind == FileKind::Container { Step::Verify } else { Step::PassOver(kind) }
+        if kind == FileKind::Container {
+            Step::Verify
+        } else {
+            Step::PassOver(kind)
+        }
     }
 }
 
@@ -113,7 +119,12 @@ impl Walker<'_> {
     }
 
     /// As [`Self::examine`], for bytes that pass once.
-    pub(super) fn examine_stream(&mut self, found: Found<'_>, stream: &mut dyn Read, siblings: Siblings) -> Flow {
+    pub(super) fn examine_stream(
+        &mut self,
+        found: Found<'_>,
+        stream: &mut dyn Read,
+        siblings: Siblings,
+    ) -> Flow {
         let head = match read_head(stream) {
             Ok(head) => head,
             Err(error) => return self.fail(found, error.into()),
@@ -129,7 +140,14 @@ impl Walker<'_> {
             _ => match self.hold(&found, step, &mut stream) {
                 Ok(Held::Bytes(blob)) => {
                     self.note_held(&blob);
-                    self.examine(Found { size: Some(blob.len()), ..found }, blob.into(), Origin::Member(siblings))
+                    self.examine(
+                        Found {
+                            size: Some(blob.len()),
+                            ..found
+                        },
+                        blob.into(),
+                        Origin::Member(siblings),
+                    )
                 }
                 Ok(Held::NotWanted(kind)) => self.pass_over(&found, kind),
                 Err(cause) => self.fail(found, cause),
@@ -151,7 +169,9 @@ impl Walker<'_> {
     }
 
     fn note_held(&mut self, blob: &Blob<'_>) {
-        self.held_bytes = self.held_bytes.max(blob.len().try_into().unwrap_or(usize::MAX / 2));
+        self.held_bytes = self
+            .held_bytes
+            .max(blob.len().try_into().unwrap_or(usize::MAX / 2));
     }
 }
 
@@ -171,7 +191,11 @@ enum Held {
 impl Held {
     /// A zip that only its content marks as one is most often an office document, so failing to hold it is no fault
     /// of the archive.
-    fn of(attempt: Result<Blob<'static>, Finding>, found: &Found<'_>, step: Step) -> Result<Held, Finding> {
+    fn of(
+        attempt: Result<Blob<'static>, Finding>,
+        found: &Found<'_>,
+        step: Step,
+    ) -> Result<Held, Finding> {
         match (attempt, step) {
             (Err(_), Step::Look(Glance::Zip)) if found.choice == Choice::IfSigned => {
                 Ok(Held::NotWanted(FileKind::OtherBundle))

@@ -58,8 +58,17 @@ struct Found<'b> {
 
 impl Found<'_> {
     fn on_disk(path: String, choice: Choice) -> Found<'static> {
-        let name_start = path.rfind(std::path::is_separator).map_or(0, |separator| separator + 1);
-        Found { path, name_start, size: None, choice, depth: 0, within: None }
+        let name_start = path
+            .rfind(std::path::is_separator)
+            .map_or(0, |separator| separator + 1);
+        Found {
+            path,
+            name_start,
+            size: None,
+            choice,
+            depth: 0,
+            within: None,
+        }
     }
 
     fn name(&self) -> &str {
@@ -90,26 +99,35 @@ impl<'a> Walker<'a> {
         // Whoever closed the window reports why.
         let _ = inputs.try_for_each(|input| match input {
             Input::Path(path) => self.named(path),
-            Input::Stream(name, stream) => {
-                self.examine_stream(Found::on_disk(name, Choice::Named), &mut Contained(stream), Siblings::None)
-            }
+            Input::Stream(name, stream) => self.examine_stream(
+                Found::on_disk(name, Choice::Named),
+                &mut Contained(stream),
+                Siblings::None,
+            ),
         });
         self.totals
     }
 
     fn named(&mut self, path: PathBuf) -> Flow {
         let found = Found::on_disk(display_path(&path).into_owned(), Choice::Named);
-        if self.selection.excludes(Place { path: &found.path, relative_start: 0 }) {
+        if self.selection.excludes(Place {
+            path: &found.path,
+            relative_start: 0,
+        }) {
             return self.pass_over(&found, FileKind::Excluded);
         }
         match fs::metadata(&path) {
-            Ok(metadata) if metadata.is_dir() => self.folder(&path, found.path.len(), &mut Vec::new()),
+            Ok(metadata) if metadata.is_dir() => {
+                self.folder(&path, found.path.len(), &mut Vec::new())
+            }
             Ok(_) if self.is_guarded(&path) => Ok(()),
             Ok(metadata) if metadata.is_file() && has_container_ending(found.path.as_bytes()) => {
                 self.offer(found, Source::File(path))
             }
             Ok(_) => match input::open_regular_or_pipe(&path) {
-                Ok((file, metadata)) if metadata.is_file() => self.file(found, path, file, &metadata),
+                Ok((file, metadata)) if metadata.is_file() => {
+                    self.file(found, path, file, &metadata)
+                }
                 Ok((mut pipe, _)) => self.examine_stream(found, &mut pipe, Siblings::None),
                 Err(error) => self.fail(found, error.into()),
             },
@@ -125,14 +143,23 @@ impl<'a> Walker<'a> {
         let entries = match enter(folder, above) {
             Ok(entries) => entries,
             Err(error) => {
-                let cause = Finding::new(Code::FolderUnreadable, format!("cannot list the folder: {error}"));
-                return self.fail(Found::on_disk(display_path(folder).into_owned(), Choice::Any), cause);
+                let cause = Finding::new(
+                    Code::FolderUnreadable,
+                    format!("cannot list the folder: {error}"),
+                );
+                return self.fail(
+                    Found::on_disk(display_path(folder).into_owned(), Choice::Any),
+                    cause,
+                );
             }
         };
         for (name, kind) in entries {
             let path = folder.join(&*name);
             let shown = display_path(&path).into_owned();
-            let place = Place { path: &shown, relative_start: root_length };
+            let place = Place {
+                path: &shown,
+                relative_start: root_length,
+            };
             if !(kind.is_dir() || kind.is_symlink() && path.is_dir()) {
                 let choice = self.selection.choose(place);
                 self.entry(Found::on_disk(shown, choice), path, kind)?;
@@ -151,7 +178,9 @@ impl<'a> Walker<'a> {
             _ if self.is_guarded(&path) => Ok(()),
             Choice::PassOver(kind) => self.pass_over(&found, kind),
             Choice::Container => self.offer(found, Source::File(path)),
-            Choice::IfSigned if !kind.is_file() && !path.is_file() => self.pass_over(&found, FileKind::Link),
+            Choice::IfSigned if !kind.is_file() && !path.is_file() => {
+                self.pass_over(&found, FileKind::Link)
+            }
             _ => match input::open_regular(&path) {
                 Ok((file, metadata)) => self.file(found, path, file, &metadata),
                 Err(error) => self.fail(found, error.into()),
@@ -159,8 +188,18 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn file(&mut self, found: Found<'_>, path: PathBuf, file: fs::File, metadata: &fs::Metadata) -> Flow {
-        self.examine(found, Blob::of_file(file, metadata.len()).into(), Origin::File(path, metadata.modified().ok()))
+    fn file(
+        &mut self,
+        found: Found<'_>,
+        path: PathBuf,
+        file: fs::File,
+        metadata: &fs::Metadata,
+    ) -> Flow {
+        self.examine(
+            found,
+            Blob::of_file(file, metadata.len()).into(),
+            Origin::File(path, metadata.modified().ok()),
+        )
     }
 
     fn is_guarded(&self, path: &Path) -> bool {
@@ -171,14 +210,23 @@ impl<'a> Walker<'a> {
         is_guarded
     }
 
-    fn streamed_container(&mut self, found: Found<'_>, stream: &mut dyn Read, siblings: Siblings) -> Flow {
+    fn streamed_container(
+        &mut self,
+        found: Found<'_>,
+        stream: &mut dyn Read,
+        siblings: Siblings,
+    ) -> Flow {
         if !self.is_wanted(&found, CandidateKind::Container, None)? {
             return Ok(());
         }
         if let Some(size) = found.size.filter(|&size| size <= Self::LONGEST_BUFFERED) {
             let mut bytes = Vec::with_capacity(size as usize);
             return match stream.read_to_end(&mut bytes) {
-                Ok(length) => self.send(found, Source::Member(Blob::owned(bytes).into(), siblings), length),
+                Ok(length) => self.send(
+                    found,
+                    Source::Member(Blob::owned(bytes).into(), siblings),
+                    length,
+                ),
                 Err(error) => self.send(found, Source::Failed(error.into()), 0),
             };
         }
@@ -204,29 +252,65 @@ impl<'a> Walker<'a> {
     fn offer(&mut self, found: Found<'_>, source: Source) -> Flow {
         let is_wanted = match &source {
             Source::File(path) => self.is_wanted(&found, CandidateKind::Container, Some(path))?,
-            Source::Failed(cause) => self.is_wanted(&found, CandidateKind::Failure(cause.code), None)?,
-            Source::Member(..) | Source::Piped(..) => self.is_wanted(&found, CandidateKind::Container, None)?,
+            Source::Failed(cause) => {
+                self.is_wanted(&found, CandidateKind::Failure(cause.code), None)?
+            }
+            Source::Member(..) | Source::Piped(..) => {
+                self.is_wanted(&found, CandidateKind::Container, None)?
+            }
         };
         if let (true, Source::File(path)) = (is_wanted, &source) {
             self.read_ahead.expect(path);
         }
-        if is_wanted { self.send(found, source, 0) } else { Ok(()) }
+        if is_wanted {
+            self.send(found, source, 0)
+        } else {
+            Ok(())
+        }
     }
 
-    fn is_wanted(&mut self, found: &Found<'_>, kind: CandidateKind, file: Option<&Path>) -> Result<bool, Closed> {
+    fn is_wanted(
+        &mut self,
+        found: &Found<'_>,
+        kind: CandidateKind,
+        file: Option<&Path>,
+    ) -> Result<bool, Closed> {
         self.candidates += 1;
         self.ask(found, kind, file)
     }
 
-    fn ask(&mut self, found: &Found<'_>, kind: CandidateKind, file: Option<&Path>) -> Result<bool, Closed> {
+    fn ask(
+        &mut self,
+        found: &Found<'_>,
+        kind: CandidateKind,
+        file: Option<&Path>,
+    ) -> Result<bool, Closed> {
         let file = file.or(self.bundle_file.as_ref().map(|(path, _)| path.as_path()));
-        self.dispatcher.is_wanted(&Candidate { path: &found.path, kind, file, size: found.size, depth: found.depth })
+        self.dispatcher.is_wanted(&Candidate {
+            path: &found.path,
+            kind,
+            file,
+            size: found.size,
+            depth: found.depth,
+        })
     }
 
     fn send(&mut self, found: Found<'_>, source: Source, buffered_bytes: usize) -> Flow {
-        let modified = self.bundle_file.as_ref().and_then(|(_, modified)| *modified);
-        let label = Label { path: found.path, name_start: found.name_start, size: found.size, modified };
-        self.dispatcher.send(label, source, buffered_bytes + std::mem::take(&mut self.held_bytes))
+        let modified = self
+            .bundle_file
+            .as_ref()
+            .and_then(|(_, modified)| *modified);
+        let label = Label {
+            path: found.path,
+            name_start: found.name_start,
+            size: found.size,
+            modified,
+        };
+        self.dispatcher.send(
+            label,
+            source,
+            buffered_bytes + std::mem::take(&mut self.held_bytes),
+        )
     }
 }
 
@@ -243,10 +327,15 @@ impl Read for Contained {
 fn enter(folder: &Path, above: &mut Vec<PathBuf>) -> io::Result<Vec<(Box<OsStr>, FileType)>> {
     let real = folder.canonicalize()?;
     if above.contains(&real) {
-        return Err(io::Error::other("it is a link that leads back to a folder above it"));
+        return Err(io::Error::other(
+            "it is a link that leads back to a folder above it",
+        ));
     }
-    let describe = |entry: fs::DirEntry| Ok((entry.file_name().into_boxed_os_str(), entry.file_type()?));
-    let mut entries = fs::read_dir(folder)?.map(|entry| entry.and_then(describe)).collect::<io::Result<Vec<_>>>()?;
+    let describe =
+        |entry: fs::DirEntry| Ok((entry.file_name().into_boxed_os_str(), entry.file_type()?));
+    let mut entries = fs::read_dir(folder)?
+        .map(|entry| entry.and_then(describe))
+        .collect::<io::Result<Vec<_>>>()?;
     entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     above.push(real);
     Ok(entries)

@@ -68,9 +68,18 @@ impl Walker<'_> {
             BundleBytes::Packed(packed) => Some(packed.clone()),
             BundleBytes::Stream(_) => None,
         };
-        let unbundler = found.within.map_or_else(|| Unbundler::new(self.limits, self.storage), Unbundler::inner);
+        let unbundler = found.within.map_or_else(
+            || Unbundler::new(self.limits, self.storage),
+            Unbundler::inner,
+        );
         let searchable = packed.clone().map(|packed| Bundle::new(kind, packed));
-        let open = Open { found: &found, unbundler: &unbundler, searchable, siblings, taken: RefCell::default() };
+        let open = Open {
+            found: &found,
+            unbundler: &unbundler,
+            searchable,
+            siblings,
+            taken: RefCell::default(),
+        };
 
         let candidates_before = self.candidates;
         let mut has_members = false;
@@ -78,7 +87,11 @@ impl Walker<'_> {
         let mut visit = |member: Member<'_>| {
             has_members = true;
             flow = self.member(&open, member);
-            if flow.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if flow.is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         };
         let outcome = contain_panic(|| match &mut bytes {
             BundleBytes::Packed(packed) => unbundler.read(kind, packed, &mut visit),
@@ -89,16 +102,28 @@ impl Walker<'_> {
         match outcome.flatten() {
             Ok(()) if self.candidates > candidates_before => Ok(()),
             Ok(()) => self.bundle_without_containers(found),
-            Err(_) if self.is_shut(&found, kind, packed.as_ref()) => self.pass_over(&found, FileKind::Encrypted),
+            Err(_) if self.is_shut(&found, kind, packed.as_ref()) => {
+                self.pass_over(&found, FileKind::Encrypted)
+            }
             // Only its first bytes said that it is a bundle.
-            Err(_) if found.choice == Choice::IfSigned && !has_members => self.pass_over(&found, FileKind::OtherBundle),
-            Err(cause) => self.fail(Found { size: None, ..found }, cause),
+            Err(_) if found.choice == Choice::IfSigned && !has_members => {
+                self.pass_over(&found, FileKind::OtherBundle)
+            }
+            Err(cause) => self.fail(
+                Found {
+                    size: None,
+                    ..found
+                },
+                cause,
+            ),
         }
     }
 
     /// An office document is a zip too. Whoever asks for one must hear that nothing was verified.
     fn bundle_without_containers(&mut self, found: Found<'_>) -> Flow {
-        if !matches!(found.choice, Choice::Named | Choice::Any) || has_bundle_ending(found.path.as_bytes()) {
+        if !matches!(found.choice, Choice::Named | Choice::Any)
+            || has_bundle_ending(found.path.as_bytes())
+        {
             return Ok(());
         }
         let message = "expected a signed container, found an archive with none in it";
@@ -107,17 +132,24 @@ impl Walker<'_> {
 
     /// Whether it is a 7z that hides even its names. One that is an input itself gets a record instead.
     fn is_shut(&self, found: &Found<'_>, kind: Kind, packed: Option<&Packed>) -> bool {
-        let blob =
-            packed.and_then(Packed::unzipped).filter(|_| kind == Kind::SevenZip && found.choice != Choice::Named);
+        let blob = packed
+            .and_then(Packed::unzipped)
+            .filter(|_| kind == Kind::SevenZip && found.choice != Choice::Named);
         blob.is_some_and(|blob| bundle::hides_names(blob, self.limits))
     }
 
     fn member(&mut self, bundle: &Open<'_>, member: Member<'_>) -> Flow {
         let (found, siblings) = match &member.name {
-            Some(name) => (self.find(bundle, &display_name(name)), Siblings::of(name, bundle.searchable.as_ref())),
+            Some(name) => (
+                self.find(bundle, &display_name(name)),
+                Siblings::of(name, bundle.searchable.as_ref()),
+            ),
             None => (self.find_lone(bundle), bundle.siblings.clone()),
         };
-        let found = Found { size: member.size, ..found };
+        let found = Found {
+            size: member.size,
+            ..found
+        };
         let is_optional = matches!(found.choice, Choice::PassOver(_) | Choice::IfSigned);
         let is_examined = matches!(found.choice, Choice::IfSigned | Choice::UnlessMetadata);
         let key = is_examined.then(|| bundle.taken.borrow().key(&found.path));
@@ -128,26 +160,41 @@ impl Walker<'_> {
             (Body::NotAFile, _) if is_optional => self.pass_over(&found, FileKind::Link),
             (_, Choice::PassOver(kind)) => self.pass_over(&found, kind),
             (Body::InPlace(packed), _) => self.member_in_place(bundle, found, packed, siblings),
-            (Body::Passing(stream), Choice::Container) => self.streamed_container(found, stream, siblings),
+            (Body::Passing(stream), Choice::Container) => {
+                self.streamed_container(found, stream, siblings)
+            }
             (Body::Passing(stream), _) => self.examine_stream(found, stream, siblings),
             (Body::SameAs(target), _) => self.hard_link(bundle, found, &display_name(&target)),
-            (Body::Encrypted, _) => {
-                self.fail(found, Finding::new(Code::UnknownFormat, "it is encrypted in its bundle"))
-            }
+            (Body::Encrypted, _) => self.fail(
+                found,
+                Finding::new(Code::UnknownFormat, "it is encrypted in its bundle"),
+            ),
             (Body::NotAFile, _) => {
                 let message = "expected a file in the bundle, found a symbolic link or a device";
                 self.fail(found, Finding::new(Code::IoError, message))
             }
             (Body::Unreadable(cause), _) => self.fail(found, cause),
         };
-        bundle.taken.borrow_mut().0.extend(key.filter(|_| self.candidates > candidates_before));
+        bundle
+            .taken
+            .borrow_mut()
+            .0
+            .extend(key.filter(|_| self.candidates > candidates_before));
         flow
     }
 
-    fn member_in_place(&mut self, bundle: &Open<'_>, found: Found<'_>, packed: Packed, siblings: Siblings) -> Flow {
+    fn member_in_place(
+        &mut self,
+        bundle: &Open<'_>,
+        found: Found<'_>,
+        packed: Packed,
+        siblings: Siblings,
+    ) -> Flow {
         match bundle.unbundler.charge(found.size.unwrap_or(0)) {
             Err(cause) => self.fail(found, cause),
-            Ok(()) if found.choice == Choice::Container => self.offer(found, Source::Member(packed, siblings)),
+            Ok(()) if found.choice == Choice::Container => {
+                self.offer(found, Source::Member(packed, siblings))
+            }
             Ok(()) => self.examine(found, packed, Origin::Member(siblings)),
         }
     }
@@ -156,7 +203,10 @@ impl Walker<'_> {
         let path = [&bundle.found.path, "#", name].concat();
         let relative_start = bundle.found.path.len() + 1;
         Found {
-            choice: self.selection.choose_member(Place { path: &path, relative_start }),
+            choice: self.selection.choose_member(Place {
+                path: &path,
+                relative_start,
+            }),
             name_start: relative_start + name.rfind('/').map_or(0, |slash| slash + 1),
             path,
             size: None,
@@ -168,9 +218,18 @@ impl Walker<'_> {
     /// The content of `x.ddoc.gz` is `x.ddoc`, as `gunzip` has it. If the file was named, so was its content.
     fn find_lone<'b>(&self, bundle: &Open<'b>) -> Found<'b> {
         let outer = bundle.found.name();
-        let stem = outer.rsplit_once('.').filter(|_| has_ending(outer.as_bytes(), bundle::COMPRESSED_ENDINGS));
+        let stem = outer
+            .rsplit_once('.')
+            .filter(|_| has_ending(outer.as_bytes(), bundle::COMPRESSED_ENDINGS));
         let found = self.find(bundle, stem.map_or(outer, |(stem, _)| stem));
-        if bundle.found.choice == Choice::Named { Found { choice: Choice::Named, ..found } } else { found }
+        if bundle.found.choice == Choice::Named {
+            Found {
+                choice: Choice::Named,
+                ..found
+            }
+        } else {
+            found
+        }
     }
 
     /// The bytes have gone by already. That is only good enough if they were looked at then.
@@ -189,8 +248,10 @@ impl Walker<'_> {
             tracing::warn!(path = ?link.path, ?target, "passing over a hard link; its target has the record");
             return self.pass_over(&link, FileKind::Link);
         }
-        let message =
-            format!("it is a hard link to {}, which was passed over; add that with --include", Quoted(target));
+        let message = format!(
+            "it is a hard link to {}, which was passed over; add that with --include",
+            Quoted(target)
+        );
         self.fail(link, Finding::new(Code::IoError, message))
     }
 }

@@ -43,8 +43,12 @@ impl Modulus {
         // SAFETY: `new` found the features that `power` is compiled for.
         unsafe {
             match &self.0 {
-                Sized::UpTo1024(modulus) => to_bytes(&modulus.power(&to_limbs(base), exponent), base.len()),
-                Sized::UpTo2048(modulus) => to_bytes(&modulus.power(&to_limbs(base), exponent), base.len()),
+                Sized::UpTo1024(modulus) => {
+                    to_bytes(&modulus.power(&to_limbs(base), exponent), base.len())
+                }
+                Sized::UpTo2048(modulus) => {
+                    to_bytes(&modulus.power(&to_limbs(base), exponent), base.len())
+                }
             }
         }
     }
@@ -61,12 +65,18 @@ struct Prepared<const V: usize, const LIMBS: usize> {
 impl<const V: usize, const LIMBS: usize> Prepared<V, LIMBS> {
     fn new(bytes: &[u8]) -> Self {
         let modulus: Number<V> = to_limbs(bytes);
-        let r_squared = (BigUint::from(1_u8) << (2 * LIMBS * LIMB_BITS)) % BigUint::from_bytes_be(bytes);
+        let r_squared =
+            (BigUint::from(1_u8) << (2 * LIMBS * LIMB_BITS)) % BigUint::from_bytes_be(bytes);
         // An odd number is its own inverse to 3 bits, and each Newton step doubles them.
         let low = modulus[0][0];
-        let inverse =
-            (0..5).fold(low, |inverse, _| inverse.wrapping_mul(2_u64.wrapping_sub(low.wrapping_mul(inverse))));
-        Prepared { modulus, r_squared: to_limbs(&r_squared.to_bytes_be()), inverse: inverse.wrapping_neg() & LIMB_MASK }
+        let inverse = (0..5).fold(low, |inverse, _| {
+            inverse.wrapping_mul(2_u64.wrapping_sub(low.wrapping_mul(inverse)))
+        });
+        Prepared {
+            modulus,
+            r_squared: to_limbs(&r_squared.to_bytes_be()),
+            inverse: inverse.wrapping_neg() & LIMB_MASK,
+        }
     }
 
     #[target_feature(enable = "avx512f,avx512ifma")]
@@ -87,9 +97,11 @@ impl<const V: usize, const LIMBS: usize> Prepared<V, LIMBS> {
     #[target_feature(enable = "avx512f,avx512ifma")]
     fn multiply(&self, a: &Number<V>, b: &Number<V>) -> Number<V> {
         // SAFETY: eight `u64`s and a 512-bit vector have the same size, and any bits are valid for both.
-        let vectors =
-            |number: &Number<V>| number.map(|limbs| unsafe { std::mem::transmute::<[u64; 8], __m512i>(limbs) });
-        let (a_vectors, modulus, zero) = (vectors(a), vectors(&self.modulus), _mm512_setzero_si512());
+        let vectors = |number: &Number<V>| {
+            number.map(|limbs| unsafe { std::mem::transmute::<[u64; 8], __m512i>(limbs) })
+        };
+        let (a_vectors, modulus, zero) =
+            (vectors(a), vectors(&self.modulus), _mm512_setzero_si512());
         // A lane gains under 2^54 a round, so 40 rounds cannot overflow it.
         let mut sum = [zero; V];
         // The lowest lane is kept here instead, as each round has to wait for it.
@@ -97,23 +109,37 @@ impl<const V: usize, const LIMBS: usize> Prepared<V, LIMBS> {
         for &limb in &b.as_flattened()[..LIMBS] {
             let partial = u128::from(lowest) + u128::from(a[0][0]) * u128::from(limb);
             let factor = (partial as u64).wrapping_mul(self.inverse) & LIMB_MASK;
-            let carry = (partial + u128::from(self.modulus[0][0]) * u128::from(factor)) >> LIMB_BITS;
+            let carry =
+                (partial + u128::from(self.modulus[0][0]) * u128::from(factor)) >> LIMB_BITS;
 
-            let (limb, factor) = (_mm512_set1_epi64(limb.cast_signed()), _mm512_set1_epi64(factor.cast_signed()));
+            let (limb, factor) = (
+                _mm512_set1_epi64(limb.cast_signed()),
+                _mm512_set1_epi64(factor.cast_signed()),
+            );
             for v in 0..V {
-                sum[v] = _mm512_madd52lo_epu64(_mm512_madd52lo_epu64(sum[v], a_vectors[v], limb), modulus[v], factor);
+                sum[v] = _mm512_madd52lo_epu64(
+                    _mm512_madd52lo_epu64(sum[v], a_vectors[v], limb),
+                    modulus[v],
+                    factor,
+                );
             }
             for v in 0..V {
                 sum[v] = _mm512_alignr_epi64::<1>(sum.get(v + 1).copied().unwrap_or(zero), sum[v]);
             }
-            lowest = carry as u64 + _mm_cvtsi128_si64(_mm512_castsi512_si128(sum[0])).cast_unsigned();
+            lowest =
+                carry as u64 + _mm_cvtsi128_si64(_mm512_castsi512_si128(sum[0])).cast_unsigned();
             for v in 0..V {
-                let high = _mm512_madd52hi_epu64(_mm512_madd52hi_epu64(zero, a_vectors[v], limb), modulus[v], factor);
+                let high = _mm512_madd52hi_epu64(
+                    _mm512_madd52hi_epu64(zero, a_vectors[v], limb),
+                    modulus[v],
+                    factor,
+                );
                 sum[v] = _mm512_add_epi64(sum[v], high);
             }
         }
         // SAFETY: as above.
-        let mut product = sum.map(|vector| unsafe { std::mem::transmute::<__m512i, [u64; 8]>(vector) });
+        let mut product =
+            sum.map(|vector| unsafe { std::mem::transmute::<__m512i, [u64; 8]>(vector) });
         product[0][0] = lowest;
         let mut carry = 0;
         for limb in &mut product.as_flattened_mut()[..LIMBS] {
@@ -126,7 +152,11 @@ impl<const V: usize, const LIMBS: usize> Prepared<V, LIMBS> {
     /// Subtracts the modulus, unless that would go below zero.
     fn reduce(&self, number: Number<V>) -> Number<V> {
         let (mut difference, mut borrow) = (number, 0);
-        for (limb, subtrahend) in difference.as_flattened_mut().iter_mut().zip(self.modulus.as_flattened()) {
+        for (limb, subtrahend) in difference
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(self.modulus.as_flattened())
+        {
             let wrapped = limb.wrapping_sub(subtrahend + borrow);
             (*limb, borrow) = (wrapped & LIMB_MASK, wrapped >> 63);
         }
@@ -139,8 +169,16 @@ const PAIR_BYTES: usize = 2 * LIMB_BITS / 8;
 
 fn to_limbs<const V: usize>(big_endian: &[u8]) -> Number<V> {
     let mut number = [[0; 8]; V];
-    for (pair, bytes) in number.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(big_endian.rchunks(PAIR_BYTES)) {
-        let value = bytes.iter().fold(0, |value, &byte| value << 8 | u128::from(byte));
+    for (pair, bytes) in number
+        .as_flattened_mut()
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(big_endian.rchunks(PAIR_BYTES))
+    {
+        let value = bytes
+            .iter()
+            .fold(0, |value, &byte| value << 8 | u128::from(byte));
         *pair = [value as u64 & LIMB_MASK, (value >> LIMB_BITS) as u64];
     }
     number
@@ -148,7 +186,13 @@ fn to_limbs<const V: usize>(big_endian: &[u8]) -> Number<V> {
 
 fn to_bytes<const V: usize>(number: &Number<V>, length: usize) -> Vec<u8> {
     let mut big_endian = vec![0; length];
-    for (&[low, high], bytes) in number.as_flattened().as_chunks().0.iter().zip(big_endian.rchunks_mut(PAIR_BYTES)) {
+    for (&[low, high], bytes) in number
+        .as_flattened()
+        .as_chunks()
+        .0
+        .iter()
+        .zip(big_endian.rchunks_mut(PAIR_BYTES))
+    {
         let value = (u128::from(high) << LIMB_BITS | u128::from(low)).to_be_bytes();
         bytes.copy_from_slice(&value[value.len() - bytes.len()..]);
     }

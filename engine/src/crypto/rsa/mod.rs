@@ -28,15 +28,22 @@ impl RsaKey {
 
     /// Both numbers are read as unsigned: a 2015 card left the leading zero off its modulus.
     pub(crate) fn new(modulus: &[u8], exponent: &[u8], limits: &Limits) -> Result<RsaKey, Finding> {
-        let (modulus, exponent) = (without_leading_zeros(modulus), without_leading_zeros(exponent));
+        let (modulus, exponent) = (
+            without_leading_zeros(modulus),
+            without_leading_zeros(exponent),
+        );
         limits.check(Limit::RsaBits, bit_length(modulus))?;
         limits.check(Limit::RsaExponentBits, bit_length(exponent))?;
         if modulus.len() < Self::FEWEST_MODULUS_BYTES {
-            let message = format!("the RSA key has {} bits, expected at least 1024", bit_length(modulus));
+            let message = format!(
+                "the RSA key has {} bits, expected at least 1024",
+                bit_length(modulus)
+            );
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
         if !is_odd(modulus) || !is_odd(exponent) || exponent == [1] {
-            let message = "the RSA key is unsound: its modulus and exponent must be odd and above 1";
+            let message =
+                "the RSA key is unsound: its modulus and exponent must be odd and above 1";
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
         Ok(RsaKey {
@@ -61,9 +68,11 @@ impl RsaKey {
     }
 
     pub(super) fn verifies_pss(&self, pss: Pss, digest: &Digest, signature: &[u8]) -> bool {
-        let is_pss = |block: Vec<u8>| pss::is_encoding(&block, bit_length(&self.modulus), pss, digest);
+        let is_pss =
+            |block: Vec<u8>| pss::is_encoding(&block, bit_length(&self.modulus), pss, digest);
         self.is_in_range(signature)
-            && (self.vector_operation(signature).is_some_and(is_pss) || is_pss(self.plain_operation(signature)))
+            && (self.vector_operation(signature).is_some_and(is_pss)
+                || is_pss(self.plain_operation(signature)))
     }
 
     fn is_in_range(&self, signature: &[u8]) -> bool {
@@ -72,9 +81,15 @@ impl RsaKey {
 
     #[cfg(target_arch = "x86_64")]
     fn vector_operation(&self, signature: &[u8]) -> Option<Vec<u8>> {
-        let exponent =
-            self.exponent.iter().try_fold(0_u64, |sum, &byte| Some(sum.checked_mul(256)? + u64::from(byte)))?;
-        Some(self.vectorised.get_or_init(|| ifma::Modulus::new(&self.modulus)).as_ref()?.power(signature, exponent))
+        let exponent = self.exponent.iter().try_fold(0_u64, |sum, &byte| {
+            Some(sum.checked_mul(256)? + u64::from(byte))
+        })?;
+        Some(
+            self.vectorised
+                .get_or_init(|| ifma::Modulus::new(&self.modulus))
+                .as_ref()?
+                .power(signature, exponent),
+        )
     }
 
     #[cfg(not(target_arch = "x86_64"))]
@@ -85,8 +100,14 @@ impl RsaKey {
     fn library_verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
         let algorithm = digest.algorithm();
         let prepared = self.prepared[algorithm as usize].get_or_init(|| {
-            let components = RsaPublicKeyComponents { n: &*self.modulus, e: &*self.exponent };
-            components.to_parsed_public_key(pkcs1_parameters(algorithm)?).ok().map(Box::new)
+            let components = RsaPublicKeyComponents {
+                n: &*self.modulus,
+                e: &*self.exponent,
+            };
+            components
+                .to_parsed_public_key(pkcs1_parameters(algorithm)?)
+                .ok()
+                .map(Box::new)
         });
         let imported = aws_lc_rs::digest::Digest::import_less_safe(digest, algorithm.library());
         matches!((prepared, imported), (Some(key), Ok(digest)) if key.verify_digest_sig(&digest, signature).is_ok())
@@ -94,7 +115,8 @@ impl RsaKey {
 
     /// RFC 8017 section 5.2.2. The result is as long as the modulus.
     fn plain_operation(&self, signature: &[u8]) -> Vec<u8> {
-        let [signature, exponent, modulus] = [signature, &self.exponent, &self.modulus].map(BigUint::from_bytes_be);
+        let [signature, exponent, modulus] =
+            [signature, &self.exponent, &self.modulus].map(BigUint::from_bytes_be);
         let mut power = BigUint::from(1_u8);
         for bit in (0..exponent.bits()).rev() {
             power = &power * &power % &modulus;
@@ -123,7 +145,9 @@ fn pkcs1_parameters(algorithm: DigestAlgorithm) -> Option<&'static RsaParameters
 /// parameter out of DigestInfo, so that one other encoding is allowed.
 fn is_pkcs1(block: &[u8], digest: &Digest) -> bool {
     const WITH_NULL: &[u8] = b"\x05\x00";
-    [WITH_NULL, b""].into_iter().any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
+    [WITH_NULL, b""]
+        .into_iter()
+        .any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
 }
 
 /// EMSA-PKCS1-v1_5. Every length here is under 128, and the smallest key leaves room for the padding.
@@ -131,11 +155,25 @@ fn pkcs1_block(length: usize, digest: &Digest, parameters: &[u8]) -> Vec<u8> {
     let oid = digest.algorithm().oid();
     let algorithm_length = 2 + oid.len() + parameters.len();
     let info_length = 2 + algorithm_length + 2 + digest.len();
-    let headers = [0, 0x30, info_length as u8, 0x30, algorithm_length as u8, 0x06, oid.len() as u8];
+    let headers = [
+        0,
+        0x30,
+        info_length as u8,
+        0x30,
+        algorithm_length as u8,
+        0x06,
+        oid.len() as u8,
+    ];
     let mut block = Vec::with_capacity(length);
     block.extend([0, 1]);
     block.resize(length - info_length - 3, 0xff);
-    for part in [&headers, oid, parameters, &[0x04, digest.len() as u8], digest] {
+    for part in [
+        &headers,
+        oid,
+        parameters,
+        &[0x04, digest.len() as u8],
+        digest,
+    ] {
         block.extend_from_slice(part);
     }
     block
@@ -146,7 +184,9 @@ fn without_leading_zeros(number: &[u8]) -> &[u8] {
 }
 
 fn bit_length(number: &[u8]) -> usize {
-    number.first().map_or(0, |first| number.len() * 8 - first.leading_zeros() as usize)
+    number
+        .first()
+        .map_or(0, |first| number.len() * 8 - first.leading_zeros() as usize)
 }
 
 fn is_odd(number: &[u8]) -> bool {
@@ -172,7 +212,11 @@ mod tests {
     #[test]
     fn all_paths_accept_the_standard_block() {
         let (key, sign) = key();
-        for algorithm in [DigestAlgorithm::Sha1, DigestAlgorithm::Sha256, DigestAlgorithm::Sha512] {
+        for algorithm in [
+            DigestAlgorithm::Sha1,
+            DigestAlgorithm::Sha256,
+            DigestAlgorithm::Sha512,
+        ] {
             let digest = algorithm.digest(b"text");
             let signature = sign(&pkcs1_block(141, &digest, b"\x05\x00"));
             assert!(key.library_verifies_pkcs1(&digest, &signature));
@@ -206,7 +250,9 @@ mod tests {
         while number.len() < length {
             let fill = random.choice([Some(0), Some(0xff), None, None]).unwrap();
             let longest = if random.u8(..8) == 0 { 400 } else { 30 };
-            number.extend((0..random.usize(1..longest)).map(|_| fill.unwrap_or_else(|| random.u8(..))));
+            number.extend(
+                (0..random.usize(1..longest)).map(|_| fill.unwrap_or_else(|| random.u8(..))),
+            );
         }
         number.truncate(length);
         number
@@ -219,26 +265,44 @@ mod tests {
             let length = [128, 256, random.usize(128..=257)][round % 3];
             let mut modulus = awkward_number(&mut random, length);
             (modulus[0], modulus[length - 1]) = (modulus[0].max(1), modulus[length - 1] | 1);
-            let exponent = [3, 65_537, u64::MAX, random.u64(2..) >> random.u32(..48) | 3][round % 4].to_be_bytes();
+            let exponent = [3, 65_537, u64::MAX, random.u64(2..) >> random.u32(..48) | 3]
+                [round % 4]
+                .to_be_bytes();
             let key = RsaKey::new(&modulus, &exponent, &Limits::default()).unwrap();
 
-            let (n, e) = (BigUint::from_bytes_be(&modulus), BigUint::from_bytes_be(&exponent));
+            let (n, e) = (
+                BigUint::from_bytes_be(&modulus),
+                BigUint::from_bytes_be(&exponent),
+            );
             let base = match round % 11 {
                 0 => BigUint::from(random.u8(..3)),
                 1 => &n - random.u8(1..3),
                 _ => BigUint::from_bytes_be(&awkward_number(&mut random, length)) % &n,
             };
-            let padded =
-                |number: BigUint| [vec![0; length - number.to_bytes_be().len()], number.to_bytes_be()].concat();
+            let padded = |number: BigUint| {
+                [
+                    vec![0; length - number.to_bytes_be().len()],
+                    number.to_bytes_be(),
+                ]
+                .concat()
+            };
             let (expected, signature) = (padded(base.modpow(&e, &n)), padded(base));
             assert_eq!(key.plain_operation(&signature), expected, "round {round}");
-            assert!(key.vector_operation(&signature).is_none_or(|block| block == expected), "round {round}");
+            assert!(
+                key.vector_operation(&signature)
+                    .is_none_or(|block| block == expected),
+                "round {round}"
+            );
         }
     }
 
     #[test]
     fn weak_and_huge_keys_are_refused() {
-        let code = |n: &[u8], e: &[u8]| RsaKey::new(n, e, &Limits::default()).err().map(|finding| finding.code);
+        let code = |n: &[u8], e: &[u8]| {
+            RsaKey::new(n, e, &Limits::default())
+                .err()
+                .map(|finding| finding.code)
+        };
         assert_eq!(code(&[0xff; 64], &[3]), Some(Code::AlgorithmUnsupported));
         assert_eq!(code(&[0xff; 128], &[1]), Some(Code::AlgorithmUnsupported));
         assert_eq!(code(&[0xff; 1025], &[3]), Some(Code::LimitExceeded));

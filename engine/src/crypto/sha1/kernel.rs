@@ -17,7 +17,8 @@ pub(super) struct Kernel(());
 
 impl Kernel {
     pub(super) fn detect() -> Option<Kernel> {
-        (is_x86_feature_detected!("sha") && is_x86_feature_detected!("sse4.1")).then_some(Kernel(()))
+        (is_x86_feature_detected!("sha") && is_x86_feature_detected!("sse4.1"))
+            .then_some(Kernel(()))
     }
 
     /// Advances each state over its own blocks. All must have the same number.
@@ -40,10 +41,16 @@ fn compress<const N: usize>(states: [&mut State; N], blocks: [&[Block]; N]) {
     let count = blocks[0].len();
     assert!(blocks.iter().all(|blocks| blocks.len() == count));
     let zero = _mm_setzero_si128();
-    let mut streams = [Registers { abcd: zero, e: zero }; N];
+    let mut streams = [Registers {
+        abcd: zero,
+        e: zero,
+    }; N];
     for (stream, state) in streams.iter_mut().zip(&states) {
         let [a, b, c, d, e] = state.map(u32::cast_signed);
-        *stream = Registers { abcd: _mm_set_epi32(a, b, c, d), e: _mm_set_epi32(e, 0, 0, 0) };
+        *stream = Registers {
+            abcd: _mm_set_epi32(a, b, c, d),
+            e: _mm_set_epi32(e, 0, 0, 0),
+        };
     }
 
     for index in 0..count {
@@ -89,10 +96,16 @@ fn next_words(recent: &mut [__m128i; 4], step: usize, block: &Block) -> __m128i 
         let bytes = &block[16 * step..][..16];
         // SAFETY: `bytes` is 16 bytes long, and this load needs no alignment.
         let words = unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) };
-        _mm_shuffle_epi8(words, _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f))
+        _mm_shuffle_epi8(
+            words,
+            _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f),
+        )
     } else {
         let mixed = _mm_sha1msg1_epu32(recent[step % 4], recent[(step + 1) % 4]);
-        _mm_sha1msg2_epu32(_mm_xor_si128(mixed, recent[(step + 2) % 4]), recent[(step + 3) % 4])
+        _mm_sha1msg2_epu32(
+            _mm_xor_si128(mixed, recent[(step + 2) % 4]),
+            recent[(step + 3) % 4],
+        )
     };
     recent[step % 4]
 }

@@ -33,10 +33,16 @@ thread_local! {
 
 #[inline]
 pub(super) fn compress(kernel: Kernel, state: &mut State, blocks: &[Block]) {
-    match (blocks.len() >= FEWEST_BLOCKS).then(|| RUNNING.take()).flatten() {
+    match (blocks.len() >= FEWEST_BLOCKS)
+        .then(|| RUNNING.take())
+        .flatten()
+    {
         Some(pause) => {
             // SAFETY: `RUNNING` was set by the lane that this code runs in, whose yielder outlives its job.
-            *state = unsafe { pause.as_ref() }.suspend(Some(Request { state: *state, blocks: blocks.into() }));
+            *state = unsafe { pause.as_ref() }.suspend(Some(Request {
+                state: *state,
+                blocks: blocks.into(),
+            }));
             RUNNING.set(Some(pause));
         }
         None => kernel.compress([state], [blocks]),
@@ -65,7 +71,10 @@ impl Drop for Running {
 }
 
 /// See [`crate::crypto::interleave`]. Returns at once, without taking a job, where there can be no lanes.
-pub(crate) fn run<J, L: Default>(take: &mut impl FnMut(bool) -> Option<J>, work: &impl Fn(J, &mut L)) -> Option<()> {
+pub(crate) fn run<J, L: Default>(
+    take: &mut impl FnMut(bool) -> Option<J>,
+    work: &impl Fn(J, &mut L),
+) -> Option<()> {
     let kernel = Kernel::detect()?;
     let next_job = Cell::new(None);
     let lane = |pause: &Pause, _| {
@@ -77,14 +86,25 @@ pub(crate) fn run<J, L: Default>(take: &mut impl FnMut(bool) -> Option<J>, work:
             pause.suspend(None);
         }
     };
-    let (first, second) = (DefaultStack::new(STACK_BYTES).ok()?, DefaultStack::new(STACK_BYTES).ok()?);
+    let (first, second) = (
+        DefaultStack::new(STACK_BYTES).ok()?,
+        DefaultStack::new(STACK_BYTES).ok()?,
+    );
     ScopedCoroutine::with_stack(first, lane).scope(|mut first| {
         ScopedCoroutine::with_stack(second, lane).scope(|mut second| {
-            let mut resume = |index, state| match if index == 0 { first.resume(state) } else { second.resume(state) } {
+            let mut resume = |index, state| match if index == 0 {
+                first.resume(state)
+            } else {
+                second.resume(state)
+            } {
                 CoroutineResult::Yield(request) => request,
                 CoroutineResult::Return(()) => None,
             };
-            schedule(kernel, |may_wait| take(may_wait).map(|job| next_job.set(Some(job))).is_some(), &mut resume);
+            schedule(
+                kernel,
+                |may_wait| take(may_wait).map(|job| next_job.set(Some(job))).is_some(),
+                &mut resume,
+            );
             // With no job to take, each lane returns.
             resume(0, State::default());
             resume(1, State::default());
@@ -125,7 +145,11 @@ fn schedule(
 
 /// Hashes as many blocks of each request as the shortest has.
 fn serve<const N: usize>(kernel: Kernel, mut requests: [&mut Request; N]) {
-    let count = requests.iter().map(|request| request.blocks.len()).min().unwrap_or(0);
+    let count = requests
+        .iter()
+        .map(|request| request.blocks.len())
+        .min()
+        .unwrap_or(0);
     let blocks = requests.each_mut().map(|request| {
         // SAFETY: the lane is paused inside `compress`, which borrows the blocks until it is resumed, and it is
         // resumed only after its request has been taken away.

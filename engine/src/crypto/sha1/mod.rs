@@ -16,8 +16,19 @@ pub(super) struct Sha1 {
 impl Sha1 {
     /// `None` on a processor without the instructions.
     pub(super) fn new() -> Option<Sha1> {
-        let state = [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476, 0xc3d2_e1f0];
-        Some(Sha1 { kernel: Kernel::detect()?, state, length: 0, partial: [0; 64] })
+        let state = [
+            0x6745_2301,
+            0xefcd_ab89,
+            0x98ba_dcfe,
+            0x1032_5476,
+            0xc3d2_e1f0,
+        ];
+        Some(Sha1 {
+            kernel: Kernel::detect()?,
+            state,
+            length: 0,
+            partial: [0; 64],
+        })
     }
 
     pub(super) fn update(&mut self, mut bytes: &[u8]) {
@@ -44,7 +55,8 @@ impl Sha1 {
         tail[held] = 0x80;
         let end = if held < 56 { 64 } else { 128 };
         tail[end - 8..end].copy_from_slice(&(self.length * 8).to_be_bytes());
-        self.kernel.compress([&mut self.state], [tail[..end].as_chunks().0]);
+        self.kernel
+            .compress([&mut self.state], [tail[..end].as_chunks().0]);
         let words = self.state.map(u32::to_be_bytes);
         std::array::from_fn(|index| words[index / 4][index % 4])
     }

@@ -25,22 +25,36 @@ pub(super) fn read_file_list(
     reader.next_child()?;
     while reader.next_child()? {
         let element = reader.element();
-        let [path, mime_type] =
-            ["full-path", "media-type"].map(|name| element.attributes_called(name).next().unwrap_or_default());
-        let is_data_file = !(path.ends_with('/') || path == "mimetype" || path.starts_with("META-INF/"));
+        let [path, mime_type] = ["full-path", "media-type"]
+            .map(|name| element.attributes_called(name).next().unwrap_or_default());
+        let is_data_file =
+            !(path.ends_with('/') || path == "mimetype" || path.starts_with("META-INF/"));
         if element.local_name() == "file-entry" && is_data_file && faults.len() < MOST_NAMED {
             if package.entry(path).is_none() {
-                faults.push(format!("the manifest lists {}, which is not in the container", Quoted(path)));
-            } else if mime_types.insert(path.to_owned(), mime_type.to_owned()).is_some() {
+                faults.push(format!(
+                    "the manifest lists {}, which is not in the container",
+                    Quoted(path)
+                ));
+            } else if mime_types
+                .insert(path.to_owned(), mime_type.to_owned())
+                .is_some()
+            {
                 faults.push(format!("the manifest lists {} twice", Quoted(path)));
             }
         }
         reader.skip()?;
     }
     reader.finish()?;
-    let unlisted = package.data_files().filter(|entry| !mime_types.contains_key(&entry.name));
-    let unlisted = unlisted.map(|entry| format!("the manifest does not list {}", Quoted(&entry.name)));
-    faults.into_iter().chain(unlisted).take(MOST_NAMED).for_each(|fault| findings.add(Code::ManifestMismatch, fault));
+    let unlisted = package
+        .data_files()
+        .filter(|entry| !mime_types.contains_key(&entry.name));
+    let unlisted =
+        unlisted.map(|entry| format!("the manifest does not list {}", Quoted(&entry.name)));
+    faults
+        .into_iter()
+        .chain(unlisted)
+        .take(MOST_NAMED)
+        .for_each(|fault| findings.add(Code::ManifestMismatch, fault));
     Ok(mime_types)
 }
 
@@ -53,15 +67,24 @@ pub(super) struct ArchiveManifest {
 }
 
 impl ArchiveManifest {
-    pub(super) fn read(xml: &Blob<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<ArchiveManifest, Finding> {
-        let (mut reader, mut manifest) = (Reader::new(xml.cursor(), limits)?, ArchiveManifest::default());
+    pub(super) fn read(
+        xml: &Blob<'_>,
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<ArchiveManifest, Finding> {
+        let (mut reader, mut manifest) = (
+            Reader::new(xml.cursor(), limits)?,
+            ArchiveManifest::default(),
+        );
         reader.next_child()?;
         while reader.next_child()? {
             let element = reader.element();
             let uri = budget.keep(element.attribute("URI").unwrap_or_default())?;
             if element.local_name() == "DataObjectReference" {
                 budget.spend_item()?;
-                manifest.references.push((uri, read_digest(&mut reader, budget)?));
+                manifest
+                    .references
+                    .push((uri, read_digest(&mut reader, budget)?));
                 continue;
             }
             if element.local_name() == "SigReference" {

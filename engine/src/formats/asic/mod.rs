@@ -21,10 +21,15 @@ pub(super) fn verify(zip: &Blob<'_>, context: Context<'_>) -> Report {
         Ok(opened) => opened,
         Err(cause) => return Report::unreadable(None, cause),
     };
-    judge(&package, format, context, &mut budget).unwrap_or_else(|cause| Report::unreadable(Some(format), cause))
+    judge(&package, format, context, &mut budget)
+        .unwrap_or_else(|cause| Report::unreadable(Some(format), cause))
 }
 
-pub(super) fn extract(zip: &Blob<'_>, limits: &Limits, sink: &mut dyn DataSink) -> Result<(), Finding> {
+pub(super) fn extract(
+    zip: &Blob<'_>,
+    limits: &Limits,
+    sink: &mut dyn DataSink,
+) -> Result<(), Finding> {
     let (package, _) = open(zip, limits, &mut Budget::new(limits))?;
     package.data_files().try_for_each(|entry| {
         sink.begin(&entry.name)?;
@@ -40,18 +45,33 @@ pub(super) fn extract(zip: &Blob<'_>, limits: &Limits, sink: &mut dyn DataSink) 
 }
 
 /// The `mimetype` entry alone decides the format: extensions are mixed up, and old ASiC-S manifests are wrong.
-fn open<'p>(zip: &'p Blob<'p>, limits: &'p Limits, budget: &mut Budget<'_>) -> Result<(Package<'p>, Format), Finding> {
+fn open<'p>(
+    zip: &'p Blob<'p>,
+    limits: &'p Limits,
+    budget: &mut Budget<'_>,
+) -> Result<(Package<'p>, Format), Finding> {
     let package = Package::open(zip, limits, budget)?;
     let foreign = |what: &str| {
-        Finding::new(Code::UnknownFormat, format!("expected a signed container, found a ZIP archive {what}"))
+        Finding::new(
+            Code::UnknownFormat,
+            format!("expected a signed container, found a ZIP archive {what}"),
+        )
     };
-    let entry = package.entry("mimetype").ok_or_else(|| foreign("without a mimetype"))?;
+    let entry = package
+        .entry("mimetype")
+        .ok_or_else(|| foreign("without a mimetype"))?;
     let content = package.load(entry, budget)?;
-    let format = match String::from_utf8_lossy(content.bytes()).trim_start_matches('\u{feff}').trim_end() {
+    let format = match String::from_utf8_lossy(content.bytes())
+        .trim_start_matches('\u{feff}')
+        .trim_end()
+    {
         EXTENDED => Format::AsicE,
         SIMPLE => Format::AsicS,
         "application/vnd.bdoc-1.0" => {
-            return Err(Finding::new(Code::UnsupportedVersion, "expected BDOC 2.1, found BDOC 1.0"));
+            return Err(Finding::new(
+                Code::UnsupportedVersion,
+                "expected BDOC 2.1, found BDOC 1.0",
+            ));
         }
         other => return Err(foreign(&format!("of the type {}", Quoted(other)))),
     };
@@ -65,27 +85,55 @@ fn judge(
     budget: &mut Budget<'_>,
 ) -> Result<Report, Finding> {
     let mut findings = Findings::default();
-    if package.entry("mimetype").is_some_and(|entry| !entry.is_first_and_stored()) {
-        findings.add(Code::MimetypeMisplaced, "the mimetype entry is not first, or is compressed");
+    if package
+        .entry("mimetype")
+        .is_some_and(|entry| !entry.is_first_and_stored())
+    {
+        findings.add(
+            Code::MimetypeMisplaced,
+            "the mimetype entry is not first, or is compressed",
+        );
     }
-    for entry in package.data_files().filter(|entry| package::leads_out(&entry.name)) {
+    for entry in package
+        .data_files()
+        .filter(|entry| package::leads_out(&entry.name))
+    {
         findings.add(
             Code::FilenameHasPath,
-            format!("the data file name {} leads out of the container", Quoted(&entry.name)),
+            format!(
+                "the data file name {} leads out of the container",
+                Quoted(&entry.name)
+            ),
         );
     }
     let files: Vec<_> = package
         .data_files()
-        .map(|entry| DataFile { name: entry.name.clone(), mime_type: None, size: Some(entry.size()) })
+        .map(|entry| DataFile {
+            name: entry.name.clone(),
+            mime_type: None,
+            size: Some(entry.size()),
+        })
         .collect();
 
-    let has = |ending: &str| package.metadata().any(|(name, _)| name.to_ascii_lowercase().ends_with(ending));
-    let (is_signed, is_stamped) = (signed::signature_files(package).next().is_some(), has(".tst"));
+    let has = |ending: &str| {
+        package
+            .metadata()
+            .any(|(name, _)| name.to_ascii_lowercase().ends_with(ending))
+    };
+    let (is_signed, is_stamped) = (
+        signed::signature_files(package).next().is_some(),
+        has(".tst"),
+    );
     let layout = |fault: String| Err(Finding::new(Code::LayoutInvalid, fault));
     if format == Format::AsicS && files.len() != 1 {
-        return layout(format!("an ASiC-S container must have one data file, and this has {}", files.len()));
+        return layout(format!(
+            "an ASiC-S container must have one data file, and this has {}",
+            files.len()
+        ));
     } else if format == Format::AsicS && is_signed && is_stamped {
-        return layout("the ASiC-S container has both a signature and a time-stamp token".to_owned());
+        return layout(
+            "the ASiC-S container has both a signature and a time-stamp token".to_owned(),
+        );
     } else if files.is_empty() && is_signed {
         return layout("the container has a signature but no data file".to_owned());
     }
@@ -95,13 +143,19 @@ fn judge(
         (is_stamped && format == Format::AsicE, "time-stamp tokens"),
     ];
     for (_, what) in unsupported.iter().filter(|(is_there, _)| *is_there) {
-        findings.add(Code::AlgorithmUnsupported, format!("{what} in an {format} container are not supported"));
+        findings.add(
+            Code::AlgorithmUnsupported,
+            format!("{what} in an {format} container are not supported"),
+        );
     }
     let report = match format {
         Format::AsicS if is_stamped => stamped::judge(package, files, findings, context, budget)?,
-        Format::AsicS if is_signed => {
-            wrapped::join(signed::judge(package, format, files, findings, context, budget)?, package, None, context)?
-        }
+        Format::AsicS if is_signed => wrapped::join(
+            signed::judge(package, format, files, findings, context, budget)?,
+            package,
+            None,
+            context,
+        )?,
         _ => signed::judge(package, format, files, findings, context, budget)?,
     };
     package.check_unread().map(|()| report)

@@ -46,7 +46,11 @@ impl Entry {
 
 /// The code for damage to a ZIP is that of a bundle, until it is known to be a container.
 fn as_container_fault(finding: Finding) -> Finding {
-    if finding.code == Code::BundleDamaged { Finding::new(Code::ZipMalformed, finding.message) } else { finding }
+    if finding.code == Code::BundleDamaged {
+        Finding::new(Code::ZipMalformed, finding.message)
+    } else {
+        finding
+    }
 }
 
 fn malformed(message: String) -> Finding {
@@ -61,7 +65,9 @@ fn disguise(entry: &zip::Entry<'_>, name: &str, location: &Location) -> Option<&
         _ if entry.is_link => Some("is a link"),
         _ if entry.alias.is_some() => Some("has a second name"),
         _ if name.starts_with(METADATA) && leads_out(name) => Some("leads out of its folder"),
-        _ if name.ends_with('/') && (location.size > 0 || location.compressed_size > LONGEST_NOTHING) => {
+        _ if name.ends_with('/')
+            && (location.size > 0 || location.compressed_size > LONGEST_NOTHING) =>
+        {
             Some("is a folder with content")
         }
         _ => None,
@@ -73,29 +79,47 @@ pub(super) fn leads_out(name: &str) -> bool {
 }
 
 impl<'p> Package<'p> {
-    pub(super) fn open(zip: &'p Blob<'p>, limits: &'p Limits, budget: &mut Budget<'_>) -> Result<Package<'p>, Finding> {
+    pub(super) fn open(
+        zip: &'p Blob<'p>,
+        limits: &'p Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<Package<'p>, Finding> {
         let (mut entries, mut locations, mut failure) = (Vec::new(), Vec::new(), None);
         let mut take = |entry: zip::Entry<'_>| {
             let name = budget.keep(&display_name(entry.name))?;
             budget.spend_item()?;
-            let location = entry.location.clone().map_err(|why| why.within(Quoted(&name)))?;
+            let location = entry
+                .location
+                .clone()
+                .map_err(|why| why.within(Quoted(&name)))?;
             if location.is_for_bundles_only() {
                 let message = format!("the entry {} is neither stored nor deflated", Quoted(&name));
                 return Err(Finding::new(Code::UnknownFormat, message));
             }
-            location.check_local_header(zip, entry.name).map_err(|why| why.within(Quoted(&name)))?;
+            location
+                .check_local_header(zip, entry.name)
+                .map_err(|why| why.within(Quoted(&name)))?;
             locations.push(location);
             if let Some(what) = disguise(&entry, &name, &location) {
                 return Err(malformed(format!("the entry {} {what}", Quoted(&name))));
             }
             if !name.ends_with('/') {
-                entries.push(Entry { name, location, measured: RefCell::default(), reads: Cell::new(0) });
+                entries.push(Entry {
+                    name,
+                    location,
+                    measured: RefCell::default(),
+                    reads: Cell::new(0),
+                });
             }
             Ok(())
         };
         let directory = zip::for_each_entry(zip, |entry| {
             failure = take(entry).err();
-            if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if failure.is_some() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         failure
             .map_or(directory, Err)
@@ -104,41 +128,65 @@ impl<'p> Package<'p> {
 
         let mut by_name: Vec<usize> = (0..entries.len()).collect();
         by_name.sort_unstable_by_key(|&index| &entries[index].name);
-        if let Some(pair) = by_name.windows(2).find(|pair| entries[pair[0]].name == entries[pair[1]].name) {
-            return Err(malformed(format!("two entries have the name {}", Quoted(&entries[pair[0]].name))));
+        if let Some(pair) = by_name
+            .windows(2)
+            .find(|pair| entries[pair[0]].name == entries[pair[1]].name)
+        {
+            return Err(malformed(format!(
+                "two entries have the name {}",
+                Quoted(&entries[pair[0]].name)
+            )));
         }
-        let package = Package { zip, limits, entries, by_name };
+        let package = Package {
+            zip,
+            limits,
+            entries,
+            by_name,
+        };
         limits.check(Limit::DataFiles, package.data_files().count())?;
         Ok(package)
     }
 
     pub(super) fn entry(&self, name: &str) -> Option<&Entry> {
-        let found = self.by_name.binary_search_by_key(&name, |&index| &self.entries[index].name).ok()?;
+        let found = self
+            .by_name
+            .binary_search_by_key(&name, |&index| &self.entries[index].name)
+            .ok()?;
         Some(&self.entries[self.by_name[found]])
     }
 
     /// The entry that a URI names. Writers escape different characters, and some none at all.
     pub(super) fn resolve(&self, uri: &str) -> Result<&Entry, Finding> {
         let name = uri::decode(uri);
-        self.entry(&name).or_else(|| self.entry(uri)).ok_or_else(|| {
-            Finding::new(
-                Code::ReferenceUnresolved,
-                format!("{} was signed, but is not in the container", Quoted(&name)),
-            )
-        })
+        self.entry(&name)
+            .or_else(|| self.entry(uri))
+            .ok_or_else(|| {
+                Finding::new(
+                    Code::ReferenceUnresolved,
+                    format!("{} was signed, but is not in the container", Quoted(&name)),
+                )
+            })
     }
 
     /// As [`Self::resolve`]. A reference with no URI means the data file, if there is only one.
     pub(super) fn resolve_reference(&self, uri: Option<&str>) -> Result<&Entry, Finding> {
         let mut files = self.data_files();
-        let only = uri.is_none().then(|| files.next().filter(|_| files.next().is_none())).flatten();
+        let only = uri
+            .is_none()
+            .then(|| files.next().filter(|_| files.next().is_none()))
+            .flatten();
         only.map_or_else(|| self.resolve(uri.unwrap_or_default()), Ok)
     }
 
     /// Reads the metadata that nothing needed, as a streaming reader would find an entry that is hidden in it.
     pub(super) fn check_unread(&self) -> Result<(), Finding> {
-        let mut unread = self.metadata().map(|(_, entry)| entry).filter(|entry| entry.reads.get() == 0);
-        unread.try_for_each(|entry| self.read(entry, |mut content| Ok(content.cursor().drain(|_| {})?)))
+        let mut unread = self
+            .metadata()
+            .map(|(_, entry)| entry)
+            .filter(|entry| entry.reads.get() == 0);
+        unread.try_for_each(|entry| {
+            self.read(entry, |mut content| Ok(content.cursor().drain(|_| {})?))
+        })
     }
 
     pub(super) fn data_files(&self) -> impl Iterator<Item = &Entry> {
@@ -147,11 +195,17 @@ impl<'p> Package<'p> {
 
     /// The entries under META-INF, with their names there.
     pub(super) fn metadata(&self) -> impl Iterator<Item = (&str, &Entry)> {
-        self.entries.iter().filter_map(|entry| Some((entry.name.strip_prefix(METADATA)?, entry)))
+        self.entries
+            .iter()
+            .filter_map(|entry| Some((entry.name.strip_prefix(METADATA)?, entry)))
     }
 
     fn stored_bytes(&self, entry: &Entry) -> Result<Blob<'p>, Finding> {
-        let Location { offset, compressed_size, .. } = entry.location;
+        let Location {
+            offset,
+            compressed_size,
+            ..
+        } = entry.location;
         self.zip
             .slice(offset, compressed_size)
             .ok_or_else(|| malformed("an entry runs past the end of the file".to_owned()))
@@ -166,14 +220,24 @@ impl<'p> Package<'p> {
         entry.reads.update(|reads| reads + 1);
         self.limits.check(Limit::Overlap, entry.reads.get())?;
         let stored = self.stored_bytes(entry)?;
-        let result = read(Content::Stream(&mut entry.location.open(&stored, self.limits)?));
+        let result = read(Content::Stream(
+            &mut entry.location.open(&stored, self.limits)?,
+        ));
         result.map_err(|why| {
-            if why.code == Code::BundleDamaged { as_container_fault(why.within(Quoted(&entry.name))) } else { why }
+            if why.code == Code::BundleDamaged {
+                as_container_fault(why.within(Quoted(&entry.name)))
+            } else {
+                why
+            }
         })
     }
 
     /// An entry that must be read twice or out of order.
-    pub(super) fn load(&self, entry: &Entry, budget: &mut Budget<'_>) -> Result<Blob<'static>, Finding> {
+    pub(super) fn load(
+        &self,
+        entry: &Entry,
+        budget: &mut Budget<'_>,
+    ) -> Result<Blob<'static>, Finding> {
         let size = usize::try_from(entry.size()).unwrap_or(usize::MAX);
         budget.spend(size)?;
         entry.reads.update(|reads| reads + 1);
@@ -187,21 +251,39 @@ impl<'p> Package<'p> {
 
     /// An entry as it lies in the ZIP, if it is not compressed.
     pub(super) fn in_place(&self, entry: &Entry) -> Option<Blob<'p>> {
-        self.stored_bytes(entry).ok().filter(|_| entry.location.is_stored())
+        self.stored_bytes(entry)
+            .ok()
+            .filter(|_| entry.location.is_stored())
     }
 
-    pub(super) fn measure(&self, entry: &Entry, algorithm: DigestAlgorithm) -> Result<Measured, Finding> {
-        if let Some(known) = entry.measured.borrow().iter().find(|known| known.digest.algorithm() == algorithm) {
+    pub(super) fn measure(
+        &self,
+        entry: &Entry,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Measured, Finding> {
+        if let Some(known) = entry
+            .measured
+            .borrow()
+            .iter()
+            .find(|known| known.digest.algorithm() == algorithm)
+        {
             return Ok(*known);
         }
-        let measured = self.read(entry, |content| Ok(Measured::of(content, algorithm)?))?.claimed();
+        let measured = self
+            .read(entry, |content| Ok(Measured::of(content, algorithm)?))?
+            .claimed();
         entry.measured.borrow_mut().push(measured);
         Ok(measured)
     }
 }
 
 impl Outside for &Package<'_> {
-    fn measure(&mut self, uri: Option<&str>, algorithm: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {
+    fn measure(
+        &mut self,
+        uri: Option<&str>,
+        algorithm: DigestAlgorithm,
+        _: &[u8],
+    ) -> Result<Measured, Finding> {
         Package::measure(self, self.resolve_reference(uri)?, algorithm)
     }
 

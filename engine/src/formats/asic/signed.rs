@@ -13,7 +13,10 @@ use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
 
 pub(super) fn signature_files<'p>(package: &'p Package<'_>) -> impl Iterator<Item = &'p Entry> {
     let is_signature = |name: String| name.contains("signature") && name.ends_with(".xml");
-    package.metadata().filter(move |(name, _)| is_signature(name.to_ascii_lowercase())).map(|(_, entry)| entry)
+    package
+        .metadata()
+        .filter(move |(name, _)| is_signature(name.to_ascii_lowercase()))
+        .map(|(_, entry)| entry)
 }
 
 pub(super) fn judge(
@@ -28,29 +31,46 @@ pub(super) fn judge(
     let (mut documents, mut count) = (Vec::new(), 0);
     for entry in signature_files(package) {
         let xml = package.load(entry, budget)?;
-        let document = Document::read(&xml, limits, budget).map_err(|why| why.within(Quoted(&entry.name)))?;
+        let document =
+            Document::read(&xml, limits, budget).map_err(|why| why.within(Quoted(&entry.name)))?;
         if document.signatures.is_empty() {
-            findings.add(Code::SignatureMalformed, format!("{} holds no signature", Quoted(&entry.name)));
+            findings.add(
+                Code::SignatureMalformed,
+                format!("{} holds no signature", Quoted(&entry.name)),
+            );
         }
         count += document.signatures.len();
         limits.check(Limit::Signatures, count)?;
         documents.push((xml, document));
     }
 
-    let listed = match package.entry(FILE_LIST).filter(|_| format == Format::AsicE && count > 0) {
+    let listed = match package
+        .entry(FILE_LIST)
+        .filter(|_| format == Format::AsicE && count > 0)
+    {
         Some(entry) => {
             let xml = package.load(entry, budget)?;
-            manifest::read_file_list(&xml, package, limits, &mut findings).map_err(|why| why.within(FILE_LIST))?
+            manifest::read_file_list(&xml, package, limits, &mut findings)
+                .map_err(|why| why.within(FILE_LIST))?
         }
         None if format == Format::AsicE && count > 0 => {
-            findings.add(Code::ManifestMissing, format!("the container has no {FILE_LIST}"));
+            findings.add(
+                Code::ManifestMissing,
+                format!("the container has no {FILE_LIST}"),
+            );
             HashMap::default()
         }
         None => HashMap::default(),
     };
 
-    let (coverage, state) =
-        (Coverage { package, listed, signed_types: RefCell::default() }, findings.container_state());
+    let (coverage, state) = (
+        Coverage {
+            package,
+            listed,
+            signed_types: RefCell::default(),
+        },
+        findings.container_state(),
+    );
     let mut signatures = Vec::new();
     for (xml, document) in &documents {
         let verification = Verification::prepare(document, xml, context, budget)?;
@@ -62,7 +82,9 @@ pub(super) fn judge(
     }
     // The manifest is not signed, so a type is reported only as a signature gives it.
     let mut signed_types = coverage.signed_types.into_inner();
-    files.iter_mut().for_each(|file| file.mime_type = signed_types.remove(&*file.name));
+    files
+        .iter_mut()
+        .for_each(|file| file.mime_type = signed_types.remove(&*file.name));
     Ok(Report::new(format, findings, files, signatures))
 }
 
@@ -78,12 +100,27 @@ impl Coverage<'_> {
 
     fn check(&self, signed: &[SignedFile<'_>], findings: &mut Findings) {
         let mut covered = foldhash::HashSet::default();
-        for &SignedFile { uri, mime_type: signed_type } in signed {
-            let Ok(Entry { name, .. }) = self.package.resolve_reference(uri) else { continue };
+        for &SignedFile {
+            uri,
+            mime_type: signed_type,
+        } in signed
+        {
+            let Ok(Entry { name, .. }) = self.package.resolve_reference(uri) else {
+                continue;
+            };
             covered.insert(name);
-            let Some(signed_type) = signed_type else { continue };
-            self.signed_types.borrow_mut().entry(name).or_insert_with(|| signed_type.to_owned());
-            if let Some(listed) = self.listed.get(name).filter(|listed| *listed != signed_type) {
+            let Some(signed_type) = signed_type else {
+                continue;
+            };
+            self.signed_types
+                .borrow_mut()
+                .entry(name)
+                .or_insert_with(|| signed_type.to_owned());
+            if let Some(listed) = self
+                .listed
+                .get(name)
+                .filter(|listed| *listed != signed_type)
+            {
                 let message = format!(
                     "the manifest gives {} the type {}, but {} was signed",
                     Quoted(name),
@@ -93,10 +130,18 @@ impl Coverage<'_> {
                 findings.add(Code::MimeTypeMismatch, message);
             }
         }
-        for entry in self.package.data_files().filter(|entry| !covered.contains(&entry.name)).take(Self::MOST_NAMED) {
+        for entry in self
+            .package
+            .data_files()
+            .filter(|entry| !covered.contains(&entry.name))
+            .take(Self::MOST_NAMED)
+        {
             findings.add(
                 Code::DataFileUnsigned,
-                format!("the signature does not cover the data file {}", Quoted(&entry.name)),
+                format!(
+                    "the signature does not cover the data file {}",
+                    Quoted(&entry.name)
+                ),
             );
         }
     }

@@ -21,8 +21,13 @@ pub(super) struct Long<'b> {
 
 /// From ContentInfo down to eContent (RFC 5652 sections 3, 5.1 and 5.2): each value to enter, and the fields that
 /// come first in it.
-const WAY_TO_CONTENT: [(u8, &[u8]); 5] =
-    [(SEQUENCE, &[OID]), (context(0), &[]), (SEQUENCE, &[INTEGER, SET]), (SEQUENCE, &[OID]), (context(0), &[])];
+const WAY_TO_CONTENT: [(u8, &[u8]); 5] = [
+    (SEQUENCE, &[OID]),
+    (context(0), &[]),
+    (SEQUENCE, &[INTEGER, SET]),
+    (SEQUENCE, &[OID]),
+    (context(0), &[]),
+];
 
 /// `None` if it is short, has no long content, or is malformed in a way that parsing it whole will name.
 pub(super) fn split<'b>(ber: &Blob<'b>, limits: &Limits) -> Result<Option<Long<'b>>, Finding> {
@@ -32,13 +37,19 @@ pub(super) fn split<'b>(ber: &Blob<'b>, limits: &Limits) -> Result<Option<Long<'
     }
     let mut cursor = ber.cursor();
     let head = cursor.peek(Cursor::WINDOW)?;
-    let Some((start, lengths)) = find_content(head) else { return Ok(None) };
+    let Some((start, lengths)) = find_content(head) else {
+        return Ok(None);
+    };
     let mut envelope = head[..start].to_vec();
 
-    let rest = ber.slice(start as u64, ber.len() - start as u64).ok_or_else(bad_content)?;
+    let rest = ber
+        .slice(start as u64, ber.len() - start as u64)
+        .ok_or_else(bad_content)?;
     let (length, first_bytes) = measure(&rest)?;
     let content = rest.slice(0, length).ok_or_else(bad_content)?;
-    let tail = rest.slice(length, rest.len() - length).ok_or_else(bad_content)?;
+    let tail = rest
+        .slice(length, rest.len() - length)
+        .ok_or_else(bad_content)?;
     if first_bytes.len() < SignedData::CONTENT_LOOKED_AT {
         return Ok(None);
     }
@@ -47,10 +58,17 @@ pub(super) fn split<'b>(ber: &Blob<'b>, limits: &Limits) -> Result<Option<Long<'
     for octets in lengths {
         shorten(&mut envelope[octets], removed).ok_or_else(bad_content)?;
     }
-    limits.check(Limit::BufferedBytes, tail.len().try_into().unwrap_or(usize::MAX))?;
+    limits.check(
+        Limit::BufferedBytes,
+        tail.len().try_into().unwrap_or(usize::MAX),
+    )?;
     envelope.extend(stand_in);
-    tail.cursor().drain(|bytes| envelope.extend_from_slice(bytes))?;
-    Ok(Some(Long { envelope: Blob::owned(envelope), content }))
+    tail.cursor()
+        .drain(|bytes| envelope.extend_from_slice(bytes))?;
+    Ok(Some(Long {
+        envelope: Blob::owned(envelope),
+        content,
+    }))
 }
 
 /// Where the content's OCTET STRING starts, and where the definite lengths around it stand.
@@ -74,9 +92,15 @@ fn find_content(head: &[u8]) -> Option<(usize, Vec<Range<usize>>)> {
 
 /// Subtracts from a length in place, as BER allows leading zeros.
 fn shorten(octets: &mut [u8], removed: u64) -> Option<()> {
-    let length = octets.iter().try_fold(0_u64, |sum, &octet| Some(sum.checked_mul(256)? + u64::from(octet)))?;
+    let length = octets.iter().try_fold(0_u64, |sum, &octet| {
+        Some(sum.checked_mul(256)? + u64::from(octet))
+    })?;
     let shorter = length.checked_sub(removed)?.to_le_bytes();
-    octets.iter_mut().rev().zip(shorter).for_each(|(octet, byte)| *octet = byte);
+    octets
+        .iter_mut()
+        .rev()
+        .zip(shorter)
+        .for_each(|(octet, byte)| *octet = byte);
     Some(())
 }
 
@@ -84,11 +108,20 @@ fn shorten(octets: &mut [u8], removed: u64) -> Option<()> {
 fn measure(ber: &Blob<'_>) -> Result<(u64, Vec<u8>), Finding> {
     let mut cursor = ber.cursor();
     let mut first_bytes = Vec::new();
-    let mut keep =
-        |piece: &[u8]| first_bytes.extend(piece.iter().take(SignedData::CONTENT_LOOKED_AT - first_bytes.len()));
+    let mut keep = |piece: &[u8]| {
+        first_bytes.extend(
+            piece
+                .iter()
+                .take(SignedData::CONTENT_LOOKED_AT - first_bytes.len()),
+        )
+    };
     let window = cursor.peek(Cursor::WINDOW)?;
     let length = match Opening::read(window) {
-        Some(Opening { tag: OCTET_STRING, size, length: Some(length) }) => {
+        Some(Opening {
+            tag: OCTET_STRING,
+            size,
+            length: Some(length),
+        }) => {
             keep(&window[size..window.len().min(size.saturating_add(length))]);
             (size as u64).saturating_add(length as u64)
         }
@@ -98,12 +131,18 @@ fn measure(ber: &Blob<'_>) -> Result<(u64, Vec<u8>), Finding> {
 }
 
 /// Hands over the bytes of an OCTET STRING, which BER may have cut into pieces (X.690 section 8.7.3).
-pub(super) fn read_pieces(cursor: &mut Cursor<'_>, depth: usize, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
+pub(super) fn read_pieces(
+    cursor: &mut Cursor<'_>,
+    depth: usize,
+    sink: &mut dyn FnMut(&[u8]),
+) -> Result<(), Finding> {
     const CONSTRUCTED: u8 = OCTET_STRING | 0x20;
     const END_OF_CONTENTS: &[u8] = &[0, 0];
     let opening = Opening::read(cursor.peek(Opening::LONGEST)?).ok_or_else(bad_content)?;
     cursor.advance(opening.size);
-    let end = opening.length.map(|length| cursor.position().saturating_add(length as u64));
+    let end = opening
+        .length
+        .map(|length| cursor.position().saturating_add(length as u64));
     match (opening.tag, end) {
         (OCTET_STRING, Some(end)) => {
             while let left @ 1.. = end - cursor.position() {
@@ -122,7 +161,10 @@ pub(super) fn read_pieces(cursor: &mut Cursor<'_>, depth: usize, sink: &mut dyn 
             }
         }
         (CONSTRUCTED, None) if depth < SignedData::DEEPEST_PIECE => {
-            while !cursor.peek(END_OF_CONTENTS.len())?.starts_with(END_OF_CONTENTS) {
+            while !cursor
+                .peek(END_OF_CONTENTS.len())?
+                .starts_with(END_OF_CONTENTS)
+            {
                 read_pieces(cursor, depth + 1, sink)?;
             }
             cursor.advance(END_OF_CONTENTS.len());
@@ -151,7 +193,11 @@ impl Opening {
             Length::Definite(length) => Some(length),
             Length::Indefinite => None,
         };
-        Some(Opening { tag: bytes[0], size: bytes.len() - rest.len(), length })
+        Some(Opening {
+            tag: bytes[0],
+            size: bytes.len() - rest.len(),
+            length,
+        })
     }
 }
 

@@ -22,7 +22,11 @@ pub(super) struct Included {
 impl Included {
     pub(super) fn facts(&self) -> Facts<'_> {
         let mut facts = Facts::default();
-        facts.fill(self.authenticating.iter().flat_map(|assertion| &assertion.attributes));
+        facts.fill(
+            self.authenticating
+                .iter()
+                .flat_map(|assertion| &assertion.attributes),
+        );
         facts.fill(self.all.iter().flat_map(|assertion| &assertion.attributes));
         facts
     }
@@ -36,27 +40,50 @@ pub(super) fn check(
     findings: &mut Findings,
 ) -> Included {
     // A service that authenticates by other means than SAML puts its evidence here, such as a certificate.
-    let means = info.context.as_ref().and_then(|stated| stated.authentication_type.as_deref());
+    let means = info
+        .context
+        .as_ref()
+        .and_then(|stated| stated.authentication_type.as_deref());
     let other_means = means.filter(|means| !means.eq_ignore_ascii_case("saml"));
     let read = |(index, bytes): (usize, &Vec<u8>)| {
         findings.within(format_args!("assertion {}", index + 1), |findings| {
-            if let Some(means) = other_means.filter(|_| !bytes.trim_ascii_start().starts_with(b"<")) {
-                findings
-                    .add(Code::PropertyUnchecked, format!("it is of the type {}, and is not checked", Quoted(means)));
+            if let Some(means) = other_means.filter(|_| !bytes.trim_ascii_start().starts_with(b"<"))
+            {
+                findings.add(
+                    Code::PropertyUnchecked,
+                    format!("it is of the type {}, and is not checked", Quoted(means)),
+                );
                 return None;
             }
             let malformed = |why: Finding| why.recoded_within_limits(Code::CsigAssertionMalformed);
-            let assertion = read(&Blob::borrowed(bytes), context, budget, findings).map_err(malformed);
+            let assertion =
+                read(&Blob::borrowed(bytes), context, budget, findings).map_err(malformed);
             findings.note(assertion).flatten()
         })
     };
-    let all: Vec<_> = info.assertions.iter().enumerate().filter_map(read).collect();
-    let authenticating = info.context.as_ref().and_then(|stated| check_authentication(&all, stated, findings)).cloned();
-    let included = Included { authenticating, all };
+    let all: Vec<_> = info
+        .assertions
+        .iter()
+        .enumerate()
+        .filter_map(read)
+        .collect();
+    let authenticating = info
+        .context
+        .as_ref()
+        .and_then(|stated| check_authentication(&all, stated, findings))
+        .cloned();
+    let included = Included {
+        authenticating,
+        all,
+    };
     let facts = included.facts();
     for attribute in &info.attributes {
         if let Some((stated, asserted)) = facts.contradiction(attribute) {
-            findings.push(mismatch(&format!("attribute {}", Quoted(&attribute.name)), stated, asserted));
+            findings.push(mismatch(
+                &format!("attribute {}", Quoted(&attribute.name)),
+                stated,
+                asserted,
+            ));
         }
     }
     included
@@ -71,14 +98,23 @@ fn read(
 ) -> Result<Option<Assertion>, Finding> {
     let limits = &context.policy.limits;
     let root = Node::parse(xml.cursor(), limits, budget)?;
-    if let Some(number) = root.first(DSIG, "Signature").and_then(|own| root.number_of(own)) {
+    if let Some(number) = root
+        .first(DSIG, "Signature")
+        .and_then(|own| root.number_of(own))
+    {
         let document = Document::read(xml, limits, budget)?;
         let verification = Verification::prepare(&document, xml, context, budget)?;
         let validated = verification.validate_within(document.signature_numbered(number)?);
         let is_partial = validated.covers_document(false) == Some(false);
-        let indication = validated.judgement.conclude(String::new(), &ContainerState::default()).indication;
+        let indication = validated
+            .judgement
+            .conclude(String::new(), &ContainerState::default())
+            .indication;
         if is_partial || indication == Indication::TotalFailed {
-            findings.add(Code::CsigAssertionAltered, "its signature does not verify over all of it");
+            findings.add(
+                Code::CsigAssertionAltered,
+                "its signature does not verify over all of it",
+            );
         }
     }
     Assertion::read(&root, limits)
@@ -90,20 +126,37 @@ fn check_authentication<'a>(
     context: &ContextInfo,
     findings: &mut Findings,
 ) -> Option<&'a Assertion> {
-    let (reference, provider) = (context.assertion_reference.as_ref(), &context.identity_provider.value);
-    let candidates = assertions.iter().filter(|it| it.authentication.is_some() || Some(&it.id) == reference);
-    let assertion = candidates.max_by_key(|it| (Some(&it.id) == reference, it.issuer == *provider))?;
-    if assertions.iter().any(|other| other.id == assertion.id && other != assertion) {
-        findings.add(Code::CsigAssertionMismatch, format!("two assertions have the ID {}", Quoted(&assertion.id)));
+    let (reference, provider) = (
+        context.assertion_reference.as_ref(),
+        &context.identity_provider.value,
+    );
+    let candidates = assertions
+        .iter()
+        .filter(|it| it.authentication.is_some() || Some(&it.id) == reference);
+    let assertion =
+        candidates.max_by_key(|it| (Some(&it.id) == reference, it.issuer == *provider))?;
+    if assertions
+        .iter()
+        .any(|other| other.id == assertion.id && other != assertion)
+    {
+        findings.add(
+            Code::CsigAssertionMismatch,
+            format!("two assertions have the ID {}", Quoted(&assertion.id)),
+        );
     }
-    let level = assertion.authentication.as_ref().and_then(|it| it.assurance_level.as_ref());
+    let level = assertion
+        .authentication
+        .as_ref()
+        .and_then(|it| it.assurance_level.as_ref());
     let fields = [
         ("assertion ID", reference, Some(&assertion.id)),
         ("identity provider", Some(provider), Some(&assertion.issuer)),
         ("assurance level", Some(&context.assurance_level), level),
     ];
-    let instants =
-        assertion.authentication.as_ref().map(|asserted| (context.instant.instant, asserted.instant.instant));
+    let instants = assertion
+        .authentication
+        .as_ref()
+        .map(|asserted| (context.instant.instant, asserted.instant.instant));
     compare_accounts(fields, instants, mismatch, findings);
     Some(assertion)
 }

@@ -16,17 +16,28 @@ pub(super) fn check(
     chain: &mut Chain,
     findings: &mut Findings,
 ) -> Option<()> {
-    *chain = findings.note(encoded.iter().map(|der| context.policy.registry.load(der)).collect())?;
+    *chain = findings.note(
+        encoded
+            .iter()
+            .map(|der| context.policy.registry.load(der))
+            .collect(),
+    )?;
     for (subject, issuer) in chain.iter().zip(chain.iter().skip(1)) {
         if !findings.note(subject.is_issued_by(&issuer.certificate))? {
             let (subject, issuer) = (subject.certificate.label(), issuer.certificate.label());
-            findings.add(Code::CsigChainOrder, format!("{subject} is followed by {issuer}, which did not issue it"));
+            findings.add(
+                Code::CsigChainOrder,
+                format!("{subject} is followed by {issuer}, which did not issue it"),
+            );
             return Some(());
         }
     }
     let last = chain.last()?;
     if !findings.note(last.is_issued_by(&last.certificate))? {
-        let message = format!("the chain ends in {}, which is not self-signed", last.certificate.label());
+        let message = format!(
+            "the chain ends in {}, which is not self-signed",
+            last.certificate.label()
+        );
         findings.add(Code::CsigChainRootMissing, message);
     }
     Some(())

@@ -15,11 +15,20 @@ pub(super) fn exchange(
     let answer = response.and_then(|response| response.extension.as_ref());
     let info = answer.and_then(|answer| answer.assertion_info.as_ref());
     let authentication = info.and_then(|info| info.context.as_ref());
-    let provider = authentication.map(|it| &it.identity_provider).or(wanted.map(|it| &it.identity_provider));
-    let attributes = info.map(|info| &info.attributes).or(wanted.map(|wanted| &wanted.signer));
+    let provider = authentication
+        .map(|it| &it.identity_provider)
+        .or(wanted.map(|it| &it.identity_provider));
+    let attributes = info
+        .map(|info| &info.attributes)
+        .or(wanted.map(|wanted| &wanted.signer));
     Exchange {
-        request_id: response.map_or(request.and_then(|it| it.id.clone()), |it| it.request_id.clone()),
-        version: answer.map(|it| it.version).or(wanted.map(|it| it.version)).map(|version| version.to_string()),
+        request_id: response.map_or(request.and_then(|it| it.id.clone()), |it| {
+            it.request_id.clone()
+        }),
+        version: answer
+            .map(|it| it.version)
+            .or(wanted.map(|it| it.version))
+            .map(|version| version.to_string()),
         result: response.map(|it| it.result.major.clone()),
         result_minor: response.and_then(|it| it.result.minor.clone()),
         requester: wanted.map(|it| it.requester.value.clone()),
@@ -30,15 +39,33 @@ pub(super) fn exchange(
         authentication_time: authentication.map(|it| it.instant.instant),
         response_time: answer.map(|it| it.time.instant),
         signer_attributes: attributes.into_iter().flatten().map(attribute).collect(),
-        sign_message: wanted.and_then(|it| it.sign_message.as_ref()).map(sign_message),
-        tasks: request.iter().flat_map(|it| &it.tasks).map(|it| task(it, context)).collect(),
+        sign_message: wanted
+            .and_then(|it| it.sign_message.as_ref())
+            .map(sign_message),
+        tasks: request
+            .iter()
+            .flat_map(|it| &it.tasks)
+            .map(|it| task(it, context))
+            .collect(),
         checks,
     }
 }
 
 /// A friendly name may be anything, so the real one stands beside it.
-fn attribute(Attribute { name, friendly_name, values, .. }: &Attribute) -> (String, String) {
-    (friendly_name.as_ref().map_or(name.clone(), |friendly| format!("{friendly} ({name})")), values.join(", "))
+fn attribute(
+    Attribute {
+        name,
+        friendly_name,
+        values,
+        ..
+    }: &Attribute,
+) -> (String, String) {
+    (
+        friendly_name
+            .as_ref()
+            .map_or(name.clone(), |friendly| format!("{friendly} ({name})")),
+        values.join(", "),
+    )
 }
 
 fn sign_message(message: &csig::SignMessage) -> SignMessage {
@@ -46,13 +73,21 @@ fn sign_message(message: &csig::SignMessage) -> SignMessage {
         MessageContent::Plain(bytes) => Some(String::from_utf8_lossy(bytes).into_owned()),
         MessageContent::Encrypted(_) => None,
     };
-    SignMessage { text, mime_type: message.format.as_str().to_owned(), must_show: message.must_show }
+    SignMessage {
+        text,
+        mime_type: message.format.as_str().to_owned(),
+        must_show: message.must_show,
+    }
 }
 
 fn task(task: &SignTask, context: Context<'_>) -> String {
     let mut parts = Vec::from_iter(task.id.clone());
     parts.push(task.kind.as_str().to_owned());
     parts.extend((task.ades != AdesType::None).then(|| task.ades.as_str().to_owned()));
-    parts.extend(TaskBytes::read(task, &context.policy.limits).iter().flat_map(TaskBytes::covers));
+    parts.extend(
+        TaskBytes::read(task, &context.policy.limits)
+            .iter()
+            .flat_map(TaskBytes::covers),
+    );
     parts.join(", ")
 }

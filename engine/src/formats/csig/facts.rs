@@ -15,7 +15,10 @@ impl<'a> Facts<'a> {
         let mut fresh = BTreeMap::<_, BTreeSet<_>>::new();
         for Attribute { name, values, .. } in attributes {
             if !values.is_empty() && !self.0.contains_key(&**name) {
-                fresh.entry(&**name).or_default().extend(values.iter().flat_map(|value| spellings(value)));
+                fresh
+                    .entry(&**name)
+                    .or_default()
+                    .extend(values.iter().flat_map(|value| spellings(value)));
             }
         }
         self.0.append(&mut fresh);
@@ -38,7 +41,10 @@ impl<'a> Facts<'a> {
     pub(super) fn contradiction<'v>(&self, attribute: &'v Attribute) -> Option<(&'v str, &'a str)> {
         let known = self.get(&attribute.name)?;
         let is_known = |value: &String| spellings(value).any(|spelling| known.contains(spelling));
-        Some((attribute.values.iter().find(|value| !is_known(value))?, known.first()?))
+        Some((
+            attribute.values.iter().find(|value| !is_known(value))?,
+            known.first()?,
+        ))
     }
 }
 
@@ -50,5 +56,8 @@ fn spellings(value: &str) -> impl Iterator<Item = &str> {
 /// A Swedish identifier without a prefix such as `PNOSE-` or `PI:SE-` (ETSI EN 319 412-1 section 5.1.3).
 pub(super) fn without_identity_type(value: &str) -> Option<&str> {
     let (kind, rest) = value.split_at_checked(3)?;
-    rest.strip_prefix("SE-").filter(|_| kind.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b':'))
+    rest.strip_prefix("SE-").filter(|_| {
+        kind.bytes()
+            .all(|byte| byte.is_ascii_uppercase() || byte == b':')
+    })
 }

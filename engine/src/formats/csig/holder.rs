@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::facts::{Facts, without_identity_type};
 use super::message_rules::compare_accounts;
 use crate::csig::{
-    Attribute, AttributeMapping, AuthContext, CertificateProperties, CertificateType, ContextInfo, NameType,
-    RequestedAttribute,
+    Attribute, AttributeMapping, AuthContext, CertificateProperties, CertificateType, ContextInfo,
+    NameType, RequestedAttribute,
 };
 use crate::limits::{Limit, Limits};
 use crate::pki::{Certificate, Malformed, Subject};
@@ -33,8 +33,13 @@ struct Values {
 impl Values {
     /// A CA may add a unit or an address of its own, but not a second identity.
     fn are_among(&self, is_source: impl Fn(&str) -> bool) -> bool {
-        let is_founded = |spellings: &Vec<String>| spellings.iter().any(|spelling| is_source(spelling));
-        if self.identifies { self.spellings.iter().all(is_founded) } else { self.spellings.iter().any(is_founded) }
+        let is_founded =
+            |spellings: &Vec<String>| spellings.iter().any(|spelling| is_source(spelling));
+        if self.identifies {
+            self.spellings.iter().all(is_founded)
+        } else {
+            self.spellings.iter().any(is_founded)
+        }
     }
 }
 
@@ -55,8 +60,8 @@ impl Holder {
             limits.check(Limit::ListItems, list.len())?;
             for (reference, value) in list.iter().filter(|(_, value)| !value.trim().is_empty()) {
                 let values = names.entry((name_type, reference.clone())).or_default();
-                values.identifies =
-                    name_type == NameType::Subject && [COMMON_NAME, SERIAL_NUMBER].contains(&&**reference);
+                values.identifies = name_type == NameType::Subject
+                    && [COMMON_NAME, SERIAL_NUMBER].contains(&&**reference);
                 values.spellings.push(spellings(reference, value));
             }
         }
@@ -65,7 +70,11 @@ impl Holder {
             (true, false) => CertificateType::Qualified,
             (true, true) => CertificateType::QualifiedOnDevice,
         };
-        Ok(Holder { names, context: read_context(&subject, limits), kind })
+        Ok(Holder {
+            names,
+            context: read_context(&subject, limits),
+            kind,
+        })
     }
 
     fn mappings(&self) -> impl Iterator<Item = &AttributeMapping> {
@@ -89,10 +98,20 @@ impl Holder {
         for mapping in &context.mappings {
             are_founded &= findings.note(self.check_mapping(mapping, facts)).is_some();
         }
-        let missing = || Finding::new(Code::CsigAuthContextMissing, "the certificate's context has no AuthContextInfo");
-        let (recorded, stated) = (findings.note(context.info.as_ref().ok_or_else(missing))?, stated?);
+        let missing = || {
+            Finding::new(
+                Code::CsigAuthContextMissing,
+                "the certificate's context has no AuthContextInfo",
+            )
+        };
+        let (recorded, stated) = (
+            findings.note(context.info.as_ref().ok_or_else(missing))?,
+            stated?,
+        );
         check_authentication(recorded, stated, findings);
-        let number = self.names(NameType::Subject, SERIAL_NUMBER).filter(|_| are_founded);
+        let number = self
+            .names(NameType::Subject, SERIAL_NUMBER)
+            .filter(|_| are_founded);
         if number.is_some_and(|number| !number.are_among(|value| facts.has_value(value))) {
             let message = "no attribute in the response has the serialNumber of the certificate";
             findings.add(Code::CsigSignerUnconfirmed, message);
@@ -101,16 +120,26 @@ impl Holder {
     }
 
     fn check_mapping(&self, mapping: &AttributeMapping, facts: &Facts<'_>) -> Result<(), Finding> {
-        let AttributeMapping { name_type, reference, attribute } = mapping;
+        let AttributeMapping {
+            name_type,
+            reference,
+            attribute,
+        } = mapping;
         let source = Quoted(&attribute.name);
         if let Some((recorded, stated)) = facts.contradiction(attribute) {
             return Err(mismatch(&format!("attribute {source}"), recorded, stated));
         }
         let mut own = Facts::default();
         own.fill([attribute]);
-        match self.names(*name_type, reference).zip(own.get(&attribute.name).or(facts.get(&attribute.name))) {
+        match self
+            .names(*name_type, reference)
+            .zip(own.get(&attribute.name).or(facts.get(&attribute.name)))
+        {
             Some((names, values)) if !names.are_among(|name| values.contains(name)) => {
-                let message = format!("the certificate's {} is not the value of {source}", Quoted(reference));
+                let message = format!(
+                    "the certificate's {} is not the value of {source}",
+                    Quoted(reference)
+                );
                 Err(Finding::new(Code::CsigNameUnfounded, message))
             }
             _ => Ok(()),
@@ -126,7 +155,8 @@ impl Holder {
     ) -> Option<()> {
         if self.kind < wanted.kind {
             let (requested, found) = (wanted.kind.as_str(), self.kind.as_str());
-            let message = format!("the type {requested} was requested, but the certificate says {found}");
+            let message =
+                format!("the type {requested} was requested, but the certificate says {found}");
             findings.add(Code::CsigCertificateTypeMismatch, message);
         }
         for attribute in &wanted.attributes {
@@ -137,26 +167,56 @@ impl Holder {
 
     /// Section 3.1.1.1: a required name is there, and any name is from the present source of the lowest order.
     fn check_name(&self, wanted: &RequestedAttribute, facts: &Facts<'_>) -> Result<(), Finding> {
-        let Some(reference) = wanted.well_formed_reference() else { return Ok(()) };
+        let Some(reference) = wanted.well_formed_reference() else {
+            return Ok(());
+        };
         let what = format!("{} {}", wanted.name_type.as_str(), Quoted(reference));
         let Some(names) = self.names(wanted.name_type, reference) else {
-            let missing = || Finding::new(Code::CsigNameMissing, format!("the certificate lacks the required {what}"));
-            return if wanted.is_required { Err(missing()) } else { Ok(()) };
+            let missing = || {
+                Finding::new(
+                    Code::CsigNameMissing,
+                    format!("the certificate lacks the required {what}"),
+                )
+            };
+            return if wanted.is_required {
+                Err(missing())
+            } else {
+                Ok(())
+            };
         };
-        let wrong =
-            |fault| Err(Finding::new(Code::CsigNameSourceMismatch, format!("the certificate's {what} {fault}")));
-        let present = wanted.sources.iter().filter_map(|source| Some((source, facts.get(&source.name)?)));
+        let wrong = |fault| {
+            Err(Finding::new(
+                Code::CsigNameSourceMismatch,
+                format!("the certificate's {what} {fault}"),
+            ))
+        };
+        let present = wanted
+            .sources
+            .iter()
+            .filter_map(|source| Some((source, facts.get(&source.name)?)));
         if let Some((best, _)) = present.clone().min_by_key(|(source, _)| source.order) {
-            let preferred: Vec<_> = present.filter(|(source, _)| source.order == best.order).collect();
-            let is_preferred = names.are_among(|name| preferred.iter().any(|(_, values)| values.contains(name)));
-            return if is_preferred { Ok(()) } else { wrong(format!("is not the signer's {}", Quoted(&best.name))) };
+            let preferred: Vec<_> = present
+                .filter(|(source, _)| source.order == best.order)
+                .collect();
+            let is_preferred =
+                names.are_among(|name| preferred.iter().any(|(_, values)| values.contains(name)));
+            return if is_preferred {
+                Ok(())
+            } else {
+                wrong(format!("is not the signer's {}", Quoted(&best.name)))
+            };
         }
         let allowed: BTreeSet<_> = wanted.sources.iter().map(|source| &source.name).collect();
         let is_default = names.are_among(|name| Some(name) == wanted.default_value.as_deref());
-        let mapping = self.mappings().find(|it| (it.name_type, &*it.reference) == (wanted.name_type, reference));
+        let mapping = self
+            .mappings()
+            .find(|it| (it.name_type, &*it.reference) == (wanted.name_type, reference));
         match mapping.map(|mapping| &mapping.attribute.name) {
             Some(source) if !(allowed.is_empty() || allowed.contains(source) || is_default) => {
-                wrong(format!("comes from {}, which the request does not list", Quoted(source)))
+                wrong(format!(
+                    "comes from {}, which the request does not list",
+                    Quoted(source)
+                ))
             }
             _ => Ok(()),
         }
@@ -169,29 +229,58 @@ impl Holder {
 
 fn check_authentication(recorded: &ContextInfo, stated: &ContextInfo, findings: &mut Findings) {
     let fields = [
-        ("identity provider", Some(&recorded.identity_provider.value), Some(&stated.identity_provider.value)),
-        ("assurance level", Some(&recorded.assurance_level), Some(&stated.assurance_level)),
-        ("AssertionRef", recorded.assertion_reference.as_ref(), stated.assertion_reference.as_ref()),
+        (
+            "identity provider",
+            Some(&recorded.identity_provider.value),
+            Some(&stated.identity_provider.value),
+        ),
+        (
+            "assurance level",
+            Some(&recorded.assurance_level),
+            Some(&stated.assurance_level),
+        ),
+        (
+            "AssertionRef",
+            recorded.assertion_reference.as_ref(),
+            stated.assertion_reference.as_ref(),
+        ),
     ];
-    compare_accounts(fields, Some((recorded.instant.instant, stated.instant.instant)), mismatch, findings);
+    compare_accounts(
+        fields,
+        Some((recorded.instant.instant, stated.instant.instant)),
+        mismatch,
+        findings,
+    );
 }
 
 fn read_context(subject: &Subject<'_>, limits: &Limits) -> Result<AuthContext, Finding> {
-    let of_saml: Vec<_> = subject.contexts.iter().filter(|(kind, _)| *kind == AuthContext::TYPE.as_bytes()).collect();
+    let of_saml: Vec<_> = subject
+        .contexts
+        .iter()
+        .filter(|(kind, _)| *kind == AuthContext::TYPE.as_bytes())
+        .collect();
     match (&of_saml[..], subject.contexts.first()) {
-        (_, None) => {
-            Err(Finding::new(Code::CsigAuthContextMissing, "the certificate lacks the extension 1.2.752.201.5.1"))
-        }
+        (_, None) => Err(Finding::new(
+            Code::CsigAuthContextMissing,
+            "the certificate lacks the extension 1.2.752.201.5.1",
+        )),
         ([], Some((kind, _))) => {
-            let message = format!("the certificate's context has the type {}", Quoted(&String::from_utf8_lossy(kind)));
+            let message = format!(
+                "the certificate's context has the type {}",
+                Quoted(&String::from_utf8_lossy(kind))
+            );
             Err(Finding::new(Code::CsigAuthContextUnsupported, message))
         }
-        ([(_, xml)], _) => {
-            Node::from_bytes(xml, limits).and_then(|root| AuthContext::read(&root, limits)).map_err(|why| {
-                why.recoded_within_limits(Code::CsigAuthContextMalformed).within("the certificate's context")
-            })
-        }
-        _ => Err(Finding::new(Code::CsigAuthContextMalformed, "the certificate has more than one SAML context")),
+        ([(_, xml)], _) => Node::from_bytes(xml, limits)
+            .and_then(|root| AuthContext::read(&root, limits))
+            .map_err(|why| {
+                why.recoded_within_limits(Code::CsigAuthContextMalformed)
+                    .within("the certificate's context")
+            }),
+        _ => Err(Finding::new(
+            Code::CsigAuthContextMalformed,
+            "the certificate has more than one SAML context",
+        )),
     }
 }
 
@@ -210,6 +299,7 @@ fn spellings(reference: &str, value: &str) -> Vec<String> {
 
 fn mismatch(what: &str, recorded: &str, stated: &str) -> Finding {
     let (recorded, stated) = (Quoted(recorded), Quoted(stated));
-    let message = format!("the {what} is {recorded} in the certificate, but {stated} in the response");
+    let message =
+        format!("the {what} is {recorded} in the certificate, but {stated} in the response");
     Finding::new(Code::CsigAuthContextMismatch, message)
 }

@@ -45,14 +45,29 @@ pub(super) fn verify(xml: &Blob<'_>, direction: Direction, context: Context<'_>)
     Some(report.unwrap_or_else(|cause| Report::unreadable(Some(format), cause)))
 }
 
-fn audit(format: Format, received: Received, context: Context<'_>, budget: &mut Budget<'_>) -> Result<Report, Finding> {
+fn audit(
+    format: Format,
+    received: Received,
+    context: Context<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<Report, Finding> {
     if let Ok(Message::Response(response)) = &received.message {
         return response_rules::audit(&received, response, context, budget);
     }
     // A response that cannot be read comes here too, and has only that fault noted.
     let mut judgement = Judgement::new();
-    let request = judgement.check(Check::MessageRules, |findings| request_rules::check(&received, context, findings));
+    let request = judgement.check(Check::MessageRules, |findings| {
+        request_rules::check(&received, context, findings)
+    });
     let (findings, checks) = judgement.into_parts();
     let exchange = Some(Box::new(describe::exchange(request, None, checks, context)));
-    Ok(Report { exchange, ..Report::new(format, findings, Vec::new(), Vec::from_iter(received.signature)) })
+    Ok(Report {
+        exchange,
+        ..Report::new(
+            format,
+            findings,
+            Vec::new(),
+            Vec::from_iter(received.signature),
+        )
+    })
 }

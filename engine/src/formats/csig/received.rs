@@ -35,17 +35,28 @@ impl Received {
             Err(cause) if cause.code.is_unreadable() => return Err(cause),
             message => message,
         };
-        let mut received = Received { root, message, signature: None, sender: None };
+        let mut received = Received {
+            root,
+            message,
+            signature: None,
+            sender: None,
+        };
         received.judge_signature(xml, direction, context, budget)?;
         Ok(received)
     }
 
     pub(super) fn request(&self) -> Option<&SignRequest> {
-        if let Ok(Message::Request(request)) = &self.message { Some(request) } else { None }
+        if let Ok(Message::Request(request)) = &self.message {
+            Some(request)
+        } else {
+            None
+        }
     }
 
     pub(super) fn is_signed_with(&self, certificate: &Certificate) -> bool {
-        self.sender.as_ref().is_some_and(|sender| sender.certificate.key_bits() == certificate.key_bits())
+        self.sender
+            .as_ref()
+            .is_some_and(|sender| sender.certificate.key_bits() == certificate.key_bits())
     }
 
     fn claimed_time(&self) -> Option<Timestamp> {
@@ -62,7 +73,9 @@ impl Received {
         context: Context<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Finding> {
-        let Some(place) = Place::find(&self.root, direction) else { return Ok(()) };
+        let Some(place) = Place::find(&self.root, direction) else {
+            return Ok(());
+        };
         let document = Document::read(xml, &context.policy.limits, budget)?;
         let verification = Verification::prepare(&document, xml, context, budget)?;
         let validated = verification.validate_within(document.signature_numbered(place.number)?);
@@ -71,15 +84,24 @@ impl Received {
 
         judgement.check(Check::WholeMessage, |findings| {
             if !place.is_right {
-                let message = format!("the signature is not the last child of {}", direction.options());
+                let message = format!(
+                    "the signature is not the last child of {}",
+                    direction.options()
+                );
                 findings.add(Code::CsigSignatureMisplaced, message);
             }
             if !is_whole? {
-                findings.add(Code::CsigSignaturePartial, "no reference covers all of the message but its signature");
+                findings.add(
+                    Code::CsigSignaturePartial,
+                    "no reference covers all of the message but its signature",
+                );
             }
             Some(())
         });
-        let (mut sender, mut dating) = (validated.signer, claimed_time.map_or(Dating::Undated, Dating::Claimed));
+        let (mut sender, mut dating) = (
+            validated.signer,
+            claimed_time.map_or(Dating::Undated, Dating::Claimed),
+        );
         let path = judgement.check(Check::Sender, |findings| {
             // Without a certificate, only a bare key can have verified it.
             if sender.is_none() && !validated.is_verified {
@@ -89,7 +111,10 @@ impl Received {
             sender = Some(findings.note(context.policy.registry.load(listed.der()))?);
             // Either the claim is wrong, or the key has been certified anew. It dates nothing in both cases.
             if let Some(time) = claimed_time.filter(|&time| time < listed.info.not_before) {
-                let message = format!("it is dated {time}, but the certificate is from {}", listed.info.not_before);
+                let message = format!(
+                    "it is dated {time}, but the certificate is from {}",
+                    listed.info.not_before
+                );
                 findings.add(Code::CsigTimeBeforeCertificate, message);
                 dating = Dating::Undated;
             }
@@ -98,9 +123,17 @@ impl Received {
         let mut standing = Standing::on(path, sender.as_ref(), &validated.evidence, context);
         standing.check(dating, None, &mut judgement);
 
-        let id = if direction == Direction::Request { "request" } else { "response" };
+        let id = if direction == Direction::Request {
+            "request"
+        } else {
+            "response"
+        };
         let concluded = judgement.conclude(id.into(), &ContainerState::default());
-        self.signature = Some(standing.describe(Signature { claimed_time, covers: validated.covers, ..concluded }));
+        self.signature = Some(standing.describe(Signature {
+            claimed_time,
+            covers: validated.covers,
+            ..concluded
+        }));
         self.sender = sender;
         Ok(())
     }
@@ -119,13 +152,16 @@ impl Place {
     /// That of the signature in the right place, or else of the first.
     fn find(root: &Node, direction: Direction) -> Option<Place> {
         let is_signature = |node: &&Node| node.is(DSIG, "Signature");
-        let last =
-            root.first(DSS, direction.options()).and_then(|options| options.children.last()).filter(is_signature);
+        let last = root
+            .first(DSS, direction.options())
+            .and_then(|options| options.children.last())
+            .filter(is_signature);
         let own = last.or_else(|| root.walk().find(is_signature))?;
         Some(Place {
             number: root.number_of(own)?,
             is_right: last.is_some(),
-            has_others: root.walk().filter(is_signature).count() > own.walk().filter(is_signature).count(),
+            has_others: root.walk().filter(is_signature).count()
+                > own.walk().filter(is_signature).count(),
         })
     }
 }
@@ -138,10 +174,20 @@ fn find_listed<'c>(
     context: Context<'c>,
 ) -> Result<&'c Arc<Certificate>, Finding> {
     let untrusted = |message: String| Finding::new(Code::CsigSenderUntrusted, message);
-    let carried = &sender.ok_or_else(|| untrusted("the message is signed with a bare key".into()))?.certificate;
-    let listed = context.policy.registry.signers().filter(|listed| listed.key_bits() == carried.key_bits());
-    let fit =
-        |listed: &&Arc<Certificate>| (time.is_some_and(|time| listed.is_valid_at(time)), listed.der() == carried.der());
+    let carried = &sender
+        .ok_or_else(|| untrusted("the message is signed with a bare key".into()))?
+        .certificate;
+    let listed = context
+        .policy
+        .registry
+        .signers()
+        .filter(|listed| listed.key_bits() == carried.key_bits());
+    let fit = |listed: &&Arc<Certificate>| {
+        (
+            time.is_some_and(|time| listed.is_valid_at(time)),
+            listed.der() == carried.der(),
+        )
+    };
     listed.max_by_key(fit).ok_or_else(|| {
         let holder = carried.label();
         untrusted(format!(

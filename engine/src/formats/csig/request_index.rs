@@ -18,7 +18,9 @@ impl RequestIndex {
         let (mut index, mut pending) = (RequestIndex::default(), policy.detached.unnamed.clone());
         while let Some(path) = pending.pop() {
             if let Ok(entries) = path.read_dir() {
-                let entries = entries.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
+                let entries = entries
+                    .flatten()
+                    .filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
                 pending.extend(entries.map(|entry| entry.path()));
             } else if let Some(id) = request_id(&path, policy) {
                 // The order of a listing must not decide between two with one ID.
@@ -43,5 +45,7 @@ fn request_id(path: &Path, policy: &Policy) -> Option<Box<str>> {
     reader.next_child().ok()?;
     let root = reader.element();
     let is_request = Direction::of(root.namespace(), root.local_name()) == Some(Direction::Request);
-    root.attribute("RequestID").filter(|id| is_request && id.len() <= LONGEST).map(Box::from)
+    root.attribute("RequestID")
+        .filter(|id| is_request && id.len() <= LONGEST)
+        .map(Box::from)
 }

@@ -23,15 +23,26 @@ impl<'t> TaskBytes<'t> {
     pub(super) fn read(task: &'t SignTask, limits: &Limits) -> Result<Self, Finding> {
         let attributes = SignedAttributes::parse(&task.bytes).and_then(|attributes| {
             let is_whole = attributes.content_type.is_some() && attributes.message_digest.is_some();
-            is_whole.then_some(attributes).ok_or(Malformed("contentType and messageDigest"))
+            is_whole
+                .then_some(attributes)
+                .ok_or(Malformed("contentType and messageDigest"))
         });
         let read = match (task.kind, attributes) {
-            (SignatureType::Xml, _) | (SignatureType::Asic, Err(_)) => Self::read_xml(&task.bytes, limits),
+            (SignatureType::Xml, _) | (SignatureType::Asic, Err(_)) => {
+                Self::read_xml(&task.bytes, limits)
+            }
             (_, Ok(attributes)) => Ok(TaskBytes::Attributes(attributes)),
-            (SignatureType::Cms, Err(_)) if !task.bytes.is_empty() => Ok(TaskBytes::Content(&task.bytes)),
+            (SignatureType::Cms, Err(_)) if !task.bytes.is_empty() => {
+                Ok(TaskBytes::Content(&task.bytes))
+            }
             (_, Err(Malformed(field))) => Err(malformed(format!("expected {field}"))),
         };
-        read.map_err(|why| why.within(format_args!("ToBeSignedBytes of the type {}", task.kind.as_str())))
+        read.map_err(|why| {
+            why.within(format_args!(
+                "ToBeSignedBytes of the type {}",
+                task.kind.as_str()
+            ))
+        })
     }
 
     fn read_xml(bytes: &[u8], limits: &Limits) -> Result<Self, Finding> {
@@ -39,11 +50,18 @@ impl<'t> TaskBytes<'t> {
             let budget = &mut Budget::new(limits);
             let tree = Node::parse(Blob::borrowed(bytes).cursor(), limits, budget)?;
             let parts = Parts::read(bytes, limits, budget)?;
-            let faults = parts.data_digests().filter_map(Result::err).chain(parts.algorithm().err());
-            let fault = faults.into_iter().find(|why| why.code != Code::AlgorithmUnsupported);
+            let faults = parts
+                .data_digests()
+                .filter_map(Result::err)
+                .chain(parts.algorithm().err());
+            let fault = faults
+                .into_iter()
+                .find(|why| why.code != Code::AlgorithmUnsupported);
             match fault {
                 Some(why) => Err(why),
-                None if parts.data_digests().next().is_none() => Err(malformed("no Reference is to a document".into())),
+                None if parts.data_digests().next().is_none() => {
+                    Err(malformed("no Reference is to a document".into()))
+                }
                 None => Ok(TaskBytes::Xml(Box::new(parts), tree)),
             }
         };
@@ -71,7 +89,9 @@ impl<'t> TaskBytes<'t> {
     pub(super) fn in_its_format(&self, algorithm: SignatureAlgorithm) -> SignatureAlgorithm {
         match (self, algorithm) {
             (TaskBytes::Xml(..), _) => algorithm,
-            (_, SignatureAlgorithm::Ecdsa(digest, _)) => SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Der),
+            (_, SignatureAlgorithm::Ecdsa(digest, _)) => {
+                SignatureAlgorithm::Ecdsa(digest, EcdsaEncoding::Der)
+            }
             _ => algorithm,
         }
     }
@@ -79,7 +99,9 @@ impl<'t> TaskBytes<'t> {
     /// The digests of the documents that it stands for.
     pub(super) fn digests(&self) -> Vec<Result<Digest, Finding>> {
         let given = |algorithm, value| {
-            let wrong = || malformed("a document's digest does not have the length of its algorithm".into());
+            let wrong = || {
+                malformed("a document's digest does not have the length of its algorithm".into())
+            };
             Digest::given(algorithm, value).ok_or_else(wrong)
         };
         match self {
@@ -90,7 +112,9 @@ impl<'t> TaskBytes<'t> {
             // Only the finished signature names the algorithm.
             TaskBytes::Attributes(attributes) => {
                 let value = attributes.message_digest.unwrap_or_default();
-                let algorithm = DigestAlgorithm::ALL.into_iter().find(|algorithm| algorithm.length() == value.len());
+                let algorithm = DigestAlgorithm::ALL
+                    .into_iter()
+                    .find(|algorithm| algorithm.length() == value.len());
                 vec![given(algorithm.unwrap_or(DigestAlgorithm::Sha256), value)]
             }
             TaskBytes::Content(content) => vec![Ok(DigestAlgorithm::Sha256.digest(content))],
@@ -105,18 +129,31 @@ impl<'t> TaskBytes<'t> {
 
     /// The certificate is issued after the request, so the service must be free to add what refers to it. That is the
     /// signing time, the certificate's digest and the protection of the algorithm, and for EPES a missing policy.
-    pub(super) fn check_changes(&self, requested: &TaskBytes<'_>, ades: AdesType) -> Result<(), Finding> {
+    pub(super) fn check_changes(
+        &self,
+        requested: &TaskBytes<'_>,
+        ades: AdesType,
+    ) -> Result<(), Finding> {
         let (signed, wanted) = (self.covers(), requested.covers());
         if signed != wanted {
             let (signed, wanted) = (signed.join(" "), wanted.join(" "));
-            let message = format!("{} was signed, but {} was requested", Quoted(&signed), Quoted(&wanted));
+            let message = format!(
+                "{} was signed, but {} was requested",
+                Quoted(&signed),
+                Quoted(&wanted)
+            );
             return Err(Finding::new(Code::CsigDocumentChanged, message));
         }
         let is_same = match (self, requested) {
             (TaskBytes::Xml(_, signed), TaskBytes::Xml(_, wanted)) => {
-                let is_fixed = |child: &&Node| ades == AdesType::None || !is_properties_reference(child);
+                let is_fixed =
+                    |child: &&Node| ades == AdesType::None || !is_properties_reference(child);
                 (&signed.attributes, &signed.text) == (&wanted.attributes, &wanted.text)
-                    && signed.children.iter().filter(is_fixed).eq(wanted.children.iter().filter(is_fixed))
+                    && signed
+                        .children
+                        .iter()
+                        .filter(is_fixed)
+                        .eq(wanted.children.iter().filter(is_fixed))
             }
             (TaskBytes::Attributes(signed), TaskBytes::Attributes(wanted)) => {
                 let may_add_policy = ades == AdesType::WithPolicy && wanted.policy.is_none();
@@ -127,14 +164,18 @@ impl<'t> TaskBytes<'t> {
             (TaskBytes::Content(_), TaskBytes::Content(_)) => true,
             _ => false,
         };
-        is_same.then_some(()).ok_or_else(|| changed("ToBeSignedBytes"))
+        is_same
+            .then_some(())
+            .ok_or_else(|| changed("ToBeSignedBytes"))
     }
 }
 
 fn is_properties_reference(node: &Node) -> bool {
     node.is(DSIG, "Reference")
         && node.attribute("Type") == Some(SIGNED_PROPERTIES)
-        && node.attribute("URI").is_some_and(|uri| uri.starts_with('#'))
+        && node
+            .attribute("URI")
+            .is_some_and(|uri| uri.starts_with('#'))
 }
 
 fn sorted<T: Ord + Clone>(items: &[T]) -> Vec<T> {
@@ -149,5 +190,8 @@ fn malformed(message: String) -> Finding {
 
 pub(super) fn changed(element: &str) -> Finding {
     let allowed = "the signing time, the certificate reference and the algorithm protection";
-    Finding::new(Code::CsigTaskBytesChanged, format!("{element} differs from the request's in more than {allowed}"))
+    Finding::new(
+        Code::CsigTaskBytesChanged,
+        format!("{element} differs from the request's in more than {allowed}"),
+    )
 }

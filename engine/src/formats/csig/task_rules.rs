@@ -13,7 +13,9 @@ use crate::formats::{Context, uri};
 use crate::limits::Limits;
 use crate::pki::validation::{self, Purpose};
 use crate::pki::{Certificate, Evidence, Path};
-use crate::report::{Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Signature, Timestamp};
+use crate::report::{
+    Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Signature, Timestamp,
+};
 
 /// What the tasks of a successful response share.
 pub(super) struct Signing<'s> {
@@ -28,28 +30,62 @@ pub(super) struct Signing<'s> {
     pub(super) messages: &'s [&'s Received],
 }
 
-pub(super) fn judge_all(signing: &Signing<'_>, grounds: &ContainerState, context: Context<'_>) -> Vec<Signature> {
-    let (signer, evidence) =
-        (signing.chain.first(), Evidence { certificates: signing.chain.clone(), ..Evidence::default() });
+pub(super) fn judge_all(
+    signing: &Signing<'_>,
+    grounds: &ContainerState,
+    context: Context<'_>,
+) -> Vec<Signature> {
+    let (signer, evidence) = (
+        signing.chain.first(),
+        Evidence {
+            certificates: signing.chain.clone(),
+            ..Evidence::default()
+        },
+    );
     let mut trust = Judgement::new();
     let path = trust.check(Check::Issuer, |findings| {
-        let path = validation::find_path(signer?, &signing.chain, Some(signing.time), &context.policy.registry);
+        let path = validation::find_path(
+            signer?,
+            &signing.chain,
+            Some(signing.time),
+            &context.policy.registry,
+        );
         findings.note(path.and_then(|path| signing.check_anchor(path)))
     });
     let mut standing = Standing::on(path, signer, &evidence, context);
     // The CA that has just issued the certificate has a clock of its own.
-    let issued = signer.map(|signer| signer.certificate.info.not_before).filter(|&start| is_about(start, signing.time));
-    standing.check(Dating::Claimed(issued.map_or(signing.time, |issued| issued.max(signing.time))), None, &mut trust);
+    let issued = signer
+        .map(|signer| signer.certificate.info.not_before)
+        .filter(|&start| is_about(start, signing.time));
+    standing.check(
+        Dating::Claimed(issued.map_or(signing.time, |issued| issued.max(signing.time))),
+        None,
+        &mut trust,
+    );
 
     let judge = |(index, result): (usize, &SignTask)| {
         let task = signing.tasks.as_ref().and_then(|tasks| tasks[index]);
         let signer = signer.map(|signer| &*signer.certificate);
         let mut judgement = Judgement::new();
-        let signed = Task { signing, result, task, signer, limits: &context.policy.limits }.check(&mut judgement);
+        let signed = Task {
+            signing,
+            result,
+            task,
+            signer,
+            limits: &context.policy.limits,
+        }
+        .check(&mut judgement);
         judgement.include(trust.clone());
-        let id = result.id.as_ref().map_or_else(|| format!("task:#{}", index + 1), |id| format!("task:{id}"));
+        let id = result
+            .id
+            .as_ref()
+            .map_or_else(|| format!("task:#{}", index + 1), |id| format!("task:{id}"));
         standing.describe(Signature {
-            claimed_time: signed.as_ref().and_then(signing_time).and_then(Result::ok).or(Some(signing.time)),
+            claimed_time: signed
+                .as_ref()
+                .and_then(signing_time)
+                .and_then(Result::ok)
+                .or(Some(signing.time)),
             covers: signed.as_ref().map(TaskBytes::covers).unwrap_or_default(),
             ..judgement.conclude(id, grounds)
         })
@@ -61,8 +97,15 @@ impl Signing<'_> {
     /// A sender's self-signed certificate often passes for a CA's, and would let it make up the whole exchange.
     fn check_anchor(&self, path: Path) -> Result<Path, Finding> {
         let anchor = path.anchor(self.time);
-        if self.messages.iter().any(|message| message.is_signed_with(anchor)) {
-            let message = format!("the signer is certified by {}, who signed one of the messages", anchor.label());
+        if self
+            .messages
+            .iter()
+            .any(|message| message.is_signed_with(anchor))
+        {
+            let message = format!(
+                "the signer is certified by {}, who signed one of the messages",
+                anchor.label()
+            );
             return Err(Finding::new(Code::IssuerNotEntitled, message));
         }
         Ok(path)
@@ -88,21 +131,34 @@ impl<'t> Task<'t> {
             algorithm.map(drop)
         });
         let mut object = None;
-        if let Some(TaskBytes::Xml(parts, _)) = signed.as_mut().filter(|_| self.result.ades != AdesType::None) {
+        if let Some(TaskBytes::Xml(parts, _)) = signed
+            .as_mut()
+            .filter(|_| self.result.ades != AdesType::None)
+        {
             // A service that changed nothing in it need not return it.
-            let bytes = [self.result].into_iter().chain(self.task).find_map(|task| task.ades_object.bytes.as_deref());
+            let bytes = [self.result]
+                .into_iter()
+                .chain(self.task)
+                .find_map(|task| task.ades_object.bytes.as_deref());
             object = judgement.check(Check::SignedProperties, |findings| {
-                let bytes = bytes.filter(|_| parts.refers_to_properties()).ok_or_else(certificate_unsigned);
+                let bytes = bytes
+                    .filter(|_| parts.refers_to_properties())
+                    .ok_or_else(certificate_unsigned);
                 let bytes = findings.note(bytes)?;
-                findings.note(parts.add_object(bytes, self.limits).map_err(object_fault)).map(|()| bytes)
+                findings
+                    .note(parts.add_object(bytes, self.limits).map_err(object_fault))
+                    .map(|()| bytes)
             });
         }
-        judgement.check(Check::SignatureValue, |findings| self.check_value(algorithm?, findings));
+        judgement.check(Check::SignatureValue, |findings| {
+            self.check_value(algorithm?, findings)
+        });
         judgement.check(Check::SigningCertificate, |findings| {
             self.check_certificate(signed.as_ref()?, object.is_some(), findings)
         });
-        judgement
-            .check(Check::AsRequested, |findings| self.check_requested(signed.as_ref()?, object, algorithm, findings));
+        judgement.check(Check::AsRequested, |findings| {
+            self.check_requested(signed.as_ref()?, object, algorithm, findings)
+        });
         signed
     }
 
@@ -118,49 +174,104 @@ impl<'t> Task<'t> {
             return None;
         };
         self.check_terms(task, algorithm, signed, findings)?;
-        let unlike = |why: Finding| why.recoded_within_limits(Code::CsigTaskBytesChanged).within("the request");
+        let unlike = |why: Finding| {
+            why.recoded_within_limits(Code::CsigTaskBytesChanged)
+                .within("the request")
+        };
         let requested = findings.note(TaskBytes::read(task, self.limits).map_err(unlike))?;
         findings.note(signed.check_changes(&requested, task.ades));
         let Some(object) = object else {
-            self.check_time(signed, signing_time(&requested).and_then(Result::ok), findings);
+            self.check_time(
+                signed,
+                signing_time(&requested).and_then(Result::ok),
+                findings,
+            );
             return Some(());
         };
-        let base = task.ades_object.bytes.as_deref().map(|xml| AdesObject::parse(xml, self.limits).map_err(unlike));
+        let base = task
+            .ades_object
+            .bytes
+            .as_deref()
+            .map(|xml| AdesObject::parse(xml, self.limits).map_err(unlike));
         let base = findings.note(base.transpose())?.unwrap_or_default();
-        self.check_time(signed, base.signing_time().and_then(|text| parse_time(text).ok()), findings);
-        findings.note(AdesObject::parse(object, self.limits).and_then(|object| object.check_changes(&base, task)))
+        self.check_time(
+            signed,
+            base.signing_time().and_then(|text| parse_time(text).ok()),
+            findings,
+        );
+        findings.note(
+            AdesObject::parse(object, self.limits)
+                .and_then(|object| object.check_changes(&base, task)),
+        )
     }
 
     /// Gives the algorithm of the signature value.
-    fn check_structure(&self, signed: Option<&TaskBytes<'_>>, findings: &mut Findings) -> Option<SignatureAlgorithm> {
-        let missing = || Finding::new(Code::CsigTaskSignatureMissing, "the task has no Base64Signature");
-        let signature = self.result.signature.as_ref().filter(|signature| !signature.value.is_empty());
+    fn check_structure(
+        &self,
+        signed: Option<&TaskBytes<'_>>,
+        findings: &mut Findings,
+    ) -> Option<SignatureAlgorithm> {
+        let missing = || {
+            Finding::new(
+                Code::CsigTaskSignatureMissing,
+                "the task has no Base64Signature",
+            )
+        };
+        let signature = self
+            .result
+            .signature
+            .as_ref()
+            .filter(|signature| !signature.value.is_empty());
         let (signature, signed) = (findings.note(signature.ok_or_else(missing))?, signed?);
         if !signed.is_canonical(&self.result.bytes) {
-            findings.add(Code::CsigTaskBytesNotCanonical, "ToBeSignedBytes is not as a verifier would write it");
+            findings.add(
+                Code::CsigTaskBytesNotCanonical,
+                "ToBeSignedBytes is not as a verifier would write it",
+            );
         }
-        let digests: Vec<_> = signed.digests().into_iter().filter_map(|digest| findings.note(digest)).collect();
+        let digests: Vec<_> = signed
+            .digests()
+            .into_iter()
+            .filter_map(|digest| findings.note(digest))
+            .collect();
         let named = self.algorithm_of(signature, signed);
         let algorithm = findings.note(named)?;
-        if digests.iter().map(|digest| digest.algorithm()).chain([algorithm.digest_algorithm()]).any(is_sha1) {
-            findings.add(Code::Sha1Used, "the signature or a document's digest uses SHA-1");
+        if digests
+            .iter()
+            .map(|digest| digest.algorithm())
+            .chain([algorithm.digest_algorithm()])
+            .any(is_sha1)
+        {
+            findings.add(
+                Code::Sha1Used,
+                "the signature or a document's digest uses SHA-1",
+            );
         }
         if findings.note(signed.algorithm().unwrap_or(Ok(algorithm)))? != algorithm {
             let stated = Quoted(signature.algorithm.as_deref().unwrap_or_default());
-            findings
-                .add(Code::CsigTaskAlgorithmMismatch, format!("the value has the Type {stated}, unlike what it signs"));
+            findings.add(
+                Code::CsigTaskAlgorithmMismatch,
+                format!("the value has the Type {stated}, unlike what it signs"),
+            );
         }
         Some(algorithm)
     }
 
     /// The value's Type is optional. The bytes or the request may say as much, and the default is SHA-256.
-    fn algorithm_of(&self, signature: &TaskSignature, signed: &TaskBytes<'_>) -> Result<SignatureAlgorithm, Finding> {
+    fn algorithm_of(
+        &self,
+        signature: &TaskSignature,
+        signed: &TaskBytes<'_>,
+    ) -> Result<SignatureAlgorithm, Finding> {
         let by_uri = |uri: &String| {
-            let algorithm = uri::signature_algorithm(uri).ok_or_else(|| unsupported("signature algorithm", uri));
+            let algorithm = uri::signature_algorithm(uri)
+                .ok_or_else(|| unsupported("signature algorithm", uri));
             algorithm.map(|algorithm| signed.in_its_format(algorithm))
         };
         let by_key = || match self.signer.map(Certificate::key) {
-            Some(Ok(PublicKey::Ec(_))) => SignatureAlgorithm::Ecdsa(DigestAlgorithm::Sha256, EcdsaEncoding::Joined),
+            Some(Ok(PublicKey::Ec(_))) => {
+                SignatureAlgorithm::Ecdsa(DigestAlgorithm::Sha256, EcdsaEncoding::Joined)
+            }
             _ => SignatureAlgorithm::RsaPkcs1(DigestAlgorithm::Sha256),
         };
         (signature.algorithm.as_ref().map(by_uri))
@@ -171,16 +282,31 @@ impl<'t> Task<'t> {
 
     /// The profile, section 2.2.4.5: over the returned bytes, under the first certificate.
     fn check_value(&self, algorithm: SignatureAlgorithm, findings: &mut Findings) -> Option<()> {
-        let (signer, digest) = (self.signer?, algorithm.digest_algorithm().digest(&self.result.bytes));
-        if !findings.note(signer.key())?.verifies(algorithm, &digest, &self.result.signature.as_ref()?.value) {
-            let message = format!("Base64Signature is not a signature over ToBeSignedBytes by {}", signer.label());
+        let (signer, digest) = (
+            self.signer?,
+            algorithm.digest_algorithm().digest(&self.result.bytes),
+        );
+        if !findings.note(signer.key())?.verifies(
+            algorithm,
+            &digest,
+            &self.result.signature.as_ref()?.value,
+        ) {
+            let message = format!(
+                "Base64Signature is not a signature over ToBeSignedBytes by {}",
+                signer.label()
+            );
             findings.add(Code::SignatureValueMismatch, message);
         }
         Some(())
     }
 
     /// BES covers the certificate's digest, and EPES a policy too.
-    fn check_certificate(&self, signed: &TaskBytes<'_>, has_object: bool, findings: &mut Findings) -> Option<()> {
+    fn check_certificate(
+        &self,
+        signed: &TaskBytes<'_>,
+        has_object: bool,
+        findings: &mut Findings,
+    ) -> Option<()> {
         let (signer, ades) = (self.signer?, self.result.ades);
         validation::check_usage(signer, Purpose::AnySignature, findings);
         let (names_certificate, has_policy) = match signed {
@@ -199,20 +325,40 @@ impl<'t> Task<'t> {
             findings.push(certificate_unsigned());
         }
         if ades == AdesType::WithPolicy && !has_policy {
-            findings.add(Code::CsigPolicyUnsigned, "the task is EPES, but what was signed names no signature policy");
+            findings.add(
+                Code::CsigPolicyUnsigned,
+                "the task is EPES, but what was signed names no signature policy",
+            );
         }
         Some(())
     }
 
     /// A time that the requester wrote, when it prepared the document, may be older than the request.
-    fn check_time(&self, signed: &TaskBytes<'_>, requested: Option<Timestamp>, findings: &mut Findings) {
-        let Some(time) = signing_time(signed).and_then(|time| findings.note(time)) else { return };
-        let start = self.signing.wanted.map(|wanted| wanted.time.instant).filter(|_| requested != Some(time));
+    fn check_time(
+        &self,
+        signed: &TaskBytes<'_>,
+        requested: Option<Timestamp>,
+        findings: &mut Findings,
+    ) {
+        let Some(time) = signing_time(signed).and_then(|time| findings.note(time)) else {
+            return;
+        };
+        let start = self
+            .signing
+            .wanted
+            .map(|wanted| wanted.time.instant)
+            .filter(|_| requested != Some(time));
         if let Some(start) = start.filter(|&start| is_clearly_before(time, start)) {
-            findings.add(Code::CsigSigningTime, format!("the signing time {time} is before the request of {start}"));
+            findings.add(
+                Code::CsigSigningTime,
+                format!("the signing time {time} is before the request of {start}"),
+            );
         } else if is_clearly_before(self.signing.time, time) {
             let end = self.signing.time;
-            findings.add(Code::CsigSigningTime, format!("the signing time {time} is after the response of {end}"));
+            findings.add(
+                Code::CsigSigningTime,
+                format!("the signing time {time} is after the response of {end}"),
+            );
         }
     }
 
@@ -224,23 +370,34 @@ impl<'t> Task<'t> {
         signed: &TaskBytes<'_>,
         findings: &mut Findings,
     ) -> Option<()> {
-        if let Some((uri, algorithm)) = self.signing.wanted.and_then(|wanted| wanted.algorithm.as_ref()).zip(algorithm)
-            && uri::signature_algorithm(uri).map(|wanted| signed.in_its_format(wanted)) != Some(algorithm)
+        if let Some((uri, algorithm)) = self
+            .signing
+            .wanted
+            .and_then(|wanted| wanted.algorithm.as_ref())
+            .zip(algorithm)
+            && uri::signature_algorithm(uri).map(|wanted| signed.in_its_format(wanted))
+                != Some(algorithm)
         {
-            findings
-                .add(Code::CsigAlgorithmNotRequested, format!("it is not signed with the requested {}", Quoted(uri)));
+            findings.add(
+                Code::CsigAlgorithmNotRequested,
+                format!("it is not signed with the requested {}", Quoted(uri)),
+            );
         }
         if task.processing_rules != self.result.processing_rules {
-            let [requested, stated] =
-                [task, self.result].map(|it| Quoted(it.processing_rules.as_deref().unwrap_or("none")));
+            let [requested, stated] = [task, self.result]
+                .map(|it| Quoted(it.processing_rules.as_deref().unwrap_or("none")));
             findings.add(
                 Code::CsigRulesUnconfirmed,
                 format!("the task has the rules {requested}, but the result {stated}"),
             );
         }
-        let [requested, found] = [task, self.result].map(|it| format!("{}/{}", it.kind.as_str(), it.ades.as_str()));
+        let [requested, found] =
+            [task, self.result].map(|it| format!("{}/{}", it.kind.as_str(), it.ades.as_str()));
         if requested != found {
-            findings.add(Code::CsigTaskTypeMismatch, format!("the task is {requested}, but the result {found}"));
+            findings.add(
+                Code::CsigTaskTypeMismatch,
+                format!("the task is {requested}, but the result {found}"),
+            );
         }
         (task.kind == self.result.kind).then_some(())
     }
@@ -271,6 +428,10 @@ fn certificate_unsigned() -> Finding {
 
 /// An Object that cannot be read spoils its task, and not the reading of the response.
 fn object_fault(why: Finding) -> Finding {
-    let why = if why.code.is_unreadable() { why.recoded_within_limits(Code::CsigTaskBytesMalformed) } else { why };
+    let why = if why.code.is_unreadable() {
+        why.recoded_within_limits(Code::CsigTaskBytesMalformed)
+    } else {
+        why
+    };
     why.within("AdESObjectBytes")
 }

@@ -29,8 +29,15 @@ pub(super) struct Reading<'a> {
 
 impl Reading<'_> {
     /// Keeps a copy of an attribute, if `element` has it.
-    pub(super) fn keep(&mut self, element: Element<'_>, attribute: &str) -> Result<Option<String>, Finding> {
-        element.attribute(attribute).map(|value| self.budget.keep(value)).transpose()
+    pub(super) fn keep(
+        &mut self,
+        element: Element<'_>,
+        attribute: &str,
+    ) -> Result<Option<String>, Finding> {
+        element
+            .attribute(attribute)
+            .map(|value| self.budget.keep(value))
+            .transpose()
     }
 
     #[inline]
@@ -50,7 +57,12 @@ impl Container {
         limits: &Limits,
         mut sink: Option<&mut dyn DataSink>,
     ) -> Result<Container, Finding> {
-        let mut reading = Reading { version, limits, budget: Budget::new(limits), ids: Vec::with_capacity(16) };
+        let mut reading = Reading {
+            version,
+            limits,
+            budget: Budget::new(limits),
+            ids: Vec::with_capacity(16),
+        };
         let (mut files, mut signatures) = (Vec::new(), Vec::new());
         reading.note_id(reader.element())?;
         let mut has_stray_text = false;
@@ -66,7 +78,10 @@ impl Container {
             reading.note_id(element)?;
             reading.budget.spend_item()?;
             match element.local_name() {
-                "DataFile" if signatures.is_empty() && grammar::is_container_namespace(element.namespace()) => {
+                "DataFile"
+                    if signatures.is_empty()
+                        && grammar::is_container_namespace(element.namespace()) =>
+                {
                     limits.check(Limit::DataFiles, files.len() + 1)?;
                     files.push(DataFile::read(reader, &mut reading, sink.as_deref_mut())?);
                 }

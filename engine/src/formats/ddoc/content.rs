@@ -12,7 +12,10 @@ pub(super) struct Base64Content {
 
 impl Base64Content {
     pub(super) fn new() -> Base64Content {
-        Base64Content { decoder: Base64Decoder::default(), hasher: Hasher::new(DigestAlgorithm::Sha1) }
+        Base64Content {
+            decoder: Base64Decoder::default(),
+            hasher: Hasher::new(DigestAlgorithm::Sha1),
+        }
     }
 
     pub(super) fn write(&mut self, event: Event<'_>) {
@@ -42,22 +45,40 @@ pub(super) struct EmbeddedContent {
 impl EmbeddedContent {
     pub(super) fn new() -> EmbeddedContent {
         let hasher = || Hasher::new(DigestAlgorithm::Sha1);
-        let canonical = Canonicalizer::new(Method::Standalone { inherit_default: false }, hasher()).for_content();
-        EmbeddedContent { raw: hasher(), with_line_feeds: hasher(), canonical, started: false }
+        let canonical = Canonicalizer::new(
+            Method::Standalone {
+                inherit_default: false,
+            },
+            hasher(),
+        )
+        .for_content();
+        EmbeddedContent {
+            raw: hasher(),
+            with_line_feeds: hasher(),
+            canonical,
+            started: false,
+        }
     }
 
     pub(super) fn write(&mut self, mut event: Event<'_>, mut raw: &[u8]) {
         if !self.started {
             raw = raw.trim_ascii_start();
             if let Event::Text(text) = event {
-                event = Event::Text(Text { bytes: text.bytes.trim_ascii_start(), base64_symbols: None });
+                event = Event::Text(Text {
+                    bytes: text.bytes.trim_ascii_start(),
+                    base64_symbols: None,
+                });
             }
             self.started = !raw.is_empty();
         }
         self.canonical.write(event);
         self.raw.update(raw);
         for (index, piece) in raw.split(|&byte| byte == b'\r').enumerate() {
-            let line_feed: &[u8] = if index > 0 && !piece.starts_with(b"\n") { b"\n" } else { b"" };
+            let line_feed: &[u8] = if index > 0 && !piece.starts_with(b"\n") {
+                b"\n"
+            } else {
+                b""
+            };
             self.with_line_feeds.update(line_feed);
             self.with_line_feeds.update(piece);
         }
@@ -69,7 +90,10 @@ impl EmbeddedContent {
     }
 
     pub(super) fn finish(self) -> Forms {
-        let others = vec![self.with_line_feeds.finish(), self.canonical.into_sink().finish()];
+        let others = vec![
+            self.with_line_feeds.finish(),
+            self.canonical.into_sink().finish(),
+        ];
         Forms::new(self.raw.finish(), others)
     }
 }

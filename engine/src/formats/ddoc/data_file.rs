@@ -95,17 +95,26 @@ impl DataFile {
                 Some(known) => Ok(known),
                 None => Err(reading.budget.keep(content_type)?),
             },
-            declared_size: element.attribute("Size").and_then(|size| size.trim().parse().ok()),
+            declared_size: element
+                .attribute("Size")
+                .and_then(|size| size.trim().parse().ok()),
             digest_type: reading.keep(element, "DigestType")?,
-            stated_digest: reading.keep(element, "DigestValue")?.and_then(|text| xml::decode_base64(text.as_bytes())),
+            stated_digest: reading
+                .keep(element, "DigestValue")?
+                .and_then(|text| xml::decode_base64(text.as_bytes())),
             body: Body::default(),
             digests: None,
         };
         if let Some(sink) = sink {
-            return file.extract(reader, reading.version.data_file, sink).map(|()| file);
+            return file
+                .extract(reader, reading.version.data_file, sink)
+                .map(|()| file);
         }
         file.digests = match (reading.version.data_file, &file.content_type) {
-            (Signed::Element(xmlns), Ok(ContentType::Base64 | ContentType::Embedded | ContentType::Detached)) => {
+            (
+                Signed::Element(xmlns),
+                Ok(ContentType::Base64 | ContentType::Embedded | ContentType::Detached),
+            ) => {
                 let mut hasher = match file.content_type {
                     Ok(ContentType::Embedded) => ElementHasher::around_document(element, xmlns),
                     _ => ElementHasher::new(element, xmlns),
@@ -117,7 +126,9 @@ impl DataFile {
             (Signed::ContentAndType, Ok(ContentType::Base64)) => {
                 let mut content = Base64Content::new();
                 file.read_body(reader, |reader| content.write(reader.event()))?;
-                content.finish().map(|digest| Forms::new(digest, Vec::new()))
+                content
+                    .finish()
+                    .map(|digest| Forms::new(digest, Vec::new()))
             }
             (Signed::ContentAndType, Ok(ContentType::Embedded)) => {
                 let mut content = EmbeddedContent::new();

@@ -25,14 +25,22 @@ impl ElementHasher {
     pub(super) fn new(element: Element<'_>, xmlns: Xmlns) -> ElementHasher {
         let has_two_forms = xmlns == Xmlns::Either && !element.declares_default_namespace();
         let bare = has_two_forms.then(|| Box::new(start(element, false)));
-        ElementHasher { usual: start(element, xmlns != Xmlns::Own), bare, content_apart: None }
+        ElementHasher {
+            usual: start(element, xmlns != Xmlns::Own),
+            bare,
+            content_apart: None,
+        }
     }
 
     /// As [`Self::new`], for an element that holds a document. JDigiDoc canonicalised that document apart, so an
     /// embedded DigiDoc kept an `xmlns` that Canonical XML drops as already in force.
     pub(super) fn around_document(element: Element<'_>, xmlns: Xmlns) -> ElementHasher {
-        let content_apart = (xmlns == Xmlns::Either).then(|| Box::new(start(element, true).for_content()));
-        ElementHasher { content_apart, ..ElementHasher::new(element, xmlns) }
+        let content_apart =
+            (xmlns == Xmlns::Either).then(|| Box::new(start(element, true).for_content()));
+        ElementHasher {
+            content_apart,
+            ..ElementHasher::new(element, xmlns)
+        }
     }
 
     #[inline(always)]
@@ -45,22 +53,34 @@ impl ElementHasher {
 
     #[inline(never)]
     fn write_others(&mut self, event: Event<'_>) {
-        for other in [&mut self.bare, &mut self.content_apart].into_iter().flatten() {
+        for other in [&mut self.bare, &mut self.content_apart]
+            .into_iter()
+            .flatten()
+        {
             other.write(event);
         }
     }
 
     pub(super) fn finish(self) -> Forms {
         let has_bare = self.bare.is_some();
-        let others =
-            [self.bare, self.content_apart].into_iter().flatten().map(|other| other.into_sink().finish()).collect();
-        Forms { usual: self.usual.into_sink().finish(), others, has_bare }
+        let others = [self.bare, self.content_apart]
+            .into_iter()
+            .flatten()
+            .map(|other| other.into_sink().finish())
+            .collect();
+        Forms {
+            usual: self.usual.into_sink().finish(),
+            others,
+            has_bare,
+        }
     }
 }
 
 fn start(element: Element<'_>, inherit_default: bool) -> Canonicalizer<Hasher> {
-    let mut canonicalizer =
-        Canonicalizer::new(Method::Standalone { inherit_default }, Hasher::new(DigestAlgorithm::Sha1));
+    let mut canonicalizer = Canonicalizer::new(
+        Method::Standalone { inherit_default },
+        Hasher::new(DigestAlgorithm::Sha1),
+    );
     canonicalizer.write(Event::Start(element));
     canonicalizer
 }
@@ -75,7 +95,11 @@ pub(super) struct Forms {
 
 impl Forms {
     pub(super) fn new(usual: Digest, others: Vec<Digest>) -> Forms {
-        Forms { usual, others, has_bare: false }
+        Forms {
+            usual,
+            others,
+            has_bare: false,
+        }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Digest> {

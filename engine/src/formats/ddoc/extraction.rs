@@ -20,15 +20,24 @@ impl DataFile {
         let reason = match &self.content_type {
             Ok(ContentType::Base64) => return self.extract_base64(reader, &name, sink),
             Ok(ContentType::Embedded) => return self.extract_xml(reader, signed, &name, sink),
-            Ok(ContentType::Detached) => "it is DETACHED: its content is kept outside the container".to_owned(),
-            Ok(ContentType::Hashcode) => "it is a HASHCODE: the container has only its digest".to_owned(),
+            Ok(ContentType::Detached) => {
+                "it is DETACHED: its content is kept outside the container".to_owned()
+            }
+            Ok(ContentType::Hashcode) => {
+                "it is a HASHCODE: the container has only its digest".to_owned()
+            }
             Err(unknown) => format!("it has the unknown ContentType {}", Quoted(unknown)),
         };
         self.read_body(reader, |_| {})?;
         Ok(sink.omit(&name, &reason)?)
     }
 
-    fn extract_base64(&mut self, reader: &mut Reader<'_>, name: &str, sink: &mut dyn DataSink) -> Result<(), Finding> {
+    fn extract_base64(
+        &mut self,
+        reader: &mut Reader<'_>,
+        name: &str,
+        sink: &mut dyn DataSink,
+    ) -> Result<(), Finding> {
         let (mut output, mut decoder) = (Output::begin(name, sink)?, Base64Decoder::default());
         self.read_body(reader, |reader| {
             if let Event::Text(text) = reader.event() {
@@ -50,7 +59,9 @@ impl DataFile {
         sink: &mut dyn DataSink,
     ) -> Result<(), Finding> {
         // The default namespace around the document is the container's own.
-        let method = Method::Standalone { inherit_default: false };
+        let method = Method::Standalone {
+            inherit_default: false,
+        };
         let mut canonical = Canonicalizer::new(method, Output::begin(name, sink)?).for_content();
         // SK-XML 1.0 does not sign the white space before the content.
         let mut is_trimming = signed == Signed::ContentAndType;
@@ -58,7 +69,10 @@ impl DataFile {
             Event::Text(text) if is_trimming => {
                 let bytes = text.bytes.trim_ascii_start();
                 is_trimming = bytes.is_empty();
-                canonical.write(Event::Text(Text { bytes, base64_symbols: None }));
+                canonical.write(Event::Text(Text {
+                    bytes,
+                    base64_symbols: None,
+                }));
             }
             event => {
                 is_trimming = false;
@@ -78,7 +92,10 @@ struct Output<'s> {
 impl<'s> Output<'s> {
     fn begin(name: &str, sink: &'s mut dyn DataSink) -> io::Result<Output<'s>> {
         sink.begin(name)?;
-        Ok(Output { sink, written: Ok(()) })
+        Ok(Output {
+            sink,
+            written: Ok(()),
+        })
     }
 
     fn end(self) -> io::Result<()> {

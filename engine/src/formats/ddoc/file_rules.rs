@@ -16,13 +16,29 @@ pub(super) struct Checked {
     pub(super) is_accounted_for: bool,
 }
 
-pub(super) fn check(container: &Container, context: Context<'_>, findings: &mut Findings) -> Vec<Checked> {
+pub(super) fn check(
+    container: &Container,
+    context: Context<'_>,
+    findings: &mut Findings,
+) -> Vec<Checked> {
     let is_signed = !container.signatures.is_empty();
     if is_signed && container.version.data_file == Signed::ContentAndType {
-        findings.add(Code::FilenameUnsigned, "this version does not sign the names of its data files");
+        findings.add(
+            Code::FilenameUnsigned,
+            "this version does not sign the names of its data files",
+        );
     }
-    let mut rules = Rules { externals: Externals::new(context), context, is_signed, findings };
-    container.files.iter().map(|file| rules.check(file, container.version.data_file)).collect()
+    let mut rules = Rules {
+        externals: Externals::new(context),
+        context,
+        is_signed,
+        findings,
+    };
+    container
+        .files
+        .iter()
+        .map(|file| rules.check(file, container.version.data_file))
+        .collect()
 }
 
 struct Rules<'a> {
@@ -43,30 +59,53 @@ impl Rules<'_> {
                 self.check_base64(file, name, signed)
             }
             Ok(ContentType::Embedded) => true,
-            Ok(ContentType::Detached) => self.check_detached(file, name).inspect(|&found| size = Some(found)).is_some(),
+            Ok(ContentType::Detached) => self
+                .check_detached(file, name)
+                .inspect(|&found| size = Some(found))
+                .is_some(),
             Ok(ContentType::Hashcode) => self.check_hashcode(file, name).is_some(),
             Err(unknown) => {
-                self.malformed(name, &format!("has the unknown ContentType {}", Quoted(unknown)));
+                self.malformed(
+                    name,
+                    &format!("has the unknown ContentType {}", Quoted(unknown)),
+                );
                 false
             }
         };
-        let report = report::DataFile { name: name.to_owned(), mime_type: file.mime_type.clone(), size };
-        Checked { report, is_accounted_for }
+        let report = report::DataFile {
+            name: name.to_owned(),
+            mime_type: file.mime_type.clone(),
+            size,
+        };
+        Checked {
+            report,
+            is_accounted_for,
+        }
     }
 
     fn check_attributes(&mut self, file: &DataFile, name: &str) {
         let id = file.id.as_deref().unwrap_or_default();
         if !is_data_file_id(id) {
-            let message = format!("the data file {} has the Id {}, expected D and a number", Quoted(name), Quoted(id));
+            let message = format!(
+                "the data file {} has the Id {}, expected D and a number",
+                Quoted(name),
+                Quoted(id)
+            );
             self.findings.add(Code::DataFileIdInvalid, message);
         }
         for (attribute, value) in [("Filename", &file.name), ("MimeType", &file.mime_type)] {
             if value.is_none() {
-                self.malformed(file.name.as_deref().unwrap_or(id), &format!("has no {attribute}"));
+                self.malformed(
+                    file.name.as_deref().unwrap_or(id),
+                    &format!("has no {attribute}"),
+                );
             }
         }
         if name.contains(['/', '\\']) {
-            self.findings.add(Code::FilenameHasPath, format!("the data file name {} contains a path", Quoted(name)));
+            self.findings.add(
+                Code::FilenameHasPath,
+                format!("the data file name {} contains a path", Quoted(name)),
+            );
         }
     }
 
@@ -76,7 +115,10 @@ impl Rules<'_> {
             return false;
         }
         if file.body.has_other {
-            self.findings.add(Code::ContentNotBase64, format!("the data file {} is not clean base64", Quoted(name)));
+            self.findings.add(
+                Code::ContentNotBase64,
+                format!("the data file {} is not clean base64", Quoted(name)),
+            );
         }
         true
     }
@@ -87,10 +129,16 @@ impl Rules<'_> {
         if !self.is_signed || name.contains(['/', '\\']) {
             return None;
         }
-        let found = self.findings.note(self.externals.measure(name, DigestAlgorithm::Sha1, stated))?;
+        let found =
+            self.findings
+                .note(self.externals.measure(name, DigestAlgorithm::Sha1, stated))?;
         if *found.digest != *stated {
-            let message =
-                format!("the file {} has the digest {}, but {} was signed", Quoted(name), found.digest, Base64(stated));
+            let message = format!(
+                "the file {} has the digest {}, but {} was signed",
+                Quoted(name),
+                found.digest,
+                Base64(stated)
+            );
             self.findings.add(Code::DetachedDigestMismatch, message);
         }
         Some(found.size)
@@ -98,21 +146,39 @@ impl Rules<'_> {
 
     fn check_hashcode(&mut self, file: &DataFile, name: &str) -> Option<()> {
         self.stated_digest(file, name).filter(|_| self.is_signed)?;
-        let message = format!("the container has only the digest of {}, not its content", Quoted(name));
+        let message = format!(
+            "the container has only the digest of {}, not its content",
+            Quoted(name)
+        );
         let allowed = self.context.policy.allow_hashcode;
-        self.findings.add(if allowed { Code::HashcodeAccepted } else { Code::ContentAbsent }, message);
+        self.findings.add(
+            if allowed {
+                Code::HashcodeAccepted
+            } else {
+                Code::ContentAbsent
+            },
+            message,
+        );
         allowed.then_some(())
     }
 
     /// The digest that stands in for content kept elsewhere.
     fn stated_digest<'f>(&mut self, file: &'f DataFile, name: &str) -> Option<&'f [u8]> {
         if file.body.has_any {
-            let message = format!("the data file {} says that its content is elsewhere, yet has some", Quoted(name));
+            let message = format!(
+                "the data file {} says that its content is elsewhere, yet has some",
+                Quoted(name)
+            );
             self.findings.add(Code::UnexpectedBody, message);
         }
         if let Some(other) = file.digest_type.as_deref().filter(|name| !is_sha1(name)) {
-            let message = format!("the data file {} has the DigestType {}, expected sha1", Quoted(name), Quoted(other));
-            self.findings.push(Finding::new(Code::AlgorithmUnsupported, message));
+            let message = format!(
+                "the data file {} has the DigestType {}, expected sha1",
+                Quoted(name),
+                Quoted(other)
+            );
+            self.findings
+                .push(Finding::new(Code::AlgorithmUnsupported, message));
             return None;
         }
         if file.stated_digest.is_none() {
@@ -122,7 +188,10 @@ impl Rules<'_> {
     }
 
     fn malformed(&mut self, name: &str, fault: &str) {
-        self.findings.add(Code::DataFileMalformed, format!("the data file {} {fault}", Quoted(name)));
+        self.findings.add(
+            Code::DataFileMalformed,
+            format!("the data file {} {fault}", Quoted(name)),
+        );
     }
 }
 
@@ -147,8 +216,9 @@ impl DataFile {
 
 /// Some software wrote the letter O for the zero of its first file, and both peers accept that.
 fn is_data_file_id(id: &str) -> bool {
-    id.strip_prefix('D')
-        .is_some_and(|number| number == "O" || !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()))
+    id.strip_prefix('D').is_some_and(|number| {
+        number == "O" || !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit())
+    })
 }
 
 fn is_sha1(name: &str) -> bool {

@@ -14,7 +14,9 @@ pub(super) fn is_container_namespace(namespace: &str) -> bool {
 /// Real software put a signature's elements into these namespaces with little care, so only a foreign one is refused.
 #[inline]
 pub(super) fn is_known_namespace(namespace: &str) -> bool {
-    namespace.starts_with(uri::XADES_FAMILY) || namespace == uri::DSIG || is_container_namespace(namespace)
+    namespace.starts_with(uri::XADES_FAMILY)
+        || namespace == uri::DSIG
+        || is_container_namespace(namespace)
 }
 
 /// Whose certificate a `Cert` element describes.
@@ -147,7 +149,9 @@ fn child(parent: Node, name: &str) -> Option<(Node, Occurs)> {
         (IssuerSerial(party), "X509IssuerName") => (IssuerName(party), Once(0)),
         (IssuerSerial(party), "X509SerialNumber") => (SerialNumber(party), Once(1)),
 
-        (UnsignedProperties, "UnsignedSignatureProperties") => (UnsignedSignatureProperties, Once(0)),
+        (UnsignedProperties, "UnsignedSignatureProperties") => {
+            (UnsignedSignatureProperties, Once(0))
+        }
         (UnsignedSignatureProperties, "CompleteCertificateRefs") => (CertificateRefs, Once(0)),
         (UnsignedSignatureProperties, "CompleteRevocationRefs") => (RevocationRefs, Once(1)),
         (UnsignedSignatureProperties, "CertificateValues") => (CertificateValues, Once(2)),
@@ -183,8 +187,9 @@ impl Parent {
     #[inline]
     pub(super) fn admit(&mut self, element: Element<'_>) -> Result<Node, Finding> {
         let fits = self.node == Node::OtherProperty || is_known_namespace(element.namespace());
-        let (node, occurs) =
-            child(self.node, element.local_name()).filter(|_| fits).ok_or_else(|| unexpected(element))?;
+        let (node, occurs) = child(self.node, element.local_name())
+            .filter(|_| fits)
+            .ok_or_else(|| unexpected(element))?;
         if let Occurs::Once(slot) | Occurs::InOrder(slot) = occurs {
             if self.taken & 1 << slot != 0 {
                 let message = format!("the element {} may stand only once", Quoted(element.name()));

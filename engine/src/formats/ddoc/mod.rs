@@ -36,7 +36,11 @@ pub(super) fn verify(reader: &mut Reader<'_>, context: Context<'_>) -> Report {
 }
 
 /// Reads the document as [`verify`] does, but its data files go to `sink` instead of being hashed.
-pub(super) fn extract(reader: &mut Reader<'_>, limits: &Limits, sink: &mut dyn DataSink) -> Result<(), Finding> {
+pub(super) fn extract(
+    reader: &mut Reader<'_>,
+    limits: &Limits,
+    sink: &mut dyn DataSink,
+) -> Result<(), Finding> {
     let version = Version::of(reader.element())?;
     Container::read(reader, version, limits, Some(sink)).map(drop)
 }

@@ -4,7 +4,9 @@ use super::container::Reading;
 use super::element_digest::{ElementHasher, Forms};
 use super::grammar::{Node, Parent, Party};
 use crate::crypto::DigestAlgorithm;
-use crate::formats::evidence::{self, Algorithm, Binary, CertificateReference, Reference, StatedDigest};
+use crate::formats::evidence::{
+    self, Algorithm, Binary, CertificateReference, Reference, StatedDigest,
+};
 use crate::formats::uri;
 use crate::limits::Limit;
 use crate::report::Finding;
@@ -40,14 +42,28 @@ pub(super) struct Signature {
 
 impl Signature {
     /// Reads from the start tag, which `reader` has just given, to the end tag.
-    pub(super) fn read(reader: &mut Reader<'_>, reading: &mut Reading<'_>) -> Result<Signature, Finding> {
-        let signature = Signature { id: reading.keep(reader.element(), "Id")?, ..Signature::default() };
+    pub(super) fn read(
+        reader: &mut Reader<'_>,
+        reading: &mut Reading<'_>,
+    ) -> Result<Signature, Finding> {
+        let signature = Signature {
+            id: reading.keep(reader.element(), "Id")?,
+            ..Signature::default()
+        };
         let mut open = Vec::with_capacity(16);
         open.push(Parent::new(Node::Signature));
-        let mut builder =
-            Builder { signature, reading, open, hasher: None, text: Vec::with_capacity(2048), wants_text: false };
+        let mut builder = Builder {
+            signature,
+            reading,
+            open,
+            hasher: None,
+            text: Vec::with_capacity(2048),
+            wants_text: false,
+        };
         while !builder.open.is_empty() {
-            builder.take(reader.next()?).map_err(|finding| reader.locate(finding))?;
+            builder
+                .take(reader.next()?)
+                .map_err(|finding| reader.locate(finding))?;
         }
         Ok(builder.signature)
     }
@@ -81,7 +97,9 @@ impl Builder<'_, '_> {
             Event::Start(element) => self.start(element)?,
             Event::End(_) | Event::Eof => self.end()?,
             Event::Text(text) if self.wants_text => {
-                self.reading.limits.check(Limit::FieldBytes, self.text.len() + text.bytes.len())?;
+                self.reading
+                    .limits
+                    .check(Limit::FieldBytes, self.text.len() + text.bytes.len())?;
                 self.text.extend_from_slice(text.bytes);
             }
             _ => {}
@@ -91,7 +109,9 @@ impl Builder<'_, '_> {
 
     fn start(&mut self, element: Element<'_>) -> Result<(), Finding> {
         use Node::*;
-        let Some(parent) = self.open.last_mut() else { return Ok(()) };
+        let Some(parent) = self.open.last_mut() else {
+            return Ok(());
+        };
         let node = parent.admit(element)?;
         self.open.push(Parent::new(node));
         self.reading.note_id(element)?;
@@ -117,22 +137,35 @@ impl Builder<'_, '_> {
         let budget = &mut reading.budget;
         // The format allows exactly one algorithm in each place.
         let only = |expected: &'static str| move |uri: &str| (uri == expected).then_some(());
-        let sha1 = |uri: &str| uri::digest_algorithm(uri).filter(|algorithm| *algorithm == DigestAlgorithm::Sha1);
+        let sha1 = |uri: &str| {
+            uri::digest_algorithm(uri).filter(|algorithm| *algorithm == DigestAlgorithm::Sha1)
+        };
         match (node, signature.references.last_mut()) {
             (CanonicalizationMethod, _) => {
                 signature.canonicalization = Algorithm::read(element, only(uri::C14N_1_0), budget)?
             }
-            (SignatureMethod, _) => signature.method = Algorithm::read(element, only(uri::RSA_SHA1), budget)?,
+            (SignatureMethod, _) => {
+                signature.method = Algorithm::read(element, only(uri::RSA_SHA1), budget)?
+            }
             (ReferenceDigestMethod, Some(reference)) => {
                 reference.digest.method = Algorithm::read(element, sha1, budget)?
             }
             (CertDigestMethod(party), _) => {
-                signature.certificate_reference(party).digest.method = Algorithm::read(element, sha1, budget)?
+                signature.certificate_reference(party).digest.method =
+                    Algorithm::read(element, sha1, budget)?
             }
-            (OcspDigestMethod, _) => signature.ocsp_digest.method = Algorithm::read(element, sha1, budget)?,
-            (Reference, _) => signature.references.push(evidence::Reference::start(element, budget)?),
-            (Transform, Some(reference)) => reference.transforms.push(evidence::Transform::start(element, budget)?),
-            (SignedInfo, _) => self.hasher = Some(ElementHasher::new(element, reading.version.signature_xmlns)),
+            (OcspDigestMethod, _) => {
+                signature.ocsp_digest.method = Algorithm::read(element, sha1, budget)?
+            }
+            (Reference, _) => signature
+                .references
+                .push(evidence::Reference::start(element, budget)?),
+            (Transform, Some(reference)) => reference
+                .transforms
+                .push(evidence::Transform::start(element, budget)?),
+            (SignedInfo, _) => {
+                self.hasher = Some(ElementHasher::new(element, reading.version.signature_xmlns))
+            }
             (SignedProperties, _) => {
                 signature.properties_id = reading.keep(element, "Id")?;
                 self.hasher = Some(ElementHasher::new(element, reading.version.signature_xmlns));
@@ -148,11 +181,15 @@ impl Builder<'_, '_> {
 
     fn end(&mut self) -> Result<(), Finding> {
         use Node::*;
-        let Some(Parent { node, .. }) = self.open.pop() else { return Ok(()) };
+        let Some(Parent { node, .. }) = self.open.pop() else {
+            return Ok(());
+        };
         let signature = &mut self.signature;
         match node {
             SignedInfo => signature.signed_info = self.hasher.take().map(ElementHasher::finish),
-            SignedProperties => signature.properties = self.hasher.take().map(ElementHasher::finish),
+            SignedProperties => {
+                signature.properties = self.hasher.take().map(ElementHasher::finish)
+            }
             _ => {}
         }
         if !std::mem::take(&mut self.wants_text) {
@@ -166,7 +203,9 @@ impl Builder<'_, '_> {
             (SignatureValue, _) => signature.value = binary(),
             (X509Certificate, _) => signature.certificate = binary(),
             (SigningTime, _) => signature.signing_time = Some(string()),
-            (CertDigestValue(party), _) => signature.certificate_reference(party).digest.value = binary(),
+            (CertDigestValue(party), _) => {
+                signature.certificate_reference(party).digest.value = binary()
+            }
             (IssuerSerial(party) | SerialNumber(party), _) => {
                 signature.certificate_reference(party).serial = Some(string())
             }

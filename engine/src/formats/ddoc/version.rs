@@ -67,11 +67,15 @@ static VERSIONS: [Version; 4] = [
 
 impl Version {
     pub(super) fn of(root: Element<'_>) -> Result<&'static Version, Finding> {
-        let [format, number] = ["format", "version"].map(|name| root.attribute(name).unwrap_or_default());
-        let version =
-            VERSIONS.iter().find(|version| version.format.as_str().rsplit_once('-') == Some((format, number)));
+        let [format, number] =
+            ["format", "version"].map(|name| root.attribute(name).unwrap_or_default());
+        let version = VERSIONS
+            .iter()
+            .find(|version| version.format.as_str().rsplit_once('-') == Some((format, number)));
         let found = match version {
-            Some(version) if grammar::is_container_namespace(root.namespace()) => return Ok(version),
+            Some(version) if grammar::is_container_namespace(root.namespace()) => {
+                return Ok(version);
+            }
             Some(_) => format!("the namespace {}", Quoted(root.namespace())),
             None => format!("format {} and version {}", Quoted(format), Quoted(number)),
         };
@@ -83,7 +87,9 @@ impl Version {
 
     /// The Id of SignedProperties as a reference's URI has it after the `#`.
     pub(super) fn properties_id<'a>(&self, id: &'a str) -> &'a str {
-        id.strip_prefix('#').filter(|_| self.hash_in_id).unwrap_or(id)
+        id.strip_prefix('#')
+            .filter(|_| self.hash_in_id)
+            .unwrap_or(id)
     }
 
     pub(super) fn parse_time(&self, text: &str) -> Option<Timestamp> {
@@ -98,7 +104,12 @@ mod tests {
 
     #[test]
     fn only_the_first_version_reverses_the_zone() {
-        let utc = |version: &Version| version.parse_time("2002.10.07T14:10:47-03:00").unwrap().to_string();
+        let utc = |version: &Version| {
+            version
+                .parse_time("2002.10.07T14:10:47-03:00")
+                .unwrap()
+                .to_string()
+        };
         assert_eq!(utc(&VERSIONS[0]), "2002-10-07T11:10:47Z");
         assert_eq!(utc(&VERSIONS[1]), "2002-10-07T17:10:47Z");
     }

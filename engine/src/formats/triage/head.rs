@@ -41,7 +41,9 @@ impl Glance {
             Glance::Is(FileKind::Container)
         } else if cms::is_start(head) || form::is_start(head) {
             Glance::Encoded
-        } else if let Some(kind) = by_magic(head, named).or_else(|| is_mail(&text).then_some(FileKind::Mail)) {
+        } else if let Some(kind) =
+            by_magic(head, named).or_else(|| is_mail(&text).then_some(FileKind::Mail))
+        {
             Glance::Is(kind)
         } else if let Some(glance) = at_markup(&text) {
             glance
@@ -76,21 +78,33 @@ fn by_name_alone(name: &str, named: FileKind) -> FileKind {
 pub(in crate::formats) fn starts_as_asic(head: &[u8]) -> bool {
     const FIRST_ENTRY: usize = 128;
     let start = &head[..head.len().min(FIRST_ENTRY)];
-    zip::starts_as_package(head) && ["vnd.etsi.asic", "vnd.bdoc"].iter().any(|media_type| contains(start, media_type))
+    zip::starts_as_package(head)
+        && ["vnd.etsi.asic", "vnd.bdoc"]
+            .iter()
+            .any(|media_type| contains(start, media_type))
 }
 
 /// A program, which may be a bundle that unpacks itself.
 fn is_program(head: &[u8]) -> bool {
-    head.starts_with(b"MZ") || head.starts_with(b"\x7fELF") || head.starts_with(b"#!") && contains(head, "PK\x03\x04")
+    head.starts_with(b"MZ")
+        || head.starts_with(b"\x7fELF")
+        || head.starts_with(b"#!") && contains(head, "PK\x03\x04")
 }
 
 /// CMS or a zip in bare base64, or a file that starts with a sector of zeros, as a damaged one or an ISO image does.
 fn is_lookalike(head: &[u8], text: &[u8]) -> bool {
     const SECTOR: usize = 512;
     const SYMBOLS: usize = 128;
-    let symbols: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(SYMBOLS).collect();
+    let symbols: Vec<u8> = text
+        .iter()
+        .copied()
+        .filter(|byte| !byte.is_ascii_whitespace())
+        .take(SYMBOLS)
+        .collect();
     decode_base64(&symbols[..]).is_some_and(|start| cms::is_start(&start) || zip::is_start(&start))
-        || head.get(..SECTOR).is_some_and(|sector| sector.iter().all(|&byte| byte == 0))
+        || head
+            .get(..SECTOR)
+            .is_some_and(|sector| sector.iter().all(|&byte| byte == 0))
 }
 
 /// The AppleDouble header, RFC 1740 appendix B.
@@ -104,7 +118,10 @@ fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
         (FileKind::Pdf, &[b"%PDF-"]),
         (FileKind::Mail, &[b"!BDN", b"\x78\x9f\x3e\x22"]),
         (FileKind::Rar, &[b"Rar!\x1a\x07"]),
-        (FileKind::Encrypted, &[b"CDOC\x02", b"age-encryption.org/", b"Salted__"]),
+        (
+            FileKind::Encrypted,
+            &[b"CDOC\x02", b"age-encryption.org/", b"Salted__"],
+        ),
         (
             FileKind::OtherBundle,
             &[
@@ -120,7 +137,10 @@ fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
             ],
         ),
         (FileKind::Office, &[OLE, b"{\\rtf"]),
-        (FileKind::Image, &[b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*"]),
+        (
+            FileKind::Image,
+            &[b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*"],
+        ),
         (FileKind::Database, &[b"SQLite format 3\0"]),
         (FileKind::MacosMetadata, &[b"\0\0\0\x01Bud1"]),
     ];
@@ -129,22 +149,34 @@ fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
         // Outlook saves a message in the format of Office.
         _ if head.starts_with(OLE) && named == FileKind::Mail => Some(FileKind::Mail),
         // In DER, a long SEQUENCE that starts with another or with a version: a certificate, a CRL or a key.
-        [0x30, 0x81, _, 0x30 | 2, ..] | [0x30, 0x82, _, _, 0x30 | 2, ..] | [0x30, 0x83, _, _, _, 0x30, ..] => {
-            Some(FileKind::Certificates)
-        }
-        _ => {
-            MAGICS.iter().find(|(_, magics)| magics.iter().any(|magic| head.starts_with(magic))).map(|&(kind, _)| kind)
-        }
+        [0x30, 0x81, _, 0x30 | 2, ..]
+        | [0x30, 0x82, _, _, 0x30 | 2, ..]
+        | [0x30, 0x83, _, _, _, 0x30, ..] => Some(FileKind::Certificates),
+        _ => MAGICS
+            .iter()
+            .find(|(_, magics)| magics.iter().any(|magic| head.starts_with(magic)))
+            .map(|&(kind, _)| kind),
     }
 }
 
 /// A header of RFC 5322 or MIME, or a mailbox's separator, before the first empty line.
 fn is_mail(text: &[u8]) -> bool {
-    const FIELDS: [&str; 5] = ["from:", "received:", "mime-version:", "return-path:", "content-type: multipart"];
-    let mut header = text.split(|&byte| byte == b'\n').take_while(|line| !line.trim_ascii().is_empty());
+    const FIELDS: [&str; 5] = [
+        "from:",
+        "received:",
+        "mime-version:",
+        "return-path:",
+        "content-type: multipart",
+    ];
+    let mut header = text
+        .split(|&byte| byte == b'\n')
+        .take_while(|line| !line.trim_ascii().is_empty());
     let first_name = text.split(|&byte| byte == b':').next().unwrap_or_default();
-    let is_name = first_name.iter().all(|&byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
-    (is_name || text.starts_with(b"From ")) && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
+    let is_name = first_name
+        .iter()
+        .all(|&byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
+    (is_name || text.starts_with(b"From "))
+        && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
 }
 
 fn at_markup(text: &[u8]) -> Option<Glance> {
@@ -165,13 +197,18 @@ fn at_markup(text: &[u8]) -> Option<Glance> {
 /// The first start tag, up to and including the byte after its name. It may be wrong where a comment has a tag.
 fn root_tag(markup: &[u8]) -> &[u8] {
     let mut tags = memchr::memchr_iter(b'<', markup).map(|start| &markup[start..]);
-    let tag = tags.find(|tag| !matches!(tag.get(1), Some(b'?' | b'!'))).unwrap_or_default();
-    tag.split_inclusive(|&byte| byte.is_ascii_whitespace() || byte == b'>').next().unwrap_or_default()
+    let tag = tags
+        .find(|tag| !matches!(tag.get(1), Some(b'?' | b'!')))
+        .unwrap_or_default();
+    tag.split_inclusive(|&byte| byte.is_ascii_whitespace() || byte == b'>')
+        .next()
+        .unwrap_or_default()
 }
 
 /// Good enough to find ASCII in any Unicode encoding. It starts after byte order marks and white space.
 fn text_of(head: &[u8]) -> Vec<u8> {
-    let is_lead = |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
+    let is_lead =
+        |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
     let text = without_zeros(head);
     text[text.iter().take_while(is_lead).count()..].to_vec()
 }
@@ -181,5 +218,6 @@ fn contains(bytes: &[u8], text: &str) -> bool {
 }
 
 fn starts_with(line: &[u8], start: &str) -> bool {
-    line.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start.as_bytes()))
+    line.get(..start.len())
+        .is_some_and(|found| found.eq_ignore_ascii_case(start.as_bytes()))
 }

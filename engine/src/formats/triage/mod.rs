@@ -10,7 +10,9 @@ use std::path::Path;
 pub(super) use self::head::starts_as_asic;
 pub(crate) use self::head::{Glance, HEAD, is_apple_double};
 pub(super) use self::name::{ASIC_ENDINGS, DIGIDOC_ENDINGS};
-pub(crate) use self::name::{has_bundle_ending, has_container_ending, has_ending, is_named_as_metadata};
+pub(crate) use self::name::{
+    has_bundle_ending, has_container_ending, has_ending, is_named_as_metadata,
+};
 pub(crate) use self::xml::{MarkSearch, search_xml};
 use crate::csig::{Direction, form};
 use crate::input::{self, Blob, zip};
@@ -32,12 +34,14 @@ impl FileKind {
         let (file, metadata) = input::open_regular(path.as_ref())?;
         let file = Blob::of_file(file, metadata.len());
         let limits = Limits::default();
-        Ok(match Glance::at(&read_head(&mut file.reader())?, &name, Some(file.len())) {
-            Glance::Is(kind) => kind,
-            Glance::Zip => of_zip(&file),
-            Glance::Xml => search_xml(&file.into(), &limits)?,
-            Glance::Encoded => of_encoded(&file, &limits)?,
-        })
+        Ok(
+            match Glance::at(&read_head(&mut file.reader())?, &name, Some(file.len())) {
+                Glance::Is(kind) => kind,
+                Glance::Zip => of_zip(&file),
+                Glance::Xml => search_xml(&file.into(), &limits)?,
+                Glance::Encoded => of_encoded(&file, &limits)?,
+            },
+        )
     }
 }
 
@@ -63,7 +67,8 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
         Some(b"MANIFEST.MF") => has.java_manifest = true,
         Some(b"documentsignatures.xml" | b"macrosignatures.xml") => has.office_signature = true,
         Some(name) => {
-            let is_signature = memchr::memmem::find(&name.to_ascii_lowercase(), b"signature").is_some();
+            let is_signature =
+                memchr::memmem::find(&name.to_ascii_lowercase(), b"signature").is_some();
             has.asic_signature |= is_signature || has_container_ending(name);
             has.container |= has_container_ending(name);
         }
@@ -73,7 +78,9 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
         None => {
             let name = input::display_name(name);
             let kinds = [FileKind::by_name(&name), FileKind::by_stem(&name)];
-            has.container |= kinds.iter().any(|kind| matches!(kind, FileKind::Container | FileKind::Bundle));
+            has.container |= kinds
+                .iter()
+                .any(|kind| matches!(kind, FileKind::Container | FileKind::Bundle));
         }
     };
     let mut entries = false;
@@ -83,11 +90,27 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
     });
     match has {
         _ if !entries => FileKind::OtherBundle,
-        Has { mimetype: true, asic_signature: true, .. } => FileKind::Container,
-        Has { container: true, .. } => FileKind::Bundle,
-        Has { office_signature: true, .. } => FileKind::SignedOffice,
-        Has { mimetype: true, .. } | Has { content_types: true, .. } => FileKind::Office,
-        Has { java_manifest: true, .. } => FileKind::Other,
+        Has {
+            mimetype: true,
+            asic_signature: true,
+            ..
+        } => FileKind::Container,
+        Has {
+            container: true, ..
+        } => FileKind::Bundle,
+        Has {
+            office_signature: true,
+            ..
+        } => FileKind::SignedOffice,
+        Has { mimetype: true, .. }
+        | Has {
+            content_types: true,
+            ..
+        } => FileKind::Office,
+        Has {
+            java_manifest: true,
+            ..
+        } => FileKind::Other,
         _ => FileKind::Bundle,
     }
 }
@@ -98,9 +121,14 @@ pub(crate) fn of_encoded(file: &Blob<'_>, limits: &Limits) -> Result<FileKind, F
     if !form::is_start(file.bytes()) {
         let ber = super::cms::without_pem(file, limits);
         let is_bare = |ber: &Blob<'_>| {
-            SignedData::parse(ber.bytes()).is_ok_and(|cms| cms.is_detached() && cms.signers().next().is_none())
+            SignedData::parse(ber.bytes())
+                .is_ok_and(|cms| cms.is_detached() && cms.signers().next().is_none())
         };
-        return Ok(if ber.is_ok_and(|ber| is_bare(&ber)) { FileKind::Certificates } else { FileKind::Container });
+        return Ok(if ber.is_ok_and(|ber| is_bare(&ber)) {
+            FileKind::Certificates
+        } else {
+            FileKind::Container
+        });
     }
     let is_message = |xml: &Blob<'_>| {
         let mut reader = Reader::new(xml.cursor(), limits).ok()?;

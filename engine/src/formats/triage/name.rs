@@ -4,7 +4,8 @@ use crate::input::bundle;
 use crate::report::FileKind;
 
 pub(in crate::formats) const DIGIDOC_ENDINGS: &[&str] = &[".ddoc"];
-pub(in crate::formats) const ASIC_ENDINGS: &[&str] = &[".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc"];
+pub(in crate::formats) const ASIC_ENDINGS: &[&str] =
+    &[".bdoc", ".asice", ".sce", ".asics", ".scs", ".edoc"];
 const CMS_ENDINGS: &[&str] = &[".p7s", ".p7m", ".tst", ".tsr"];
 
 #[rustfmt::skip]
@@ -29,7 +30,9 @@ const OTHER_ENDINGS: &[(FileKind, &[&str])] = &[
 
 /// Whether it is a name by which containers are found in folders and bundles.
 pub(crate) fn has_container_ending(name: &[u8]) -> bool {
-    [DIGIDOC_ENDINGS, ASIC_ENDINGS, CMS_ENDINGS].iter().any(|endings| has_ending(name, endings))
+    [DIGIDOC_ENDINGS, ASIC_ENDINGS, CMS_ENDINGS]
+        .iter()
+        .any(|endings| has_ending(name, endings))
 }
 
 pub(crate) fn has_bundle_ending(name: &[u8]) -> bool {
@@ -37,7 +40,9 @@ pub(crate) fn has_bundle_ending(name: &[u8]) -> bool {
 }
 
 pub(crate) fn has_ending(name: &[u8], endings: &[&str]) -> bool {
-    endings.iter().any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
+    endings.iter().any(|ending| {
+        name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes())
+    })
 }
 
 /// macOS keeps the attributes of `NAME` in `._NAME`, wherever the storage has no place for them.
@@ -54,12 +59,18 @@ impl FileKind {
         if has_bundle_ending(name) {
             return FileKind::Bundle;
         }
-        let known = OTHER_ENDINGS.iter().find(|(_, endings)| has_ending(name, endings));
+        let known = OTHER_ENDINGS
+            .iter()
+            .find(|(_, endings)| has_ending(name, endings));
         known.map_or(FileKind::Unknown, |&(kind, _)| kind)
     }
 
     /// As [`Self::by_name`], for a name to which something was added, as in `x.ddoc.bak` or `x.7z.002`.
     pub(super) fn by_stem(name: &str) -> FileKind {
-        FileKind::by_name(name.strip_suffix('~').or_else(|| Some(name.rsplit_once('.')?.0)).unwrap_or_default())
+        FileKind::by_name(
+            name.strip_suffix('~')
+                .or_else(|| Some(name.rsplit_once('.')?.0))
+                .unwrap_or_default(),
+        )
     }
 }

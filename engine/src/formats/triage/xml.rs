@@ -13,7 +13,13 @@ use crate::report::{FileKind, Finding};
 use crate::xml::{Event, Reader};
 
 /// A document that any format here would judge has a tag with one of these local names.
-const MARKS: [&str; 5] = ["SignedInfo", "SignatureValue", "SignedDoc", "SignRequest", "SignResponse"];
+const MARKS: [&str; 5] = [
+    "SignedInfo",
+    "SignatureValue",
+    "SignedDoc",
+    "SignRequest",
+    "SignResponse",
+];
 
 /// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or in
 /// CDATA. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
@@ -30,13 +36,17 @@ fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
     let mut reader = Reader::new(xml, limits)?;
     reader.next_child()?;
     let root = reader.element();
-    if root.local_name() == "SignedDoc" || Direction::of(root.namespace(), root.local_name()).is_some() {
+    if root.local_name() == "SignedDoc"
+        || Direction::of(root.namespace(), root.local_name()).is_some()
+    {
         return Ok(true);
     }
     loop {
         match reader.event() {
             // Not only in its own namespace, which one changed byte would take it out of.
-            Event::Start(element) if matches!(element.local_name(), "SignedInfo" | "SignatureValue") => {
+            Event::Start(element)
+                if matches!(element.local_name(), "SignedInfo" | "SignatureValue") =>
+            {
                 return Ok(true);
             }
             Event::Eof => return Ok(false),
@@ -59,7 +69,13 @@ pub(crate) struct MarkSearch<'s> {
 
 impl<'s> MarkSearch<'s> {
     pub(crate) fn new(stream: &'s mut dyn Read) -> MarkSearch<'s> {
-        MarkSearch { stream, tail: Vec::new(), is_found: false, has_form: false, failure: None }
+        MarkSearch {
+            stream,
+            tail: Vec::new(),
+            is_found: false,
+            has_form: false,
+            failure: None,
+        }
     }
 
     /// Reads on to the first mark, and says what the marks make of the file.
@@ -79,13 +95,18 @@ impl Read for MarkSearch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         /// A mark with a long prefix.
         const LONGEST_MARK: usize = 128;
-        let read = self.stream.read(buffer).map_err(|error| self.failure.insert(error.into()).clone())?;
+        let read = self
+            .stream
+            .read(buffer)
+            .map_err(|error| self.failure.insert(error.into()).clone())?;
         if !self.is_found {
             self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
             let mut starts = memmem::find_iter(&self.tail, b"Sign");
-            self.is_found = starts.any(|at| MARKS.iter().any(|mark| is_tag_at(&self.tail, at, mark)));
+            self.is_found =
+                starts.any(|at| MARKS.iter().any(|mark| is_tag_at(&self.tail, at, mark)));
             self.has_form |= memmem::find(&self.tail, b"EidSignRe").is_some();
-            self.tail.drain(..self.tail.len().saturating_sub(LONGEST_MARK));
+            self.tail
+                .drain(..self.tail.len().saturating_sub(LONGEST_MARK));
         }
         Ok(read)
     }
@@ -96,10 +117,20 @@ pub(super) fn has_tag(text: &[u8], local_name: &str) -> bool {
 }
 
 fn is_tag_at(text: &[u8], at: usize, local_name: &str) -> bool {
-    let after = text[at..].strip_prefix(local_name.as_bytes()).and_then(|rest| rest.first());
-    let is_prefix = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-.:".contains(byte);
+    let after = text[at..]
+        .strip_prefix(local_name.as_bytes())
+        .and_then(|rest| rest.first());
+    let is_prefix =
+        |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-.:".contains(byte);
     let opening = match text[..at].last() {
-        Some(b':') => &text[..at - text[..at].iter().rev().take_while(|byte| is_prefix(byte)).count()],
+        Some(b':') => {
+            &text[..at
+                - text[..at]
+                    .iter()
+                    .rev()
+                    .take_while(|byte| is_prefix(byte))
+                    .count()]
+        }
         _ => &text[..at],
     };
     // A prefix may reach back beyond what is at hand.
@@ -123,9 +154,17 @@ mod tests {
     fn a_mark_is_found_wherever_the_stream_is_cut() {
         let xml = b"<a><ds:SignatureValue>AAAA";
         for cut in 0..xml.len() {
-            assert_eq!(MarkSearch::new(&mut xml[..cut].chain(&xml[cut..])).finish().unwrap(), FileKind::Container);
+            assert_eq!(
+                MarkSearch::new(&mut xml[..cut].chain(&xml[cut..]))
+                    .finish()
+                    .unwrap(),
+                FileKind::Container
+            );
         }
         let schema = br#"<element name="SignedInfo" ref="ds:SignedInfo"/><SignedInfoType/>"#;
-        assert_eq!(MarkSearch::new(&mut &schema[..]).finish().unwrap(), FileKind::UnsignedXml);
+        assert_eq!(
+            MarkSearch::new(&mut &schema[..]).finish().unwrap(),
+            FileKind::UnsignedXml
+        );
     }
 }

@@ -41,31 +41,51 @@ impl<'s> Coverage<'s> {
             return None;
         }
         // A reference to something around the signature has left the signature out.
-        let within = || self.spans.iter().filter(|span| span.start >= signature.span.start);
+        let within = || {
+            self.spans
+                .iter()
+                .filter(|span| span.start >= signature.span.start)
+        };
         let is_covered = |part: &Range<u64>| {
             part.is_empty() || within().any(|span| span.start <= part.start && span.end >= part.end)
         };
         let has_root = signature.span.start == 1 || self.spans.iter().any(|span| span.start <= 1);
         if self.spans.is_empty() && self.files.is_empty() {
             findings.add(Code::DataFileUnsigned, "the signature covers no data");
-        } else if !has_root || !signature.objects.iter().all(|object| is_covered(&object.content)) {
-            findings
-                .add(Code::PartlySigned, "the signature covers only the parts of the document that the record lists");
+        } else if !has_root
+            || !signature
+                .objects
+                .iter()
+                .all(|object| is_covered(&object.content))
+        {
+            findings.add(
+                Code::PartlySigned,
+                "the signature covers only the parts of the document that the record lists",
+            );
         }
         Some(())
     }
 
     pub(super) fn countersigns(&self, other: &Signature) -> bool {
-        self.marked_up.iter().any(|&(element, _)| Some(element) == other.value_element)
+        self.marked_up
+            .iter()
+            .any(|&(element, _)| Some(element) == other.value_element)
     }
 
     pub(super) fn signed_files(&self, signature: &'s Signature) -> Vec<SignedFile<'s>> {
-        let formats = signature.properties.iter().flat_map(|properties| &properties.mime_types);
-        let mime_types: HashMap<_, _> =
-            formats.filter_map(|(to, mime_type)| Some((to.strip_prefix('#')?, &**mime_type))).collect();
+        let formats = signature
+            .properties
+            .iter()
+            .flat_map(|properties| &properties.mime_types);
+        let mime_types: HashMap<_, _> = formats
+            .filter_map(|(to, mime_type)| Some((to.strip_prefix('#')?, &**mime_type)))
+            .collect();
         let describe = |reference: &&'s Reference| SignedFile {
             uri: reference.uri.as_deref(),
-            mime_type: reference.id.as_deref().and_then(|id| mime_types.get(id).copied()),
+            mime_type: reference
+                .id
+                .as_deref()
+                .and_then(|id| mime_types.get(id).copied()),
         };
         self.files.iter().map(describe).collect()
     }

@@ -9,7 +9,11 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::report::Finding;
 
 /// Says whether the document has a signature at all.
-pub(crate) fn extract(xml: &Blob<'_>, limits: &Limits, sink: &mut dyn DataSink) -> Result<bool, Finding> {
+pub(crate) fn extract(
+    xml: &Blob<'_>,
+    limits: &Limits,
+    sink: &mut dyn DataSink,
+) -> Result<bool, Finding> {
     let document = Document::read(xml, limits, &mut Budget::new(limits))?;
     let mut written: Vec<Recipe> = Vec::new();
     for signature in &document.signatures {
@@ -18,8 +22,10 @@ pub(crate) fn extract(xml: &Blob<'_>, limits: &Limits, sink: &mut dyn DataSink) 
             let recipe = match Source::of(reference, signature.span.start) {
                 Ok(Source::Within(recipe)) => recipe,
                 other => {
-                    let reason =
-                        other.err().map_or("it is detached: it is kept outside the document".into(), |why| why.message);
+                    let reason = other.err().map_or(
+                        "it is detached: it is kept outside the document".into(),
+                        |why| why.message,
+                    );
                     sink.omit(&name, &reason)?;
                     continue;
                 }
@@ -29,9 +35,22 @@ pub(crate) fn extract(xml: &Blob<'_>, limits: &Limits, sink: &mut dyn DataSink) 
             }
             // Each takes a pass of its own.
             limits.check(Limit::Overlap, written.len() + 1)?;
-            let stem = if let Select::Id(id) = &recipe.select { id } else { "document" };
-            sink.begin(&format!("{stem}.{}", if recipe.form == Form::Decoded { "bin" } else { "xml" }))?;
-            Products::stream(&recipe, xml.cursor(), limits, &mut |bytes| Ok(sink.write(bytes)?))?;
+            let stem = if let Select::Id(id) = &recipe.select {
+                id
+            } else {
+                "document"
+            };
+            sink.begin(&format!(
+                "{stem}.{}",
+                if recipe.form == Form::Decoded {
+                    "bin"
+                } else {
+                    "xml"
+                }
+            ))?;
+            Products::stream(&recipe, xml.cursor(), limits, &mut |bytes| {
+                Ok(sink.write(bytes)?)
+            })?;
             sink.end()?;
             written.push(recipe);
         }

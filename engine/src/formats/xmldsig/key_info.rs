@@ -39,13 +39,17 @@ impl Scan<'_, '_> {
                 continue;
             }
             match self.reader.element().local_name() {
-                "X509Certificate" | "EncapsulatedX509Certificate" => carried.certificates.push(self.binary()?),
+                "X509Certificate" | "EncapsulatedX509Certificate" => {
+                    carried.certificates.push(self.binary()?)
+                }
                 "X509CRL" | "EncapsulatedCRLValue" => carried.crls.push(self.binary()?),
                 "OCSPResponse" | "EncapsulatedOCSPValue" => carried.responses.push(self.binary()?),
                 _ => depth += usize::from(!self.take_if_known(None)?),
             }
-            self.limits
-                .check(Limit::Carried, carried.certificates.len() + carried.crls.len() + carried.responses.len())?;
+            self.limits.check(
+                Limit::Carried,
+                carried.certificates.len() + carried.crls.len() + carried.responses.len(),
+            )?;
         }
         Ok(())
     }
@@ -53,7 +57,10 @@ impl Scan<'_, '_> {
     /// The inner error is about the key, and matters only if the key is needed.
     fn key_value(&mut self) -> Result<Result<PublicKey, Finding>, Finding> {
         let element = self.reader.element();
-        let (is_rsa, is_ec) = (element.is(DSIG, "RSAKeyValue"), element.is(DSIG_1_1, "ECKeyValue"));
+        let (is_rsa, is_ec) = (
+            element.is(DSIG, "RSAKeyValue"),
+            element.is(DSIG_1_1, "ECKeyValue"),
+        );
         let kind = self.budget.keep(element.local_name())?;
         let (mut number, mut exponent, mut curve) = (Binary::Absent, Binary::Absent, String::new());
         while self.reader.next_child()? {
@@ -69,9 +76,12 @@ impl Scan<'_, '_> {
             }
         }
         let key = || match curve.strip_prefix("urn:oid:").and_then(Curve::from_oid) {
-            _ if is_rsa => {
-                RsaKey::new(number.get("Modulus")?, exponent.get("Exponent")?, self.limits).map(PublicKey::Rsa)
-            }
+            _ if is_rsa => RsaKey::new(
+                number.get("Modulus")?,
+                exponent.get("Exponent")?,
+                self.limits,
+            )
+            .map(PublicKey::Rsa),
             Some(curve) if is_ec => Ok(PublicKey::Ec(EcKey::new(curve, number.get("PublicKey")?))),
             None if is_ec => Err(unsupported("curve", &curve)),
             _ => Err(unsupported("key", &kind)),

@@ -42,11 +42,19 @@ pub(super) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Repo
     if document.signatures.is_empty() {
         return Ok(None);
     }
-    let mut outside = Surroundings { externals: Externals::new(context), files: Vec::new() };
+    let mut outside = Surroundings {
+        externals: Externals::new(context),
+        files: Vec::new(),
+    };
     let verification = Verification::prepare(&document, xml, context, &mut budget)?;
     let findings = Findings::default();
     let signatures = verification.judge(&mut outside, None, &findings.container_state());
-    Ok(Some(Report::new(Format::XmlSignature, findings, outside.files, signatures)))
+    Ok(Some(Report::new(
+        Format::XmlSignature,
+        findings,
+        outside.files,
+        signatures,
+    )))
 }
 
 /// The files around a lone document. Nothing is ever fetched: a URL is only a name to give with `--detached`.
@@ -57,19 +65,37 @@ struct Surroundings<'a> {
 
 impl Surroundings<'_> {
     fn name<'u>(&self, uri: &'u str) -> std::borrow::Cow<'u, str> {
-        if self.externals.is_named(uri) { uri.into() } else { uri::decode(uri) }
+        if self.externals.is_named(uri) {
+            uri.into()
+        } else {
+            uri::decode(uri)
+        }
     }
 
     fn note(&mut self, name: &str, size: Option<u64>) {
         const MOST_COMPARED: usize = 1000;
-        if !self.files.iter().take(MOST_COMPARED).any(|file| file.name == name) {
-            self.files.push(DataFile { name: name.to_owned(), mime_type: None, size });
+        if !self
+            .files
+            .iter()
+            .take(MOST_COMPARED)
+            .any(|file| file.name == name)
+        {
+            self.files.push(DataFile {
+                name: name.to_owned(),
+                mime_type: None,
+                size,
+            });
         }
     }
 }
 
 impl Outside for Surroundings<'_> {
-    fn measure(&mut self, uri: Option<&str>, algorithm: DigestAlgorithm, expected: &[u8]) -> Result<Measured, Finding> {
+    fn measure(
+        &mut self,
+        uri: Option<&str>,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<Measured, Finding> {
         let name = self.name(uri.unwrap_or_default());
         let measured = match uri {
             Some(_) => self.externals.measure(&name, algorithm, expected),

@@ -104,31 +104,53 @@ impl Signature {
 impl Document {
     /// With the XML time-stamps on its signatures.
     pub(super) fn all_signatures(&self) -> impl Iterator<Item = &Signature> {
-        let properties = self.signatures.iter().filter_map(|signature| signature.properties.as_ref());
+        let properties = self
+            .signatures
+            .iter()
+            .filter_map(|signature| signature.properties.as_ref());
         let stamps = properties.flat_map(|properties| &properties.signature_stamps);
-        self.signatures.iter().chain(stamps.flat_map(|stamp| &stamp.xml_tokens))
+        self.signatures
+            .iter()
+            .chain(stamps.flat_map(|stamp| &stamp.xml_tokens))
     }
 
     /// The manifests that are this element, or stand directly in it if it is an Object.
     pub(super) fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
-        let later = &self.manifests[self.manifests.partition_point(|manifest| manifest.element < element)..];
-        later.iter().take_while(move |manifest| manifest.element == element || manifest.object == Some(element))
+        let later = &self.manifests[self
+            .manifests
+            .partition_point(|manifest| manifest.element < element)..];
+        later.iter().take_while(move |manifest| {
+            manifest.element == element || manifest.object == Some(element)
+        })
     }
 
     /// The one that is this element. There is none only within a Manifest, which is not searched.
     pub(crate) fn signature_numbered(&self, element: u64) -> Result<&Signature, Finding> {
-        let found = self.signatures.iter().find(|signature| signature.span.start == element);
-        found.ok_or_else(|| Finding::new(Code::ElementUnexpected, "a Signature stands within a Manifest"))
+        let found = self
+            .signatures
+            .iter()
+            .find(|signature| signature.span.start == element);
+        found.ok_or_else(|| {
+            Finding::new(
+                Code::ElementUnexpected,
+                "a Signature stands within a Manifest",
+            )
+        })
     }
 
     /// The innermost Signature around an element.
     pub(super) fn signature_around(&self, element: u64) -> Option<&Signature> {
-        let earlier = &self.signatures[..self.signatures.partition_point(|signature| signature.span.start < element)];
-        earlier.iter().rfind(|signature| signature.span.contains(&element))
+        let earlier = &self.signatures[..self
+            .signatures
+            .partition_point(|signature| signature.span.start < element)];
+        earlier
+            .iter()
+            .rfind(|signature| signature.span.contains(&element))
     }
 
     /// The number of the Signature that a manifest's enveloped transforms would omit.
     pub(super) fn owner_of(&self, manifest: &Manifest) -> u64 {
-        self.signature_around(manifest.element).map_or(0, |owner| owner.span.start)
+        self.signature_around(manifest.element)
+            .map_or(0, |owner| owner.span.start)
     }
 }

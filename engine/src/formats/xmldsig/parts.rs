@@ -19,19 +19,33 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
-    pub(crate) fn read(signed_info: &[u8], limits: &Limits, budget: &mut Budget<'_>) -> Result<Parts, Finding> {
+    pub(crate) fn read(
+        signed_info: &[u8],
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<Parts, Finding> {
         let (xml, mut signature) = (Blob::borrowed(signed_info), Signature::default());
         signature.read_part("SignedInfo", &xml, limits, budget)?;
-        let method = signature.canonicalization.as_ref().ok_or_else(|| absent("CanonicalizationMethod"))?;
+        let method = signature
+            .canonicalization
+            .as_ref()
+            .ok_or_else(|| absent("CanonicalizationMethod"))?;
         let mut rest = Some(signed_info);
         if let Some(form) = method.canonicalization().map(Form::Canonical) {
-            let recipe = Recipe { select: Select::Element(1), omit: Omit::Nothing, form };
+            let recipe = Recipe {
+                select: Select::Element(1),
+                omit: Omit::Nothing,
+                form,
+            };
             Products::stream(&recipe, xml.cursor(), limits, &mut |bytes| {
                 rest = rest.and_then(|rest| rest.strip_prefix(bytes));
                 Ok(())
             })?;
         }
-        Ok(Parts { signature, is_canonical: rest == Some(&[]) })
+        Ok(Parts {
+            signature,
+            is_canonical: rest == Some(&[]),
+        })
     }
 
     pub(crate) fn algorithm(&self) -> Result<SignatureAlgorithm, Finding> {
@@ -39,8 +53,14 @@ impl Parts {
     }
 
     /// The digests of what it signs, its properties aside.
-    pub(crate) fn data_digests(&self) -> impl Iterator<Item = Result<(DigestAlgorithm, &[u8]), Finding>> {
-        let references = self.signature.references.iter().filter(|reference| !is_to_properties(reference));
+    pub(crate) fn data_digests(
+        &self,
+    ) -> impl Iterator<Item = Result<(DigestAlgorithm, &[u8]), Finding>> {
+        let references = self
+            .signature
+            .references
+            .iter()
+            .filter(|reference| !is_to_properties(reference));
         references.map(|reference| reference.digest.get("a Reference"))
     }
 
@@ -53,18 +73,31 @@ impl Parts {
         let budget = &mut Budget::new(limits);
         let (xml, mut holder) = (Blob::borrowed(object), Signature::default());
         holder.read_part("Object", &xml, limits, budget)?;
-        let mut references = self.signature.references.iter().filter(|reference| is_to_properties(reference));
+        let mut references = self
+            .signature
+            .references
+            .iter()
+            .filter(|reference| is_to_properties(reference));
         let reference = references.next().ok_or_else(properties_unsigned)?;
         if references.next().is_some() {
-            return Err(Finding::new(Code::ReferenceRepeated, "more than one Reference is to SignedProperties"));
+            return Err(Finding::new(
+                Code::ReferenceRepeated,
+                "more than one Reference is to SignedProperties",
+            ));
         }
-        let Source::Within(recipe @ Recipe { select: Select::Id(_), form: Form::Canonical(_), .. }) =
-            Source::of(reference, 0)?
+        let Source::Within(
+            recipe @ Recipe {
+                select: Select::Id(_),
+                form: Form::Canonical(_),
+                ..
+            },
+        ) = Source::of(reference, 0)?
         else {
             return Err(properties_unsigned());
         };
         let is_exclusive = matches!(&recipe.form, Form::Canonical(form) if form.method == Method::Exclusive([].into()));
-        let ((algorithm, signed), mut products) = (reference.digest.get("a Reference")?, Products::default());
+        let ((algorithm, signed), mut products) =
+            (reference.digest.get("a Reference")?, Products::default());
         products.order((recipe.clone(), Some(algorithm)));
         products.make(xml.cursor(), limits, budget)?;
         let (digest, product) = products.digest(recipe, algorithm)?;
@@ -74,10 +107,14 @@ impl Parts {
             self.signature.properties = holder.properties;
             Ok(())
         } else if is_exclusive {
-            Err(Finding::mismatch(Code::PropertiesDigestMismatch, "SignedProperties", &digest, signed))
+            Err(Finding::mismatch(
+                Code::PropertiesDigestMismatch,
+                "SignedProperties",
+                &digest,
+                signed,
+            ))
         } else {
-            let message =
-                "the digest of SignedProperties depends on the namespaces of the document, which is not at hand";
+            let message = "the digest of SignedProperties depends on the namespaces of the document, which is not at hand";
             Err(Finding::new(Code::AlgorithmUnsupported, message))
         }
     }
@@ -92,10 +129,15 @@ impl Parts {
 
     pub(crate) fn has_policy(&self) -> bool {
         let properties = self.signature.properties();
-        properties.policy.as_ref().is_some_and(|policy| !policy.identifier.is_empty()) || properties.has_implied_policy
+        properties
+            .policy
+            .as_ref()
+            .is_some_and(|policy| !policy.identifier.is_empty())
+            || properties.has_implied_policy
     }
 }
 
 fn is_to_properties(reference: &Reference) -> bool {
-    reference.kind.as_deref() == Some(SIGNED_PROPERTIES) && reference.within().is_some_and(|uri| uri.starts_with('#'))
+    reference.kind.as_deref() == Some(SIGNED_PROPERTIES)
+        && reference.within().is_some_and(|uri| uri.starts_with('#'))
 }

@@ -48,7 +48,9 @@ pub(super) enum Source {
 /// What a CanonicalizationMethod names, or the default.
 pub(super) fn canonicalization(method: Option<&Transform>) -> Result<Canonicalization, Finding> {
     method.map_or(Ok(Canonicalization::DEFAULT), |method| {
-        method.canonicalization().ok_or_else(|| unsupported("CanonicalizationMethod", &method.algorithm))
+        method
+            .canonicalization()
+            .ok_or_else(|| unsupported("CanonicalizationMethod", &method.algorithm))
     })
 }
 
@@ -56,7 +58,11 @@ impl Recipe {
     /// One element of the signature itself, under `method`.
     pub(super) fn of_element(number: u64, method: Option<&Transform>) -> Result<Recipe, Finding> {
         let form = Form::Canonical(canonicalization(method)?);
-        Ok(Recipe { select: Select::Element(number), omit: Omit::Nothing, form })
+        Ok(Recipe {
+            select: Select::Element(number),
+            omit: Omit::Nothing,
+            form,
+        })
     }
 }
 
@@ -68,24 +74,37 @@ impl Source {
     }
 
     /// As [`Self::of`], with `last` to make bytes if no transform does.
-    pub(super) fn ending_in(last: Canonicalization, reference: &Reference, signature: u64) -> Result<Source, Finding> {
+    pub(super) fn ending_in(
+        last: Canonicalization,
+        reference: &Reference,
+        signature: u64,
+    ) -> Result<Source, Finding> {
         let within = reference.within().map(select).transpose()?;
         let (mut omit, mut form) = (Omit::Nothing, None);
         for transform in &reference.transforms {
             let step = transform.canonicalization().map(Form::Canonical);
             match (transform.algorithm.as_str(), &form) {
                 (uri::ENVELOPED_SIGNATURE, None) if within.is_some() => {
-                    omit = if omit == Omit::Nothing { Omit::Signature(signature) } else { omit };
+                    omit = if omit == Omit::Nothing {
+                        Omit::Signature(signature)
+                    } else {
+                        omit
+                    };
                 }
                 (uri::XPATH, None) if transform.drops_signatures => omit = Omit::AllSignatures,
                 // Swedish signing services filter last. Canonical bytes that are read and written again lose only comments.
                 (uri::XPATH, Some(Form::Canonical(earlier))) if transform.drops_signatures => {
-                    let again = Canonicalization { with_comments: false, ..earlier.clone() };
+                    let again = Canonicalization {
+                        with_comments: false,
+                        ..earlier.clone()
+                    };
                     (omit, form) = (Omit::AllSignatures, Some(Form::Canonical(again)));
                 }
                 (uri::BASE64, None) => form = Some(Form::Decoded),
                 // The same canonicalisation twice changes nothing.
-                (_, earlier) if step.is_some() && (earlier.is_none() || *earlier == step) => form = step,
+                (_, earlier) if step.is_some() && (earlier.is_none() || *earlier == step) => {
+                    form = step
+                }
                 (other, _) => return Err(unsupported("Transform", other)),
             }
         }
@@ -95,7 +114,11 @@ impl Source {
             (None, Omit::Nothing, Some(Form::Decoded)) => return Ok(Source::OutsideDecoded),
             (None, ..) => {
                 let form = form.unwrap_or(Form::Canonical(last));
-                return Ok(Source::OutsideXml(Recipe { select: Select::Document, omit, form }));
+                return Ok(Source::OutsideXml(Recipe {
+                    select: Select::Document,
+                    omit,
+                    form,
+                }));
             }
         };
         let mut form = form.unwrap_or(Form::Canonical(last));
@@ -109,11 +132,20 @@ impl Source {
 /// What a same-document URI selects, and whether comments are part of that. Only the XPointer forms keep them.
 fn select(uri: &str) -> Result<(Select, bool), Finding> {
     let Some(pointer) = uri.strip_prefix("#xpointer(") else {
-        return Ok((uri.strip_prefix('#').map_or(Select::Document, |id| Select::Id(uri::decode(id).into())), false));
+        return Ok((
+            uri.strip_prefix('#')
+                .map_or(Select::Document, |id| Select::Id(uri::decode(id).into())),
+            false,
+        ));
     };
-    let quoted = pointer.strip_prefix("id(").and_then(|rest| rest.strip_suffix("))"));
-    let id = quoted
-        .and_then(|quoted| ['\'', '"'].into_iter().find_map(|quote| quoted.strip_prefix(quote)?.strip_suffix(quote)));
+    let quoted = pointer
+        .strip_prefix("id(")
+        .and_then(|rest| rest.strip_suffix("))"));
+    let id = quoted.and_then(|quoted| {
+        ['\'', '"']
+            .into_iter()
+            .find_map(|quote| quoted.strip_prefix(quote)?.strip_suffix(quote))
+    });
     match id {
         Some(id) => Ok((Select::Id(id.to_owned()), true)),
         None if pointer == "/)" => Ok((Select::Document, true)),

@@ -41,23 +41,47 @@ impl Products {
 
     /// The product, if its recipe selected exactly one thing.
     pub(super) fn get(&self, order: &Order) -> Result<&Product, Finding> {
-        let id = Quoted(if let Select::Id(id) = &order.0.select { id } else { "" });
+        let id = Quoted(if let Select::Id(id) = &order.0.select {
+            id
+        } else {
+            ""
+        });
         match self.0.get(order) {
-            None => Err(Finding::new(Code::InternalError, "a digest was not ordered")),
-            Some(Product { matches: 0, .. }) => {
-                Err(Finding::new(Code::ReferenceUnresolved, format!("no element has the signed Id {id}")))
-            }
-            Some(Product { matches: count @ 2.., .. }) => {
-                Err(Finding::new(Code::DuplicateId, format!("{count} elements have the signed Id {id}")))
-            }
-            Some(Product { is_not_base64: true, .. }) => Err(not_base64()),
+            None => Err(Finding::new(
+                Code::InternalError,
+                "a digest was not ordered",
+            )),
+            Some(Product { matches: 0, .. }) => Err(Finding::new(
+                Code::ReferenceUnresolved,
+                format!("no element has the signed Id {id}"),
+            )),
+            Some(Product {
+                matches: count @ 2..,
+                ..
+            }) => Err(Finding::new(
+                Code::DuplicateId,
+                format!("{count} elements have the signed Id {id}"),
+            )),
+            Some(Product {
+                is_not_base64: true,
+                ..
+            }) => Err(not_base64()),
             Some(product) => Ok(product),
         }
     }
 
-    pub(super) fn digest(&self, recipe: Recipe, algorithm: DigestAlgorithm) -> Result<(Digest, &Product), Finding> {
+    pub(super) fn digest(
+        &self,
+        recipe: Recipe,
+        algorithm: DigestAlgorithm,
+    ) -> Result<(Digest, &Product), Finding> {
         let product = self.get(&(recipe, Some(algorithm)))?;
-        Ok((product.digest.ok_or_else(|| Finding::new(Code::InternalError, "a digest was not made"))?, product))
+        Ok((
+            product
+                .digest
+                .ok_or_else(|| Finding::new(Code::InternalError, "a digest was not made"))?,
+            product,
+        ))
     }
 
     pub(super) fn bytes(&self, recipe: Recipe) -> Result<&[u8], Finding> {
@@ -70,7 +94,12 @@ impl Products {
     }
 
     /// Makes them all from `xml`, holding the bytes that are wanted whole within `budget`.
-    pub(super) fn make(&mut self, xml: Cursor<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<(), Finding> {
+    pub(super) fn make(
+        &mut self,
+        xml: Cursor<'_>,
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Finding> {
         self.run(xml, limits, &mut |fresh, product| {
             budget.spend(fresh.len())?;
             product.bytes.append(fresh);
@@ -87,11 +116,18 @@ impl Products {
     ) -> Result<(), Finding> {
         let (mut products, order) = (Products::default(), (recipe.clone(), None));
         products.order(order.clone());
-        products.run(xml, limits, &mut |fresh, _| sink(fresh).map(|()| fresh.clear()))?;
+        products.run(xml, limits, &mut |fresh, _| {
+            sink(fresh).map(|()| fresh.clear())
+        })?;
         products.get(&order).map(drop)
     }
 
-    fn run(&mut self, xml: Cursor<'_>, limits: &Limits, deliver: Deliver<'_>) -> Result<(), Finding> {
+    fn run(
+        &mut self,
+        xml: Cursor<'_>,
+        limits: &Limits,
+        deliver: Deliver<'_>,
+    ) -> Result<(), Finding> {
         let mut pass = Pass {
             orders: self.0.iter_mut().collect(),
             active: Vec::new(),
@@ -115,12 +151,18 @@ impl Products {
             let event = reader.next()?;
             if let Event::Start(element) = event {
                 pass.enter(element);
-                while let Some((_, index)) = by_number.pop_if(|(number, _)| *number == element.number()) {
+                while let Some((_, index)) =
+                    by_number.pop_if(|(number, _)| *number == element.number())
+                {
                     pass.start(index, Some(element))?;
                 }
                 if !by_id.is_empty() {
                     for id in element.identifiers() {
-                        by_id.get(id).into_iter().flatten().try_for_each(|&index| pass.start(index, Some(element)))?;
+                        by_id
+                            .get(id)
+                            .into_iter()
+                            .flatten()
+                            .try_for_each(|&index| pass.start(index, Some(element)))?;
                     }
                     if element.is(DSIG, "Manifest") {
                         pass.count_manifest();
@@ -136,7 +178,10 @@ impl Products {
 }
 
 pub(super) fn not_base64() -> Finding {
-    Finding::new(Code::DataDigestMismatch, "the signed data should be base64, and is not")
+    Finding::new(
+        Code::DataDigestMismatch,
+        "the signed data should be base64, and is not",
+    )
 }
 
 /// Takes bytes of a product as they are made, and empties the vector.
@@ -184,7 +229,9 @@ impl Sink for Output {
 impl Omit {
     #[inline]
     fn hides(self, open_signatures: &[(usize, u64)]) -> bool {
-        open_signatures.iter().any(|&(_, number)| self == Omit::AllSignatures || self == Omit::Signature(number))
+        open_signatures
+            .iter()
+            .any(|&(_, number)| self == Omit::AllSignatures || self == Omit::Signature(number))
     }
 }
 
@@ -198,7 +245,11 @@ impl Pass<'_> {
     }
 
     fn count_manifest(&mut self) {
-        for active in self.active.iter().filter(|active| active.depth > 0 && active.depth + 1 >= self.depth) {
+        for active in self
+            .active
+            .iter()
+            .filter(|active| active.depth > 0 && active.depth + 1 >= self.depth)
+        {
             self.orders[active.order].1.manifests += 1;
         }
     }
@@ -218,19 +269,31 @@ impl Pass<'_> {
         if let (Select::Id(_), Some(element)) = (&recipe.select, element) {
             product.path = element.path();
         }
-        let output =
-            algorithm.map_or(Output::Bytes(Vec::new()), |algorithm| Output::Digest(Box::new(Hasher::new(algorithm))));
+        let output = algorithm.map_or(Output::Bytes(Vec::new()), |algorithm| {
+            Output::Digest(Box::new(Hasher::new(algorithm)))
+        });
         let writer = match &recipe.form {
-            Form::Canonical(canonicalization) => Writer::Canonical(canonicalization.clone().start(output)),
+            Form::Canonical(canonicalization) => {
+                Writer::Canonical(canonicalization.clone().start(output))
+            }
             Form::Decoded => Writer::Decoded(Base64Decoder::default(), output),
         };
-        self.active.push(Active { order: index, omit: recipe.omit, depth: self.depth, writer });
+        self.active.push(Active {
+            order: index,
+            omit: recipe.omit,
+            depth: self.depth,
+            writer,
+        });
         self.limits.check(Limit::Overlap, self.active.len())
     }
 
     #[inline(always)]
     fn write(&mut self, event: Event<'_>, deliver: Deliver<'_>) -> Result<(), Finding> {
-        for active in self.active.iter_mut().filter(|active| !active.omit.hides(&self.open_signatures)) {
+        for active in self
+            .active
+            .iter_mut()
+            .filter(|active| !active.omit.hides(&self.open_signatures))
+        {
             let output = match (&mut active.writer, event) {
                 (Writer::Canonical(canonicalizer), _) => {
                     canonicalizer.write(event);
@@ -250,7 +313,8 @@ impl Pass<'_> {
             while let Some(active) = self.active.pop_if(|active| active.depth == self.depth) {
                 self.finish(active, deliver)?;
             }
-            self.open_signatures.pop_if(|(depth, _)| *depth == self.depth);
+            self.open_signatures
+                .pop_if(|(depth, _)| *depth == self.depth);
             self.depth = self.depth.saturating_sub(1);
         }
         Ok(())
@@ -264,7 +328,9 @@ impl Pass<'_> {
         let output = match active.writer {
             Writer::Canonical(canonicalizer) => canonicalizer.into_sink(),
             Writer::Decoded(mut decoder, mut output) => {
-                decoder.finish().map_or_else(|| product.is_not_base64 = true, |rest| output.write(rest));
+                decoder
+                    .finish()
+                    .map_or_else(|| product.is_not_base64 = true, |rest| output.write(rest));
                 output
             }
         };

@@ -9,13 +9,22 @@ use crate::report::{Code, Finding, Quoted};
 use crate::xml::{Event, Reader};
 
 impl Document {
-    pub(crate) fn read(xml: &Blob<'_>, limits: &Limits, budget: &mut Budget<'_>) -> Result<Document, Finding> {
+    pub(crate) fn read(
+        xml: &Blob<'_>,
+        limits: &Limits,
+        budget: &mut Budget<'_>,
+    ) -> Result<Document, Finding> {
         let mut scan = Scan::new(xml, limits, budget)?;
         scan.search()?;
         if scan.reader.skipped_junk() && !scan.document.signatures.is_empty() {
-            return Err(Finding::new(Code::XmlMalformed, "text stands before the root element"));
+            return Err(Finding::new(
+                Code::XmlMalformed,
+                "text stands before the root element",
+            ));
         }
-        scan.document.signatures.sort_by_key(|signature| signature.span.start);
+        scan.document
+            .signatures
+            .sort_by_key(|signature| signature.span.start);
         Ok(scan.document)
     }
 }
@@ -50,9 +59,21 @@ pub(super) struct Scan<'s, 'b> {
 }
 
 impl<'s, 'b> Scan<'s, 'b> {
-    fn new(xml: &'s Blob<'_>, limits: &'s Limits, budget: &'s mut Budget<'b>) -> Result<Self, Finding> {
+    fn new(
+        xml: &'s Blob<'_>,
+        limits: &'s Limits,
+        budget: &'s mut Budget<'b>,
+    ) -> Result<Self, Finding> {
         let reader = Reader::new(xml.cursor(), limits)?;
-        Ok(Scan { reader, limits, budget, document: Document::default(), started: 0, nesting: 0, text: Vec::new() })
+        Ok(Scan {
+            reader,
+            limits,
+            budget,
+            document: Document::default(),
+            started: 0,
+            nesting: 0,
+            text: Vec::new(),
+        })
     }
 
     /// Reads content that may be anything, and so may hold further signatures.
@@ -79,7 +100,11 @@ impl<'s, 'b> Scan<'s, 'b> {
             self.nesting -= 1;
             self.document.signatures.push(signature);
         } else if element.is(DSIG, "Manifest") {
-            let mut manifest = Manifest { element: element.number(), object, references: Vec::new() };
+            let mut manifest = Manifest {
+                element: element.number(),
+                object,
+                references: Vec::new(),
+            };
             self.budget.spend_item()?;
             while self.child(&["Reference"])?.is_some() {
                 manifest.references.push(self.reference()?);
@@ -97,12 +122,18 @@ impl<'s, 'b> Scan<'s, 'b> {
             return Ok(None);
         }
         let element = self.reader.element();
-        let name = allowed.iter().find(|name| element.is(DSIG, name)).ok_or_else(|| {
-            self.reader.locate(Finding::new(
-                Code::ElementUnexpected,
-                format!("the element {} does not belong here", Quoted(element.name())),
-            ))
-        })?;
+        let name = allowed
+            .iter()
+            .find(|name| element.is(DSIG, name))
+            .ok_or_else(|| {
+                self.reader.locate(Finding::new(
+                    Code::ElementUnexpected,
+                    format!(
+                        "the element {} does not belong here",
+                        Quoted(element.name())
+                    ),
+                ))
+            })?;
         Ok(Some(name))
     }
 
@@ -111,12 +142,18 @@ impl<'s, 'b> Scan<'s, 'b> {
         let element = self.reader.element();
         slot.replace(element.number()).map_or(Ok(()), |_| {
             let message = format!("the element {} may stand only once", Quoted(element.name()));
-            Err(self.reader.locate(Finding::new(Code::ElementRepeated, message)))
+            Err(self
+                .reader
+                .locate(Finding::new(Code::ElementRepeated, message)))
         })
     }
 
     pub(super) fn attribute(&mut self, name: &str) -> Result<Option<String>, Finding> {
-        self.reader.element().attribute(name).map(|value| self.budget.keep(value)).transpose()
+        self.reader
+            .element()
+            .attribute(name)
+            .map(|value| self.budget.keep(value))
+            .transpose()
     }
 
     fn raw_text(&mut self) -> Result<&[u8], Finding> {
@@ -137,7 +174,10 @@ impl<'s, 'b> Scan<'s, 'b> {
     fn signature(&mut self) -> Result<Signature, Finding> {
         let start = self.reader.element().number();
         self.budget.spend(size_of::<Signature>())?;
-        let mut signature = Signature { id: self.attribute("Id")?, ..Signature::default() };
+        let mut signature = Signature {
+            id: self.attribute("Id")?,
+            ..Signature::default()
+        };
         while let Some(name) = self.child(&["SignedInfo", "SignatureValue", "KeyInfo", "Object"])? {
             match name {
                 "SignedInfo" => self.signed_info(&mut signature)?,
@@ -156,7 +196,9 @@ impl<'s, 'b> Scan<'s, 'b> {
     fn signed_info(&mut self, signature: &mut Signature) -> Result<(), Finding> {
         self.once(&mut signature.signed_info)?;
         let (mut canonicalization, mut method) = (None, None);
-        while let Some(name) = self.child(&["Reference", "CanonicalizationMethod", "SignatureMethod"])? {
+        while let Some(name) =
+            self.child(&["Reference", "CanonicalizationMethod", "SignatureMethod"])?
+        {
             match name {
                 "Reference" => signature.references.push(self.reference()?),
                 "CanonicalizationMethod" => {
@@ -165,7 +207,11 @@ impl<'s, 'b> Scan<'s, 'b> {
                 }
                 _ => {
                     self.once(&mut method)?;
-                    signature.method = Algorithm::read(self.reader.element(), uri::signature_algorithm, self.budget)?;
+                    signature.method = Algorithm::read(
+                        self.reader.element(),
+                        uri::signature_algorithm,
+                        self.budget,
+                    )?;
                     self.reader.skip()?;
                 }
             }
@@ -179,7 +225,12 @@ impl<'s, 'b> Scan<'s, 'b> {
         let mut seen = [None; 3];
         const NAMES: [&str; 3] = ["DigestMethod", "DigestValue", "Transforms"];
         while let Some(name) = self.child(&NAMES)? {
-            self.once(&mut seen[NAMES.iter().position(|known| *known == name).unwrap_or_default()])?;
+            self.once(
+                &mut seen[NAMES
+                    .iter()
+                    .position(|known| *known == name)
+                    .unwrap_or_default()],
+            )?;
             if name == "Transforms" {
                 while self.child(&["Transform"])?.is_some() {
                     reference.transforms.push(self.transform()?);
@@ -200,8 +251,11 @@ impl<'s, 'b> Scan<'s, 'b> {
                     self.once(&mut parameter)?;
                     let list = self.attribute("PrefixList")?.unwrap_or_default();
                     let prefixes = list.split_ascii_whitespace();
-                    self.limits.check(Limit::Namespaces, prefixes.clone().count())?;
-                    let mut prefixes: Vec<_> = prefixes.map(|prefix| prefix.replace("#default", "")).collect();
+                    self.limits
+                        .check(Limit::Namespaces, prefixes.clone().count())?;
+                    let mut prefixes: Vec<_> = prefixes
+                        .map(|prefix| prefix.replace("#default", ""))
+                        .collect();
                     self.budget.spend(size_of_val(prefixes.as_slice()))?;
                     prefixes.sort_unstable();
                     transform.prefixes = prefixes.into();
@@ -220,10 +274,17 @@ impl<'s, 'b> Scan<'s, 'b> {
 
     /// Called at the end of the XPath element, whose namespaces are still in force.
     fn drops_signatures(&self, expression: &str) -> bool {
-        let compact: String = expression.split_ascii_whitespace().collect::<String>().replace('"', "'");
-        let test =
-            compact.strip_prefix("not(ancestor-or-self::").and_then(|rest| rest.strip_suffix(')')).unwrap_or_default();
-        let prefix = test.strip_suffix(":Signature").filter(|prefix| !prefix.is_empty());
+        let compact: String = expression
+            .split_ascii_whitespace()
+            .collect::<String>()
+            .replace('"', "'");
+        let test = compact
+            .strip_prefix("not(ancestor-or-self::")
+            .and_then(|rest| rest.strip_suffix(')'))
+            .unwrap_or_default();
+        let prefix = test
+            .strip_suffix(":Signature")
+            .filter(|prefix| !prefix.is_empty());
         prefix.is_some_and(|prefix| self.reader.element().namespace_of(prefix) == Some(DSIG))
             || test == format!("*[local-name()='Signature'andnamespace-uri()='{DSIG}']")
     }
@@ -253,7 +314,11 @@ impl<'s, 'b> Scan<'s, 'b> {
             (false, true) => start + 1,
             (false, false) => end,
         };
-        signature.objects.push(Object { span: start..end, has_properties, content: first..end });
+        signature.objects.push(Object {
+            span: start..end,
+            has_properties,
+            content: first..end,
+        });
         Ok(())
     }
 
@@ -289,7 +354,10 @@ impl<'s, 'b> Scan<'s, 'b> {
 }
 
 /// Reads the DigestMethod and DigestValue among the children of the element just opened.
-pub(crate) fn read_digest(reader: &mut Reader<'_>, budget: &mut Budget<'_>) -> Result<StatedDigest, Finding> {
+pub(crate) fn read_digest(
+    reader: &mut Reader<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<StatedDigest, Finding> {
     let mut digest = StatedDigest::default();
     while reader.next_child()? {
         read_digest_part(reader, &mut digest, budget)?;
@@ -303,7 +371,9 @@ fn read_digest_part(
     budget: &mut Budget<'_>,
 ) -> Result<(), Finding> {
     match reader.element().local_name() {
-        "DigestMethod" => digest.method = Algorithm::read(reader.element(), uri::digest_algorithm, budget)?,
+        "DigestMethod" => {
+            digest.method = Algorithm::read(reader.element(), uri::digest_algorithm, budget)?
+        }
         "DigestValue" => {
             let mut text = Vec::new();
             reader.read_text(&mut text)?;

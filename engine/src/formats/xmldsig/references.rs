@@ -15,7 +15,12 @@ use crate::xml::Base64Decoder;
 /// Where references to other files lead: into a ZIP container, or to the files around the document.
 pub(crate) trait Outside {
     /// The digest of a file as it is, which may be remembered.
-    fn measure(&mut self, uri: Option<&str>, algorithm: DigestAlgorithm, expected: &[u8]) -> Result<Measured, Finding>;
+    fn measure(
+        &mut self,
+        uri: Option<&str>,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<Measured, Finding>;
 
     fn read(
         &mut self,
@@ -28,8 +33,16 @@ pub(crate) trait Outside {
 pub(super) struct Nothing;
 
 impl Outside for Nothing {
-    fn measure(&mut self, uri: Option<&str>, _: DigestAlgorithm, _: &[u8]) -> Result<Measured, Finding> {
-        Err(Finding::new(Code::ReferenceUnresolved, format!("it refers to {}", Quoted(uri.unwrap_or_default()))))
+    fn measure(
+        &mut self,
+        uri: Option<&str>,
+        _: DigestAlgorithm,
+        _: &[u8],
+    ) -> Result<Measured, Finding> {
+        Err(Finding::new(
+            Code::ReferenceUnresolved,
+            format!("it refers to {}", Quoted(uri.unwrap_or_default())),
+        ))
     }
 
     fn read(
@@ -83,24 +96,62 @@ impl<'f> Follower<'f> {
     }
 
     /// Notes every fault but that of the SignedProperties reference.
-    pub(super) fn check(&mut self, signature: &'f Signature, findings: &mut Findings) -> Coverage<'f> {
+    pub(super) fn check(
+        &mut self,
+        signature: &'f Signature,
+        findings: &mut Findings,
+    ) -> Coverage<'f> {
         let mut coverage = Coverage::default();
-        let place = |position| Place { owner: signature.span.start, position: Some(position) };
-        let mut pending: Vec<_> =
-            signature.references.iter().enumerate().rev().map(|(index, reference)| (reference, place(index))).collect();
+        let place = |position| Place {
+            owner: signature.span.start,
+            position: Some(position),
+        };
+        let mut pending: Vec<_> = signature
+            .references
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, reference)| (reference, place(index)))
+            .collect();
         let mut followed = foldhash::HashSet::default();
         while let Some((reference, place)) = pending.pop() {
-            let manifests = self.check_one(reference, place, signature, &mut coverage).and_then(|manifests| {
-                for manifest in manifests.into_iter().filter(|manifest| followed.insert(manifest.element)) {
-                    manifest.references.iter().try_for_each(|_| self.budget.spend_item())?;
-                    let place = Place { owner: self.document.owner_of(manifest), position: None };
-                    match self.supply.filter(|supply| supply.request.reports_manifests) {
-                        Some(supply) => self.report_manifest(manifest, place, signature, &mut coverage, supply),
-                        None => pending.extend(manifest.references.iter().rev().map(|reference| (reference, place))),
+            let manifests = self
+                .check_one(reference, place, signature, &mut coverage)
+                .and_then(|manifests| {
+                    for manifest in manifests
+                        .into_iter()
+                        .filter(|manifest| followed.insert(manifest.element))
+                    {
+                        manifest
+                            .references
+                            .iter()
+                            .try_for_each(|_| self.budget.spend_item())?;
+                        let place = Place {
+                            owner: self.document.owner_of(manifest),
+                            position: None,
+                        };
+                        match self
+                            .supply
+                            .filter(|supply| supply.request.reports_manifests)
+                        {
+                            Some(supply) => self.report_manifest(
+                                manifest,
+                                place,
+                                signature,
+                                &mut coverage,
+                                supply,
+                            ),
+                            None => pending.extend(
+                                manifest
+                                    .references
+                                    .iter()
+                                    .rev()
+                                    .map(|reference| (reference, place)),
+                            ),
+                        }
                     }
-                }
-                Ok(())
-            });
+                    Ok(())
+                });
             if let Err(finding) = manifests {
                 coverage.is_incomplete |= finding.code != Code::DataDigestMismatch;
                 findings.push(finding);
@@ -119,8 +170,14 @@ impl<'f> Follower<'f> {
         supply: &Supply<'_>,
     ) {
         for (position, reference) in manifest.references.iter().enumerate() {
-            let holds = self.check_one(reference, place, signature, coverage).is_ok();
-            supply.manifests.borrow_mut().push(ManifestResult { manifest: manifest.element, position, holds });
+            let holds = self
+                .check_one(reference, place, signature, coverage)
+                .is_ok();
+            supply.manifests.borrow_mut().push(ManifestResult {
+                manifest: manifest.element,
+                position,
+                holds,
+            });
         }
     }
 
@@ -128,7 +185,9 @@ impl<'f> Follower<'f> {
     pub(super) fn bytes_again(&mut self, recipe: Recipe) -> Result<&'f [u8], Finding> {
         let (bytes, (hashed, held)) = (self.products.bytes(recipe)?, &mut self.rehashed);
         *hashed += bytes.len();
-        self.limits.check(Limit::Overlap, *hashed / (*held).max(1)).map(|()| bytes)
+        self.limits
+            .check(Limit::Overlap, *hashed / (*held).max(1))
+            .map(|()| bytes)
     }
 
     /// Gives the manifests that it signs.
@@ -147,11 +206,20 @@ impl<'f> Follower<'f> {
         let compare = |code, found: &[u8]| match found == signed {
             true => Ok(()),
             false if uri == Some("") => Err(Finding::mismatch(code, "the document", found, signed)),
-            false => Err(Finding::mismatch(code, Quoted(&uri::decode(uri.unwrap_or_default())), found, signed)),
+            false => Err(Finding::mismatch(
+                code,
+                Quoted(&uri::decode(uri.unwrap_or_default())),
+                found,
+                signed,
+            )),
         };
-        let within = (!is_outside).then(|| Source::of(reference, place.owner)).transpose()?;
+        let within = (!is_outside)
+            .then(|| Source::of(reference, place.owner))
+            .transpose()?;
         let Some(Source::Within(recipe)) = within else {
-            coverage.parts.push(format!("file:{}", uri::decode(uri.unwrap_or_default())));
+            coverage
+                .parts
+                .push(format!("file:{}", uri::decode(uri.unwrap_or_default())));
             let digest = self.digest_outside(reference, place, (algorithm, signed))?;
             return compare(Code::DataDigestMismatch, &digest).map(|()| Vec::new());
         };
@@ -165,7 +233,11 @@ impl<'f> Follower<'f> {
         let element = Some(product.span.start).filter(|_| !product.span.is_empty());
         if element.is_some()
             && has_markup
-            && element == signature.properties.as_ref().and_then(|properties| properties.signed)
+            && element
+                == signature
+                    .properties
+                    .as_ref()
+                    .and_then(|properties| properties.signed)
         {
             let outcome = compare(Code::PropertiesDigestMismatch, &digest);
             coverage.properties = Some(coverage.properties.take().unwrap_or(Ok(())).and(outcome));
@@ -175,8 +247,14 @@ impl<'f> Follower<'f> {
         let is_void = signature.span.start == 1 && omit != Omit::Nothing;
         if element.is_some() && element != signature.key_info && !is_void {
             let part = label.map_or("/".to_owned(), |id| format!("{}#{id}", product.path));
-            coverage.parts.push(if has_markup { part } else { part + "/text()" });
-            coverage.marked_up.extend(element.filter(|_| has_markup).map(|element| (element, reference)));
+            coverage
+                .parts
+                .push(if has_markup { part } else { part + "/text()" });
+            coverage.marked_up.extend(
+                element
+                    .filter(|_| has_markup)
+                    .map(|element| (element, reference)),
+            );
             if has_markup && product.span.start <= 1 {
                 coverage.whole = Some(coverage.whole.map_or(omit, |earlier| earlier.min(omit)));
             }
@@ -187,12 +265,13 @@ impl<'f> Follower<'f> {
             });
         }
         compare(Code::DataDigestMismatch, &digest)?;
-        let Some(element) = element.filter(|_| has_markup) else { return Ok(Vec::new()) };
+        let Some(element) = element.filter(|_| has_markup) else {
+            return Ok(Vec::new());
+        };
         let manifests: Vec<_> = self.document.manifests_at(element).collect();
         // Otherwise moving a signed manifest out of the first pass's sight would switch off its references.
         if manifests.len() < product.manifests {
-            let message =
-                "a signed Manifest stands neither by itself nor in an Object of a signature, and is not followed";
+            let message = "a signed Manifest stands neither by itself nor in an Object of a signature, and is not followed";
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
         Ok(manifests)
@@ -212,12 +291,19 @@ impl<'f> Follower<'f> {
             Some(supply) => match supply.find(reference, place.position, self.limits)? {
                 Data::Document(bytes) => {
                     let source = Source::of(reference, place.owner)?;
-                    transform(Content::Blob(Blob::borrowed(bytes)), &source, self.limits, sink)?;
+                    transform(
+                        Content::Blob(Blob::borrowed(bytes)),
+                        &source,
+                        self.limits,
+                        sink,
+                    )?;
                 }
                 processed => return supply.digest_of(processed, algorithm),
             },
             None => match Source::of(reference, place.owner)? {
-                Source::Outside => return Ok(self.outside.measure(uri, algorithm, expected)?.digest),
+                Source::Outside => {
+                    return Ok(self.outside.measure(uri, algorithm, expected)?.digest);
+                }
                 source => self.stream_outside(uri, &source, sink)?,
             },
         }
@@ -231,7 +317,8 @@ impl<'f> Follower<'f> {
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Finding> {
         let limits = self.limits;
-        self.outside.read(uri, &mut |content| transform(content, source, limits, sink))
+        self.outside
+            .read(uri, &mut |content| transform(content, source, limits, sink))
     }
 }
 
@@ -243,11 +330,13 @@ pub(super) fn transform(
     sink: &mut dyn FnMut(&[u8]),
 ) -> Result<(), Finding> {
     match source {
-        Source::OutsideXml(recipe) => Products::stream(recipe, content.cursor(), limits, &mut |bytes| {
-            sink(bytes);
-            Ok(())
-        })
-        .map_err(|why| why.within("a signed file")),
+        Source::OutsideXml(recipe) => {
+            Products::stream(recipe, content.cursor(), limits, &mut |bytes| {
+                sink(bytes);
+                Ok(())
+            })
+            .map_err(|why| why.within("a signed file"))
+        }
         Source::OutsideDecoded => {
             let mut decoder = Base64Decoder::default();
             content.cursor().drain(|text| sink(decoder.push(text)))?;

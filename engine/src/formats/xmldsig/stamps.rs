@@ -15,13 +15,33 @@ fn elements(signature: &Signature, stamp: &Stamp, is_archival: bool) -> Vec<u64>
     if !is_archival {
         return signature.value_element.into_iter().collect();
     }
-    let parts = [signature.signed_info, signature.value_element, signature.key_info].into_iter().flatten();
-    let objects = signature.objects.iter().filter(|object| !object.has_properties).map(|object| object.span.start);
-    parts.chain(signature.properties().unsigned[..stamp.position].iter().copied()).chain(objects).collect()
+    let parts = [
+        signature.signed_info,
+        signature.value_element,
+        signature.key_info,
+    ]
+    .into_iter()
+    .flatten();
+    let objects = signature
+        .objects
+        .iter()
+        .filter(|object| !object.has_properties)
+        .map(|object| object.span.start);
+    parts
+        .chain(
+            signature.properties().unsigned[..stamp.position]
+                .iter()
+                .copied(),
+        )
+        .chain(objects)
+        .collect()
 }
 
 fn all(properties: &Properties) -> impl Iterator<Item = (&Stamp, bool)> {
-    let plain = properties.signature_stamps.iter().map(|stamp| (stamp, false));
+    let plain = properties
+        .signature_stamps
+        .iter()
+        .map(|stamp| (stamp, false));
     plain.chain(properties.archive_stamps.iter().map(|stamp| (stamp, true)))
 }
 
@@ -49,8 +69,16 @@ pub(super) fn order(
 }
 
 /// Where a reference's transforms end in elements rather than bytes, the stamp's own method makes the bytes.
-fn archived(reference: &Reference, signature: &Signature, stamp: &Stamp) -> Result<Source, Finding> {
-    Source::ending_in(plan::canonicalization(stamp.canonicalization.as_ref())?, reference, signature.span.start)
+fn archived(
+    reference: &Reference,
+    signature: &Signature,
+    stamp: &Stamp,
+) -> Result<Source, Finding> {
+    Source::ending_in(
+        plan::canonicalization(stamp.canonicalization.as_ref())?,
+        reference,
+        signature.span.start,
+    )
 }
 
 impl Follower<'_> {
@@ -64,18 +92,32 @@ impl Follower<'_> {
     ) -> Vec<Option<Timestamp>> {
         let mut times = Vec::new();
         for (stamp, is_archival) in all(signature.properties()) {
-            let what = if is_archival { "the signature with its data" } else { "the signature value" };
+            let what = if is_archival {
+                "the signature with its data"
+            } else {
+                "the signature value"
+            };
             let mut check = |token: Result<&[u8], Finding>| {
-                let token = findings.note(token.map_err(|why| Finding::new(Code::TimestampMalformed, why.message)))?;
-                let digest_of = |algorithm| self.stamped_digest(signature, stamp, is_archival, algorithm);
+                let token = findings.note(
+                    token.map_err(|why| Finding::new(Code::TimestampMalformed, why.message)),
+                )?;
+                let digest_of =
+                    |algorithm| self.stamped_digest(signature, stamp, is_archival, algorithm);
                 standing::check_stamp(token, what, digest_of, evidence, registry, findings)
             };
-            let mut own: Vec<_> = stamp.tokens.iter().map(|token| check(token.get("EncapsulatedTimeStamp"))).collect();
+            let mut own: Vec<_> = stamp
+                .tokens
+                .iter()
+                .map(|token| check(token.get("EncapsulatedTimeStamp")))
+                .collect();
             if own.is_empty() && stamp.xml_tokens.is_empty() {
                 own.push(check(Err(absent("EncapsulatedTimeStamp"))));
             }
             if is_archival && !stamp.xml_tokens.is_empty() {
-                findings.add(Code::PropertyUnchecked, "its archive time-stamp in XML is not checked");
+                findings.add(
+                    Code::PropertyUnchecked,
+                    "its archive time-stamp in XML is not checked",
+                );
             }
             times.extend(own.into_iter().filter(|_| !is_archival));
         }
@@ -93,11 +135,15 @@ impl Follower<'_> {
         for reference in signature.references.iter().filter(|_| is_archival) {
             match archived(reference, signature, stamp)? {
                 Source::Within(recipe) => hasher.update(self.bytes_again(recipe)?),
-                source => self.stream_outside(reference.uri.as_deref(), &source, &mut |bytes| hasher.update(bytes))?,
+                source => self.stream_outside(reference.uri.as_deref(), &source, &mut |bytes| {
+                    hasher.update(bytes)
+                })?,
             }
         }
         for number in elements(signature, stamp, is_archival) {
-            hasher.update(self.bytes_again(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?);
+            hasher.update(
+                self.bytes_again(Recipe::of_element(number, stamp.canonicalization.as_ref())?)?,
+            );
         }
         Ok(hasher.finish())
     }

@@ -31,7 +31,9 @@ pub(crate) struct Validated<'s> {
 impl Validated<'_> {
     /// Whether it covers all of its document but itself. `None` if a reference could not be followed.
     pub(crate) fn covers_document(&self, has_other_signatures: bool) -> Option<bool> {
-        let is_whole = self.whole.is_some_and(|omit| omit != Omit::AllSignatures || !has_other_signatures);
+        let is_whole = self
+            .whole
+            .is_some_and(|omit| omit != Omit::AllSignatures || !has_other_signatures);
         (is_whole || !self.is_incomplete).then_some(is_whole)
     }
 }
@@ -40,7 +42,11 @@ impl<'v> Verification<'v> {
     /// For a signature that may refer to nothing outside its document.
     pub(crate) fn validate_within(&self, signature: &'v Signature) -> Validated<'v> {
         let (limits, outside) = (&self.context.policy.limits, &mut Nothing);
-        self.validate(signature, &mut Follower::new(self.document, &self.products, outside, None, limits), None)
+        self.validate(
+            signature,
+            &mut Follower::new(self.document, &self.products, outside, None, limits),
+            None,
+        )
     }
 
     pub(super) fn validate<'f>(
@@ -68,14 +74,23 @@ impl<'v> Verification<'v> {
         let mut coverage = Coverage::default();
         judgement.check(Check::DataDigests, |findings| {
             coverage = follower.check(signature, findings);
-            let method = signature.method.get("").map(SignatureAlgorithm::digest_algorithm);
+            let method = signature
+                .method
+                .get("")
+                .map(SignatureAlgorithm::digest_algorithm);
             if coverage.uses_sha1 || method == Ok(DigestAlgorithm::Sha1) {
-                findings.add(Code::Sha1Used, "the signature or one of its references uses SHA-1");
+                findings.add(
+                    Code::Sha1Used,
+                    "the signature or one of its references uses SHA-1",
+                );
             }
             (!signature.references.is_empty()).then_some(())
         });
-        let is_countersignature =
-            || self.document.signature_around(signature.span.start).is_some_and(|outer| coverage.countersigns(outer));
+        let is_countersignature = || {
+            self.document
+                .signature_around(signature.span.start)
+                .is_some_and(|outer| coverage.countersigns(outer))
+        };
         judgement.check(Check::Coverage, |findings| match packaging {
             Some(_) if is_countersignature() => Some(()),
             Some(check) => {
@@ -92,19 +107,44 @@ impl<'v> Verification<'v> {
         }
 
         let mut signer = None;
-        let find_signer = |findings: &mut _| self.find_signer(signature, properties, &evidence, &mut signer, findings);
-        let is_verified = judgement.check(Check::SignatureValue, find_signer).is_some();
-        let Coverage { parts: covers, whole, is_incomplete, .. } = coverage;
-        Validated { judgement, evidence, signer, is_verified, covers, claimed_time, whole, is_incomplete }
+        let find_signer = |findings: &mut _| {
+            self.find_signer(signature, properties, &evidence, &mut signer, findings)
+        };
+        let is_verified = judgement
+            .check(Check::SignatureValue, find_signer)
+            .is_some();
+        let Coverage {
+            parts: covers,
+            whole,
+            is_incomplete,
+            ..
+        } = coverage;
+        Validated {
+            judgement,
+            evidence,
+            signer,
+            is_verified,
+            covers,
+            claimed_time,
+            whole,
+            is_incomplete,
+        }
     }
 }
 
 pub(super) fn properties_unsigned() -> Finding {
-    Finding::new(Code::PropertiesUnsigned, "no Reference points to the signature's SignedProperties")
+    Finding::new(
+        Code::PropertiesUnsigned,
+        "no Reference points to the signature's SignedProperties",
+    )
 }
 
 /// Gives the claimed time. ASiC requires the XAdES properties that name the signer's certificate.
-fn check_layout(signature: &Signature, is_packaged: bool, findings: &mut Findings) -> Option<Timestamp> {
+fn check_layout(
+    signature: &Signature,
+    is_packaged: bool,
+    findings: &mut Findings,
+) -> Option<Timestamp> {
     let properties = signature.properties();
     if signature.references.is_empty() {
         findings.push(absent("Reference"));
@@ -113,13 +153,19 @@ fn check_layout(signature: &Signature, is_packaged: bool, findings: &mut Finding
         findings.push(absent("SignedProperties or its SigningCertificate"));
     }
     if let Some(name) = &properties.unchecked {
-        findings.add(Code::PropertyUnchecked, format!("its {} is not checked", Quoted(name)));
+        findings.add(
+            Code::PropertyUnchecked,
+            format!("its {} is not checked", Quoted(name)),
+        );
     }
     let text = properties.signing_time.as_deref()?;
     Timestamp::parse(text).or_else(|| {
         findings.add(
             Code::ClaimedTimeMalformed,
-            format!("expected a time with a zone in SigningTime, found {}", Quoted(text)),
+            format!(
+                "expected a time with a zone in SigningTime, found {}",
+                Quoted(text)
+            ),
         );
         None
     })

@@ -11,11 +11,18 @@ impl Scan<'_, '_> {
     /// The local name of the element just opened, if it is one of XAdES.
     pub(super) fn xades_name(&self) -> &str {
         let element = self.reader.element();
-        if element.namespace().starts_with(XADES_FAMILY) { element.local_name() } else { "" }
+        if element.namespace().starts_with(XADES_FAMILY) {
+            element.local_name()
+        } else {
+            ""
+        }
     }
 
     /// Calls `read` for each child. One that it declines is searched like any other content.
-    fn children(&mut self, mut read: impl FnMut(&mut Self) -> Result<bool, Finding>) -> Result<bool, Finding> {
+    fn children(
+        &mut self,
+        mut read: impl FnMut(&mut Self) -> Result<bool, Finding>,
+    ) -> Result<bool, Finding> {
         while self.reader.next_child()? {
             if !read(self)? && !self.take_if_known(None)? {
                 self.search()?;
@@ -35,14 +42,21 @@ impl Scan<'_, '_> {
         Ok(true)
     }
 
-    pub(super) fn qualifying_properties(&mut self, signature: &mut Signature) -> Result<(), Finding> {
+    pub(super) fn qualifying_properties(
+        &mut self,
+        signature: &mut Signature,
+    ) -> Result<(), Finding> {
         let (mut properties, mut unsigned) = (Properties::default(), None);
         self.children(|scan| match scan.xades_name() {
             "SignedProperties" => {
                 scan.once(&mut properties.signed)?;
                 scan.children(|scan| match scan.xades_name() {
-                    "SignedSignatureProperties" => scan.children(|scan| scan.signed_property(&mut properties)),
-                    "SignedDataObjectProperties" => scan.children(|scan| scan.data_property(&mut properties)),
+                    "SignedSignatureProperties" => {
+                        scan.children(|scan| scan.signed_property(&mut properties))
+                    }
+                    "SignedDataObjectProperties" => {
+                        scan.children(|scan| scan.data_property(&mut properties))
+                    }
                     _ => Ok(false),
                 })
             }
@@ -64,7 +78,9 @@ impl Scan<'_, '_> {
             "SigningTime" => self.set(&mut properties.signing_time),
             "SigningCertificate" | "SigningCertificateV2" => self.children(|scan| {
                 properties.certificates.push(scan.certificate_reference()?);
-                scan.limits.check(Limit::Carried, properties.certificates.len()).map(|()| true)
+                scan.limits
+                    .check(Limit::Carried, properties.certificates.len())
+                    .map(|()| true)
             }),
             "SignaturePolicyIdentifier" => self.children(|scan| {
                 if scan.xades_name() == "SignaturePolicyId" {
@@ -87,9 +103,9 @@ impl Scan<'_, '_> {
     fn certificate_reference(&mut self) -> Result<CertificateReference, Finding> {
         let mut reference = CertificateReference::default();
         self.children(|scan| match scan.xades_name() {
-            "CertDigest" => {
-                read_digest(&mut scan.reader, scan.budget).map(|digest| reference.digest = digest).map(|()| true)
-            }
+            "CertDigest" => read_digest(&mut scan.reader, scan.budget)
+                .map(|digest| reference.digest = digest)
+                .map(|()| true),
             "IssuerSerial" => scan.children(|scan| match scan.reader.element().local_name() {
                 "X509SerialNumber" => scan.set(&mut reference.serial),
                 _ => Ok(false),
@@ -104,7 +120,8 @@ impl Scan<'_, '_> {
             "SigPolicyId" => scan.children(|scan| {
                 let is_identifier = scan.xades_name() == "Identifier";
                 if is_identifier {
-                    (policy.qualifier, policy.identifier) = (scan.attribute("Qualifier")?, scan.string()?);
+                    (policy.qualifier, policy.identifier) =
+                        (scan.attribute("Qualifier")?, scan.string()?);
                 }
                 Ok(is_identifier)
             }),
@@ -123,12 +140,22 @@ impl Scan<'_, '_> {
             return self.note_unchecked(properties);
         }
         let (reference, mut mime_type) = (self.attribute("ObjectReference")?, None);
-        self.children(|scan| if scan.xades_name() == "MimeType" { scan.set(&mut mime_type) } else { Ok(false) })?;
+        self.children(|scan| {
+            if scan.xades_name() == "MimeType" {
+                scan.set(&mut mime_type)
+            } else {
+                Ok(false)
+            }
+        })?;
         properties.mime_types.extend(reference.zip(mime_type));
         Ok(true)
     }
 
-    fn unsigned_property(&mut self, properties: &mut Properties, signature: &mut Signature) -> Result<bool, Finding> {
+    fn unsigned_property(
+        &mut self,
+        properties: &mut Properties,
+        signature: &mut Signature,
+    ) -> Result<bool, Finding> {
         let position = properties.unsigned.len();
         self.limits.check(Limit::Carried, position + 1)?;
         properties.unsigned.push(self.reader.element().number());
@@ -136,8 +163,13 @@ impl Scan<'_, '_> {
         let is_current = self.reader.element().namespace().ends_with("v1.4.1#");
         match self.xades_name() {
             "SignatureTimeStamp" => properties.signature_stamps.push(self.stamp(position)?),
-            "ArchiveTimeStamp" if is_current => properties.archive_stamps.push(self.stamp(position)?),
-            "CertificateValues" | "RevocationValues" | "TimeStampValidationData" | "AnyValidationData" => {
+            "ArchiveTimeStamp" if is_current => {
+                properties.archive_stamps.push(self.stamp(position)?)
+            }
+            "CertificateValues"
+            | "RevocationValues"
+            | "TimeStampValidationData"
+            | "AnyValidationData" => {
                 self.carried_values(&mut signature.carried)?;
             }
             _ => return self.note_unchecked(properties),
@@ -154,7 +186,10 @@ impl Scan<'_, '_> {
     }
 
     fn stamp(&mut self, position: usize) -> Result<Stamp, Finding> {
-        let mut stamp = Stamp { position, ..Stamp::default() };
+        let mut stamp = Stamp {
+            position,
+            ..Stamp::default()
+        };
         self.children(|scan| {
             match scan.reader.element().local_name() {
                 "CanonicalizationMethod" => stamp.canonicalization = Some(scan.transform()?),
@@ -162,7 +197,9 @@ impl Scan<'_, '_> {
                 "XMLTimeStamp" => stamp.xml_tokens.extend(scan.take_signatures()?),
                 _ => return Ok(false),
             }
-            scan.limits.check(Limit::Carried, stamp.tokens.len() + stamp.xml_tokens.len()).map(|()| true)
+            scan.limits
+                .check(Limit::Carried, stamp.tokens.len() + stamp.xml_tokens.len())
+                .map(|()| true)
         })?;
         Ok(stamp)
     }

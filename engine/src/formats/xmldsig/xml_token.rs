@@ -20,7 +20,10 @@ impl Signature {
 }
 
 fn is_to_token_info(reference: &Reference) -> bool {
-    reference.kind.as_deref().is_some_and(|kind| REFERENCE_TYPES.contains(&kind))
+    reference
+        .kind
+        .as_deref()
+        .is_some_and(|kind| REFERENCE_TYPES.contains(&kind))
 }
 
 impl Verification<'_> {
@@ -35,10 +38,19 @@ impl Verification<'_> {
     ) -> report::Signature {
         let (registry, mut judgement) = (&self.context.policy.registry, Judgement::new());
         let evidence = judgement
-            .check(Check::Structure, |findings| Some(standing::gather(&carried(token, findings), registry, findings)))
+            .check(Check::Structure, |findings| {
+                Some(standing::gather(
+                    &carried(token, findings),
+                    registry,
+                    findings,
+                ))
+            })
             .unwrap_or_default();
-        let coverage =
-            judgement.check(Check::DataDigests, |findings| Some(follower.check(token, findings))).unwrap_or_default();
+        let coverage = judgement
+            .check(Check::DataDigests, |findings| {
+                Some(follower.check(token, findings))
+            })
+            .unwrap_or_default();
         let time = judgement.check(Check::Coverage, |findings| {
             if coverage.is_incomplete {
                 return None;
@@ -49,31 +61,55 @@ impl Verification<'_> {
             };
             // The other references are to what a requester chose, which could be a TstInfo of its own.
             let is_signed = |object: &u64| {
-                coverage.marked_up.iter().any(|(element, reference)| element == object && is_to_token_info(reference))
+                coverage
+                    .marked_up
+                    .iter()
+                    .any(|(element, reference)| element == object && is_to_token_info(reference))
             };
-            let time = token.token_time.as_ref().filter(|(object, _)| covers_subject && is_signed(object));
-            time.and_then(|(_, text)| Timestamp::parse(text)).or_else(|| {
-                findings
-                    .add(Code::TimestampMalformed, "the XML time-stamp does not sign both a time and what it stamps");
-                None
-            })
+            let time = token
+                .token_time
+                .as_ref()
+                .filter(|(object, _)| covers_subject && is_signed(object));
+            time.and_then(|(_, text)| Timestamp::parse(text))
+                .or_else(|| {
+                    findings.add(
+                        Code::TimestampMalformed,
+                        "the XML time-stamp does not sign both a time and what it stamps",
+                    );
+                    None
+                })
         });
         let mut authority = None;
         let is_verified = judgement.check(Check::SignatureValue, |findings| {
-            self.find_signer(token, &Properties::default(), &evidence, &mut authority, findings)
+            self.find_signer(
+                token,
+                &Properties::default(),
+                &evidence,
+                &mut authority,
+                findings,
+            )
         });
         judgement.check(Check::Issuer, |findings| {
             let Some(authority) = is_verified.map(|()| authority.clone())? else {
-                findings.add(Code::KeyUncertified, "the XML time-stamp verifies only under its bare KeyValue");
+                findings.add(
+                    Code::KeyUncertified,
+                    "the XML time-stamp verifies only under its bare KeyValue",
+                );
                 return None;
             };
-            let intact = Intact { time: time?, authority, carried: evidence.certificates.clone() };
+            let intact = Intact {
+                time: time?,
+                authority,
+                carried: evidence.certificates.clone(),
+            };
             findings.note(intact.check_authority(&evidence, registry))
         });
         let judged = judgement.conclude(id, container);
         let authority = authority.map(|authority| authority.certificate.info.clone());
         report::Signature {
-            signer: authority.as_ref().map(|authority| authority.identity.clone()),
+            signer: authority
+                .as_ref()
+                .map(|authority| authority.identity.clone()),
             claimed_time: time,
             proven_time: time.filter(|_| judged.indication == report::Indication::TotalPassed),
             covers: coverage.parts,

@@ -16,7 +16,11 @@ pub(crate) struct Member<'m> {
 
 impl<'m> Member<'m> {
     pub(super) fn new(name: &[u8], size: u64, body: Body<'m>) -> Member<'m> {
-        Member { name: Some(plain_name(name).to_vec()), size: Some(size), body }
+        Member {
+            name: Some(plain_name(name).to_vec()),
+            size: Some(size),
+            body,
+        }
     }
 }
 
@@ -54,10 +58,16 @@ impl Packed {
     }
 
     /// Gives them as a blob where that costs no copy.
-    pub(crate) fn with_content<T>(&self, limits: &Limits, read: impl FnOnce(Content<'_>) -> T) -> Result<T, Finding> {
+    pub(crate) fn with_content<T>(
+        &self,
+        limits: &Limits,
+        read: impl FnOnce(Content<'_>) -> T,
+    ) -> Result<T, Finding> {
         match &self.zipped {
             // As a stream it would be refused by a format that must hold it.
-            Some(entry) if entry.is_stored() && entry.size > limits.get(Limit::BufferedBytes) => self.check(limits)?,
+            Some(entry) if entry.is_stored() && entry.size > limits.get(Limit::BufferedBytes) => {
+                self.check(limits)?
+            }
             Some(_) => return self.with_stream(limits, |stream| read(Content::Stream(stream))),
             None => {}
         }
@@ -67,7 +77,11 @@ impl Packed {
     }
 
     /// Reads no more than `read` asks for.
-    pub(crate) fn with_stream<T>(&self, limits: &Limits, read: impl FnOnce(&mut dyn Read) -> T) -> Result<T, Finding> {
+    pub(crate) fn with_stream<T>(
+        &self,
+        limits: &Limits,
+        read: impl FnOnce(&mut dyn Read) -> T,
+    ) -> Result<T, Finding> {
         let result = match &self.zipped {
             Some(entry) => read(&mut entry.open(&self.data, limits)?),
             None => read(&mut self.unmapped.reader()),
@@ -76,7 +90,11 @@ impl Packed {
         Ok(result)
     }
 
-    pub(crate) fn to_blob(&self, storage: &Storage, limits: &Limits) -> Result<Blob<'static>, Finding> {
+    pub(crate) fn to_blob(
+        &self,
+        storage: &Storage,
+        limits: &Limits,
+    ) -> Result<Blob<'static>, Finding> {
         match &self.zipped {
             Some(entry) if entry.is_stored() => self.check(limits).map(|()| self.unmapped.clone()),
             Some(_) => self.with_stream(limits, |stream| storage.hold(stream, limits))?,
@@ -86,13 +104,19 @@ impl Packed {
 
     /// A zip entry's size and checksum are compared when it is read to its end.
     fn check(&self, limits: &Limits) -> Result<(), Finding> {
-        Ok(self.with_stream(limits, |stream| Content::Stream(stream).cursor().drain(|_| {}))??)
+        Ok(self.with_stream(limits, |stream| {
+            Content::Stream(stream).cursor().drain(|_| {})
+        })??)
     }
 }
 
 impl From<Blob<'static>> for Packed {
     fn from(data: Blob<'static>) -> Packed {
-        Packed { unmapped: data.clone(), data, zipped: None }
+        Packed {
+            unmapped: data.clone(),
+            data,
+            zipped: None,
+        }
     }
 }
 
@@ -106,7 +130,11 @@ pub(super) struct Exact<R> {
 
 impl<R: Read> Exact<R> {
     pub(super) fn new(source: R, size: u64) -> Exact<R> {
-        Exact { source, left: size, failure: None }
+        Exact {
+            source,
+            left: size,
+            failure: None,
+        }
     }
 
     /// Reads what the visitor left, to get to the next member.
@@ -117,7 +145,11 @@ impl<R: Read> Exact<R> {
 
 impl<R: Read> Read for Exact<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let failure = match self.failure.take().map_or_else(|| self.source.read(buffer).map_err(damaged), Err) {
+        let failure = match self
+            .failure
+            .take()
+            .map_or_else(|| self.source.read(buffer).map_err(damaged), Err)
+        {
             Ok(0) if self.left > 0 && !buffer.is_empty() => cut_short(),
             Ok(read) => {
                 self.left = self.left.saturating_sub(read as u64);

@@ -21,7 +21,9 @@ use crate::report::{Code, Finding};
 /// The endings of compressed files, which may hold a tar or any other one file.
 pub(crate) const COMPRESSED_ENDINGS: &[&str] = &[".gz", ".bz2", ".xz", ".zst"];
 /// The other endings by which bundles are found in folders.
-pub(crate) const ENDINGS: &[&str] = &[".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst", ".zip", ".zipx", ".7z"];
+pub(crate) const ENDINGS: &[&str] = &[
+    ".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst", ".zip", ".zipx", ".7z",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -37,7 +39,8 @@ impl Kind {
         match head {
             [0x1f, 0x8b, ..] => Some(Kind::Compressed(Compression::Gzip)),
             // The magic is text, so the start of a block or of the end mark must follow it.
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..] | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
+            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
                 Some(Kind::Compressed(Compression::Bzip2))
             }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Kind::Compressed(Compression::Xz)),
@@ -72,12 +75,19 @@ impl<'a> Unbundler<'a> {
     const MEMBER_COST: u64 = 1 << 10;
 
     pub(crate) fn new(limits: &'a Limits, storage: &'a Storage) -> Unbundler<'a> {
-        Unbundler { limits, storage, meter: Meter::of_bundle(None) }
+        Unbundler {
+            limits,
+            storage,
+            meter: Meter::of_bundle(None),
+        }
     }
 
     /// For a bundle within this one.
     pub(crate) fn inner(&self) -> Unbundler<'a> {
-        Unbundler { meter: Meter::of_bundle(Some(&self.meter)), ..*self }
+        Unbundler {
+            meter: Meter::of_bundle(Some(&self.meter)),
+            ..*self
+        }
     }
 
     /// Counts a member that will be inflated on another thread against this bundle's expansion.
@@ -87,31 +97,57 @@ impl<'a> Unbundler<'a> {
 
     /// Calls `visit` for each member but folders, in the bundle's order, until it breaks.
     /// An error means that members after the last one visited may have been lost.
-    pub(crate) fn read(&self, kind: Kind, bundle: &Packed, visit: Visit<'_>) -> Result<(), Finding> {
+    pub(crate) fn read(
+        &self,
+        kind: Kind,
+        bundle: &Packed,
+        visit: Visit<'_>,
+    ) -> Result<(), Finding> {
         match bundle.unzipped() {
             Some(blob) => self.read_blob(kind, blob, visit),
-            None => bundle.with_stream(self.limits, |stream| self.read_stream(kind, stream, visit))?,
+            None => {
+                bundle.with_stream(self.limits, |stream| self.read_stream(kind, stream, visit))?
+            }
         }
     }
 
     /// As [`Self::read`], for a bundle that passes once.
-    pub(crate) fn read_stream(&self, kind: Kind, stream: &mut dyn Read, visit: Visit<'_>) -> Result<(), Finding> {
+    pub(crate) fn read_stream(
+        &self,
+        kind: Kind,
+        stream: &mut dyn Read,
+        visit: Visit<'_>,
+    ) -> Result<(), Finding> {
         let compression = match kind {
             Kind::Tar => Compression::None,
             Kind::Compressed(compression) => compression,
-            Kind::Zip | Kind::SevenZip => return self.read_blob(kind, &self.storage.hold(stream, self.limits)?, visit),
+            Kind::Zip | Kind::SevenZip => {
+                return self.read_blob(kind, &self.storage.hold(stream, self.limits)?, visit);
+            }
         };
         let meter = Meter::of_member(Some(&self.meter));
         let source = Cursor::over_stream(Box::new(self.meter.input(stream)));
-        let mut inflated = Cursor::over_stream(Box::new(inflate(source, compression, &meter, self.limits)?));
+        let mut inflated =
+            Cursor::over_stream(Box::new(inflate(source, compression, &meter, self.limits)?));
         if kind == Kind::Tar || tar::is_start(&mut inflated)? {
-            return self.counting(visit, |visit| tar::read_stream(inflated, &meter, self, visit));
+            return self.counting(visit, |visit| {
+                tar::read_stream(inflated, &meter, self, visit)
+            });
         }
-        let _ = visit(Member { name: None, size: None, body: Body::Passing(&mut inflated) });
+        let _ = visit(Member {
+            name: None,
+            size: None,
+            body: Body::Passing(&mut inflated),
+        });
         Ok(())
     }
 
-    fn read_blob(&self, kind: Kind, bundle: &Blob<'static>, visit: Visit<'_>) -> Result<(), Finding> {
+    fn read_blob(
+        &self,
+        kind: Kind,
+        bundle: &Blob<'static>,
+        visit: Visit<'_>,
+    ) -> Result<(), Finding> {
         if let Kind::Compressed(_) = kind {
             return self.read_stream(kind, &mut bundle.reader(), visit);
         }
@@ -124,11 +160,19 @@ impl<'a> Unbundler<'a> {
     }
 
     /// Charges for each member before it is visited.
-    fn counting(&self, visit: Visit<'_>, read: impl FnOnce(Visit<'_>) -> Result<(), Finding>) -> Result<(), Finding> {
+    fn counting(
+        &self,
+        visit: Visit<'_>,
+        read: impl FnOnce(Visit<'_>) -> Result<(), Finding>,
+    ) -> Result<(), Finding> {
         let mut charged = Ok(());
         read(&mut |member| {
             charged = self.charge(Self::MEMBER_COST);
-            if charged.is_ok() { visit(member) } else { ControlFlow::Break(()) }
+            if charged.is_ok() {
+                visit(member)
+            } else {
+                ControlFlow::Break(())
+            }
         })?;
         charged
     }
@@ -139,5 +183,8 @@ fn damaged(error: std::io::Error) -> Finding {
 }
 
 fn cut_short() -> Finding {
-    Finding::new(Code::BundleDamaged, "the bundle ends in the middle of a member")
+    Finding::new(
+        Code::BundleDamaged,
+        "the bundle ends in the middle of a member",
+    )
 }

@@ -15,17 +15,30 @@ impl<'s> Segments<'s> {
     const LENGTH: u64 = 4 << 20;
 
     pub(super) fn new(bundle: &'s Blob<'static>, access: Access) -> Segments<'s> {
-        Segments { bundle, access, current: None }
+        Segments {
+            bundle,
+            access,
+            current: None,
+        }
     }
 
     pub(super) fn slice(&mut self, offset: u64, length: u64) -> Result<Packed, Finding> {
         let unmapped = self.bundle.slice(offset, length).ok_or_else(cut_short)?;
-        let within = |(start, segment): &(u64, Blob<'static>)| segment.slice(offset.checked_sub(*start)?, length);
+        let within = |(start, segment): &(u64, Blob<'static>)| {
+            segment.slice(offset.checked_sub(*start)?, length)
+        };
         let data = self.current.as_ref().and_then(within).or_else(|| {
             let segment_length = (self.bundle.len() - offset).min(Self::LENGTH).max(length);
-            let segment = self.bundle.slice(offset, segment_length)?.with_access(self.access);
+            let segment = self
+                .bundle
+                .slice(offset, segment_length)?
+                .with_access(self.access);
             within(self.current.insert((offset, segment)))
         });
-        Ok(Packed { data: data.ok_or_else(cut_short)?, unmapped, zipped: None })
+        Ok(Packed {
+            data: data.ok_or_else(cut_short)?,
+            unmapped,
+            zipped: None,
+        })
     }
 }

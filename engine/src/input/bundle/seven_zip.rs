@@ -29,14 +29,27 @@ fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> 
 }
 
 /// A block that cannot be decoded does not keep the later ones from being read.
-pub(super) fn read(bundle: &Blob<'_>, unbundler: &Unbundler<'_>, visit: Visit<'_>) -> Result<(), Finding> {
+pub(super) fn read(
+    bundle: &Blob<'_>,
+    unbundler: &Unbundler<'_>,
+    visit: Visit<'_>,
+) -> Result<(), Finding> {
     let archive = read_directory(bundle, unbundler.limits).map_err(|error| match error {
-        Error::MaxMemLimited { .. } => unbundler.limits.exceeded(Limit::BufferedBytes).within("the 7z directory"),
+        Error::MaxMemLimited { .. } => unbundler
+            .limits
+            .exceeded(Limit::BufferedBytes)
+            .within("the 7z directory"),
         other => explain(other, unbundler.limits),
     })?;
     let mut outcome = Ok(());
     for (index, entry) in archive.files.iter().enumerate() {
-        let flow = match archive.stream_map.file_block_index.get(index).copied().flatten() {
+        let flow = match archive
+            .stream_map
+            .file_block_index
+            .get(index)
+            .copied()
+            .flatten()
+        {
             _ if !entry.has_stream => offer(entry, Body::Passing(&mut io::empty()), visit),
             _ if archive.is_file_encrypted(index) => offer(entry, Body::Encrypted, visit),
             Some(block) if archive.stream_map.block_first_file_index.get(block) == Some(&index) => {
@@ -68,8 +81,13 @@ fn read_block(
     let mut source = meter.input(BufReader::new(bundle.reader()));
     let password = Password::empty();
     let memory = decoder_kibibytes(limits) as usize;
-    let decoder = BlockDecoder::new_with_memory_limit(1, memory, block, archive, &password, &mut source);
-    let mut left = decoder.entries().iter().filter(|entry| entry.has_stream).count();
+    let decoder =
+        BlockDecoder::new_with_memory_limit(1, memory, block, archive, &password, &mut source);
+    let mut left = decoder
+        .entries()
+        .iter()
+        .filter(|entry| entry.has_stream)
+        .count();
     let mut flow = ControlFlow::Continue(());
     let mut each = |entry: &ArchiveEntry, data: &mut dyn Read| {
         if !entry.has_stream {
@@ -86,7 +104,9 @@ fn read_block(
         }
         Ok(goes_on)
     };
-    decoder.for_each_entries(&mut each).map_err(|error| explain(error, limits))?;
+    decoder
+        .for_each_entries(&mut each)
+        .map_err(|error| explain(error, limits))?;
     Ok(flow)
 }
 
@@ -99,25 +119,37 @@ fn offer(entry: &ArchiveEntry, body: Body<'_>, visit: Visit<'_>) -> ControlFlow<
     }
     let is_link = entry.windows_attributes & FILE_TYPE == SYMBOLIC_LINK;
     let name = entry.name.replace('\\', "/");
-    visit(Member::new(name.as_bytes(), entry.size, if is_link { Body::NotAFile } else { body }))
+    visit(Member::new(
+        name.as_bytes(),
+        entry.size,
+        if is_link { Body::NotAFile } else { body },
+    ))
 }
 
 fn needs_password(error: &Error) -> bool {
     match error {
         Error::PasswordRequired => true,
-        Error::UnsupportedCompressionMethod(method) => method == EncoderMethod::AES256_SHA256.name(),
+        Error::UnsupportedCompressionMethod(method) => {
+            method == EncoderMethod::AES256_SHA256.name()
+        }
         _ => false,
     }
 }
 
 fn explain(error: Error, limits: &Limits) -> Finding {
     match error {
-        _ if needs_password(&error) => Finding::new(Code::UnknownFormat, "the 7z bundle is encrypted"),
+        _ if needs_password(&error) => {
+            Finding::new(Code::UnknownFormat, "the 7z bundle is encrypted")
+        }
         Error::Io(error, _) => super::damaged(error).within("cannot read the 7z bundle"),
         Error::MaxMemLimited { .. } => limits.exceeded(Limit::DictionaryBytes),
-        Error::UnsupportedCompressionMethod(method) => {
-            Finding::new(Code::UnknownFormat, format!("the 7z bundle uses the method {method:?}, which is not read"))
-        }
-        other => Finding::new(Code::BundleDamaged, format!("cannot read the 7z bundle: {other}")),
+        Error::UnsupportedCompressionMethod(method) => Finding::new(
+            Code::UnknownFormat,
+            format!("the 7z bundle uses the method {method:?}, which is not read"),
+        ),
+        other => Finding::new(
+            Code::BundleDamaged,
+            format!("cannot read the 7z bundle: {other}"),
+        ),
     }
 }

@@ -24,7 +24,9 @@ pub(super) struct PaxSparse {
 
 impl PaxSparse {
     pub(super) fn of(entry: &mut Entry<'_, impl Read>) -> Result<Option<PaxSparse>, Finding> {
-        let Some(records) = entry.pax_extensions().map_err(damaged)? else { return Ok(None) };
+        let Some(records) = entry.pax_extensions().map_err(damaged)? else {
+            return Ok(None);
+        };
         let mut name = None;
         let mut size = None;
         let mut map = Vec::new();
@@ -37,27 +39,51 @@ impl PaxSparse {
                 Some(b"size" | b"realsize") => size = Some(number(value)?),
                 Some(b"major") => has_map_in_data = number(value)? > 0,
                 Some(b"offset" | b"numbytes" | b"map") => {
-                    map.extend(value.split(|&byte| byte == b',').map(number).collect::<Result<Vec<_>, _>>()?);
+                    map.extend(
+                        value
+                            .split(|&byte| byte == b',')
+                            .map(number)
+                            .collect::<Result<Vec<_>, _>>()?,
+                    );
                 }
                 _ => {}
             }
         }
-        Ok(size.map(|size| PaxSparse { name, size, map: (!has_map_in_data).then_some(map) }))
+        Ok(size.map(|size| PaxSparse {
+            name,
+            size,
+            map: (!has_map_in_data).then_some(map),
+        }))
     }
 
     /// The member with zeros in its holes.
-    pub(super) fn fill<R: Read>(&self, mut stored: R, limits: &Limits) -> Result<Filled<R>, Finding> {
-        let map = self.map.clone().map_or_else(|| read_map(&mut stored, limits), Ok)?;
+    pub(super) fn fill<R: Read>(
+        &self,
+        mut stored: R,
+        limits: &Limits,
+    ) -> Result<Filled<R>, Finding> {
+        let map = self
+            .map
+            .clone()
+            .map_or_else(|| read_map(&mut stored, limits), Ok)?;
         let mut regions = VecDeque::new();
         let mut end = 0;
         for region in map.chunks(2) {
-            let &[offset, length] = region else { return Err(malformed()) };
-            end =
-                offset.checked_add(length).filter(|&next| offset >= end && next <= self.size).ok_or_else(malformed)?;
+            let &[offset, length] = region else {
+                return Err(malformed());
+            };
+            end = offset
+                .checked_add(length)
+                .filter(|&next| offset >= end && next <= self.size)
+                .ok_or_else(malformed)?;
             regions.push_back(offset..end);
         }
         regions.push_back(self.size..self.size);
-        Ok(Filled { stored, regions, position: 0 })
+        Ok(Filled {
+            stored,
+            regions,
+            position: 0,
+        })
     }
 }
 
@@ -85,11 +111,17 @@ fn read_map(stored: &mut impl Read, limits: &Limits) -> Result<Vec<u64>, Finding
 }
 
 fn number(digits: &[u8]) -> Result<u64, Finding> {
-    str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok()).ok_or_else(malformed)
+    str::from_utf8(digits)
+        .ok()
+        .and_then(|digits| digits.parse().ok())
+        .ok_or_else(malformed)
 }
 
 fn malformed() -> Finding {
-    Finding::new(Code::BundleDamaged, "the map of a sparse member is malformed")
+    Finding::new(
+        Code::BundleDamaged,
+        "the map of a sparse member is malformed",
+    )
 }
 
 pub(super) struct Filled<R> {
@@ -101,13 +133,21 @@ pub(super) struct Filled<R> {
 
 impl<R: Read> Read for Filled<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.regions.front().is_some_and(|region| region.end <= self.position) {
+        while self
+            .regions
+            .front()
+            .is_some_and(|region| region.end <= self.position)
+        {
             self.regions.pop_front();
         }
-        let Some(region) = self.regions.front() else { return Ok(0) };
+        let Some(region) = self.regions.front() else {
+            return Ok(0);
+        };
         let read = match region.start.checked_sub(self.position) {
             Some(hole @ 1..) => io::repeat(0).take(hole).read(buffer)?,
-            _ => (&mut self.stored).take(region.end - self.position).read(buffer)?,
+            _ => (&mut self.stored)
+                .take(region.end - self.position)
+                .read(buffer)?,
         };
         self.position += read as u64;
         Ok(read)

@@ -19,11 +19,15 @@ pub(super) const BLOCK: usize = 512;
 
 /// Whether `head` starts with a tar header. The oldest headers have no magic, so the checksum decides.
 pub(super) fn is_header(head: &[u8]) -> bool {
-    head.get(..BLOCK).map(Header::from_byte_slice).is_some_and(|header| {
-        let mut recomputed = header.clone();
-        recomputed.set_cksum();
-        header.as_ustar().is_some() || header.as_gnu().is_some() || header.cksum().ok() == recomputed.cksum().ok()
-    })
+    head.get(..BLOCK)
+        .map(Header::from_byte_slice)
+        .is_some_and(|header| {
+            let mut recomputed = header.clone();
+            recomputed.set_cksum();
+            header.as_ustar().is_some()
+                || header.as_gnu().is_some()
+                || header.cksum().ok() == recomputed.cksum().ok()
+        })
 }
 
 /// Whether an inflated stream is a tar. One with no member is a few blocks of zeros.
@@ -44,13 +48,20 @@ pub(super) fn read_in_place(
 ) -> Result<(), Finding> {
     let mut segments = Segments::new(bundle, unbundler.storage.access);
     let watch = Watch::new(unbundler.limits);
-    let mut archive = Archive::new(Watched { source: bundle.reader(), watch: &watch });
+    let mut archive = Archive::new(Watched {
+        source: bundle.reader(),
+        watch: &watch,
+    });
     let mut entries = archive.entries_with_seek().map_err(damaged)?;
     while let Some(mut entry) = watch.next_file(&mut entries)? {
         let flow = match Layout::of(&mut entry)? {
             Layout::Whole => {
                 let data = segments.slice(entry.raw_file_position(), entry.size());
-                visit(Member::new(&entry.path_bytes(), entry.size(), data.map_or_else(Body::Unreadable, Body::InPlace)))
+                visit(Member::new(
+                    &entry.path_bytes(),
+                    entry.size(),
+                    data.map_or_else(Body::Unreadable, Body::InPlace),
+                ))
             }
             other => visit_irregular(other, &mut entry, unbundler, visit)?,
         };
@@ -69,7 +80,10 @@ pub(super) fn read_stream(
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
     let watch = Watch::new(unbundler.limits);
-    let mut archive = Archive::new(Watched { source, watch: &watch });
+    let mut archive = Archive::new(Watched {
+        source,
+        watch: &watch,
+    });
     let mut entries = archive.entries().map_err(damaged)?;
     while let Some(mut entry) = watch.next_file(&mut entries)? {
         meter.restart();
@@ -90,7 +104,9 @@ pub(super) fn read_stream(
                     return Ok(());
                 }
                 // Reading on would fill in holes, which may be of any size. The crate skips what is stored.
-                watch.to_skip.set(stored.saturating_sub(watch.position.get() - start));
+                watch
+                    .to_skip
+                    .set(stored.saturating_sub(watch.position.get() - start));
             }
         }
     }
@@ -116,7 +132,9 @@ impl Layout {
             EntryType::GNUSparse => Layout::GnuSparse,
             EntryType::Link => {
                 let target = entry.link_name_bytes();
-                target.map_or(Layout::NotAFile, |target| Layout::HardLink(plain_name(&target).to_vec()))
+                target.map_or(Layout::NotAFile, |target| {
+                    Layout::HardLink(plain_name(&target).to_vec())
+                })
             }
             _ => Layout::NotAFile,
         })
@@ -143,7 +161,11 @@ fn visit_irregular(
         Layout::GnuSparse => visit_filled(&name, size, entry),
         Layout::PaxSparse(sparse) => {
             let mut filled = sparse.fill(entry, unbundler.limits)?;
-            visit_filled(sparse.name.as_ref().unwrap_or(&name), sparse.size, &mut filled)
+            visit_filled(
+                sparse.name.as_ref().unwrap_or(&name),
+                sparse.size,
+                &mut filled,
+            )
         }
         Layout::HardLink(target) => visit(Member::new(&name, size, Body::SameAs(target))),
         Layout::Whole | Layout::NotAFile => visit(Member::new(&name, size, Body::NotAFile)),
@@ -153,7 +175,11 @@ fn visit_irregular(
 /// For an old GNU sparse member, the crate's own size includes the holes.
 fn stored_size(entry: &Entry<'_, impl Read>) -> Result<u64, Finding> {
     let header = entry.header();
-    if header.entry_type().is_gnu_sparse() { header.entry_size().map_err(damaged) } else { Ok(entry.size()) }
+    if header.entry_type().is_gnu_sparse() {
+        header.entry_size().map_err(damaged)
+    } else {
+        Ok(entry.size())
+    }
 }
 
 /// Watches what the `tar` crate reads: it buffers long-name records of any size, and takes a cut for the end.
@@ -179,14 +205,20 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn next_file<'e, R: Read>(&self, entries: &mut Entries<'e, R>) -> Result<Option<Entry<'e, R>>, Finding> {
+    fn next_file<'e, R: Read>(
+        &self,
+        entries: &mut Entries<'e, R>,
+    ) -> Result<Option<Entry<'e, R>>, Finding> {
         loop {
             self.header_bytes.set(Some(0));
             let entry = entries.next().transpose().map_err(damaged);
             self.header_bytes.set(None);
             match entry? {
                 Some(entry)
-                    if matches!(entry.header().entry_type(), EntryType::Directory | EntryType::XGlobalHeader) => {}
+                    if matches!(
+                        entry.header().entry_type(),
+                        EntryType::Directory | EntryType::XGlobalHeader
+                    ) => {}
                 other => return Ok(other),
             }
         }
@@ -195,7 +227,10 @@ impl<'a> Watch<'a> {
     /// A whole tar ends with zero blocks and nothing else. Reading them also reaches a compressor's checksum.
     fn check_end(&self, rest: impl Read) -> Result<(), Finding> {
         if self.ran_dry.get() {
-            return Err(Finding::new(Code::BundleDamaged, "the tar ends without its end marker, so it was cut short"));
+            return Err(Finding::new(
+                Code::BundleDamaged,
+                "the tar ends without its end marker, so it was cut short",
+            ));
         }
         let mut rest = Cursor::over_stream(Box::new(rest));
         loop {
@@ -220,7 +255,9 @@ struct Watched<'w, R> {
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.source.read(buffer)?;
-        self.watch.position.update(|position| position + read as u64);
+        self.watch
+            .position
+            .update(|position| position + read as u64);
         if read == 0 && !buffer.is_empty() {
             self.watch.ran_dry.set(true);
         }

@@ -7,15 +7,25 @@ use super::{Body, Member, Packed, Visit};
 use crate::input::{Blob, CodePage, Storage, zip};
 use crate::report::{Code, Finding};
 
-pub(super) fn read(bundle: &Blob<'static>, storage: &Storage, visit: Visit<'_>) -> Result<(), Finding> {
+pub(super) fn read(
+    bundle: &Blob<'static>,
+    storage: &Storage,
+    visit: Visit<'_>,
+) -> Result<(), Finding> {
     let mut segments = Segments::new(bundle, storage.access);
-    let mut names = Names { code_page: storage.code_page, has_warned: false };
+    let mut names = Names {
+        code_page: storage.code_page,
+        has_warned: false,
+    };
     let mut compressed_total = 0_u64;
     let mut overlaps = false;
     zip::for_each_entry(bundle, |entry| {
         let size = entry.location.as_ref().map_or(0, |location| location.size);
         // Entries that share their data let a small file cost any amount of work.
-        compressed_total += entry.location.as_ref().map_or(0, |location| location.compressed_size);
+        compressed_total += entry
+            .location
+            .as_ref()
+            .map_or(0, |location| location.compressed_size);
         overlaps = compressed_total > bundle.len();
         if overlaps {
             return ControlFlow::Break(());
@@ -24,7 +34,10 @@ pub(super) fn read(bundle: &Blob<'static>, storage: &Storage, visit: Visit<'_>) 
         // A folder has no data, so one that does is a file.
         let is_folder = name.pop_if(|last| *last == b'/').is_some() && size == 0;
         let packed = entry.location.and_then(|location| {
-            Ok(Packed { zipped: Some(location), ..segments.slice(location.offset, location.compressed_size)? })
+            Ok(Packed {
+                zipped: Some(location),
+                ..segments.slice(location.offset, location.compressed_size)?
+            })
         });
         let body = match packed {
             _ if is_folder => return ControlFlow::Continue(()),
@@ -35,7 +48,14 @@ pub(super) fn read(bundle: &Blob<'static>, storage: &Storage, visit: Visit<'_>) 
         };
         visit(Member::new(&name, size, body))
     })?;
-    if overlaps { Err(Finding::new(Code::BundleDamaged, "entries of the zip overlap")) } else { Ok(()) }
+    if overlaps {
+        Err(Finding::new(
+            Code::BundleDamaged,
+            "entries of the zip overlap",
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 struct Names {
@@ -46,19 +66,30 @@ struct Names {
 impl Names {
     /// Many tools write UTF-8 without saying so, and a legacy name is hardly ever valid as UTF-8.
     fn of(&mut self, entry: &zip::Entry<'_>) -> Vec<u8> {
-        let decoded = if str::from_utf8(entry.name).is_ok() { None } else { self.decode(entry) };
+        let decoded = if str::from_utf8(entry.name).is_ok() {
+            None
+        } else {
+            self.decode(entry)
+        };
         let name = decoded.as_ref().map_or(entry.name, String::as_bytes);
         // Some Windows tools separate folders with backslashes.
-        name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect()
+        name.iter()
+            .map(|&byte| if byte == b'\\' { b'/' } else { byte })
+            .collect()
     }
 
     fn decode(&mut self, entry: &zip::Entry<'_>) -> Option<String> {
         // A second name must not hide a container behind another extension.
-        let alias = entry.alias.filter(|alias| ascii_end(alias) == ascii_end(entry.name));
+        let alias = entry
+            .alias
+            .filter(|alias| ascii_end(alias) == ascii_end(entry.name));
         if let Some(Ok(alias)) = alias.map(str::from_utf8) {
             return Some(alias.to_owned());
         }
-        let name = self.code_page.unwrap_or(CodePage::OF_ZIP).decode(entry.name)?;
+        let name = self
+            .code_page
+            .unwrap_or(CodePage::OF_ZIP)
+            .decode(entry.name)?;
         if self.code_page.is_none() && !std::mem::replace(&mut self.has_warned, true) {
             tracing::warn!(
                 ?name,
@@ -71,5 +102,7 @@ impl Names {
 
 /// What follows the last character that depends on the code page.
 fn ascii_end(name: &[u8]) -> &[u8] {
-    name.rsplit(|byte| !byte.is_ascii()).next().unwrap_or_default()
+    name.rsplit(|byte| !byte.is_ascii())
+        .next()
+        .unwrap_or_default()
 }

@@ -4,13 +4,14 @@ use super::Effect::{self, *};
 use super::codes;
 use crate::report::SubIndication::*;
 
-const RESTORE: &str = "Compare the file with a backup or with the sender's copy, and restore it if they differ.";
-const ASK_SENDER: &str =
-    "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
-const SIGN_AGAIN: &str = "The signature was not sound when it was made. Only a new signature can replace it.";
-const ASK_REQUESTER: &str = "If the request's signature passes, it was made this way: tell whoever runs the requester.";
-const ASK_SERVICE: &str =
-    "If the response's signature passes, it was made this way: do not rely on it, and tell the signing service.";
+const RESTORE: &str =
+    "Compare the file with a backup or with the sender's copy, and restore it if they differ.";
+const ASK_SENDER: &str = "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
+const SIGN_AGAIN: &str =
+    "The signature was not sound when it was made. Only a new signature can replace it.";
+const ASK_REQUESTER: &str =
+    "If the request's signature passes, it was made this way: tell whoever runs the requester.";
+const ASK_SERVICE: &str = "If the response's signature passes, it was made this way: do not rely on it, and tell the signing service.";
 const NOTHING: &str = "Nothing. The verdict is not affected.";
 
 codes! {

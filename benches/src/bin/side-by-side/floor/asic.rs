@@ -24,12 +24,18 @@ pub fn contents(container: &Path) -> Result<Contents> {
         let file = archive.by_index(index)?;
         let start = file.data_start().context("an entry has no data")? as usize;
         let deflated = file.compression() != CompressionMethod::Stored;
-        entries.push(Entry { range: start..start + file.compressed_size() as usize, deflated });
+        entries.push(Entry {
+            range: start..start + file.compressed_size() as usize,
+            deflated,
+        });
         if file.name_raw().starts_with(b"META-INF/signatures") {
             signatures.push(xml::exclusive_signature(&io::read_to_string(file)?)?);
         }
     }
-    Ok(Contents { signatures, entries })
+    Ok(Contents {
+        signatures,
+        entries,
+    })
 }
 
 impl Entry {

@@ -20,8 +20,15 @@ pub fn contents(container: &Path) -> Result<Contents> {
         })
     };
     let xml = after_data_file(container)?;
-    let signatures = xml.split("<Signature ").skip(1).map(signature).collect::<Result<_>>()?;
-    Ok(Contents { signatures, entries: Vec::new() })
+    let signatures = xml
+        .split("<Signature ")
+        .skip(1)
+        .map(signature)
+        .collect::<Result<_>>()?;
+    Ok(Contents {
+        signatures,
+        entries: Vec::new(),
+    })
 }
 
 /// Skips the data file, which may not fit in memory.
@@ -31,7 +38,10 @@ fn after_data_file(container: &Path) -> Result<String> {
     while tag != b"/DataFile>" {
         tag.clear();
         reader.skip_until(b'<')?;
-        ensure!(reader.read_until(b'>', &mut tag)? > 0, "there is no data file");
+        ensure!(
+            reader.read_until(b'>', &mut tag)? > 0,
+            "there is no data file"
+        );
     }
     Ok(io::read_to_string(reader)?)
 }

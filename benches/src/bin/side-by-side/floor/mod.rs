@@ -54,36 +54,69 @@ struct Signature {
 /// Times the floor in a child process, which calls [`run_and_print`].
 pub fn run_in_child(archive: &Archive, cache: Cache) -> Result<Usage> {
     let mut child = Command::new(env::current_exe()?);
-    let output =
-        child.args(["floor", &archive.scenario().to_string(), cache.name()]).stderr(Stdio::inherit()).output()?;
-    ensure!(output.status.success(), "the floor ended with {}", output.status);
-    let (processor, wall) =
-        str::from_utf8(&output.stdout)?.trim().split_once(' ').context("the floor gave no times")?;
+    let output = child
+        .args(["floor", &archive.scenario().to_string(), cache.name()])
+        .stderr(Stdio::inherit())
+        .output()?;
+    ensure!(
+        output.status.success(),
+        "the floor ended with {}",
+        output.status
+    );
+    let (processor, wall) = str::from_utf8(&output.stdout)?
+        .trim()
+        .split_once(' ')
+        .context("the floor gave no times")?;
     let [processor, wall] = [processor.parse()?, wall.parse()?].map(Duration::from_secs_f64);
-    Ok(Usage { processor, wall, peak_bytes: None })
+    Ok(Usage {
+        processor,
+        wall,
+        peak_bytes: None,
+    })
 }
 
 /// Times the floor, and prints its processor and wall time in seconds.
 pub fn run_and_print(archive: &Archive, cache: Cache) -> Result<()> {
-    let tasks = plan::tasks(archive.folder(), archive.paths()?, archive.scenario().workload().format)?;
+    let tasks = plan::tasks(
+        archive.folder(),
+        archive.paths()?,
+        archive.scenario().workload().format,
+    )?;
     let mut workspace = Workspace::new(&tasks);
     archive.prepare_containers(cache)?;
-    let usage = system::measure_call(|| tasks.iter().try_for_each(|task| workspace.perform(task).map(drop)))?;
-    println!("{} {}", usage.processor.as_secs_f64(), usage.wall.as_secs_f64());
+    let usage = system::measure_call(|| {
+        tasks
+            .iter()
+            .try_for_each(|task| workspace.perform(task).map(drop))
+    })?;
+    println!(
+        "{} {}",
+        usage.processor.as_secs_f64(),
+        usage.wall.as_secs_f64()
+    );
     Ok(())
 }
 
 impl Workspace {
     fn new(tasks: &[Task]) -> Workspace {
-        let largest_zip = tasks.iter().filter(|task| !task.entries.is_empty()).map(|task| task.size).max();
+        let largest_zip = tasks
+            .iter()
+            .filter(|task| !task.entries.is_empty())
+            .map(|task| task.size)
+            .max();
         // Not zeroes, which would leave the page faults for the timed part.
         let packed = vec![1; largest_zip.unwrap_or(0) as usize];
-        Workspace { buffer: vec![1; BUFFER_SIZE], packed, inflater: Decompress::new(false) }
+        Workspace {
+            buffer: vec![1; BUFFER_SIZE],
+            packed,
+            inflater: Decompress::new(false),
+        }
     }
 
     /// Returns the number of bytes that were hashed.
     fn perform(&mut self, task: &Task) -> Result<u64> {
-        let (mut file, mut stream, mut hashed) = (File::open(&task.path)?, digest::Context::new(task.hash), 0);
+        let (mut file, mut stream, mut hashed) =
+            (File::open(&task.path)?, digest::Context::new(task.hash), 0);
         let mut hash = |piece: &[u8]| {
             stream.update(piece);
             hashed += piece.len() as u64;
@@ -91,7 +124,8 @@ impl Workspace {
         if task.entries.is_empty() {
             // Knowing the size saves the last, empty read.
             for offset in (0..task.size).step_by(BUFFER_SIZE) {
-                let piece = &mut self.buffer[..(task.size - offset).min(BUFFER_SIZE as u64) as usize];
+                let piece =
+                    &mut self.buffer[..(task.size - offset).min(BUFFER_SIZE as u64) as usize];
                 file.read_exact(piece)?;
                 hash(piece);
             }
@@ -103,7 +137,9 @@ impl Workspace {
             }
         }
         black_box(stream.finish());
-        task.verifications.iter().try_for_each(plan::Verification::run)?;
+        task.verifications
+            .iter()
+            .try_for_each(plan::Verification::run)?;
         Ok(hashed)
     }
 }
@@ -123,9 +159,16 @@ mod tests {
     fn tasks_after(folder: &Path, edit: fn(String) -> String) -> Result<Vec<Task>> {
         let pki = Pki::new(0);
         pki.write_to(folder)?;
-        let container = Container::new(Version::V1_3).file("a.bin", Content::Random { size: 200_000, seed: 0 });
+        let container = Container::new(Version::V1_3).file(
+            "a.bin",
+            Content::Random {
+                size: 200_000,
+                seed: 0,
+            },
+        );
         let xml = edit(String::from_utf8(container.signatures(2).build(&pki))?);
-        let paths = ["a.ddoc", "b.ddoc"].map(|name| fs::write(folder.join(name), &xml).map(|()| folder.join(name)));
+        let paths = ["a.ddoc", "b.ddoc"]
+            .map(|name| fs::write(folder.join(name), &xml).map(|()| folder.join(name)));
         plan::tasks(folder, paths.into_iter(), Format::DigiDoc)
     }
 
@@ -133,14 +176,29 @@ mod tests {
     fn each_signature_costs_two_verifications_and_each_new_certificate_one() -> Result<()> {
         let folder = tempfile::tempdir()?;
         let tasks = tasks_after(folder.path(), |xml| xml)?;
-        assert_eq!(tasks.iter().map(|task| task.verifications.len()).collect::<Vec<_>>(), [6, 4]);
+        assert_eq!(
+            tasks
+                .iter()
+                .map(|task| task.verifications.len())
+                .collect::<Vec<_>>(),
+            [6, 4]
+        );
         assert_eq!(Workspace::new(&tasks).perform(&tasks[0])?, tasks[0].size);
         Ok(())
     }
 
     fn only_task(folder: &Path, workload: Workload, name: &str) -> Result<Vec<Task>> {
-        Workload { containers: 1, sizes: Sizes::Fixed(300_000), ..workload }.write_to(&Pki::new(0), folder)?;
-        plan::tasks(folder, [Ok(folder.join("containers/000").join(name))].into_iter(), workload.format)
+        Workload {
+            containers: 1,
+            sizes: Sizes::Fixed(300_000),
+            ..workload
+        }
+        .write_to(&Pki::new(0), folder)?;
+        plan::tasks(
+            folder,
+            [Ok(folder.join("containers/000").join(name))].into_iter(),
+            workload.format,
+        )
     }
 
     #[test]
@@ -149,7 +207,9 @@ mod tests {
         let tasks = only_task(folder.path(), Workload::ASICE, "000000.asice")?;
         assert_eq!(tasks[0].verifications.len(), 8);
         let mut archive = zip::ZipArchive::new(File::open(&tasks[0].path)?)?;
-        let inflated = (0..archive.len()).map(|index| Ok(archive.by_index(index)?.size())).sum::<Result<u64>>()?;
+        let inflated = (0..archive.len())
+            .map(|index| Ok(archive.by_index(index)?.size()))
+            .sum::<Result<u64>>()?;
         assert_eq!(Workspace::new(&tasks).perform(&tasks[0])?, inflated);
         Ok(())
     }
@@ -166,7 +226,12 @@ mod tests {
     #[test]
     fn a_wrong_signature_stops_the_floor() {
         let folder = tempfile::tempdir().unwrap();
-        let tasks = tasks_after(folder.path(), |xml| xml.replace("</SignedInfo>", " </SignedInfo>"));
-        assert_eq!(tasks.err().unwrap().to_string(), "an RSA signature does not verify");
+        let tasks = tasks_after(folder.path(), |xml| {
+            xml.replace("</SignedInfo>", " </SignedInfo>")
+        });
+        assert_eq!(
+            tasks.err().unwrap().to_string(),
+            "an RSA signature does not verify"
+        );
     }
 }

@@ -45,10 +45,13 @@ pub fn tasks(
     format: Format,
 ) -> Result<Vec<Task>> {
     let (hash, algorithm) = match format {
-        Format::DigiDoc => {
-            (&digest::SHA1_FOR_LEGACY_USE_ONLY, &signature::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY)
+        Format::DigiDoc => (
+            &digest::SHA1_FOR_LEGACY_USE_ONLY,
+            &signature::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY,
+        ),
+        Format::AsicE | Format::Enveloped => {
+            (&digest::SHA256, &signature::RSA_PKCS1_2048_8192_SHA256)
         }
-        Format::AsicE | Format::Enveloped => (&digest::SHA256, &signature::RSA_PKCS1_2048_8192_SHA256),
     };
     let read = match format {
         Format::DigiDoc => ddoc::contents,
@@ -57,18 +60,31 @@ pub fn tasks(
     };
     let public_key = |certificate: &[u8]| -> Result<Rc<Key>> {
         let (_, certificate) = parse_x509_certificate(certificate)?;
-        let parsed = ParsedPublicKey::new(algorithm, &certificate.public_key().subject_public_key.data)?;
+        let parsed =
+            ParsedPublicKey::new(algorithm, &certificate.public_key().subject_public_key.data)?;
         Ok(Rc::new(Key { parsed, hash }))
     };
-    let authority = |name: &str| public_key(&parse_x509_pem(&fs::read(folder.join("pki").join(name))?)?.1.contents);
-    let (issuer, responder, tsa) = (authority("issuer.pem")?, authority("responder.pem")?, authority("tsa.pem")?);
+    let authority = |name: &str| {
+        public_key(
+            &parse_x509_pem(&fs::read(folder.join("pki").join(name))?)?
+                .1
+                .contents,
+        )
+    };
+    let (issuer, responder, tsa) = (
+        authority("issuer.pem")?,
+        authority("responder.pem")?,
+        authority("tsa.pem")?,
+    );
     let mut signers = HashMap::new();
     let mut tasks = Vec::new();
     for path in containers {
         let path = path?;
         let mut verifications = Vec::new();
-        let Contents { signatures, entries } =
-            read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        let Contents {
+            signatures,
+            entries,
+        } = read(&path).with_context(|| format!("cannot read {}", path.display()))?;
         for signature in signatures {
             let signer = match signers.entry(signature.certificate) {
                 Entry::Occupied(known) => known.into_mut(),
@@ -78,9 +94,16 @@ pub fn tasks(
                     new.insert(key)
                 }
             };
-            verifications.push(Verification::new(signer, &signature.signed, &signature.value));
+            verifications.push(Verification::new(
+                signer,
+                &signature.signed,
+                &signature.value,
+            ));
             if let Some(response) = &signature.ocsp_response {
-                verifications.push(Verification::of_signed_der(&responder, basic_response(response)?)?);
+                verifications.push(Verification::of_signed_der(
+                    &responder,
+                    basic_response(response)?,
+                )?);
             }
             if let Some(token) = &signature.token {
                 verifications.push(Verification::of_token(&tsa, token)?);
@@ -88,18 +111,32 @@ pub fn tasks(
         }
         // A key computes its Montgomery constants on first use.
         verifications.iter().try_for_each(Verification::run)?;
-        tasks.push(Task { size: path.metadata()?.len(), path, hash, entries, verifications });
+        tasks.push(Task {
+            size: path.metadata()?.len(),
+            path,
+            hash,
+            entries,
+            verifications,
+        });
     }
     Ok(tasks)
 }
 
 impl Verification {
     pub fn run(&self) -> Result<()> {
-        self.key.parsed.verify_digest_sig(&self.digest, &self.value).ok().context("an RSA signature does not verify")
+        self.key
+            .parsed
+            .verify_digest_sig(&self.digest, &self.value)
+            .ok()
+            .context("an RSA signature does not verify")
     }
 
     fn new(key: &Rc<Key>, signed: &[u8], value: &[u8]) -> Verification {
-        Verification { key: Rc::clone(key), digest: digest::digest(key.hash, signed), value: value.to_vec() }
+        Verification {
+            key: Rc::clone(key),
+            digest: digest::digest(key.hash, signed),
+            value: value.to_vec(),
+        }
     }
 
     /// For a certificate or a BasicOCSPResponse. Both are a sequence of what is signed, an algorithm and a bit string.
@@ -107,7 +144,9 @@ impl Verification {
         let members = content(der)?;
         let from_algorithm = skip(members)?;
         let signed = &members[..members.len() - from_algorithm.len()];
-        let (_unused_bits, value) = content(skip(from_algorithm)?)?.split_first().context("a signature is empty")?;
+        let (_unused_bits, value) = content(skip(from_algorithm)?)?
+            .split_first()
+            .context("a signature is empty")?;
         Ok(Verification::new(key, signed, value))
     }
 
@@ -120,8 +159,16 @@ impl Verification {
         }
         let from_attributes = skip(skip(skip(content(content(signer_infos)?)?)?)?)?;
         let from_algorithm = skip(from_attributes)?;
-        let signed = [&[SET], &from_attributes[1..from_attributes.len() - from_algorithm.len()]].concat();
-        Ok(Verification::new(key, &signed, content(skip(from_algorithm)?)?))
+        let signed = [
+            &[SET],
+            &from_attributes[1..from_attributes.len() - from_algorithm.len()],
+        ]
+        .concat();
+        Ok(Verification::new(
+            key,
+            &signed,
+            content(skip(from_algorithm)?)?,
+        ))
     }
 }
 
