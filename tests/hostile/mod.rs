@@ -3,6 +3,7 @@
 mod fuzzed;
 #[cfg(unix)]
 mod limits;
+mod paths;
 mod saved_by_people;
 #[cfg(unix)]
 mod storage;
