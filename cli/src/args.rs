@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use serde_json::{Value, json};
-use sigsweep_engine::{CodePage, Limit, Limits, TrustStore, Verifier, VerifierBuilder};
+use sigsweep_engine::{CodePage, Limit, Limits, TrustError, TrustStore, Verifier, VerifierBuilder};
 
+use crate::advice::error_with_advice;
 use crate::commands;
 use crate::values::{When, parse_code_page, parse_limit, parse_time};
 
@@ -89,18 +90,27 @@ impl TrustOptions {
         } else {
             TrustStore::builtin()
         };
-        self.trust_list_signer
-            .iter()
-            .try_for_each(|path| store.add_list_signer(path))?;
-        self.trust
-            .iter()
-            .try_for_each(|path| store.add_path(path))?;
-        self.crl.iter().try_for_each(|path| store.add_crls(path))?;
+        self.add_to(&mut store)
+            .map_err(|error| error_with_advice(&error, error.remedy()))?;
         tracing::info!(
             certificates = store.entries().len(),
             "loaded the trust store"
         );
         Ok(store)
+    }
+
+    fn add_to(&self, store: &mut TrustStore) -> Result<(), TrustError> {
+        // A list is checked as it is added, so its signers come first.
+        for path in &self.trust_list_signer {
+            store.add_list_signer(path)?;
+        }
+        for path in &self.trust {
+            store.add_path(path)?;
+        }
+        for path in &self.crl {
+            store.add_crls(path)?;
+        }
+        Ok(())
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {

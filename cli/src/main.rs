@@ -1,5 +1,6 @@
 //! The `sigsweep` command: turns arguments into an engine, runs it, and shows what it found.
 
+mod advice;
 mod args;
 mod commands;
 mod file_list;

@@ -56,8 +56,8 @@ pub use crate::limits::{Limit, Limits};
 pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
     CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format,
-    Identity, Indication, Integrity, Level, Outcome, Report, Severity, SignMessage, Signature,
-    SubIndication, Timestamp, Verdict, Wrapped,
+    Identity, Indication, Integrity, Level, Outcome, Remedy, Report, Severity, SignMessage,
+    Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::trust_files::TrustError;
 pub use crate::verifier::{Verifier, VerifierBuilder};

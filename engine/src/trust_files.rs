@@ -9,6 +9,7 @@ use crate::formats::trusted_list;
 use crate::input::{self, display_path};
 use crate::limits::Limits;
 use crate::pki::{Certificate, Crl, TrustStore, pem};
+use crate::report::{Finding, Remedy};
 
 /// The CRLs of national CAs reach some tens of megabytes.
 const LONGEST_FILE: u64 = 256 << 20;
@@ -63,8 +64,7 @@ impl TrustStore {
     pub fn add_list_signer(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         for_each_file(path.as_ref(), CERTIFICATE_EXTENSIONS, |bytes, _| {
             for der in pem::CERTIFICATE.read(bytes)? {
-                let signer = Certificate::parse(der.into(), &Limits::default())
-                    .map_err(|why| why.to_string())?;
+                let signer = Certificate::parse(der.into(), &Limits::default())?;
                 self.list_signers.push(Arc::new(signer));
             }
             Ok(())
@@ -79,29 +79,30 @@ impl TrustStore {
     pub fn add_crls(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         for_each_file(path.as_ref(), CRL_EXTENSIONS, |bytes, _| {
             for der in pem::CRL.read(bytes)? {
-                self.crls
-                    .push(Arc::new(Crl::parse(&der).ok_or("not an X.509 CRL")?));
+                self.crls.push(Arc::new(
+                    Crl::parse(&der).ok_or_else(|| "not an X.509 CRL".to_owned())?,
+                ));
             }
             Ok(())
         })
     }
 
-    fn add_certificates(&mut self, bytes: &[u8], source: &str) -> Result<(), String> {
+    fn add_certificates(&mut self, bytes: &[u8], source: &str) -> Result<(), Cause> {
         if pem::decode_text(&bytes[..bytes.len().min(4096)]).contains("TrustServiceStatusList") {
-            return trusted_list::add(self, bytes, source).map_err(|why| why.to_string());
+            return trusted_list::add(self, bytes, source).map_err(Cause::from);
         }
         let certificates = pem::CERTIFICATE.read(bytes)?;
         certificates
             .iter()
             .try_for_each(|der| self.add(der, None, &[], source))
-            .map_err(|why| why.to_string())
+            .map_err(Cause::from)
     }
 }
 
 fn for_each_file(
     path: &Path,
     extensions: &[&str],
-    mut add: impl FnMut(&[u8], &str) -> Result<(), String>,
+    mut add: impl FnMut(&[u8], &str) -> Result<(), Cause>,
 ) -> Result<(), TrustError> {
     let files = if path.is_dir() {
         files_under(path, extensions, 0)?
@@ -116,7 +117,10 @@ fn for_each_file(
     }
     files.iter().try_for_each(|file| {
         let bytes = read(file).map_err(|error| TrustError::new(file, error))?;
-        add(&bytes, &display_path(file)).map_err(|cause| TrustError::new(file, cause))
+        add(&bytes, &display_path(file)).map_err(|cause| TrustError {
+            source: display_path(file).into_owned(),
+            cause,
+        })
     })
 }
 
@@ -168,21 +172,51 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 #[derive(Debug)]
 pub struct TrustError {
     source: String,
-    cause: String,
+    cause: Cause,
+}
+
+/// What is wrong with a file, and what would help.
+#[derive(Debug)]
+struct Cause {
+    message: String,
+    remedy: Option<Remedy>,
+}
+
+impl From<String> for Cause {
+    fn from(message: String) -> Cause {
+        Cause {
+            message,
+            remedy: None,
+        }
+    }
+}
+
+impl From<Finding> for Cause {
+    fn from(finding: Finding) -> Cause {
+        Cause {
+            remedy: finding.remedy(),
+            message: finding.message.into_owned(),
+        }
+    }
 }
 
 impl TrustError {
+    /// What the caller could supply or change to get past this error, if anything.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.cause.remedy
+    }
+
     fn new(path: &Path, cause: impl ToString) -> TrustError {
         TrustError {
             source: display_path(path).into_owned(),
-            cause: cause.to_string(),
+            cause: cause.to_string().into(),
         }
     }
 }
 
 impl fmt::Display for TrustError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot trust {}: {}", self.source, self.cause)
+        write!(f, "cannot trust {}: {}", self.source, self.cause.message)
     }
 }
 

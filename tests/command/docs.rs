@@ -53,14 +53,13 @@ fn the_queries_of_the_ledger_page_find_rows() {
 #[test]
 fn every_code_is_documented_with_its_meaning() {
     let findings = page("docs/findings.md");
-    for code in Code::ALL {
+    let explained = Scratch::new().run("explain").exits(0).stdout;
+    for (code, line) in Code::ALL.iter().zip(explained.lines()) {
+        let (_, meaning) = line.rsplit_once("  ").unwrap();
         let row = findings
             .lines()
             .find(|line| line.starts_with(&format!("| `{code}` |")));
-        assert!(
-            row.is_some_and(|row| row.contains(code.meaning())),
-            "{code}"
-        );
+        assert!(row.is_some_and(|row| row.contains(meaning)), "{code}");
     }
 }
 

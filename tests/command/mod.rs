@@ -1,5 +1,6 @@
 //! Tests that run the binary.
 
+mod advice;
 mod alarms;
 mod bundles;
 mod by_content;

@@ -9,6 +9,7 @@ use sigsweep_engine::{
 };
 
 use crate::Status;
+use crate::advice::{advice_for, meaning_of};
 use crate::ledger::ChangeKind;
 use crate::output::Destination;
 use crate::output::style::STRONG;
@@ -171,9 +172,9 @@ fn explain(out: &mut dyn Write, code: Code) -> io::Result<()> {
     writeln!(
         out,
         "{STRONG}{code}{STRONG:#} ({effect})\n\n{}\n",
-        code.meaning()
+        meaning_of(&code)
     )?;
-    writeln!(out, "{STRONG}What to do:{STRONG:#} {}", code.advice())
+    writeln!(out, "{STRONG}What to do:{STRONG:#} {}", advice_for(&code))
 }
 
 fn list(out: &mut dyn Write) -> io::Result<()> {
@@ -187,7 +188,7 @@ fn list(out: &mut dyn Write) -> io::Result<()> {
             out,
             "{STRONG}{code:<width$}{STRONG:#}  {:<7}  {}",
             code.severity(),
-            code.meaning()
+            meaning_of(code)
         )
     })
 }

@@ -12,6 +12,7 @@ use sigsweep_engine::TrustStore;
 
 use self::folder::Folder;
 use crate::Status;
+use crate::advice::add_advice;
 use crate::args::ReadingOptions;
 use crate::location::Location;
 use crate::summary::counted;
@@ -44,7 +45,7 @@ pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
     let verifier = args.reading.builder()?.build(&TrustStore::default());
     let mut location = Location::parse(&args.file)?;
     let mut folder = Folder::new(&args.to);
-    let outcome = Location::batch(&verifier).extract(
+    let mut outcome = Location::batch(&verifier).extract(
         location.input(),
         |candidate| location.wants(candidate),
         &mut folder,
@@ -56,6 +57,9 @@ pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
             anstream::stderr(),
             "Extracted {written}. Extraction does not verify; `sigsweep inspect` does."
         );
+    }
+    if let Err(cause) = &mut outcome {
+        add_advice(cause);
     }
     outcome.with_context(|| format!("cannot extract {}", args.file.display()))?;
     location.ensure_found()?;

@@ -13,6 +13,7 @@ use sigsweep_engine::{
 };
 
 use crate::Status;
+use crate::advice::with_advice;
 use crate::args::{TrustOptions, VerifierOptions};
 use crate::location::Location;
 use crate::output::style::{self, BAD, DOUBTFUL, FAINT, GOOD, STRONG};
@@ -51,7 +52,7 @@ pub fn run(args: &InspectArgs) -> anyhow::Result<Status> {
                 Plan::Skip
             }
         },
-        |record| record,
+        with_advice,
         |record| {
             if record.report.verdict != Verdict::Valid {
                 status = Status::Problems;

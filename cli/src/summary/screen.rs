@@ -7,6 +7,7 @@ use indicatif::{DecimalBytes, HumanCount};
 use sigsweep_engine::Verdict;
 
 use super::{Summary, commonest_first, counted};
+use crate::advice::meaning_of;
 use crate::output::Safe;
 use crate::output::style::{self, DOUBTFUL, FAINT, STRONG};
 
@@ -54,7 +55,7 @@ impl Summary {
             row(
                 out,
                 *count,
-                format_args!("{} {FAINT}({cause}){FAINT:#}", cause.meaning()),
+                format_args!("{} {FAINT}({cause}){FAINT:#}", meaning_of(cause)),
             )?;
         }
         write_more(out, causes.len().saturating_sub(MOST_CAUSES), "rarer cause")?;

@@ -5,7 +5,7 @@ use sigsweep_engine::{
     Check, Finding, Indication, Level, Outcome as Checked, Report, Severity, Signature, Timestamp,
 };
 
-use super::verdict::{advice_aside, judged};
+use super::verdict::judged;
 use crate::message::{
     AdditionalTimeInfo, Boundaries, Detail, ManifestResult, ManifestResults, NameId, Outputs,
     Prefix, ProcessingDetails, SigningTimeInfo, VerificationTimeInfo, VerifyOptions,
@@ -160,7 +160,7 @@ fn details_of(signature: &Signature, report: &Report) -> ProcessingDetails {
     }
     let describe = |finding: &Finding| Detail {
         code: Some(format!("urn:sigsweep:finding:{}", finding.code)),
-        message: Some(advice_aside(finding).to_owned().into()),
+        message: Some(finding.message.to_string().into()),
         kind: Some("urn:sigsweep:detail:finding".to_owned()),
     };
     let errors = report

@@ -41,7 +41,7 @@ pub fn of(answer: &Answer, specific_time: Option<Timestamp>) -> Outcome {
     const MOST_TOLD: usize = 5;
     let causes: Vec<_> = errors(report)
         .take(MOST_TOLD)
-        .map(|it| format!("{}: {}", it.code, advice_aside(it)))
+        .map(|it| format!("{}: {}", it.code, it.message))
         .collect();
     Outcome {
         major,
@@ -87,15 +87,6 @@ fn errors(report: &Report) -> impl Iterator<Item = &Finding> {
     report
         .all_findings()
         .filter(|finding| finding.severity == Severity::Error)
-}
-
-/// A message ends in the flag that would help, which a requester cannot give.
-pub fn advice_aside(finding: &Finding) -> &str {
-    finding
-        .message
-        .rsplit_once("; ")
-        .filter(|(_, advice)| advice.contains(" --"))
-        .map_or(&finding.message, |it| it.0)
 }
 
 fn for_code(code: Code) -> Option<(Major, Option<Minor>)> {

@@ -9,7 +9,7 @@ use super::Context;
 use crate::crypto::{Digest, DigestAlgorithm, Hasher, collision};
 use crate::input::{Blob, Content, FileUse, Storage, display_path};
 use crate::limits::Limit;
-use crate::report::{Code, Finding, Quoted};
+use crate::report::{Code, Finding, Quoted, Remedy};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Measured {
@@ -271,17 +271,16 @@ impl<'a> Externals<'a> {
 
 fn missing(name: &str) -> Finding {
     let message = format!(
-        "the signed file {} is not beside the container; name it with --detached NAME=PATH",
+        "the signed file {} is not beside the container",
         Quoted(name)
     );
-    Finding::new(Code::DetachedFileMissing, message)
+    Finding::new(Code::DetachedFileMissing, message).with_remedy(Remedy::NameDetachedFile)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Finding {
-    Finding::new(
-        Code::DetachedFileMissing,
-        format!("the signed file {} cannot be read: {error}", Quoted(name)),
-    )
+    let cause = Finding::from_io(error, Code::IoError);
+    let message = format!("the signed file {} cannot be read: {cause}", Quoted(name));
+    Finding::new(Code::DetachedFileMissing, message).with_remedy(cause.remedy())
 }
 
 /// Whether `name` can only mean a file directly inside a folder, on any platform.

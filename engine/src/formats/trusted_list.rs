@@ -5,7 +5,7 @@ use super::{Context, Policy};
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
 use crate::pki::{Role, Standing, TrustStore};
-use crate::report::{Code, Finding, Timestamp};
+use crate::report::{Code, Finding, Remedy, Timestamp};
 use crate::xml::{self, Reader};
 
 const NAMESPACE: &str = "http://uri.etsi.org/02231/v2#";
@@ -87,9 +87,10 @@ fn fault(message: &'static str) -> Finding {
 
 fn check_signature(xml: &Blob<'_>, store: &TrustStore) -> Result<(), Finding> {
     if store.list_signers.is_empty() {
-        return Err(fault(
-            "it is a trusted list; name the certificate that signs it with --trust-list-signer",
-        ));
+        return Err(
+            fault("it is a trusted list; name the certificate that signs it")
+                .with_remedy(Remedy::NameListSigner),
+        );
     }
     let policy = Policy::without_trust();
     let mut budget = Budget::new(&policy.limits);

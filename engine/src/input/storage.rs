@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Access, Blob, CodePage, Cursor, open_regular};
 use crate::limits::{Limit, Limits};
-use crate::report::{Code, Finding};
+use crate::report::{Code, Finding, Remedy};
 
 /// Why a file is about to be opened. See [`VerifierBuilder::guard`](crate::VerifierBuilder::guard).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +69,13 @@ impl Storage {
         limits: &Limits,
     ) -> Result<Blob<'static>, Finding> {
         let Some(folder) = &self.spool else {
-            return Blob::collect(stream, limits).map_err(|cause| match cause {
-                _ if cause != limits.exceeded(Limit::BufferedBytes) => cause,
-                _ => Finding::new(
-                    cause.code,
-                    format!("{cause}; --spool DIR keeps it on disk instead"),
-                ),
+            return Blob::collect(stream, limits).map_err(|cause| {
+                let is_too_long = cause == limits.exceeded(Limit::BufferedBytes);
+                if is_too_long {
+                    cause.with_remedy(Remedy::UseSpool)
+                } else {
+                    cause
+                }
             });
         };
         let longest = limits

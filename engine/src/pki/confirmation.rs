@@ -6,7 +6,7 @@ use super::asn1::{dotted, significant};
 use super::ocsp::{Answer, Response, Status};
 use super::validation::{check_critical_extensions, out_of_validity};
 use super::{Certificate, Known, Moment, Registry, algorithm};
-use crate::report::{Code, Finding};
+use crate::report::{Code, Finding, Remedy};
 
 /// How far a responder's thisUpdate may run ahead of its own producedAt. Real ones differ by a second.
 const CLOCK_TOLERANCE_SECONDS: i64 = 300;
@@ -60,12 +60,11 @@ pub(crate) fn find_responder(
             .any(|stranger| response.signed.is_by(&stranger.certificate) == Ok(true))
     {
         let message = format!(
-            "the OCSP responder {responder} is neither in the trust store nor authorised by the signer's CA; \
-             if you trust it, add its certificate with --trust"
+            "the OCSP responder {responder} is neither in the trust store nor authorised by the signer's CA"
         );
-        return Err(
-            Finding::new(Code::ResponderUntrusted, message).lacking(&response.responder.name())
-        );
+        return Err(Finding::new(Code::ResponderUntrusted, message)
+            .lacking(&response.responder.name())
+            .with_remedy(Remedy::TrustCertificate));
     }
     let message =
         format!("the OCSP response does not verify under the key of the responder {responder}");

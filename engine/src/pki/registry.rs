@@ -12,7 +12,7 @@ use super::ocsp::{ResponderId, Response};
 use super::{Certificate, Crl, Role, TrustStore};
 use crate::crypto::{DigestAlgorithm, collision};
 use crate::limits::Limits;
-use crate::report::{Code, Finding, Quoted};
+use crate::report::{Code, Finding, Quoted, Remedy};
 
 /// A certificate from a document, with what holds for it at any time.
 pub(crate) struct Known {
@@ -133,14 +133,15 @@ impl Registry {
             Some(finding) => finding.within(format_args!("the certificate of {subject}")),
             None if candidates.is_empty() => Finding::new(
                 Code::IssuerUnknown,
-                format!(
-                    "the issuer {issuer} is not in the trust store; if you trust it, add its certificate with --trust"
-                ),
+                format!("the issuer {issuer} is not in the trust store"),
             )
-            .lacking(&certificate.info.identity.issuer),
+            .lacking(&certificate.info.identity.issuer)
+            .with_remedy(Remedy::TrustCertificate),
             None => Finding::new(
                 Code::CertificateSignatureMismatch,
-                format!("the certificate of {subject} names {issuer} as its issuer, but that CA's key did not sign it"),
+                format!(
+                    "the certificate of {subject} names {issuer} as its issuer, but that CA's key did not sign it"
+                ),
             ),
         })
     }

@@ -6,7 +6,7 @@ use super::confirmation::{answer_about, check_answer, find_responder};
 use super::crl::Revocation;
 use super::ocsp::{Response, Status};
 use super::{Certificate, Crl, Known, Path, Registry};
-use crate::report::{Code, Finding, Findings, Timestamp};
+use crate::report::{Code, Finding, Findings, Remedy, Timestamp};
 
 /// The time at which a signature is judged.
 #[derive(Clone, Copy)]
@@ -156,19 +156,21 @@ impl Inquiry<'_> {
         let is_claimed = matches!(moment, Moment::Claimed(_));
         match doubt.filter(|doubt| !((self.is_waived || is_claimed) && is_only_old(doubt))) {
             Some(doubt) => findings.push(doubt),
-            None if is_claimed => findings.add(
-                Code::RevocationNotCarried,
-                format!("nothing shows the status of {holder}; give its issuer's CRL with --crl"),
-            ),
+            None if is_claimed => {
+                let message = format!("nothing shows the status of {holder}");
+                findings.push(
+                    Finding::new(Code::RevocationNotCarried, message).with_remedy(Remedy::GiveCrl),
+                );
+            }
             None if self.is_waived => findings.add(
                 Code::RevocationWaived,
                 format!("the status of {holder} was not checked"),
             ),
             None => {
-                let advice = "give its issuer's CRL with --crl, or waive this with --allow-missing-revocation";
-                findings.add(
-                    Code::RevocationMissing,
-                    format!("nothing shows the status of {holder} at {moment}; {advice}"),
+                let message = format!("nothing shows the status of {holder} at {moment}");
+                findings.push(
+                    Finding::new(Code::RevocationMissing, message)
+                        .with_remedy(Remedy::GiveCrlOrWaive),
                 );
             }
         }

@@ -10,7 +10,7 @@ use super::validation::{check_critical_extensions, out_of_validity};
 use super::{Certificate, Known, Path, Registry, Role, algorithm};
 use crate::crypto::{Digest, DigestAlgorithm};
 use crate::limits::Limit;
-use crate::report::{Base64, Code, Finding, Timestamp};
+use crate::report::{Base64, Code, Finding, Remedy, Timestamp};
 
 pub(crate) struct Token<'a> {
     pub(crate) time: Timestamp,
@@ -175,13 +175,18 @@ impl Intact {
             .max_by_key(|listed| listed.is_valid_at(time));
         let path = match listed {
             Some(listed) => Path::of_trusted(listed.clone()),
-            None => Path::find(&self.authority, &self.carried, Some(time)).ok().filter(|_| certificate.usage.signs_timestamps).ok_or_else(|| {
-                let message = format!(
-                    "the time-stamping authority {} is not trusted; if you trust it, add its certificate with --trust",
-                    certificate.label()
-                );
-                Finding::new(Code::TimestampAuthorityUntrusted, message).lacking(&certificate.info.identity.name)
-            })?,
+            None => Path::find(&self.authority, &self.carried, Some(time))
+                .ok()
+                .filter(|_| certificate.usage.signs_timestamps)
+                .ok_or_else(|| {
+                    let message = format!(
+                        "the time-stamping authority {} is not trusted",
+                        certificate.label()
+                    );
+                    Finding::new(Code::TimestampAuthorityUntrusted, message)
+                        .lacking(&certificate.info.identity.name)
+                        .with_remedy(Remedy::TrustCertificate)
+                })?,
         };
         let issuers = path
             .links

@@ -7,6 +7,7 @@ use std::{error, fmt, io};
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, Effect};
+use super::remedy::Remedy;
 use super::verdict::vocabulary;
 
 vocabulary! {
@@ -52,7 +53,10 @@ impl Effect {
 }
 
 /// One thing found wrong, or worth a warning.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+///
+/// Two findings are equal if they are written as the same record, whatever their
+/// [remedies](Self::remedy).
+#[derive(Clone, Debug, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// The cause. Programs should go by this.
@@ -64,6 +68,26 @@ pub struct Finding {
     /// Boxed, as every fallible step returns room for a finding.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     untrusted: Option<Box<Untrusted>>,
+    /// One byte, which fits in the padding beside the code.
+    #[serde(skip)]
+    remedy: Option<Remedy>,
+}
+
+/// The remedy is left out, so that a finding equals itself after being written and read back.
+impl PartialEq for Finding {
+    fn eq(&self, other: &Finding) -> bool {
+        let Finding {
+            code,
+            severity,
+            message,
+            untrusted,
+            remedy: _,
+        } = self;
+        *code == other.code
+            && *severity == other.severity
+            && *message == other.message
+            && *untrusted == other.untrusted
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,6 +100,21 @@ impl Finding {
             severity: code.severity(),
             message: message.into(),
             untrusted: None,
+            remedy: None,
+        }
+    }
+
+    /// What the caller could supply or change to get past this finding, if anything.
+    /// A finding that was read back from a record has none.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
+
+    /// Says what would help. A finding that quotes another passes on that one's `remedy()`.
+    pub(crate) fn with_remedy(self, remedy: impl Into<Option<Remedy>>) -> Finding {
+        Finding {
+            remedy: remedy.into(),
+            ..self
         }
     }
 
@@ -115,7 +154,7 @@ impl Finding {
 
     /// The same fault, where it means something else.
     pub(crate) fn recoded(self, code: Code) -> Finding {
-        Finding::new(code, self.message)
+        Finding::new(code, self.message).with_remedy(self.remedy)
     }
 
     /// As [`Self::recoded`], but input past a limit is not shown wrong, and stays what it is.
@@ -245,6 +284,26 @@ mod tests {
             r#""õ\n\u{1b}[2J\u{202e}""#
         );
         assert_eq!(Quoted(&"ä".repeat(500)).to_string().chars().count(), 125);
+    }
+
+    fn with_a_remedy() -> Finding {
+        Finding::new(Code::RevocationMissing, "no status").with_remedy(Remedy::GiveCrl)
+    }
+
+    #[test]
+    fn a_remedy_survives_a_new_place_a_new_code_and_a_reader() {
+        let moved = with_a_remedy()
+            .within("S0")
+            .recoded(Code::CsigRequestMalformed);
+        assert_eq!(
+            Finding::from(io::Error::from(moved)).remedy(),
+            Some(Remedy::GiveCrl)
+        );
+    }
+
+    #[test]
+    fn a_finding_takes_five_words() {
+        assert_eq!(size_of::<Result<(), Finding>>(), 5 * size_of::<usize>());
     }
 
     #[test]

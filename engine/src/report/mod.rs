@@ -6,6 +6,7 @@ mod exchange;
 mod file_kind;
 mod finding;
 mod judgement;
+mod remedy;
 mod timestamp;
 mod verdict;
 
@@ -21,6 +22,7 @@ pub(crate) use self::finding::{Base64, Findings, Quoted};
 pub use self::finding::{Finding, Severity};
 pub use self::judgement::{Check, Outcome};
 pub(crate) use self::judgement::{ContainerState, Judgement};
+pub use self::remedy::Remedy;
 pub use self::timestamp::Timestamp;
 pub use self::verdict::{
     DdocTimestamp, Format, Indication, Integrity, Level, SubIndication, Verdict,

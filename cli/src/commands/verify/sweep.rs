@@ -7,6 +7,7 @@ use std::thread;
 use sigsweep_engine::{Batch, Candidate, CandidateKind, Input, Plan, Record, Totals, Verdict};
 
 use super::VerifyArgs;
+use crate::advice::with_advice;
 use crate::ledger::{NewEntry, Recalled, Recorder};
 use crate::output::{Destination, Format, Renderer};
 use crate::progress::Progress;
@@ -120,6 +121,7 @@ impl Sweep<'_> {
     }
 
     fn prepare(&self, record: Record) -> Prepared {
+        let record = with_advice(record);
         let tally = Tally::of(&record);
         let output = self.renderer.render(&record);
         let is_recorded = self.args.ledger.is_some();

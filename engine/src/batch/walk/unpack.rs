@@ -18,7 +18,7 @@ use crate::formats::triage::{has_bundle_ending, has_ending};
 use crate::input::bundle::{self, Body, Kind, Member, Packed, Unbundler};
 use crate::input::display_name;
 use crate::limits::Limit;
-use crate::report::{Code, FileKind, Finding, Quoted};
+use crate::report::{Code, FileKind, Finding, Quoted, Remedy};
 use crate::verifier::contain_panic;
 
 pub(super) enum BundleBytes<'s> {
@@ -249,9 +249,10 @@ impl Walker<'_> {
             return self.pass_over(&link, FileKind::Link);
         }
         let message = format!(
-            "it is a hard link to {}, which was passed over; add that with --include",
+            "it is a hard link to {}, which was passed over",
             Quoted(target)
         );
-        self.fail(link, Finding::new(Code::IoError, message))
+        let cause = Finding::new(Code::IoError, message).with_remedy(Remedy::IncludeFile);
+        self.fail(link, cause)
     }
 }

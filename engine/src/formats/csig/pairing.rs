@@ -7,7 +7,7 @@ use crate::formats::Context;
 use crate::formats::external::{self, Externals};
 use crate::input::{Blob, FileUse};
 use crate::limits::Budget;
-use crate::report::{Code, Finding, Integrity, Quoted};
+use crate::report::{Code, Finding, Integrity, Quoted, Remedy};
 use crate::xml::Node;
 
 /// A request's XML and its tree.
@@ -43,8 +43,9 @@ pub(super) fn find_request(
         match given.or_else(|| original().map(Ok)) {
             Some(Ok((_, root))) if root != embedded.root => Err(Finding::new(
                 Code::CsigRequestDiffers,
-                "it is not the one that was given with --detached",
-            )),
+                "it is not the one that was given",
+            )
+            .with_remedy(Remedy::CheckGivenRequest)),
             Some(kept) if is_broken || kept.is_err() => judge(kept, context, budget),
             _ => Ok(embedded),
         }

@@ -10,7 +10,7 @@ use crate::formats::xmldsig::{Document, Verification};
 use crate::input::Blob;
 use crate::limits::Budget;
 use crate::pki::{Certificate, Known, Path};
-use crate::report::{Check, Code, ContainerState, Finding, Signature, Timestamp};
+use crate::report::{Check, Code, ContainerState, Finding, Remedy, Signature, Timestamp};
 use crate::xml::Node;
 
 pub(super) struct Received {
@@ -191,8 +191,9 @@ fn find_listed<'c>(
     listed.max_by_key(fit).ok_or_else(|| {
         let holder = carried.label();
         untrusted(format!(
-            "the certificate of {holder} is not in the trust store; if you trust it, add it with --trust"
+            "the certificate of {holder} is not in the trust store"
         ))
+        .with_remedy(Remedy::TrustSender)
         .lacking(&carried.info.identity.name)
     })
 }

@@ -12,7 +12,8 @@ use crate::csig::{RequestExtension, ResponseExtension, SignResponse, SignResult,
 use crate::formats::Context;
 use crate::limits::Budget;
 use crate::report::{
-    Check, Code, ContainerState, Finding, Findings, Format, Judgement, Quoted, Report, Signature,
+    Check, Code, ContainerState, Finding, Findings, Format, Judgement, Quoted, Remedy, Report,
+    Signature,
 };
 
 pub(super) fn audit(
@@ -331,11 +332,10 @@ fn check_result(
 fn request_unavailable(response: &SignResponse) -> Option<Finding> {
     let message = "the request is not at hand, so these were not checked: its signature, the request id, the version, \
         the time window, the identity provider, the assurance level, the signer's attributes, the requested \
-        certificate names, the sign message and the requested bytes; give its file or its folder with --detached";
-    response
-        .result
-        .is_success()
-        .then(|| Finding::new(Code::CsigRequestUnavailable, message))
+        certificate names, the sign message and the requested bytes";
+    response.result.is_success().then(|| {
+        Finding::new(Code::CsigRequestUnavailable, message).with_remedy(Remedy::GiveRequest)
+    })
 }
 
 fn check_senders(request: &Received, response: &Received, findings: &mut Findings) {

@@ -57,7 +57,7 @@ pub(super) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Repo
     )))
 }
 
-/// The files around a lone document. Nothing is ever fetched: a URL is only a name to give with `--detached`.
+/// The files around a lone document. Nothing is ever fetched: a URL is only the name of a detached file.
 struct Surroundings<'a> {
     externals: Externals<'a>,
     files: Vec<DataFile>,

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::segments::Segments;
 use super::{Body, Member, Packed, Visit};
 use crate::input::{Blob, CodePage, Storage, zip};
-use crate::report::{Code, Finding};
+use crate::report::{Code, Finding, Remedy};
 
 pub(super) fn read(
     bundle: &Blob<'static>,
@@ -93,7 +93,8 @@ impl Names {
         if self.code_page.is_none() && !std::mem::replace(&mut self.has_warned, true) {
             tracing::warn!(
                 ?name,
-                "a zip does not say which code page its names are in; taking 437, which --zip-code-page changes"
+                remedy = %Remedy::NameCodePage,
+                "a zip does not say which code page its names are in; taking 437"
             );
         }
         Some(name)

@@ -28,7 +28,7 @@ codes! {
     UnknownFormat "unknown-format" Unreadable,
         "The file is not a signed container of a known format.",
         "If it is encrypted or packed in a way that is not read, open it first. If it is damaged, restore it from a \
-         backup. If it is no container, leave it out with --exclude.";
+         backup. If it is no container, exclude it from the run.";
     UnsupportedVersion "unsupported-version" Unreadable,
         "The container declares a format version that is not known.",
         "DigiDoc 1.4, BDOC 1.0 and csig 1.0 were short-lived, and are not read. Use the software that made the file.";
@@ -43,7 +43,7 @@ codes! {
         "Signing software writes none. Find out what added it, and restore the original.";
     LimitExceeded "limit-exceeded" Unreadable,
         "The input is past one of the stated limits.",
-        "If you trust the file's origin, raise the named limit with --limit NAME=VALUE.";
+        "If you trust the file's origin, raise the limit that the message names.";
     InternalError "internal-error" Unreadable,
         "A fault in sigsweep stopped the verification of this container.",
         "Report it as a bug, with the message and if possible the file.";
@@ -93,10 +93,10 @@ codes! {
         RESTORE;
     ContentAbsent "content-absent" Undecided(SignedDataNotFound),
         "A HASHCODE container holds only the digest of its data file, so nothing is proven about any document.",
-        "Verify the full container, or pass --allow-hashcode to judge the signatures alone.";
+        "Verify the full container, or allow HASHCODE containers to judge the signatures alone.";
     DetachedFileMissing "detached-file-missing" Undecided(SignedDataNotFound),
         "A signed file that is kept outside the container was not found or could not be read.",
-        "Put it beside the container, or name it with --detached NAME=PATH.";
+        "Put it beside the container, or tell the verifier where the detached file of that name is.";
     DetachedDigestMismatch "detached-digest-mismatch" Fails(HashFailure),
         "A file that is kept outside the container is not the one that was signed.",
         RESTORE;
@@ -142,10 +142,10 @@ codes! {
         RESTORE;
     SignerKeyMissing "signer-key-missing" Undecided(NoSigningCertificateFound),
         "Neither the signature nor the trust store has the signer's certificate or key.",
-        "Get the signer's certificate from a source that you trust, and add it with --trust FILE.";
+        "Get the signer's certificate from a source that you trust, and add it to the trust store.";
     KeyUncertified "key-uncertified" Undecided(NoSigningCertificateFound),
         "The signature carries a bare key, which can show integrity but not who signed.",
-        "If you have a certificate for that key and trust it, add it with --trust FILE.";
+        "If you have a certificate for that key and trust it, add it to the trust store.";
     CertificateDigestMismatch "certificate-digest-mismatch" Fails(FormatFailure),
         "The signer's certificate is not the one whose digest was signed.",
         RESTORE;
@@ -166,10 +166,10 @@ codes! {
         "Verify this container with software that supports what the message names.";
     IssuerUnknown "issuer-unknown" Undecided(NoCertificateChainFound),
         "The certificate's issuer is not in the trust store.",
-        "If you trust that CA, get its certificate from the CA itself and add it with --trust FILE.";
+        "If you trust that CA, get its certificate from the CA itself and add it to the trust store.";
     CertificateSignatureMismatch "certificate-signature-mismatch" Undecided(CertificateChainGeneralFailure),
         "The certificate names a trusted CA as its issuer, but that CA's key did not sign it.",
-        "Treat it as altered or forged, unless the CA has a second key under that name which you can add with --trust.";
+        "Treat it as altered or forged, unless the CA has a second key under that name which you can add to the trust store.";
     CertificateExpired "certificate-expired" Undecided(OutOfBoundsNoPoe),
         "The signer's certificate had expired by the time at which the signature is judged.",
         "Look for other evidence that the signature is older than the expiry.";
@@ -178,7 +178,7 @@ codes! {
         SIGN_AGAIN;
     IssuerOutOfValidity "issuer-out-of-validity" Undecided(OutOfBoundsNoPoe),
         "The issuing CA's certificate was not valid at the time at which the signature is judged.",
-        "If the CA had another certificate for that period, add it with --trust FILE.";
+        "If the CA had another certificate for that period, add it to the trust store.";
 
     // The validity confirmation
     OcspMissing "ocsp-missing" Undecided(TryLater),
@@ -192,10 +192,10 @@ codes! {
         RESTORE;
     ResponderUntrusted "responder-untrusted" Undecided(NoCertificateChainFound),
         "The OCSP responder is neither in the trust store nor authorised by the signer's CA.",
-        "If you trust that responder, get its certificate from its operator and add it with --trust FILE.";
+        "If you trust that responder, get its certificate from its operator and add it to the trust store.";
     ResponderOutOfValidity "responder-out-of-validity" Undecided(OutOfBoundsNoPoe),
         "The OCSP responder's certificate was not valid when the response was produced.",
-        "If the responder had another certificate for that period, add it with --trust FILE.";
+        "If the responder had another certificate for that period, add it to the trust store.";
     ResponderCertificateMismatch "responder-certificate-mismatch" Fails(FormatFailure),
         "The responder certificate in the signature does not match its reference or the OCSP response.",
         RESTORE;
@@ -225,7 +225,7 @@ codes! {
         SIGN_AGAIN;
     RevocationMissing "revocation-missing" Undecided(TryLater),
         "No OCSP response or CRL shows the status of a certificate on the path at the time that matters.",
-        "Give the issuer's CRL with --crl FILE, or accept the risk with --allow-missing-revocation.";
+        "Add the issuer's CRL to the trust store, or accept the risk and allow missing revocation evidence.";
     PolicyViolated "policy-violated" Undecided(SigConstraintsFailure),
         "The signature does not follow the BDOC time-mark policy that it relies on.",
         SIGN_AGAIN;
@@ -245,10 +245,10 @@ codes! {
         RESTORE;
     TimestampAuthorityUntrusted "timestamp-authority-untrusted" Undecided(NoCertificateChainFound),
         "The time-stamping authority is neither in the trust store nor certified for time-stamping by a trusted CA.",
-        "If you trust that authority, get its certificate from its operator and add it with --trust FILE.";
+        "If you trust that authority, get its certificate from its operator and add it to the trust store.";
     TimestampAuthorityOutOfValidity "timestamp-authority-out-of-validity" Undecided(OutOfBoundsNoPoe),
         "The time-stamping authority's certificate was not valid at the time in its token.",
-        "If the authority had another certificate for that period, add it with --trust FILE.";
+        "If the authority had another certificate for that period, add it to the trust store.";
 
     // A csig message
     CsigUnsigned "csig-unsigned" Fails(FormatFailure),
@@ -262,7 +262,7 @@ codes! {
         RESTORE;
     CsigSenderUntrusted "csig-sender-untrusted" Undecided(NoCertificateChainFound),
         "The certificate that signed the message is not itself in the trust store.",
-        "If it is the requester's or the signing service's, as their metadata shows, add it with --trust FILE.";
+        "If it is the requester's or the signing service's, as their metadata shows, add it to the trust store.";
     CsigMalformed "csig-malformed" Fails(FormatFailure),
         "The message does not follow the schema.",
         ASK_SENDER;
@@ -294,7 +294,7 @@ codes! {
         "A time in the message is not a date and time, or is a leap second.",
         ASK_SENDER;
     CsigTimeFuture "csig-time-future" Undecided(NoPoe),
-        "The message claims a time after that of the run, or after --at.",
+        "The message claims a time after the validation time.",
         "Check this machine's clock. If it is right, do not rely on the message.";
     CsigTaskTypeInvalid "csig-task-type-invalid" Fails(FormatFailure),
         "A task's SigType is not XML, PDF, CMS or ASiC.",
@@ -353,7 +353,7 @@ codes! {
         ASK_SERVICE;
     CsigRequestUnavailable "csig-request-unavailable" Undecided(SignedDataNotFound),
         "The request is neither embedded nor at hand, so nothing shows that the response answers it.",
-        "Give the request's file, or the folder of all requests, with --detached. Beside the response it is found only as <RequestID>.xml, or under the response's name with request for response.";
+        "Give the request's file, or the folder of all requests, as detached data. Beside the response it is found only as <RequestID>.xml, or under the response's name with request for response.";
     CsigRequestMalformed "csig-request-malformed" Fails(FormatFailure),
         "What the response embeds, or what was named as its request, is not a sign request.",
         RESTORE;
@@ -483,13 +483,13 @@ codes! {
         "Have the message time-stamped, as the claim is only as good as its sender's key.";
     RevocationNotCarried "revocation-not-carried" Warns,
         "A certificate's status was not checked, as a csig response has no room for revocation evidence.",
-        "Give the issuer's CRL with --crl FILE to find out.";
+        "Add the issuer's CRL to the trust store to find out.";
     CsigTimeNotUtc "csig-time-not-utc" Warns,
         "A time in the message has a zone offset, as real requesters write it. The offset is applied.",
         NOTHING;
     CsigTimeBeforeCertificate "csig-time-before-certificate" Warns,
         "The message claims a time before its sender's certificate, so its signature was judged as if it claimed none.",
-        "If the sender had an earlier certificate for the same key, add it with --trust FILE.";
+        "If the sender had an earlier certificate for the same key, add it to the trust store.";
     CsigRequestIdShort "csig-request-id-short" Warns,
         "The RequestID has fewer than 20 bytes, and may not be unique.",
         "Check that no other exchange has the same one.";
@@ -523,7 +523,7 @@ codes! {
         "SK-XML 1.0 signs a file's content and media type, but not its name.",
         "Go by the content, not by the name.";
     HashcodeAccepted "hashcode-accepted" Warns,
-        "The signatures were judged without the data file, as --allow-hashcode asks.",
+        "The signatures were judged without the data file, as HASHCODE containers were allowed.",
         "Keep the document that the digest stands for. Its name and type here are not proven.";
     DataFileNamespaceMissing "data-file-namespace-missing" Warns,
         "A 1.3 data file was signed without its namespace, as some software of the time did.",
@@ -541,11 +541,11 @@ codes! {
         "The listed digest or time of a sound OCSP response differs from it, a known fault of DigiDoc 1.0 and 1.1 software.",
         NOTHING;
     TimeNotProven "time-not-proven" Warns,
-        "Nothing proves when the signature was made, so it was judged at the time of the run or at --at.",
+        "Nothing proves when the signature was made, so it was judged at the validation time.",
         "Have it time-stamped while its certificate is valid, or it will stop verifying.";
     RevocationWaived "revocation-waived" Warns,
-        "A certificate's status was not checked, as --allow-missing-revocation asks.",
-        "It may have been revoked. Give the issuer's CRL with --crl FILE to find out.";
+        "A certificate's status was not checked, as missing revocation evidence was allowed.",
+        "It may have been revoked. Add the issuer's CRL to the trust store to find out.";
     OcspLate "ocsp-late" Warns,
         "The OCSP response was given 15 minutes or more after the signature's time-stamp.",
         "The certificate could have been suspended and restored in between.";
