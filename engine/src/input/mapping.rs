@@ -18,9 +18,9 @@ pub(crate) struct Mapping {
 impl Mapping {
     pub(super) fn new(file: &File, range: Range<u64>) -> io::Result<Mapping> {
         let length = usize::try_from(range.end - range.start).map_err(io::Error::other)?;
-        // SAFETY: another process can change the file under the mapping. The bytes are only ever
-        // treated as untrusted `u8`s with checked bounds, and are copied before they become a `str`,
-        // so a change can spoil a digest but not memory.
+        // SAFETY: not guaranteed, since another process can change the file under the mapping.
+        // The bytes are treated as untrusted, with checked bounds, and the XML reader copies them
+        // before it lends a `str`. The argument in `bus_error` says what we rely on.
         let map = unsafe {
             MmapOptions::new()
                 .offset(range.start)
