@@ -1,5 +1,7 @@
 //! The fuzz targets' checks, on their seeds, on mutations of those, and on what once broke one.
 
+use sigsweep_engine::internals;
+
 use crate::support::*;
 
 #[path = "../fuzz/checks.rs"]
@@ -29,33 +31,41 @@ const TARGETS: &[(&str, Check)] = &[
 
 #[test]
 fn mutated_seeds_break_no_check() {
-    let (mut random, seeds) = (
-        fastrand::Rng::with_seed(8),
-        sigsweep_corpus::fuzz_seeds(&PKI),
-    );
+    let mut random = fastrand::Rng::with_seed(8);
+    let all_seeds = sigsweep_corpus::fuzz_seeds(&PKI);
     for (target, check) in TARGETS {
-        let own: Vec<_> = seeds.iter().filter(|(owner, _)| owner == target).collect();
+        let seeds: Vec<_> = all_seeds
+            .iter()
+            .filter(|(owner, _)| owner == target)
+            .collect();
         for _ in 0..1500 {
-            let mut bytes = random
-                .choice(&own)
-                .expect("every target has seeds")
-                .1
-                .clone();
-            for _ in 0..random.usize(..4).min(bytes.len()) {
-                let at = random.usize(..bytes.len());
-                bytes[at] = if random.bool() {
-                    random.u8(..)
-                } else {
-                    bytes[random.usize(..bytes.len())]
-                };
-            }
-            check(&bytes);
+            let (_, seed) = random.choice(&seeds).expect("every target has seeds");
+            check(&mutate(seed, &mut random));
         }
     }
+}
+
+/// Overwrites up to three bytes, each with a random byte or with another of the seed's own.
+fn mutate(seed: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = seed.to_vec();
+    for _ in 0..random.usize(..4).min(bytes.len()) {
+        let at = random.usize(..bytes.len());
+        bytes[at] = if random.bool() {
+            random.u8(..)
+        } else {
+            bytes[random.usize(..bytes.len())]
+        };
+    }
+    bytes
 }
 
 #[test]
 fn a_crl_with_bytes_after_it_is_refused() {
     let crl = sigsweep_corpus::pki::Crl::default().sign(PKI.issuer());
-    checks::crl(&crl.repeat(2));
+    assert!(internals::is_crl(&crl));
+    for trailer in [&crl[..], &[0]] {
+        let extended = [&crl, trailer].concat();
+        assert!(!internals::is_crl(&extended));
+        checks::crl(&extended);
+    }
 }
