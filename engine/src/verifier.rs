@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::Read;
 use std::panic::{self, AssertUnwindSafe, RefUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use crate::crypto::collision;
+use crate::crypto::{InitOnce, collision};
 use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
 use crate::input::{self, Access, Blob, CodePage, Content, FileUse, Guard, Storage};
 use crate::limits::Limits;
@@ -253,7 +253,7 @@ impl VerifierBuilder {
                 allow_missing_revocation,
                 at,
                 detached,
-                requests: OnceLock::new(),
+                requests: InitOnce::new(),
             },
             detect_collisions,
         }

@@ -6,12 +6,12 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::shelf::{Shelf, reread};
-use crate::crypto::{DigestAlgorithm, uninterrupted};
+use crate::crypto::{DigestAlgorithm, InitOnce, Lock};
 use crate::formats::triage::has_container_ending;
 use crate::formats::{Folder, Measured, Neighbours, Policy};
 use crate::input::bundle::{Body, Kind, Packed};
@@ -24,8 +24,8 @@ pub(super) struct Bundle {
     kind: Kind,
     bytes: Packed,
     /// By digest, and by whether the members are named as containers, which are seldom asked for.
-    indexes: Mutex<HashMap<(DigestAlgorithm, bool), Index>>,
-    shelf: OnceLock<Shelf>,
+    indexes: Lock<HashMap<(DigestAlgorithm, bool), Index>>,
+    shelf: InitOnce<Shelf>,
 }
 
 #[derive(Default)]
@@ -40,8 +40,8 @@ impl Bundle {
         Arc::new(Bundle {
             kind,
             bytes,
-            indexes: Mutex::default(),
-            shelf: OnceLock::new(),
+            indexes: Lock::default(),
+            shelf: InitOnce::new(),
         })
     }
 
@@ -57,14 +57,16 @@ impl Bundle {
                 has_container_ending(other) == is_container
             })
         };
-        let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = indexes
-            .entry((algorithm, is_container))
-            .or_insert_with(scan);
-        if !index.is_partial || index.members.contains_key(name) {
-            return index.members.get(name).cloned();
+        let settled = self.indexes.with(|indexes| {
+            let index = indexes
+                .entry((algorithm, is_container))
+                .or_insert_with(scan);
+            let member = index.members.get(name).cloned();
+            (member.is_some() || !index.is_partial).then_some(member)
+        });
+        if let Some(member) = settled {
+            return member;
         }
-        drop(indexes);
         self.scan(algorithm, policy, |other| other == name)
             .members
             .remove(name)
@@ -197,6 +199,6 @@ impl Neighbours for Searched<'_> {
                 .transpose();
         };
         let name = [folder, name.as_bytes()].concat();
-        Ok(uninterrupted(|| bundle.measure(&name, algorithm, self.policy)).transpose()?)
+        Ok(bundle.measure(&name, algorithm, self.policy).transpose()?)
     }
 }

@@ -1,5 +1,10 @@
 //! Bounds the work in flight, so that memory stays flat however far the walk could run ahead.
 
+#![expect(
+    clippy::disallowed_types,
+    reason = "a `Condvar` needs a plain `Mutex`, and only this file's arithmetic runs under it"
+)]
+
 use std::num::NonZeroUsize;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 

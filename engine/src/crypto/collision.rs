@@ -5,6 +5,8 @@
 
 use std::cell::Cell;
 
+use super::interleave::uninterrupted;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     Off,
@@ -39,5 +41,5 @@ pub(crate) fn watch<T>(enabled: bool, work: impl FnOnce() -> T) -> (T, bool) {
         return (work(), false);
     }
     let _restore = Restore(MODE.replace(Mode::Watching));
-    (super::uninterrupted(work), MODE.get() == Mode::Found)
+    (uninterrupted(work), MODE.get() == Mode::Found)
 }

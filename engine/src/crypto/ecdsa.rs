@@ -1,10 +1,8 @@
 //! ECDSA on the NIST curves, with a digest of any length.
 
-use std::sync::OnceLock;
-
 use aws_lc_rs::signature::{self as lc, EcdsaVerificationAlgorithm, ParsedPublicKey};
 
-use super::DigestAlgorithm;
+use super::{DigestAlgorithm, InitOnce};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Curve {
@@ -63,7 +61,7 @@ impl Curve {
 pub(crate) struct EcKey {
     curve: Curve,
     point: Box<[u8]>,
-    prepared: [OnceLock<Option<Box<ParsedPublicKey>>>; 2],
+    prepared: [InitOnce<Option<Box<ParsedPublicKey>>>; 2],
 }
 
 impl EcKey {

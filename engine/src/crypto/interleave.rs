@@ -1,7 +1,7 @@
 //! The one door to multi-stream hashing. Format code never sees it.
 
 #[cfg(target_arch = "x86_64")]
-pub(crate) use super::sha1::lanes::uninterrupted;
+pub(super) use super::sha1::lanes::uninterrupted;
 
 /// Does `work` on every job that `take` gives, on this thread and perhaps on two jobs at a time.
 ///
@@ -22,7 +22,7 @@ pub(crate) fn interleave<J, L: Default>(
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 

@@ -8,9 +8,11 @@ mod key;
 mod rsa;
 #[cfg(target_arch = "x86_64")]
 mod sha1;
+mod sync;
 
 pub(crate) use self::digest::{Digest, DigestAlgorithm, Hasher};
 pub(crate) use self::ecdsa::{Curve, EcKey, EcdsaEncoding};
-pub(crate) use self::interleave::{interleave, uninterrupted};
+pub(crate) use self::interleave::interleave;
 pub(crate) use self::key::{Pss, PublicKey, SignatureAlgorithm};
 pub(crate) use self::rsa::RsaKey;
+pub(crate) use self::sync::{InitOnce, Lock};

@@ -15,8 +15,6 @@ pub(crate) mod trusted_list;
 mod uri;
 mod xmldsig;
 
-use std::sync::OnceLock;
-
 use self::csig::RequestIndex;
 pub(crate) use self::detect::{extract, verify};
 pub(crate) use self::external::{Folder, Given, Measured, Neighbours, NoNeighbours};
@@ -24,6 +22,7 @@ pub use self::sink::DataSink;
 pub(crate) use self::supply::Supply;
 pub use self::supply::{Data, Input, ManifestResult, Request};
 pub use self::xmldsig::{canonical_element, reference_digests};
+use crate::crypto::InitOnce;
 use crate::input::Storage;
 use crate::limits::Limits;
 use crate::pki::{Carried, Registry, TrustStore};
@@ -40,7 +39,7 @@ pub(crate) struct Policy {
     pub(crate) at: Option<Timestamp>,
     pub(crate) detached: Given,
     /// The csig requests among those files, once a response has asked.
-    pub(crate) requests: OnceLock<RequestIndex>,
+    pub(crate) requests: InitOnce<RequestIndex>,
 }
 
 impl Policy {
@@ -57,7 +56,7 @@ impl Policy {
             allow_missing_revocation: false,
             at: None,
             detached: Given::default(),
-            requests: OnceLock::new(),
+            requests: InitOnce::new(),
         }
     }
 }

@@ -1,7 +1,5 @@
 //! Certificate revocation lists (RFC 5280 section 5).
 
-use std::sync::Mutex;
-
 use foldhash::HashMap;
 use x509_parser::prelude::{CertificateRevocationList, FromDer};
 
@@ -9,7 +7,7 @@ use super::asn1::{self, Fields, context, significant};
 use super::name::Name;
 use super::signed::Signed;
 use super::{Certificate, Known};
-use crate::crypto::{Digest, DigestAlgorithm, SignatureAlgorithm};
+use crate::crypto::{Digest, DigestAlgorithm, Lock, SignatureAlgorithm};
 use crate::report::Timestamp;
 
 pub(crate) struct Crl {
@@ -23,7 +21,7 @@ pub(crate) struct Crl {
     signature: Box<[u8]>,
     pub(super) sha256: Digest,
     /// The key that was tried last, and whether it signed. Every signer of a container asks the same.
-    last_key: Mutex<(Vec<u8>, bool)>,
+    last_key: Lock<(Vec<u8>, bool)>,
 }
 
 #[derive(Clone, Copy)]
@@ -115,7 +113,7 @@ impl Crl {
             signed: signed.digest().ok(),
             signature: signed.signature.into(),
             sha256: DigestAlgorithm::Sha256.digest(der),
-            last_key: Mutex::default(),
+            last_key: Lock::default(),
         })
     }
 
@@ -132,16 +130,15 @@ impl Crl {
         let (Some((algorithm, digest)), Ok(key)) = (&self.signed, issuer.key()) else {
             return false;
         };
-        let Ok(mut last) = self.last_key.lock() else {
-            return false;
-        };
-        if last.0 != issuer.key_bits() {
-            *last = (
-                issuer.key_bits().to_vec(),
-                key.verifies(*algorithm, digest, &self.signature),
-            );
-        }
-        last.1
+        self.last_key.with(|last| {
+            if last.0 != issuer.key_bits() {
+                *last = (
+                    issuer.key_bits().to_vec(),
+                    key.verifies(*algorithm, digest, &self.signature),
+                );
+            }
+            last.1
+        })
     }
 
     pub(super) fn revocation_of(&self, certificate: &Certificate) -> Option<Revocation> {

@@ -1,11 +1,10 @@
 //! Base64 as XML holds it: broken into lines, and arriving in pieces.
 
-use std::sync::LazyLock;
-
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 
 use super::is_space;
+use crate::crypto::InitOnce;
 
 /// Signing software has left stray bits in the last symbol and dropped the padding; neither changes the bytes.
 const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
@@ -13,25 +12,31 @@ const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
     .with_decode_padding_mode(DecodePaddingMode::Indifferent);
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-static ENGINE: LazyLock<base64::engine::Simd> =
-    LazyLock::new(|| base64::engine::Simd::standard(CONFIG));
+fn engine() -> &'static impl Engine {
+    static ENGINE: InitOnce<base64::engine::Simd> = InitOnce::new();
+    ENGINE.get_or_init(|| base64::engine::Simd::standard(CONFIG))
+}
+
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-static ENGINE: LazyLock<base64::engine::GeneralPurpose> =
-    LazyLock::new(|| base64::engine::GeneralPurpose::new(&base64::alphabet::STANDARD, CONFIG));
+fn engine() -> &'static impl Engine {
+    use base64::engine::GeneralPurpose;
+    static ENGINE: GeneralPurpose = GeneralPurpose::new(&base64::alphabet::STANDARD, CONFIG);
+    &ENGINE
+}
 
 /// Decodes a whole value, which may have white space anywhere.
 pub(crate) fn decode_base64(text: &[u8]) -> Option<Vec<u8>> {
     let text = text.trim_ascii();
     if memchr::memchr(b'\n', text).is_none()
-        && let Ok(bytes) = ENGINE.decode(text)
+        && let Ok(bytes) = engine().decode(text)
     {
         return Some(bytes);
     }
     let mut symbols = Vec::with_capacity(text.len());
     append_lines(&mut symbols, text);
-    ENGINE.decode(&symbols).ok().or_else(|| {
+    engine().decode(&symbols).ok().or_else(|| {
         symbols.retain(|&byte| !is_space(byte));
-        ENGINE.decode(&symbols).ok()
+        engine().decode(&symbols).ok()
     })
 }
 
@@ -77,7 +82,7 @@ impl Base64Decoder {
             let symbols = &self.pending[..length];
             self.failed = self.failed
                 || self.padded
-                || ENGINE.decode_vec(symbols, &mut self.decoded).is_err();
+                || engine().decode_vec(symbols, &mut self.decoded).is_err();
             self.padded = symbols.ends_with(b"=");
             self.pending.drain(..length);
         }

@@ -4,12 +4,10 @@
 mod ifma;
 mod pss;
 
-use std::sync::OnceLock;
-
 use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaParameters, RsaPublicKeyComponents};
 use num_bigint::BigUint;
 
-use super::{Digest, DigestAlgorithm, Pss};
+use super::{Digest, DigestAlgorithm, InitOnce, Pss};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -17,9 +15,9 @@ pub(crate) struct RsaKey {
     modulus: Box<[u8]>,
     exponent: Box<[u8]>,
     /// aws-lc binds a prepared key to one digest, so each is set up when it is first needed.
-    prepared: [OnceLock<Option<Box<ParsedPublicKey>>>; DigestAlgorithm::ALL.len()],
+    prepared: [InitOnce<Option<Box<ParsedPublicKey>>>; DigestAlgorithm::ALL.len()],
     #[cfg(target_arch = "x86_64")]
-    vectorised: OnceLock<Option<ifma::Modulus>>,
+    vectorised: InitOnce<Option<ifma::Modulus>>,
 }
 
 impl RsaKey {
@@ -51,7 +49,7 @@ impl RsaKey {
             exponent: exponent.into(),
             prepared: Default::default(),
             #[cfg(target_arch = "x86_64")]
-            vectorised: OnceLock::new(),
+            vectorised: InitOnce::new(),
         })
     }
 
@@ -258,41 +256,57 @@ mod tests {
         number
     }
 
-    #[test]
-    fn the_quick_and_plain_operations_agree_with_a_third() {
-        let mut random = fastrand::Rng::with_seed(6);
-        for round in 0..3000 {
-            let length = [128, 256, random.usize(128..=257)][round % 3];
-            let mut modulus = awkward_number(&mut random, length);
-            (modulus[0], modulus[length - 1]) = (modulus[0].max(1), modulus[length - 1] | 1);
-            let exponent = [3, 65_537, u64::MAX, random.u64(2..) >> random.u32(..48) | 3]
-                [round % 4]
-                .to_be_bytes();
-            let key = RsaKey::new(&modulus, &exponent, &Limits::default()).unwrap();
+    /// Whether the vector kernel must take a modulus of `length` bytes. This asks the processor
+    /// itself, so that a kernel which wrongly declines cannot pass.
+    fn kernel_must_accept(length: usize) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        let has_ifma =
+            is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma");
+        #[cfg(not(target_arch = "x86_64"))]
+        let has_ifma = false;
+        has_ifma && length <= 256
+    }
 
-            let (n, e) = (
-                BigUint::from_bytes_be(&modulus),
-                BigUint::from_bytes_be(&exponent),
-            );
-            let base = match round % 11 {
-                0 => BigUint::from(random.u8(..3)),
-                1 => &n - random.u8(1..3),
-                _ => BigUint::from_bytes_be(&awkward_number(&mut random, length)) % &n,
-            };
-            let padded = |number: BigUint| {
-                [
-                    vec![0; length - number.to_bytes_be().len()],
-                    number.to_bytes_be(),
-                ]
-                .concat()
-            };
-            let (expected, signature) = (padded(base.modpow(&e, &n)), padded(base));
-            assert_eq!(key.plain_operation(&signature), expected, "round {round}");
-            assert!(
-                key.vector_operation(&signature)
-                    .is_none_or(|block| block == expected),
-                "round {round}"
-            );
+    /// Compares both public operations with `modpow`, for an awkward key and signature.
+    fn compare_operations(random: &mut fastrand::Rng, length: usize) {
+        let mut modulus = awkward_number(random, length);
+        modulus[0] = modulus[0].max(1);
+        modulus[length - 1] |= 1;
+        let any_exponent = random.u64(2..) >> random.u32(..48) | 3;
+        let exponent = random.choice([3, 65_537, u64::MAX, any_exponent]).unwrap();
+        let key = RsaKey::new(&modulus, &exponent.to_be_bytes(), &Limits::default()).unwrap();
+
+        let modulus = BigUint::from_bytes_be(&modulus);
+        let base = match random.u8(..11) {
+            0 => BigUint::from(random.u8(..3)),
+            1 => &modulus - random.u8(1..3),
+            _ => BigUint::from_bytes_be(&awkward_number(random, length)) % &modulus,
+        };
+        let padded = |number: BigUint| {
+            let bytes = number.to_bytes_be();
+            [vec![0; length - bytes.len()], bytes].concat()
+        };
+        let expected = padded(base.modpow(&exponent.into(), &modulus));
+        let signature = padded(base);
+
+        assert_eq!(key.plain_operation(&signature), expected, "{length} bytes");
+        // Without the instructions the kernel must decline, which leaves the plain operation.
+        let from_kernel = kernel_must_accept(length).then_some(expected);
+        assert_eq!(
+            key.vector_operation(&signature),
+            from_kernel,
+            "{length} bytes"
+        );
+    }
+
+    #[test]
+    fn the_vector_kernel_takes_every_size_it_should_and_agrees_with_plain_arithmetic() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for length in (128..=257).chain([384, 512]) {
+            let is_common = matches!(length, 128 | 256);
+            for _ in 0..if is_common { 1000 } else { 8 } {
+                compare_operations(&mut random, length);
+            }
         }
     }
 

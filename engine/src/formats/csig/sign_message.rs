@@ -1,10 +1,8 @@
 //! The message for the signer (section 3.1.2): its form, and the proof that it was shown.
 
-use std::cell::LazyCell;
-
 use super::facts::Facts;
 use super::message_rules::check_uris;
-use crate::crypto::{Digest, DigestAlgorithm};
+use crate::crypto::{Digest, DigestAlgorithm, InitOnce};
 use crate::csig::{Assertion, MessageContent, MessageFormat, NameId, SignMessage};
 use crate::formats::evidence::unsupported;
 use crate::formats::uri;
@@ -104,11 +102,12 @@ pub(super) fn check_shown(
     findings: &mut Findings,
 ) {
     if let MessageContent::Plain(bytes) = &message.content {
+        let cell = InitOnce::new();
         let digests =
-            LazyCell::new(|| DigestAlgorithm::ALL.map(|algorithm| algorithm.digest(bytes)));
+            || cell.get_or_init(|| DigestAlgorithm::ALL.map(|algorithm| algorithm.digest(bytes)));
         facts
             .values(SHOWN_DIGEST)
-            .try_for_each(|proof| findings.note(check_digest(proof, &*digests)));
+            .try_for_each(|proof| findings.note(check_digest(proof, digests())));
     }
     let is_proven = |level: Option<&str>, facts: &Facts<'_>| {
         let is_digest = |proof| {

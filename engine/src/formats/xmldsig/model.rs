@@ -1,9 +1,8 @@
 //! What the first pass keeps of a document. An element that will be hashed is known by its number in document order.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use crate::crypto::{PublicKey, SignatureAlgorithm};
+use crate::crypto::{InitOnce, PublicKey, SignatureAlgorithm};
 use crate::formats::evidence::{Algorithm, Binary, CertificateReference, Reference, Transform};
 use crate::report::{Code, Finding};
 
@@ -96,8 +95,10 @@ pub(super) struct Stamp {
 impl Signature {
     /// Empty if it is not XAdES.
     pub(super) fn properties(&self) -> &Properties {
-        static NONE: LazyLock<Properties> = LazyLock::new(Properties::default);
-        self.properties.as_ref().unwrap_or(&NONE)
+        static NONE: InitOnce<Properties> = InitOnce::new();
+        self.properties
+            .as_ref()
+            .unwrap_or_else(|| NONE.get_or_init(Properties::default))
     }
 }
 
