@@ -1,12 +1,14 @@
 //! Optional detection of SHA-1 collision attacks, by the method of Stevens and Shumow.
 //!
-//! It is a mode of the thread rather than an argument, so that no use of SHA-1 in any format can leave it out.
-//! A job in this mode never pauses for [`super::interleave`], so the mode cannot reach another job.
+//! It is a mode of the thread rather than an argument, so that no use of SHA-1 in any format can
+//! leave it out. A job in this mode never pauses for [`super::interleave`], so the mode cannot
+//! reach another job.
 
 use std::cell::Cell;
 
 use super::interleave::uninterrupted;
 
+/// Whether this thread looks for collisions, and whether it has found one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     Off,
@@ -18,6 +20,7 @@ thread_local! {
     static MODE: Cell<Mode> = const { Cell::new(Mode::Off) };
 }
 
+/// Whether SHA-1 on this thread must use the implementation that detects collisions.
 pub(crate) fn is_watching() -> bool {
     MODE.get() != Mode::Off
 }
@@ -41,5 +44,6 @@ pub(crate) fn watch<T>(enabled: bool, work: impl FnOnce() -> T) -> (T, bool) {
         return (work(), false);
     }
     let _restore = Restore(MODE.replace(Mode::Watching));
-    (uninterrupted(work), MODE.get() == Mode::Found)
+    let result = uninterrupted(work);
+    (result, MODE.get() == Mode::Found)
 }

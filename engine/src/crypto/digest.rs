@@ -7,6 +7,7 @@ use aws_lc_rs::digest as lc;
 
 use super::collision;
 
+/// A supported hash function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum DigestAlgorithm {
     Sha1,
@@ -42,7 +43,8 @@ impl DigestAlgorithm {
         }
     }
 
-    pub(super) fn library(self) -> &'static lc::Algorithm {
+    /// The same algorithm in aws-lc.
+    pub(super) fn aws_lc(self) -> &'static lc::Algorithm {
         match self {
             Self::Sha1 => &lc::SHA1_FOR_LEGACY_USE_ONLY,
             Self::Sha224 => &lc::SHA224,
@@ -54,17 +56,24 @@ impl DigestAlgorithm {
 
     /// As the URIs of XML Signature spell it.
     pub(crate) fn name(self) -> &'static str {
-        ["sha1", "sha224", "sha256", "sha384", "sha512"][self as usize]
+        match self {
+            Self::Sha1 => "sha1",
+            Self::Sha224 => "sha224",
+            Self::Sha256 => "sha256",
+            Self::Sha384 => "sha384",
+            Self::Sha512 => "sha512",
+        }
     }
 
+    /// The length of a digest in bytes.
     pub(crate) fn length(self) -> usize {
-        self.library().output_len()
+        self.aws_lc().output_len()
     }
 
     pub(crate) fn digest(self, bytes: &[u8]) -> Digest {
-        let mut engine = Engine::new(self);
-        engine.update(bytes);
-        engine.finish(self)
+        let mut backend = Backend::new(self);
+        backend.update(bytes);
+        backend.finish(self)
     }
 }
 
@@ -82,7 +91,7 @@ impl Digest {
         Digest { algorithm, bytes }
     }
 
-    /// A digest that was made elsewhere.
+    /// A digest that was computed elsewhere. `None` if it has the wrong length.
     pub(crate) fn given(algorithm: DigestAlgorithm, value: &[u8]) -> Option<Digest> {
         (value.len() == algorithm.length()).then(|| Digest::new(algorithm, value))
     }
@@ -119,42 +128,43 @@ impl fmt::Debug for Digest {
     }
 }
 
-enum Engine {
-    Library(lc::Context),
-    Detecting(Box<sha1_checked::Sha1>),
+/// The implementation that computes a digest. SHA-1 has three.
+enum Backend {
+    AwsLc(lc::Context),
+    CollisionDetecting(Box<sha1_checked::Sha1>),
     #[cfg(target_arch = "x86_64")]
     Sha1(super::sha1::Sha1),
 }
 
-impl Engine {
-    fn new(algorithm: DigestAlgorithm) -> Engine {
+impl Backend {
+    fn new(algorithm: DigestAlgorithm) -> Backend {
         if algorithm == DigestAlgorithm::Sha1 && collision::is_watching() {
-            return Engine::Detecting(Box::new(
-                sha1_checked::Sha1::builder().safe_hash(false).build(),
-            ));
+            // The digest must stay the standard one, even for input that collides.
+            let sha1 = sha1_checked::Sha1::builder().safe_hash(false).build();
+            return Backend::CollisionDetecting(Box::new(sha1));
         }
         #[cfg(target_arch = "x86_64")]
         if algorithm == DigestAlgorithm::Sha1
             && let Some(sha1) = super::sha1::Sha1::new()
         {
-            return Engine::Sha1(sha1);
+            return Backend::Sha1(sha1);
         }
-        Engine::Library(lc::Context::new(algorithm.library()))
+        Backend::AwsLc(lc::Context::new(algorithm.aws_lc()))
     }
 
     fn update(&mut self, bytes: &[u8]) {
         match self {
-            Engine::Library(context) => context.update(bytes),
-            Engine::Detecting(sha1) => sha1_checked::Digest::update(&mut **sha1, bytes),
+            Backend::AwsLc(context) => context.update(bytes),
+            Backend::CollisionDetecting(sha1) => sha1_checked::Digest::update(&mut **sha1, bytes),
             #[cfg(target_arch = "x86_64")]
-            Engine::Sha1(sha1) => sha1.update(bytes),
+            Backend::Sha1(sha1) => sha1.update(bytes),
         }
     }
 
     fn finish(self, algorithm: DigestAlgorithm) -> Digest {
         match self {
-            Engine::Library(context) => Digest::new(algorithm, context.finish().as_ref()),
-            Engine::Detecting(sha1) => {
+            Backend::AwsLc(context) => Digest::new(algorithm, context.finish().as_ref()),
+            Backend::CollisionDetecting(sha1) => {
                 let result = sha1.try_finalize();
                 if result.has_collision() {
                     collision::report();
@@ -162,7 +172,7 @@ impl Engine {
                 Digest::new(algorithm, result.hash())
             }
             #[cfg(target_arch = "x86_64")]
-            Engine::Sha1(sha1) => Digest::new(algorithm, &sha1.finish()),
+            Backend::Sha1(sha1) => Digest::new(algorithm, &sha1.finish()),
         }
     }
 }
@@ -170,51 +180,55 @@ impl Engine {
 /// An incremental digest that is cheap to feed a few bytes at a time, as canonicalisation does.
 pub(crate) struct Hasher {
     algorithm: DigestAlgorithm,
-    engine: Engine,
-    /// How many bytes the engine has had.
-    passed: u64,
-    staged: usize,
-    stage: [u8; Hasher::STAGE],
+    backend: Backend,
+    /// How many bytes the backend has had.
+    flushed: u64,
+    buffered: usize,
+    buffer: [u8; Hasher::BUFFER_BYTES],
 }
 
 impl Hasher {
-    const STAGE: usize = 512;
+    const BUFFER_BYTES: usize = 512;
 
     pub(crate) fn new(algorithm: DigestAlgorithm) -> Hasher {
         Hasher {
             algorithm,
-            engine: Engine::new(algorithm),
-            passed: 0,
-            staged: 0,
-            stage: [0; Hasher::STAGE],
+            backend: Backend::new(algorithm),
+            flushed: 0,
+            buffered: 0,
+            buffer: [0; Hasher::BUFFER_BYTES],
         }
     }
 
     #[inline]
     pub(crate) fn update(&mut self, bytes: &[u8]) {
-        match self.stage.get_mut(self.staged..self.staged + bytes.len()) {
+        match self
+            .buffer
+            .get_mut(self.buffered..self.buffered + bytes.len())
+        {
             Some(room) => {
                 room.copy_from_slice(bytes);
-                self.staged += bytes.len();
+                self.buffered += bytes.len();
             }
-            None => self.update_past_stage(bytes),
+            None => self.flush_and_update(bytes),
         }
     }
 
-    fn update_past_stage(&mut self, bytes: &[u8]) {
-        self.engine.update(&self.stage[..self.staged]);
-        self.engine.update(bytes);
-        self.passed += (self.staged + bytes.len()) as u64;
-        self.staged = 0;
+    fn flush_and_update(&mut self, bytes: &[u8]) {
+        self.backend.update(&self.buffer[..self.buffered]);
+        self.backend.update(bytes);
+        self.flushed += (self.buffered + bytes.len()) as u64;
+        self.buffered = 0;
     }
 
+    /// How many bytes have been hashed.
     pub(crate) fn length(&self) -> u64 {
-        self.passed + self.staged as u64
+        self.flushed + self.buffered as u64
     }
 
     pub(crate) fn finish(mut self) -> Digest {
-        self.engine.update(&self.stage[..self.staged]);
-        self.engine.finish(self.algorithm)
+        self.backend.update(&self.buffer[..self.buffered]);
+        self.backend.finish(self.algorithm)
     }
 }
 
@@ -240,13 +254,14 @@ mod tests {
         for algorithm in DigestAlgorithm::ALL {
             for length in (0..300).chain((300..4900).step_by(61)) {
                 let message = &bytes[random.usize(..64)..][..length];
-                let (mut hasher, mut rest) = (Hasher::new(algorithm), message);
+                let mut hasher = Hasher::new(algorithm);
+                let mut rest = message;
                 while !rest.is_empty() {
                     let piece;
                     (piece, rest) = rest.split_at(random.usize(..=rest.len()));
                     hasher.update(piece);
                 }
-                let expected = lc::digest(algorithm.library(), message);
+                let expected = lc::digest(algorithm.aws_lc(), message);
                 assert_eq!(&*hasher.finish(), expected.as_ref());
                 assert_eq!(&*algorithm.digest(message), expected.as_ref());
             }

@@ -4,6 +4,7 @@ use aws_lc_rs::signature::{self as lc, EcdsaVerificationAlgorithm, ParsedPublicK
 
 use super::{DigestAlgorithm, InitOnce};
 
+/// A supported elliptic curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Curve {
     P256,
@@ -31,25 +32,28 @@ impl Curve {
         }
     }
 
-    /// The digest that fills the curve's order, and aws-lc's verifiers for it by encoding.
-    fn library(self) -> (DigestAlgorithm, [&'static EcdsaVerificationAlgorithm; 2]) {
+    /// The longest digest that fits in the curve's order. aws-lc verifies only with this one.
+    fn native_digest(self) -> DigestAlgorithm {
         match self {
-            Curve::P256 => (
-                DigestAlgorithm::Sha256,
-                [&lc::ECDSA_P256_SHA256_ASN1, &lc::ECDSA_P256_SHA256_FIXED],
-            ),
-            Curve::P384 => (
-                DigestAlgorithm::Sha384,
-                [&lc::ECDSA_P384_SHA384_ASN1, &lc::ECDSA_P384_SHA384_FIXED],
-            ),
-            Curve::P521 => (
-                DigestAlgorithm::Sha512,
-                [&lc::ECDSA_P521_SHA512_ASN1, &lc::ECDSA_P521_SHA512_FIXED],
-            ),
+            Curve::P256 => DigestAlgorithm::Sha256,
+            Curve::P384 => DigestAlgorithm::Sha384,
+            Curve::P521 => DigestAlgorithm::Sha512,
         }
     }
 
-    fn number_length(self) -> usize {
+    fn verifier(self, encoding: EcdsaEncoding) -> &'static EcdsaVerificationAlgorithm {
+        match (self, encoding) {
+            (Curve::P256, EcdsaEncoding::Der) => &lc::ECDSA_P256_SHA256_ASN1,
+            (Curve::P384, EcdsaEncoding::Der) => &lc::ECDSA_P384_SHA384_ASN1,
+            (Curve::P521, EcdsaEncoding::Der) => &lc::ECDSA_P521_SHA512_ASN1,
+            (Curve::P256, EcdsaEncoding::Joined) => &lc::ECDSA_P256_SHA256_FIXED,
+            (Curve::P384, EcdsaEncoding::Joined) => &lc::ECDSA_P384_SHA384_FIXED,
+            (Curve::P521, EcdsaEncoding::Joined) => &lc::ECDSA_P521_SHA512_FIXED,
+        }
+    }
+
+    /// The length in bytes of each of a signature's two numbers.
+    fn scalar_length(self) -> usize {
         match self {
             Curve::P256 => 32,
             Curve::P384 => 48,
@@ -58,9 +62,11 @@ impl Curve {
     }
 }
 
+/// An ECDSA public key.
 pub(crate) struct EcKey {
     curve: Curve,
     point: Box<[u8]>,
+    /// aws-lc binds a parsed key to one encoding, so each is set up when it is first needed.
     prepared: [InitOnce<Option<Box<ParsedPublicKey>>>; 2],
 }
 
@@ -80,30 +86,43 @@ impl EcKey {
         digest: &[u8],
         signature: &[u8],
     ) -> bool {
-        let (full, verifiers) = self.curve.library();
+        let Some(key) = self.prepared_for(encoding) else {
+            return false;
+        };
+        let Some(digest) = self.fit_digest(digest) else {
+            return false;
+        };
+        let signature = self.pad_signature(encoding, signature);
+        key.verify_digest_sig(&digest, &signature).is_ok()
+    }
+
+    fn prepared_for(&self, encoding: EcdsaEncoding) -> Option<&ParsedPublicKey> {
         let prepare = || {
-            ParsedPublicKey::new(verifiers[encoding as usize], &self.point)
-                .ok()
-                .map(Box::new)
+            let key = ParsedPublicKey::new(self.curve.verifier(encoding), &self.point);
+            key.ok().map(Box::new)
         };
-        // FIPS 186-5 section 6.4.2 takes a digest's leftmost bits as a number. Cutting a long digest or putting
-        // zeros before a short one gives that same number, in the length that aws-lc asks for.
-        let fitted = left_padded(&digest[..digest.len().min(full.length())], full.length());
-        let signature = match encoding {
-            // Some software writes both numbers shorter when both happen to be small.
-            EcdsaEncoding::Joined if signature.len().is_multiple_of(2) => {
-                let (r, s) = signature.split_at(signature.len() / 2);
-                [r, s]
-                    .map(|number| left_padded(number, self.curve.number_length()))
-                    .concat()
-            }
-            _ => signature.to_vec(),
-        };
-        let digest = aws_lc_rs::digest::Digest::import_less_safe(&fitted, full.library());
-        matches!(
-            (self.prepared[encoding as usize].get_or_init(prepare), digest),
-            (Some(key), Ok(digest)) if key.verify_digest_sig(&digest, &signature).is_ok()
-        )
+        self.prepared[encoding as usize]
+            .get_or_init(prepare)
+            .as_deref()
+    }
+
+    /// FIPS 186-5 section 6.4.2 takes a digest's leftmost bits as a number. Cutting a long digest
+    /// or putting zeros before a short one gives that same number, in the length that aws-lc wants.
+    fn fit_digest(&self, digest: &[u8]) -> Option<aws_lc_rs::digest::Digest> {
+        let native = self.curve.native_digest();
+        let leftmost = &digest[..digest.len().min(native.length())];
+        let fitted = left_padded(leftmost, native.length());
+        aws_lc_rs::digest::Digest::import_less_safe(&fitted, native.aws_lc()).ok()
+    }
+
+    /// Some software writes both numbers shorter when both happen to be small.
+    fn pad_signature(&self, encoding: EcdsaEncoding, signature: &[u8]) -> Vec<u8> {
+        if encoding == EcdsaEncoding::Der || !signature.len().is_multiple_of(2) {
+            return signature.to_vec();
+        }
+        let length = self.curve.scalar_length();
+        let (r, s) = signature.split_at(signature.len() / 2);
+        [left_padded(r, length), left_padded(s, length)].concat()
     }
 }
 

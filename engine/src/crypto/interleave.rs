@@ -1,12 +1,14 @@
-//! The one door to multi-stream hashing. Format code never sees it.
+//! Runs two jobs on one thread, so that their SHA-1 streams can share a kernel.
+//!
+//! Format code sees only an ordinary blocking call to a hasher.
 
 #[cfg(target_arch = "x86_64")]
 pub(super) use super::sha1::lanes::uninterrupted;
 
 /// Does `work` on every job that `take` gives, on this thread and perhaps on two jobs at a time.
 ///
-/// `take` is told whether it may wait. If it may, `None` ends the run; if not, it means "none just now".
-/// Jobs that overlap have each their own `L`, which is kept from job to job.
+/// `take` is told whether it may wait. If it may, `None` ends the run; if not, it means "none just
+/// now". Jobs that overlap have each their own `L`, which is kept from job to job.
 pub(crate) fn interleave<J, L: Default>(
     mut take: impl FnMut(bool) -> Option<J>,
     work: impl Fn(J, &mut L),
@@ -39,23 +41,19 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let bytes: Vec<u8> = (0..40_000).map(|_| random.u8(..)).collect();
         let mut messages = (0..3000).map(|_| {
-            (
-                &bytes[random.usize(..64)..random.usize(64..bytes.len())],
-                random.u64(..),
-            )
+            let message = &bytes[random.usize(..64)..random.usize(64..bytes.len())];
+            (message, random.u64(..))
         });
-        let (mut hesitation, finished) = (fastrand::Rng::with_seed(3), RefCell::new(0));
+        let mut hesitation = fastrand::Rng::with_seed(3);
+        let finished = RefCell::new(0);
         interleave(
             |may_wait| {
-                (may_wait || hesitation.u8(..4) > 0)
-                    .then(|| messages.next())
-                    .flatten()
+                let has_job = may_wait || hesitation.u8(..4) > 0;
+                if has_job { messages.next() } else { None }
             },
             |(message, seed), _: &mut ()| {
-                let (mut hasher, mut random) = (
-                    Hasher::new(DigestAlgorithm::Sha1),
-                    fastrand::Rng::with_seed(seed),
-                );
+                let mut hasher = Hasher::new(DigestAlgorithm::Sha1);
+                let mut random = fastrand::Rng::with_seed(seed);
                 for piece in message.chunks(random.usize(1..20_000)) {
                     if random.u8(..8) == 0 {
                         uninterrupted(|| hasher.update(piece))
@@ -63,7 +61,7 @@ mod tests {
                         hasher.update(piece)
                     }
                 }
-                let expected = aws_lc_rs::digest::digest(DigestAlgorithm::Sha1.library(), message);
+                let expected = aws_lc_rs::digest::digest(DigestAlgorithm::Sha1.aws_lc(), message);
                 assert_eq!(&*hasher.finish(), expected.as_ref());
                 *finished.borrow_mut() += 1;
             },

@@ -2,6 +2,7 @@
 
 use super::{Digest, DigestAlgorithm, EcKey, EcdsaEncoding, RsaKey};
 
+/// A signature scheme, with the digest and other parameters that it uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SignatureAlgorithm {
     RsaPkcs1(DigestAlgorithm),
@@ -38,6 +39,7 @@ impl SignatureAlgorithm {
     }
 }
 
+/// A public key of a supported type.
 pub(crate) enum PublicKey {
     Rsa(RsaKey),
     Ec(EcKey),
@@ -51,18 +53,20 @@ impl PublicKey {
         digest: &Digest,
         signature: &[u8],
     ) -> bool {
-        digest.algorithm() == algorithm.digest_algorithm()
-            && match (self, algorithm) {
-                (Self::Rsa(key), SignatureAlgorithm::RsaPkcs1(_)) => {
-                    key.verifies_pkcs1(digest, signature)
-                }
-                (Self::Rsa(key), SignatureAlgorithm::RsaPss(pss)) => {
-                    key.verifies_pss(pss, digest, signature)
-                }
-                (Self::Ec(key), SignatureAlgorithm::Ecdsa(_, encoding)) => {
-                    key.verifies(encoding, digest, signature)
-                }
-                _ => false,
+        if digest.algorithm() != algorithm.digest_algorithm() {
+            return false;
+        }
+        match (self, algorithm) {
+            (Self::Rsa(key), SignatureAlgorithm::RsaPkcs1(_)) => {
+                key.verifies_pkcs1(digest, signature)
             }
+            (Self::Rsa(key), SignatureAlgorithm::RsaPss(pss)) => {
+                key.verifies_pss(pss, digest, signature)
+            }
+            (Self::Ec(key), SignatureAlgorithm::Ecdsa(_, encoding)) => {
+                key.verifies(encoding, digest, signature)
+            }
+            _ => false,
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! RSA signature verification: a vector kernel or aws-lc for the usual case, and plain arithmetic for the rest.
+//! RSA signature verification: a vector kernel or aws-lc for the usual case, and plain arithmetic
+//! for the rest.
 
 #[cfg(target_arch = "x86_64")]
 mod ifma;
+mod pkcs1;
 mod pss;
 
 use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaParameters, RsaPublicKeyComponents};
@@ -11,6 +13,7 @@ use super::{Digest, DigestAlgorithm, InitOnce, Pss};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
+/// An RSA public key of an acceptable size.
 pub(crate) struct RsaKey {
     modulus: Box<[u8]>,
     exponent: Box<[u8]>,
@@ -26,10 +29,8 @@ impl RsaKey {
 
     /// Both numbers are read as unsigned: a 2015 card left the leading zero off its modulus.
     pub(crate) fn new(modulus: &[u8], exponent: &[u8], limits: &Limits) -> Result<RsaKey, Finding> {
-        let (modulus, exponent) = (
-            without_leading_zeros(modulus),
-            without_leading_zeros(exponent),
-        );
+        let modulus = without_leading_zeros(modulus);
+        let exponent = without_leading_zeros(exponent);
         limits.check(Limit::RsaBits, bit_length(modulus))?;
         limits.check(Limit::RsaExponentBits, bit_length(exponent))?;
         if modulus.len() < Self::FEWEST_MODULUS_BYTES {
@@ -59,35 +60,39 @@ impl RsaKey {
             return false;
         }
         let is_quickly_verified = match self.vector_operation(signature) {
-            Some(block) => is_pkcs1(&block, digest),
-            None => self.library_verifies_pkcs1(digest, signature),
+            Some(block) => pkcs1::is_encoding(&block, digest),
+            None => self.aws_lc_verifies_pkcs1(digest, signature),
         };
-        is_quickly_verified || is_pkcs1(&self.plain_operation(signature), digest)
+        is_quickly_verified || pkcs1::is_encoding(&self.plain_operation(signature), digest)
     }
 
+    /// As with PKCS #1, only the plain operation can refuse a signature.
     pub(super) fn verifies_pss(&self, pss: Pss, digest: &Digest, signature: &[u8]) -> bool {
-        let is_pss =
-            |block: Vec<u8>| pss::is_encoding(&block, bit_length(&self.modulus), pss, digest);
-        self.is_in_range(signature)
-            && (self.vector_operation(signature).is_some_and(is_pss)
-                || is_pss(self.plain_operation(signature)))
+        if !self.is_in_range(signature) {
+            return false;
+        }
+        let modulus_bits = bit_length(&self.modulus);
+        let is_encoding = |block: Vec<u8>| pss::is_encoding(&block, modulus_bits, pss, digest);
+        self.vector_operation(signature).is_some_and(is_encoding)
+            || is_encoding(self.plain_operation(signature))
     }
 
+    /// A signature is as long as the modulus, and below it.
     fn is_in_range(&self, signature: &[u8]) -> bool {
         signature.len() == self.modulus.len() && *signature < *self.modulus
     }
 
+    /// The public operation in the vector kernel. `None` if the processor or the key does not suit
+    /// it.
     #[cfg(target_arch = "x86_64")]
     fn vector_operation(&self, signature: &[u8]) -> Option<Vec<u8>> {
         let exponent = self.exponent.iter().try_fold(0_u64, |sum, &byte| {
             Some(sum.checked_mul(256)? + u64::from(byte))
         })?;
-        Some(
-            self.vectorised
-                .get_or_init(|| ifma::Modulus::new(&self.modulus))
-                .as_ref()?
-                .power(signature, exponent),
-        )
+        let modulus = self
+            .vectorised
+            .get_or_init(|| ifma::Modulus::new(&self.modulus));
+        Some(modulus.as_ref()?.power(signature, exponent))
     }
 
     #[cfg(not(target_arch = "x86_64"))]
@@ -95,26 +100,28 @@ impl RsaKey {
         None
     }
 
-    fn library_verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
+    fn aws_lc_verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
         let algorithm = digest.algorithm();
         let prepared = self.prepared[algorithm as usize].get_or_init(|| {
             let components = RsaPublicKeyComponents {
                 n: &*self.modulus,
                 e: &*self.exponent,
             };
-            components
-                .to_parsed_public_key(pkcs1_parameters(algorithm)?)
-                .ok()
-                .map(Box::new)
+            let key = components.to_parsed_public_key(pkcs1_parameters(algorithm)?);
+            key.ok().map(Box::new)
         });
-        let imported = aws_lc_rs::digest::Digest::import_less_safe(digest, algorithm.library());
-        matches!((prepared, imported), (Some(key), Ok(digest)) if key.verify_digest_sig(&digest, signature).is_ok())
+        let Some(key) = prepared else {
+            return false;
+        };
+        aws_lc_rs::digest::Digest::import_less_safe(digest, algorithm.aws_lc())
+            .is_ok_and(|digest| key.verify_digest_sig(&digest, signature).is_ok())
     }
 
-    /// RFC 8017 section 5.2.2. The result is as long as the modulus.
+    /// The public operation, RSAVP1 (RFC 8017 section 5.2.2). The result is as long as the modulus.
     fn plain_operation(&self, signature: &[u8]) -> Vec<u8> {
-        let [signature, exponent, modulus] =
-            [signature, &self.exponent, &self.modulus].map(BigUint::from_bytes_be);
+        let signature = BigUint::from_bytes_be(signature);
+        let exponent = BigUint::from_bytes_be(&self.exponent);
+        let modulus = BigUint::from_bytes_be(&self.modulus);
         let mut power = BigUint::from(1_u8);
         for bit in (0..exponent.bits()).rev() {
             power = &power * &power % &modulus;
@@ -139,48 +146,12 @@ fn pkcs1_parameters(algorithm: DigestAlgorithm) -> Option<&'static RsaParameters
     }
 }
 
-/// RFC 8017 section 8.2.2, by encoding and comparing; the block is never parsed. Some cards leave the NULL
-/// parameter out of DigestInfo, so that one other encoding is allowed.
-fn is_pkcs1(block: &[u8], digest: &Digest) -> bool {
-    const WITH_NULL: &[u8] = b"\x05\x00";
-    [WITH_NULL, b""]
-        .into_iter()
-        .any(|parameters| block == pkcs1_block(block.len(), digest, parameters))
-}
-
-/// EMSA-PKCS1-v1_5. Every length here is under 128, and the smallest key leaves room for the padding.
-fn pkcs1_block(length: usize, digest: &Digest, parameters: &[u8]) -> Vec<u8> {
-    let oid = digest.algorithm().oid();
-    let algorithm_length = 2 + oid.len() + parameters.len();
-    let info_length = 2 + algorithm_length + 2 + digest.len();
-    let headers = [
-        0,
-        0x30,
-        info_length as u8,
-        0x30,
-        algorithm_length as u8,
-        0x06,
-        oid.len() as u8,
-    ];
-    let mut block = Vec::with_capacity(length);
-    block.extend([0, 1]);
-    block.resize(length - info_length - 3, 0xff);
-    for part in [
-        &headers,
-        oid,
-        parameters,
-        &[0x04, digest.len() as u8],
-        digest,
-    ] {
-        block.extend_from_slice(part);
-    }
-    block
-}
-
 fn without_leading_zeros(number: &[u8]) -> &[u8] {
-    &number[number.iter().take_while(|&&byte| byte == 0).count()..]
+    let zeros = number.iter().take_while(|&&byte| byte == 0).count();
+    &number[zeros..]
 }
 
+/// `number` is big-endian and has no leading zeros.
 fn bit_length(number: &[u8]) -> usize {
     number
         .first()
@@ -198,7 +169,8 @@ mod tests {
     /// A key from the Mersenne primes 2^521 - 1 and 2^607 - 1, and its private operation.
     fn key() -> (RsaKey, impl Fn(&[u8]) -> Vec<u8>) {
         let [p, q] = [521_u32, 607].map(|bits| (BigUint::from(1_u8) << bits) - 1_u8);
-        let (n, e) = (&p * &q, BigUint::from(65_537_u32));
+        let n = &p * &q;
+        let e = BigUint::from(65_537_u32);
         let d = e.modinv(&((p - 1_u8) * (q - 1_u8))).unwrap();
         let key = RsaKey::new(&n.to_bytes_be(), &e.to_bytes_be(), &Limits::default()).unwrap();
         (key, move |block| {
@@ -216,9 +188,12 @@ mod tests {
             DigestAlgorithm::Sha512,
         ] {
             let digest = algorithm.digest(b"text");
-            let signature = sign(&pkcs1_block(141, &digest, b"\x05\x00"));
-            assert!(key.library_verifies_pkcs1(&digest, &signature));
-            assert!(is_pkcs1(&key.plain_operation(&signature), &digest));
+            let signature = sign(&pkcs1::encode(141, &digest, b"\x05\x00"));
+            assert!(key.aws_lc_verifies_pkcs1(&digest, &signature));
+            assert!(pkcs1::is_encoding(
+                &key.plain_operation(&signature),
+                &digest
+            ));
             assert!(key.verifies_pkcs1(&digest, &signature));
             assert!(!key.verifies_pkcs1(&algorithm.digest(b"other"), &signature));
         }
@@ -228,11 +203,11 @@ mod tests {
     fn only_the_missing_null_is_forgiven() {
         let (key, sign) = key();
         let digest = DigestAlgorithm::Sha1.digest(b"text");
-        let good = pkcs1_block(141, &digest, b"");
+        let good = pkcs1::encode(141, &digest, b"");
         assert!(key.verifies_pkcs1(&digest, &sign(&good)));
 
-        let junk_parameters = pkcs1_block(141, &digest, b"\x04\x02ab");
-        let trailing_junk = [&pkcs1_block(137, &digest, b"\x05\x00")[..], b"junk"].concat();
+        let junk_parameters = pkcs1::encode(141, &digest, b"\x04\x02ab");
+        let trailing_junk = [&pkcs1::encode(137, &digest, b"\x05\x00")[..], b"junk"].concat();
         let bare_digest = [&[0, 1][..], &[0xff; 118], &[0], &digest].concat();
         let mut bad_padding = good.clone();
         bad_padding[9] = 0xfe;

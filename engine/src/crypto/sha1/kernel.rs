@@ -1,6 +1,7 @@
 //! The SHA-1 compression function for one or more streams, interleaved.
 //!
-//! Each round instruction waits for the one before it, so a single stream leaves the unit half idle.
+//! Each round instruction waits for the one before it, so a single stream leaves the unit half
+//! idle.
 
 #![allow(unsafe_code)]
 
@@ -8,6 +9,7 @@ use std::arch::x86_64::*;
 
 use crate::input::Cursor;
 
+/// The five words of the hash value so far.
 pub(super) type State = [u32; 5];
 pub(super) type Block = [u8; 64];
 
@@ -24,7 +26,8 @@ impl Kernel {
     /// Advances each state over its own blocks. All must have the same number.
     #[inline]
     pub(super) fn compress<const N: usize>(self, states: [&mut State; N], blocks: [&[Block]; N]) {
-        // SAFETY: a `Kernel` exists only where `detect` found the features that `compress` is compiled for.
+        // SAFETY: a `Kernel` exists only where `detect` found the features that `compress` is
+        // compiled for.
         unsafe { compress(states, blocks) }
     }
 }
@@ -59,8 +62,10 @@ fn compress<const N: usize>(states: [&mut State; N], blocks: [&[Block]; N]) {
             _mm_prefetch::<_MM_HINT_T1>(blocks[index].as_ptr().wrapping_add(Cursor::WINDOW).cast());
         }
         let mut schedule = [[zero; 4]; N];
-        let (mut abcd, mut previous) = ([zero; N], [zero; N]);
-        // Four rounds for each stream in turn. The step must be a constant, as it selects the round function.
+        let mut abcd = [zero; N];
+        let mut previous = [zero; N];
+        // Four rounds for each stream in turn. The step must be a constant, as it selects the round
+        // function.
         macro_rules! steps {
             ($($step:literal)*) => {$(
                 for lane in 0..N {
@@ -82,13 +87,17 @@ fn compress<const N: usize>(states: [&mut State; N], blocks: [&[Block]; N]) {
     }
 
     for (Registers { abcd, e }, state) in streams.into_iter().zip(states) {
-        let [a, b] = [_mm_extract_epi32::<3>(abcd), _mm_extract_epi32::<2>(abcd)];
-        let [c, d] = [_mm_extract_epi32::<1>(abcd), _mm_extract_epi32::<0>(abcd)];
-        *state = [a, b, c, d, _mm_extract_epi32::<3>(e)].map(i32::cast_unsigned);
+        let a = _mm_extract_epi32::<3>(abcd);
+        let b = _mm_extract_epi32::<2>(abcd);
+        let c = _mm_extract_epi32::<1>(abcd);
+        let d = _mm_extract_epi32::<0>(abcd);
+        let e = _mm_extract_epi32::<3>(e);
+        *state = [a, b, c, d, e].map(i32::cast_unsigned);
     }
 }
 
-/// The message words for `step`. `recent` holds those of the last four steps, each at its step modulo 4.
+/// The message words for `step`. `recent` holds those of the last four steps, each at its step
+/// modulo 4.
 #[inline]
 #[target_feature(enable = "sha,sse4.1")]
 fn next_words(recent: &mut [__m128i; 4], step: usize, block: &Block) -> __m128i {
@@ -96,10 +105,8 @@ fn next_words(recent: &mut [__m128i; 4], step: usize, block: &Block) -> __m128i 
         let bytes = &block[16 * step..][..16];
         // SAFETY: `bytes` is 16 bytes long, and this load needs no alignment.
         let words = unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) };
-        _mm_shuffle_epi8(
-            words,
-            _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f),
-        )
+        let reverse_bytes = _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f);
+        _mm_shuffle_epi8(words, reverse_bytes)
     } else {
         let mixed = _mm_sha1msg1_epu32(recent[step % 4], recent[(step + 1) % 4]);
         _mm_sha1msg2_epu32(

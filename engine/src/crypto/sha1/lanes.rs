@@ -1,7 +1,8 @@
 //! Runs two jobs on one thread, so that their hashing can share the kernel.
 //!
-//! Each job runs on a stack of its own. When it has many blocks to hash it is paused, until the other job has some
-//! too. The job's code sees only a call that returns when the blocks are done.
+//! Each job runs in a *lane*, a coroutine with a stack of its own. When a job has many blocks to
+//! hash it is paused until the other job has some too. Its code sees only a call that returns when
+//! the blocks are done.
 
 #![allow(unsafe_code)]
 
@@ -13,7 +14,8 @@ use corosensei::{CoroutineResult, ScopedCoroutine, Yielder};
 
 use super::kernel::{Block, Kernel, State};
 
-/// Shorter runs are hashed at once: the other job's turn would evict more from the cache than pairing saves.
+/// Shorter runs are hashed at once: the other job's turn would evict more from the cache than
+/// pairing saves.
 const FEWEST_BLOCKS: usize = 32;
 const STACK_BYTES: usize = 1 << 20;
 
@@ -31,25 +33,27 @@ thread_local! {
     static RUNNING: Cell<Option<NonNull<Pause>>> = const { Cell::new(None) };
 }
 
+/// Advances `state` over `blocks`. In a lane, a long run pauses the job until it has been hashed.
 #[inline]
 pub(super) fn compress(kernel: Kernel, state: &mut State, blocks: &[Block]) {
-    match (blocks.len() >= FEWEST_BLOCKS)
-        .then(|| RUNNING.take())
-        .flatten()
+    if blocks.len() >= FEWEST_BLOCKS
+        && let Some(pause) = RUNNING.take()
     {
-        Some(pause) => {
-            // SAFETY: `RUNNING` was set by the lane that this code runs in, whose yielder outlives its job.
-            *state = unsafe { pause.as_ref() }.suspend(Some(Request {
-                state: *state,
-                blocks: blocks.into(),
-            }));
-            RUNNING.set(Some(pause));
-        }
-        None => kernel.compress([state], [blocks]),
+        let request = Request {
+            state: *state,
+            blocks: blocks.into(),
+        };
+        // SAFETY: `RUNNING` was set by the lane that this code runs in, whose yielder outlives its
+        // job.
+        *state = unsafe { pause.as_ref() }.suspend(Some(request));
+        RUNNING.set(Some(pause));
+    } else {
+        kernel.compress([state], [blocks]);
     }
 }
 
-/// Runs `work` without pausing. Code that holds a lock needs this, as the other lane may wait for the same lock.
+/// Runs `work` without pausing. Code that holds a lock needs this, as the other lane may wait for
+/// the same lock.
 pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     let _restore = Running::set(None);
     work()
@@ -70,7 +74,8 @@ impl Drop for Running {
     }
 }
 
-/// See [`crate::crypto::interleave`]. Returns at once, without taking a job, where there can be no lanes.
+/// See [`crate::crypto::interleave`]. Returns at once, without taking a job, where there can be no
+/// lanes.
 pub(crate) fn run<J, L: Default>(
     take: &mut impl FnMut(bool) -> Option<J>,
     work: &impl Fn(J, &mut L),
@@ -86,25 +91,29 @@ pub(crate) fn run<J, L: Default>(
             pause.suspend(None);
         }
     };
-    let (first, second) = (
-        DefaultStack::new(STACK_BYTES).ok()?,
-        DefaultStack::new(STACK_BYTES).ok()?,
-    );
-    ScopedCoroutine::with_stack(first, lane).scope(|mut first| {
-        ScopedCoroutine::with_stack(second, lane).scope(|mut second| {
-            let mut resume = |index, state| match if index == 0 {
-                first.resume(state)
-            } else {
-                second.resume(state)
-            } {
-                CoroutineResult::Yield(request) => request,
-                CoroutineResult::Return(()) => None,
+    let first_stack = DefaultStack::new(STACK_BYTES).ok()?;
+    let second_stack = DefaultStack::new(STACK_BYTES).ok()?;
+    ScopedCoroutine::with_stack(first_stack, lane).scope(|mut first| {
+        ScopedCoroutine::with_stack(second_stack, lane).scope(|mut second| {
+            let mut resume = |index, state| {
+                let result = if index == 0 {
+                    first.resume(state)
+                } else {
+                    second.resume(state)
+                };
+                match result {
+                    CoroutineResult::Yield(request) => request,
+                    CoroutineResult::Return(()) => None,
+                }
             };
-            schedule(
-                kernel,
-                |may_wait| take(may_wait).map(|job| next_job.set(Some(job))).is_some(),
-                &mut resume,
-            );
+            let offer_job = |may_wait| {
+                let Some(job) = take(may_wait) else {
+                    return false;
+                };
+                next_job.set(Some(job));
+                true
+            };
+            schedule(kernel, offer_job, &mut resume);
             // With no job to take, each lane returns.
             resume(0, State::default());
             resume(1, State::default());
@@ -113,6 +122,10 @@ pub(crate) fn run<J, L: Default>(
     Some(())
 }
 
+/// Keeps both lanes supplied with jobs and serves their requests, until there are no more jobs.
+///
+/// `offer_job` makes a job ready for the lane that is resumed next, and says whether it had one. It
+/// may wait only when neither lane has work.
 fn schedule(
     kernel: Kernel,
     mut offer_job: impl FnMut(bool) -> bool,
@@ -123,10 +136,12 @@ fn schedule(
         for lane in 0..2 {
             while requests[lane].is_none() {
                 let is_idle = requests[1 - lane].is_none();
-                match offer_job(is_idle) {
-                    true => requests[lane] = resume(lane, State::default()),
-                    false if is_idle => return,
-                    false => break,
+                if offer_job(is_idle) {
+                    requests[lane] = resume(lane, State::default());
+                } else if is_idle {
+                    return;
+                } else {
+                    break;
                 }
             }
         }
@@ -151,8 +166,8 @@ fn serve<const N: usize>(kernel: Kernel, mut requests: [&mut Request; N]) {
         .min()
         .unwrap_or(0);
     let blocks = requests.each_mut().map(|request| {
-        // SAFETY: the lane is paused inside `compress`, which borrows the blocks until it is resumed, and it is
-        // resumed only after its request has been taken away.
+        // SAFETY: the lane is paused inside `compress`, which borrows the blocks until it is
+        // resumed, and it is resumed only after its request has been taken away.
         let (now, later) = unsafe { request.blocks.as_ref() }.split_at(count);
         request.blocks = later.into();
         now

@@ -1,13 +1,24 @@
-//! SHA-1 on x86-64 processors with the SHA extensions, where two streams at once cost little more than one.
+//! SHA-1 on x86-64 processors with the SHA extensions, where two streams at once cost little more
+//! than one.
 
 mod kernel;
 pub(super) mod lanes;
 
 use self::kernel::{Block, Kernel, State};
 
+const INITIAL_STATE: State = [
+    0x6745_2301,
+    0xefcd_ab89,
+    0x98ba_dcfe,
+    0x1032_5476,
+    0xc3d2_e1f0,
+];
+
+/// One SHA-1 stream.
 pub(super) struct Sha1 {
     kernel: Kernel,
     state: State,
+    /// How many bytes have been hashed.
     length: u64,
     /// The bytes of an unfinished block.
     partial: Block,
@@ -16,16 +27,9 @@ pub(super) struct Sha1 {
 impl Sha1 {
     /// `None` on a processor without the instructions.
     pub(super) fn new() -> Option<Sha1> {
-        let state = [
-            0x6745_2301,
-            0xefcd_ab89,
-            0x98ba_dcfe,
-            0x1032_5476,
-            0xc3d2_e1f0,
-        ];
         Some(Sha1 {
             kernel: Kernel::detect()?,
-            state,
+            state: INITIAL_STATE,
             length: 0,
             partial: [0; 64],
         })
@@ -50,6 +54,7 @@ impl Sha1 {
 
     pub(super) fn finish(mut self) -> [u8; 20] {
         let held = (self.length % 64) as usize;
+        // The padding is a one bit, zeros, and the length in bits. It may need a second block.
         let mut tail = [0; 128];
         tail[..held].copy_from_slice(&self.partial[..held]);
         tail[held] = 0x80;
