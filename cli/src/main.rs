@@ -2,9 +2,13 @@
 
 mod advice;
 mod args;
+mod cli;
+mod clock;
 mod commands;
+mod file_id;
 mod file_list;
 mod interrupt;
+mod json;
 mod ledger;
 mod location;
 mod logging;
@@ -13,24 +17,20 @@ mod output;
 mod progress;
 mod report;
 mod shard;
+mod status;
 mod summary;
+mod terminal;
 mod values;
+mod wording;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::{Cli, Command};
-use crate::output::{Safe, style};
-
-/// How a command that ran to its end turned out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Clean,
-    /// Something needs a person's attention.
-    Problems,
-}
+use crate::cli::Cli;
+use crate::status::Status;
+use crate::terminal::{Safe, style};
 
 /// A small container makes about 150 short-lived allocations, on one thread and freed on another.
 #[global_allocator]
@@ -39,7 +39,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let cli = Cli::parse();
     logging::init(cli.verbose);
-    match run(cli.command) {
+    match cli.command.run() {
         Ok(Status::Clean) => ExitCode::SUCCESS,
         Ok(Status::Problems) => ExitCode::from(1),
         Err(error) => {
@@ -54,24 +54,6 @@ fn main() -> ExitCode {
             }
             ExitCode::from(2)
         }
-    }
-}
-
-fn run(command: Command) -> anyhow::Result<Status> {
-    match command {
-        Command::Verify(args) => commands::verify::run(&args),
-        Command::Diff(args) => commands::diff::run(&args),
-        Command::Ledger(args) => commands::ledger::run(&args),
-        Command::Merge(args) => commands::merge::run(&args),
-        Command::Report(args) => commands::report::run(&args),
-        Command::Trust(args) => commands::trust::run(&args),
-        Command::Inspect(args) => commands::inspect::run(&args),
-        Command::Extract(args) => commands::extract::run(&args),
-        Command::Explain(args) => commands::explain::run(&args),
-        #[cfg(feature = "serve")]
-        Command::Serve(args) => commands::serve::run(&args),
-        Command::Completions(args) => commands::completions::run(&args),
-        Command::Man(args) => commands::man::run(&args),
     }
 }
 

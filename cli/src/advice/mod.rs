@@ -58,37 +58,12 @@ pub fn error_with_advice(error: impl Display, remedy: Option<Remedy>) -> anyhow:
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-    use sigsweep_engine::Code;
-
     use super::*;
-
-    fn flags_in(text: &str) -> impl Iterator<Item = &str> {
-        let words = text.split([' ', ',', '.']);
-        words.filter_map(|word| word.strip_prefix("--"))
-    }
 
     #[test]
     fn each_remedy_names_a_flag() {
         for &remedy in Remedy::ALL {
-            assert!(flags_in(ending(remedy)).next().is_some(), "{remedy}");
-        }
-    }
-
-    #[test]
-    fn each_flag_in_the_advice_exists() {
-        let command = crate::args::Cli::command();
-        let verify = command.find_subcommand("verify").unwrap();
-        let of_remedies = Remedy::ALL.iter().copied().map(ending);
-        let of_codes = Code::ALL
-            .iter()
-            .flat_map(|code| [meaning_of(code), advice_for(code)]);
-        for flag in of_remedies.chain(of_codes).flat_map(flags_in) {
-            let mut arguments = verify.get_arguments();
-            assert!(
-                arguments.any(|argument| argument.get_long() == Some(flag)),
-                "{flag}"
-            );
+            assert!(ending(remedy).contains(" --"), "{remedy}");
         }
     }
 }

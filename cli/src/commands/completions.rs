@@ -3,12 +3,11 @@
 use std::io::Write;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 use sigsweep_engine::Code;
 
 use crate::Status;
-use crate::args::Cli;
 use crate::output::Destination;
 
 const EXAMPLES: &str = "\
@@ -23,10 +22,11 @@ pub struct CompletionsArgs {
     shell: Shell,
 }
 
-pub fn run(args: &CompletionsArgs) -> anyhow::Result<Status> {
+/// `root` is the definition of the whole command line.
+pub fn run(args: &CompletionsArgs, root: Command) -> anyhow::Result<Status> {
     // The parser takes any text as a code, so that `explain` can answer a near miss itself.
     let codes = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.as_str()));
-    let mut command = Cli::command().mut_subcommand("explain", |explain| {
+    let mut command = root.mut_subcommand("explain", |explain| {
         explain.mut_arg("code", |code| code.value_parser(codes))
     });
     // The generator panics if a write fails, so it writes to memory.

@@ -8,9 +8,11 @@ use clap::Args;
 use indicatif::HumanCount;
 
 use crate::Status;
+use crate::json::json_line;
 use crate::ledger::{Change, ChangeKind, Ledger, Renaming, Run};
-use crate::output::{Destination, ListFormat, Safe, choose_format, json_line, style};
-use crate::summary::counted;
+use crate::output::{Destination, ListFormat, choose_format};
+use crate::terminal::{Safe, style};
+use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -12,7 +12,7 @@ use crate::Status;
 use crate::advice::{advice_for, meaning_of};
 use crate::ledger::ChangeKind;
 use crate::output::Destination;
-use crate::output::style::STRONG;
+use crate::terminal::style::STRONG;
 
 const EXAMPLES: &str = "\
 Examples:

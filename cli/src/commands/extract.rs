@@ -15,7 +15,7 @@ use crate::Status;
 use crate::advice::add_advice;
 use crate::args::ReadingOptions;
 use crate::location::Location;
-use crate::summary::counted;
+use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -4,11 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use clap::{Args, Command, CommandFactory};
+use clap::{Args, Command};
 use clap_mangen::Man;
 
 use crate::Status;
-use crate::args::Cli;
 use crate::output::Destination;
 
 const EXAMPLES: &str = "\
@@ -27,8 +26,9 @@ pub struct ManArgs {
     to: Option<PathBuf>,
 }
 
-pub fn run(args: &ManArgs) -> anyhow::Result<Status> {
-    let mut root = Cli::command().disable_help_subcommand(true);
+/// `root` is the definition of the whole command line.
+pub fn run(args: &ManArgs, root: Command) -> anyhow::Result<Status> {
+    let mut root = root.disable_help_subcommand(true);
     root.build();
     match (&args.to, &args.command) {
         (Some(folder), _) => write_all(&root, folder)?,

@@ -9,8 +9,9 @@ use clap::Args;
 use sigsweep_engine::Code;
 
 use crate::Status;
+use crate::file_id::is_same_file;
 use crate::ledger::{Ledger, NewEntry, Only, Recorder, Run, Settings};
-use crate::output::{ensure_fit_for_a_ledger, is_same_file};
+use crate::output::ensure_fit_for_a_ledger;
 use crate::shard::Shard;
 use crate::summary::{Summary, Tally};
 

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::Status;
+use crate::json::record_line;
 use crate::ledger::{Ledger, Only};
-use crate::output::{Destination, Dialect, choose_format, record_line};
+use crate::output::{Destination, Dialect, choose_format};
 use crate::report::{html, premis};
 
 const EXAMPLES: &str = "\

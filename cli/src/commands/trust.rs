@@ -8,8 +8,10 @@ use sigsweep_engine::{TrustEntry, TrustStore};
 
 use crate::Status;
 use crate::args::TrustOptions;
-use crate::output::{Destination, ListFormat, Safe, json_line};
-use crate::summary::counted;
+use crate::json::json_line;
+use crate::output::{Destination, ListFormat};
+use crate::terminal::Safe;
+use crate::wording::counted;
 
 #[derive(Args)]
 #[command(

@@ -8,7 +8,8 @@ use super::entry::{self, verdict_of};
 use super::history::History;
 use super::moves::{self, SHARE_OF_A_RENAMING};
 use super::renaming::is_within;
-use super::{Change, ChangeKind, Renaming, Run, Side, in_run, unreachable_places, within};
+use super::sql::{in_run, unreachable_places, within};
+use super::{Change, ChangeKind, Renaming, Run, Side};
 
 /// A connection has one at a time.
 pub struct Comparison<'c> {

@@ -7,7 +7,7 @@ use rusqlite::{Connection, Row};
 use serde::Deserialize;
 use sigsweep_engine::{Code, Format, Record, Severity, Verdict};
 
-use crate::output::json_line;
+use crate::json::json_line;
 
 /// A result that is ready to be stored. Workers make these, so that the writer only has to bind them.
 pub struct NewEntry {

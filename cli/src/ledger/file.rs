@@ -1,14 +1,14 @@
 //! Opens the SQLite file, and makes sure that it is a ledger of ours before anything is written to it.
 
-use std::fs::{File, TryLockError};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{bail, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::{Comparison, alarms};
-use crate::output::resolved;
+use super::alarms;
+use super::error::{explain, explain_any};
+use super::lock::{Lock, beside, lock};
 
 /// "SSWP", in the header of every ledger.
 const APPLICATION_ID: i32 = 0x5353_5750;
@@ -17,18 +17,6 @@ const APPLICATION_ID: i32 = 0x5353_5750;
 const MIGRATIONS: &[&str] = &[include_str!("schema.sql"), include_str!("schema-2.sql")];
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
-const IN_USE: &str = "it is in use by another run";
-
-/// Keeps other runs out until it is dropped, or the process ends in any way.
-pub(super) struct Lock {
-    _file: File,
-}
-
-/// The ledger, and the files that SQLite and the lock keep beside it.
-pub fn with_side_files(ledger: &Path) -> [PathBuf; 5] {
-    let ledger = resolved(ledger);
-    ["", "-wal", "-shm", "-journal", "-lock"].map(|suffix| beside(&ledger, suffix))
-}
 
 /// A view that later writes do not change, and its format version. Reading never migrates.
 pub(super) fn open_to_read(path: &Path) -> anyhow::Result<(Connection, usize)> {
@@ -122,10 +110,7 @@ fn migrate(connection: &Connection, version: usize) -> anyhow::Result<()> {
             "bringing the ledger from format version 1 to {}",
             MIGRATIONS.len()
         );
-        alarms::replay(connection, |comparison: &Comparison<'_>| {
-            comparison.release_lifted()
-        })
-        .map_err(explain_any)?;
+        alarms::replay(connection).map_err(explain_any)?;
     }
     let header = format!(
         "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};",
@@ -154,46 +139,4 @@ fn format_version(connection: &Connection) -> anyhow::Result<usize> {
         },
         _ => bail!("it is a SQLite database, but not a sigsweep ledger"),
     }
-}
-
-/// The lock is a file of its own, as one on the database would meet SQLite's on some systems.
-fn lock(ledger: &Path) -> anyhow::Result<Lock> {
-    let path = beside(&ledger.canonicalize()?, "-lock");
-    let file = File::options().create(true).append(true).open(&path);
-    let file = file.with_context(|| format!("cannot create {}", path.display()))?;
-    match file.try_lock() {
-        Ok(()) => Ok(Lock { _file: file }),
-        Err(TryLockError::WouldBlock) => bail!(IN_USE),
-        Err(TryLockError::Error(error)) => {
-            Err(error).with_context(|| format!("cannot lock {}", path.display()))
-        }
-    }
-}
-
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-/// SQLite's error, without its repeated code and in our words where those are clearer.
-pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
-    match error.sqlite_error_code() {
-        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
-            anyhow::anyhow!("{IN_USE} or program")
-        }
-        Some(ErrorCode::NotADatabase) => anyhow::anyhow!("it is not a sigsweep ledger"),
-        Some(ErrorCode::DiskFull) => {
-            anyhow::anyhow!("the disk is full, or that of the temporary folder")
-        }
-        Some(ErrorCode::SystemIoFailure) => {
-            anyhow::anyhow!("{error}; the disk may be full or failing")
-        }
-        _ => anyhow::anyhow!("{error}"),
-    }
-}
-
-/// As [`explain`], for an error that may be SQLite's.
-pub(super) fn explain_any(error: anyhow::Error) -> anyhow::Error {
-    error.downcast().map_or_else(|other| other, explain)
 }

@@ -4,7 +4,8 @@ use rusqlite::{Connection, Result, params};
 use sigsweep_engine::{Code, Verdict};
 
 use super::changes::gravity;
-use super::{Change, ChangeKind, Side, in_run, within};
+use super::sql::{in_run, within};
+use super::{Change, ChangeKind, Side};
 
 pub(super) struct History<'c> {
     pub(super) connection: &'c Connection,

@@ -5,9 +5,9 @@ use std::path::Path;
 use roaring::RoaringTreemap;
 use sigsweep_engine::{Candidate, CandidateKind, Code, Record};
 
+use super::connection::Shared;
 use super::entry::nanoseconds;
 use super::occurrences::Occurrences;
-use super::recorder::Shared;
 use super::{Entry, Renaming};
 
 pub struct Recall {

@@ -1,7 +1,6 @@
 //! Writes one run. Until it finishes, it only adds rows that no finished run can see.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -9,24 +8,16 @@ use roaring::RoaringTreemap;
 use rusqlite::{Connection, params};
 use sigsweep_engine::Timestamp;
 
-use super::file::{self, Lock, explain, explain_any};
+use super::connection::Shared;
+use super::error::{explain, explain_any};
+use super::lock::Lock;
 use super::occurrences::Occurrences;
 use super::recall::Attempt;
-use super::{Comparison, NewEntry, Recall, Renaming, Run, Settings, alarms, reconcile};
+use super::{Comparison, NewEntry, Recall, Renaming, Run, Settings, alarms, file, reconcile};
 use crate::summary::Summary;
 
 /// How much work an interruption can lose.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(250);
-
-/// The one connection, which the walker's thread borrows to recall results.
-#[derive(Clone)]
-pub(super) struct Shared(Arc<Mutex<Connection>>);
-
-impl Shared {
-    pub(super) fn get(&self) -> MutexGuard<'_, Connection> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// Dropping it leaves the run unfinished, as of the last commit.
 pub struct Recorder {
@@ -101,7 +92,7 @@ impl Recorder {
             .execute_batch("COMMIT; BEGIN IMMEDIATE")
             .map_err(explain)?;
         Ok(Recorder {
-            connection: Shared(Arc::new(Mutex::new(connection))),
+            connection: Shared::new(connection),
             name,
             run,
             resumed,

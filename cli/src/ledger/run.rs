@@ -1,13 +1,12 @@
 //! A run: what it was asked to do, when, and its totals.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use anyhow::Context;
 use rusqlite::{Connection, Row, params};
 use sigsweep_engine::Timestamp;
 
 use crate::shard::Shard;
-use crate::summary::{Summary, counted};
+use crate::summary::Summary;
+use crate::wording::counted;
 
 /// Everything besides the files themselves that decides a run's records.
 #[derive(Clone, Debug, PartialEq)]
@@ -157,11 +156,4 @@ impl Run {
             started_at
         ])
     }
-}
-
-pub fn now() -> Timestamp {
-    let seconds = SystemTime::now()
-        .duration_since(UNIX_EPOCH)
-        .map_or(0, |since| since.as_secs());
-    Timestamp::from_unix(seconds.cast_signed()).expect("the year is before 10000")
 }

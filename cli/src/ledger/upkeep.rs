@@ -7,8 +7,10 @@ use rusqlite::params;
 use sigsweep_engine::Timestamp;
 
 use super::entry::{self, verdict_of};
-use super::file::{self, Lock, explain};
-use super::{Alarm, Ledger, Side, in_run, within};
+use super::error::explain;
+use super::lock::Lock;
+use super::sql::{in_run, within};
+use super::{Alarm, Ledger, Side, file};
 
 /// A ledger in one transaction, with runs kept out. Dropping it without [`Upkeep::commit`] changes nothing.
 pub struct Upkeep {
@@ -26,10 +28,7 @@ impl Upkeep {
                 .execute_batch("BEGIN IMMEDIATE")
                 .map_err(explain)?;
             anyhow::Ok(Upkeep {
-                ledger: Ledger {
-                    connection,
-                    lacks_alarms: false.into(),
-                },
+                ledger: Ledger::migrated(connection),
                 _lock: lock,
             })
         };

@@ -3,8 +3,8 @@
 use clap::Args;
 use sigsweep_engine::{Code, Indication, Record, Severity};
 
-use super::Safe;
 use crate::summary::distinct_codes;
+use crate::terminal::Safe;
 
 const COLUMNS: [&str; 15] = [
     "path",

@@ -9,8 +9,8 @@ use anstream::{AutoStream, ColorChoice};
 use anyhow::{Context, ensure};
 use atomic_write_file::AtomicWriteFile;
 
-use super::file_id::{FileId, link_chain};
 use super::safeguard::{belongs_to_folder, ensure_appendable, ensure_replaceable};
+use crate::file_id::{FileId, link_chain};
 
 /// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
 pub struct Destination {

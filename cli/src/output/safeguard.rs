@@ -9,7 +9,7 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use sigsweep_engine::{FileKind, Verdict};
 
-use super::resolved;
+use crate::file_id::resolved;
 use crate::ledger::ChangeKind;
 
 const OTHERWISE: &str = "; name another file, or remove this one first";

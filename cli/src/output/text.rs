@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use sigsweep_engine::{Finding, Indication, Record, Severity, Signature, Verdict};
 
-use super::{Safe, style};
+use crate::terminal::{Safe, style};
 
 pub(super) fn render(record: &Record, show_all: bool) -> String {
     let mut text = String::new();

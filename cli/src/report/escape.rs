@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use askama::filters::{Escaper, Html};
 
-use crate::output::Safe;
+use crate::terminal::Safe;
 
 /// `askama.toml` sends every value in every template through this, so none can be forgotten.
 #[derive(Clone, Copy)]

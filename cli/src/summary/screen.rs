@@ -6,18 +6,14 @@ use std::time::Duration;
 use indicatif::{DecimalBytes, HumanCount};
 use sigsweep_engine::Verdict;
 
-use super::{Summary, commonest_first, counted};
+use super::{Summary, commonest_first};
 use crate::advice::meaning_of;
-use crate::output::Safe;
-use crate::output::style::{self, DOUBTFUL, FAINT, STRONG};
+use crate::terminal::Safe;
+use crate::terminal::style::{self, DOUBTFUL, FAINT, STRONG};
+use crate::wording::counted;
 
 const MOST_CAUSES: usize = 10;
 const MOST_UNTRUSTED: usize = 10;
-
-pub struct NextStep {
-    pub purpose: String,
-    pub command: String,
-}
 
 impl Summary {
     pub fn write_counts(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -125,17 +121,6 @@ impl Summary {
             DecimalBytes(self.bytes),
             HumanCount(rate(self.containers)),
             DecimalBytes(rate(self.bytes)),
-        )
-    }
-}
-
-impl NextStep {
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "{STRONG}Next{STRONG:#}, {}:\n  {}",
-            self.purpose,
-            Safe(&self.command)
         )
     }
 }

@@ -8,7 +8,7 @@ use sigsweep_engine::DataSink;
 use tempfile::NamedTempFile;
 
 use super::names::Names;
-use crate::output::Safe;
+use crate::terminal::Safe;
 
 pub struct Folder<'a> {
     path: &'a Path,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::output::is_active;
+use crate::terminal::is_active;
 
 /// In bytes: what Linux file systems allow, and never more than Windows does.
 const LONGEST_NAME: usize = 255;

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use sigsweep_engine::{Exchange, SignMessage};
 
-use super::{field, optional_field, write_checks};
-use crate::output::Safe;
-use crate::output::style::{FAINT, STRONG};
+use super::fields::{field, optional_field, write_checks};
+use crate::terminal::Safe;
+use crate::terminal::style::{FAINT, STRONG};
 
 pub(super) fn write(out: &mut dyn Write, exchange: &Exchange) -> io::Result<()> {
     writeln!(

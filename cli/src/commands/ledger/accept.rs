@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::Args;
 
-use crate::Status;
+use super::alarm_line::write_alarm;
+use super::place::place_in;
 use crate::ledger::{self, Upkeep};
 use crate::output::Destination;
-use crate::summary::counted;
+use crate::wording::counted;
+use crate::{Status, clock};
 
 const AFTER_HELP: &str = "\
 A folder or bundle stands for the open regressions in it, or if it has none, for the other containers in it that are \
@@ -41,7 +43,7 @@ pub fn run(args: &AcceptArgs) -> anyhow::Result<Status> {
     let places = args
         .paths
         .iter()
-        .map(|path| super::place_in(&upkeep, path))
+        .map(|path| place_in(&upkeep, path))
         .collect::<anyhow::Result<Vec<_>>>()?;
     let places = ledger::outermost(places);
     for place in &places {
@@ -54,10 +56,10 @@ pub fn run(args: &AcceptArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(None)?.styled(true);
     let mut accepted = 0;
     for place in &places {
-        upkeep.accept(place, note, last.id, ledger::now(), |alarm| {
+        upkeep.accept(place, note, last.id, clock::now(), |alarm| {
             accepted += 1;
             // The list is only a receipt, so a reader that stops listening must not undo the acceptance.
-            let _ = super::write_alarm(&mut out, &alarm);
+            let _ = write_alarm(&mut out, &alarm);
         })?;
     }
     upkeep.commit()?;

@@ -1,17 +1,22 @@
 //! `sigsweep ledger find`: searches the records of one run.
 
+mod period;
+mod search;
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use sigsweep_engine::{Indication, Record, Signature};
-use unicode_normalization::UnicodeNormalization;
+use sigsweep_engine::{Indication, Record};
 
+use self::period::Period;
+use self::search::{Search, Terms, file_names};
 use crate::Status;
+use crate::json::record_line;
 use crate::ledger::{Ledger, Only};
-use crate::output::{Destination, Dialect, Safe, record_line, style};
-use crate::summary::counted;
-use crate::values::iso_date;
+use crate::output::{Destination, Dialect};
+use crate::terminal::{Safe, style};
+use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -77,7 +82,13 @@ enum Format {
 pub fn run(args: &FindArgs) -> anyhow::Result<Status> {
     let ledger = Ledger::open(&args.ledger)?;
     let run = ledger.run(args.run)?;
-    let search = Search::of(args);
+    let required = Terms::new(
+        args.signer.as_deref(),
+        args.id_code.as_deref(),
+        args.file.as_deref(),
+        args.date.clone(),
+    );
+    let search = Search::new(required, args.text.as_deref());
     let mut out = Destination::open(None)?.styled(args.format == Format::Text);
     if args.format == Format::Csv {
         out.write_all(&args.csv.header())?;
@@ -152,195 +163,4 @@ fn write_text(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         )?;
     }
     Ok(())
-}
-
-fn file_names(record: &Record) -> impl Iterator<Item = &str> {
-    let wrapped = record
-        .report
-        .wrapped
-        .iter()
-        .flat_map(|wrapped| &wrapped.files);
-    record
-        .report
-        .files
-        .iter()
-        .chain(wrapped)
-        .map(|file| file.name.as_str())
-}
-
-/// A record matches if it meets all of `required`, and one of `alternatives` if there are any.
-struct Search {
-    required: Terms,
-    alternatives: Vec<Terms>,
-}
-
-#[derive(Default)]
-struct Terms {
-    signer: Option<Words>,
-    id_code: Option<IdCode>,
-    file: Option<Words>,
-    date: Option<Period>,
-}
-
-impl Search {
-    fn of(args: &FindArgs) -> Search {
-        let required = Terms {
-            signer: args.signer.as_deref().map(Words::of),
-            id_code: args.id_code.as_deref().map(IdCode::of),
-            file: args.file.as_deref().map(Words::of),
-            date: args.date.clone(),
-        };
-        let mut alternatives = Vec::new();
-        if let Some(text) = &args.text {
-            alternatives.push(Terms {
-                signer: Some(Words::of(text)),
-                ..Terms::default()
-            });
-            alternatives.push(Terms {
-                id_code: Some(IdCode::of(text)),
-                ..Terms::default()
-            });
-            alternatives.push(Terms {
-                file: Some(Words::of(text)),
-                ..Terms::default()
-            });
-            alternatives.extend(Period::parse(text).ok().map(|date| Terms {
-                date: Some(date),
-                ..Terms::default()
-            }));
-        }
-        Search {
-            required,
-            alternatives,
-        }
-    }
-
-    fn matches(&self, record: &Record) -> bool {
-        self.required.are_met(record)
-            && (self.alternatives.is_empty()
-                || self.alternatives.iter().any(|terms| terms.are_met(record)))
-    }
-}
-
-impl Terms {
-    fn are_met(&self, record: &Record) -> bool {
-        let is_about_signatures =
-            self.signer.is_some() || self.id_code.is_some() || self.date.is_some();
-        self.file.as_ref().is_none_or(|words| {
-            words.are_in(&record.path) || file_names(record).any(|it| words.are_in(it))
-        }) && (!is_about_signatures
-            || record
-                .report
-                .signatures_and_timestamps()
-                .any(|one| self.are_met_by(one)))
-    }
-
-    fn are_met_by(&self, signature: &Signature) -> bool {
-        let signer = signature.signer.as_deref();
-        let id_code = signer.and_then(|signer| signer.id_code.as_deref());
-        let time = signature.proven_time.or(signature.claimed_time);
-        self.signer
-            .as_ref()
-            .is_none_or(|words| signer.is_some_and(|signer| words.are_in(&signer.name)))
-            && self
-                .id_code
-                .as_ref()
-                .is_none_or(|wanted| id_code.is_some_and(|code| wanted.is(&IdCode::of(code))))
-            && self
-                .date
-                .as_ref()
-                .is_none_or(|period| time.is_some_and(|time| period.contains(&time.to_string())))
-    }
-}
-
-/// An Estonian certificate has `SURNAME,GIVEN NAME,CODE`, so the order of words cannot matter.
-struct Words(Vec<String>);
-
-impl Words {
-    fn of(text: &str) -> Words {
-        Words(
-            folded(text)
-                .split([' ', ','])
-                .filter(|word| !word.is_empty())
-                .map(str::to_owned)
-                .collect(),
-        )
-    }
-
-    fn are_in(&self, text: &str) -> bool {
-        let text = folded(text);
-        self.0.iter().all(|word| text.contains(word))
-    }
-}
-
-/// macOS stores an accented letter as two characters.
-fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        text.to_ascii_lowercase()
-    } else {
-        text.nfc().collect::<String>().to_lowercase()
-    }
-}
-
-/// Certificates since about 2018 put the kind of code and its country first (ETSI EN 319 412-1 section 5.1.3).
-struct IdCode {
-    prefix: Option<String>,
-    code: String,
-}
-
-impl IdCode {
-    fn of(text: &str) -> IdCode {
-        let text = text.trim().to_ascii_uppercase();
-        let is_prefix = |prefix: &str| {
-            prefix.len() == "PNOEE".len() && prefix.chars().all(|c| c.is_ascii_alphabetic())
-        };
-        match text.split_once('-').filter(|(prefix, _)| is_prefix(prefix)) {
-            Some((prefix, code)) => IdCode {
-                prefix: Some(prefix.to_owned()),
-                code: code.to_owned(),
-            },
-            None => IdCode {
-                prefix: None,
-                code: text,
-            },
-        }
-    }
-
-    fn is(&self, other: &IdCode) -> bool {
-        self.code == other.code
-            && (self.prefix.is_none() || other.prefix.is_none() || self.prefix == other.prefix)
-    }
-}
-
-/// Each end is the start of a time in RFC 3339, and is included.
-#[derive(Clone)]
-struct Period {
-    first: String,
-    last: String,
-}
-
-impl Period {
-    fn parse(text: &str) -> Result<Period, &'static str> {
-        let (first, last) = text.split_once("..").unwrap_or((text, text));
-        let end = |text: &str| {
-            let text = text.trim();
-            // A month or a year is read as its first day, and cut back.
-            let cut = |day: String, length| iso_date(&day).map(|date| date[..length].to_owned());
-            let month = || cut(format!("{text}-01"), 7).or_else(|| cut(format!("01.{text}"), 7));
-            let year = || cut(format!("{text}-01-01"), 4);
-            text.is_empty()
-                .then(String::new)
-                .or_else(|| iso_date(text))
-                .or_else(month)
-                .or_else(year)
-        };
-        let period = end(first)
-            .zip(end(last))
-            .map(|(first, last)| Period { first, last });
-        period.ok_or("expected a year, a month such as 2010-06, a day such as 2010-06-15 or 15.06.2010, or FROM..TO")
-    }
-
-    fn contains(&self, time: &str) -> bool {
-        *time >= *self.first && time[..self.last.len()] <= *self.last
-    }
 }

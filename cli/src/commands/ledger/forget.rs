@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::place::place_in;
 use crate::Status;
 use crate::ledger::Upkeep;
-use crate::output::Safe;
-use crate::summary::counted;
+use crate::terminal::Safe;
+use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
 The place's alarms end, and its containers may be gone in the next run without a new one. Earlier runs keep their \
@@ -30,7 +31,7 @@ pub fn run(args: &ForgetArgs) -> anyhow::Result<Status> {
     let last = upkeep.ledger.run(None)?;
     let mut lines = Vec::new();
     for typed in &args.places {
-        let place = super::place_in(&upkeep, typed)?;
+        let place = place_in(&upkeep, typed)?;
         let ended = upkeep.forget(&place, last.id)?;
         lines.push(format!(
             "forgot {place}, which ends {}",

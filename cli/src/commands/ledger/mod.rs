@@ -1,21 +1,17 @@
 //! `sigsweep ledger`: asks a ledger how the archive stands, and looks after it.
 
 mod accept;
+mod alarm_line;
 mod find;
 mod forget;
+mod place;
 mod prune;
 mod runs;
 mod status;
 
-use std::io::{self, Write};
-use std::path::Path;
-
-use anyhow::Context;
 use clap::{Args, Subcommand};
 
 use crate::Status;
-use crate::ledger::{Alarm, Upkeep};
-use crate::output::{Safe, style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,56 +51,4 @@ pub fn run(args: &LedgerArgs) -> anyhow::Result<Status> {
         LedgerCommand::Forget(args) => forget::run(args),
         LedgerCommand::Prune(args) => prune::run(args),
     }
-}
-
-fn write_alarm(out: &mut dyn Write, alarm: &Alarm) -> io::Result<()> {
-    let colour = if alarm.note.is_none() {
-        style::BAD
-    } else {
-        style::DOUBTFUL
-    };
-    let change = &alarm.change;
-    write!(
-        out,
-        "{colour}{:<15}{colour:#} {}: {}",
-        alarm.label(),
-        Safe(&change.path),
-        Safe(&change.describe())
-    )?;
-    if let Some((run, time)) = alarm.since_run.zip(alarm.since) {
-        write!(out, "; since run {run} of {time:.10}")?;
-    }
-    if let Some((note, time)) = alarm.note.as_ref().zip(alarm.accepted_at) {
-        write!(out, "; accepted on {time:.10}: {}", Safe(note))?;
-    }
-    writeln!(out)
-}
-
-/// The path as the ledger spells it, which may be absolute or relative where the user's is not.
-fn place_in(upkeep: &Upkeep, typed: &Path) -> anyhow::Result<String> {
-    let mut paths = vec![typed.to_owned(), typed.components().collect()];
-    let absolute = std::path::absolute(typed).ok();
-    let here = std::env::current_dir().ok();
-    let relative = absolute
-        .as_ref()
-        .zip(here)
-        .and_then(|(path, here)| Some(path.strip_prefix(here).ok()?.to_owned()));
-    paths.extend(
-        relative
-            .iter()
-            .flat_map(|relative| [relative.clone(), Path::new(".").join(relative)]),
-    );
-    paths.extend(absolute.into_iter().chain(typed.canonicalize().ok()));
-    let spellings = paths
-        .iter()
-        .map(|path| path.to_string_lossy().trim_end_matches('/').to_owned());
-    // An empty one would stand for every absolute path.
-    let known =
-        upkeep.known_spelling(spellings.filter(|spelling| !spelling.is_empty()).collect())?;
-    known.with_context(|| {
-        format!(
-            "the ledger has nothing at {}; write it as `sigsweep ledger status` shows it",
-            typed.display()
-        )
-    })
 }

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use crate::Status;
-use crate::ledger::{self, Ledger, Run, Upkeep};
-use crate::summary::counted;
+use crate::ledger::{Ledger, Run, Upkeep};
 use crate::values::{When, parse_time};
+use crate::wording::counted;
+use crate::{Status, clock};
 
 const AFTER_HELP: &str = "\
 Example:
@@ -75,7 +75,7 @@ impl PruneArgs {
     fn unwanted(&self, runs: &[Run]) -> Vec<i64> {
         let since = self
             .keep_since
-            .map(|when| when.fixed().unwrap_or_else(ledger::now));
+            .map(|when| when.fixed().unwrap_or_else(clock::now));
         let mut months = BTreeSet::new();
         let mut unwanted = Vec::new();
         for (age, run) in runs.iter().rev().enumerate() {

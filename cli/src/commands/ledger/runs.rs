@@ -8,8 +8,10 @@ use indicatif::HumanCount;
 use serde_json::json;
 
 use crate::Status;
+use crate::json::json_line;
 use crate::ledger::{Ledger, Run};
-use crate::output::{Destination, ListFormat, Safe, json_line};
+use crate::output::{Destination, ListFormat};
+use crate::terminal::Safe;
 
 #[derive(Args)]
 pub struct RunsArgs {

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 use clap::Args;
 use indicatif::HumanCount;
 
+use super::alarm_line::write_alarm;
 use crate::Status;
+use crate::json::json_line;
 use crate::ledger::{Alarm, Ledger};
-use crate::output::{Destination, ListFormat, Safe, json_line, shell_word};
-use crate::summary::counted;
+use crate::output::{Destination, ListFormat};
+use crate::terminal::{Safe, shell_word};
+use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
 Exit status:
@@ -37,7 +40,7 @@ pub fn run(args: &StatusArgs) -> anyhow::Result<Status> {
     let last = ledger.run(None)?;
     let mut out = Destination::open(None)?.styled(args.format == ListFormat::Text);
     let mut write = |alarm: &Alarm| match args.format {
-        ListFormat::Text => super::write_alarm(&mut out, alarm),
+        ListFormat::Text => write_alarm(&mut out, alarm),
         ListFormat::Jsonl => out.write_all(&json_line(alarm)),
     };
     let mut open = 0;

@@ -1,77 +1,31 @@
 //! `sigsweep verify`: the main job.
 
-mod advice;
+mod args;
 mod inputs;
+mod next_steps;
 mod own_files;
 mod sweep;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
-use clap::Args;
-use sigsweep_engine::{FileKind, TrustStore};
+use sigsweep_engine::FileKind;
 
-use self::inputs::InputOptions;
-use self::own_files::OwnFiles;
+pub use self::args::VerifyArgs;
 use self::sweep::{Sweep, Swept};
-use crate::args::{TrustOptions, VerifierOptions};
-use crate::ledger::{self, Finished, Ledger, Recorder, Run, Settings};
-use crate::output::{Destination, Format, RecordFormat};
+use crate::clock;
+use crate::ledger::{Finished, Ledger, Recorder, Run};
+use crate::output::{Destination, Format};
 use crate::report::html::{self, ProblemSample};
-use crate::summary::counted;
+use crate::wording::counted;
 use crate::{Status, interrupt, metrics};
-
-const EXAMPLES: &str = "\
-Examples:
-  sigsweep verify /srv/archive --by-content
-  sigsweep verify 2009.tar.zst 2010.zip --output results.csv
-  sigsweep verify /srv/archive --exclude drafts --trust our-ca.pem --format jsonl
-  sigsweep verify /srv/archive --ledger audit.db --resume
-  find /srv/archive -newer last-run -type f -print0 | sigsweep verify --files-from -
-  sigsweep verify contract.ddoc --detached contract.pdf=/scans/0412.pdf --show-all";
-
-#[derive(Args)]
-#[command(after_help = EXAMPLES)]
-pub struct VerifyArgs {
-    #[command(flatten)]
-    input: InputOptions,
-
-    #[command(flatten)]
-    trust: TrustOptions,
-
-    #[command(flatten)]
-    verifier: VerifierOptions,
-
-    #[command(flatten)]
-    records: RecordFormat,
-
-    /// Show no progress bar and no summary
-    #[arg(short, long, help_heading = "Output")]
-    quiet: bool,
-
-    /// Write the totals to this file in the Prometheus text format
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    metrics: Option<PathBuf>,
-
-    /// Record the run in this SQLite file, which is created if need be
-    #[arg(long, value_name = "FILE", help_heading = "Ledger")]
-    ledger: Option<PathBuf>,
-
-    /// Finish the ledger's interrupted run, or start a new one if it has none under the same trust and options
-    #[arg(long, requires = "ledger", help_heading = "Ledger")]
-    resume: bool,
-
-    /// Do not read files whose size and time are as in the last run. This cannot find silent damage
-    #[arg(long, requires = "ledger", help_heading = "Ledger")]
-    changed_only: bool,
-}
 
 pub fn run(args: &VerifyArgs) -> anyhow::Result<Status> {
     let started = Instant::now();
-    let started_at = ledger::now();
+    let started_at = clock::now();
     let ledger_path = args.ledger.as_deref();
     let own_files = Arc::new(args.own_files()?);
     let trust = args.trust.load()?;
@@ -123,7 +77,7 @@ pub fn run(args: &VerifyArgs) -> anyhow::Result<Status> {
         return Err(error).context("cannot read the list of files to its end");
     }
     out.flush()?;
-    let finished_at = ledger::now();
+    let finished_at = clock::now();
     // A run that found nothing is recorded too: that is how `diff` learns of a disk that is not mounted.
     let recorded = recorder
         .map(|recorder| recorder.finish(&swept.summary, finished_at))
@@ -214,7 +168,7 @@ fn tell(
         };
         writeln!(out, "recorded as run {run}{resumed}")?;
     }
-    advice::next_steps(args, summary, recorded)
+    next_steps::next_steps(args, summary, recorded)
         .iter()
         .try_for_each(|step| step.write(out))
 }
@@ -239,44 +193,4 @@ fn ensure_something_found(args: &VerifyArgs, swept: &Swept) -> anyhow::Result<()
         ),
     }
     Ok(())
-}
-
-impl VerifyArgs {
-    fn own_files(&self) -> anyhow::Result<OwnFiles> {
-        let outputs: Vec<&Path> = self
-            .records
-            .output
-            .iter()
-            .chain(&self.metrics)
-            .map(PathBuf::as_path)
-            .collect();
-        let mut reads = Vec::new();
-        reads.extend(self.input.paths().map(|path| ("an input", path)));
-        reads.extend(self.trust.paths().map(|path| ("a trust file", path)));
-        reads.extend(
-            self.verifier
-                .detached_paths()
-                .map(|path| ("a file given with --detached", path)),
-        );
-        let own_files = OwnFiles::plan(&outputs, self.ledger.as_deref(), &reads)?;
-        outputs
-            .iter()
-            .try_for_each(|output| own_files::ensure_name_is_meant(output, &self.input.paths))?;
-        Ok(own_files)
-    }
-
-    fn settings(&self, trust: &TrustStore) -> Settings {
-        Settings {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            trust_fingerprint: trust.fingerprint(),
-            options: self
-                .input
-                .selection()
-                .chain(self.verifier.judging())
-                .collect(),
-            inputs: self.input.names(),
-            shard: self.input.shard,
-            changed_only: self.changed_only,
-        }
-    }
 }

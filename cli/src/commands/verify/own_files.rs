@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 use anyhow::anyhow;
 use sigsweep_engine::FileUse;
 
+use crate::file_id::{FileId, is_same_file, resolved};
 use crate::ledger::with_side_files;
-use crate::output::{self, FileId, belongs_to_folder, is_earlier_output, is_same_file, resolved};
+use crate::output::{self, belongs_to_folder, is_earlier_output};
 
 /// A file or folder that the command line names to be read, and what it is to the run.
 pub(super) type Read<'a> = (&'static str, &'a Path);

@@ -6,7 +6,7 @@ use std::thread;
 
 use sigsweep_engine::{Batch, Candidate, CandidateKind, Input, Plan, Record, Totals, Verdict};
 
-use super::VerifyArgs;
+use super::args::VerifyArgs;
 use crate::advice::with_advice;
 use crate::ledger::{NewEntry, Recalled, Recorder};
 use crate::output::{Destination, Format, Renderer};

@@ -5,25 +5,11 @@ use sigsweep_engine::Verdict;
 
 use crate::ledger::changes::gravity;
 use crate::ledger::entry::verdict_of;
-use crate::ledger::{Change, ChangeKind, Comparison, Run, Side, in_run};
-
-/// Goes through every finished run, for a ledger that was kept without alarms.
-pub(in crate::ledger) fn replay(
-    connection: &Connection,
-    after_each: impl Fn(&Comparison<'_>) -> Result<()>,
-) -> anyhow::Result<()> {
-    let mut runs = Run::all(connection)?;
-    runs.retain(|run| run.finished_at.is_some());
-    for pair in runs.windows(2) {
-        let comparison = Comparison::new(connection, &pair[0], &pair[1])?;
-        update(connection, &comparison, &pair[0], &pair[1])?;
-        after_each(&comparison)?;
-    }
-    Ok(())
-}
+use crate::ledger::sql::in_run;
+use crate::ledger::{Change, ChangeKind, Comparison, Run, Side};
 
 /// `comparison` is of `previous` with `run`.
-pub(in crate::ledger) fn update(
+pub fn update(
     connection: &Connection,
     comparison: &Comparison<'_>,
     previous: &Run,

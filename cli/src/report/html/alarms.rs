@@ -2,8 +2,7 @@
 
 use sigsweep_engine::Timestamp;
 
-use super::clip;
-use super::problems::{LONGEST_MESSAGE, LONGEST_PATH};
+use super::display::{LONGEST_MESSAGE, LONGEST_PATH, clip};
 use super::sample::Sample;
 use crate::ledger::{Alarm, Ledger, Run};
 

@@ -6,9 +6,10 @@ use askama::Template;
 use indicatif::HumanCount;
 use sigsweep_engine::Verdict;
 
-use super::{commonest_first, time};
+use super::display::time;
 use crate::ledger::Run;
-use crate::summary::{Summary, counted};
+use crate::summary::{Summary, commonest_first};
+use crate::wording::counted;
 
 /// As many as can be labelled across a sheet of paper.
 const MOST_YEARS: i32 = 26;

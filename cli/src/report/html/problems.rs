@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use sigsweep_engine::{Code, Finding, Record, Severity, Signature, Verdict};
 
-use super::clip;
+use super::display::{LONGEST_MESSAGE, LONGEST_PATH, clip};
 use super::sample::Sample;
 use crate::ledger::{Ledger, Only, Run};
 use crate::summary::Summary;
@@ -13,8 +13,6 @@ use crate::summary::Summary;
 const MOST_ROWS: usize = 5000;
 /// With these, no document can make its row large.
 const MOST_REASONS: usize = 4;
-pub const LONGEST_PATH: usize = 400;
-pub const LONGEST_MESSAGE: usize = 300;
 const LONGEST_NAME: usize = 100;
 
 pub struct Problems {

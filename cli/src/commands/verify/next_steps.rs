@@ -1,11 +1,30 @@
 //! The commands that a person is most likely to want after a run.
 
 use std::env;
+use std::io::{self, Write};
 
-use super::VerifyArgs;
+use super::args::VerifyArgs;
 use crate::ledger::Finished;
-use crate::output::shell_word;
-use crate::summary::{NextStep, Summary, counted};
+use crate::summary::Summary;
+use crate::terminal::style::STRONG;
+use crate::terminal::{Safe, shell_word};
+use crate::wording::counted;
+
+pub(super) struct NextStep {
+    purpose: String,
+    command: String,
+}
+
+impl NextStep {
+    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "{STRONG}Next{STRONG:#}, {}:\n  {}",
+            self.purpose,
+            Safe(&self.command)
+        )
+    }
+}
 
 pub(super) fn next_steps(
     args: &VerifyArgs,

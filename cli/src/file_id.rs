@@ -57,7 +57,7 @@ impl FileId {
 }
 
 /// The path, and then where each link on the way leads.
-pub(super) fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+pub fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
     const MOST_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
     iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS)
