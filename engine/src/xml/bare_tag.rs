@@ -1,4 +1,4 @@
-//! The short way through tags that are only a name, which are four in five of a signature's.
+//! The fast path for tags that are only a name, which are four in five of a signature's.
 //!
 //! Whatever is not recognised here goes to `quick-xml`, so this module never has to find a fault.
 
@@ -14,7 +14,9 @@ pub(super) const LOOKAHEAD: usize = LONGEST + 2;
 pub(super) struct BareStart {
     /// A copy, as the input may be a mapping that changes.
     bytes: [u8; LOOKAHEAD],
+    /// Where the `>` is.
     end: usize,
+    /// Where the local part starts within the name.
     pub(super) local_offset: usize,
 }
 
@@ -23,19 +25,9 @@ impl BareStart {
     #[inline]
     pub(super) fn recognise(window: &[u8]) -> Option<BareStart> {
         let bytes: [u8; LOOKAHEAD] = *window.first_chunk()?;
-        let name_end = |start: usize| {
-            bytes
-                .get(start)
-                .filter(|first| first.is_ascii_alphabetic())?;
-            Some(
-                start
-                    + bytes[start..]
-                        .iter()
-                        .position(|&byte| !is_alphanumeric(byte))?,
-            )
-        };
-        let (local_offset, end) = match name_end(1)? {
-            colon if bytes[colon] == b':' => (colon, name_end(colon + 1)?),
+
+        let (local_offset, end) = match name_end(&bytes, 1)? {
+            colon if bytes[colon] == b':' => (colon, name_end(&bytes, colon + 1)?),
             end => (0, end),
         };
         (bytes[end] == b'>').then_some(BareStart {
@@ -53,6 +45,18 @@ impl BareStart {
     pub(super) fn length(&self) -> usize {
         self.end + 1
     }
+}
+
+/// The end of the letters and digits at `start`, if they begin with a letter and end in `bytes`.
+#[inline]
+fn name_end(bytes: &[u8; LOOKAHEAD], start: usize) -> Option<usize> {
+    if !bytes.get(start)?.is_ascii_alphabetic() {
+        return None;
+    }
+    let length = bytes[start..]
+        .iter()
+        .position(|&byte| !is_alphanumeric(byte))?;
+    Some(start + length)
 }
 
 /// The length of the end tag for `name`, if `window` starts with it and it has no space.

@@ -1,4 +1,5 @@
-//! Measures a run of base64 text. Such text is its own canonical form, so it can be hashed where it lies.
+//! Measures a run of base64 text. Such text is its own canonical form, so it can be hashed where it
+//! lies.
 
 /// A prefix made of the base64 alphabet, `=` and line feeds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,21 +9,26 @@ pub(super) struct Run {
     pub(super) fillers: usize,
 }
 
+/// The run that `bytes` starts with.
 #[inline]
 pub(super) fn measure(bytes: &[u8]) -> Run {
     #[cfg(target_arch = "x86_64")]
     if let Some(start) = avx2::measure(bytes) {
-        return continue_plainly(bytes, start);
+        return continue_bytewise(bytes, start);
     }
-    continue_plainly(bytes, whole_blocks(bytes))
+    continue_bytewise(bytes, whole_blocks(bytes))
 }
 
+/// Whether `byte` is in the base64 alphabet.
 const fn is_symbol(byte: u8) -> bool {
     // No short circuits, so that loops over this can be vectorised.
-    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'/') < 11) | (byte == b'+')
+    let is_letter = (byte | 0x20).wrapping_sub(b'a') < 26;
+    let is_slash_or_digit = byte.wrapping_sub(b'/') < 11;
+    is_letter | is_slash_or_digit | (byte == b'+')
 }
 
-fn continue_plainly(bytes: &[u8], mut run: Run) -> Run {
+/// Extends `run`, a start of `bytes` that has been measured already, to its end.
+fn continue_bytewise(bytes: &[u8], mut run: Run) -> Run {
     for &byte in &bytes[run.length..] {
         match byte {
             b'=' | b'\n' => run.fillers += 1,
@@ -34,23 +40,18 @@ fn continue_plainly(bytes: &[u8], mut run: Run) -> Run {
     run
 }
 
-/// Whole blocks of symbols and line feeds, in a form that the compiler vectorises for any processor.
+/// Whole blocks of symbols and line feeds, in a form that the compiler vectorises for any
+/// processor.
 fn whole_blocks(bytes: &[u8]) -> Run {
     let mut run = Run::default();
     for block in bytes.as_chunks::<32>().0 {
-        if !block
-            .iter()
-            .fold(true, |all, &byte| all & (is_symbol(byte) | (byte == b'\n')))
-        {
+        let is_in_run = |byte| is_symbol(byte) | (byte == b'\n');
+        if !block.iter().fold(true, |all, &byte| all & is_in_run(byte)) {
             break;
         }
+        let line_feeds: u8 = block.iter().map(|&byte| u8::from(byte == b'\n')).sum();
         run.length += block.len();
-        run.fillers += usize::from(
-            block
-                .iter()
-                .map(|&byte| u8::from(byte == b'\n'))
-                .sum::<u8>(),
-        );
+        run.fillers += usize::from(line_feeds);
     }
     run
 }
@@ -62,8 +63,9 @@ mod avx2 {
 
     use super::Run;
 
-    /// A byte is a symbol or a line feed if the entries for its two nibbles share a bit. Each bit stands for rows
-    /// of the ASCII table that allow the same columns; the top bit is the line feed's alone.
+    /// A byte is a symbol or a line feed if the entries for its two nibbles share a bit. Each bit
+    /// stands for rows of the ASCII table that allow the same columns; the top bit is the line
+    /// feed's alone.
     const TABLES: [[u8; 16]; 2] = {
         let by_row = [
             0x80, 0, 0x01, 0x02, 0x04, 0x08, 0x04, 0x08, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -79,7 +81,8 @@ mod avx2 {
         [by_row, by_column]
     };
 
-    /// The symbols and line feeds at the start of `bytes`, up to its last whole block. `None` without AVX2.
+    /// The symbols and line feeds at the start of `bytes`, up to its last whole block. `None`
+    /// without AVX2.
     #[inline]
     pub(super) fn measure(bytes: &[u8]) -> Option<Run> {
         let is_supported = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt");
@@ -92,12 +95,14 @@ mod avx2 {
         let mut run = Run::default();
         for block in bytes.as_chunks::<64>().0 {
             let (halves, _) = block.as_chunks();
-            let (low, high) = (classify(&halves[0]), classify(&halves[1]));
+            let low = classify(&halves[0]);
+            let high = classify(&halves[1]);
             let line_feeds = top_bits(low, high);
             let zero = _mm256_setzero_si256();
-            if _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(low, high), zero)) != 0 {
-                let length = top_bits(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero))
-                    .trailing_zeros();
+            let ends_in_either = _mm256_cmpeq_epi8(_mm256_min_epu8(low, high), zero);
+            if _mm256_movemask_epi8(ends_in_either) != 0 {
+                let ends = top_bits(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero));
+                let length = ends.trailing_zeros();
                 run.length += length as usize;
                 run.fillers += (line_feeds & ((1 << length) - 1)).count_ones() as usize;
                 break;
@@ -108,21 +113,15 @@ mod avx2 {
         run
     }
 
-    /// Zero for each byte that ends the run. The shuffle gives zero for a byte with its top bit set.
+    /// Zero for each byte that ends the run. The shuffle gives zero for a byte with its top bit
+    /// set.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn classify(bytes: &[u8; 32]) -> __m256i {
-        // SAFETY: each load is of an array of exactly the register's size, and needs no alignment.
-        let (bytes, by_row, by_column) = unsafe {
-            let table = |index: usize| {
-                _mm256_broadcastsi128_si256(_mm_loadu_si128(TABLES[index].as_ptr().cast()))
-            };
-            (
-                _mm256_loadu_si256(bytes.as_ptr().cast()),
-                table(0),
-                table(1),
-            )
-        };
+        // SAFETY: the array has exactly the register's size, and the load needs no alignment.
+        let bytes = unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) };
+        let by_row = in_both_halves(&TABLES[0]);
+        let by_column = in_both_halves(&TABLES[1]);
         let rows = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(0x0f));
         _mm256_and_si256(
             _mm256_shuffle_epi8(by_row, rows),
@@ -130,6 +129,14 @@ mod avx2 {
         )
     }
 
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn in_both_halves(table: &[u8; 16]) -> __m256i {
+        // SAFETY: the array has exactly the register's size, and the load needs no alignment.
+        _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(table.as_ptr().cast()) })
+    }
+
+    /// The top bit of each of 64 bytes.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn top_bits(low: __m256i, high: __m256i) -> u64 {
@@ -157,8 +164,8 @@ mod tests {
                 .count(),
         };
         assert_eq!(measure(bytes), expected);
-        assert_eq!(continue_plainly(bytes, whole_blocks(bytes)), expected);
-        assert_eq!(continue_plainly(bytes, Run::default()), expected);
+        assert_eq!(continue_bytewise(bytes, whole_blocks(bytes)), expected);
+        assert_eq!(continue_bytewise(bytes, Run::default()), expected);
     }
 
     #[test]

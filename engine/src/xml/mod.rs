@@ -1,20 +1,25 @@
 //! Checked XML events and streaming canonicalisation.
+//!
+//! A [`Reader`] turns bytes into [`Event`]s, and a [`Canonicalizer`] writes them to a hasher. "XML"
+//! with a section number means XML 1.0, and "Namespaces" means Namespaces in XML 1.0.
 
+mod attributes;
 mod bare_tag;
 mod base64_run;
+mod base64_text;
 mod base_uri;
-mod binary;
 mod c14n;
 mod chars;
+mod cursor;
 mod element;
 mod encoding;
-mod input;
+mod markup;
 mod reader;
 mod scope;
 mod text;
 mod tree;
 
-pub(crate) use self::binary::{Base64Decoder, decode_base64};
+pub(crate) use self::base64_text::{Base64Decoder, decode_base64};
 pub(crate) use self::c14n::{Canonicalization, Canonicalizer, Method, Sink};
 pub(crate) use self::chars::is_space;
 pub(crate) use self::element::Element;

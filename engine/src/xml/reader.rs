@@ -1,21 +1,26 @@
-//! Turns bytes into well-formed events. `quick-xml` reads the markup; this adds the checks that it leaves out.
+//! Turns bytes into well-formed events. `quick-xml` reads the markup; this adds the checks that it
+//! leaves out.
 
-use quick_xml::events::{BytesDecl, BytesStart, Event as Token};
+use quick_xml::events::{BytesStart, Event as Token};
 use quick_xml::parser::{ElementParser, Parser};
 
+use super::attributes::Attributes;
 use super::bare_tag::{self, BareStart};
-use super::element::Attributes;
-use super::input::Input;
+use super::cursor::DocumentCursor;
+use super::markup::{
+    canonical_instruction, check_xml_declaration, refuse_declaration, tokenizer_error,
+};
 use super::scope::Scope;
 use super::text::TextScanner;
 use super::{Element, Text, chars, encoding, malformed, not_utf8};
 use crate::input::Cursor;
 use crate::limits::{Limit, Limits};
-use crate::report::{Code, Finding, Quoted};
+use crate::report::{Finding, Quoted};
 
 const CDATA: &[u8] = b"<![CDATA[";
 
-/// An empty-element tag gives a `Start` and an `End`. CDATA sections are text.
+/// One piece of a document. An empty-element tag gives a `Start` and an `End`, and a CDATA section
+/// is text.
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'e> {
     Start(Element<'e>),
@@ -29,8 +34,10 @@ pub(crate) enum Event<'e> {
     Eof,
 }
 
+/// Which event the reader stands at. The event's data is in the reader's buffers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Current {
+enum EventKind {
+    /// No event has been read, or the last markup was the XML declaration.
     Nothing,
     Start,
     /// The start of an empty element, whose end follows without reading.
@@ -42,21 +49,24 @@ enum Current {
     Eof,
 }
 
+/// A pull parser that checks well-formedness and namespaces, in bounded memory.
 pub(crate) struct Reader<'a> {
-    input: Input<'a>,
+    input: DocumentCursor<'a>,
     limits: &'a Limits,
+    /// A copy of the markup being read.
     markup: Vec<u8>,
     scope: Scope,
     attributes: Attributes,
     text: TextScanner,
     /// The content of the current comment or processing instruction.
-    remark: String,
-    current: Current,
+    comment_or_instruction: String,
+    current: EventKind,
     /// Where the current event began.
     position: u64,
     /// Where the first `<` is.
     start: u64,
-    takes_short_cuts: bool,
+    /// Whether common tags may bypass `quick-xml`'s reader. Only tests turn this off.
+    has_fast_path: bool,
     seen_root: bool,
     skipped_junk: bool,
 }
@@ -66,16 +76,16 @@ impl<'a> Reader<'a> {
         let start = encoding::find_start(cursor)?;
         Ok(Reader {
             start: start.cursor.position(),
-            input: Input::new(start.cursor, limits),
+            input: DocumentCursor::new(start.cursor, limits),
             limits,
             markup: Vec::with_capacity(256),
             scope: Scope::new(),
             attributes: Attributes::default(),
             text: TextScanner::default(),
-            remark: String::new(),
-            current: Current::Nothing,
+            comment_or_instruction: String::new(),
+            current: EventKind::Nothing,
             position: 0,
-            takes_short_cuts: true,
+            has_fast_path: true,
             seen_root: false,
             skipped_junk: start.skipped_junk,
         })
@@ -85,7 +95,7 @@ impl<'a> Reader<'a> {
     #[cfg(feature = "internals")]
     pub(crate) fn without_short_cuts(self) -> Reader<'a> {
         Reader {
-            takes_short_cuts: false,
+            has_fast_path: false,
             ..self
         }
     }
@@ -95,13 +105,15 @@ impl<'a> Reader<'a> {
         self.skipped_junk
     }
 
-    // Always inlined, so that the event stays in registers: passing it through memory costs 3 % of a small container.
+    // Always inlined, so that the event stays in registers: passing it through memory costs 3 % of
+    // a small container.
     #[inline(always)]
     pub(crate) fn next(&mut self) -> Result<Event<'_>, Finding> {
         self.step().map_err(|finding| *finding)?;
         Ok(self.event())
     }
 
+    /// Moves to the next event. The error is boxed so that the result fits in a register.
     #[inline(never)]
     fn step(&mut self) -> Result<(), Box<Finding>> {
         self.current = self.advance().map_err(|finding| self.locate(finding))?;
@@ -112,12 +124,12 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub(crate) fn event(&self) -> Event<'_> {
         match self.current {
-            Current::Start | Current::EmptyStart => Event::Start(self.element()),
-            Current::End => Event::End(self.scope.name()),
-            Current::Text => Event::Text(self.text.piece(&self.input)),
-            Current::Comment => Event::Comment(&self.remark),
-            Current::Instruction => Event::Instruction(&self.remark),
-            Current::Nothing | Current::Eof => Event::Eof,
+            EventKind::Start | EventKind::EmptyStart => Event::Start(self.element()),
+            EventKind::End => Event::End(self.scope.name()),
+            EventKind::Text => Event::Text(self.text.piece(&self.input)),
+            EventKind::Comment => Event::Comment(&self.comment_or_instruction),
+            EventKind::Instruction => Event::Instruction(&self.comment_or_instruction),
+            EventKind::Nothing | EventKind::Eof => Event::Eof,
         }
     }
 
@@ -130,7 +142,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads up to the next child of the current element and says whether there is one. Text between is dropped.
+    /// Reads up to the next child of the current element and says whether there is one. Text
+    /// between is dropped.
     pub(crate) fn next_child(&mut self) -> Result<bool, Finding> {
         loop {
             match self.next()? {
@@ -141,15 +154,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads the text of the current element, up to its end tag, onto `text`. Text in its children counts too.
+    /// Reads the text of the current element, up to its end tag, onto `text`. Text in its children
+    /// counts too.
     pub(crate) fn read_text(&mut self, text: &mut Vec<u8>) -> Result<(), Finding> {
         let mut depth = 1_usize;
         while depth > 0 {
-            depth = if self.read_to_tag(text)? {
-                depth + 1
+            if self.read_to_tag(text)? {
+                depth += 1;
             } else {
-                depth - 1
-            };
+                depth -= 1;
+            }
         }
         Ok(())
     }
@@ -174,11 +188,11 @@ impl<'a> Reader<'a> {
     pub(crate) fn skip(&mut self) -> Result<(), Finding> {
         let mut depth = 1_usize;
         while depth > 0 {
-            depth = if self.next_child()? {
-                depth + 1
+            if self.next_child()? {
+                depth += 1;
             } else {
-                depth - 1
-            };
+                depth -= 1;
+            }
         }
         Ok(())
     }
@@ -191,18 +205,18 @@ impl<'a> Reader<'a> {
 
     /// Starts or stops keeping each event's bytes for [`Self::raw`].
     pub(crate) fn keep_raw(&mut self, keep: bool) {
-        self.input.tap = keep.then(Vec::new);
+        self.input.raw = keep.then(Vec::new);
     }
 
     /// The current event as it stands in the file.
     pub(crate) fn raw(&self) -> &[u8] {
-        self.input.tap.as_deref().unwrap_or_default()
+        self.input.raw.as_deref().unwrap_or_default()
     }
 
     /// Adds the current position to a finding about the input.
     #[cold]
     pub(crate) fn locate(&self, finding: Finding) -> Finding {
-        let position = if self.current == Current::Text {
+        let position = if self.current == EventKind::Text {
             self.input.position()
         } else {
             self.position
@@ -211,64 +225,78 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn advance(&mut self) -> Result<Current, Finding> {
-        if let Some(tap) = &mut self.input.tap {
-            tap.clear();
+    fn advance(&mut self) -> Result<EventKind, Finding> {
+        if let Some(raw) = &mut self.input.raw {
+            raw.clear();
         }
         match self.current {
-            Current::EmptyStart => return Ok(Current::End),
-            Current::End => self.scope.close(),
+            EventKind::EmptyStart => return Ok(EventKind::End),
+            EventKind::End => self.scope.close(),
             _ => {}
         }
         loop {
             self.position = self.input.position();
-            match self.input.peek(bare_tag::LOOKAHEAD)? {
-                [] => return self.end_of_input(),
-                _ if self.text.in_cdata => {}
-                window @ [b'<', b'!', ..] if !window.starts_with(b"<!--") => {
+            let window = self.input.peek(bare_tag::LOOKAHEAD)?;
+            if window.is_empty() {
+                return self.end_of_input();
+            }
+            if self.text.in_cdata {
+                break;
+            }
+            match window {
+                [b'<', b'!', ..] if !window.starts_with(b"<!--") => {
+                    // XML section 2.7: a CDATA section may stand wherever character data may.
                     if !window.starts_with(CDATA) || self.scope.depth() == 0 {
                         return Err(refuse_declaration(window));
                     }
                     self.input.advance(CDATA.len());
                     self.text.in_cdata = true;
+                    break;
                 }
                 [b'<', ..] => {
-                    self.current = Current::Nothing;
-                    match self
-                        .read_usual_tag()?
-                        .map_or_else(|| self.read_any_markup(), Ok)?
-                    {
-                        Current::Nothing => continue,
-                        current => return Ok(current),
+                    self.current = EventKind::Nothing;
+                    let kind = match self.read_common_tag()? {
+                        Some(kind) => kind,
+                        None => self.read_any_markup()?,
+                    };
+                    if kind != EventKind::Nothing {
+                        return Ok(kind);
                     }
                 }
-                window if self.scope.depth() == 0 => {
-                    match window
-                        .iter()
-                        .take_while(|&&byte| chars::is_space(byte))
-                        .count()
-                    {
-                        0 => return Err(malformed("text stands outside the root element")),
-                        spaces => self.input.advance(spaces),
-                    };
-                    continue;
-                }
-                _ => {}
+                _ if self.scope.depth() == 0 => self.skip_space_outside_root()?,
+                _ => break,
             }
-            self.current = Current::Text;
-            self.text.scan(&mut self.input)?;
-            return Ok(Current::Text);
         }
+        // Only text leaves the loop. Setting this first makes a fault in it report its own
+        // position.
+        self.current = EventKind::Text;
+        self.text.scan(&mut self.input)?;
+        Ok(EventKind::Text)
     }
 
-    fn end_of_input(&self) -> Result<Current, Finding> {
+    /// XML section 2.8: the only text outside the root element is white space.
+    fn skip_space_outside_root(&mut self) -> Result<(), Finding> {
+        let window = self.input.window();
+        let spaces = window
+            .iter()
+            .take_while(|&&byte| chars::is_space(byte))
+            .count();
+        if spaces == 0 {
+            return Err(malformed("text stands outside the root element"));
+        }
+        self.input.advance(spaces);
+        Ok(())
+    }
+
+    /// XML section 2.1: a document has a root element, and it is closed.
+    fn end_of_input(&self) -> Result<EventKind, Finding> {
         if self.scope.depth() > 0 {
             Err(malformed(format_args!(
                 "the file ends inside the element {}",
                 Quoted(self.scope.name())
             )))
         } else if self.seen_root {
-            Ok(Current::Eof)
+            Ok(EventKind::Eof)
         } else {
             Err(malformed("the file has no root element"))
         }
@@ -276,54 +304,54 @@ impl<'a> Reader<'a> {
 
     /// Reads a tag below the root that lies whole in the window. With `None`, nothing was consumed.
     #[inline]
-    fn read_usual_tag(&mut self) -> Result<Option<Current>, Finding> {
+    fn read_common_tag(&mut self) -> Result<Option<EventKind>, Finding> {
         let window = self.input.window();
-        if self.scope.depth() == 0 || !self.takes_short_cuts {
+        if self.scope.depth() == 0 || !self.has_fast_path {
             return Ok(None);
         }
-        let (length, current) =
-            if let Some(length) = bare_tag::end_length(window, self.scope.name()) {
-                (length, Current::End)
-            } else if let Some(tag) = BareStart::recognise(window) {
-                self.attributes.open_bare(
-                    tag.name(),
-                    tag.local_offset,
-                    &mut self.scope,
-                    self.limits,
-                )?;
-                self.scope.settle()?;
-                (tag.length(), Current::Start)
-            } else if window.get(1).is_some_and(u8::is_ascii_alphabetic)
-                && let Some(end) = ElementParser::Outside.feed(window)
-            {
-                self.markup.clear();
-                self.markup.extend_from_slice(&window[1..end]);
-                let content = str::from_utf8(&self.markup).map_err(|_| not_utf8())?;
-                let (content, current) = content
-                    .strip_suffix('/')
-                    .map_or((content, Current::Start), |rest| {
-                        (rest, Current::EmptyStart)
-                    });
-                let name_length = content
-                    .bytes()
-                    .position(chars::is_space)
-                    .unwrap_or(content.len());
-                self.attributes.open(
-                    &BytesStart::from_content(content, name_length),
-                    &mut self.scope,
-                    self.limits,
-                )?;
-                (end + 1, current)
-            } else {
-                return Ok(None);
-            };
-        self.input.advance(length);
-        Ok(Some(current))
+        if let Some(length) = bare_tag::end_length(window, self.scope.name()) {
+            self.input.advance(length);
+            return Ok(Some(EventKind::End));
+        }
+        if let Some(tag) = BareStart::recognise(window) {
+            self.attributes.open_bare(
+                tag.name(),
+                tag.local_offset,
+                &mut self.scope,
+                self.limits,
+            )?;
+            self.scope.resolve_element_name()?;
+            self.input.advance(tag.length());
+            return Ok(Some(EventKind::Start));
+        }
+        if window.get(1).is_some_and(u8::is_ascii_alphabetic)
+            && let Some(end) = ElementParser::Outside.feed(window)
+        {
+            return self.read_start_tag(end).map(Some);
+        }
+        Ok(None)
+    }
+
+    /// Reads the start tag or empty-element tag whose `>` is at `end` in the window.
+    #[inline]
+    fn read_start_tag(&mut self, end: usize) -> Result<EventKind, Finding> {
+        self.markup.clear();
+        self.markup.extend_from_slice(&self.input.window()[1..end]);
+        let content = str::from_utf8(&self.markup).map_err(|_| not_utf8())?;
+        let (content, kind) = match content.strip_suffix('/') {
+            Some(content) => (content, EventKind::EmptyStart),
+            None => (content, EventKind::Start),
+        };
+        let first_space = content.bytes().position(chars::is_space);
+        let tag = BytesStart::from_content(content, first_space.unwrap_or(content.len()));
+        self.attributes.open(&tag, &mut self.scope, self.limits)?;
+        self.input.advance(end + 1);
+        Ok(kind)
     }
 
     /// Reads any one piece of markup. The XML declaration is no event.
     #[inline(never)]
-    fn read_any_markup(&mut self) -> Result<Current, Finding> {
+    fn read_any_markup(&mut self) -> Result<EventKind, Finding> {
         self.input.begin_markup();
         self.markup.clear();
         let mut tokenizer = quick_xml::Reader::from_reader(&mut self.input);
@@ -336,103 +364,57 @@ impl<'a> Reader<'a> {
         self.limits.check(Limit::FieldBytes, token.len())?;
         Ok(match &token {
             Token::Start(tag) | Token::Empty(tag) => {
+                // XML section 2.1: there is exactly one root element.
                 if self.scope.depth() == 0 && self.seen_root {
                     return Err(malformed("a second root element follows the first"));
                 }
                 self.seen_root = true;
                 self.attributes.open(tag, &mut self.scope, self.limits)?;
                 if matches!(token, Token::Empty(_)) {
-                    Current::EmptyStart
+                    EventKind::EmptyStart
                 } else {
-                    Current::Start
+                    EventKind::Start
                 }
             }
-            Token::End(name) if self.scope.depth() == 0 => {
-                return Err(malformed(format_args!("{} was never opened", Quoted(name))));
+            Token::End(name) => {
+                check_end_tag(name, &self.scope)?;
+                EventKind::End
             }
-            Token::End(name) if **name != *self.scope.name() => {
-                let (expected, found) = (Quoted(self.scope.name()), Quoted(name));
-                return Err(malformed(format_args!(
-                    "expected the end of {expected}, found the end of {found}"
-                )));
-            }
-            Token::End(_) => Current::End,
             Token::Comment(comment) => {
-                self.remark = comment.xml10_content().into_owned();
-                chars::check_chars(&self.remark)?;
-                Current::Comment
+                self.comment_or_instruction = comment.xml10_content().into_owned();
+                chars::check_chars(&self.comment_or_instruction)?;
+                EventKind::Comment
             }
             Token::PI(instruction) => {
-                self.remark = canonical_instruction(instruction.target(), instruction.content())?;
-                Current::Instruction
+                self.comment_or_instruction =
+                    canonical_instruction(instruction.target(), instruction.content())?;
+                EventKind::Instruction
             }
-            Token::Decl(declaration) if self.position == self.start => {
-                check_declaration(declaration)?;
-                Current::Nothing
-            }
-            Token::Decl(_) => {
-                return Err(malformed(
-                    "an XML declaration stands after the start of the document",
-                ));
+            Token::Decl(declaration) => {
+                // XML section 2.8: the declaration comes first.
+                if self.position != self.start {
+                    let message = "an XML declaration stands after the start of the document";
+                    return Err(malformed(message));
+                }
+                check_xml_declaration(declaration)?;
+                EventKind::Nothing
             }
             _ => return Err(malformed("expected a tag")),
         })
     }
 }
 
-#[cold]
-fn refuse_declaration(window: &[u8]) -> Finding {
-    if window
-        .get(..9)
-        .is_some_and(|start| start.eq_ignore_ascii_case(b"<!DOCTYPE"))
-    {
-        Finding::new(
-            Code::XmlDoctype,
-            "the document has a DOCTYPE, which is refused",
-        )
-    } else {
-        malformed("\"<!\" starts neither a comment nor a CDATA section inside an element")
+/// XML section 3.1: an end tag has the name of the element that is open.
+fn check_end_tag(name: &str, scope: &Scope) -> Result<(), Finding> {
+    let found = Quoted(name);
+    if scope.depth() == 0 {
+        return Err(malformed(format_args!("{found} was never opened")));
     }
-}
-
-fn check_declaration(declaration: &BytesDecl<'_>) -> Result<(), Finding> {
-    let version = declaration.version().map_err(tokenizer_error)?;
-    if !version.starts_with("1.") {
+    if name != scope.name() {
+        let expected = Quoted(scope.name());
         return Err(malformed(format_args!(
-            "expected XML version 1.0, found {}",
-            Quoted(&version)
+            "expected the end of {expected}, found the end of {found}"
         )));
     }
-    declaration
-        .encoding()
-        .transpose()
-        .map_err(|error| malformed(format_args!("bad XML declaration: {error}")))?;
     Ok(())
-}
-
-fn canonical_instruction(target: &str, data: &str) -> Result<String, Finding> {
-    if chars::check_name(target)? > 0 || target.eq_ignore_ascii_case("xml") {
-        return Err(malformed(format_args!(
-            "{} cannot name a processing instruction",
-            Quoted(target)
-        )));
-    }
-    chars::check_chars(data)?;
-    Ok(match data.trim_ascii_start() {
-        "" => target.to_owned(),
-        data => format!(
-            "{target} {}",
-            data.replace("\r\n", "\n").replace('\r', "\n")
-        ),
-    })
-}
-
-#[cold]
-fn tokenizer_error(error: quick_xml::Error) -> Finding {
-    match error {
-        quick_xml::Error::Io(error) => Finding::from_io(&error, Code::IoError),
-        quick_xml::Error::Encoding(_) => not_utf8(),
-        quick_xml::Error::Syntax(error) => malformed(error),
-        other => malformed(Quoted(&other.to_string())),
-    }
 }

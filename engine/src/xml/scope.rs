@@ -8,30 +8,37 @@ use crate::report::{Finding, Quoted};
 pub(super) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
-/// All text lives in one string that grows and shrinks with the nesting, so an element costs no allocation.
+/// A stack of the open elements.
+///
+/// All text lives in one string that grows and shrinks with the nesting, so an element costs no
+/// allocation. The ranges in the types below point into that string.
 pub(super) struct Scope {
     text: String,
-    frames: Vec<Frame>,
+    elements: Vec<OpenElement>,
     bindings: Vec<Binding>,
     /// The `xml:` attributes of the open elements, which inclusive canonicalisation hands down.
-    heritage: Vec<Heirloom>,
+    xml_attributes: Vec<XmlAttribute>,
     /// How many elements have been opened.
     opened: u64,
 }
 
-struct Heirloom {
+/// An attribute such as `xml:lang`, on the element at `depth`.
+struct XmlAttribute {
     depth: usize,
     name: Range<usize>,
     value: Range<usize>,
 }
 
-struct Frame {
+/// An element whose end tag has not been read.
+struct OpenElement {
     name: Range<usize>,
     local_start: usize,
+    /// Where its own declarations start in [`Scope::bindings`].
     first_binding: usize,
     namespace: Namespace,
 }
 
+/// A namespace declaration. The default namespace has the empty prefix.
 struct Binding {
     prefix: Range<usize>,
     uri: Range<usize>,
@@ -47,19 +54,20 @@ impl Scope {
         text.push_str(XML_NAMESPACE);
         Scope {
             text,
-            frames: Vec::with_capacity(16),
+            elements: Vec::with_capacity(16),
             bindings: Vec::new(),
-            heritage: Vec::new(),
+            xml_attributes: Vec::new(),
             opened: 0,
         }
     }
 
     pub(super) fn depth(&self) -> usize {
-        self.frames.len()
+        self.elements.len()
     }
 
+    /// How many declarations and `xml:` attributes are kept, for the limit on them.
     pub(super) fn binding_count(&self) -> usize {
-        self.bindings.len() + self.heritage.len()
+        self.bindings.len() + self.xml_attributes.len()
     }
 
     #[inline]
@@ -67,25 +75,27 @@ impl Scope {
         self.opened
     }
 
-    /// Opens an element whose local name starts at `local_offset`. Its declarations and [`Self::settle`] follow.
+    /// Opens an element whose local name starts at `local_offset`. Its declarations and
+    /// [`Self::resolve_element_name`] follow.
     #[inline]
     pub(super) fn open(&mut self, name: &str, local_offset: usize) {
         self.opened += 1;
         let name = self.store(name);
-        let (local_start, first_binding) = (name.start + local_offset, self.bindings.len());
-        self.frames.push(Frame {
+        self.elements.push(OpenElement {
+            local_start: name.start + local_offset,
             name,
-            local_start,
-            first_binding,
+            first_binding: self.bindings.len(),
             namespace: Namespace::default(),
         });
     }
 
+    /// Adds a namespace declaration to the innermost element.
     pub(super) fn declare(&mut self, prefix: &str, uri: &str) -> Result<(), Finding> {
-        let reserved = prefix == "xmlns"
-            || uri == XMLNS_NAMESPACE
-            || (prefix == "xml") != (uri == XML_NAMESPACE);
-        if reserved || uri.is_empty() && !prefix.is_empty() {
+        // Namespaces section 3: `xml` and `xmlns` are reserved, and a prefix cannot be undeclared.
+        let misuses_xml = (prefix == "xml") != (uri == XML_NAMESPACE);
+        let misuses_xmlns = prefix == "xmlns" || uri == XMLNS_NAMESPACE;
+        let undeclares_prefix = uri.is_empty() && !prefix.is_empty();
+        if misuses_xml || misuses_xmlns || undeclares_prefix {
             return Err(malformed(format_args!(
                 "the prefix {} cannot be bound to {}",
                 Quoted(prefix),
@@ -107,30 +117,25 @@ impl Scope {
     }
 
     /// Notes an `xml:` attribute of the innermost element.
-    pub(super) fn bequeath(&mut self, name: &str, value: &str) {
-        let heirloom = Heirloom {
+    pub(super) fn push_xml_attribute(&mut self, name: &str, value: &str) {
+        let attribute = XmlAttribute {
             depth: self.depth(),
             name: self.store(name),
             value: self.store(value),
         };
-        self.heritage.push(heirloom);
+        self.xml_attributes.push(attribute);
     }
 
     /// The names and values of the `xml:` attributes of all open elements, from the root down.
-    pub(super) fn heritage(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.heritage.iter().map(|heirloom| {
-            (
-                &self.text[heirloom.name.clone()],
-                &self.text[heirloom.value.clone()],
-            )
-        })
+    pub(super) fn xml_attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.xml_attributes
+            .iter()
+            .map(|attribute| (self.get(&attribute.name), self.get(&attribute.value)))
     }
 
     /// The names of the open elements, from the root down.
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.frames
-            .iter()
-            .map(|frame| &self.text[frame.name.clone()])
+        self.elements.iter().map(|element| self.get(&element.name))
     }
 
     /// Every prefix that an open element declares.
@@ -140,29 +145,35 @@ impl Scope {
 
     /// Resolves the innermost element's own prefix, now that its declarations are in.
     #[inline]
-    pub(super) fn settle(&mut self) -> Result<(), Finding> {
+    pub(super) fn resolve_element_name(&mut self) -> Result<(), Finding> {
         let namespace = self.resolve(self.prefix())?;
-        if let Some(frame) = self.frames.last_mut() {
-            frame.namespace = namespace;
+        if let Some(element) = self.elements.last_mut() {
+            element.namespace = namespace;
         }
         Ok(())
     }
 
+    /// Closes the innermost element, and forgets what it declared.
     #[inline]
     pub(super) fn close(&mut self) {
-        if let Some(frame) = self.frames.pop() {
-            self.text.truncate(frame.name.start);
-            self.bindings.truncate(frame.first_binding);
+        if let Some(element) = self.elements.pop() {
+            self.text.truncate(element.name.start);
+            self.bindings.truncate(element.first_binding);
+            let depth = self.elements.len();
             while self
-                .heritage
-                .pop_if(|heirloom| heirloom.depth > self.frames.len())
-                .is_some()
-            {}
+                .xml_attributes
+                .last()
+                .is_some_and(|last| last.depth > depth)
+            {
+                self.xml_attributes.pop();
+            }
         }
     }
 
+    /// The innermost binding of `prefix`. Only the empty prefix and `xml` need no declaration.
     #[inline]
     pub(super) fn resolve(&self, prefix: &str) -> Result<Namespace, Finding> {
+        // Comparing lengths first spares the default namespace a call to compare bytes.
         let is_bound = |binding: &&Binding| {
             binding.prefix.len() == prefix.len()
                 && (prefix.is_empty() || self.text[binding.prefix.clone()] == *prefix)
@@ -186,50 +197,52 @@ impl Scope {
     /// The innermost element's qualified name.
     #[inline]
     pub(super) fn name(&self) -> &str {
-        self.frames
+        self.elements
             .last()
-            .map_or("", |frame| &self.text[frame.name.clone()])
+            .map_or("", |element| &self.text[element.name.clone()])
     }
 
     #[inline]
     pub(super) fn local_name(&self) -> &str {
-        self.frames
-            .last()
-            .map_or("", |frame| &self.text[frame.local_start..frame.name.end])
-    }
-
-    #[inline]
-    pub(super) fn prefix(&self) -> &str {
-        let prefixed = self
-            .frames
-            .last()
-            .filter(|frame| frame.local_start > frame.name.start);
-        prefixed.map_or("", |frame| {
-            &self.text[frame.name.start..frame.local_start - 1]
+        self.elements.last().map_or("", |element| {
+            &self.text[element.local_start..element.name.end]
         })
     }
 
     #[inline]
+    pub(super) fn prefix(&self) -> &str {
+        match self.elements.last() {
+            Some(element) if element.local_start > element.name.start => {
+                &self.text[element.name.start..element.local_start - 1]
+            }
+            _ => "",
+        }
+    }
+
+    #[inline]
     pub(super) fn namespace(&self) -> &str {
-        self.frames
+        self.elements
             .last()
-            .map_or("", |frame| self.uri(&frame.namespace))
+            .map_or("", |element| self.uri(&element.namespace))
     }
 
     /// The prefixes and URIs that the innermost element declares itself.
     #[inline]
     pub(super) fn declarations(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        self.bindings_from(self.frames.last().map_or(0, |frame| frame.first_binding))
+        let innermost = self.elements.last();
+        self.bindings_from(innermost.map_or(0, |element| element.first_binding))
     }
 
     #[inline]
     fn bindings_from(&self, first: usize) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        self.bindings[first..].iter().map(|binding| {
-            (
-                &self.text[binding.prefix.clone()],
-                &self.text[binding.uri.clone()],
-            )
-        })
+        self.bindings[first..]
+            .iter()
+            .map(|binding| (self.get(&binding.prefix), self.get(&binding.uri)))
+    }
+
+    #[inline]
+    fn get(&self, range: &Range<usize>) -> &str {
+        &self.text[range.clone()]
     }
 
     #[inline]

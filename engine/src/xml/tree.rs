@@ -1,4 +1,5 @@
-//! A tree, for protocol messages that are small and are read more than once. Signed documents never get one.
+//! A tree, for protocol messages that are small and are read more than once. Signed documents never
+//! get one.
 
 use super::{Element, Event, Reader};
 use crate::input::{Blob, Cursor};
@@ -14,7 +15,8 @@ pub struct Node {
     pub name: String,
     /// The namespace, local name and value of each attribute, sorted.
     pub attributes: Vec<[String; 3]>,
-    /// All the text that stands directly in it. White space that only separates its children is left out.
+    /// All the text that stands directly in it. White space that only separates its children is
+    /// left out.
     pub text: String,
     /// The elements in it.
     pub children: Vec<Node>,
@@ -23,11 +25,8 @@ pub struct Node {
 impl Node {
     /// Reads a whole document that has a budget of its own.
     pub(crate) fn from_bytes(xml: &[u8], limits: &Limits) -> Result<Node, Finding> {
-        Node::parse(
-            Blob::borrowed(xml).cursor(),
-            limits,
-            &mut Budget::new(limits),
-        )
+        let mut budget = Budget::new(limits);
+        Node::parse(Blob::borrowed(xml).cursor(), limits, &mut budget)
     }
 
     /// Reads a whole document.
@@ -36,17 +35,15 @@ impl Node {
         limits: &Limits,
         budget: &mut Budget<'_>,
     ) -> Result<Node, Finding> {
-        let (mut reader, mut open, mut root) = (
-            Reader::new(xml, limits).map_err(not_xml)?,
-            Vec::new(),
-            Node::default(),
-        );
+        let mut reader = Reader::new(xml, limits).map_err(not_xml)?;
         if reader.skipped_junk() {
             return Err(Finding::new(
                 Code::XmlMalformed,
                 "text stands before the root element",
             ));
         }
+        let mut open = Vec::new();
+        let mut root = Node::default();
         loop {
             match reader.next()? {
                 Event::Start(element) => {
@@ -76,6 +73,7 @@ impl Node {
         }
     }
 
+    /// The node of a start tag, with no content yet.
     fn start(element: Element<'_>, budget: &mut Budget<'_>) -> Result<Node, Finding> {
         budget.spend_item()?;
         let mut node = Node {
@@ -105,42 +103,45 @@ impl Node {
     }
 
     pub(crate) fn attribute_in(&self, namespace: &str, name: &str) -> Option<&str> {
-        self.attributes
-            .iter()
-            .find(|found| found[1] == name && found[0] == namespace)
-            .map(|[.., value]| &**value)
+        let is_wanted = |[its_namespace, its_name, _]: &&[String; 3]| {
+            its_name == name && its_namespace == namespace
+        };
+        let [_, _, value] = self.attributes.iter().find(is_wanted)?;
+        Some(value)
     }
 
+    /// The children with this name.
     pub(crate) fn all<'n>(&'n self, namespace: &str, name: &str) -> impl Iterator<Item = &'n Node> {
         self.children
             .iter()
             .filter(move |child| child.is(namespace, name))
     }
 
+    /// The first child with this name.
     pub(crate) fn first(&self, namespace: &str, name: &str) -> Option<&Node> {
         self.all(namespace, name).next()
     }
 
     /// The place of one of its descendants in document order, where it has the number 1 itself.
     pub(crate) fn number_of(&self, descendant: &Node) -> Option<u64> {
-        (1..)
-            .zip(self.walk())
-            .find(|(_, node)| std::ptr::eq(*node, descendant))
-            .map(|(number, _)| number)
+        let index = self
+            .walk()
+            .position(|node| std::ptr::eq(node, descendant))?;
+        Some(index as u64 + 1)
     }
 
     /// Itself and everything below it, in document order.
     pub(crate) fn walk(&self) -> impl Iterator<Item = &Node> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            pending
-                .pop()
-                .inspect(|node| pending.extend(node.children.iter().rev()))
+            let node = pending.pop()?;
+            pending.extend(node.children.iter().rev());
+            Some(node)
         })
     }
 }
 
-/// The reader takes whatever it is given for a container.
+/// The reader words a file with no XML as an unknown format, which does not suit a message.
 fn not_xml(why: Finding) -> Finding {
     if why.code == Code::UnknownFormat {
         super::malformed("expected XML, found none")

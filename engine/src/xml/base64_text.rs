@@ -6,7 +6,8 @@ use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 use super::is_space;
 use crate::crypto::InitOnce;
 
-/// Signing software has left stray bits in the last symbol and dropped the padding; neither changes the bytes.
+/// Signing software has left stray bits in the last symbol and dropped the padding; neither changes
+/// the bytes.
 const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
     .with_decode_allow_trailing_bits(true)
     .with_decode_padding_mode(DecodePaddingMode::Indifferent);
@@ -34,10 +35,11 @@ pub(crate) fn decode_base64(text: &[u8]) -> Option<Vec<u8>> {
     }
     let mut symbols = Vec::with_capacity(text.len());
     append_lines(&mut symbols, text);
-    engine().decode(&symbols).ok().or_else(|| {
-        symbols.retain(|&byte| !is_space(byte));
-        engine().decode(&symbols).ok()
-    })
+    if let Ok(bytes) = engine().decode(&symbols) {
+        return Some(bytes);
+    }
+    symbols.retain(|&byte| !is_space(byte));
+    engine().decode(&symbols).ok()
 }
 
 /// Drops line feeds, nearly always the only white space, a line at a time.
@@ -56,12 +58,14 @@ pub(crate) struct Base64Decoder {
     /// Symbols that do not make a whole group yet.
     pending: Vec<u8>,
     decoded: Vec<u8>,
+    /// Whether padding has been seen, after which nothing may follow.
     padded: bool,
     failed: bool,
 }
 
 impl Base64Decoder {
-    /// The bytes that `text` completes. After a fault there are none, and [`Self::finish`] reports it.
+    /// The bytes that `text` completes. After a fault there are none, and [`Self::finish`] reports
+    /// it.
     pub(crate) fn push(&mut self, text: &[u8]) -> &[u8] {
         append_lines(&mut self.pending, text);
         if memchr::memchr3(b' ', b'\t', b'\r', text).is_some() {
@@ -76,6 +80,7 @@ impl Base64Decoder {
         (!self.failed).then_some(&self.decoded)
     }
 
+    /// Decodes the first `length` pending symbols.
     fn decode(&mut self, length: usize) -> &[u8] {
         self.decoded.clear();
         if length > 0 {

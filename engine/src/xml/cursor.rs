@@ -1,26 +1,27 @@
-//! The byte source that the tokenizer and the text scanner share.
+//! The document's bytes, which the tokenizer and the text scanner share.
 
 use std::io::{self, BufRead, Read};
 
 use crate::input::Cursor;
 use crate::limits::{Limit, Limits};
 
-pub(super) struct Input<'a> {
+/// A [`Cursor`] that limits the length of a piece of markup, and can copy what is consumed.
+pub(super) struct DocumentCursor<'a> {
     cursor: Cursor<'a>,
     limits: &'a Limits,
     /// Where the piece of markup being read began. `quick-xml` would buffer one of any length.
     markup_start: u64,
     /// A copy of the bytes consumed, while someone wants them as they stand in the file.
-    pub(super) tap: Option<Vec<u8>>,
+    pub(super) raw: Option<Vec<u8>>,
 }
 
-impl<'a> Input<'a> {
-    pub(super) fn new(cursor: Cursor<'a>, limits: &'a Limits) -> Input<'a> {
-        Input {
+impl<'a> DocumentCursor<'a> {
+    pub(super) fn new(cursor: Cursor<'a>, limits: &'a Limits) -> DocumentCursor<'a> {
+        DocumentCursor {
             cursor,
             limits,
             markup_start: 0,
-            tap: None,
+            raw: None,
         }
     }
 
@@ -28,6 +29,7 @@ impl<'a> Input<'a> {
         self.cursor.position()
     }
 
+    /// Starts counting a piece of markup against [`Limit::FieldBytes`].
     pub(super) fn begin_markup(&mut self) {
         self.markup_start = self.position();
     }
@@ -45,8 +47,8 @@ impl<'a> Input<'a> {
     #[inline]
     pub(super) fn advance(&mut self, length: usize) -> &[u8] {
         let bytes = self.cursor.advance(length);
-        if let Some(tap) = &mut self.tap {
-            tap.extend_from_slice(bytes);
+        if let Some(raw) = &mut self.raw {
+            raw.extend_from_slice(bytes);
         }
         bytes
     }
@@ -58,7 +60,7 @@ impl<'a> Input<'a> {
     }
 }
 
-impl Read for Input<'_> {
+impl Read for DocumentCursor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.len().min(buffer.len());
         buffer[..length].copy_from_slice(self.advance(length));
@@ -66,14 +68,12 @@ impl Read for Input<'_> {
     }
 }
 
-impl BufRead for Input<'_> {
+impl BufRead for DocumentCursor<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.cursor.window().is_empty() {
-            self.limits.check(
-                Limit::FieldBytes,
-                (self.position() - self.markup_start) as usize,
-            )?;
+            let markup_length = (self.position() - self.markup_start) as usize;
+            self.limits.check(Limit::FieldBytes, markup_length)?;
         }
         self.cursor.peek(1)
     }
