@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use crate::crypto::{DigestAlgorithm, Hasher};
 use crate::formats::{Measured, trusted_list};
-use crate::input::bundle::{Body, Kind, Member, Unbundler};
+use crate::input::bundle::{BundleKind, BundleReader, Member, MemberBody};
 use crate::input::{Blob, Content, Storage};
 use crate::limits::Limits;
 use crate::pki::ocsp::Response;
@@ -158,7 +158,7 @@ pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result
 /// The name and length of each member that can be read, in place or as a stream, and any damage to the bundle.
 pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Option<Finding>) {
     let (limits, mut members) = (Limits::default(), Vec::new());
-    let Some(kind) = Kind::of(bundle) else {
+    let Some(kind) = BundleKind::of(bundle) else {
         return (members, None);
     };
     let length = |content: Content<'_>| {
@@ -168,18 +168,18 @@ pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Opti
     };
     let mut visit = |member: Member<'_>| {
         let length = match member.body {
-            Body::InPlace(packed) => packed.with_content(&limits, length).ok().flatten(),
-            Body::Passing(stream) => length(Content::Stream(stream)),
+            MemberBody::InPlace(file) => file.with_content(&limits, length).ok().flatten(),
+            MemberBody::Streamed(stream) => length(Content::Stream(stream)),
             _ => None,
         };
         members.extend(length.map(|length| (member.name.unwrap_or_default(), length)));
         ControlFlow::Continue(())
     };
     let storage = Storage::default();
-    let unbundler = Unbundler::new(&limits, &storage);
+    let reader = BundleReader::new(&limits, &storage);
     let outcome = match as_stream {
-        true => unbundler.read_stream(kind, &mut &*bundle, &mut visit),
-        false => unbundler.read(kind, &Blob::owned(bundle.to_vec()).into(), &mut visit),
+        true => reader.read_stream(kind, &mut &*bundle, &mut visit),
+        false => reader.read(kind, &Blob::owned(bundle.to_vec()).into(), &mut visit),
     };
     (members, outcome.err())
 }

@@ -171,6 +171,12 @@ impl<'a> Budget<'a> {
         self.spend(Self::ITEM)
     }
 
+    /// Pays for an item that is kept under `name`.
+    pub(crate) fn spend_named_item(&mut self, name: &[u8]) -> Result<(), Finding> {
+        self.spend_item()?;
+        self.spend(name.len())
+    }
+
     /// Copies `text` out of the input, and pays for it.
     pub(crate) fn keep(&mut self, text: &str) -> Result<String, Finding> {
         self.spend(text.len())?;

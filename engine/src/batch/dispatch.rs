@@ -1,13 +1,12 @@
 //! Between the walk and the workers: asks the caller about each find, and numbers what goes on.
 
 use std::path::Path;
-use std::thread::{self, Thread};
 
 use crossbeam_channel::Sender;
 
-use super::job::{Job, Label, Source};
+use super::job::{ContainerSource, Job, RecordHeader};
 use super::window::{Closed, Window};
-use super::worker::Done;
+use super::writer::{FinishedJob, WriterHandle};
 use crate::report::{Code, FileKind};
 
 /// Something that a [`Batch`](crate::Batch) has found and not yet read.
@@ -34,7 +33,8 @@ pub enum CandidateKind {
     Container,
     /// A bundle that would be opened. Its members are asked about in turn.
     Bundle,
-    /// A folder, bundle or file that could not be read, and would get an `unreadable` record with this code.
+    /// A folder, bundle or file that could not be read, and would get an `unreadable` record with
+    /// this code.
     Failure(Code),
     /// A file that gets no record, whatever the plan.
     /// See [`Batch::announce_passed_over`](crate::Batch::announce_passed_over).
@@ -55,19 +55,29 @@ pub enum Plan<T> {
     Stop,
 }
 
+/// Where the walker sends what it finds. Either method ends the walk by returning [`Closed`].
 pub(super) trait Dispatch {
     fn is_wanted(&mut self, candidate: &Candidate<'_>) -> Result<bool, Closed>;
-    fn send(&mut self, label: Label, source: Source, buffered_bytes: usize) -> Result<(), Closed>;
+
+    /// Hands over a container that takes `buffered_bytes` of memory while it waits.
+    fn send(
+        &mut self,
+        header: RecordHeader,
+        source: ContainerSource,
+        buffered_bytes: usize,
+    ) -> Result<(), Closed>;
 }
 
+/// Follows the caller's plan, and queues jobs for the workers.
 pub(super) struct Dispatcher<'w, T, P> {
     plan: P,
     window: &'w Window,
     jobs: Sender<Job>,
-    done: Sender<Done<T>>,
+    done: Sender<FinishedJob<T>>,
+    /// The number of the next record.
     next: u64,
     /// Last, so that it goes after the senders.
-    writer: Writer,
+    writer: WriterHandle,
 }
 
 impl<'w, T, P> Dispatcher<'w, T, P> {
@@ -75,8 +85,8 @@ impl<'w, T, P> Dispatcher<'w, T, P> {
         plan: P,
         window: &'w Window,
         jobs: Sender<Job>,
-        done: Sender<Done<T>>,
-        writer: Writer,
+        done: Sender<FinishedJob<T>>,
+        writer: WriterHandle,
     ) -> Self {
         Dispatcher {
             plan,
@@ -88,6 +98,7 @@ impl<'w, T, P> Dispatcher<'w, T, P> {
         }
     }
 
+    /// Waits for room in the window, and gives the next record its number.
     fn admit(&mut self, buffered_bytes: usize) -> Result<u64, Closed> {
         self.window.admit(buffered_bytes)?;
         self.next += 1;
@@ -102,13 +113,12 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
             Plan::Skip => Ok(false),
             Plan::Reuse(prepared) => {
                 let number = self.admit(0)?;
-                self.done
-                    .send(Done {
-                        number,
-                        prepared,
-                        weight: 0,
-                    })
-                    .map_err(|_| Closed)?;
+                let reused = FinishedJob {
+                    number,
+                    prepared,
+                    weight: 0,
+                };
+                self.done.send(reused).map_err(|_| Closed)?;
                 self.writer.note(number);
                 Ok(false)
             }
@@ -116,45 +126,19 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
         }
     }
 
-    fn send(&mut self, label: Label, source: Source, buffered_bytes: usize) -> Result<(), Closed> {
+    fn send(
+        &mut self,
+        header: RecordHeader,
+        source: ContainerSource,
+        buffered_bytes: usize,
+    ) -> Result<(), Closed> {
         let number = self.admit(buffered_bytes)?;
-        self.jobs
-            .send(Job {
-                number,
-                label,
-                source,
-                buffered_bytes,
-            })
-            .map_err(|_| Closed)
-    }
-}
-
-/// The thread that emits. Waking it costs a tenth of a small container, so that is done once for many records,
-/// and when a sender goes away.
-#[derive(Clone)]
-pub(super) struct Writer(Thread);
-
-impl Writer {
-    const RECORDS_PER_WAKE: u64 = 128;
-
-    pub(super) fn current() -> Writer {
-        Writer(thread::current())
-    }
-
-    /// Tells it that the record with this number is on its way.
-    pub(super) fn note(&self, number: u64) {
-        if (number + 1).is_multiple_of(Self::RECORDS_PER_WAKE) {
-            self.wake();
-        }
-    }
-
-    pub(super) fn wake(&self) {
-        self.0.unpark();
-    }
-}
-
-impl Drop for Writer {
-    fn drop(&mut self) {
-        self.wake();
+        let job = Job {
+            number,
+            header,
+            source,
+            buffered_bytes,
+        };
+        self.jobs.send(job).map_err(|_| Closed)
     }
 }

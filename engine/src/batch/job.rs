@@ -10,22 +10,23 @@ use super::{Batch, Record};
 use crate::crypto::DigestAlgorithm::Sha256;
 use crate::crypto::{Digest, Hasher};
 use crate::formats::{Folder, Measured, Neighbours};
-use crate::input::bundle::Packed;
+use crate::input::bundle::Rereadable;
 use crate::input::{self, Blob, Content};
 use crate::report::{Finding, Report};
 use crate::verifier::contain_panic;
 
+/// A container to verify.
 pub(super) struct Job {
     /// Its place in the output.
     pub(super) number: u64,
-    pub(super) label: Label,
-    pub(super) source: Source,
+    pub(super) header: RecordHeader,
+    pub(super) source: ContainerSource,
     /// How much memory its bytes take while it waits.
     pub(super) buffered_bytes: usize,
 }
 
 /// What the walker knows about a container without reading it.
-pub(super) struct Label {
+pub(super) struct RecordHeader {
     pub(super) path: String,
     /// Where in `path` its file name starts.
     pub(super) name_start: usize,
@@ -33,9 +34,10 @@ pub(super) struct Label {
     pub(super) modified: Option<SystemTime>,
 }
 
-pub(super) enum Source {
+/// Where a worker gets a container's bytes.
+pub(super) enum ContainerSource {
     File(PathBuf),
-    Member(Packed, Siblings),
+    Member(Rereadable, Siblings),
     /// The walker is reading it from a stream.
     Piped(PipeReader, Siblings),
     /// The walker could not get at it.
@@ -45,39 +47,27 @@ pub(super) enum Source {
 impl Job {
     /// `buffer` is the worker's own, for small files.
     pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
-        let Label {
+        let RecordHeader {
             path,
             name_start,
             size,
             modified,
-        } = self.label;
-        let mut examiner = Examiner {
+        } = self.header;
+        let mut verification = Verification {
             batch,
             name: &path[name_start..],
             size,
             modified,
             sha256: None,
         };
-        let policy = &batch.verifier.policy;
-        let report = contain_panic(|| match self.source {
-            Source::File(path) => examiner.file(&path, buffer),
-            Source::Member(packed, siblings) => packed
-                .with_content(&policy.limits, |content| {
-                    examiner.content(content, &siblings.within(policy))
-                })
-                .flatten(),
-            Source::Piped(mut pipe, siblings) => {
-                examiner.content(Content::Stream(&mut pipe), &siblings.within(policy))
-            }
-            Source::Failed(cause) => Err(cause),
-        });
+        let report = contain_panic(|| verification.run(self.source, buffer));
         let report = report
             .flatten()
             .unwrap_or_else(|cause| Report::unreadable(None, cause));
-        let sha256 = examiner
+        let sha256 = verification
             .sha256
             .and_then(|digest| digest.first_chunk().copied());
-        let Examiner { size, modified, .. } = examiner;
+        let Verification { size, modified, .. } = verification;
         Record {
             path,
             size,
@@ -88,7 +78,8 @@ impl Job {
     }
 }
 
-struct Examiner<'b> {
+/// One container being verified, and what is learnt about it besides its report.
+struct Verification<'b> {
     batch: &'b Batch<'b>,
     name: &'b str,
     size: Option<u64>,
@@ -96,58 +87,89 @@ struct Examiner<'b> {
     sha256: Option<Digest>,
 }
 
-impl Examiner<'_> {
-    fn file(&mut self, path: &Path, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
-        let (file, metadata) = input::open_regular(path)?;
-        (self.size, self.modified) = (Some(metadata.len()), metadata.modified().ok());
-        let storage = &self.batch.verifier.policy.storage;
-        let blob = Blob::load(file, metadata.len(), storage.access, buffer)?;
-        self.content(Content::Blob(blob), &Folder::of(path, storage))
+impl Verification<'_> {
+    fn run(&mut self, source: ContainerSource, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
+        let policy = &self.batch.verifier.policy;
+        match source {
+            ContainerSource::File(path) => self.verify_file(&path, buffer),
+            ContainerSource::Member(file, siblings) => {
+                let siblings = siblings.search(policy);
+                file.with_content(&policy.limits, |content| self.verify(content, &siblings))?
+            }
+            ContainerSource::Piped(mut pipe, siblings) => {
+                Ok(self.verify_stream(&mut pipe, &siblings.search(policy)))
+            }
+            ContainerSource::Failed(cause) => Err(cause),
+        }
     }
 
-    fn content(
+    fn verify_file(&mut self, path: &Path, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
+        let (file, metadata) = input::open_regular(path)?;
+        self.size = Some(metadata.len());
+        self.modified = metadata.modified().ok();
+        let storage = &self.batch.verifier.policy.storage;
+        let blob = Blob::load(file, metadata.len(), storage.access, buffer)?;
+        self.verify_blob(blob, &Folder::of(path, storage))
+    }
+
+    fn verify(
         &mut self,
         content: Content<'_>,
         neighbours: &dyn Neighbours,
     ) -> Result<Report, Finding> {
-        let (verifier, checksums) = (self.batch.verifier, self.batch.checksums);
         match content {
-            Content::Blob(blob) => {
-                if checksums {
-                    self.sha256 = Some(Measured::of(Content::Blob(blob.clone()), Sha256)?.digest);
-                }
-                let report = verifier.verify(Content::Blob(blob.clone()), neighbours, self.name);
-                self.sha256 = self.sha256.filter(|_| blob.check().is_ok());
-                Ok(report)
-            }
-            Content::Stream(stream) => {
-                let mut stream = Observed {
-                    stream,
-                    hasher: checksums.then(|| Hasher::new(Sha256)),
-                    length: 0,
-                    ended: false,
-                };
-                let report = verifier.verify(Content::Stream(&mut stream), neighbours, self.name);
-                self.size = self.size.or(stream.ended.then_some(stream.length));
-                // The record is the same with or without a checksum, so a failure here only leaves that out.
-                if checksums && io::copy(&mut stream, &mut io::sink()).is_ok() {
-                    self.sha256 = stream.hasher.map(Hasher::finish);
-                }
-                Ok(report)
-            }
+            Content::Blob(blob) => self.verify_blob(blob, neighbours),
+            Content::Stream(stream) => Ok(self.verify_stream(stream, neighbours)),
         }
+    }
+
+    fn verify_blob(
+        &mut self,
+        blob: Blob<'_>,
+        neighbours: &dyn Neighbours,
+    ) -> Result<Report, Finding> {
+        let content = || Content::Blob(blob.clone());
+        if self.batch.checksums {
+            self.sha256 = Some(Measured::of(content(), Sha256)?.digest);
+        }
+        let report = self.batch.verifier.verify(content(), neighbours, self.name);
+        // A file that has shrunk meanwhile no longer has this checksum.
+        if self.sha256.is_some() && blob.check().is_err() {
+            self.sha256 = None;
+        }
+        Ok(report)
+    }
+
+    fn verify_stream(&mut self, stream: &mut dyn Read, neighbours: &dyn Neighbours) -> Report {
+        let mut stream = ObservedStream {
+            stream,
+            hasher: self.batch.checksums.then(|| Hasher::new(Sha256)),
+            length: 0,
+            ended: false,
+        };
+        let content = Content::Stream(&mut stream);
+        let report = self.batch.verifier.verify(content, neighbours, self.name);
+        if self.size.is_none() && stream.ended {
+            self.size = Some(stream.length);
+        }
+        // The record is the same with or without a checksum, so a failure here only leaves that
+        // out.
+        if self.batch.checksums && io::copy(&mut stream, &mut io::sink()).is_ok() {
+            self.sha256 = stream.hasher.map(Hasher::finish);
+        }
+        report
     }
 }
 
-/// Measures a stream as it passes.
-struct Observed<'s> {
+/// Counts and hashes a stream as it passes. The hasher is dropped if a read fails.
+struct ObservedStream<'s> {
     stream: &'s mut dyn Read,
     hasher: Option<Hasher>,
     length: u64,
     ended: bool,
 }
 
-impl Read for Observed<'_> {
+impl Read for ObservedStream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self
             .stream

@@ -1,34 +1,38 @@
-//! The pipeline: one thread finds containers, a pool verifies them, and the caller's thread takes the records in order.
+//! The pipeline: one thread finds containers, a pool verifies them, and the caller's thread takes
+//! the records in order.
 
+mod digest_index;
 mod dispatch;
 mod extract;
 mod job;
+mod member_index;
 mod pipe;
+mod searchable;
 mod selection;
-mod shelf;
 mod siblings;
 mod walk;
 mod window;
 mod worker;
+mod writer;
 
-use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicUsize;
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 use std::{fmt, thread};
 
-use crossbeam_channel::{Receiver, bounded};
+use crossbeam_channel::bounded;
 use serde::{Deserialize, Serialize};
 
+use self::dispatch::Dispatcher;
 pub use self::dispatch::{Candidate, CandidateKind, Plan};
-use self::dispatch::{Dispatcher, Writer};
 pub use self::selection::GlobError;
 use self::selection::Selection;
 use self::walk::Walker;
 use self::window::Window;
-use self::worker::{Done, Worker};
+use self::worker::Worker;
+use self::writer::{WriterHandle, emit_in_order};
 use crate::report::Report;
 use crate::verifier::Verifier;
 
@@ -36,17 +40,20 @@ use crate::verifier::Verifier;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
-    /// Its path. A member of a bundle is `bundle.tar#inner/name.ddoc`; bytes that are not UTF-8 are `\xNN`.
+    /// Its path. A member of a bundle is `bundle.tar#inner/name.ddoc`; bytes that are not UTF-8 are
+    /// `\xNN`.
     pub path: String,
     /// Its length in bytes, where that is known.
     pub size: Option<u64>,
     /// What verification found.
     #[serde(flatten)]
     pub report: Report,
-    /// When the file that holds it was last changed, as seen before reading it. It is not serialised.
+    /// When the file that holds it was last changed, as seen before reading it. It is not
+    /// serialised.
     #[serde(skip)]
     pub modified: Option<SystemTime>,
-    /// The SHA-256 of its bytes, if [`Batch::checksums`] asks for it and all could be read. It is not serialised.
+    /// The SHA-256 of its bytes, if [`Batch::checksums`] asks for it and all could be read. It is
+    /// not serialised.
     #[serde(skip)]
     pub sha256: Option<[u8; 32]>,
 }
@@ -125,14 +132,16 @@ impl<'v> Batch<'v> {
         self
     }
 
-    /// Besides the usual extensions, takes every file in folders and bundles that looks signed, and passes the rest
-    /// over. It reads all of an XML file, the directory of a zip, and the first 4 KiB of most other files.
+    /// Besides the usual extensions, takes every file in folders and bundles that looks signed, and
+    /// passes the rest over. It reads all of an XML file, the directory of a zip, and the first 4
+    /// KiB of most other files.
     pub fn by_content(mut self, by_content: bool) -> Self {
         self.selection.by_content = by_content;
         self
     }
 
-    /// Tells the plan of [`Self::run_with`] about each file that is passed over, as [`CandidateKind::PassedOver`].
+    /// Tells the plan of [`Self::run_with`] about each file that is passed over, as
+    /// [`CandidateKind::PassedOver`].
     pub fn announce_passed_over(self, announces_passed_over: bool) -> Self {
         Self {
             announces_passed_over,
@@ -146,7 +155,8 @@ impl<'v> Batch<'v> {
     /// # Errors
     /// If the glob is malformed.
     pub fn include(mut self, glob: &str) -> Result<Self, GlobError> {
-        self.selection.include(glob).map(|()| self)
+        self.selection.include(glob)?;
+        Ok(self)
     }
 
     /// Leaves out the files, folders and bundles that match this glob.
@@ -154,13 +164,16 @@ impl<'v> Batch<'v> {
     /// # Errors
     /// If the glob is malformed.
     pub fn exclude(mut self, glob: &str) -> Result<Self, GlobError> {
-        self.selection.exclude(glob).map(|()| self)
+        self.selection.exclude(glob)?;
+        Ok(self)
     }
 
-    /// Calls `emit` on this thread with each record, in input order and with folders sorted by name.
+    /// Calls `emit` on this thread with each record, in input order and with folders sorted by
+    /// name.
     ///
     /// # Errors
-    /// If `emit` fails, which ends the run, or no thread can be started. A bad input is a record, not an error.
+    /// If `emit` fails, which ends the run, or no thread can be started. A bad input is a record,
+    /// not an error.
     pub fn run(
         &self,
         inputs: impl IntoIterator<Item: Into<Input>, IntoIter: Send>,
@@ -169,9 +182,9 @@ impl<'v> Batch<'v> {
         self.run_with(inputs, |_| Plan::Verify, |record| record, emit)
     }
 
-    /// As [`Self::run`], with two more steps. `plan` is asked about everything found, in order and before it is
-    /// read. `prepare` takes each record on the thread that made it: serialising there keeps a single writer from
-    /// holding up many jobs.
+    /// As [`Self::run`], with two more steps. `plan` is asked about everything found, in order and
+    /// before it is read. `prepare` takes each record on the thread that made it: serialising there
+    /// keeps a single writer from holding up many jobs.
     ///
     /// # Errors
     /// As [`Self::run`].
@@ -187,7 +200,8 @@ impl<'v> Batch<'v> {
             .thread_name(|index| format!("verify-{index}"))
             .build()
             .map_err(io::Error::other)?;
-        let (window, idle) = (Window::new(self.jobs), AtomicUsize::new(self.jobs.get()));
+        let window = Window::new(self.jobs);
+        let idle = AtomicUsize::new(self.jobs.get());
         // The window lets no more through than these hold, so neither ever blocks a sender.
         let (job_sender, jobs) = bounded(window.capacity());
         let (done_sender, done) = bounded(window.capacity());
@@ -196,7 +210,7 @@ impl<'v> Batch<'v> {
             &window,
             job_sender,
             done_sender.clone(),
-            Writer::current(),
+            WriterHandle::current(),
         );
         let inputs = inputs.into_iter();
         let walk = move || Walker::new(self, &mut dispatcher).run(inputs.map(Into::into));
@@ -208,20 +222,20 @@ impl<'v> Batch<'v> {
             let emitted = pool.in_place_scope(|pool| {
                 let _closing = window.close_on_drop();
                 for _ in 0..self.jobs.get() {
-                    let (jobs, done, writer) =
-                        (jobs.clone(), done_sender.clone(), Writer::current());
                     let worker = Worker {
                         batch: self,
                         window: &window,
                         prepare: &prepare,
                         idle: &idle,
-                        jobs,
-                        done,
-                        writer,
+                        jobs: jobs.clone(),
+                        done: done_sender.clone(),
+                        writer: WriterHandle::current(),
                     };
                     pool.spawn(move |_| worker.run());
                 }
-                drop((jobs, done_sender));
+                // The channels must close when the walker and the workers have finished.
+                drop(jobs);
+                drop(done_sender);
                 emit_in_order(&done, &window, emit)
             });
             let totals = walk
@@ -229,37 +243,5 @@ impl<'v> Batch<'v> {
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             emitted.map(|()| totals)
         })
-    }
-}
-
-/// The writer is woken only now and then, so it looks for stragglers by itself.
-fn emit_in_order<T>(
-    done: &Receiver<Done<T>>,
-    window: &Window,
-    mut emit: impl FnMut(T) -> io::Result<()>,
-) -> io::Result<()> {
-    const PATIENCE: Duration = Duration::from_millis(50);
-    let mut waiting: VecDeque<Option<Done<T>>> = VecDeque::new();
-    let mut next = 0;
-    loop {
-        let arrival = match done.try_recv() {
-            Ok(arrival) => arrival,
-            Err(error) if error.is_disconnected() => return Ok(()),
-            Err(_) => {
-                thread::park_timeout(PATIENCE);
-                continue;
-            }
-        };
-        let slot = (arrival.number - next) as usize;
-        if slot >= waiting.len() {
-            waiting.resize_with(slot + 1, || None);
-        }
-        waiting[slot] = Some(arrival);
-        while let Some(first) = waiting.front_mut().and_then(Option::take) {
-            waiting.pop_front();
-            next += 1;
-            emit(first.prepared)?;
-            window.emitted(first.weight);
-        }
     }
 }

@@ -16,21 +16,20 @@ type Chunk = Result<Vec<u8>, Finding>;
 
 pub(super) fn pipe() -> (PipeWriter, PipeReader) {
     let (sender, chunks) = bounded(CHUNKS);
-    (
-        PipeWriter(sender),
-        PipeReader {
-            chunks,
-            current: io::Cursor::default(),
-            end: None,
-        },
-    )
+    let reader = PipeReader {
+        chunks,
+        current: io::Cursor::default(),
+        end: None,
+    };
+    (PipeWriter(sender), reader)
 }
 
+/// The walker's end of a pipe.
 pub(super) struct PipeWriter(Sender<Chunk>);
 
 impl PipeWriter {
     /// Sends all of `stream`, or as much as the reader wants. A failure is the reader's to report.
-    pub(super) fn pour(self, stream: &mut dyn Read) {
+    pub(super) fn send_all(self, stream: &mut dyn Read) {
         loop {
             let mut chunk = Vec::with_capacity(CHUNK);
             let read = stream
@@ -45,9 +44,11 @@ impl PipeWriter {
     }
 }
 
+/// The worker's end of a pipe.
 pub(super) struct PipeReader {
     chunks: Receiver<Chunk>,
     current: io::Cursor<Vec<u8>>,
+    /// How the stream ended, once it has. Every later read says the same.
     end: Option<Result<(), Finding>>,
 }
 
@@ -59,14 +60,16 @@ impl Read for PipeReader {
                 return Ok(read);
             }
             if let Some(end) = self.end.clone() {
-                return Ok(end.map(|()| 0)?);
+                end?;
+                return Ok(0);
             }
             match self.chunks.recv() {
                 Ok(Ok(chunk)) if chunk.is_empty() => self.end = Some(Ok(())),
                 Ok(Ok(chunk)) => self.current = io::Cursor::new(chunk),
                 Ok(Err(cause)) => self.end = Some(Err(cause)),
                 Err(_) => {
-                    self.end = Some(Err(Finding::new(Code::IoError, "the stream was abandoned")))
+                    let cause = Finding::new(Code::IoError, "the stream was abandoned");
+                    self.end = Some(Err(cause));
                 }
             }
         }

@@ -9,12 +9,12 @@ use crate::report::FileKind;
 
 /// What becomes of a file, as far as its name decides that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Choice {
+pub(super) enum NameDecision {
     PassOver(FileKind),
     Container,
     /// Its first bytes decide whether it is a bundle or a container.
     Any,
-    /// As `Any`, for an input itself.
+    /// As `Any`, for a file that the caller named as an input.
     Named,
     /// As `Any`, unless it is what its name suggests: macOS metadata about another file.
     UnlessMetadata,
@@ -24,23 +24,24 @@ pub(super) enum Choice {
     IfSigned,
 }
 
-/// A path as records show it, and where the part below the named folder or within the bundle starts.
+/// A path as records show it, and where the part below the named folder or within the bundle
+/// starts.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'p> {
-    pub(super) path: &'p str,
+pub(super) struct GlobPath<'p> {
+    pub(super) whole: &'p str,
     pub(super) relative_start: usize,
 }
 
-impl<'p> Place<'p> {
+impl<'p> GlobPath<'p> {
     /// A glob may be written for the file name, the relative path or the whole path.
     fn matches(self, glob: &GlobMatcher) -> bool {
-        [self.name(), self.relative(), self.path]
+        [self.name(), self.relative(), self.whole]
             .into_iter()
             .any(|candidate| glob.is_match(candidate))
     }
 
     fn relative(self) -> &'p str {
-        self.path
+        self.whole
             .get(self.relative_start..)
             .unwrap_or_default()
             .trim_start_matches(std::path::is_separator)
@@ -54,6 +55,7 @@ impl<'p> Place<'p> {
     }
 }
 
+/// The caller's settings for which files to take.
 #[derive(Debug, Default)]
 pub(super) struct Selection {
     pub(super) all_files: bool,
@@ -64,75 +66,87 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn include(&mut self, glob: &str) -> Result<(), GlobError> {
-        compile(glob).map(|glob| self.included.push(glob))
+        self.included.push(compile(glob)?);
+        Ok(())
     }
 
     pub(super) fn exclude(&mut self, glob: &str) -> Result<(), GlobError> {
-        compile(glob.trim_end_matches('/')).map(|glob| self.excluded.push(glob))
+        self.excluded.push(compile(glob.trim_end_matches('/'))?);
+        Ok(())
     }
 
-    pub(super) fn excludes(&self, place: Place<'_>) -> bool {
-        self.excluded.iter().any(|glob| place.matches(glob))
+    pub(super) fn excludes(&self, path: GlobPath<'_>) -> bool {
+        self.excluded.iter().any(|glob| path.matches(glob))
     }
 
-    /// A bundle lists no folders to prune, so each folder above a member is tried too.
-    pub(super) fn choose_member(&self, place: Place<'_>) -> Choice {
-        let mut folders = place
-            .path
-            .match_indices('/')
-            .filter(|(end, _)| *end > place.relative_start);
-        let is_pruned = !self.excluded.is_empty()
-            && folders.any(|(end, _)| {
-                self.excludes(Place {
-                    path: &place.path[..end],
-                    ..place
-                })
-            });
-        if is_pruned {
-            Choice::PassOver(FileKind::Excluded)
+    /// As [`Self::choose`], for a member of a bundle.
+    pub(super) fn choose_member(&self, path: GlobPath<'_>) -> NameDecision {
+        if self.excludes_folder_above(path) {
+            NameDecision::PassOver(FileKind::Excluded)
         } else {
-            self.choose(place)
+            self.choose(path)
         }
     }
 
-    pub(super) fn choose(&self, place: Place<'_>) -> Choice {
-        if self.excludes(place) {
-            return Choice::PassOver(FileKind::Excluded);
+    /// A bundle lists no folders to prune, so each folder above a member is tried.
+    fn excludes_folder_above(&self, member: GlobPath<'_>) -> bool {
+        if self.excluded.is_empty() {
+            return false;
         }
-        let choice = self.choose_by_ending(place);
-        match choice {
-            _ if self.all_files || !is_named_as_metadata(place.name()) => choice,
-            Choice::Container | Choice::Any => Choice::UnlessMetadata,
-            Choice::PassOver(_) => Choice::PassOver(FileKind::MacosMetadata),
-            _ => choice,
+        member
+            .whole
+            .match_indices('/')
+            .filter(|&(end, _)| end > member.relative_start)
+            .map(|(end, _)| &member.whole[..end])
+            .any(|whole| self.excludes(GlobPath { whole, ..member }))
+    }
+
+    /// What becomes of the file at `path`.
+    pub(super) fn choose(&self, path: GlobPath<'_>) -> NameDecision {
+        if self.excludes(path) {
+            return NameDecision::PassOver(FileKind::Excluded);
+        }
+        let decision = self.choose_by_ending(path);
+        if self.all_files || !is_named_as_metadata(path.name()) {
+            return decision;
+        }
+        match decision {
+            NameDecision::Container | NameDecision::Any => NameDecision::UnlessMetadata,
+            NameDecision::PassOver(_) => NameDecision::PassOver(FileKind::MacosMetadata),
+            _ => decision,
         }
     }
 
-    fn choose_by_ending(&self, place: Place<'_>) -> Choice {
+    fn choose_by_ending(&self, path: GlobPath<'_>) -> NameDecision {
         let mut matching = self
             .included
             .iter()
-            .filter(|glob| place.matches(glob))
+            .filter(|glob| path.matches(glob))
             .peekable();
         let is_included = self.included.is_empty() || matching.peek().is_some();
-        let is_container = has_container_ending(place.path.as_bytes());
+        let is_container = has_container_ending(path.whole.as_bytes());
         if is_included && is_container {
-            Choice::Container
-        } else if has_bundle_ending(place.path.as_bytes()) {
-            Choice::Any
-        } else if self.all_files && !is_container {
-            if is_included {
-                Choice::Any
-            } else {
-                Choice::IfBundle
-            }
-        } else if self.by_content && is_included {
-            Choice::IfSigned
-        } else if matching.any(|glob| !glob.glob().glob().ends_with('*')) {
-            Choice::Container
-        } else {
-            Choice::PassOver(FileKind::by_name(place.name()))
+            return NameDecision::Container;
         }
+        // A bundle need not be included itself, since its members may be.
+        if has_bundle_ending(path.whole.as_bytes()) {
+            return NameDecision::Any;
+        }
+        if self.all_files && !is_container {
+            return if is_included {
+                NameDecision::Any
+            } else {
+                NameDecision::IfBundle
+            };
+        }
+        if self.by_content && is_included {
+            return NameDecision::IfSigned;
+        }
+        // A glob that spells out how a name ends asks for those files, whatever the extension.
+        if matching.any(|matcher| !matcher.glob().glob().ends_with('*')) {
+            return NameDecision::Container;
+        }
+        NameDecision::PassOver(FileKind::by_name(path.name()))
     }
 }
 

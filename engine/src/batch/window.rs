@@ -8,6 +8,8 @@
 use std::num::NonZeroUsize;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+/// Counts the jobs between the walker and the writer, and the memory that they hold. The walker
+/// waits here when there are too many, and the workers when too many records wait to be emitted.
 pub(super) struct Window {
     capacity: usize,
     state: Mutex<State>,
@@ -45,7 +47,8 @@ impl Window {
         self.capacity
     }
 
-    /// Waits for room for one more job. A full window opens again when half empty, so the walker works in bursts.
+    /// Waits for room for one more job. A full window opens again when half empty, so the walker
+    /// works in bursts.
     pub(super) fn admit(&self, input_bytes: usize) -> Result<(), Closed> {
         let mut state = self.lock();
         if state.jobs >= self.capacity || state.input_bytes >= Self::INPUT_BYTES {
@@ -57,6 +60,7 @@ impl Window {
         if state.closed { Err(Closed) } else { Ok(()) }
     }
 
+    /// Notes that a job has let go of its input and now holds a record.
     pub(super) fn verified(&self, input_bytes: usize, output_bytes: usize) {
         let mut state = self.lock();
         state.input_bytes -= input_bytes;
@@ -64,6 +68,7 @@ impl Window {
         self.wake_walker(&mut state);
     }
 
+    /// Notes that a record has left the pipeline.
     pub(super) fn emitted(&self, output_bytes: usize) {
         let mut state = self.lock();
         let was_congested = state.is_congested();
@@ -81,12 +86,10 @@ impl Window {
         !state.closed && !state.is_congested()
     }
 
+    /// Waits until [`Self::may_start`] holds, or the window is closed.
     pub(super) fn wait_to_start(&self) -> Result<(), Closed> {
-        if self.wait_while(self.lock(), State::is_congested).closed {
-            Err(Closed)
-        } else {
-            Ok(())
-        }
+        let state = self.wait_while(self.lock(), State::is_congested);
+        if state.closed { Err(Closed) } else { Ok(()) }
     }
 
     pub(super) fn close(&self) {
@@ -94,7 +97,8 @@ impl Window {
         self.changed.notify_all();
     }
 
-    /// Closes the window however the holder's scope is left, so that no thread waits for one that is gone.
+    /// Closes the window however the holder's scope is left, so that no thread waits for one that
+    /// is gone.
     pub(super) fn close_on_drop(&self) -> impl Drop {
         struct Closing<'w>(&'w Window);
         impl Drop for Closing<'_> {
@@ -106,10 +110,9 @@ impl Window {
     }
 
     fn wake_walker(&self, state: &mut State) {
-        if state.walker_waits
-            && state.jobs <= self.capacity / 2
-            && state.input_bytes <= Self::INPUT_BYTES / 2
-        {
+        let is_half_empty =
+            state.jobs <= self.capacity / 2 && state.input_bytes <= Self::INPUT_BYTES / 2;
+        if state.walker_waits && is_half_empty {
             state.walker_waits = false;
             self.changed.notify_all();
         }

@@ -5,21 +5,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::dispatch::Writer;
 use super::job::Job;
 use super::window::Window;
+use super::writer::{FinishedJob, WriterHandle};
 use super::{Batch, Record};
 use crate::crypto;
 use crate::report::Report;
 
-/// A finished job on its way to the writer.
-pub(super) struct Done<T> {
-    pub(super) number: u64,
-    pub(super) prepared: T,
-    /// About how much memory it takes.
-    pub(super) weight: usize,
-}
-
+/// One thread of the pool.
 pub(super) struct Worker<'a, T> {
     pub(super) batch: &'a Batch<'a>,
     pub(super) window: &'a Window,
@@ -27,9 +20,9 @@ pub(super) struct Worker<'a, T> {
     /// How many workers have yet to start, or wait for a job.
     pub(super) idle: &'a AtomicUsize,
     pub(super) jobs: Receiver<Job>,
-    pub(super) done: Sender<Done<T>>,
+    pub(super) done: Sender<FinishedJob<T>>,
     /// Last, so that it goes after the sender.
-    pub(super) writer: Writer,
+    pub(super) writer: WriterHandle,
 }
 
 impl<T> Worker<'_, T> {
@@ -48,33 +41,39 @@ impl<T> Worker<'_, T> {
     /// A job to hash beside the current one. A worker with nothing to do has the better use for it.
     fn second_job(&self) -> Option<Job> {
         let is_spare = self.jobs.len() > self.idle.load(Relaxed);
-        (is_spare && self.window.may_start())
-            .then(|| self.jobs.try_recv().ok())
-            .flatten()
+        if is_spare && self.window.may_start() {
+            self.jobs.try_recv().ok()
+        } else {
+            None
+        }
     }
 
+    /// `None` once the run is over.
     fn wait_for_job(&self) -> Option<Job> {
         if !self.window.may_start() {
             self.writer.wake();
             self.window.wait_to_start().ok()?;
         }
-        self.jobs.try_recv().ok().or_else(|| {
-            self.idle.fetch_add(1, Relaxed);
-            let job = self.jobs.recv().ok();
-            self.idle.fetch_sub(1, Relaxed);
-            job
-        })
+        if let Ok(job) = self.jobs.try_recv() {
+            return Some(job);
+        }
+        self.idle.fetch_add(1, Relaxed);
+        let job = self.jobs.recv().ok();
+        self.idle.fetch_sub(1, Relaxed);
+        job
     }
 
+    /// Verifies the job's container, and sends its record to the writer.
     fn finish(&self, job: Job, buffer: &mut Vec<u8>) {
-        let (number, input_bytes) = (job.number, job.buffered_bytes);
+        let number = job.number;
+        let input_bytes = job.buffered_bytes;
         let record = job.run(self.batch, buffer);
         tracing::debug!(path = ?record.path, verdict = %record.report.verdict, "verified");
         let weight = weight(&record.report);
         let prepared = (self.prepare)(record);
         self.window.verified(input_bytes, weight);
         // The writer is gone only when the run is being given up.
-        let _ = self.done.send(Done {
+        let _ = self.done.send(FinishedJob {
             number,
             prepared,
             weight,
@@ -92,7 +91,10 @@ impl<T> Drop for Worker<'_, T> {
     }
 }
 
+/// About how many bytes of memory `report` takes: a fixed cost for each item, and the text whose
+/// length a document chooses.
 fn weight(report: &Report) -> usize {
+    const ITEM_BYTES: usize = 256;
     let names = report
         .files
         .iter()
@@ -102,5 +104,5 @@ fn weight(report: &Report) -> usize {
         .iter()
         .flat_map(|signature| signature.roles.iter().chain(&signature.place));
     let items = 1 + report.files.len() + report.signatures.len() + report.all_findings().count();
-    256 * items + names.chain(claims).map(String::len).sum::<usize>()
+    ITEM_BYTES * items + names.chain(claims).map(String::len).sum::<usize>()
 }

@@ -9,7 +9,7 @@ use crate::report::Finding;
 
 /// Bytes into and out of a decoder. Clones share the counts.
 #[derive(Clone)]
-pub(super) struct Meter(Rc<Counts>);
+pub(super) struct ExpansionMeter(Rc<Counts>);
 
 struct Counts {
     limit: Limit,
@@ -18,24 +18,24 @@ struct Counts {
     compressed: Cell<u64>,
     inflated: Cell<u64>,
     /// That of the bundle around it, which is charged for the same output.
-    outer: Option<Meter>,
+    outer: Option<ExpansionMeter>,
 }
 
-impl Meter {
+impl ExpansionMeter {
     /// Inflating this much takes a fraction of a second.
     pub(super) const FREE_FOR_A_MEMBER: u64 = 64 << 20;
     const FREE_FOR_A_BUNDLE: u64 = 256 << 20;
 
-    pub(super) fn of_member(bundle: Option<&Meter>) -> Meter {
-        Meter::new(Limit::Expansion, Self::FREE_FOR_A_MEMBER, bundle)
+    pub(super) fn of_member(bundle: Option<&ExpansionMeter>) -> ExpansionMeter {
+        ExpansionMeter::new(Limit::Expansion, Self::FREE_FOR_A_MEMBER, bundle)
     }
 
-    pub(super) fn of_bundle(outer: Option<&Meter>) -> Meter {
-        Meter::new(Limit::BundleExpansion, Self::FREE_FOR_A_BUNDLE, outer)
+    pub(super) fn of_bundle(outer: Option<&ExpansionMeter>) -> ExpansionMeter {
+        ExpansionMeter::new(Limit::BundleExpansion, Self::FREE_FOR_A_BUNDLE, outer)
     }
 
-    fn new(limit: Limit, free: u64, outer: Option<&Meter>) -> Meter {
-        Meter(Rc::new(Counts {
+    fn new(limit: Limit, free: u64, outer: Option<&ExpansionMeter>) -> ExpansionMeter {
+        ExpansionMeter(Rc::new(Counts {
             limit,
             free,
             compressed: Cell::new(0),
@@ -100,7 +100,7 @@ impl Meter {
 
 pub(super) struct MeteredInput<R> {
     source: R,
-    meter: Meter,
+    meter: ExpansionMeter,
 }
 
 impl<R: Read> Read for MeteredInput<R> {
@@ -130,7 +130,7 @@ impl<R: Seek> Seek for MeteredInput<R> {
 
 pub(super) struct MeteredOutput<'a, R> {
     decoder: R,
-    meter: Meter,
+    meter: ExpansionMeter,
     limits: &'a Limits,
 }
 

@@ -7,7 +7,7 @@ use deflate64::Deflate64Decoder;
 use flate2::bufread::{DeflateDecoder, GzDecoder};
 use lzma_rust2::XzReader;
 
-use super::expansion::Meter;
+use super::expansion::ExpansionMeter;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -26,7 +26,7 @@ pub(crate) enum Compression {
 pub(super) fn inflate<'a, R: BufRead + 'a>(
     source: R,
     compression: Compression,
-    meter: &Meter,
+    meter: &ExpansionMeter,
     limits: &'a Limits,
 ) -> io::Result<impl Read + use<'a, R>> {
     let source = meter.input(source);

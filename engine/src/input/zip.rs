@@ -7,7 +7,7 @@ use rawzip::extra_fields::{ExtraFieldId, ExtraFields};
 use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 
 use super::Blob;
-use super::expansion::Meter;
+use super::expansion::ExpansionMeter;
 use super::inflate::{Compression, inflate};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
@@ -107,7 +107,7 @@ pub(crate) fn check_tiling(
     let inflated = locations
         .iter()
         .fold(0_u64, |sum, location| sum.saturating_add(location.size));
-    if inflated > Meter::FREE_FOR_A_MEMBER
+    if inflated > ExpansionMeter::FREE_FOR_A_MEMBER
         && inflated > zip.len().saturating_mul(limits.get(Limit::Expansion))
     {
         return Err(limits.exceeded(Limit::Expansion));
@@ -276,7 +276,7 @@ impl Location {
         data: &'a Blob<'_>,
         limits: &'a Limits,
     ) -> io::Result<impl Read + use<'a>> {
-        let meter = Meter::of_member(None);
+        let meter = ExpansionMeter::of_member(None);
         let inflater = inflate(data.cursor(), self.compression, &meter, limits)?;
         Ok(Checked {
             inflater,
@@ -290,7 +290,7 @@ impl Location {
 
 struct Checked<R> {
     inflater: R,
-    meter: Meter,
+    meter: ExpansionMeter,
     declared: Location,
     crc32: flate2::Crc,
     size: u64,

@@ -1,6 +1,5 @@
 //! Walks the members of a bundle.
 
-use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::io::Read;
 use std::ops::ControlFlow;
@@ -9,36 +8,38 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::examine::Origin;
-use super::{Flow, Found, Walker};
+use super::{Flow, FoundFile, Walker};
 use crate::batch::dispatch::CandidateKind;
-use crate::batch::job::Source;
-use crate::batch::selection::{Choice, Place};
-use crate::batch::siblings::{Bundle, Siblings};
+use crate::batch::job::ContainerSource;
+use crate::batch::searchable::SearchableBundle;
+use crate::batch::selection::{GlobPath, NameDecision};
+use crate::batch::siblings::Siblings;
 use crate::formats::triage::{has_bundle_ending, has_ending};
-use crate::input::bundle::{self, Body, Kind, Member, Packed, Unbundler};
+use crate::input::bundle::{self, BundleKind, BundleReader, Member, MemberBody, Rereadable};
 use crate::input::display_name;
 use crate::limits::Limit;
 use crate::report::{Code, FileKind, Finding, Quoted, Remedy};
 use crate::verifier::contain_panic;
 
+/// The bytes of a bundle, which can be read either again or only once.
 pub(super) enum BundleBytes<'s> {
-    Packed(Packed),
+    Rereadable(Rereadable),
     Stream(&'s mut dyn Read),
 }
 
 /// A bundle that is being read.
-struct Open<'b> {
-    found: &'b Found<'b>,
-    unbundler: &'b Unbundler<'b>,
+struct OpenBundle<'b> {
+    found: &'b FoundFile<'b>,
+    reader: &'b BundleReader<'b>,
     /// `None` if it passes once, and cannot be searched for detached files.
-    searchable: Option<Arc<Bundle>>,
+    searchable: Option<Arc<SearchableBundle>>,
     /// What lies beside the bundle itself.
     siblings: Siblings,
     /// The members that were taken by their content, in case a hard link leads to one.
-    taken: RefCell<PathSet>,
+    taken: PathSet,
 }
 
-/// Eight bytes a path, under a key that a document cannot know.
+/// A set of paths at eight bytes each. They are hashed under a key that a document cannot know.
 #[derive(Default)]
 struct PathSet(HashSet<u64>);
 
@@ -46,14 +47,23 @@ impl PathSet {
     fn key(&self, path: &str) -> u64 {
         self.0.hasher().hash_one(path)
     }
+
+    fn insert_key(&mut self, key: u64) {
+        self.0.insert(key);
+    }
+
+    fn contains(&self, path: &str) -> bool {
+        self.0.contains(&self.key(path))
+    }
 }
 
 impl Walker<'_> {
-    /// Damage gets a record under the bundle's own path, after those of the members that could be reached.
+    /// Walks a bundle. Damage gets a record under the bundle's own path, after those of the members
+    /// that could be reached.
     pub(super) fn bundle(
         &mut self,
-        found: Found<'_>,
-        kind: Kind,
+        found: FoundFile<'_>,
+        kind: BundleKind,
         mut bytes: BundleBytes<'_>,
         siblings: Siblings,
     ) -> Flow {
@@ -64,21 +74,23 @@ impl Walker<'_> {
             return Ok(());
         }
         tracing::info!(path = ?found.path, "reading a bundle");
-        let packed = match &bytes {
-            BundleBytes::Packed(packed) => Some(packed.clone()),
+        let file = match &bytes {
+            BundleBytes::Rereadable(file) => Some(file.clone()),
             BundleBytes::Stream(_) => None,
         };
-        let unbundler = found.within.map_or_else(
-            || Unbundler::new(self.limits, self.storage),
-            Unbundler::inner,
-        );
-        let searchable = packed.clone().map(|packed| Bundle::new(kind, packed));
-        let open = Open {
+        let reader = match found.within {
+            Some(outer) => outer.inner(),
+            None => BundleReader::new(self.limits, self.storage),
+        };
+        let searchable = file
+            .clone()
+            .map(|file| Arc::new(SearchableBundle::new(kind, file)));
+        let mut open = OpenBundle {
             found: &found,
-            unbundler: &unbundler,
+            reader: &reader,
             searchable,
             siblings,
-            taken: RefCell::default(),
+            taken: PathSet::default(),
         };
 
         let candidates_before = self.candidates;
@@ -86,7 +98,7 @@ impl Walker<'_> {
         let mut flow = Ok(());
         let mut visit = |member: Member<'_>| {
             has_members = true;
-            flow = self.member(&open, member);
+            flow = self.member(&mut open, member);
             if flow.is_ok() {
                 ControlFlow::Continue(())
             } else {
@@ -94,158 +106,179 @@ impl Walker<'_> {
             }
         };
         let outcome = contain_panic(|| match &mut bytes {
-            BundleBytes::Packed(packed) => unbundler.read(kind, packed, &mut visit),
-            BundleBytes::Stream(stream) => unbundler.read_stream(kind, stream, &mut visit),
+            BundleBytes::Rereadable(file) => reader.read(kind, file, &mut visit),
+            BundleBytes::Stream(stream) => reader.read_stream(kind, stream, &mut visit),
         });
         flow?;
 
-        match outcome.flatten() {
-            Ok(()) if self.candidates > candidates_before => Ok(()),
-            Ok(()) => self.bundle_without_containers(found),
-            Err(_) if self.is_shut(&found, kind, packed.as_ref()) => {
-                self.pass_over(&found, FileKind::Encrypted)
+        if let Err(cause) = outcome.flatten() {
+            if self.is_encrypted_7z(&found, kind, file.as_ref()) {
+                return self.pass_over(&found, FileKind::Encrypted);
             }
             // Only its first bytes said that it is a bundle.
-            Err(_) if found.choice == Choice::IfSigned && !has_members => {
-                self.pass_over(&found, FileKind::OtherBundle)
+            if found.decision == NameDecision::IfSigned && !has_members {
+                return self.pass_over(&found, FileKind::OtherBundle);
             }
-            Err(cause) => self.fail(
-                Found {
-                    size: None,
-                    ..found
-                },
-                cause,
-            ),
+            let found = FoundFile {
+                size: None,
+                ..found
+            };
+            return self.fail(found, cause);
         }
+        if self.candidates == candidates_before {
+            return self.bundle_without_containers(found);
+        }
+        Ok(())
     }
 
     /// An office document is a zip too. Whoever asks for one must hear that nothing was verified.
-    fn bundle_without_containers(&mut self, found: Found<'_>) -> Flow {
-        if !matches!(found.choice, Choice::Named | Choice::Any)
-            || has_bundle_ending(found.path.as_bytes())
-        {
+    fn bundle_without_containers(&mut self, found: FoundFile<'_>) -> Flow {
+        let was_asked_for = matches!(found.decision, NameDecision::Named | NameDecision::Any);
+        if !was_asked_for || has_bundle_ending(found.path.as_bytes()) {
             return Ok(());
         }
         let message = "expected a signed container, found an archive with none in it";
         self.fail(found, Finding::new(Code::UnknownFormat, message))
     }
 
-    /// Whether it is a 7z that hides even its names. One that is an input itself gets a record instead.
-    fn is_shut(&self, found: &Found<'_>, kind: Kind, packed: Option<&Packed>) -> bool {
-        let blob = packed
-            .and_then(Packed::unzipped)
-            .filter(|_| kind == Kind::SevenZip && found.choice != Choice::Named);
-        blob.is_some_and(|blob| bundle::hides_names(blob, self.limits))
+    /// Whether it is a 7z that hides even its names. One that is an input itself gets a record
+    /// instead.
+    fn is_encrypted_7z(
+        &self,
+        found: &FoundFile<'_>,
+        kind: BundleKind,
+        file: Option<&Rereadable>,
+    ) -> bool {
+        if kind != BundleKind::SevenZip || found.decision == NameDecision::Named {
+            return false;
+        }
+        let blob = file.and_then(Rereadable::as_plain);
+        blob.is_some_and(|blob| bundle::has_encrypted_header(blob, self.limits))
     }
 
-    fn member(&mut self, bundle: &Open<'_>, member: Member<'_>) -> Flow {
-        let (found, siblings) = match &member.name {
-            Some(name) => (
-                self.find(bundle, &display_name(name)),
-                Siblings::of(name, bundle.searchable.as_ref()),
-            ),
-            None => (self.find_lone(bundle), bundle.siblings.clone()),
+    fn member(&mut self, bundle: &mut OpenBundle<'_>, member: Member<'_>) -> Flow {
+        let mut found = match &member.name {
+            Some(name) => self.locate(bundle, &display_name(name)),
+            None => self.locate_unnamed(bundle),
         };
-        let found = Found {
-            size: member.size,
-            ..found
+        found.size = member.size;
+        let siblings = match &member.name {
+            Some(name) => Siblings::of(name, bundle.searchable.as_ref()),
+            None => bundle.siblings.clone(),
         };
-        let is_optional = matches!(found.choice, Choice::PassOver(_) | Choice::IfSigned);
-        let is_examined = matches!(found.choice, Choice::IfSigned | Choice::UnlessMetadata);
-        let key = is_examined.then(|| bundle.taken.borrow().key(&found.path));
+        if let Some(kind) = reason_to_pass_over(found.decision, &member.body) {
+            return self.pass_over(&found, kind);
+        }
+
+        let depends_on_content = matches!(
+            found.decision,
+            NameDecision::IfSigned | NameDecision::UnlessMetadata
+        );
+        let key = depends_on_content.then(|| bundle.taken.key(&found.path));
         let candidates_before = self.candidates;
-        let flow = match (member.body, found.choice) {
-            (_, Choice::PassOver(FileKind::Excluded)) => self.pass_over(&found, FileKind::Excluded),
-            (Body::Encrypted, _) if is_optional => self.pass_over(&found, FileKind::Encrypted),
-            (Body::NotAFile, _) if is_optional => self.pass_over(&found, FileKind::Link),
-            (_, Choice::PassOver(kind)) => self.pass_over(&found, kind),
-            (Body::InPlace(packed), _) => self.member_in_place(bundle, found, packed, siblings),
-            (Body::Passing(stream), Choice::Container) => {
-                self.streamed_container(found, stream, siblings)
+        self.read_member(bundle, found, member.body, siblings)?;
+        if let Some(key) = key
+            && self.candidates > candidates_before
+        {
+            bundle.taken.insert_key(key);
+        }
+        Ok(())
+    }
+
+    fn read_member(
+        &mut self,
+        bundle: &OpenBundle<'_>,
+        found: FoundFile<'_>,
+        body: MemberBody<'_>,
+        siblings: Siblings,
+    ) -> Flow {
+        let is_container = found.decision == NameDecision::Container;
+        match body {
+            MemberBody::InPlace(file) => {
+                if let Err(cause) = bundle.reader.charge(found.size.unwrap_or(0)) {
+                    self.fail(found, cause)
+                } else if is_container {
+                    self.offer(found, ContainerSource::Member(file, siblings))
+                } else {
+                    self.examine(found, file, Origin::Member(siblings))
+                }
             }
-            (Body::Passing(stream), _) => self.examine_stream(found, stream, siblings),
-            (Body::SameAs(target), _) => self.hard_link(bundle, found, &display_name(&target)),
-            (Body::Encrypted, _) => self.fail(
-                found,
-                Finding::new(Code::UnknownFormat, "it is encrypted in its bundle"),
-            ),
-            (Body::NotAFile, _) => {
+            MemberBody::Streamed(stream) => {
+                if is_container {
+                    self.streamed_container(found, stream, siblings)
+                } else {
+                    self.examine_stream(found, stream, siblings)
+                }
+            }
+            MemberBody::HardLink(target) => self.hard_link(bundle, found, &display_name(&target)),
+            MemberBody::Encrypted => {
+                let message = "it is encrypted in its bundle";
+                self.fail(found, Finding::new(Code::UnknownFormat, message))
+            }
+            MemberBody::NotAFile => {
                 let message = "expected a file in the bundle, found a symbolic link or a device";
                 self.fail(found, Finding::new(Code::IoError, message))
             }
-            (Body::Unreadable(cause), _) => self.fail(found, cause),
-        };
-        bundle
-            .taken
-            .borrow_mut()
-            .0
-            .extend(key.filter(|_| self.candidates > candidates_before));
-        flow
-    }
-
-    fn member_in_place(
-        &mut self,
-        bundle: &Open<'_>,
-        found: Found<'_>,
-        packed: Packed,
-        siblings: Siblings,
-    ) -> Flow {
-        match bundle.unbundler.charge(found.size.unwrap_or(0)) {
-            Err(cause) => self.fail(found, cause),
-            Ok(()) if found.choice == Choice::Container => {
-                self.offer(found, Source::Member(packed, siblings))
-            }
-            Ok(()) => self.examine(found, packed, Origin::Member(siblings)),
+            MemberBody::Unreadable(cause) => self.fail(found, cause),
         }
     }
 
-    fn find<'b>(&self, bundle: &Open<'b>, name: &str) -> Found<'b> {
+    /// Gives the member called `name` its path, and decides by that what becomes of it.
+    fn locate<'b>(&self, bundle: &OpenBundle<'b>, name: &str) -> FoundFile<'b> {
         let path = [&bundle.found.path, "#", name].concat();
         let relative_start = bundle.found.path.len() + 1;
-        Found {
-            choice: self.selection.choose_member(Place {
-                path: &path,
+        FoundFile {
+            decision: self.selection.choose_member(GlobPath {
+                whole: &path,
                 relative_start,
             }),
             name_start: relative_start + name.rfind('/').map_or(0, |slash| slash + 1),
             path,
             size: None,
             depth: bundle.found.depth + 1,
-            within: Some(bundle.unbundler),
+            within: Some(bundle.reader),
         }
     }
 
-    /// The content of `x.ddoc.gz` is `x.ddoc`, as `gunzip` has it. If the file was named, so was its content.
-    fn find_lone<'b>(&self, bundle: &Open<'b>) -> Found<'b> {
-        let outer = bundle.found.name();
-        let stem = outer
-            .rsplit_once('.')
-            .filter(|_| has_ending(outer.as_bytes(), bundle::COMPRESSED_ENDINGS));
-        let found = self.find(bundle, stem.map_or(outer, |(stem, _)| stem));
-        if bundle.found.choice == Choice::Named {
-            Found {
-                choice: Choice::Named,
-                ..found
-            }
-        } else {
-            found
+    /// The content of `x.ddoc.gz` is `x.ddoc`, as `gunzip` has it. If the file was named, so was
+    /// its content.
+    fn locate_unnamed<'b>(&self, bundle: &OpenBundle<'b>) -> FoundFile<'b> {
+        let mut name = bundle.found.name();
+        if has_ending(name.as_bytes(), bundle::COMPRESSED_ENDINGS)
+            && let Some((stem, _)) = name.rsplit_once('.')
+        {
+            name = stem;
         }
+        let mut found = self.locate(bundle, name);
+        if bundle.found.decision == NameDecision::Named {
+            found.decision = NameDecision::Named;
+        }
+        found
     }
 
-    /// The bytes have gone by already. That is only good enough if they were looked at then.
-    fn hard_link(&mut self, bundle: &Open<'_>, link: Found<'_>, target: &str) -> Flow {
-        let linked = self.find(bundle, target);
-        let taken = bundle.taken.borrow();
-        let was_verified = match linked.choice {
-            Choice::PassOver(_) | Choice::IfBundle => false,
-            Choice::IfSigned | Choice::UnlessMetadata => taken.0.contains(&taken.key(&linked.path)),
-            Choice::Container | Choice::Any | Choice::Named => true,
-        };
-        if matches!(link.choice, Choice::IfBundle | Choice::IfSigned) {
+    /// The target's bytes have gone by already. That is good enough only if they were verified
+    /// then.
+    fn hard_link(&mut self, bundle: &OpenBundle<'_>, link: FoundFile<'_>, target: &str) -> Flow {
+        if matches!(
+            link.decision,
+            NameDecision::IfBundle | NameDecision::IfSigned
+        ) {
             return self.pass_over(&link, FileKind::Link);
         }
+        let linked = self.locate(bundle, target);
+        let was_verified = match linked.decision {
+            NameDecision::PassOver(_) | NameDecision::IfBundle => false,
+            NameDecision::IfSigned | NameDecision::UnlessMetadata => {
+                bundle.taken.contains(&linked.path)
+            }
+            NameDecision::Container | NameDecision::Any | NameDecision::Named => true,
+        };
         if was_verified {
-            tracing::warn!(path = ?link.path, ?target, "passing over a hard link; its target has the record");
+            tracing::warn!(
+                path = ?link.path,
+                ?target,
+                "passing over a hard link; its target has the record"
+            );
             return self.pass_over(&link, FileKind::Link);
         }
         let message = format!(
@@ -254,5 +287,22 @@ impl Walker<'_> {
         );
         let cause = Finding::new(Code::IoError, message).with_remedy(Remedy::IncludeFile);
         self.fail(link, cause)
+    }
+}
+
+/// Why a member is passed over unread, if it is.
+///
+/// One that cannot be read gets a record only if its name asks for one.
+fn reason_to_pass_over(decision: NameDecision, body: &MemberBody<'_>) -> Option<FileKind> {
+    let by_name = match decision {
+        NameDecision::PassOver(FileKind::Excluded) => return Some(FileKind::Excluded),
+        NameDecision::PassOver(kind) => Some(kind),
+        NameDecision::IfSigned => None,
+        _ => return None,
+    };
+    match body {
+        MemberBody::Encrypted => Some(FileKind::Encrypted),
+        MemberBody::NotAFile => Some(FileKind::Link),
+        _ => by_name,
     }
 }

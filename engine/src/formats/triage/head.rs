@@ -5,7 +5,7 @@ use memchr::memmem;
 use super::xml::{has_tag, without_zeros};
 use crate::csig::form;
 use crate::formats::cms;
-use crate::input::bundle::Kind;
+use crate::input::bundle::BundleKind;
 use crate::input::zip;
 use crate::report::FileKind;
 use crate::xml::decode_base64;
@@ -15,8 +15,8 @@ pub(crate) const HEAD: usize = 4096;
 
 /// What the first bytes show, or what more must be looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Glance {
-    Is(FileKind),
+pub(crate) enum Sniffed {
+    Known(FileKind),
     /// Its directory tells.
     Zip,
     /// It must be searched for a signature.
@@ -25,40 +25,40 @@ pub(crate) enum Glance {
     Encoded,
 }
 
-impl Glance {
-    pub(crate) fn at(head: &[u8], name: &str, size: Option<u64>) -> Glance {
+impl Sniffed {
+    pub(crate) fn of(head: &[u8], name: &str, size: Option<u64>) -> Sniffed {
         /// The certificates of a whole national PKI take less.
         const LONGEST_CERTIFICATE_LIST: u64 = 1 << 20;
         let named = FileKind::by_name(name);
         let text = text_of(head);
         if starts_as_asic(head) {
-            Glance::Is(FileKind::Container)
+            Sniffed::Known(FileKind::Container)
         } else if zip::is_start(head) || is_program(head) {
-            Glance::Zip
-        } else if Kind::of(head).is_some() {
-            Glance::Is(FileKind::Bundle)
+            Sniffed::Zip
+        } else if BundleKind::of(head).is_some() {
+            Sniffed::Known(FileKind::Bundle)
         } else if cms::is_start(head) && size.is_some_and(|size| size > LONGEST_CERTIFICATE_LIST) {
-            Glance::Is(FileKind::Container)
+            Sniffed::Known(FileKind::Container)
         } else if cms::is_start(head) || form::is_start(head) {
-            Glance::Encoded
+            Sniffed::Encoded
         } else if let Some(kind) =
             by_magic(head, named).or_else(|| is_mail(&text).then_some(FileKind::Mail))
         {
-            Glance::Is(kind)
-        } else if let Some(glance) = at_markup(&text) {
-            glance
+            Sniffed::Known(kind)
+        } else if let Some(sniffed) = at_markup(&text) {
+            sniffed
         } else if named == FileKind::Xml {
-            Glance::Xml
+            Sniffed::Xml
         } else if is_lookalike(head, &text) {
-            Glance::Is(FileKind::Lookalike)
+            Sniffed::Known(FileKind::Lookalike)
         } else if contains(head, "%PDF-") {
-            Glance::Is(FileKind::Pdf)
+            Sniffed::Known(FileKind::Pdf)
         } else if contains(&text, "-----BEGIN PGP MESSAGE") {
-            Glance::Is(FileKind::Encrypted)
+            Sniffed::Known(FileKind::Encrypted)
         } else if contains(&text, "-----BEGIN ") {
-            Glance::Is(FileKind::Certificates)
+            Sniffed::Known(FileKind::Certificates)
         } else {
-            Glance::Is(by_name_alone(name, named))
+            Sniffed::Known(by_name_alone(name, named))
         }
     }
 }
@@ -179,18 +179,18 @@ fn is_mail(text: &[u8]) -> bool {
         && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
 }
 
-fn at_markup(text: &[u8]) -> Option<Glance> {
+fn at_markup(text: &[u8]) -> Option<Sniffed> {
     let markup = &text[memchr::memchr(b'<', text)?..];
     let root = root_tag(markup);
     // The XML reader puts up with text before the first tag.
     let is_xml = markup.len() == text.len() || markup.starts_with(b"<?xml ");
     match root {
         _ if has_tag(root, "SignedDoc") && (is_xml || contains(markup, "format")) => {
-            Some(Glance::Is(FileKind::Container))
+            Some(Sniffed::Known(FileKind::Container))
         }
         _ if !is_xml => None,
-        _ if has_tag(root, "EncryptedData") => Some(Glance::Is(FileKind::Encrypted)),
-        _ => Some(Glance::Xml),
+        _ if has_tag(root, "EncryptedData") => Some(Sniffed::Known(FileKind::Encrypted)),
+        _ => Some(Sniffed::Xml),
     }
 }
 

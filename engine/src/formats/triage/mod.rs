@@ -8,12 +8,12 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub(super) use self::head::starts_as_asic;
-pub(crate) use self::head::{Glance, HEAD, is_apple_double};
+pub(crate) use self::head::{HEAD, Sniffed, is_apple_double};
 pub(super) use self::name::{ASIC_ENDINGS, DIGIDOC_ENDINGS};
 pub(crate) use self::name::{
     has_bundle_ending, has_container_ending, has_ending, is_named_as_metadata,
 };
-pub(crate) use self::xml::{MarkSearch, search_xml};
+pub(crate) use self::xml::{SignatureTagSearch, search_xml};
 use crate::csig::{Direction, form};
 use crate::input::{self, Blob, zip};
 use crate::limits::Limits;
@@ -35,11 +35,11 @@ impl FileKind {
         let file = Blob::of_file(file, metadata.len());
         let limits = Limits::default();
         Ok(
-            match Glance::at(&read_head(&mut file.reader())?, &name, Some(file.len())) {
-                Glance::Is(kind) => kind,
-                Glance::Zip => of_zip(&file),
-                Glance::Xml => search_xml(&file.into(), &limits)?,
-                Glance::Encoded => of_encoded(&file, &limits)?,
+            match Sniffed::of(&read_head(&mut file.reader())?, &name, Some(file.len())) {
+                Sniffed::Known(kind) => kind,
+                Sniffed::Zip => kind_of_zip(&file),
+                Sniffed::Xml => search_xml(&file.into(), &limits)?,
+                Sniffed::Encoded => kind_of_encoded(&file, &limits)?,
             },
         )
     }
@@ -52,7 +52,7 @@ pub(crate) fn read_head(stream: &mut dyn Read) -> io::Result<Vec<u8>> {
 }
 
 /// An office document is a zip too, but its parts are no documents of their own.
-pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
+pub(crate) fn kind_of_zip(zip: &Blob<'_>) -> FileKind {
     #[derive(Default)]
     struct Has {
         mimetype: bool,
@@ -116,7 +116,7 @@ pub(crate) fn of_zip(zip: &Blob<'_>) -> FileKind {
 }
 
 /// CMS may hold nothing but certificates, and base64 other XML than a csig message.
-pub(crate) fn of_encoded(file: &Blob<'_>, limits: &Limits) -> Result<FileKind, Finding> {
+pub(crate) fn kind_of_encoded(file: &Blob<'_>, limits: &Limits) -> Result<FileKind, Finding> {
     let file = file.in_one_piece(limits)?;
     if !form::is_start(file.bytes()) {
         let ber = super::cms::without_pem(file, limits);

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use memchr::memmem;
 
 use crate::csig::Direction;
-use crate::input::bundle::Packed;
+use crate::input::bundle::Rereadable;
 use crate::input::{Content, Cursor};
 use crate::limits::Limits;
 use crate::report::{FileKind, Finding};
@@ -23,8 +23,8 @@ const MARKS: [&str; 5] = [
 
 /// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or in
 /// CDATA. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
-pub(crate) fn search_xml(xml: &Packed, limits: &Limits) -> Result<FileKind, Finding> {
-    let by_marks = xml.with_stream(limits, |stream| MarkSearch::new(stream).finish())??;
+pub(crate) fn search_xml(xml: &Rereadable, limits: &Limits) -> Result<FileKind, Finding> {
+    let by_marks = xml.with_stream(limits, |stream| SignatureTagSearch::new(stream).finish())??;
     let parse = |stream: &mut dyn Read| has_signature(Content::Stream(stream).cursor(), limits);
     if by_marks == FileKind::Container && xml.with_stream(limits, parse)? == Ok(false) {
         return Ok(FileKind::Lookalike);
@@ -56,7 +56,7 @@ fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
 }
 
 /// Looks for a mark in what is read through it.
-pub(crate) struct MarkSearch<'s> {
+pub(crate) struct SignatureTagSearch<'s> {
     stream: &'s mut dyn Read,
     /// The end of what has passed, as a mark may span two reads.
     tail: Vec<u8>,
@@ -67,9 +67,9 @@ pub(crate) struct MarkSearch<'s> {
     failure: Option<Finding>,
 }
 
-impl<'s> MarkSearch<'s> {
-    pub(crate) fn new(stream: &'s mut dyn Read) -> MarkSearch<'s> {
-        MarkSearch {
+impl<'s> SignatureTagSearch<'s> {
+    pub(crate) fn new(stream: &'s mut dyn Read) -> SignatureTagSearch<'s> {
+        SignatureTagSearch {
             stream,
             tail: Vec::new(),
             is_found: false,
@@ -84,14 +84,14 @@ impl<'s> MarkSearch<'s> {
         self.failure.take().map_or(Ok(()), Err)?;
         while !self.is_found && self.read(&mut buffer)? > 0 {}
         Ok(match self {
-            MarkSearch { is_found: true, .. } => FileKind::Container,
-            MarkSearch { has_form: true, .. } => FileKind::Lookalike,
+            SignatureTagSearch { is_found: true, .. } => FileKind::Container,
+            SignatureTagSearch { has_form: true, .. } => FileKind::Lookalike,
             _ => FileKind::UnsignedXml,
         })
     }
 }
 
-impl Read for MarkSearch<'_> {
+impl Read for SignatureTagSearch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         /// A mark with a long prefix.
         const LONGEST_MARK: usize = 128;
@@ -155,7 +155,7 @@ mod tests {
         let xml = b"<a><ds:SignatureValue>AAAA";
         for cut in 0..xml.len() {
             assert_eq!(
-                MarkSearch::new(&mut xml[..cut].chain(&xml[cut..]))
+                SignatureTagSearch::new(&mut xml[..cut].chain(&xml[cut..]))
                     .finish()
                     .unwrap(),
                 FileKind::Container
@@ -163,7 +163,7 @@ mod tests {
         }
         let schema = br#"<element name="SignedInfo" ref="ds:SignedInfo"/><SignedInfoType/>"#;
         assert_eq!(
-            MarkSearch::new(&mut &schema[..]).finish().unwrap(),
+            SignatureTagSearch::new(&mut &schema[..]).finish().unwrap(),
             FileKind::UnsignedXml
         );
     }

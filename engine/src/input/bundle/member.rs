@@ -11,11 +11,11 @@ pub(crate) struct Member<'m> {
     /// `None` for the content of a lone compressed file, which has no name of its own.
     pub(crate) name: Option<Vec<u8>>,
     pub(crate) size: Option<u64>,
-    pub(crate) body: Body<'m>,
+    pub(crate) body: MemberBody<'m>,
 }
 
 impl<'m> Member<'m> {
-    pub(super) fn new(name: &[u8], size: u64, body: Body<'m>) -> Member<'m> {
+    pub(super) fn new(name: &[u8], size: u64, body: MemberBody<'m>) -> Member<'m> {
         Member {
             name: Some(plain_name(name).to_vec()),
             size: Some(size),
@@ -28,13 +28,13 @@ pub(super) fn plain_name(name: &[u8]) -> &[u8] {
     name.strip_prefix(b"./").unwrap_or(name)
 }
 
-pub(crate) enum Body<'m> {
+pub(crate) enum MemberBody<'m> {
     /// It can be read later, on any thread.
-    InPlace(Packed),
+    InPlace(Rereadable),
     /// It must be read now, before the next member.
-    Passing(&'m mut dyn Read),
+    Streamed(&'m mut dyn Read),
     /// A hard link to the earlier member of this name.
-    SameAs(Vec<u8>),
+    HardLink(Vec<u8>),
     /// A symbolic link or a device.
     NotAFile,
     Encrypted,
@@ -43,7 +43,7 @@ pub(crate) enum Body<'m> {
 
 /// Bytes that can be read again, and may have to be inflated each time.
 #[derive(Clone)]
-pub(crate) struct Packed {
+pub(crate) struct Rereadable {
     /// The same bytes twice: perhaps mapped, which is quickest to read through, and never mapped, so that a
     /// bundle among them can be mapped a stretch at a time.
     pub(super) data: Blob<'static>,
@@ -51,9 +51,9 @@ pub(crate) struct Packed {
     pub(super) zipped: Option<zip::Location>,
 }
 
-impl Packed {
+impl Rereadable {
     /// The bytes, if they lie there just as they are.
-    pub(crate) fn unzipped(&self) -> Option<&Blob<'static>> {
+    pub(crate) fn as_plain(&self) -> Option<&Blob<'static>> {
         self.zipped.is_none().then_some(&self.unmapped)
     }
 
@@ -110,9 +110,9 @@ impl Packed {
     }
 }
 
-impl From<Blob<'static>> for Packed {
-    fn from(data: Blob<'static>) -> Packed {
-        Packed {
+impl From<Blob<'static>> for Rereadable {
+    fn from(data: Blob<'static>) -> Rereadable {
+        Rereadable {
             unmapped: data.clone(),
             data,
             zipped: None,
@@ -121,16 +121,16 @@ impl From<Blob<'static>> for Packed {
 }
 
 /// A passing member's data, which fails rather than ending early.
-pub(super) struct Exact<R> {
+pub(super) struct ExactLength<R> {
     source: R,
     left: u64,
     /// A decoder need not fail twice, but the member's reader and then the bundle's must both see it.
     failure: Option<Finding>,
 }
 
-impl<R: Read> Exact<R> {
-    pub(super) fn new(source: R, size: u64) -> Exact<R> {
-        Exact {
+impl<R: Read> ExactLength<R> {
+    pub(super) fn new(source: R, size: u64) -> ExactLength<R> {
+        ExactLength {
             source,
             left: size,
             failure: None,
@@ -143,7 +143,7 @@ impl<R: Read> Exact<R> {
     }
 }
 
-impl<R: Read> Read for Exact<R> {
+impl<R: Read> Read for ExactLength<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let failure = match self
             .failure

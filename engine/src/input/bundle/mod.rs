@@ -10,9 +10,9 @@ mod zip;
 use std::io::Read;
 use std::ops::ControlFlow;
 
-pub(crate) use self::member::{Body, Member, Packed};
-pub(crate) use self::seven_zip::hides_names;
-use super::expansion::Meter;
+pub(crate) use self::member::{Member, MemberBody, Rereadable};
+pub(crate) use self::seven_zip::has_encrypted_header;
+use super::expansion::ExpansionMeter;
 use super::inflate::{Compression, inflate};
 use super::{Blob, Cursor, Storage};
 use crate::limits::Limits;
@@ -26,66 +26,66 @@ pub(crate) const ENDINGS: &[&str] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum BundleKind {
     Tar,
     Compressed(Compression),
     Zip,
     SevenZip,
 }
 
-impl Kind {
+impl BundleKind {
     /// The kind of bundle that starts with `head`, if any does. A tar shows in its first 512 bytes.
-    pub(crate) fn of(head: &[u8]) -> Option<Kind> {
+    pub(crate) fn of(head: &[u8]) -> Option<BundleKind> {
         match head {
-            [0x1f, 0x8b, ..] => Some(Kind::Compressed(Compression::Gzip)),
+            [0x1f, 0x8b, ..] => Some(BundleKind::Compressed(Compression::Gzip)),
             // The magic is text, so the start of a block or of the end mark must follow it.
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
             | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
-                Some(Kind::Compressed(Compression::Bzip2))
+                Some(BundleKind::Compressed(Compression::Bzip2))
             }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Kind::Compressed(Compression::Xz)),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(BundleKind::Compressed(Compression::Xz)),
             // A frame, or the skippable frame that parallel compressors put first.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Some(Kind::Compressed(Compression::Zstd))
+                Some(BundleKind::Compressed(Compression::Zstd))
             }
-            [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => Some(Kind::SevenZip),
+            [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => Some(BundleKind::SevenZip),
             _ if super::zip::starts_as_package(head) => None,
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Kind::Zip),
-            _ => tar::is_header(head).then_some(Kind::Tar),
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(BundleKind::Zip),
+            _ => tar::is_header(head).then_some(BundleKind::Tar),
         }
     }
 
     /// Whether its directory comes last, so that it cannot be read as it passes.
     pub(crate) fn needs_seeking(self) -> bool {
-        matches!(self, Kind::Zip | Kind::SevenZip)
+        matches!(self, BundleKind::Zip | BundleKind::SevenZip)
     }
 }
 
 pub(crate) type Visit<'v> = &'v mut dyn FnMut(Member<'_>) -> ControlFlow<()>;
 
 /// Reads one bundle.
-pub(crate) struct Unbundler<'a> {
+pub(crate) struct BundleReader<'a> {
     limits: &'a Limits,
     storage: &'a Storage,
-    meter: Meter,
+    meter: ExpansionMeter,
 }
 
-impl<'a> Unbundler<'a> {
+impl<'a> BundleReader<'a> {
     /// What a member costs beyond its bytes, so that a bomb of empty ones ends too.
     const MEMBER_COST: u64 = 1 << 10;
 
-    pub(crate) fn new(limits: &'a Limits, storage: &'a Storage) -> Unbundler<'a> {
-        Unbundler {
+    pub(crate) fn new(limits: &'a Limits, storage: &'a Storage) -> BundleReader<'a> {
+        BundleReader {
             limits,
             storage,
-            meter: Meter::of_bundle(None),
+            meter: ExpansionMeter::of_bundle(None),
         }
     }
 
     /// For a bundle within this one.
-    pub(crate) fn inner(&self) -> Unbundler<'a> {
-        Unbundler {
-            meter: Meter::of_bundle(Some(&self.meter)),
+    pub(crate) fn inner(&self) -> BundleReader<'a> {
+        BundleReader {
+            meter: ExpansionMeter::of_bundle(Some(&self.meter)),
             ..*self
         }
     }
@@ -99,11 +99,11 @@ impl<'a> Unbundler<'a> {
     /// An error means that members after the last one visited may have been lost.
     pub(crate) fn read(
         &self,
-        kind: Kind,
-        bundle: &Packed,
+        kind: BundleKind,
+        bundle: &Rereadable,
         visit: Visit<'_>,
     ) -> Result<(), Finding> {
-        match bundle.unzipped() {
+        match bundle.as_plain() {
             Some(blob) => self.read_blob(kind, blob, visit),
             None => {
                 bundle.with_stream(self.limits, |stream| self.read_stream(kind, stream, visit))?
@@ -114,22 +114,22 @@ impl<'a> Unbundler<'a> {
     /// As [`Self::read`], for a bundle that passes once.
     pub(crate) fn read_stream(
         &self,
-        kind: Kind,
+        kind: BundleKind,
         stream: &mut dyn Read,
         visit: Visit<'_>,
     ) -> Result<(), Finding> {
         let compression = match kind {
-            Kind::Tar => Compression::None,
-            Kind::Compressed(compression) => compression,
-            Kind::Zip | Kind::SevenZip => {
+            BundleKind::Tar => Compression::None,
+            BundleKind::Compressed(compression) => compression,
+            BundleKind::Zip | BundleKind::SevenZip => {
                 return self.read_blob(kind, &self.storage.hold(stream, self.limits)?, visit);
             }
         };
-        let meter = Meter::of_member(Some(&self.meter));
+        let meter = ExpansionMeter::of_member(Some(&self.meter));
         let source = Cursor::over_stream(Box::new(self.meter.input(stream)));
         let mut inflated =
             Cursor::over_stream(Box::new(inflate(source, compression, &meter, self.limits)?));
-        if kind == Kind::Tar || tar::is_start(&mut inflated)? {
+        if kind == BundleKind::Tar || tar::is_start(&mut inflated)? {
             return self.counting(visit, |visit| {
                 tar::read_stream(inflated, &meter, self, visit)
             });
@@ -137,24 +137,24 @@ impl<'a> Unbundler<'a> {
         let _ = visit(Member {
             name: None,
             size: None,
-            body: Body::Passing(&mut inflated),
+            body: MemberBody::Streamed(&mut inflated),
         });
         Ok(())
     }
 
     fn read_blob(
         &self,
-        kind: Kind,
+        kind: BundleKind,
         bundle: &Blob<'static>,
         visit: Visit<'_>,
     ) -> Result<(), Finding> {
-        if let Kind::Compressed(_) = kind {
+        if let BundleKind::Compressed(_) = kind {
             return self.read_stream(kind, &mut bundle.reader(), visit);
         }
         self.meter.add_compressed(bundle.len());
         self.counting(visit, |visit| match kind {
-            Kind::Zip => zip::read(bundle, self.storage, visit),
-            Kind::SevenZip => seven_zip::read(bundle, self, visit),
+            BundleKind::Zip => zip::read(bundle, self.storage, visit),
+            BundleKind::SevenZip => seven_zip::read(bundle, self, visit),
             _ => tar::read_in_place(bundle, self, visit),
         })
     }

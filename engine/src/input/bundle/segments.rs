@@ -1,7 +1,7 @@
 //! Maps a bundle a stretch at a time. Neighbouring members share a stretch, which is unmapped with the last of
 //! them, so neither memory nor page tables grow with the bundle.
 
-use super::{Packed, cut_short};
+use super::{Rereadable, cut_short};
 use crate::input::{Access, Blob};
 use crate::report::Finding;
 
@@ -22,7 +22,7 @@ impl<'s> Segments<'s> {
         }
     }
 
-    pub(super) fn slice(&mut self, offset: u64, length: u64) -> Result<Packed, Finding> {
+    pub(super) fn slice(&mut self, offset: u64, length: u64) -> Result<Rereadable, Finding> {
         let unmapped = self.bundle.slice(offset, length).ok_or_else(cut_short)?;
         let within = |(start, segment): &(u64, Blob<'static>)| {
             segment.slice(offset.checked_sub(*start)?, length)
@@ -35,7 +35,7 @@ impl<'s> Segments<'s> {
                 .with_access(self.access);
             within(self.current.insert((offset, segment)))
         });
-        Ok(Packed {
+        Ok(Rereadable {
             data: data.ok_or_else(cut_short)?,
             unmapped,
             zipped: None,

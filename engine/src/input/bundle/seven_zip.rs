@@ -5,16 +5,16 @@ use std::ops::ControlFlow;
 
 use sevenz_rust2::{Archive, ArchiveEntry, BlockDecoder, EncoderMethod, Error, Password};
 
-use super::member::Exact;
-use super::{Body, Member, Unbundler, Visit};
+use super::member::ExactLength;
+use super::{BundleReader, Member, MemberBody, Visit};
 use crate::input::Blob;
-use crate::input::expansion::Meter;
+use crate::input::expansion::ExpansionMeter;
 use crate::input::inflate::decoder_kibibytes;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
 /// Whether it is encrypted together with its directory.
-pub(crate) fn hides_names(bundle: &Blob<'_>, limits: &Limits) -> bool {
+pub(crate) fn has_encrypted_header(bundle: &Blob<'_>, limits: &Limits) -> bool {
     read_directory(bundle, limits).is_err_and(|error| needs_password(&error))
 }
 
@@ -31,15 +31,15 @@ fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> 
 /// A block that cannot be decoded does not keep the later ones from being read.
 pub(super) fn read(
     bundle: &Blob<'_>,
-    unbundler: &Unbundler<'_>,
+    reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let archive = read_directory(bundle, unbundler.limits).map_err(|error| match error {
-        Error::MaxMemLimited { .. } => unbundler
+    let archive = read_directory(bundle, reader.limits).map_err(|error| match error {
+        Error::MaxMemLimited { .. } => reader
             .limits
             .exceeded(Limit::BufferedBytes)
             .within("the 7z directory"),
-        other => explain(other, unbundler.limits),
+        other => explain(other, reader.limits),
     })?;
     let mut outcome = Ok(());
     for (index, entry) in archive.files.iter().enumerate() {
@@ -50,17 +50,17 @@ pub(super) fn read(
             .copied()
             .flatten()
         {
-            _ if !entry.has_stream => offer(entry, Body::Passing(&mut io::empty()), visit),
-            _ if archive.is_file_encrypted(index) => offer(entry, Body::Encrypted, visit),
+            _ if !entry.has_stream => offer(entry, MemberBody::Streamed(&mut io::empty()), visit),
+            _ if archive.is_file_encrypted(index) => offer(entry, MemberBody::Encrypted, visit),
             Some(block) if archive.stream_map.block_first_file_index.get(block) == Some(&index) => {
-                read_block(bundle, &archive, block, unbundler, visit).unwrap_or_else(|cause| {
+                read_block(bundle, &archive, block, reader, visit).unwrap_or_else(|cause| {
                     outcome = Err(cause);
                     ControlFlow::Continue(())
                 })
             }
             // It came with the first member of its block.
             Some(_) => ControlFlow::Continue(()),
-            None => offer(entry, Body::Unreadable(super::cut_short()), visit),
+            None => offer(entry, MemberBody::Unreadable(super::cut_short()), visit),
         };
         if flow.is_break() {
             break;
@@ -73,11 +73,11 @@ fn read_block(
     bundle: &Blob<'_>,
     archive: &Archive,
     block: usize,
-    unbundler: &Unbundler<'_>,
+    reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<ControlFlow<()>, Finding> {
-    let limits = unbundler.limits;
-    let meter = Meter::of_member(Some(&unbundler.meter));
+    let limits = reader.limits;
+    let meter = ExpansionMeter::of_member(Some(&reader.meter));
     let mut source = meter.input(BufReader::new(bundle.reader()));
     let password = Password::empty();
     let memory = decoder_kibibytes(limits) as usize;
@@ -93,8 +93,8 @@ fn read_block(
         if !entry.has_stream {
             return Ok(true);
         }
-        let mut data = Exact::new(meter.output(data, limits), entry.size);
-        flow = offer(entry, Body::Passing(&mut data), visit);
+        let mut data = ExactLength::new(meter.output(data, limits), entry.size);
+        flow = offer(entry, MemberBody::Streamed(&mut data), visit);
         left -= 1;
         // Nothing follows the last member, so the rest of one that is passed over need not be decoded.
         let goes_on = flow.is_continue() && left > 0;
@@ -110,7 +110,7 @@ fn read_block(
     Ok(flow)
 }
 
-fn offer(entry: &ArchiveEntry, body: Body<'_>, visit: Visit<'_>) -> ControlFlow<()> {
+fn offer(entry: &ArchiveEntry, body: MemberBody<'_>, visit: Visit<'_>) -> ControlFlow<()> {
     // p7zip keeps a Unix mode in the upper half of the attributes.
     const FILE_TYPE: u32 = 0o170_000 << 16;
     const SYMBOLIC_LINK: u32 = 0o120_000 << 16;
@@ -122,7 +122,7 @@ fn offer(entry: &ArchiveEntry, body: Body<'_>, visit: Visit<'_>) -> ControlFlow<
     visit(Member::new(
         name.as_bytes(),
         entry.size,
-        if is_link { Body::NotAFile } else { body },
+        if is_link { MemberBody::NotAFile } else { body },
     ))
 }
 

@@ -6,11 +6,11 @@ use std::ops::ControlFlow;
 
 use tar::{Archive, Entries, Entry, EntryType, Header};
 
-use super::member::{Exact, plain_name};
+use super::member::{ExactLength, plain_name};
 use super::segments::Segments;
 use super::sparse::PaxSparse;
-use super::{Body, Member, Unbundler, Visit, damaged};
-use crate::input::expansion::Meter;
+use super::{BundleReader, Member, MemberBody, Visit, damaged};
+use crate::input::expansion::ExpansionMeter;
 use crate::input::{Blob, Cursor};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
@@ -43,11 +43,11 @@ pub(super) fn is_start(inflated: &mut Cursor<'_>) -> io::Result<bool> {
 /// Reads only the headers. Each member that has no holes is handed over as a slice of the file.
 pub(super) fn read_in_place(
     bundle: &Blob<'static>,
-    unbundler: &Unbundler<'_>,
+    reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let mut segments = Segments::new(bundle, unbundler.storage.access);
-    let watch = Watch::new(unbundler.limits);
+    let mut segments = Segments::new(bundle, reader.storage.access);
+    let watch = Watch::new(reader.limits);
     let mut archive = Archive::new(Watched {
         source: bundle.reader(),
         watch: &watch,
@@ -60,10 +60,10 @@ pub(super) fn read_in_place(
                 visit(Member::new(
                     &entry.path_bytes(),
                     entry.size(),
-                    data.map_or_else(Body::Unreadable, Body::InPlace),
+                    data.map_or_else(MemberBody::Unreadable, MemberBody::InPlace),
                 ))
             }
-            other => visit_irregular(other, &mut entry, unbundler, visit)?,
+            other => visit_irregular(other, &mut entry, reader, visit)?,
         };
         if flow.is_break() {
             return Ok(());
@@ -75,11 +75,11 @@ pub(super) fn read_in_place(
 /// `meter` is that of the decoder behind `source`.
 pub(super) fn read_stream(
     source: Cursor<'_>,
-    meter: &Meter,
-    unbundler: &Unbundler<'_>,
+    meter: &ExpansionMeter,
+    reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let watch = Watch::new(unbundler.limits);
+    let watch = Watch::new(reader.limits);
     let mut archive = Archive::new(Watched {
         source,
         watch: &watch,
@@ -91,8 +91,8 @@ pub(super) fn read_stream(
             Layout::Whole => {
                 let name = entry.path_bytes().into_owned();
                 let size = entry.size();
-                let mut data = Exact::new(entry, size);
-                if visit(Member::new(&name, size, Body::Passing(&mut data))).is_break() {
+                let mut data = ExactLength::new(entry, size);
+                if visit(Member::new(&name, size, MemberBody::Streamed(&mut data))).is_break() {
                     return Ok(());
                 }
                 data.skip_rest()?;
@@ -100,7 +100,7 @@ pub(super) fn read_stream(
             other => {
                 let stored = stored_size(&entry)?;
                 let start = watch.position.get();
-                if visit_irregular(other, &mut entry, unbundler, visit)?.is_break() {
+                if visit_irregular(other, &mut entry, reader, visit)?.is_break() {
                     return Ok(());
                 }
                 // Reading on would fill in holes, which may be of any size. The crate skips what is stored.
@@ -145,30 +145,30 @@ impl Layout {
 fn visit_irregular(
     layout: Layout,
     entry: &mut Entry<'_, impl Read>,
-    unbundler: &Unbundler<'_>,
+    reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<ControlFlow<()>, Finding> {
     let name = entry.path_bytes().into_owned();
     let size = entry.size();
     // Holes count as expansion.
-    let meter = Meter::of_member(Some(&unbundler.meter));
+    let meter = ExpansionMeter::of_member(Some(&reader.meter));
     meter.add_compressed(stored_size(entry)?);
     let mut visit_filled = |name: &[u8], size: u64, filled: &mut dyn Read| {
-        let mut data = Exact::new(meter.output(filled, unbundler.limits), size);
-        visit(Member::new(name, size, Body::Passing(&mut data)))
+        let mut data = ExactLength::new(meter.output(filled, reader.limits), size);
+        visit(Member::new(name, size, MemberBody::Streamed(&mut data)))
     };
     Ok(match layout {
         Layout::GnuSparse => visit_filled(&name, size, entry),
         Layout::PaxSparse(sparse) => {
-            let mut filled = sparse.fill(entry, unbundler.limits)?;
+            let mut filled = sparse.fill(entry, reader.limits)?;
             visit_filled(
                 sparse.name.as_ref().unwrap_or(&name),
                 sparse.size,
                 &mut filled,
             )
         }
-        Layout::HardLink(target) => visit(Member::new(&name, size, Body::SameAs(target))),
-        Layout::Whole | Layout::NotAFile => visit(Member::new(&name, size, Body::NotAFile)),
+        Layout::HardLink(target) => visit(Member::new(&name, size, MemberBody::HardLink(target))),
+        Layout::Whole | Layout::NotAFile => visit(Member::new(&name, size, MemberBody::NotAFile)),
     })
 }
 

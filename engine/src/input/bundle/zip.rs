@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::segments::Segments;
-use super::{Body, Member, Packed, Visit};
+use super::{Member, MemberBody, Rereadable, Visit};
 use crate::input::{Blob, CodePage, Storage, zip};
 use crate::report::{Code, Finding, Remedy};
 
@@ -33,18 +33,18 @@ pub(super) fn read(
         let mut name = names.of(&entry);
         // A folder has no data, so one that does is a file.
         let is_folder = name.pop_if(|last| *last == b'/').is_some() && size == 0;
-        let packed = entry.location.and_then(|location| {
-            Ok(Packed {
+        let file = entry.location.and_then(|location| {
+            Ok(Rereadable {
                 zipped: Some(location),
                 ..segments.slice(location.offset, location.compressed_size)?
             })
         });
-        let body = match packed {
+        let body = match file {
             _ if is_folder => return ControlFlow::Continue(()),
-            _ if entry.is_link => Body::NotAFile,
-            _ if entry.is_encrypted => Body::Encrypted,
-            Ok(packed) => Body::InPlace(packed),
-            Err(cause) => Body::Unreadable(cause),
+            _ if entry.is_link => MemberBody::NotAFile,
+            _ if entry.is_encrypted => MemberBody::Encrypted,
+            Ok(file) => MemberBody::InPlace(file),
+            Err(cause) => MemberBody::Unreadable(cause),
         };
         visit(Member::new(&name, size, body))
     })?;
