@@ -155,13 +155,15 @@ pub fn csig_part(bytes: &[u8]) {
 /// Nothing may follow a request in JSON.
 #[cfg(feature = "serve")]
 pub fn dss_json(bytes: &[u8]) {
-    assert!(!sigsweep_dss::reads_as_request(bytes, true) || bytes.trim_ascii_end().ends_with(b"}"));
+    assert!(
+        !sigsweep_server::reads_as_request(bytes, true) || bytes.trim_ascii_end().ends_with(b"}")
+    );
 }
 
 /// A request that is read as XML is well-formed to the engine too.
 #[cfg(feature = "serve")]
 pub fn dss_xml(bytes: &[u8]) {
     assert!(
-        !sigsweep_dss::reads_as_request(bytes, false) || internals::canonicalize(bytes).is_ok()
+        !sigsweep_server::reads_as_request(bytes, false) || internals::canonicalize(bytes).is_ok()
     );
 }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, value_parser};
-use sigsweep_dss::Settings;
 use sigsweep_engine::Limit;
+use sigsweep_server::Settings;
 
 use crate::Status;
 use crate::args::{ReadingOptions, TrustOptions, VerifierOptions};
@@ -98,7 +98,7 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         pending_expiry: Duration::from_secs(args.pending_expiry.into()),
     };
     let announce = |url: &str| _ = writeln!(io::stderr(), "Listening on {url}");
-    sigsweep_dss::serve(
+    sigsweep_server::serve(
         settings,
         options.builder()?.build(&args.trust.load()?),
         announce,

@@ -76,7 +76,7 @@ async fn answer(shared: Arc<Shared>, operation: Operation, request: Request) -> 
         200 => shared.metrics.time(started.elapsed()),
         status => shared.metrics.count_refusal(status),
     }
-    tracing::debug!(path = operation.path(), status = reply.status, elapsed = ?started.elapsed(), "answered");
+    crate::log::answered(operation.path(), reply.status, started.elapsed());
     reply
 }
 

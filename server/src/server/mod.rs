@@ -25,6 +25,7 @@ use tokio_rustls::TlsAcceptor;
 
 use self::routes::{ClientCertificate, Shared};
 use crate::config::Config;
+use crate::log;
 
 /// Below the usual limit on open files.
 const MOST_CONNECTIONS: u32 = 900;
@@ -112,16 +113,13 @@ async fn listen(shared: Arc<Shared>, announce: impl FnOnce(&str)) -> anyhow::Res
             }
             (Ok(_), Err(_)) => shared.metrics.count_refusal(503),
             (Err(error), _) => {
-                tracing::warn!(%error, "cannot accept a connection");
+                log::cannot_accept(&error);
                 sleep(Duration::from_millis(100)).await;
             }
         }
     }
     drop((listener, stop));
-    tracing::info!(
-        pending = shared.pending.count(),
-        "stopping; pending results are dropped"
-    );
+    log::stopping(shared.pending.count());
     drop(places.acquire_many(MOST_CONNECTIONS).await?);
     Ok(())
 }
@@ -174,8 +172,8 @@ impl Connection {
                     .map(|der| Arc::from(&**der));
                 self.serve(stream, certificate).await;
             }
-            Ok(Err(error)) => tracing::debug!(%error, "a TLS handshake failed"),
-            Err(_) => tracing::debug!("a TLS handshake took too long"),
+            Ok(Err(error)) => log::handshake_failed(&error),
+            Err(_) => log::handshake_timed_out(),
         }
     }
 

@@ -3,6 +3,7 @@
 mod config;
 mod der;
 mod keys;
+mod log;
 mod message;
 mod outcome;
 mod server;

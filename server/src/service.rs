@@ -103,9 +103,9 @@ impl Call<'_> {
     pub fn log_signature(&self, kind: &str, key: &str, value: &[u8]) {
         let (caller, sha256) = (
             self.caller.name.as_deref(),
-            hex::encode(crate::keys::Hash::Sha256.of(value)),
+            crate::keys::Hash::Sha256.of(value),
         );
-        tracing::info!(caller, key, kind, sha256, "signed");
+        crate::log::signed(caller, key, kind, &sha256);
     }
 }
 

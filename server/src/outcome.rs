@@ -112,7 +112,7 @@ impl Outcome {
 
     /// A fault of the server. Its cause is logged, and not told to the requester.
     pub fn failure(what: &str, cause: impl std::fmt::Display) -> Outcome {
-        tracing::error!(cause = ?format!("{cause:#}"), "{what}");
+        crate::log::failure(what, cause);
         Outcome {
             major: Major::ResponderError,
             minor: Some(Minor::GeneralError),
