@@ -1,29 +1,21 @@
-//! The OASIS DSS Core 2.0 server behind `sigsweep serve`. It is part of that command, and its API is not stable.
+//! The HTTP server behind `sigsweep serve`. It is part of that command, and its API is not stable.
+//!
+//! A protocol is a module that gives its routes and its metrics to `routes`. There is one, `dss`.
+//! All else is shared: `config` reads the configuration file, `auth` knows the callers, `http` has
+//! the connections, limits and metrics, and `state` holds these while the server runs.
 
+mod auth;
 mod config;
-mod der;
-mod keys;
+mod dss;
+mod http;
 mod log;
-mod message;
-mod outcome;
-mod server;
-mod service;
-mod sign;
-mod stamp;
-mod tree;
-mod verify;
-mod xpath;
+mod routes;
+mod serve;
+mod settings;
+mod state;
+mod tsa;
 
-pub use crate::server::{Settings, serve};
-
-/// For the fuzz targets: reads a request in either syntax, and says whether it is one.
 #[doc(hidden)]
-pub fn reads_as_request(body: &[u8], is_json: bool) -> bool {
-    let media_type = if is_json {
-        message::MediaType::Json
-    } else {
-        message::MediaType::Xml
-    };
-    message::read(body, media_type, message::Operation::Verify)
-        .is_ok_and(|received| received.request.is_ok())
-}
+pub use crate::dss::reads_as_request;
+pub use crate::serve::serve;
+pub use crate::settings::Settings;

@@ -7,6 +7,8 @@ use std::fmt::Display;
 use std::io;
 use std::time::Duration;
 
+use sigsweep_sign::DigestAlgorithm;
+
 const CONNECTIONS: &str = "sigsweep_dss::server";
 const REQUESTS: &str = "sigsweep_dss::server::routes";
 const AUDIT: &str = "sigsweep_dss::service";
@@ -32,9 +34,9 @@ pub fn answered(path: &str, status: u16, elapsed: Duration) {
     tracing::debug!(target: REQUESTS, path, status, ?elapsed, "answered");
 }
 
-/// The audit line of a signature or token. `sha256` is the digest of the value that identifies it.
-pub fn signed(caller: Option<&str>, key: &str, kind: &str, sha256: &[u8]) {
-    let sha256 = hex::encode(sha256);
+/// The audit line of a signature or token, with the digest of the value that identifies it.
+pub fn signed(caller: Option<&str>, key: &str, kind: &str, value: &[u8]) {
+    let sha256 = hex::encode(DigestAlgorithm::Sha256.digest(value).as_bytes());
     tracing::info!(target: AUDIT, caller, key, kind, sha256, "signed");
 }
 

@@ -23,7 +23,7 @@ fn the_first_command_of_the_readme_verifies_the_samples() {
     .exits(0)
     .says(" valid");
     // With a second default in the workspace, Cargo would run neither.
-    let defaults = ["engine", "cli", "server", "corpus", "benches"]
+    let defaults = ["engine", "cli", "sign", "server", "corpus", "benches"]
         .map(|name| page(&format!("{name}/Cargo.toml")));
     assert_eq!(defaults.concat().matches("default-run").count(), 1);
 }
