@@ -2,6 +2,8 @@
 
 use aws_lc_rs::digest;
 
+use crate::oid::{self, Oid};
+
 /// A hash function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Digest {
@@ -29,33 +31,33 @@ impl Digest {
         digest::Context::new(self.algorithm())
     }
 
-    pub(crate) fn oid(self) -> &'static [u32] {
+    pub(crate) fn oid(self) -> Oid {
         match self {
-            Digest::Sha1 => &[1, 3, 14, 3, 2, 26],
-            Digest::Sha256 => &[2, 16, 840, 1, 101, 3, 4, 2, 1],
-            Digest::Sha384 => &[2, 16, 840, 1, 101, 3, 4, 2, 2],
-            Digest::Sha512 => &[2, 16, 840, 1, 101, 3, 4, 2, 3],
-            Digest::Sha224 => &[2, 16, 840, 1, 101, 3, 4, 2, 4],
+            Digest::Sha1 => oid::SHA1,
+            Digest::Sha224 => oid::SHA224,
+            Digest::Sha256 => oid::SHA256,
+            Digest::Sha384 => oid::SHA384,
+            Digest::Sha512 => oid::SHA512,
         }
     }
 
-    pub(crate) fn with_rsa_oid(self) -> &'static [u32] {
+    pub(crate) fn with_rsa_oid(self) -> Oid {
         match self {
-            Digest::Sha1 => &[1, 2, 840, 113549, 1, 1, 5],
-            Digest::Sha256 => &[1, 2, 840, 113549, 1, 1, 11],
-            Digest::Sha384 => &[1, 2, 840, 113549, 1, 1, 12],
-            Digest::Sha512 => &[1, 2, 840, 113549, 1, 1, 13],
-            Digest::Sha224 => &[1, 2, 840, 113549, 1, 1, 14],
+            Digest::Sha1 => oid::SHA1_WITH_RSA,
+            Digest::Sha224 => oid::SHA224_WITH_RSA,
+            Digest::Sha256 => oid::SHA256_WITH_RSA,
+            Digest::Sha384 => oid::SHA384_WITH_RSA,
+            Digest::Sha512 => oid::SHA512_WITH_RSA,
         }
     }
 
-    pub(crate) fn with_ecdsa_oid(self) -> &'static [u32] {
+    pub(crate) fn with_ecdsa_oid(self) -> Oid {
         match self {
-            Digest::Sha1 => &[1, 2, 840, 10045, 4, 1],
-            Digest::Sha224 => &[1, 2, 840, 10045, 4, 3, 1],
-            Digest::Sha256 => &[1, 2, 840, 10045, 4, 3, 2],
-            Digest::Sha384 => &[1, 2, 840, 10045, 4, 3, 3],
-            Digest::Sha512 => &[1, 2, 840, 10045, 4, 3, 4],
+            Digest::Sha1 => oid::ECDSA_WITH_SHA1,
+            Digest::Sha224 => oid::ECDSA_WITH_SHA224,
+            Digest::Sha256 => oid::ECDSA_WITH_SHA256,
+            Digest::Sha384 => oid::ECDSA_WITH_SHA384,
+            Digest::Sha512 => oid::ECDSA_WITH_SHA512,
         }
     }
 

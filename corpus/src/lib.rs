@@ -1,8 +1,8 @@
 //! A seeded generator of signed containers and the PKI behind them.
 //!
-//! The same seed always gives the same bytes. Nothing here parses XML: whatever is signed is written in canonical form
-//! to begin with, lacking at most its namespace declarations. A verifier that agrees with this crate therefore does not
-//! do so by sharing its mistakes.
+//! The same seed always gives the same bytes. Nothing here parses XML: whatever is signed is
+//! written in canonical form to begin with, lacking at most its namespace declarations. A verifier
+//! that agrees with this crate therefore does not do so by sharing its mistakes.
 //!
 //! ```
 //! use sigsweep_corpus::Pki;
@@ -26,6 +26,7 @@ pub mod cms;
 pub mod csig;
 pub mod ddoc;
 mod digest;
+mod oid;
 pub mod pki;
 mod random;
 mod samples;
@@ -46,10 +47,13 @@ pub use seeds::fuzz_seeds;
 pub use trusted_list::{Service, ServiceKind, trusted_list};
 pub use workload::Workload;
 
+/// A change to a piece of XML. If the piece is yet to be signed, it must stay in canonical form.
+pub type Edit = fn(&str) -> String;
+
 /// The seed of the committed samples and of the benchmark's workloads.
 pub const DEFAULT_SEED: u64 = 1;
 
-/// When the formats that came after DigiDoc are signed and time-stamped, unless another time is given.
+/// When every format but DigiDoc is signed and time-stamped, unless another time is given.
 pub const SIGNING_TIME: UtcDateTime = utc_datetime!(2020-06-15 12:00);
 
 /// The time at which the [`cases`] that prove no time of their own are to be judged.

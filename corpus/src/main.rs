@@ -22,7 +22,8 @@ struct Arguments {
 enum Command {
     /// Write the few valid containers of corpus/samples
     Samples { folder: PathBuf },
-    /// Write sound and faulty containers, and expected.tsv with the verdict and codes of each at 2025-01-01
+    /// Write sound and faulty containers, and expected.tsv with the verdict and codes of each at
+    /// 2025-01-01
     Cases { folder: PathBuf },
     /// Write a folder of starting inputs for each fuzz target
     Seeds { folder: PathBuf },
@@ -63,32 +64,39 @@ enum Shape {
 fn main() -> ExitCode {
     let Arguments { seed, command } = Arguments::parse();
     let pki = Pki::new(seed);
-    let (written, folder) = match &command {
-        Command::Samples { folder } => (write_samples(&pki, folder), folder),
-        Command::Cases { folder } => (write_cases(&pki, folder), folder),
-        Command::Seeds { folder } => (write_seeds(&pki, folder), folder),
-        Command::Workload {
-            shape,
-            folder,
-            scale,
-        } => (
-            shape.workload().scaled(*scale).write_to(&pki, folder),
-            folder,
-        ),
-        Command::Single {
-            folder,
-            size,
-            signatures,
-        } => (
-            Workload::single(*size, *signatures).write_to(&pki, folder),
-            folder,
-        ),
-    };
-    match written {
+    match command.run(&pki) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: cannot write to {}: {error}", folder.display());
+            let folder = command.folder().display();
+            eprintln!("error: cannot write to {folder}: {error}");
             ExitCode::FAILURE
+        }
+    }
+}
+
+impl Command {
+    fn run(&self, pki: &Pki) -> io::Result<()> {
+        let folder = self.folder();
+        match *self {
+            Command::Samples { .. } => write_samples(pki, folder),
+            Command::Cases { .. } => write_cases(pki, folder),
+            Command::Seeds { .. } => write_seeds(pki, folder),
+            Command::Workload { shape, scale, .. } => {
+                shape.workload().scaled(scale).write_to(pki, folder)
+            }
+            Command::Single {
+                size, signatures, ..
+            } => Workload::single(size, signatures).write_to(pki, folder),
+        }
+    }
+
+    fn folder(&self) -> &Path {
+        match self {
+            Command::Samples { folder }
+            | Command::Cases { folder }
+            | Command::Seeds { folder }
+            | Command::Workload { folder, .. }
+            | Command::Single { folder, .. } => folder,
         }
     }
 }
@@ -107,19 +115,19 @@ impl Shape {
 
 fn write_samples(pki: &Pki, folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    samples(pki)
-        .into_iter()
-        .try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
+    for (name, bytes) in samples(pki) {
+        fs::write(folder.join(name), bytes)?;
+    }
+    Ok(())
 }
 
 fn write_seeds(pki: &Pki, folder: &Path) -> io::Result<()> {
-    fuzz_seeds(pki)
-        .into_iter()
-        .enumerate()
-        .try_for_each(|(number, (target, bytes))| {
-            fs::create_dir_all(folder.join(target))?;
-            fs::write(folder.join(target).join(format!("seed-{number}")), bytes)
-        })
+    for (number, (target, bytes)) in fuzz_seeds(pki).into_iter().enumerate() {
+        let folder = folder.join(target);
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join(format!("seed-{number}")), bytes)?;
+    }
+    Ok(())
 }
 
 fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {
@@ -129,7 +137,8 @@ fn write_cases(pki: &Pki, folder: &Path) -> io::Result<()> {
     let mut expected = String::from("file\tverdict\tcode\talso\n");
     for case in cases(pki) {
         case.write_to(&containers)?;
-        let (code, also) = (case.code.unwrap_or_default(), case.also.join(","));
+        let code = case.code.unwrap_or_default();
+        let also = case.other_errors.join(",");
         expected += &format!("{}\t{}\t{code}\t{also}\n", case.file_name(), case.verdict);
     }
     fs::write(folder.join("expected.tsv"), expected)

@@ -37,6 +37,12 @@ pub(crate) fn base64_lines(bytes: &[u8]) -> String {
     lines
 }
 
+/// A PEM block (RFC 7468).
+pub(crate) fn pem(label: &str, der: &[u8]) -> String {
+    let lines = base64_lines(der);
+    format!("-----BEGIN {label}-----\n{lines}-----END {label}-----\n")
+}
+
 /// A text node as Canonical XML 1.0, section 2.3, writes it.
 pub(crate) fn escape_text(text: &str) -> String {
     text.replace('&', "&amp;")
@@ -47,11 +53,10 @@ pub(crate) fn escape_text(text: &str) -> String {
 
 /// An attribute value as Canonical XML 1.0, section 2.3, writes it.
 pub(crate) fn escape_attribute(value: &str) -> String {
-    let markup_escaped = value
+    value
         .replace('&', "&amp;")
         .replace('<', "&lt;")
-        .replace('"', "&quot;");
-    markup_escaped
+        .replace('"', "&quot;")
         .replace('\t', "&#x9;")
         .replace('\n', "&#xA;")
         .replace('\r', "&#xD;")

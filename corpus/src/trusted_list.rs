@@ -6,7 +6,7 @@ use time::macros::utc_datetime;
 use crate::asic::properties::{self, XADES};
 use crate::pki::{Certificate, Credential, Signer};
 use crate::xmldsig::markup::{
-    self, DECLARATION, DS, ENVELOPED, element, encoded, nested, optional, transform,
+    DECLARATION, DS, ENVELOPED, element, encoded, nested, optional, transform,
 };
 use crate::xmldsig::{Canonicalization, Scope, Signature};
 use crate::{Pki, text};
@@ -22,7 +22,8 @@ pub struct Service {
     pub kind: ServiceKind,
     /// Its certificate.
     pub certificate: Certificate,
-    /// The last word of each status URI, such as `granted` or `withdrawn`, and when it began. The oldest comes first.
+    /// The last word of each status URI, such as `granted` or `withdrawn`, and when it began. The
+    /// oldest comes first.
     pub statuses: Vec<(&'static str, UtcDateTime)>,
 }
 
@@ -38,8 +39,8 @@ pub enum ServiceKind {
 }
 
 impl Service {
-    /// The issuing CA, the responder and the time-stamping authority, in that order: under supervision from 2000, and
-    /// granted from July 2016.
+    /// The issuing CA, the responder and the time-stamping authority, in that order: under
+    /// supervision from 2000, and granted from July 2016.
     pub fn all(pki: &Pki) -> Vec<Service> {
         let service = |kind, owner: &Credential| Service {
             kind,
@@ -57,86 +58,73 @@ impl Service {
     }
 
     fn to_xml(&self) -> String {
+        let (current, earlier) = self.statuses.split_last().expect("a service has a status");
+        let certificate = encoded("X509Certificate", &self.certificate.der);
+        let information = element("ServiceInformation", &self.fields(&certificate, current));
+        // Clause 5.6.3: the history names a key, but repeats no certificate.
+        let key_id = encoded("X509SKI", &self.certificate.key_hash);
+        let mut history = String::new();
+        for status in earlier.iter().rev() {
+            history += &element("ServiceHistoryInstance", &self.fields(&key_id, status));
+        }
+        let history = optional("ServiceHistory", &history);
+        element("TSPService", &(information + &history))
+    }
+
+    /// What the current entry and those of the history have in common.
+    fn fields(&self, digital_id: &str, &(status, since): &(&str, UtcDateTime)) -> String {
         let kind = match self.kind {
             ServiceKind::Authority => "CA/QC",
             ServiceKind::Responder => "Certstatus/OCSP/QC",
             ServiceKind::TimeStamping => "TSA/QTST",
         };
-        let describe = |name: &str, identity: String, &(status, since): &(&str, UtcDateTime)| {
-            let fields = [
-                element(
-                    "ServiceTypeIdentifier",
-                    &format!("http://uri.etsi.org/TrstSvc/Svctype/{kind}"),
-                ),
-                named("ServiceName", &self.certificate.subject.common_name),
-                nested(&["ServiceDigitalIdentity", "DigitalId"], &identity),
-                element(
-                    "ServiceStatus",
-                    &format!("http://uri.etsi.org/TrstSvc/TrustedList/Svcstatus/{status}"),
-                ),
-                element("StatusStartingTime", &text::date_time(since)),
-            ];
-            element(name, &fields.join("\n"))
-        };
-        let (current, earlier) = self.statuses.split_last().expect("a service has a status");
-        // Clause 5.6.3: the history names a key, but repeats no certificate.
-        let past = |status| {
-            describe(
-                "ServiceHistoryInstance",
-                encoded("X509SKI", &self.certificate.key_hash),
-                status,
-            )
-        };
-        let history: String = earlier.iter().rev().map(past).collect();
-        let information = describe(
-            "ServiceInformation",
-            encoded("X509Certificate", &self.certificate.der),
-            current,
-        );
-        element(
-            "TSPService",
-            &(information + &optional("ServiceHistory", &history)),
-        )
+        let type_uri = format!("http://uri.etsi.org/TrstSvc/Svctype/{kind}");
+        let status_uri = format!("http://uri.etsi.org/TrstSvc/TrustedList/Svcstatus/{status}");
+        let fields = [
+            element("ServiceTypeIdentifier", &type_uri),
+            named("ServiceName", &self.certificate.subject.common_name),
+            nested(&["ServiceDigitalIdentity", "DigitalId"], digital_id),
+            element("ServiceStatus", &status_uri),
+            element("StatusStartingTime", &text::date_time(since)),
+        ];
+        fields.join("\n")
     }
 }
 
 /// A list of `services`, issued in December 2024 and signed by [`Pki::list_signer`].
 pub fn trusted_list(pki: &Pki, services: &[Service]) -> String {
-    let provider = element("TSPInformation", &named("TSPName", "TEST PROVIDER"))
-        + &element(
-            "TSPServices",
-            &services.iter().map(Service::to_xml).collect::<String>(),
-        );
-    let content = scheme_information()
-        + &nested(
-            &["TrustServiceProviderList", "TrustServiceProvider"],
-            &provider,
-        );
+    const END_TAG: &str = "</TrustServiceStatusList>";
     let list = format!(
-        "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">{content}</TrustServiceStatusList>"
+        "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">\
+         {}{}{END_TAG}",
+        scheme_information(),
+        provider_list(services)
     );
-
-    let signature = Signature {
-        method: Canonicalization::Exclusive,
-        ..Signature::new(Signer::new(pki.list_signer()))
-    };
-    let (method, digest) = (signature.method, signature.signer.digest);
-    let properties = properties::signed("S0", signature.signer.certificate(), ISSUED, "", "");
-    let transforms = transform(ENVELOPED) + &transform(method.uri());
-    let references = markup::reference(
-        "URI=\"\"",
-        &transforms,
-        digest,
-        &digest.of(SCOPE.canonical(&list, method)),
-    ) + &properties::reference("S0", &signature, SCOPE, &properties);
-    let signature = signature
-        .sign(SCOPE, &references)
-        .to_xml(" Id=\"S0\"", &properties::object("S0", &properties));
-
+    let signature = enveloped_signature(&list, pki.list_signer());
     let declared = SCOPE.canonical(&list, Canonicalization::Inclusive10);
-    let (opened, end_tag) =
-        declared.split_at(declared.rfind('<').expect("the list has an end tag"));
-    format!("{DECLARATION}{opened}{signature}{end_tag}\n")
+    let signed = declared.replace(END_TAG, &(signature + END_TAG));
+    format!("{DECLARATION}{signed}\n")
+}
+
+fn enveloped_signature(list: &str, operator: Credential) -> String {
+    let properties = properties::signed("S0", &operator.certificate, ISSUED, "", "");
+    let signature = Signature::exclusive(Signer::new(operator));
+    let method = signature.method;
+    let transforms = transform(ENVELOPED) + &transform(method.uri());
+    let references = signature.reference("", &transforms, SCOPE.canonical(list, method))
+        + &properties::reference("S0", &properties, SCOPE, method, signature.signer.digest);
+    let parts = signature.sign(SCOPE, &references);
+    parts.to_xml(" Id=\"S0\"", &properties::object("S0", &properties))
+}
+
+fn provider_list(services: &[Service]) -> String {
+    let information = element("TSPInformation", &named("TSPName", "TEST PROVIDER"));
+    let services: String = services.iter().map(Service::to_xml).collect();
+    let provider = information + &element("TSPServices", &services);
+    nested(
+        &["TrustServiceProviderList", "TrustServiceProvider"],
+        &provider,
+    )
 }
 
 fn scheme_information() -> String {

@@ -13,11 +13,11 @@ use time::Duration;
 use crate::asic::{self, Data, Xades};
 use crate::ddoc::{Container, Content, Signature, Version};
 use crate::pki::{Credential, Signer};
-use crate::xmldsig::{self, Body, Canonicalization, Document, Form};
+use crate::xmldsig::{self, Body, Document, Form};
 use crate::{Pki, SIGNING_TIME, random};
 
-/// Each run of this many containers has signers of its own, as the years of a real archive have. A cache of
-/// certificates therefore gains nothing from a longer workload.
+/// Each run of this many containers has signers of its own, as the years of a real archive have. A
+/// cache of certificates therefore gains nothing from a longer workload.
 const BLOCK: u64 = 10_000;
 const USES_PER_SIGNER: u64 = 4;
 const CONTAINERS_PER_FOLDER: u64 = 1_000;
@@ -43,7 +43,8 @@ pub enum Format {
     DigiDoc,
     /// ASiC-E at level LT over data that deflates to about half, with SHA-256 and RSA-2048.
     AsicE,
-    /// XML that is mostly markup, signed with exclusive canonicalisation, SHA-256 and RSA-2048. It proves no time.
+    /// XML that is mostly markup, signed with exclusive canonicalisation, SHA-256 and RSA-2048. It
+    /// proves no time.
     Enveloped,
 }
 
@@ -128,12 +129,11 @@ impl Workload {
                 .collect();
             first_pair += pairs;
             block.into_par_iter().try_for_each(|number| {
-                let subfolder =
-                    folder.join(format!("containers/{:03}", number / CONTAINERS_PER_FOLDER));
+                let subfolder = format!("containers/{:03}", number / CONTAINERS_PER_FOLDER);
+                let subfolder = folder.join(subfolder);
                 fs::create_dir_all(&subfolder)?;
-                let file = File::create(
-                    subfolder.join(format!("{number:06}.{}", self.format.extension())),
-                )?;
+                let name = format!("{number:06}.{}", self.format.extension());
+                let file = File::create(subfolder.join(name))?;
                 self.write_container(pki, number, &signers, BufWriter::new(file))
             })?;
         }
@@ -151,64 +151,81 @@ impl Workload {
         pki: &Pki,
         number: u64,
         signers: &[[Credential; 2]],
-        mut out: impl Write,
+        out: impl Write,
     ) -> io::Result<()> {
         let mut rng = random::stream(pki.seed(), &format!("container {number}"));
-        let (name, size, seed) = (
-            format!("document-{number}.bin"),
-            self.sizes.draw(&mut rng),
-            rng.u64(..),
-        );
-        let signings = (0..self.signatures).map(|position| {
-            let signer =
-                &signers[rng.u64(..signers.len() as u64) as usize][(position % 2) as usize];
-            (
-                signer.clone(),
-                Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds())),
-            )
-        });
-        match self.format {
-            Format::DigiDoc => signings
-                .map(|(signer, delay)| Signature::with(signer).at(Signature::DEFAULT_TIME + delay))
-                .fold(
-                    Container::new(Version::V1_3).file(name, Content::Random { size, seed }),
-                    Container::signature,
-                )
-                .write_to(pki, out),
-            Format::AsicE => {
-                let file = asic::DataFile::new(
-                    name,
-                    "application/octet-stream",
-                    Data::Generated { size, seed },
-                );
-                let signatures = signings.map(|(signer, delay)| {
-                    Xades::long_term(pki, Signer::new(signer)).at(SIGNING_TIME + delay)
-                });
-                signatures
-                    .fold(asic::Extended::new(file), asic::Extended::signature)
-                    .zip()
-                    .deflated()
-                    .write_to(out)
-            }
-            Format::Enveloped => {
-                let signatures = signings.map(|(signer, _)| xmldsig::Signature {
-                    method: Canonicalization::Exclusive,
-                    ..xmldsig::Signature::new(Signer::in_force(pki, signer))
-                });
-                let form = if self.signatures == 1 {
-                    Form::Enveloped
-                } else {
-                    Form::Filtered
-                };
-                let document = Document {
-                    form,
-                    body: Body::generated(size, seed),
-                    signatures: signatures.collect(),
-                };
-                out.write_all(document.build().as_bytes())?;
-                out.flush()
-            }
+        let mut plan = ContainerPlan {
+            file_name: format!("document-{number}.bin"),
+            size: self.sizes.draw(&mut rng),
+            seed: rng.u64(..),
+            signatures: Vec::new(),
+        };
+        for position in 0..self.signatures {
+            let pair = &signers[rng.u64(..signers.len() as u64) as usize];
+            let signer = pair[(position % 2) as usize].clone();
+            let delay = Duration::seconds(rng.i64(0..SIGNING_PERIOD.whole_seconds()));
+            plan.signatures.push((signer, delay));
         }
+        match self.format {
+            Format::DigiDoc => plan.write_digidoc(pki, out),
+            Format::AsicE => plan.write_asic_e(pki, out),
+            Format::Enveloped => plan.write_enveloped(pki, out),
+        }
+    }
+}
+
+/// What is drawn at random for one container.
+struct ContainerPlan {
+    file_name: String,
+    size: u64,
+    /// What the data file's content follows from.
+    seed: u64,
+    /// Each signer, and how long after the format's default time it signs.
+    signatures: Vec<(Credential, Duration)>,
+}
+
+impl ContainerPlan {
+    fn write_digidoc(self, pki: &Pki, out: impl Write) -> io::Result<()> {
+        let content = Content::Random {
+            size: self.size,
+            seed: self.seed,
+        };
+        let mut container = Container::new(Version::V1_3).file(self.file_name, content);
+        for (signer, delay) in self.signatures {
+            let signature = Signature::with(signer).at(Signature::DEFAULT_TIME + delay);
+            container = container.signature(signature);
+        }
+        container.write_to(pki, out)
+    }
+
+    fn write_asic_e(self, pki: &Pki, out: impl Write) -> io::Result<()> {
+        let data = Data::Generated {
+            size: self.size,
+            seed: self.seed,
+        };
+        let file = asic::DataFile::new(self.file_name, "application/octet-stream", data);
+        let mut container = asic::Extended::new(file);
+        for (signer, delay) in self.signatures {
+            let signature = Xades::long_term(pki, Signer::new(signer)).at(SIGNING_TIME + delay);
+            container = container.signature(signature);
+        }
+        container.zip().deflated().write_to(out)
+    }
+
+    fn write_enveloped(self, pki: &Pki, mut out: impl Write) -> io::Result<()> {
+        let form = if self.signatures.len() == 1 {
+            Form::Enveloped
+        } else {
+            Form::Filtered
+        };
+        let signature = |(signer, _)| xmldsig::Signature::exclusive(Signer::with_crl(pki, signer));
+        let document = Document {
+            form,
+            body: Body::generated(self.size, self.seed),
+            signatures: self.signatures.into_iter().map(signature).collect(),
+        };
+        out.write_all(document.build().as_bytes())?;
+        out.flush()
     }
 }
 
@@ -255,7 +272,8 @@ mod tests {
             .map(|_| Workload::TYPICAL.sizes.draw(&mut rng))
             .collect();
         sizes.sort_unstable();
-        let (median, one_sigma_above) = (sizes[50_000] as f64, sizes[84_134] as f64);
+        let median = sizes[50_000] as f64;
+        let one_sigma_above = sizes[84_134] as f64;
         assert!((median / 100_000.0 - 1.0).abs() < 0.03, "median {median}");
         assert!(
             ((one_sigma_above / median).ln() - 1.2).abs() < 0.03,

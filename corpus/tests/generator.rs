@@ -7,15 +7,12 @@ use std::path::Path;
 use sigsweep_corpus::{DEFAULT_SEED, Pki, Workload, cases, samples};
 
 fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
-    entries
-        .map(|entry| {
-            (
-                entry.file_name().into_string().unwrap(),
-                fs::read(entry.path()).unwrap(),
-            )
-        })
-        .collect()
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        files.insert(name, fs::read(entry.path()).unwrap());
+    }
+    files
 }
 
 #[test]
@@ -38,12 +35,8 @@ fn the_seed_alone_decides_the_bytes() {
 fn cases_can_share_a_folder() {
     let mut names = HashSet::new();
     for case in cases(&Pki::new(DEFAULT_SEED)) {
-        for name in case
-            .beside
-            .iter()
-            .map(|(name, _)| name.clone())
-            .chain([case.file_name(), case.name.clone()])
-        {
+        let detached = case.beside.iter().map(|(name, _)| name.clone());
+        for name in detached.chain([case.file_name(), case.name.clone()]) {
             assert!(names.insert(name.clone()), "{name} is used twice");
         }
     }
@@ -55,12 +48,8 @@ fn signers_have_distinct_keys_of_alternating_size() {
     let moduli: Vec<_> = (0..60)
         .map(|number| pki.signer_key(number).rsa().modulus())
         .collect();
-    assert!(
-        moduli
-            .iter()
-            .map(Vec::len)
-            .eq([128, 256].into_iter().cycle().take(60))
-    );
+    let lengths: Vec<_> = moduli.iter().map(Vec::len).collect();
+    assert_eq!(lengths, [128, 256].repeat(30));
     assert_eq!(HashSet::<_>::from_iter(&moduli).len(), 60);
 }
 

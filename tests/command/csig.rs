@@ -5,6 +5,7 @@ use sigsweep_corpus::csig::{
     ASSURANCE_LEVEL, Ades, Exchange, IDENTITY_PROVIDER, REQUEST_ID, SignMessage, Task,
 };
 use sigsweep_corpus::pki::Crl;
+use sigsweep_corpus::pki::RevocationReason::{KeyCompromise, Superseded};
 use sigsweep_corpus::{Digest, SIGNING_TIME, VALIDATION_TIME};
 
 use crate::support::*;
@@ -19,7 +20,8 @@ fn apart() -> Exchange {
 
 #[test]
 fn the_record_says_who_signed_what_and_that_the_time_is_a_claim() {
-    let (scratch, exchange) = (Scratch::new(), Exchange::new(&PKI));
+    let scratch = Scratch::new();
+    let exchange = Exchange::new(&PKI);
     let record = &scratch
         .write("a.xml", exchange.response(&PKI))
         .verify("a.xml")
@@ -31,7 +33,8 @@ fn the_record_says_who_signed_what_and_that_the_time_is_a_claim() {
         json!({
             "request_id": REQUEST_ID, "version": "1.1",
             "result": "urn:oasis:names:tc:dss:1.0:resultmajor:Success", "result_minor": null,
-            "requester": "https://requester.invalid/metadata", "service": "https://service.invalid/metadata",
+            "requester": "https://requester.invalid/metadata",
+            "service": "https://service.invalid/metadata",
             "identity_provider": IDENTITY_PROVIDER, "assurance_level": ASSURANCE_LEVEL,
             "request_time": "2020-06-15T12:00:00Z", "authentication_time": "2020-06-15T12:00:20Z",
             "response_time": "2020-06-15T12:00:21Z",
@@ -139,7 +142,8 @@ fn a_folder_or_bundle_of_exchanges_is_swept_when_asked() {
 
 #[test]
 fn a_request_that_is_kept_apart_is_found_by_its_name_or_its_id() {
-    let (request, response) = (apart().request(), apart().response(&PKI));
+    let request = apart().request();
+    let response = apart().response(&PKI);
     for (response_name, request_name, flags) in [
         ("7-response.xml", "7-request.xml", String::new()),
         ("SignResponse.b64", "SignRequest.b64", String::new()),
@@ -168,7 +172,9 @@ fn a_request_that_is_kept_apart_is_found_by_its_name_or_its_id() {
 
 #[test]
 fn it_is_found_in_a_bundle_too() {
-    let (scratch, request, response) = (Scratch::new(), apart().request(), apart().response(&PKI));
+    let scratch = Scratch::new();
+    let request = apart().request();
+    let response = apart().response(&PKI);
     let members = [
         ("7/response.xml", response.as_bytes()),
         ("7/request.xml", request.as_bytes()),
@@ -225,7 +231,8 @@ fn another_request_counts_only_if_it_was_named_for_the_response() {
 
 #[test]
 fn the_embedded_request_must_be_the_one_that_was_kept() {
-    let (scratch, exchange) = (Scratch::new(), Exchange::new(&PKI));
+    let scratch = Scratch::new();
+    let exchange = Exchange::new(&PKI);
     let other = Exchange {
         sign_message: SignMessage::Plain("text", "Something else."),
         ..exchange.clone()
@@ -257,35 +264,31 @@ fn a_response_is_read_again_until_its_request_arrives() {
 
 #[test]
 fn a_crl_counts_though_none_is_required() {
-    const KEY_COMPROMISE: u8 = 1;
-    const SUPERSEDED: u8 = 4;
-    let (scratch, exchange) = (Scratch::new(), Exchange::new(&PKI));
+    let scratch = Scratch::new();
+    let exchange = Exchange::new(&PKI);
     let serial = exchange.identity.credential().certificate.serial;
     let with_crl = |revoked, reason| {
-        scratch.write(
-            "ca.crl",
-            Crl {
-                revoked,
-                reason: Some(reason),
-                ..Crl::default()
-            }
-            .sign(PKI.issuer()),
-        );
+        let crl = Crl {
+            revoked,
+            reason: Some(reason),
+            ..Crl::default()
+        };
+        scratch.write("ca.crl", crl.sign(PKI.issuer()));
         scratch
             .write("a.xml", exchange.response(&PKI))
             .verify("a.xml --crl ca.crl")
     };
     assert!(
-        !with_crl(vec![], SUPERSEDED)
+        !with_crl(vec![], Superseded)
             .exits(0)
             .stdout
             .contains("revocation-not-carried")
     );
-    with_crl(vec![(serial, SIGNING_TIME)], SUPERSEDED)
+    with_crl(vec![(serial, SIGNING_TIME)], Superseded)
         .exits(1)
         .prints("certificate-revoked");
-    with_crl(vec![(serial, VALIDATION_TIME)], SUPERSEDED).exits(0);
-    with_crl(vec![(serial, VALIDATION_TIME)], KEY_COMPROMISE)
+    with_crl(vec![(serial, VALIDATION_TIME)], Superseded).exits(0);
+    with_crl(vec![(serial, VALIDATION_TIME)], KeyCompromise)
         .exits(1)
         .prints("certificate-revoked");
 }

@@ -1,7 +1,7 @@
 //! Trusted lists and CRLs as sources of trust.
 
 use sigsweep_corpus::cms::{SignedData, SignerInfo};
-use sigsweep_corpus::pki::{Crl, Profile, Purpose, Signer};
+use sigsweep_corpus::pki::{Crl, Profile, Purpose, RevocationReason, Signer};
 use sigsweep_corpus::{SIGNING_TIME, Service, ServiceKind, VALIDATION_TIME, trusted_list};
 
 use crate::support::*;
@@ -92,7 +92,9 @@ fn a_crl_speaks_against_trusted_certificates_too() {
     scratch
         .write("a.asice", &case("valid_asice-zip64").bytes)
         .write("root.der", &PKI.root().certificate.der);
-    let (compromised, retired, before) = (1, 5, SIGNING_TIME.replace_year(2019).unwrap());
+    let compromised = RevocationReason::KeyCompromise;
+    let retired = RevocationReason::CessationOfOperation;
+    let before = SIGNING_TIME.replace_year(2019).unwrap();
     for (holder, time, reason, exit, text) in [
         (PKI.issuer(), before, retired, 1, "certificate-revoked"),
         (PKI.issuer(), VALIDATION_TIME, retired, 0, "valid"),
@@ -128,7 +130,7 @@ fn a_responder_whose_key_is_compromised_is_not_believed() {
         this_update: long_ago,
         next_update: long_ago,
         revoked: vec![(responder.serial, long_ago)],
-        reason: Some(1),
+        reason: Some(RevocationReason::KeyCompromise),
         is_delta: false,
     };
     scratch
@@ -142,10 +144,8 @@ fn a_responder_whose_key_is_compromised_is_not_believed() {
 
 #[test]
 fn a_lapsed_ca_in_the_store_does_not_hide_its_renewal() {
-    let (scratch, profile) = (
-        Scratch::new(),
-        Profile::modern("TEST INTERMEDIATE CA", Purpose::Authority),
-    );
+    let scratch = Scratch::new();
+    let profile = Profile::modern("TEST INTERMEDIATE CA", Purpose::Authority);
     let lapsed = PKI.issuer().issue(
         Profile {
             not_after: SIGNING_TIME,
@@ -173,7 +173,8 @@ fn a_service_has_only_the_role_that_it_is_listed_for() {
 
 #[test]
 fn a_signature_without_evidence_needs_a_crl_or_a_waiver() {
-    let (scratch, signer) = (Scratch::new(), PKI.modern_signer(0));
+    let scratch = Scratch::new();
+    let signer = PKI.modern_signer(0);
     let revoking = Crl {
         revoked: vec![(signer.certificate.serial, SIGNING_TIME)],
         ..Crl::default()

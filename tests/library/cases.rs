@@ -23,7 +23,7 @@ fn each_case_has_its_verdict_for_its_cause_alone() {
             .code
             .filter(is_error)
             .into_iter()
-            .chain(case.also.iter().copied())
+            .chain(case.other_errors.iter().copied())
             .collect();
         if report.verdict.as_str() != case.verdict
             || !has_code

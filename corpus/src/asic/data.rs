@@ -77,14 +77,14 @@ impl Data {
             Data::Bytes(bytes) => return consume(bytes),
             &Data::Generated { size, seed } => (size, seed),
         };
-        let (mut rng, mut buffer) = (random::stream(seed, "data"), vec![0; PIECE]);
+        let mut rng = random::stream(seed, "data");
+        let mut buffer = vec![0; PIECE];
         (0..size).step_by(PIECE).try_for_each(|offset| {
             for pair in buffer.chunks_mut(2 * RUN) {
                 let (noise, text) = pair.split_at_mut(RUN);
                 random::fill(&mut rng, noise);
-                text.as_chunks_mut()
-                    .0
-                    .fill_with(|| *WORDS[rng.u8(..4) as usize]);
+                let (words, _) = text.as_chunks_mut();
+                words.fill_with(|| *WORDS[rng.u8(..4) as usize]);
             }
             consume(&buffer[..(size - offset).min(PIECE as u64) as usize])
         })

@@ -38,25 +38,20 @@ impl Extended {
             Entry::new("META-INF/manifest.xml", self.manifest()),
         ];
         entries.extend(self.files.iter().map(DataFile::entry));
-        entries.extend(
-            self.signatures
-                .iter()
-                .enumerate()
-                .map(|(position, signature)| {
-                    Entry::new(
-                        &format!("META-INF/signatures{position}.xml"),
-                        signature.to_xml(position, &self.files),
-                    )
-                }),
-        );
+        for (position, signature) in self.signatures.iter().enumerate() {
+            let name = format!("META-INF/signatures{position}.xml");
+            entries.push(Entry::new(&name, signature.to_xml(position, &self.files)));
+        }
         Zip::new(entries)
     }
 
     fn manifest(&self) -> String {
         let entry = |path: &str, mime_type: &str| {
-            let (path, mime_type) = (escape_attribute(path), escape_attribute(mime_type));
+            let path = escape_attribute(path);
+            let mime_type = escape_attribute(mime_type);
             format!(
-                "<manifest:file-entry manifest:full-path=\"{path}\" manifest:media-type=\"{mime_type}\"/>\n"
+                "<manifest:file-entry manifest:full-path=\"{path}\" \
+                 manifest:media-type=\"{mime_type}\"/>\n"
             )
         };
         let files: String = self
@@ -65,7 +60,8 @@ impl Extended {
             .map(|file| entry(&file.name, &file.mime_type))
             .collect();
         format!(
-            "{DECLARATION}<manifest:manifest xmlns:manifest=\"urn:oasis:names:tc:opendocument:xmlns:manifest:1.0\">\n\
+            "{DECLARATION}<manifest:manifest \
+             xmlns:manifest=\"urn:oasis:names:tc:opendocument:xmlns:manifest:1.0\">\n\
              {}{files}</manifest:manifest>\n",
             entry("/", MIME_TYPE)
         )

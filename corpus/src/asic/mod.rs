@@ -2,6 +2,7 @@
 
 mod data;
 mod extended;
+mod ocsp;
 pub(crate) mod properties;
 mod simple;
 mod xades;
@@ -9,8 +10,9 @@ mod zip;
 
 pub use data::{Data, DataFile};
 pub use extended::Extended;
+pub use ocsp::Ocsp;
 pub use simple::Simple;
-pub use xades::{Ocsp, Xades};
+pub use xades::Xades;
 pub use zip::{Entry, Placement, Zip};
 
 const ASIC: (&str, &str) = ("asic", "http://uri.etsi.org/02918/v1.2.1#");

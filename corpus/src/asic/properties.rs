@@ -4,7 +4,7 @@ use time::UtcDateTime;
 
 use crate::pki::Certificate;
 use crate::xmldsig::markup::{self, element, nested, optional};
-use crate::xmldsig::{Scope, Signature};
+use crate::xmldsig::{Canonicalization, Scope};
 use crate::{Digest, text};
 
 pub(crate) const XADES: (&str, &str) = ("xades", "http://uri.etsi.org/01903/v1.3.2#");
@@ -17,10 +17,9 @@ pub(crate) fn signed(
     further: &str,
     formats: &str,
 ) -> String {
-    let issuer_serial = element(
-        "ds:X509IssuerName",
-        &text::escape_text(&certificate.issuer.to_string()),
-    ) + &element("ds:X509SerialNumber", &certificate.serial.to_string());
+    let issuer = text::escape_text(&certificate.issuer.to_string());
+    let issuer_serial = element("ds:X509IssuerName", &issuer)
+        + &element("ds:X509SerialNumber", &certificate.serial.to_string());
     let cert = element("xades:CertDigest", &sha256_of(&certificate.der))
         + &element("xades:IssuerSerial", &issuer_serial);
     let of_signature = element("xades:SigningTime", &text::date_time(time))
@@ -33,33 +32,34 @@ pub(crate) fn signed(
     )
 }
 
-/// The reference by which `signature` covers its `properties`.
-pub(crate) fn reference(id: &str, signature: &Signature, scope: Scope, properties: &str) -> String {
+/// The reference by which signature `id` covers its `properties`.
+pub(crate) fn reference(
+    id: &str,
+    properties: &str,
+    scope: Scope,
+    method: Canonicalization,
+    digest: Digest,
+) -> String {
     let attributes = format!(
         "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#{id}-SignedProperties\""
     );
-    let (method, digest) = (signature.method, signature.signer.digest);
-    markup::reference(
-        &attributes,
-        &markup::canonicalizing(method),
-        digest,
-        &digest.of(scope.canonical(properties, method)),
-    )
+    let value = digest.of(scope.canonical(properties, method));
+    markup::reference(&attributes, &markup::canonicalizing(method), digest, &value)
 }
 
 /// The `Object` that holds the signed and unsigned `properties`.
 pub(crate) fn object(id: &str, properties: &str) -> String {
-    element(
-        "ds:Object",
-        &format!(
-            "<xades:QualifyingProperties Target=\"#{id}\">{properties}</xades:QualifyingProperties>"
-        ),
-    )
+    let qualifying = format!(
+        "<xades:QualifyingProperties Target=\"#{id}\">{properties}</xades:QualifyingProperties>"
+    );
+    element("ds:Object", &qualifying)
 }
 
-/// The policy of a BDOC 2.1 time-mark. Real signatures disagree on its digest, so that is of nothing in particular.
+/// The policy of a BDOC 2.1 time-mark. Real signatures disagree on its digest, so that is of
+/// nothing in particular.
 pub(super) fn bdoc_policy() -> String {
-    let identifier = "<xades:Identifier Qualifier=\"OIDAsURN\">urn:oid:1.3.6.1.4.1.10015.1000.3.2.1</xades:Identifier>";
+    let identifier = "<xades:Identifier Qualifier=\"OIDAsURN\">\
+        urn:oid:1.3.6.1.4.1.10015.1000.3.2.1</xades:Identifier>";
     let qualifiers = [
         "xades:SigPolicyQualifiers",
         "xades:SigPolicyQualifier",
@@ -74,6 +74,7 @@ pub(super) fn bdoc_policy() -> String {
     )
 }
 
-fn sha256_of(bytes: &[u8]) -> String {
+/// A `DigestMethod` and a `DigestValue`.
+pub(crate) fn sha256_of(bytes: &[u8]) -> String {
     markup::digest(Digest::Sha256, &Digest::Sha256.of(bytes))
 }

@@ -15,9 +15,14 @@ const TOKEN_TYPE: &str = "application/vnd.etsi.timestamp-token";
 #[derive(Clone, Debug)]
 pub struct Simple {
     file: DataFile,
-    /// Each with whether it covers the data file.
-    stamps: Vec<(Stamp, bool)>,
+    stamps: Vec<ContainerTimestamp>,
     signature: Option<Xades>,
+}
+
+#[derive(Clone, Debug)]
+struct ContainerTimestamp {
+    token: Stamp,
+    covers_data: bool,
 }
 
 impl Simple {
@@ -30,15 +35,22 @@ impl Simple {
         }
     }
 
-    /// Adds a time-stamp. The first is over the data file, and each later one over a manifest of all before it.
+    /// Adds a time-stamp. The first is over the data file, and each further one over a manifest of
+    /// all before it.
     pub fn stamp(mut self, stamp: Stamp) -> Simple {
-        self.stamps.push((stamp, true));
+        self.stamps.push(ContainerTimestamp {
+            token: stamp,
+            covers_data: true,
+        });
         self
     }
 
-    /// Adds a later time-stamp whose manifest leaves out the data file.
+    /// Adds a further time-stamp whose manifest leaves out the data file.
     pub fn stamp_without_data(mut self, stamp: Stamp) -> Simple {
-        self.stamps.push((stamp, false));
+        self.stamps.push(ContainerTimestamp {
+            token: stamp,
+            covers_data: false,
+        });
         self
     }
 
@@ -52,66 +64,68 @@ impl Simple {
 
     /// Signs and stamps, and gives the entries.
     pub fn zip(&self) -> Zip {
-        let mut files = vec![self.file.clone()];
-        for (position, (stamp, covers_data)) in self.stamps.iter().enumerate() {
-            if position == 0 {
-                let token = stamp.with_imprint(self.file.data.digest(stamp.digest));
-                files.push(DataFile::new("META-INF/timestamp.tst", TOKEN_TYPE, token));
-                continue;
-            }
-            let token_name = format!("META-INF/timestamp{:03}.tst", position + 1);
-            let manifest = archive_manifest(
-                &token_name,
-                &files[usize::from(!covers_data)..],
-                stamp.digest,
-            );
-            // Only the newest manifest has no number.
-            let number = if position + 1 == self.stamps.len() {
-                String::new()
-            } else {
-                format!("{position:03}")
-            };
-            files.push(DataFile::new(token_name, TOKEN_TYPE, stamp.over(&manifest)));
-            files.push(DataFile::new(
-                format!("META-INF/ASiCArchiveManifest{number}.xml"),
-                "text/xml",
-                manifest,
-            ));
-        }
         let mut entries = vec![Entry::new("mimetype", MIME_TYPE)];
-        entries.extend(files.iter().map(DataFile::entry));
-        let signature = self
-            .signature
-            .as_ref()
-            .map(|signature| signature.to_xml(0, slice::from_ref(&self.file)));
-        entries.extend(signature.map(|xml| Entry::new("META-INF/signatures.xml", xml)));
+        entries.extend(self.stamped_files().iter().map(DataFile::entry));
+        if let Some(signature) = &self.signature {
+            let xml = signature.to_xml(0, slice::from_ref(&self.file));
+            entries.push(Entry::new("META-INF/signatures.xml", xml));
+        }
         Zip::new(entries)
+    }
+
+    /// The data file, then each token with its manifest.
+    fn stamped_files(&self) -> Vec<DataFile> {
+        let mut files = vec![self.file.clone()];
+        let Some((first, renewals)) = self.stamps.split_first() else {
+            return files;
+        };
+        let imprint = self.file.data.digest(first.token.digest);
+        let token = first.token.with_imprint(imprint);
+        files.push(DataFile::new("META-INF/timestamp.tst", TOKEN_TYPE, token));
+
+        for (number, renewal) in (1..).zip(renewals) {
+            let token_name = format!("META-INF/timestamp{:03}.tst", number + 1);
+            let covered = if renewal.covers_data {
+                &files[..]
+            } else {
+                &files[1..]
+            };
+            let manifest = archive_manifest(&token_name, covered, renewal.token.digest);
+            // Only the newest manifest has no number.
+            let manifest_name = if number == renewals.len() {
+                "META-INF/ASiCArchiveManifest.xml".to_owned()
+            } else {
+                format!("META-INF/ASiCArchiveManifest{number:03}.xml")
+            };
+            let token = renewal.token.over(&manifest);
+            files.push(DataFile::new(token_name, TOKEN_TYPE, token));
+            files.push(DataFile::new(manifest_name, "text/xml", manifest));
+        }
+        files
     }
 }
 
 fn archive_manifest(token_name: &str, covered: &[DataFile], digest: Digest) -> String {
-    let reference = |(position, file): (usize, &DataFile)| {
+    let mut references = String::new();
+    for (position, file) in covered.iter().enumerate() {
         let is_previous_manifest = position + 1 == covered.len() && file.mime_type != TOKEN_TYPE;
-        format!(
-            "<asic:DataObjectReference MimeType=\"{}\"{} URI=\"{}\">{}</asic:DataObjectReference>\n",
-            text::escape_attribute(&file.mime_type),
-            if is_previous_manifest {
-                " Rootfile=\"true\""
-            } else {
-                ""
-            },
-            text::percent_encode(&file.name),
-            markup::digest(digest, &file.data.digest(digest))
-        )
-    };
+        let root_file = if is_previous_manifest {
+            " Rootfile=\"true\""
+        } else {
+            ""
+        };
+        let mime_type = text::escape_attribute(&file.mime_type);
+        let uri = text::percent_encode(&file.name);
+        let digest = markup::digest(digest, &file.data.digest(digest));
+        references += &format!(
+            "<asic:DataObjectReference MimeType=\"{mime_type}\"{root_file} URI=\"{uri}\">\
+             {digest}</asic:DataObjectReference>\n"
+        );
+    }
+    let declarations = Scope::new(&[ASIC, DS]).declarations();
     format!(
-        "{DECLARATION}<asic:ASiCManifest{}>\n<asic:SigReference MimeType=\"{TOKEN_TYPE}\" URI=\"{token_name}\"/>\n\
-         {}</asic:ASiCManifest>\n",
-        Scope::new(&[ASIC, DS]).declarations(),
-        covered
-            .iter()
-            .enumerate()
-            .map(reference)
-            .collect::<String>()
+        "{DECLARATION}<asic:ASiCManifest{declarations}>\n\
+         <asic:SigReference MimeType=\"{TOKEN_TYPE}\" URI=\"{token_name}\"/>\n\
+         {references}</asic:ASiCManifest>\n"
     )
 }

@@ -3,14 +3,13 @@
 use time::{Duration, UtcDateTime};
 
 use super::properties::{self, XADES};
-use super::{ASIC, DataFile};
+use super::{ASIC, DataFile, Ocsp};
+use crate::Edit;
 use crate::cms::Stamp;
-use crate::ddoc::Edit;
-use crate::pki::ocsp::Response;
-use crate::pki::{Certificate, Credential, Signer, der};
+use crate::pki::Signer;
 use crate::xmldsig::markup::{self, DECLARATION, DS, element, encoded, optional};
 use crate::xmldsig::{Canonicalization, KeyInfo, Scope, Signature};
-use crate::{Digest, Pki, SIGNING_TIME, text};
+use crate::{Pki, SIGNING_TIME, text};
 
 const SCOPE: Scope = Scope::new(&[
     ASIC,
@@ -46,19 +45,16 @@ pub struct Xades {
     pub edit_properties: Edit,
 }
 
-/// The description of a signature's OCSP response.
-#[derive(Clone, Debug)]
-pub struct Ocsp {
-    /// Who signs it.
-    pub responder: Credential,
-    /// When it is produced.
-    pub time: UtcDateTime,
-    /// When it ceases to hold.
-    pub next_update: Option<UtcDateTime>,
-    /// A change to the response before it is signed.
-    pub edit_response: fn(&mut Response),
-    /// A change to the finished response.
-    pub edit_der: fn(&mut Vec<u8>),
+/// What a signature covers besides its own properties, and the XML that says so.
+#[derive(Default)]
+struct SignedDataObjects<'a> {
+    files: &'a [DataFile],
+    /// The `ds:Reference` elements of `SignedInfo`.
+    references: String,
+    /// The `DataObjectFormat` elements.
+    formats: String,
+    /// The `ds:Manifest`, if the references go through one.
+    manifest: String,
 }
 
 impl Xades {
@@ -123,158 +119,144 @@ impl Xades {
     /// Moves the signature, with all its evidence, to `time`.
     pub fn at(mut self, time: UtcDateTime) -> Xades {
         let shift = time - self.time;
-        let stamps = self
-            .stamp
-            .iter_mut()
-            .chain(&mut self.archive_stamps)
-            .map(|stamp| &mut stamp.time);
-        stamps
-            .chain(self.ocsp.as_mut().map(|ocsp| &mut ocsp.time))
-            .for_each(|time| *time += shift);
+        for stamp in self.stamp.iter_mut().chain(&mut self.archive_stamps) {
+            stamp.time += shift;
+        }
+        if let Some(ocsp) = &mut self.ocsp {
+            ocsp.time += shift;
+        }
         Xades { time, ..self }
     }
 
+    /// The signature file, as the container's signature of number `position`.
     pub(super) fn to_xml(&self, position: usize, files: &[DataFile]) -> String {
-        let (id, Signature { signer, .. }) = (format!("S{position}"), &self.signature);
-        let (mut references, mut formats) = (String::new(), String::new());
-        for (number, file) in files.iter().enumerate() {
-            let attributes = format!(
-                "Id=\"{id}-R{number}\" URI=\"{}\"",
-                text::percent_encode(&file.name)
-            );
-            references += &markup::reference(
-                &attributes,
-                "",
-                signer.digest,
-                &file.data.digest(signer.digest),
-            );
-            let mime_type = element("xades:MimeType", &text::escape_text(&file.mime_type));
-            formats += &format!(
-                "<xades:DataObjectFormat ObjectReference=\"#{id}-R{number}\">{mime_type}</xades:DataObjectFormat>"
-            );
-        }
-        let mut manifest = String::new();
-        if self.has_manifest {
-            manifest = format!("<ds:Manifest Id=\"{id}-files\">{references}</ds:Manifest>");
-            references = self.refer_to(&format!("{id}-files"), &manifest);
-        }
-        let signature = self.element(
-            &id,
-            references,
-            &formats,
+        let id = format!("S{position}");
+        let digest = self.signature.signer.digest;
+        let mut data = SignedDataObjects {
             files,
-            &optional("ds:Object", &manifest),
-        );
+            ..SignedDataObjects::default()
+        };
+        for (number, file) in files.iter().enumerate() {
+            let uri = text::percent_encode(&file.name);
+            let attributes = format!("Id=\"{id}-R{number}\" URI=\"{uri}\"");
+            let value = file.data.digest(digest);
+            data.references += &markup::reference(&attributes, "", digest, &value);
+            let mime_type = element("xades:MimeType", &text::escape_text(&file.mime_type));
+            data.formats += &format!(
+                "<xades:DataObjectFormat ObjectReference=\"#{id}-R{number}\">\
+                 {mime_type}</xades:DataObjectFormat>"
+            );
+        }
+        if self.has_manifest {
+            let references = &data.references;
+            data.manifest = format!("<ds:Manifest Id=\"{id}-files\">{references}</ds:Manifest>");
+            data.references = self.reference_to(&format!("{id}-files"), &data.manifest);
+        }
+        let signature = self.signature_element(&id, &data);
+        let declarations = SCOPE.declarations();
         format!(
-            "{DECLARATION}<asic:XAdESSignatures{}>\n{signature}\n</asic:XAdESSignatures>\n",
-            SCOPE.declarations()
+            "{DECLARATION}<asic:XAdESSignatures{declarations}>\n\
+             {signature}\n</asic:XAdESSignatures>\n"
         )
     }
 
-    fn refer_to(&self, id: &str, element: &str) -> String {
-        let Signature {
-            signer: Signer { digest, .. },
-            method,
-            ..
-        } = self.signature;
-        let value = digest.of(SCOPE.canonical(element, method));
-        markup::reference(
-            &format!("URI=\"#{id}\""),
-            &markup::canonicalizing(method),
-            digest,
-            &value,
-        )
+    fn canonical(&self, element: &str) -> String {
+        SCOPE.canonical(element, self.signature.method)
     }
 
-    /// The `ds:Signature`, with a further reference to its properties. `files` are what an archive time-stamp covers.
-    fn element(
-        &self,
-        id: &str,
-        mut references: String,
-        formats: &str,
-        files: &[DataFile],
-        objects: &str,
-    ) -> String {
-        let Signature { signer, method, .. } = &self.signature;
+    fn reference_to(&self, id: &str, element: &str) -> String {
+        let transforms = markup::canonicalizing(self.signature.method);
+        let canonical = self.canonical(element);
+        self.signature
+            .reference(&format!("#{id}"), &transforms, canonical)
+    }
+
+    /// The `ds:Signature`.
+    fn signature_element(&self, id: &str, data: &SignedDataObjects) -> String {
+        let properties = self.signed_properties(id, &data.formats);
+        let references = data.references.clone() + &self.properties_reference(id, &properties);
+        let parts = self.signature.sign(SCOPE, &references);
+        let value = self.with_value_id(id, &parts.value_element());
+
+        let mut unsigned = Vec::new();
+        if let Some(stamp) = &self.stamp {
+            let token = stamp.over(self.canonical(&value));
+            unsigned.push(self.stamp_element("xades:SignatureTimeStamp", &token));
+        }
+        unsigned.push(self.certificate_values());
+        unsigned.push(self.revocation_values(&parts.value));
+        unsigned.retain(|property| !property.is_empty());
+        if let Some(countersignature) = &self.countersignature {
+            unsigned.push(countersignature.countersign(id, &value));
+        }
+        for stamp in &self.archive_stamps {
+            let signed = [&properties, &parts.signed_info, &value, &parts.key_info];
+            let elements = signed.into_iter().chain(&unsigned);
+            unsigned.push(self.archive_time_stamp(stamp, data.files, elements));
+        }
+
+        let unsigned = optional("xades:UnsignedSignatureProperties", &unsigned.join("\n"));
+        let unsigned = optional("xades:UnsignedProperties", &unsigned);
+        let objects = properties::object(id, &(properties + &unsigned))
+            + &optional("ds:Object", &data.manifest);
+        self.with_value_id(id, &parts.to_xml(&format!(" Id=\"{id}\""), &objects))
+    }
+
+    fn signed_properties(&self, id: &str, formats: &str) -> String {
         let policy = if self.time_mark {
             properties::bdoc_policy()
         } else {
             String::new()
         };
-        let properties = (self.edit_properties)(&properties::signed(
-            id,
-            signer.certificate(),
-            self.time,
-            &policy,
-            formats,
-        ));
-        let hashed_with = if self.omits_transform {
+        let certificate = self.signature.signer.certificate();
+        let properties = properties::signed(id, certificate, self.time, &policy, formats);
+        (self.edit_properties)(&properties)
+    }
+
+    fn properties_reference(&self, id: &str, properties: &str) -> String {
+        let method = if self.omits_transform {
             Canonicalization::Inclusive10
         } else {
-            *method
+            self.signature.method
         };
-        references += &properties::reference(
-            id,
-            &Signature {
-                method: hashed_with,
-                ..self.signature.clone()
-            },
-            SCOPE,
-            &properties,
-        );
-        let signed = self.signature.sign(SCOPE, &references);
+        properties::reference(id, properties, SCOPE, method, self.signature.signer.digest)
+    }
 
-        let value_id = format!("{id}-value");
-        let named = |xml: &str| match self.countersignature {
-            Some(_) => xml.replacen(
-                "<ds:SignatureValue>",
-                &format!("<ds:SignatureValue Id=\"{value_id}\">"),
-                1,
-            ),
-            None => xml.to_owned(),
-        };
-        let value = named(&signed.value_element());
-        let mut unsigned = Vec::from_iter(self.stamp.as_ref().map(|stamp| {
-            self.stamp_element(
-                "xades:SignatureTimeStamp",
-                &stamp.over(SCOPE.canonical(&value, *method)),
-            )
-        }));
-        unsigned.extend(self.validation_data(&signed.value));
-        unsigned.extend(self.countersignature.as_ref().map(|counter| {
-            let signature = counter.element(
-                &format!("{id}-counter"),
-                counter.refer_to(&value_id, &value),
-                "",
-                &[],
-                "",
-            );
-            element("xades:CounterSignature", &signature)
-        }));
-        for stamp in &self.archive_stamps {
-            // EN 319 132-1, clause 5.5.2.2: what each reference yields, then the signature's own elements.
-            let mut imprint = stamp.digest.stream();
-            files
-                .iter()
-                .for_each(|file| file.data.for_each_piece(|piece| imprint.update(piece)));
-            for element in [&properties, &signed.signed_info, &value, &signed.key_info]
-                .into_iter()
-                .chain(&unsigned)
-            {
-                imprint.update(SCOPE.canonical(element, *method).as_bytes());
-            }
-            let token = stamp.with_imprint(imprint.finish().as_ref().to_vec());
-            unsigned.push(self.stamp_element("xades141:ArchiveTimeStamp", &token));
+    /// Gives the first `SignatureValue` in `xml` an Id, if a countersignature must refer to it.
+    fn with_value_id(&self, id: &str, xml: &str) -> String {
+        if self.countersignature.is_none() {
+            return xml.to_owned();
         }
+        let start_tag = format!("<ds:SignatureValue Id=\"{id}-value\">");
+        xml.replacen("<ds:SignatureValue>", &start_tag, 1)
+    }
 
-        let unsigned = optional(
-            "xades:UnsignedProperties",
-            &optional("xades:UnsignedSignatureProperties", &unsigned.join("\n")),
-        );
-        named(&signed.to_xml(
-            &format!(" Id=\"{id}\""),
-            &(properties::object(id, &(properties + &unsigned)) + objects),
-        ))
+    /// This signature as a `CounterSignature` over the `value` element of signature `id`.
+    fn countersign(&self, id: &str, value: &str) -> String {
+        let data = SignedDataObjects {
+            references: self.reference_to(&format!("{id}-value"), value),
+            ..SignedDataObjects::default()
+        };
+        let signature = self.signature_element(&format!("{id}-counter"), &data);
+        element("xades:CounterSignature", &signature)
+    }
+
+    /// EN 319 132-1, clause 5.5.2.2: what each reference yields, then the signature's own elements.
+    fn archive_time_stamp<'a>(
+        &self,
+        stamp: &Stamp,
+        files: &[DataFile],
+        elements: impl Iterator<Item = &'a String>,
+    ) -> String {
+        let mut imprint = stamp.digest.stream();
+        for file in files {
+            file.data.for_each_piece(|piece| imprint.update(piece));
+        }
+        for element in elements {
+            imprint.update(self.canonical(element).as_bytes());
+        }
+        let token = stamp.with_imprint(imprint.finish().as_ref().to_vec());
+        self.stamp_element("xades141:ArchiveTimeStamp", &token)
     }
 
     fn stamp_element(&self, name: &str, token: &[u8]) -> String {
@@ -282,81 +264,38 @@ impl Xades {
             Canonicalization::Inclusive10 => String::new(),
             named => markup::algorithm("CanonicalizationMethod", named.uri()),
         };
-        element(
-            name,
-            &(method + &encoded("xades:EncapsulatedTimeStamp", token)),
-        )
+        let token = encoded("xades:EncapsulatedTimeStamp", token);
+        element(name, &(method + &token))
     }
 
-    /// `CertificateValues` and `RevocationValues`, as far as there is anything to put in them.
-    fn validation_data(&self, signature_value: &[u8]) -> impl Iterator<Item = String> + use<> {
-        let signer = &self.signature.signer;
-        let certificates = signer
-            .intermediates
-            .iter()
-            .chain(self.ocsp.as_ref().map(|ocsp| &ocsp.responder.certificate));
-        let certificates: String = certificates
-            .map(|it| encoded("xades:EncapsulatedX509Certificate", &it.der))
-            .collect();
-        let crls: String = signer
-            .crls
-            .iter()
-            .map(|crl| encoded("xades:EncapsulatedCRLValue", crl))
-            .collect();
-        let marked = self.time_mark.then_some(signature_value);
-        let of_signer = self
-            .ocsp
-            .iter()
-            .map(|ocsp| ocsp.to_der(signer.certificate(), marked));
-        let of_ca = self
-            .ocsp_of_ca
-            .iter()
-            .map(|ocsp| ocsp.to_der(&signer.intermediates[0], None));
-        let responses: String = of_signer
-            .chain(of_ca)
-            .map(|der| encoded("xades:EncapsulatedOCSPValue", &der))
-            .collect();
-        let revocation =
-            optional("xades:CRLValues", &crls) + &optional("xades:OCSPValues", &responses);
-        [
-            optional("xades:CertificateValues", &certificates),
-            optional("xades:RevocationValues", &revocation),
-        ]
-        .into_iter()
-        .filter(|element| !element.is_empty())
-    }
-}
-
-impl Ocsp {
-    /// A good status from the listed responder, a second after [`SIGNING_TIME`].
-    pub fn new(pki: &Pki) -> Ocsp {
-        Ocsp {
-            responder: pki.responder().clone(),
-            time: SIGNING_TIME + Duration::SECOND,
-            next_update: None,
-            edit_response: |_| {},
-            edit_der: |_| {},
+    /// Empty if there are no certificates to carry.
+    fn certificate_values(&self) -> String {
+        let responder = self.ocsp.as_ref().map(|ocsp| &ocsp.responder.certificate);
+        let mut values = String::new();
+        for certificate in self.signature.signer.intermediates.iter().chain(responder) {
+            values += &encoded("xades:EncapsulatedX509Certificate", &certificate.der);
         }
+        optional("xades:CertificateValues", &values)
     }
 
-    fn to_der(&self, subject: &Certificate, marked_value: Option<&[u8]>) -> Vec<u8> {
-        let digest = Digest::Sha256;
-        let digest_info = |value| {
-            der::sequence(&[
-                &der::algorithm(digest.oid()),
-                &der::octet_string(&digest.of(value)),
-            ])
-        };
-        let mut response = Response {
-            next_update: self.next_update,
-            nonce: marked_value.map(digest_info),
-            nonce_wrapped: false,
-            digest,
-            ..Response::good(subject, &self.responder.certificate, self.time, Vec::new())
-        };
-        (self.edit_response)(&mut response);
-        let mut encoded = response.sign(&self.responder.key).whole;
-        (self.edit_der)(&mut encoded);
-        encoded
+    /// Empty if there are no CRLs or responses to carry.
+    fn revocation_values(&self, signature_value: &[u8]) -> String {
+        let signer = &self.signature.signer;
+        let mut crls = String::new();
+        for crl in &signer.crls {
+            crls += &encoded("xades:EncapsulatedCRLValue", crl);
+        }
+        let mut responses = String::new();
+        if let Some(ocsp) = &self.ocsp {
+            let marked_value = self.time_mark.then_some(signature_value);
+            let response = ocsp.to_der(signer.certificate(), marked_value);
+            responses += &encoded("xades:EncapsulatedOCSPValue", &response);
+        }
+        if let Some(ocsp) = &self.ocsp_of_ca {
+            let response = ocsp.to_der(&signer.intermediates[0], None);
+            responses += &encoded("xades:EncapsulatedOCSPValue", &response);
+        }
+        let values = optional("xades:CRLValues", &crls) + &optional("xades:OCSPValues", &responses);
+        optional("xades:RevocationValues", &values)
     }
 }

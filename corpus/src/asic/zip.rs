@@ -12,6 +12,14 @@ const ZIP64_THRESHOLD: u64 = 0xf000_0000;
 /// The time and date of every entry: noon on 15 June 2020.
 const MODIFIED: [u8; 4] = [0x00, 0x60, 0xcf, 0x50];
 
+// The signatures that start each kind of record (APPNOTE, section 4.3).
+const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
+const DATA_DESCRIPTOR: &[u8] = b"PK\x07\x08";
+const DIRECTORY_HEADER: &[u8] = b"PK\x01\x02";
+const ZIP64_END_OF_DIRECTORY: &[u8] = b"PK\x06\x06";
+const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
+const END_OF_DIRECTORY: &[u8] = b"PK\x05\x06";
+
 /// The entries of a container, open to change before they are written.
 #[derive(Clone, Debug)]
 pub struct Zip {
@@ -48,8 +56,8 @@ pub enum Placement {
 #[derive(Clone, Copy, Default)]
 struct Sizes {
     crc: u32,
-    packed: u64,
-    unpacked: u64,
+    compressed: u64,
+    uncompressed: u64,
 }
 
 impl Zip {
@@ -63,9 +71,9 @@ impl Zip {
 
     /// Deflates all entries but `mimetype`.
     pub fn deflated(mut self) -> Zip {
-        self.entries
-            .iter_mut()
-            .for_each(|entry| entry.deflated = entry.name != "mimetype");
+        for entry in &mut self.entries {
+            entry.deflated = entry.name != "mimetype";
+        }
         self
     }
 
@@ -101,25 +109,22 @@ impl Zip {
 
     /// Streams the ZIP to `out`, in memory that does not grow with [`Data::Generated`].
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let zip64 = self.zip64
-            || self
-                .entries
-                .iter()
-                .map(|entry| entry.data.size())
-                .sum::<u64>()
-                > ZIP64_THRESHOLD;
-        let (mut directory, mut offset, mut data_offset) = (Vec::new(), 0, 0);
+        let total_size: u64 = self.entries.iter().map(|entry| entry.data.size()).sum();
+        let zip64 = self.zip64 || total_size > ZIP64_THRESHOLD;
+        let mut directory = Vec::new();
+        let mut offset = 0;
+        let mut data_offset = 0;
         for entry in &self.entries {
-            let known = if entry.deflated {
+            let header_sizes = if entry.deflated {
                 Sizes::default()
             } else {
                 entry.stored_sizes()
             };
             if entry.placement == Placement::Overlapping {
-                directory.push(entry.directory_header(known, data_offset, zip64));
+                directory.push(entry.directory_header(header_sizes, data_offset, zip64));
                 continue;
             }
-            let header = entry.local_header(known, zip64);
+            let header = entry.local_header(header_sizes, zip64);
             out.write_all(&header)?;
             let (sizes, descriptor) = if entry.deflated {
                 let sizes = entry.deflate(&mut out)?;
@@ -128,16 +133,17 @@ impl Zip {
                 entry
                     .data
                     .try_for_each_piece(|piece| out.write_all(piece))?;
-                (known, Vec::new())
+                (header_sizes, Vec::new())
             };
             out.write_all(&descriptor)?;
             if entry.placement == Placement::Usual {
                 directory.push(entry.directory_header(sizes, offset, zip64));
             }
             data_offset = offset + header.len() as u64;
-            offset = data_offset + sizes.packed + descriptor.len() as u64;
+            offset = data_offset + sizes.compressed + descriptor.len() as u64;
         }
-        let (count, directory) = (directory.len() as u64, directory.concat());
+        let count = directory.len() as u64;
+        let directory = directory.concat();
         out.write_all(&directory)?;
         out.write_all(&end_records(count, directory.len() as u64, offset, zip64))?;
         out.flush()
@@ -167,13 +173,14 @@ impl Entry {
         self.data.for_each_piece(|piece| crc.update(piece));
         Sizes {
             crc: crc.sum(),
-            packed: self.data.size(),
-            unpacked: self.data.size(),
+            compressed: self.data.size(),
+            uncompressed: self.data.size(),
         }
     }
 
     fn deflate(&self, out: impl Write) -> io::Result<Sizes> {
-        let (mut crc, mut encoder) = (Crc::new(), DeflateEncoder::new(out, Compression::default()));
+        let mut crc = Crc::new();
+        let mut encoder = DeflateEncoder::new(out, Compression::default());
         self.data.try_for_each_piece(|piece| {
             crc.update(piece);
             encoder.write_all(piece)
@@ -181,17 +188,17 @@ impl Entry {
         encoder.try_finish()?;
         Ok(Sizes {
             crc: crc.sum(),
-            packed: encoder.total_out(),
-            unpacked: self.data.size(),
+            compressed: encoder.total_out(),
+            uncompressed: self.data.size(),
         })
     }
 
     fn local_header(&self, sizes: Sizes, zip64: bool) -> Vec<u8> {
         // ASiC forbids an extra field here, so that the media type stands at a fixed offset.
         let zip64 = zip64 && self.name != "mimetype";
-        let extra = zip64_extra(&[sizes.unpacked, sizes.packed], zip64);
+        let extra = zip64_extra(&[sizes.uncompressed, sizes.compressed], zip64);
         [
-            b"PK\x03\x04",
+            LOCAL_HEADER,
             &self.shared_fields(sizes, &extra, zip64)[..],
             self.name.as_bytes(),
             &extra,
@@ -201,13 +208,11 @@ impl Entry {
 
     fn directory_header(&self, sizes: Sizes, offset: u64, zip64: bool) -> Vec<u8> {
         const NO_COMMENT_DISK_OR_ATTRIBUTES: &[u8] = &[0; 10];
-        let extra = zip64_extra(&[sizes.unpacked, sizes.packed, offset], zip64);
-        let (fields, offset) = (
-            self.shared_fields(sizes, &extra, zip64),
-            narrow(offset, zip64),
-        );
+        let extra = zip64_extra(&[sizes.uncompressed, sizes.compressed, offset], zip64);
+        let fields = self.shared_fields(sizes, &extra, zip64);
+        let offset = field32(offset, zip64);
         [
-            b"PK\x01\x02",
+            DIRECTORY_HEADER,
             &version(zip64)[..],
             &fields,
             NO_COMMENT_DISK_OR_ATTRIBUTES,
@@ -222,10 +227,12 @@ impl Entry {
     fn shared_fields(&self, sizes: Sizes, extra: &[u8], zip64: bool) -> Vec<u8> {
         const HAS_DESCRIPTOR: u16 = 1 << 3;
         const UTF8_NAME: u16 = 1 << 11;
+        const STORED: u16 = 0;
+        const DEFLATED: u16 = 8;
         let (flags, method) = if self.deflated {
-            (UTF8_NAME | HAS_DESCRIPTOR, 8u16)
+            (UTF8_NAME | HAS_DESCRIPTOR, DEFLATED)
         } else {
-            (UTF8_NAME, 0)
+            (UTF8_NAME, STORED)
         };
         [
             &version(zip64)[..],
@@ -233,8 +240,8 @@ impl Entry {
             &method.to_le_bytes(),
             &MODIFIED,
             &sizes.crc.to_le_bytes(),
-            &narrow(sizes.packed, zip64),
-            &narrow(sizes.unpacked, zip64),
+            &field32(sizes.compressed, zip64),
+            &field32(sizes.uncompressed, zip64),
             &(self.name.len() as u16).to_le_bytes(),
             &(extra.len() as u16).to_le_bytes(),
         ]
@@ -245,12 +252,12 @@ impl Entry {
 impl Sizes {
     fn descriptor(self, zip64: bool) -> Vec<u8> {
         let width = if zip64 { 8 } else { 4 };
-        let [packed, unpacked] = [self.packed, self.unpacked].map(u64::to_le_bytes);
+        let [compressed, uncompressed] = [self.compressed, self.uncompressed].map(u64::to_le_bytes);
         [
-            b"PK\x07\x08",
+            DATA_DESCRIPTOR,
             &self.crc.to_le_bytes(),
-            &packed[..width],
-            &unpacked[..width],
+            &compressed[..width],
+            &uncompressed[..width],
         ]
         .concat()
     }
@@ -261,7 +268,7 @@ fn version(zip64: bool) -> [u8; 2] {
 }
 
 /// A 32-bit field, or the mark that sends a reader to its ZIP64 twin.
-fn narrow(value: u64, zip64: bool) -> [u8; 4] {
+fn field32(value: u64, zip64: bool) -> [u8; 4] {
     if zip64 {
         [0xff; 4]
     } else {
@@ -271,7 +278,7 @@ fn narrow(value: u64, zip64: bool) -> [u8; 4] {
     }
 }
 
-fn wide(values: &[u64]) -> Vec<u8> {
+fn fields64(values: &[u64]) -> Vec<u8> {
     values
         .iter()
         .flat_map(|value| value.to_le_bytes())
@@ -279,11 +286,13 @@ fn wide(values: &[u64]) -> Vec<u8> {
 }
 
 fn zip64_extra(values: &[u64], zip64: bool) -> Vec<u8> {
-    if zip64 {
-        [vec![1, 0, 8 * values.len() as u8, 0], wide(values)].concat()
-    } else {
-        Vec::new()
+    const HEADER_ID: u16 = 1;
+    if !zip64 {
+        return Vec::new();
     }
+    let data = fields64(values);
+    let length = data.len() as u16;
+    [&HEADER_ID.to_le_bytes()[..], &length.to_le_bytes(), &data].concat()
 }
 
 fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
@@ -294,15 +303,15 @@ fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
         u16::MAX
     } else {
         u16::try_from(count).expect("so many entries need ZIP64")
-    }
-    .to_le_bytes();
+    };
+    let short_count = short_count.to_le_bytes();
     let end = [
-        b"PK\x05\x06",
+        END_OF_DIRECTORY,
         FIRST_DISK,
         &short_count,
         &short_count,
-        &narrow(size, zip64),
-        &narrow(offset, zip64),
+        &field32(size, zip64),
+        &field32(offset, zip64),
         NO_COMMENT,
     ]
     .concat();
@@ -314,13 +323,19 @@ fn end_records(count: u64, size: u64, offset: u64, zip64: bool) -> Vec<u8> {
         &version(true),
         FIRST_DISK,
         FIRST_DISK,
-        &wide(&[count, count, size, offset]),
+        &fields64(&[count, count, size, offset]),
     ]
     .concat();
-    let locator = [b"PK\x06\x07", FIRST_DISK, &wide(&[offset + size]), ONE_DISK].concat();
+    let locator = [
+        ZIP64_LOCATOR,
+        FIRST_DISK,
+        &fields64(&[offset + size]),
+        ONE_DISK,
+    ]
+    .concat();
     [
-        b"PK\x06\x06".to_vec(),
-        wide(&[record.len() as u64]),
+        ZIP64_END_OF_DIRECTORY.to_vec(),
+        fields64(&[record.len() as u64]),
         record,
         locator,
         end,
@@ -345,14 +360,12 @@ mod tests {
         let stored = Zip::new([Entry::new("mimetype", "a/b"), Entry::new("õ.bin", data)]);
         for (zip, share) in [(stored.clone(), 1.0..1.01), (stored.deflated(), 0.5..0.6)] {
             for zip64 in [false, true] {
-                let (bytes, mut found) = (
-                    Zip {
-                        zip64,
-                        ..zip.clone()
-                    }
-                    .build(),
-                    Vec::new(),
-                );
+                let zip = Zip {
+                    zip64,
+                    ..zip.clone()
+                };
+                let bytes = zip.build();
+                let mut found = Vec::new();
                 assert!(
                     share.contains(&(bytes.len() as f64 / expected.len() as f64)),
                     "{} bytes",

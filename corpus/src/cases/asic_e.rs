@@ -1,8 +1,8 @@
 //! The ZIP, the manifest and the data files of ASiC-E.
 
 use super::Expect::{self, Invalid, Unreadable, Unsigned, Valid, Warning};
-use super::edit::{replace, spoil_part};
-use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT};
+use super::edit::{corrupt_part, replace};
+use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
 use crate::asic::{Data, DataFile, Entry, Extended, Placement, Xades, Zip};
 use crate::pki::{Curve, Signer};
 
@@ -30,14 +30,12 @@ fn add_sound(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
     let pki = cases.pki;
     let plain = || sign(Extended::new(document()));
     let text = |name| DataFile::new(name, "text/plain", OTHER_DOCUMENT);
-    let long = DataFile::new(
-        "long.bin",
-        "application/octet-stream",
-        Data::Generated {
-            size: 300_000,
-            seed: 0,
-        },
-    );
+    let generated = Data::Generated {
+        size: 300_000,
+        seed: 0,
+    };
+    let long = DataFile::new("long.bin", "application/octet-stream", generated);
+    let zip64 = varied(&plain(), |zip| zip.zip64 = true);
     let cosigned = Extended::new(document())
         .file(text("annex.txt"))
         .signature(Xades::time_marked(pki, Signer::new(pki.modern_signer(1))))
@@ -47,20 +45,8 @@ fn add_sound(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
         ));
     for (label, zip) in [
         ("deflated", sign(Extended::new(long)).deflated()),
-        (
-            "zip64",
-            Zip {
-                zip64: true,
-                ..plain()
-            },
-        ),
-        (
-            "zip64-deflated",
-            Zip {
-                zip64: true,
-                ..plain().deflated()
-            },
-        ),
+        ("zip64", zip64.clone()),
+        ("zip64-deflated", zip64.deflated()),
         ("folder-entry", plain().with(Entry::new("META-INF/", ""))),
         (
             "empty-file",
@@ -80,7 +66,8 @@ fn add_sound(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
     }
     cases.add_asic_e(Unsigned, "no-signature", Extended::new(document()).zip());
 
-    let (mut last, mut deflated) = (plain(), plain());
+    let mut last = plain();
+    let mut deflated = plain();
     last.entries.rotate_left(1);
     deflated.entries[0].deflated = true;
     cases.add_asic_e(Warning("mimetype-misplaced"), "last", last);
@@ -88,120 +75,68 @@ fn add_sound(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
 }
 
 fn add_zip_faults(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
-    let (malformed, plain) = (Unreadable("zip-malformed"), sign(Extended::new(document())));
+    let malformed = Unreadable("zip-malformed");
+    let plain = sign(Extended::new(document()));
     let twin = Entry::new("document.txt", OTHER_DOCUMENT);
     cases.add_asic_e(malformed, "repeated", plain.clone().with(twin.clone()));
-    cases.add_asic_e(
-        malformed,
-        "climbing",
-        plain
-            .clone()
-            .with(Entry::new("META-INF/../document.txt", OTHER_DOCUMENT)),
-    );
-    let mut unread = plain
-        .clone()
-        .with(Entry::new("META-INF/note", "unread"))
-        .build();
-    spoil_part(&mut unread, b"unread");
+    let climbing = Entry::new("META-INF/../document.txt", OTHER_DOCUMENT);
+    cases.add_asic_e(malformed, "climbing", plain.clone().with(climbing));
+    let note = Entry::new("META-INF/note", "unread");
+    let mut unread = plain.clone().with(note).build();
+    corrupt_part(&mut unread, b"unread");
     cases.add_bytes(malformed, "asice-unread-entry", "asice", unread);
-    let mut hiding = plain.clone();
-    hiding.entries.insert(
-        1,
-        Entry {
-            placement: Placement::Hidden,
-            ..twin
-        },
-    );
+    let hidden = varied(&twin, |entry| entry.placement = Placement::Hidden);
+    let hiding = varied(&plain, |zip| zip.entries.insert(1, hidden));
     cases.add_asic_e(malformed, "hidden", hiding);
 
-    // Both files are signed and read back intact, but one's header and data are also the other's data.
-    let outer = DataFile::new(
-        "outer.zip",
-        "application/zip",
-        Zip::new([Entry::new("document.txt", DOCUMENT)]).build(),
-    );
+    // Both files are signed and read back intact, but one's header and data are also the other's
+    // data.
+    let inner = Zip::new([Entry::new("document.txt", DOCUMENT)]);
+    let outer = DataFile::new("outer.zip", "application/zip", inner.build());
     let mut overlapping = sign(Extended::new(outer).file(document()));
     overlapping.entries[3].placement = Placement::Overlapping;
     cases.add_asic_e(malformed, "overlapping", overlapping);
 
-    spoil_part(
-        &mut cases
-            .add_asic_e(malformed, "local-name", plain.clone())
-            .bytes,
-        b"META-INF/signatures0",
-    );
-    // The manifest's declaration is not signed, so only the checksum shows this change from version 1.0 to 1.1.
-    spoil_part(
-        &mut cases.add_asic_e(malformed, "checksum", plain.clone()).bytes,
-        b"version=\"1.0",
-    );
-    cases
-        .add_asic_e(malformed, "truncated", plain)
-        .bytes
-        .truncate(3000);
+    let case = cases.add_asic_e(malformed, "local-name", plain.clone());
+    corrupt_part(&mut case.bytes, b"META-INF/signatures0");
+    // The manifest is not signed, so only the checksum shows this change from version 1.0 to 1.1.
+    let case = cases.add_asic_e(malformed, "checksum", plain.clone());
+    corrupt_part(&mut case.bytes, b"version=\"1.0");
+    let case = cases.add_asic_e(malformed, "truncated", plain);
+    case.bytes.truncate(3000);
 }
 
 fn add_file_faults(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {
     let annex = DataFile::new("annex.txt", "text/plain", OTHER_DOCUMENT);
-    let (one, two) = (
-        sign(Extended::new(document())),
-        sign(Extended::new(document()).file(annex)),
-    );
+    let one = sign(Extended::new(document()));
+    let two = sign(Extended::new(document()).file(annex));
     let with_manifest_of =
         |zip: &Zip, other: &Zip| zip.clone().without(MANIFEST).with(other.entries[1].clone());
     let added = Entry::new("annex.txt", OTHER_DOCUMENT);
     let manifest_edit = |old, new| one.clone().edit(MANIFEST, |xml| replace(xml, old, new));
-    for (expect, label, zip) in [
-        (
-            Invalid("data-digest-mismatch"),
-            "changed",
-            one.clone()
-                .edit("document.txt", |text| replace(text, "nobody", "anyone")),
-        ),
-        (
-            Invalid("data-file-unsigned"),
-            "listed",
-            with_manifest_of(&one, &two).with(added.clone()),
-        ),
-        (
-            Invalid("reference-unresolved"),
-            "removed",
-            with_manifest_of(&two, &one).without("annex.txt"),
-        ),
-        (
-            Unreadable("layout-invalid"),
-            "none",
-            sign(Extended::default()),
-        ),
-        (
-            Invalid("manifest-missing"),
-            "removed",
-            one.clone().without(MANIFEST),
-        ),
-        (
-            Invalid("manifest-mismatch"),
-            "lists-too-much",
-            with_manifest_of(&one, &two),
-        ),
-        (
-            Invalid("manifest-mismatch"),
-            "lists-too-little",
-            with_manifest_of(&two, &one),
-        ),
-        (
-            Invalid("mime-type-mismatch"),
-            "manifest",
-            manifest_edit("text/plain", "text/html"),
-        ),
-        (
-            Unreadable("xml-malformed"),
-            "manifest",
-            manifest_edit("</manifest:manifest>", ""),
-        ),
-    ] {
+    let mut add = |expect, label, zip| {
         cases.add_asic_e(expect, label, zip);
-    }
-    cases
-        .add_asic_e(Invalid("data-file-unsigned"), "unlisted", one.with(added))
-        .also = &["manifest-mismatch"];
+    };
+
+    let changed = |text: &str| replace(text, "nobody", "anyone");
+    let zip = one.clone().edit("document.txt", changed);
+    add(Invalid("data-digest-mismatch"), "changed", zip);
+    let zip = with_manifest_of(&one, &two).with(added.clone());
+    add(Invalid("data-file-unsigned"), "listed", zip);
+    let zip = with_manifest_of(&two, &one).without("annex.txt");
+    add(Invalid("reference-unresolved"), "removed", zip);
+    let zip = sign(Extended::default());
+    add(Unreadable("layout-invalid"), "none", zip);
+
+    let zip = one.clone().without(MANIFEST);
+    add(Invalid("manifest-missing"), "removed", zip);
+    let mismatch = Invalid("manifest-mismatch");
+    add(mismatch, "lists-too-much", with_manifest_of(&one, &two));
+    add(mismatch, "lists-too-little", with_manifest_of(&two, &one));
+    let zip = manifest_edit("text/plain", "text/html");
+    add(Invalid("mime-type-mismatch"), "manifest", zip);
+    let zip = manifest_edit("</manifest:manifest>", "");
+    add(Unreadable("xml-malformed"), "manifest", zip);
+    let case = cases.add_asic_e(Invalid("data-file-unsigned"), "unlisted", one.with(added));
+    case.other_errors = &["manifest-mismatch"];
 }

@@ -4,8 +4,8 @@ use time::macros::utc_datetime;
 
 use super::Expect::{self, Invalid, Unreadable, Valid, Warning};
 use super::asic_e::document;
-use super::edit::{flip_last_bit, replace, spoil_part};
-use super::{Case, Catalogue, OTHER_DOCUMENT, plain};
+use super::edit::{corrupt_part, flip_last_bit, replace};
+use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, ddoc};
 use crate::Digest;
 use crate::asic::{DataFile, Entry, Extended, Simple, Xades, Zip};
 use crate::cms::Stamp;
@@ -19,12 +19,20 @@ impl Catalogue<'_> {
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
-    add_own(cases);
+    add_own_data(cases);
     add_wrapped(cases);
 }
 
-fn add_own(cases: &mut Catalogue) {
+fn change_document(zip: Zip) -> Zip {
+    zip.edit("document.txt", |text| replace(text, "nobody", "anyone"))
+}
+
+/// Containers whose data file is no container itself.
+fn add_own_data(cases: &mut Catalogue) {
     let pki = cases.pki;
+    let mut add = |expect, label, zip| {
+        cases.add_asic_s(expect, label, zip);
+    };
     let second = Stamp {
         digest: Digest::Sha384,
         ..Stamp::new(pki).at(utc_datetime!(2022-01-01 0:00))
@@ -37,126 +45,86 @@ fn add_own(cases: &mut Catalogue) {
     let once = || Simple::new(document()).stamp(Stamp::new(pki));
     let twice = || once().stamp(second.clone());
     let signed = Simple::new(document()).signature(xades.clone());
-    let changed = |zip: Zip| zip.edit("document.txt", |text| replace(text, "nobody", "anyone"));
-    let respaced = twice()
-        .zip()
-        .edit("META-INF/ASiCArchiveManifest.xml", |xml| format!("{xml}\n"));
-    let spoilt_between = once()
-        .stamp(Stamp {
-            edit_token: |token| flip_last_bit(token),
-            ..second.clone()
-        })
-        .stamp(third.clone());
+
+    let with_folder = once().zip().with(Entry::new("META-INF/", ""));
+    add(Valid, "deflated", with_folder.deflated());
+    add(Valid, "two-stamps", twice().zip());
+    add(Valid, "three-stamps", twice().stamp(third.clone()).zip());
+    add(Valid, "xades", signed.zip());
+    let skipping = once().stamp_without_data(second.clone());
+    add(Warning("timestamp-skips-data"), "second", skipping.zip());
+
+    let other_imprint = Invalid("timestamp-imprint-mismatch");
+    add(other_imprint, "file-changed", change_document(once().zip()));
+    let manifest = "META-INF/ASiCArchiveManifest.xml";
+    let respaced = twice().zip().edit(manifest, |xml| format!("{xml}\n"));
+    add(other_imprint, "manifest-changed", respaced);
+
     // The new first token is sound, but is not the one that the second one's manifest lists.
-    let replacement = Entry::new("META-INF/timestamp.tst", second.over(super::DOCUMENT));
+    let other_digest = Invalid("data-digest-mismatch");
+    let replacement = Entry::new("META-INF/timestamp.tst", second.over(DOCUMENT));
     let replaced = twice().zip().without(&replacement.name).with(replacement);
-    let (layout, imprint) = (
-        Unreadable("layout-invalid"),
-        Invalid("timestamp-imprint-mismatch"),
+    add(other_digest, "first-token-replaced", replaced);
+
+    let mut altered = second.clone();
+    altered.edit_token = |token| flip_last_bit(token);
+    let zip = once().stamp(altered).stamp(third).zip();
+    add(
+        Invalid("timestamp-signature-mismatch"),
+        "second-of-three",
+        zip,
     );
-    for (expect, label, zip) in [
-        (
-            Valid,
-            "deflated",
-            once().zip().with(Entry::new("META-INF/", "")).deflated(),
-        ),
-        (Valid, "two-stamps", twice().zip()),
-        (Valid, "three-stamps", twice().stamp(third).zip()),
-        (Valid, "xades", signed.zip()),
-        (
-            Warning("timestamp-skips-data"),
-            "second",
-            once().stamp_without_data(second.clone()).zip(),
-        ),
-        (imprint, "file-changed", changed(once().zip())),
-        (imprint, "manifest-changed", respaced),
-        (
-            Invalid("data-digest-mismatch"),
-            "first-token-replaced",
-            replaced,
-        ),
-        (
-            Invalid("timestamp-signature-mismatch"),
-            "second-of-three",
-            spoilt_between.zip(),
-        ),
-        (
-            Invalid("data-digest-mismatch"),
-            "xades",
-            changed(signed.zip()),
-        ),
-        (
-            layout,
-            "two-files",
-            once().zip().with(Entry::new("annex.txt", OTHER_DOCUMENT)),
-        ),
-        (layout, "no-file", once().zip().without("document.txt")),
-        (layout, "token-and-signature", once().signature(xades).zip()),
-    ] {
-        cases.add_asic_s(expect, label, zip);
-    }
+    add(other_digest, "xades", change_document(signed.zip()));
+
+    let layout = Unreadable("layout-invalid");
+    let annex = Entry::new("annex.txt", OTHER_DOCUMENT);
+    add(layout, "two-files", once().zip().with(annex));
+    add(layout, "no-file", once().zip().without("document.txt"));
+    add(layout, "token-and-signature", once().signature(xades).zip());
 }
 
 fn add_wrapped(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let wrap = |name: &str, bytes: Vec<u8>, time| {
-        Simple::new(DataFile::new(name, "application/octet-stream", bytes))
-            .stamp(Stamp::new(pki).at(time))
-            .zip()
-    };
-    let (in_time, late) = (
-        utc_datetime!(2018-06-30 23:59:59),
-        utc_datetime!(2021-01-01 0:00),
-    );
-    let ddoc = plain(Version::V1_3).build(pki);
-    let mut forged = ddoc.clone();
-    spoil_part(&mut forged, b"document");
-    let bdoc = Extended::new(document())
-        .signature(Xades::time_marked(pki, Signer::new(pki.modern_signer(0))))
-        .zip();
-    let stamped = wrap("inner.ddoc", ddoc.clone(), in_time);
-    let signed_forgery = Simple::new(DataFile::new(
-        "inner.ddoc",
-        "application/x-ddoc",
-        forged.clone(),
-    ))
-    .signature(Xades::long_term(pki, Signer::new(pki.modern_signer(0))));
-    let stamped_forgery = wrap("inner.ddoc", forged, in_time);
-    let mut disguised = bdoc
-        .clone()
-        .edit("document.txt", |text| replace(text, "nobody", "anyone"));
-    disguised.entries.rotate_left(1);
-    for (expect, label, zip) in [
-        (Valid, "asics", wrap("inner.asics", stamped.build(), late)),
-        (Valid, "ddoc-before-2018-07-01", stamped),
-        (
-            Warning("sha1-used"),
-            "ddoc-after-2018-07-01",
-            wrap("inner.ddoc", ddoc, utc_datetime!(2018-07-01 0:00:01)),
-        ),
-        (Valid, "bdoc", wrap("inner.bdoc", bdoc.build(), late)),
-        (
-            Valid,
-            "bdoc-deflated",
-            wrap("inner.bdoc", bdoc.deflated().build(), late).deflated(),
-        ),
-        (
-            Invalid("data-digest-mismatch"),
-            "ddoc-wrapped-twice",
-            wrap("inner.asics", stamped_forgery.build(), late),
-        ),
-        (Invalid("data-digest-mismatch"), "ddoc", stamped_forgery),
-        (
-            Invalid("data-digest-mismatch"),
-            "ddoc-under-xades",
-            signed_forgery.zip(),
-        ),
-        (
-            Invalid("data-digest-mismatch"),
-            "bdoc-renamed",
-            wrap("inner.bin", disguised.build(), late).deflated(),
-        ),
-    ] {
+    let mut add = |expect, label, zip| {
         cases.add_asic_s(expect, label, zip);
-    }
+    };
+    let wrap = |name: &str, bytes: Vec<u8>, time| {
+        let file = DataFile::new(name, "application/octet-stream", bytes);
+        Simple::new(file).stamp(Stamp::new(pki).at(time)).zip()
+    };
+    let signer = || Signer::new(pki.modern_signer(0));
+    // Estonia retired SHA-1 at the start of July 2018.
+    let in_time = utc_datetime!(2018-06-30 23:59:59);
+    let just_late = utc_datetime!(2018-07-01 0:00:01);
+    let late = utc_datetime!(2021-01-01 0:00);
+
+    let ddoc = ddoc::plain(Version::V1_3).build(pki);
+    let stamped = wrap("inner.ddoc", ddoc.clone(), in_time);
+    add(Valid, "asics", wrap("inner.asics", stamped.build(), late));
+    add(Valid, "ddoc-before-2018-07-01", stamped);
+    let stamped_late = wrap("inner.ddoc", ddoc.clone(), just_late);
+    add(Warning("sha1-used"), "ddoc-after-2018-07-01", stamped_late);
+
+    let time_mark = Xades::time_marked(pki, signer());
+    let bdoc = Extended::new(document()).signature(time_mark).zip();
+    add(Valid, "bdoc", wrap("inner.bdoc", bdoc.build(), late));
+    let deflated = wrap("inner.bdoc", bdoc.clone().deflated().build(), late).deflated();
+    add(Valid, "bdoc-deflated", deflated);
+
+    let mismatch = Invalid("data-digest-mismatch");
+    let mut forged = ddoc;
+    corrupt_part(&mut forged, b"document");
+    let stamped = wrap("inner.ddoc", forged.clone(), in_time);
+    let wrapped_twice = wrap("inner.asics", stamped.build(), late);
+    add(mismatch, "ddoc-wrapped-twice", wrapped_twice);
+    add(mismatch, "ddoc", stamped);
+    let file = DataFile::new("inner.ddoc", "application/x-ddoc", forged);
+    let signed = Simple::new(file).signature(Xades::long_term(pki, signer()));
+    add(mismatch, "ddoc-under-xades", signed.zip());
+
+    // Neither its name nor its first entry shows that this is a container.
+    let mut disguised = change_document(bdoc);
+    disguised.entries.rotate_left(1);
+    let renamed = wrap("inner.bin", disguised.build(), late).deflated();
+    add(mismatch, "bdoc-renamed", renamed);
 }

@@ -3,273 +3,181 @@
 use time::macros::utc_datetime;
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Unsigned, Valid, Warning};
-use super::edit::spoil_part;
+use super::edit::corrupt_part;
 use super::signers::usual;
-use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT};
+use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
 use crate::cms::{SignedData, SignerInfo, Stamp};
-use crate::pki::{Credential, Crl, Curve, Purpose, Signer, der};
-use crate::{Digest, SIGNING_TIME};
+use crate::pki::{Crl, Curve, Purpose, Signer, der};
+use crate::{Digest, SIGNING_TIME, oid};
 
 impl Catalogue<'_> {
     pub(super) fn add_cms(&mut self, expect: Expect, label: &str, data: SignedData) -> &mut Case {
-        self.add_bytes(
-            expect,
-            &format!("cms-{label}"),
-            if data.detached { "bin.p7s" } else { "p7m" },
-            data.build(),
-        )
+        let extension = if data.detached { "bin.p7s" } else { "p7m" };
+        self.add_bytes(expect, &format!("cms-{label}"), extension, data.build())
     }
 
     pub(super) fn add_token(&mut self, expect: Expect, label: &str, stamp: &Stamp) -> &mut Case {
-        self.add_bytes(
-            expect,
-            &format!("token-{label}"),
-            "bin.tst",
-            stamp.over(DOCUMENT),
-        )
+        let token = stamp.over(DOCUMENT);
+        self.add_bytes(expect, &format!("token-{label}"), "bin.tst", token)
     }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
     let info = SignerInfo::new(usual(cases.pki));
-    add_layouts(cases, &info);
-    add_signers(cases, &info);
-    let stamp = Stamp::new(cases.pki);
-    cases.add_token(Indeterminate("detached-file-missing"), "alone", &stamp);
-    cases
-        .add_token(
-            Invalid("timestamp-imprint-mismatch"),
-            "file-changed",
-            &stamp,
-        )
-        .accompany(OTHER_DOCUMENT);
+    let sound = SignedData::new(DOCUMENT, info.clone());
+    add_layouts(cases, &sound);
+    add_changes(cases, &sound);
+    add_sound_signers(cases, &info);
+    add_signer_faults(cases, &info);
+    add_tokens(cases);
 }
 
-fn add_layouts(cases: &mut Catalogue, info: &SignerInfo) {
+fn ber(data: &SignedData) -> SignedData {
+    varied(data, |data| data.ber = true)
+}
+
+fn detached(data: &SignedData) -> SignedData {
+    varied(data, |data| data.detached = true)
+}
+
+fn without_attributes(data: &SignedData) -> SignedData {
+    varied(data, |data| data.signers[0].time = None)
+}
+
+fn cosigned(data: &SignedData, second: Signer) -> SignedData {
+    varied(data, |data| data.signers.push(SignerInfo::new(second)))
+}
+
+fn add_layouts(cases: &mut Catalogue, sound: &SignedData) {
     let pki = cases.pki;
-    let attached = || SignedData::new(DOCUMENT, info.clone());
-    let detached = || SignedData {
-        detached: true,
-        ..attached()
-    };
-    let ber = || SignedData {
-        ber: true,
-        ..attached()
-    };
-    let bare = || {
-        SignedData::new(
-            DOCUMENT,
-            SignerInfo {
-                time: None,
-                ..info.clone()
-            },
-        )
-    };
-    let with = |second| SignedData {
-        signers: vec![info.clone(), SignerInfo::new(second)],
-        ..attached()
-    };
+    cases.add_cms(Warning("time-not-proven"), "attached", sound.clone());
+    cases.add_cms(Valid, "ber", ber(sound));
+    let ber_attributes = varied(sound, |data| data.signers[0].ber_attributes = true);
+    cases.add_cms(Valid, "ber-attributes", ber_attributes);
+    cases.add_cms(Valid, "no-attributes", without_attributes(sound));
+    cases.add_cms(Valid, "empty", varied(sound, |data| data.content.clear()));
     let second = Signer {
         digest: Digest::Sha384,
-        ..Signer::in_force(pki, pki.ecdsa_signer(Curve::P384))
+        ..Signer::with_crl(pki, pki.ecdsa_signer(Curve::P384))
     };
-    let impostor = Signer::in_force(
-        pki,
-        Credential {
-            key: pki.spare_key(0),
-            ..pki.modern_signer(1)
-        },
-    );
+    cases.add_cms(Valid, "two-signers", cosigned(sound, second));
+    for (label, data) in [
+        ("detached", sound.clone()),
+        ("detached-ber", ber(sound)),
+        ("detached-no-attributes", without_attributes(sound)),
+    ] {
+        let case = cases.add_cms(Valid, label, detached(&data));
+        case.put_data_beside(DOCUMENT);
+    }
+    let unsigned = varied(sound, |data| data.signers.clear());
+    cases.add_cms(Unsigned, "no-signers", unsigned);
+}
 
-    cases.add_cms(Warning("time-not-proven"), "attached", attached());
-    cases.add_cms(Valid, "ber", ber());
-    cases.add_cms(
-        Valid,
-        "ber-attributes",
-        SignedData::new(
-            DOCUMENT,
-            SignerInfo {
-                ber_attributes: true,
-                ..info.clone()
-            },
-        ),
-    );
-    cases.add_cms(Valid, "no-attributes", bare());
-    cases.add_cms(
-        Valid,
-        "empty",
-        SignedData {
-            content: Vec::new(),
-            ..attached()
-        },
-    );
-    cases.add_cms(Valid, "two-signers", with(second));
-    cases
-        .add_cms(Valid, "detached", detached())
-        .accompany(DOCUMENT);
-    cases
-        .add_cms(
-            Valid,
-            "detached-ber",
-            SignedData {
-                ber: true,
-                ..detached()
-            },
-        )
-        .accompany(DOCUMENT);
-    cases
-        .add_cms(
-            Valid,
-            "detached-no-attributes",
-            SignedData {
-                detached: true,
-                ..bare()
-            },
-        )
-        .accompany(DOCUMENT);
-    cases.add_cms(
-        Unsigned,
-        "no-signers",
-        SignedData {
-            signers: Vec::new(),
-            ..attached()
-        },
-    );
+fn add_changes(cases: &mut Catalogue, sound: &SignedData) {
+    let pki = cases.pki;
+    let altered = Invalid("data-digest-mismatch");
+    let mismatch = Invalid("signature-value-mismatch");
+    for (expect, label, data) in [
+        (altered, "attached", sound.clone()),
+        (altered, "ber", ber(sound)),
+        (mismatch, "no-attributes", without_attributes(sound)),
+    ] {
+        let case = cases.add_cms(expect, label, data);
+        corrupt_part(&mut case.bytes, b"undersigned");
+    }
+    let case = cases.add_cms(mismatch, "claimed-time", sound.clone());
+    corrupt_part(&mut case.bytes, b"200615120000");
 
-    let (altered, mismatch) = (
-        Invalid("data-digest-mismatch"),
-        Invalid("signature-value-mismatch"),
-    );
-    spoil_part(
-        &mut cases.add_cms(altered, "attached", attached()).bytes,
-        b"undersigned",
-    );
-    spoil_part(
-        &mut cases.add_cms(altered, "ber", ber()).bytes,
-        b"undersigned",
-    );
-    spoil_part(
-        &mut cases.add_cms(mismatch, "no-attributes", bare()).bytes,
-        b"undersigned",
-    );
-    spoil_part(
-        &mut cases.add_cms(mismatch, "claimed-time", attached()).bytes,
-        b"200615120000",
-    );
-    let attributes = der::value(der::SET, &info.signed_attributes(&attached(), SIGNING_TIME));
+    // A signature over attributes also verifies once they are presented as the content.
+    let attributes = sound.signers[0].signed_attributes(sound, SIGNING_TIME);
+    let disguised = SignedData {
+        content: der::value(der::SET, &attributes),
+        ..without_attributes(sound)
+    };
     cases.add_cms(
         Invalid("signature-malformed"),
         "attributes-as-content",
-        SignedData {
-            content: attributes,
-            ..bare()
-        },
+        disguised,
     );
-    cases.add_cms(mismatch, "one-of-two", with(impostor));
-    cases.add_cms(
-        Indeterminate("detached-file-missing"),
-        "detached",
-        detached(),
-    );
-    cases
-        .add_cms(altered, "detached", detached())
-        .accompany(OTHER_DOCUMENT);
-    cases
-        .add_cms(Unreadable("cms-malformed"), "truncated", attached())
-        .bytes
-        .truncate(1000);
-    cases
-        .add_cms(Unreadable("cms-malformed"), "ber-unended", ber())
-        .bytes
-        .pop();
+
+    let mut impostor = Signer::with_crl(pki, pki.modern_signer(1));
+    impostor.credential.key = pki.spare_key(0);
+    cases.add_cms(mismatch, "one-of-two", cosigned(sound, impostor));
+
+    let missing = Indeterminate("detached-file-missing");
+    cases.add_cms(missing, "detached", detached(sound));
+    let case = cases.add_cms(altered, "detached", detached(sound));
+    case.put_data_beside(OTHER_DOCUMENT);
+
+    let case = cases.add_cms(Unreadable("cms-malformed"), "truncated", sound.clone());
+    case.bytes.truncate(1000);
+    let case = cases.add_cms(Unreadable("cms-malformed"), "ber-unended", ber(sound));
+    case.bytes.pop();
 }
 
-fn add_signers(cases: &mut Catalogue, info: &SignerInfo) {
+fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
     let pki = cases.pki;
-    let usual = || info.clone();
-    let meant_for = |purpose| {
-        SignerInfo::new(Signer::in_force(
-            pki,
-            pki.signer_with(1, |it| it.purpose = purpose),
-        ))
+    let mut add = |expect, label, info| {
+        cases.add_cms(expect, label, SignedData::new(DOCUMENT, info));
     };
     let stamped = |signer| SignerInfo {
         stamp: Some(Stamp::new(pki)),
         ..SignerInfo::new(signer)
     };
     let afterwards = utc_datetime!(2022-01-01 0:00);
-    let since_expired = Signer::in_force(pki, pki.signer_with(1, |it| it.not_after = afterwards));
-    let revoked = vec![(info.signer.certificate().serial, afterwards)];
-    let crls = vec![
-        Crl {
-            this_update: afterwards,
-            revoked,
-            ..Crl::default()
-        }
-        .sign(pki.issuer()),
-    ];
-    let other_certificate = pki.modern_signer(1).certificate;
-    for (expect, label, info) in [
-        (
-            Valid,
-            "key-identifier",
-            SignerInfo {
-                by_key_id: true,
-                ..usual()
-            },
-        ),
-        (Valid, "stamped-before-expiry", stamped(since_expired)),
-        (
-            Valid,
-            "stamped-before-revocation",
-            stamped(Signer {
-                crls,
-                ..usual().signer
-            }),
-        ),
-        (
-            Warning("property-unchecked"),
-            "archive-stamp",
-            SignerInfo {
-                archive_stamp: Some(Stamp::new(pki)),
-                ..usual()
-            },
-        ),
-        (
-            Indeterminate("key-usage-forbids"),
-            "encryption-key",
-            meant_for(Purpose::Encryption),
-        ),
-        (
-            Indeterminate("key-usage-forbids"),
-            "responder-key",
-            meant_for(Purpose::OcspSigning),
-        ),
-        (
-            Indeterminate("signer-key-missing"),
-            "no-certificate",
-            SignerInfo {
-                carries_certificate: false,
-                ..usual()
-            },
-        ),
-        (
-            Invalid("certificate-digest-mismatch"),
-            "other",
-            SignerInfo {
-                signed_certificate: other_certificate,
-                ..usual()
-            },
-        ),
-        (
-            Invalid("signature-malformed"),
-            "content-type",
-            SignerInfo {
-                signed_content_type: Some(&[2, 999, 4]),
-                ..usual()
-            },
-        ),
-    ] {
+
+    let by_key_id = varied(sound, |info| info.by_key_id = true);
+    add(Valid, "key-identifier", by_key_id);
+
+    let expired = pki.signer_with(1, |profile| profile.not_after = afterwards);
+    let expired = Signer::with_crl(pki, expired);
+    add(Valid, "stamped-before-expiry", stamped(expired));
+
+    let mut revoked = sound.signer.clone();
+    let crl = Crl {
+        this_update: afterwards,
+        revoked: vec![(revoked.certificate().serial, afterwards)],
+        ..Crl::default()
+    };
+    revoked.crls = vec![crl.sign(pki.issuer())];
+    add(Valid, "stamped-before-revocation", stamped(revoked));
+
+    let archived = varied(sound, |info| info.archive_stamp = Some(Stamp::new(pki)));
+    add(Warning("property-unchecked"), "archive-stamp", archived);
+}
+
+fn add_signer_faults(cases: &mut Catalogue, sound: &SignerInfo) {
+    let pki = cases.pki;
+    let mut add = |expect, label, info| {
         cases.add_cms(expect, label, SignedData::new(DOCUMENT, info));
+    };
+    for (label, purpose) in [
+        ("encryption-key", Purpose::Encryption),
+        ("responder-key", Purpose::OcspSigning),
+    ] {
+        let credential = pki.signer_with(1, |profile| profile.purpose = purpose);
+        let info = SignerInfo::new(Signer::with_crl(pki, credential));
+        add(Indeterminate("key-usage-forbids"), label, info);
     }
+
+    let info = varied(sound, |info| info.carries_certificate = false);
+    add(Indeterminate("signer-key-missing"), "no-certificate", info);
+
+    let other = pki.modern_signer(1).certificate;
+    let info = varied(sound, |info| info.signed_certificate = other);
+    add(Invalid("certificate-digest-mismatch"), "other", info);
+
+    let info = SignerInfo {
+        signed_content_type: Some(oid::UNKNOWN_CONTENT_TYPE),
+        ..sound.clone()
+    };
+    add(Invalid("signature-malformed"), "content-type", info);
+}
+
+fn add_tokens(cases: &mut Catalogue) {
+    let stamp = Stamp::new(cases.pki);
+    cases.add_token(Indeterminate("detached-file-missing"), "alone", &stamp);
+    let mismatch = Invalid("timestamp-imprint-mismatch");
+    let case = cases.add_token(mismatch, "file-changed", &stamp);
+    case.put_data_beside(OTHER_DOCUMENT);
 }

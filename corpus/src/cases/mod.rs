@@ -1,18 +1,16 @@
-//! Containers whose verdict is known by construction: sound ones of every kind, and ones with a single fault.
+//! Containers whose verdict is known by construction: sound ones of every kind, and ones with a
+//! single fault.
 
 mod asic_e;
 mod asic_s;
-mod certificates;
 mod cms;
-mod confirmations;
+mod crls;
 mod csig;
-mod data_files;
+mod ddoc;
 mod edit;
-mod quirks;
-mod reading;
-mod signatures;
+mod paths;
 mod signers;
-mod sound;
+mod timestamps;
 mod xades;
 mod xmldsig;
 
@@ -20,7 +18,6 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::Pki;
-use crate::ddoc::{Container, Content, DataFile, Signature, Version};
 
 /// A container, and what a verifier that trusts [`Pki::trust_pem`] must say of it at
 /// [`VALIDATION_TIME`](crate::VALIDATION_TIME).
@@ -32,14 +29,16 @@ pub struct Case {
     pub extension: &'static str,
     /// The container.
     pub bytes: Vec<u8>,
-    /// The names and bytes of the detached files that belong beside it. No two cases use the same name.
+    /// The names and bytes of the detached files that belong beside it. No two cases use the same
+    /// name.
     pub beside: Vec<(String, Vec<u8>)>,
     /// The verdict.
     pub verdict: &'static str,
-    /// The only error to be found or, if the verdict is `valid`, a warning that must be among the findings.
+    /// The only error to be found or, if the verdict is `valid`, a warning that must be among the
+    /// findings.
     pub code: Option<&'static str>,
     /// Further errors that the same fault cannot but cause.
-    pub also: &'static [&'static str],
+    pub other_errors: &'static [&'static str],
 }
 
 /// Every case.
@@ -48,16 +47,13 @@ pub fn cases(pki: &Pki) -> Vec<Case> {
         pki,
         cases: Vec::new(),
     };
-    sound::add(&mut catalogue);
-    quirks::add(&mut catalogue);
-    reading::add(&mut catalogue);
-    data_files::add(&mut catalogue);
-    signatures::add(&mut catalogue);
-    certificates::add(&mut catalogue);
-    confirmations::add(&mut catalogue);
+    ddoc::add(&mut catalogue);
     xmldsig::add(&mut catalogue);
     cms::add(&mut catalogue);
     signers::add(&mut catalogue);
+    paths::add(&mut catalogue);
+    crls::add(&mut catalogue);
+    timestamps::add(&mut catalogue);
     asic_e::add(&mut catalogue);
     xades::add(&mut catalogue);
     asic_s::add(&mut catalogue);
@@ -81,19 +77,20 @@ impl Case {
         Ok(path)
     }
 
-    /// Puts `bytes` beside the container as `<name>.bin`, where a detached signature or a token has its data.
-    fn accompany(&mut self, bytes: &[u8]) {
-        self.beside
-            .push((format!("{}.bin", self.name), bytes.to_vec()));
+    /// Puts `bytes` beside the container as `<name>.bin`, where a detached signature or a token has
+    /// its data.
+    fn put_data_beside(&mut self, bytes: &[u8]) {
+        let name = format!("{}.bin", self.name);
+        self.beside.push((name, bytes.to_vec()));
     }
 
     /// Changes the container after signing.
-    fn then(&mut self, edit: impl FnOnce(&str) -> String) {
-        self.then_encode(|xml| edit(xml).into_bytes());
+    fn edit(&mut self, edit: impl FnOnce(&str) -> String) {
+        self.edit_into_bytes(|xml| edit(xml).into_bytes());
     }
 
     /// Changes the container after signing, into bytes that need not be UTF-8.
-    fn then_encode(&mut self, edit: impl FnOnce(&str) -> Vec<u8>) {
+    fn edit_into_bytes(&mut self, edit: impl FnOnce(&str) -> Vec<u8>) {
         let edited = edit(str::from_utf8(&self.bytes).expect("containers are generated in UTF-8"));
         assert!(
             edited != self.bytes,
@@ -115,18 +112,13 @@ enum Expect {
     Unreadable(&'static str),
 }
 
+/// The cases so far. Each format's module gives it a method that adds a case of that format.
 struct Catalogue<'a> {
     pki: &'a Pki,
     cases: Vec<Case>,
 }
 
 impl Catalogue<'_> {
-    fn add(&mut self, expect: Expect, label: &str, container: Container) -> &mut Case {
-        let case = self.add_bytes(expect, label, "ddoc", container.build(self.pki));
-        case.beside = container.detached_files();
-        case
-    }
-
     fn add_bytes(
         &mut self,
         expect: Expect,
@@ -150,41 +142,19 @@ impl Catalogue<'_> {
             beside: Vec::new(),
             verdict,
             code,
-            also: &[],
+            other_errors: &[],
         });
         self.cases.last_mut().expect("one was just added")
     }
 }
 
-const DOCUMENT: &[u8] =
-    b"The undersigned agree that this document is a test, and that it binds nobody to anything.\n";
+const DOCUMENT: &[u8] = b"The undersigned agree that this document is a test, \
+    and that it binds nobody to anything.\n";
 const OTHER_DOCUMENT: &[u8] = b"The undersigned agree to something else altogether.\n";
-/// A well-formed SHA-1 digest of nothing in particular.
-const WRONG_DIGEST: &str = "AAAAAAAAAAAAAAAAAAAAAAAAAAA=";
 
-fn document() -> DataFile {
-    DataFile::new("document.txt", Content::Base64(DOCUMENT.to_vec())).mime_type("text/plain")
-}
-
-/// A detached document named after its case.
-fn detached(label: &str) -> DataFile {
-    DataFile::new(format!("{label}.txt"), Content::Detached(DOCUMENT.to_vec()))
-        .mime_type("text/plain")
-}
-
-/// A sound container.
-fn plain(version: Version) -> Container {
-    holding(version, document())
-}
-
-/// A container that is sound if `file` is.
-fn holding(version: Version, file: DataFile) -> Container {
-    Container::new(version).data_file(file).signatures(1)
-}
-
-/// A container that is sound if `signature` is.
-fn signed(version: Version, signature: Signature) -> Container {
-    Container::new(version)
-        .data_file(document())
-        .signature(signature)
+/// A copy of `sound` with one change.
+fn varied<T: Clone>(sound: &T, change: impl FnOnce(&mut T)) -> T {
+    let mut copy = sound.clone();
+    change(&mut copy);
+    copy
 }

@@ -5,12 +5,13 @@ use time::macros::utc_datetime;
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid, Warning};
 use super::asic_e::document;
-use super::edit::{flip_last_bit, remove, remove_last, repeat, replace, set_content, spoil};
-use super::signers::{under, usual};
-use super::{Case, Catalogue};
+use super::edit::{corrupt, flip_last_bit, remove, remove_last, repeat, replace, set_content};
+use super::paths::{intermediate, signer_under};
+use super::signers::usual;
+use super::{Case, Catalogue, varied};
+use crate::Edit;
 use crate::asic::{Extended, Ocsp, Xades};
 use crate::cms::Stamp;
-use crate::ddoc::Edit;
 use crate::pki::ocsp::{Response, Status};
 use crate::pki::{Credential, Profile, Purpose, Signer};
 use crate::xmldsig::Canonicalization::{Exclusive, Inclusive10, Inclusive11};
@@ -19,21 +20,20 @@ use crate::{Pki, SIGNING_TIME, VALIDATION_TIME};
 impl Catalogue<'_> {
     pub(super) fn add_xades(&mut self, expect: Expect, label: &str, xades: Xades) -> &mut Case {
         let extension = if xades.time_mark { "bdoc" } else { "asice" };
-        self.add_bytes(
-            expect,
-            &format!("{extension}-{label}"),
-            extension,
-            Extended::new(document()).signature(xades).zip().build(),
-        )
+        let zip = Extended::new(document()).signature(xades).zip();
+        let label = format!("{extension}-{label}");
+        self.add_bytes(expect, &label, extension, zip.build())
     }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_levels(cases);
     add_layouts(cases);
+    add_ca_responses(cases);
     add_signed_faults(cases);
     add_changes(cases);
     add_responses(cases);
+    add_responders(cases);
     add_time_marks(cases);
 }
 
@@ -41,12 +41,20 @@ fn signer(pki: &Pki) -> Signer {
     Signer::new(pki.modern_signer(0))
 }
 
-/// A response that still holds at the validation time, so that a fault which loses the proven time loses nothing else.
+/// A response that still holds at the validation time, so that a fault which loses the proven time
+/// loses nothing else.
 fn lasting(pki: &Pki) -> Ocsp {
     Ocsp {
         next_update: Some(VALIDATION_TIME + Duration::DAY),
         ..Ocsp::new(pki)
     }
+}
+
+/// A responder that the issuing CA has certified, with the profile as `change` leaves it.
+fn delegated_responder(pki: &Pki, change: fn(&mut Profile)) -> Credential {
+    let mut profile = Profile::modern("TEST DELEGATED RESPONDER", Purpose::OcspSigning);
+    change(&mut profile);
+    pki.issuer().issue(profile, pki.spare_key(0))
 }
 
 fn add_levels(cases: &mut Catalogue) {
@@ -65,143 +73,92 @@ fn add_levels(cases: &mut Catalogue) {
             cases.add_xades(Valid, &format!("{level}-{name}"), xades);
         }
     }
-    let mut renewed = Xades::archival(pki, signer(pki));
-    renewed
-        .archive_stamps
-        .push(Stamp::new(pki).at(utc_datetime!(2023-01-01 0:00)));
-    let mut other_imprint = Xades::archival(pki, signer(pki));
-    other_imprint.archive_stamps[0].edit_imprint = flip_last_bit;
     let certified =
         |change: fn(&mut Profile)| Xades::long_term(pki, Signer::new(pki.signer_with(1, change)));
-    for (expect, label, xades) in [
-        (Valid, "lta-renewed", renewed),
-        (
-            Valid,
-            "stamped-before-expiry",
-            certified(|it| it.not_after = SIGNING_TIME + Duration::DAY),
-        ),
-        (
-            Warning("time-not-proven"),
-            "b-with-crl",
-            Xades::basic(usual(pki)),
-        ),
-        (
-            Warning("time-not-proven"),
-            "b-with-ocsp",
-            Xades {
-                ocsp: Some(lasting(pki)),
-                ..Xades::basic(signer(pki))
-            },
-        ),
-        (
-            Indeterminate("revocation-missing"),
-            "b",
-            Xades::basic(signer(pki)),
-        ),
-        (
-            Invalid("timestamp-imprint-mismatch"),
-            "archive",
-            other_imprint,
-        ),
-        (
-            Indeterminate("non-repudiation-missing"),
-            "authentication-key",
-            certified(|it| it.purpose = Purpose::Authentication),
-        ),
-    ] {
-        cases.add_xades(expect, label, xades);
-    }
+
+    let mut xades = Xades::archival(pki, signer(pki));
+    let renewal = Stamp::new(pki).at(utc_datetime!(2023-01-01 0:00));
+    xades.archive_stamps.push(renewal);
+    cases.add_xades(Valid, "lta-renewed", xades);
+
+    let xades = certified(|profile| profile.not_after = SIGNING_TIME + Duration::DAY);
+    cases.add_xades(Valid, "stamped-before-expiry", xades);
+
+    let not_proven = Warning("time-not-proven");
+    let basic = Xades::basic(signer(pki));
+    cases.add_xades(not_proven, "b-with-crl", Xades::basic(usual(pki)));
+    let xades = varied(&basic, |xades| xades.ocsp = Some(lasting(pki)));
+    cases.add_xades(not_proven, "b-with-ocsp", xades);
+    cases.add_xades(Indeterminate("revocation-missing"), "b", basic);
+
+    let mut xades = Xades::archival(pki, signer(pki));
+    xades.archive_stamps[0].edit_imprint = flip_last_bit;
+    cases.add_xades(Invalid("timestamp-imprint-mismatch"), "archive", xades);
+
+    let xades = certified(|profile| profile.purpose = Purpose::Authentication);
+    cases.add_xades(
+        Indeterminate("non-repudiation-missing"),
+        "authentication-key",
+        xades,
+    );
 }
 
 /// What the standard allows, and Estonian software does not write.
 fn add_layouts(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let sound = || Xades::long_term(pki, signer(pki));
-    cases.add_xades(
-        Valid,
-        "lta-default-transform",
-        Xades {
-            omits_transform: true,
-            ..Xades::archival(pki, signer(pki))
-        },
-    );
+    let sound = Xades::long_term(pki, signer(pki));
+
+    let mut xades = Xades::archival(pki, signer(pki));
+    xades.omits_transform = true;
+    cases.add_xades(Valid, "lta-default-transform", xades);
 
     let countersigned = |by| Xades {
         countersignature: Some(Box::new(Xades::long_term(pki, Signer::new(by)))),
-        ..sound()
+        ..sound.clone()
     };
     let impostor = Credential {
         key: pki.spare_key(0),
         ..pki.modern_signer(1)
     };
+    let mismatch = Invalid("signature-value-mismatch");
     cases.add_xades(Valid, "countersigned", countersigned(pki.modern_signer(1)));
-    cases.add_xades(
-        Invalid("signature-value-mismatch"),
-        "countersigned",
-        countersigned(impostor),
-    );
+    cases.add_xades(mismatch, "countersigned", countersigned(impostor));
 
-    let listed = Extended::new(document())
-        .signature(Xades {
-            has_manifest: true,
-            ..sound()
-        })
-        .zip();
-    cases.add_asic_e(Valid, "ds-manifest", listed.clone());
-    cases.add_asic_e(
-        Invalid("data-digest-mismatch"),
-        "ds-manifest",
-        listed.edit("document.txt", str::to_uppercase),
-    );
+    let with_manifest = varied(&sound, |xades| xades.has_manifest = true);
+    let zip = Extended::new(document()).signature(with_manifest).zip();
+    cases.add_asic_e(Valid, "ds-manifest", zip.clone());
+    let changed = zip.edit("document.txt", str::to_uppercase);
+    cases.add_asic_e(Invalid("data-digest-mismatch"), "ds-manifest", changed);
+}
 
-    // A responder answers about a CA from a cache, so its response is older than the signature.
-    let ca = pki.issuer().issue(
-        Profile::modern("TEST INTERMEDIATE CA", Purpose::Authority),
-        pki.spare_key(0),
-    );
-    let below = Signer {
-        crls: Vec::new(),
-        ..under(pki, &[ca])
-    };
-    for (expect, label, lasts) in [
-        (Valid, "ca-cached", Duration::HOUR),
-        (
-            Indeterminate("revocation-missing"),
-            "ca-lapsed",
-            -Duration::HOUR,
-        ),
-    ] {
-        let cached = Ocsp {
+/// A responder answers about a CA from a cache, so its response is older than the signature.
+fn add_ca_responses(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let mut signer = signer_under(pki, &[intermediate(pki, |_| {})]);
+    signer.crls.clear();
+    let cached_until = |next_update| Xades {
+        ocsp_of_ca: Some(Ocsp {
             time: SIGNING_TIME - Duration::DAY,
-            next_update: Some(SIGNING_TIME + lasts),
+            next_update: Some(next_update),
             ..Ocsp::new(pki)
-        };
-        cases.add_xades(
-            expect,
-            label,
-            Xades {
-                ocsp_of_ca: Some(cached),
-                ..Xades::long_term(pki, below.clone())
-            },
-        );
-    }
+        }),
+        ..Xades::long_term(pki, signer.clone())
+    };
+    let current = cached_until(SIGNING_TIME + Duration::HOUR);
+    cases.add_xades(Valid, "ca-cached", current);
+    let lapsed = cached_until(SIGNING_TIME - Duration::HOUR);
+    cases.add_xades(Indeterminate("revocation-missing"), "ca-lapsed", lapsed);
 }
 
 /// Faults that the signer signed.
 fn add_signed_faults(cases: &mut Catalogue) {
     let sound = Xades::long_term(cases.pki, signer(cases.pki));
-    let mut properties = |expect, label, edit_properties: Edit| {
-        cases.add_xades(
-            expect,
-            label,
-            Xades {
-                edit_properties,
-                ..sound.clone()
-            },
-        );
+    let mut properties = |expect, label, edit: Edit| {
+        let xades = varied(&sound, |xades| xades.edit_properties = edit);
+        cases.add_xades(expect, label, xades);
     };
     properties(Invalid("certificate-digest-mismatch"), "other", |xml| {
-        spoil(xml, "ds:DigestValue")
+        corrupt(xml, "ds:DigestValue")
     });
     properties(Invalid("certificate-serial-mismatch"), "other", |xml| {
         set_content(xml, &["ds:X509SerialNumber"], "12345")
@@ -213,8 +170,7 @@ fn add_signed_faults(cases: &mut Catalogue) {
         remove(xml, "xades:IssuerSerial").replace("SigningCertificate>", "SigningCertificateV2>")
     });
     let mut signed_info = |expect, label, edit: Edit| {
-        let mut xades = sound.clone();
-        xades.signature.edit_signed_info = edit;
+        let xades = varied(&sound, |xades| xades.signature.edit_signed_info = edit);
         cases.add_xades(expect, label, xades);
     };
     signed_info(Invalid("properties-unsigned"), "no-reference", |xml| {
@@ -237,10 +193,8 @@ fn add_signed_faults(cases: &mut Catalogue) {
 /// Changes to the signature file after signing.
 fn add_changes(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let (long_term, archival) = (
-        Xades::long_term(pki, signer(pki)),
-        Xades::archival(pki, signer(pki)),
-    );
+    let long_term = Xades::long_term(pki, signer(pki));
+    let archival = Xades::archival(pki, signer(pki));
     let mut change = |expect, label, xades: &Xades, edit: Edit| {
         let zip = Extended::new(document()).signature(xades.clone()).zip();
         cases.add_asic_e(expect, label, zip.edit("META-INF/signatures0.xml", edit));
@@ -281,198 +235,121 @@ fn add_changes(cases: &mut Catalogue) {
     });
 }
 
+fn with_ocsp(pki: &Pki, ocsp: Ocsp) -> Xades {
+    Xades {
+        ocsp: Some(ocsp),
+        ..Xades::long_term(pki, signer(pki))
+    }
+}
+
 fn add_responses(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let usual = || Ocsp::new(pki);
-    let after = |delay| Ocsp {
-        time: SIGNING_TIME + delay,
-        ..usual()
+    let mut add = |expect, label, ocsp| {
+        cases.add_xades(expect, label, with_ocsp(pki, ocsp));
     };
-    let saying = |edit_response: fn(&mut Response)| Ocsp {
-        edit_response,
-        ..usual()
-    };
+    let sound = Ocsp::new(pki);
+    let after = |delay| varied(&sound, |ocsp| ocsp.time = SIGNING_TIME + delay);
+    let saying = |edit: fn(&mut Response)| varied(&sound, |ocsp| ocsp.edit_response = edit);
+    let missing = Indeterminate("revocation-missing");
+
+    add(Valid, "ocsp-in-the-same-second", after(Duration::ZERO));
+    let responder = delegated_responder(pki, |_| {});
+    let delegated = varied(&sound, |ocsp| ocsp.responder = responder);
+    add(Valid, "delegated-responder", delegated);
+    let late = after(Duration::minutes(15));
+    add(Warning("ocsp-late"), "15-minutes", late);
+    let early = after(-Duration::SECOND);
+    add(Indeterminate("ocsp-before-timestamp"), "by-a-second", early);
+
+    add(Invalid("certificate-revoked"), "by-ocsp", saying(revoke));
+    let unknown = saying(|response| response.status = Status::Unknown);
+    add(
+        Indeterminate("certificate-status-unknown"),
+        "by-ocsp",
+        unknown,
+    );
+    let other_serial = saying(|response| response.serial += 1);
+    add(missing, "ocsp-about-another", other_serial);
+    let altered = varied(&sound, |ocsp| ocsp.edit_der = |der| flip_last_bit(der));
+    add(Invalid("ocsp-signature-mismatch"), "altered", altered);
+    let old = saying(|response| response.this_update -= Duration::WEEK);
+    add(missing, "old-status", old);
+}
+
+fn revoke(response: &mut Response) {
+    response.status = Status::Revoked(SIGNING_TIME - Duration::DAY);
+}
+
+/// Responses that cannot be believed.
+fn add_responders(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let sound = Ocsp::new(pki);
+    let answered_by = |responder| with_ocsp(pki, varied(&sound, |ocsp| ocsp.responder = responder));
+
     let profile = Profile::modern("TEST DELEGATED RESPONDER", Purpose::OcspSigning);
-    let expired = Profile {
-        not_after: SIGNING_TIME - Duration::DAY,
-        ..profile.clone()
-    };
-    let delegate = |profile| Ocsp {
-        responder: pki.issuer().issue(profile, pki.spare_key(0)),
-        ..usual()
-    };
-    let stranger = Ocsp {
-        responder: Credential::self_signed(profile.clone(), pki.spare_key(0)),
-        ..usual()
-    };
-    for (expect, label, ocsp) in [
-        (Valid, "ocsp-in-the-same-second", after(Duration::ZERO)),
-        (Valid, "delegated-responder", delegate(profile)),
-        (
-            Warning("ocsp-late"),
-            "15-minutes",
-            after(Duration::minutes(15)),
-        ),
-        (
-            Indeterminate("ocsp-before-timestamp"),
-            "by-a-second",
-            after(-Duration::SECOND),
-        ),
-        (
-            Invalid("certificate-revoked"),
-            "by-ocsp",
-            saying(|it| it.status = Status::Revoked(SIGNING_TIME - Duration::DAY)),
-        ),
-        (
-            Indeterminate("certificate-status-unknown"),
-            "by-ocsp",
-            saying(|it| it.status = Status::Unknown),
-        ),
-        (
-            Indeterminate("revocation-missing"),
-            "ocsp-about-another",
-            saying(|it| it.serial += 1),
-        ),
-        (
-            Invalid("ocsp-signature-mismatch"),
-            "altered",
-            Ocsp {
-                edit_der: |der| flip_last_bit(der),
-                ..usual()
-            },
-        ),
-        (
-            Indeterminate("revocation-missing"),
-            "old-status",
-            saying(|it| it.this_update -= Duration::WEEK),
-        ),
-        (
-            Indeterminate("responder-untrusted"),
-            "self-signed",
-            stranger,
-        ),
-        (
-            Indeterminate("responder-out-of-validity"),
-            "expired",
-            delegate(expired),
-        ),
-    ] {
-        cases.add_xades(
-            expect,
-            label,
-            Xades {
-                ocsp: Some(ocsp),
-                ..Xades::long_term(pki, signer(pki))
-            },
-        );
-    }
-    let ocsp = Some(Ocsp {
-        edit_der: |der| der.truncate(100),
-        ..usual()
-    });
-    cases
-        .add_xades(
-            Invalid("ocsp-malformed"),
-            "truncated",
-            Xades {
-                ocsp,
-                ..Xades::long_term(pki, signer(pki))
-            },
-        )
-        .also = &["revocation-missing"];
-    let brief = delegate(Profile {
+    let xades = answered_by(Credential::self_signed(profile, pki.spare_key(0)));
+    cases.add_xades(Indeterminate("responder-untrusted"), "self-signed", xades);
+
+    let xades = answered_by(delegated_responder(pki, |profile| {
+        profile.not_after = SIGNING_TIME - Duration::DAY;
+    }));
+    cases.add_xades(Indeterminate("responder-out-of-validity"), "expired", xades);
+
+    let truncated = varied(&sound, |ocsp| ocsp.edit_der = |der| der.truncate(100));
+    let xades = with_ocsp(pki, truncated);
+    let case = cases.add_xades(Invalid("ocsp-malformed"), "truncated", xades);
+    case.other_errors = &["revocation-missing"];
+
+    let profile = Profile {
         not_after: SIGNING_TIME + Duration::DAY,
         ..Profile::modern("TEST BRIEF RESPONDER", Purpose::OcspSigning)
-    });
-    let ocsp = Some(Ocsp {
-        responder: brief.responder,
+    };
+    let mut xades = Xades::basic(signer(pki));
+    xades.ocsp = Some(Ocsp {
+        responder: pki.issuer().issue(profile, pki.spare_key(0)),
         ..lasting(pki)
     });
     cases.add_xades(
         Indeterminate("revocation-missing"),
         "responder-lapsed",
-        Xades {
-            ocsp,
-            ..Xades::basic(signer(pki))
-        },
+        xades,
     );
 }
 
 fn add_time_marks(cases: &mut Catalogue) {
     let pki = cases.pki;
+    let mut add = |expect, label, xades| {
+        cases.add_xades(expect, label, xades);
+    };
     let with = |ocsp| Xades {
         ocsp,
         ..Xades::time_marked(pki, signer(pki))
     };
-    let saying = |edit_response: fn(&mut Response)| {
-        with(Some(Ocsp {
-            edit_response,
-            ..lasting(pki)
-        }))
-    };
-    let policy = |edit_properties: Edit| Xades {
-        edit_properties,
-        ..with(Some(lasting(pki)))
-    };
-    let delegate = pki.issuer().issue(
-        Profile::modern("TEST DELEGATED RESPONDER", Purpose::OcspSigning),
-        pki.spare_key(0),
-    );
-    let expired = Signer::new(pki.signer_with(1, |it| it.not_after = SIGNING_TIME));
-    let (violated, unbound) = (
-        Indeterminate("policy-violated"),
-        Invalid("ocsp-nonce-mismatch"),
-    );
-    for (expect, label, xades) in [
-        (Indeterminate("ocsp-missing"), "none", with(None)),
-        (unbound, "absent", saying(|it| it.nonce = None)),
-        (
-            unbound,
-            "other",
-            saying(|it| it.nonce.iter_mut().for_each(|nonce| flip_last_bit(nonce))),
-        ),
-        (
-            Invalid("ocsp-certificate-mismatch"),
-            "serial",
-            saying(|it| it.serial += 1),
-        ),
-        (
-            Invalid("certificate-revoked"),
-            "by-ocsp",
-            saying(|it| it.status = Status::Revoked(SIGNING_TIME - Duration::DAY)),
-        ),
-        (
-            Indeterminate("certificate-expired"),
-            "by-a-second",
-            Xades::time_marked(pki, expired),
-        ),
-        (
-            Indeterminate("responder-untrusted"),
-            "unlisted",
-            with(Some(Ocsp {
-                responder: delegate,
-                ..lasting(pki)
-            })),
-        ),
-        (
-            violated,
-            "qualifier",
-            policy(|xml| replace(xml, "OIDAsURN", "OIDAsURI")),
-        ),
-        (
-            violated,
-            "empty-uri",
-            policy(|xml| set_content(xml, &["xades:SPURI"], "")),
-        ),
-        (
-            violated,
-            "with-time-stamp",
-            Xades {
-                stamp: Some(Stamp::new(pki)),
-                ..with(Some(lasting(pki)))
-            },
-        ),
-    ] {
-        cases.add_xades(expect, label, xades);
-    }
+    let with_changed = |change: &dyn Fn(&mut Ocsp)| with(Some(varied(&lasting(pki), change)));
+    let saying = |edit: fn(&mut Response)| with_changed(&|ocsp| ocsp.edit_response = edit);
+
+    add(Indeterminate("ocsp-missing"), "none", with(None));
+    let unbound = Invalid("ocsp-nonce-mismatch");
+    add(unbound, "absent", saying(|response| response.nonce = None));
+    let xades = saying(|response| flip_last_bit(response.nonce.as_mut().expect("it has a nonce")));
+    add(unbound, "other", xades);
+    let xades = saying(|response| response.serial += 1);
+    add(Invalid("ocsp-certificate-mismatch"), "serial", xades);
+    add(Invalid("certificate-revoked"), "by-ocsp", saying(revoke));
+
+    let expired = pki.signer_with(1, |profile| profile.not_after = SIGNING_TIME);
+    let xades = Xades::time_marked(pki, Signer::new(expired));
+    add(Indeterminate("certificate-expired"), "by-a-second", xades);
+    let xades = with_changed(&|ocsp| ocsp.responder = delegated_responder(pki, |_| {}));
+    add(Indeterminate("responder-untrusted"), "unlisted", xades);
+
+    let violated = Indeterminate("policy-violated");
+    let sound = with(Some(lasting(pki)));
+    let policy = |edit: Edit| varied(&sound, |xades| xades.edit_properties = edit);
+    let xades = policy(|xml| replace(xml, "OIDAsURN", "OIDAsURI"));
+    add(violated, "qualifier", xades);
+    let xades = policy(|xml| set_content(xml, &["xades:SPURI"], ""));
+    add(violated, "empty-uri", xades);
+    let xades = varied(&sound, |xades| xades.stamp = Some(Stamp::new(pki)));
+    add(violated, "with-time-stamp", xades);
 }

@@ -1,22 +1,18 @@
 //! XML signatures outside any container.
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid, Warning};
-use super::edit::{element, remove, repeat, replace, set_content, spoil};
+use super::edit::{corrupt, element, insert_before, remove, repeat, replace, set_content};
 use super::signers::usual;
-use super::{Case, Catalogue, OTHER_DOCUMENT};
-use crate::ddoc::Edit;
+use super::{Case, Catalogue, OTHER_DOCUMENT, varied};
+use crate::Edit;
 use crate::pki::{Curve, Purpose, Signer};
 use crate::xmldsig::Canonicalization::{Exclusive, Inclusive10, Inclusive11};
-use crate::xmldsig::{Document, Form, KeyInfo, Signature};
+use crate::xmldsig::{Document, Form, KeyInfo, Signature, markup};
 
 impl Catalogue<'_> {
     pub(super) fn add_xml(&mut self, expect: Expect, label: &str, document: Document) -> &mut Case {
-        let case = self.add_bytes(
-            expect,
-            &format!("xml-{label}"),
-            "xml",
-            document.build().into(),
-        );
+        let bytes = document.build().into();
+        let case = self.add_bytes(expect, &format!("xml-{label}"), "xml", bytes);
         case.beside.extend(document.detached_file());
         case
     }
@@ -25,7 +21,8 @@ impl Catalogue<'_> {
 pub(super) fn add(cases: &mut Catalogue) {
     let signature = Signature::new(usual(cases.pki));
     add_forms(cases, &signature);
-    add_changes(cases, &signature);
+    add_changed_data(cases, &signature);
+    add_changed_markup(cases, &signature);
     add_signed_faults(cases, &signature);
     add_keys(cases, &signature);
 }
@@ -49,26 +46,14 @@ fn add_forms(cases: &mut Catalogue, signature: &Signature) {
                 Form::Detached(format!("xml-detached-{name}.bin")),
             ),
         ] {
-            cases.add_xml(
-                expect,
-                &format!("{label}-{name}"),
-                Document::new(
-                    form,
-                    Signature {
-                        method,
-                        ..signature.clone()
-                    },
-                ),
-            );
+            let signature = varied(signature, |signature| signature.method = method);
+            let document = Document::new(form, signature);
+            cases.add_xml(expect, &format!("{label}-{name}"), document);
         }
     }
     let filter_last = |xml: &str| {
         let filter = element(xml, "ds:Transform");
-        replace(
-            &replace(xml, filter, ""),
-            "</ds:Transforms>",
-            &format!("{filter}</ds:Transforms>"),
-        )
+        insert_before(&replace(xml, filter, ""), "</ds:Transforms>", filter)
     };
     let late = Signature {
         method: Exclusive,
@@ -77,14 +62,12 @@ fn add_forms(cases: &mut Catalogue, signature: &Signature) {
     };
     cases.add_xml(Valid, "filtered-last", Document::new(Form::Filtered, late));
     let mut cosigned = Document::new(Form::Filtered, signature.clone());
-    cosigned.signatures.push(Signature::new(Signer::in_force(
-        cases.pki,
-        cases.pki.ecdsa_signer(Curve::P256),
-    )));
+    let second = Signer::with_crl(cases.pki, cases.pki.ecdsa_signer(Curve::P256));
+    cosigned.signatures.push(Signature::new(second));
     cases.add_xml(Valid, "two-signatures", cosigned);
 }
 
-fn add_changes(cases: &mut Catalogue, signature: &Signature) {
+fn add_changed_data(cases: &mut Catalogue, signature: &Signature) {
     let document = |form| Document::new(form, signature.clone());
     let altered = Invalid("data-digest-mismatch");
     for (label, form) in [
@@ -96,27 +79,24 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     ] {
         cases
             .add_xml(altered, label, document(form))
-            .then(|xml| replace(xml, "12.50", "92.50"));
+            .edit(|xml| replace(xml, "12.50", "92.50"));
     }
     cases
         .add_xml(altered, "base64", document(Form::Base64))
-        .then(|xml| spoil(xml, "ds:Object"));
+        .edit(|xml| corrupt(xml, "ds:Object"));
     let detached = |label| document(Form::Detached(format!("xml-{label}.bin")));
-    cases
-        .add_xml(
-            Indeterminate("detached-file-missing"),
-            "detached",
-            detached("missing"),
-        )
-        .beside
-        .clear();
-    cases
-        .add_xml(altered, "detached", detached("changed"))
-        .beside[0]
-        .1 = OTHER_DOCUMENT.into();
+    let missing = Indeterminate("detached-file-missing");
+    let case = cases.add_xml(missing, "detached", detached("missing"));
+    case.beside.clear();
+    let case = cases.add_xml(altered, "detached", detached("changed"));
+    case.beside[0].1 = OTHER_DOCUMENT.into();
+}
 
+fn add_changed_markup(cases: &mut Catalogue, signature: &Signature) {
+    let document = |form| Document::new(form, signature.clone());
+    let altered = Invalid("data-digest-mismatch");
     let mut change =
-        |expect, label, form, edit: Edit| cases.add_xml(expect, label, document(form)).then(edit);
+        |expect, label, form, edit: Edit| cases.add_xml(expect, label, document(form)).edit(edit);
     change(Valid, "comment-changed", Form::Enveloped, |xml| {
         replace(xml, "<!-- unsigned -->", "<!-- other -->")
     });
@@ -131,11 +111,8 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
     });
     change(Invalid("duplicate-id"), "wrapped", Form::Part, |xml| {
         let signed = element(xml, "part");
-        replace(
-            xml,
-            signed,
-            &format!("<kept>{signed}</kept>{}", replace(signed, "12.50", "92.50")),
-        )
+        let forged = replace(signed, "12.50", "92.50");
+        replace(xml, signed, &format!("<kept>{signed}</kept>{forged}"))
     });
     change(
         Invalid("reference-unresolved"),
@@ -147,7 +124,7 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
         Invalid("signature-value-mismatch"),
         "altered",
         Form::Enveloped,
-        |xml| spoil(xml, "ds:SignatureValue"),
+        |xml| corrupt(xml, "ds:SignatureValue"),
     );
     change(
         Invalid("signature-malformed"),
@@ -166,11 +143,8 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
         "object-added",
         Form::Enveloped,
         |xml| {
-            replace(
-                xml,
-                "</ds:Signature>",
-                "<ds:Object><total>92.50</total></ds:Object></ds:Signature>",
-            )
+            let object = "<ds:Object><total>92.50</total></ds:Object>";
+            insert_before(xml, "</ds:Signature>", object)
         },
     );
     change(
@@ -191,15 +165,10 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
         "manifest-hidden",
         Form::Manifest,
         |xml| {
-            let hidden = format!(
-                "<ds:KeyValue><ds:RSAKeyValue><ds:Modulus>{}</ds:Modulus></ds:RSAKeyValue></ds:KeyValue></ds:KeyInfo>",
-                element(xml, "ds:Manifest")
-            );
-            replace(
-                &replace(&remove(xml, "ds:Manifest"), "</ds:KeyInfo>", &hidden),
-                "12.50",
-                "92.50",
-            )
+            let path = ["ds:KeyValue", "ds:RSAKeyValue", "ds:Modulus"];
+            let hidden = markup::nested(&path, element(xml, "ds:Manifest"));
+            let moved = insert_before(&remove(xml, "ds:Manifest"), "</ds:KeyInfo>", &hidden);
+            replace(&moved, "12.50", "92.50")
         },
     );
     change(
@@ -224,35 +193,26 @@ fn add_changes(cases: &mut Catalogue, signature: &Signature) {
         |xml| replace(xml, "UTF-8", "X-UNKNOWN"),
     );
     change(Unreadable("limit-exceeded"), "depth", Form::Part, |xml| {
-        set_content(
-            xml,
-            &["remark"],
-            &("<a>".repeat(5000) + &"</a>".repeat(5000)),
-        )
+        let deep = "<a>".repeat(5000) + &"</a>".repeat(5000);
+        set_content(xml, &["remark"], &deep)
     });
     let cut = cases.add_xml(
         Invalid("certificate-malformed"),
         "cut",
         document(Form::Enveloped),
     );
-    cut.then(|xml| set_content(xml, &["ds:X509Certificate"], "MIIB"));
-    cut.also = &["signer-key-missing"];
+    cut.edit(|xml| set_content(xml, &["ds:X509Certificate"], "MIIB"));
+    cut.other_errors = &["signer-key-missing"];
 }
 
 /// Faults that the signer signed.
 fn add_signed_faults(cases: &mut Catalogue, signature: &Signature) {
-    let mut sign = |expect, label, edit_signed_info: Edit| {
-        cases.add_xml(
-            expect,
-            label,
-            Document::new(
-                Form::Enveloped,
-                Signature {
-                    edit_signed_info,
-                    ..signature.clone()
-                },
-            ),
-        );
+    let edited = |form, edit: Edit| {
+        let signature = varied(signature, |signature| signature.edit_signed_info = edit);
+        Document::new(form, signature)
+    };
+    let mut sign = |expect, label, edit| {
+        cases.add_xml(expect, label, edited(Form::Enveloped, edit));
     };
     let unsupported = Indeterminate("algorithm-unsupported");
     sign(unsupported, "md5-digest", |xml| {
@@ -271,77 +231,39 @@ fn add_signed_faults(cases: &mut Catalogue, signature: &Signature) {
             "TR/1999/REC-xslt-19991116",
         )
     });
-    let empty = Signature {
-        edit_signed_info: |xml| remove(xml, "ds:Reference"),
-        ..signature.clone()
-    };
-    cases
-        .add_xml(
-            Invalid("signature-malformed"),
-            "no-reference",
-            Document::new(Form::Enveloped, empty),
-        )
-        .also = &["data-file-unsigned"];
-    let other_filter = Signature {
-        edit_signed_info: |xml| set_content(xml, &["ds:XPath"], "false()"),
-        ..signature.clone()
-    };
-    cases.add_xml(
-        unsupported,
-        "other-xpath",
-        Document::new(Form::Filtered, other_filter),
-    );
+    let empty = edited(Form::Enveloped, |xml| remove(xml, "ds:Reference"));
+    let case = cases.add_xml(Invalid("signature-malformed"), "no-reference", empty);
+    case.other_errors = &["data-file-unsigned"];
+    let other_filter = edited(Form::Filtered, |xml| {
+        set_content(xml, &["ds:XPath"], "false()")
+    });
+    cases.add_xml(unsupported, "other-xpath", other_filter);
 }
 
 fn add_keys(cases: &mut Catalogue, signature: &Signature) {
     let pki = cases.pki;
-    let meant_for = |purpose| Signer::in_force(pki, pki.signer_with(1, |it| it.purpose = purpose));
-    let (rsa, ecdsa) = (
-        signature.signer.clone(),
-        Signer::new(pki.ecdsa_signer(Curve::P384)),
-    );
-    for (expect, label, signer, key_info) in [
-        (
-            Indeterminate("key-uncertified"),
-            "rsa",
-            rsa.clone(),
-            KeyInfo::KeyValue,
-        ),
-        (
-            Indeterminate("key-uncertified"),
-            "ecdsa",
-            ecdsa,
-            KeyInfo::KeyValue,
-        ),
-        (
-            Indeterminate("signer-key-missing"),
-            "no-key-info",
-            rsa,
-            KeyInfo::Absent,
-        ),
-        (
-            Indeterminate("key-usage-forbids"),
-            "encryption-key",
-            meant_for(Purpose::Encryption),
-            KeyInfo::Evidence,
-        ),
-        (
-            Valid,
-            "authentication-key",
-            meant_for(Purpose::Authentication),
-            KeyInfo::Evidence,
-        ),
+    let mut add = |expect, label, signer, key_info| {
+        let signature = Signature {
+            key_info,
+            ..Signature::new(signer)
+        };
+        cases.add_xml(expect, label, Document::new(Form::Enveloped, signature));
+    };
+    let rsa = signature.signer.clone();
+    let ecdsa = Signer::new(pki.ecdsa_signer(Curve::P384));
+    let uncertified = Indeterminate("key-uncertified");
+    add(uncertified, "rsa", rsa.clone(), KeyInfo::KeyValue);
+    add(uncertified, "ecdsa", ecdsa, KeyInfo::KeyValue);
+    let missing = Indeterminate("signer-key-missing");
+    add(missing, "no-key-info", rsa, KeyInfo::Absent);
+
+    let forbidden = Indeterminate("key-usage-forbids");
+    for (expect, label, purpose) in [
+        (forbidden, "encryption-key", Purpose::Encryption),
+        (Valid, "authentication-key", Purpose::Authentication),
     ] {
-        cases.add_xml(
-            expect,
-            label,
-            Document::new(
-                Form::Enveloped,
-                Signature {
-                    key_info,
-                    ..Signature::new(signer)
-                },
-            ),
-        );
+        let credential = pki.signer_with(1, |profile| profile.purpose = purpose);
+        let signer = Signer::with_crl(pki, credential);
+        add(expect, label, signer, KeyInfo::Evidence);
     }
 }

@@ -3,34 +3,28 @@
 use time::UtcDateTime;
 
 use crate::Digest;
+use crate::oid::{self, Oid};
 use crate::pki::{Certificate, der};
 
-pub(crate) const DATA: &[u32] = &[1, 2, 840, 113549, 1, 7, 1];
-
-pub(crate) fn attribute(kind: &[u32], value: &[u8]) -> Vec<u8> {
+pub(crate) fn attribute(kind: Oid, value: &[u8]) -> Vec<u8> {
     der::sequence(&[&der::oid(kind), &der::value(der::SET, value)])
 }
 
-pub(crate) fn content_type(kind: &[u32]) -> Vec<u8> {
-    attribute(&[1, 2, 840, 113549, 1, 9, 3], &der::oid(kind))
+pub(crate) fn content_type(kind: Oid) -> Vec<u8> {
+    attribute(oid::CONTENT_TYPE, &der::oid(kind))
 }
 
 pub(crate) fn message_digest(digest: Digest, content: &[u8]) -> Vec<u8> {
-    attribute(
-        &[1, 2, 840, 113549, 1, 9, 4],
-        &der::octet_string(&digest.of(content)),
-    )
+    attribute(oid::MESSAGE_DIGEST, &der::octet_string(&digest.of(content)))
 }
 
 pub(crate) fn signing_time(time: UtcDateTime) -> Vec<u8> {
-    attribute(&[1, 2, 840, 113549, 1, 9, 5], &der::validity_time(time))
+    attribute(oid::SIGNING_TIME, &der::validity_time(time))
 }
 
-/// In version 2, with SHA-256.
+/// RFC 5035, section 3, with the default of SHA-256.
 pub(crate) fn signing_certificate(certificate: &Certificate) -> Vec<u8> {
-    let id = der::sequence(&[&der::octet_string(&Digest::Sha256.of(&certificate.der))]);
-    attribute(
-        &[1, 2, 840, 113549, 1, 9, 16, 2, 47],
-        &der::sequence(&[&der::sequence(&[&id])]),
-    )
+    let cert_id = der::sequence(&[&der::octet_string(&Digest::Sha256.of(&certificate.der))]);
+    let certs = der::sequence(&[&cert_id]);
+    attribute(oid::SIGNING_CERTIFICATE_V2, &der::sequence(&[&certs]))
 }

@@ -3,8 +3,8 @@
 pub(crate) mod attributes;
 mod signed_data;
 mod signer_info;
-mod stamp;
+mod timestamp;
 
 pub use signed_data::SignedData;
 pub use signer_info::SignerInfo;
-pub use stamp::Stamp;
+pub use timestamp::Stamp;

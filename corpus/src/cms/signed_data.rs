@@ -1,12 +1,8 @@
 //! The SignedData structure.
 
 use super::SignerInfo;
-use super::attributes::DATA;
+use crate::oid;
 use crate::pki::der;
-
-const SIGNED_DATA: &[u32] = &[1, 2, 840, 113549, 1, 7, 2];
-const CONSTRUCTED_OCTET_STRING: u8 = 0x24;
-const EXPLICIT_0: u8 = 0xa0;
 /// Short enough to split even a one-line document.
 const BER_PIECE: usize = 50;
 
@@ -19,7 +15,8 @@ pub struct SignedData {
     pub content_type: &'static [u32],
     /// Whether the content is left out.
     pub detached: bool,
-    /// Whether the outer lengths are indefinite and the content is in pieces, as a streaming writer has them.
+    /// Whether the outer lengths are indefinite and the content is in pieces, as a streaming writer
+    /// has them.
     pub ber: bool,
     /// The signatures.
     pub signers: Vec<SignerInfo>,
@@ -30,7 +27,7 @@ impl SignedData {
     pub fn new(content: impl Into<Vec<u8>>, signer: SignerInfo) -> SignedData {
         SignedData {
             content: content.into(),
-            content_type: DATA,
+            content_type: oid::DATA,
             detached: false,
             ber: false,
             signers: vec![signer],
@@ -39,61 +36,52 @@ impl SignedData {
 
     /// The encoded ContentInfo.
     pub fn build(&self) -> Vec<u8> {
-        let wrap = if self.ber {
-            der::indefinite
-        } else {
-            der::value
-        };
-        let content = if self.detached {
-            Vec::new()
-        } else {
-            wrap(EXPLICIT_0, &self.octets())
-        };
-        let version = if self.content_type != DATA || self.signers.iter().any(|info| info.by_key_id)
-        {
+        let signers = || self.signers.iter().map(|info| &info.signer);
+        let digest_algorithms = signers().map(|signer| der::algorithm(signer.digest.oid()));
+        let certificates = self.signers.iter().flat_map(SignerInfo::certificates);
+        let crls = signers().flat_map(|signer| signer.crls.clone());
+        let signer_infos = self.signers.iter().map(|info| info.to_der(self));
+        let members = [
+            der::unsigned(&[self.version()]),
+            der::set_of(digest_algorithms),
+            self.encapsulated_content(),
+            der::optional(0, &der::sorted(certificates)),
+            der::optional(1, &der::sorted(crls)),
+            der::set_of(signer_infos),
+        ];
+        let signed_data = self.wrap(der::SEQUENCE, &members.concat());
+        let content = self.wrap(der::context_tag(0), &signed_data);
+        self.wrap(
+            der::SEQUENCE,
+            &[der::oid(oid::SIGNED_DATA), content].concat(),
+        )
+    }
+
+    /// RFC 5652, section 5.1.
+    fn version(&self) -> u8 {
+        let has_key_id = self.signers.iter().any(|info| info.by_key_id);
+        if has_key_id || self.content_type != oid::DATA {
             3
         } else {
             1
-        };
-        let signers = || self.signers.iter().map(|info| &info.signer);
-        let optional = |number, set: Vec<u8>| {
-            if set.is_empty() {
-                set
-            } else {
-                der::constructed(number, &set)
-            }
-        };
-        let members = [
-            der::unsigned(&[version]),
-            der::value(
-                der::SET,
-                &der::sorted(signers().map(|signer| der::algorithm(signer.digest.oid()))),
-            ),
-            wrap(
-                der::SEQUENCE,
-                &[der::oid(self.content_type), content].concat(),
-            ),
-            optional(
-                0,
-                der::sorted(self.signers.iter().flat_map(SignerInfo::certificates)),
-            ),
-            optional(
-                1,
-                der::sorted(signers().flat_map(|signer| signer.crls.clone())),
-            ),
-            der::value(
-                der::SET,
-                &der::sorted(self.signers.iter().map(|info| info.to_der(self))),
-            ),
-        ];
-        wrap(
-            der::SEQUENCE,
-            &[
-                der::oid(SIGNED_DATA),
-                wrap(EXPLICIT_0, &wrap(der::SEQUENCE, &members.concat())),
-            ]
-            .concat(),
-        )
+        }
+    }
+
+    fn encapsulated_content(&self) -> Vec<u8> {
+        let mut members = der::oid(self.content_type);
+        if !self.detached {
+            members.extend(self.wrap(der::context_tag(0), &self.octets()));
+        }
+        self.wrap(der::SEQUENCE, &members)
+    }
+
+    /// One of the values that enclose the content.
+    fn wrap(&self, tag: u8, content: &[u8]) -> Vec<u8> {
+        if self.ber {
+            der::indefinite(tag, content)
+        } else {
+            der::value(tag, content)
+        }
     }
 
     fn octets(&self) -> Vec<u8> {
@@ -105,6 +93,6 @@ impl SignedData {
             .chunks(BER_PIECE)
             .flat_map(der::octet_string)
             .collect();
-        der::indefinite(CONSTRUCTED_OCTET_STRING, &pieces)
+        der::indefinite(der::CONSTRUCTED | der::OCTET_STRING, &pieces)
     }
 }

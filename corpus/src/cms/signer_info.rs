@@ -4,20 +4,19 @@ use time::UtcDateTime;
 
 use super::attributes::{self, attribute};
 use super::{SignedData, Stamp};
-use crate::SIGNING_TIME;
 use crate::pki::{Certificate, Signer, der};
-
-const SIGNATURE_TIME_STAMP: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 14];
-const ARCHIVE_TIME_STAMP_V2: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 48];
+use crate::{SIGNING_TIME, oid};
 
 /// The description of a signature.
 #[derive(Clone, Debug)]
 pub struct SignerInfo {
     /// Who signs, and how.
     pub signer: Signer,
-    /// The claimed time. Without one there are no signed attributes at all, and the content itself is signed.
+    /// The claimed time. Without one there are no signed attributes at all, and the content itself
+    /// is signed.
     pub time: Option<UtcDateTime>,
-    /// Whether the signed attributes are stored with an indefinite length. They are signed in DER all the same.
+    /// Whether the signed attributes are stored with an indefinite length. They are signed in DER
+    /// all the same.
     pub ber_attributes: bool,
     /// Whether the signer is named by key identifier, and not by issuer and serial number.
     pub by_key_id: bool,
@@ -29,7 +28,8 @@ pub struct SignerInfo {
     pub signed_content_type: Option<&'static [u32]>,
     /// A time-stamp over the signature value.
     pub stamp: Option<Stamp>,
-    /// An archive time-stamp attribute, for a verifier that does not check it: its token covers only the content.
+    /// An archive time-stamp attribute, for a verifier that does not check it: its token covers
+    /// only the content.
     pub archive_stamp: Option<Stamp>,
 }
 
@@ -57,55 +57,50 @@ impl SignerInfo {
     }
 
     pub(super) fn to_der(&self, data: &SignedData) -> Vec<u8> {
-        let certificate = self.signer.certificate();
-        let (version, name) = if self.by_key_id {
-            (3, der::primitive(0, &certificate.key_hash))
-        } else {
-            (
-                1,
-                der::sequence(&[
-                    &certificate.issuer.to_der(),
-                    &der::unsigned(&certificate.serial.to_be_bytes()),
-                ]),
-            )
-        };
         let attributes = self.time.map(|time| self.signed_attributes(data, time));
-        // RFC 5652, section 5.4: attributes are signed under the tag of a SET, and stored under another.
-        let value = match &attributes {
+        // RFC 5652, section 5.4: attributes are signed as a SET, and stored under another tag.
+        let signature = match &attributes {
             Some(attributes) => self.signer.sign(&der::value(der::SET, attributes)),
             None => self.signer.sign(&data.content),
         };
-        let unsigned = der::sorted(
-            [
-                (SIGNATURE_TIME_STAMP, &self.stamp, &value),
-                (ARCHIVE_TIME_STAMP_V2, &self.archive_stamp, &data.content),
-            ]
-            .into_iter()
-            .filter_map(|(kind, stamp, covered)| {
-                Some(attribute(kind, &stamp.as_ref()?.over(covered)))
-            }),
-        );
-        const IMPLICIT_0: u8 = 0xa0;
-        let store = if self.ber_attributes {
-            der::indefinite
-        } else {
-            der::value
+        let stored_attributes = match &attributes {
+            Some(attributes) if self.ber_attributes => {
+                der::indefinite(der::context_tag(0), attributes)
+            }
+            Some(attributes) => der::constructed(0, attributes),
+            None => Vec::new(),
         };
+        let version = if self.by_key_id { 3 } else { 1 };
         der::sequence(&[
             &der::unsigned(&[version]),
-            &name,
+            &self.signer_identifier(),
             &der::algorithm(self.signer.digest.oid()),
-            &attributes
-                .map(|attributes| store(IMPLICIT_0, &attributes))
-                .unwrap_or_default(),
+            &stored_attributes,
             &self.signer.algorithm(),
-            &der::octet_string(&value),
-            &if unsigned.is_empty() {
-                unsigned
-            } else {
-                der::constructed(1, &unsigned)
-            },
+            &der::octet_string(&signature),
+            &der::optional(1, &self.unsigned_attributes(&signature, &data.content)),
         ])
+    }
+
+    fn signer_identifier(&self) -> Vec<u8> {
+        let certificate = self.signer.certificate();
+        if self.by_key_id {
+            der::primitive(0, &certificate.key_hash)
+        } else {
+            let serial = der::unsigned(&certificate.serial.to_be_bytes());
+            der::sequence(&[&certificate.issuer.to_der(), &serial])
+        }
+    }
+
+    fn unsigned_attributes(&self, signature: &[u8], content: &[u8]) -> Vec<u8> {
+        let mut attributes = Vec::new();
+        if let Some(stamp) = &self.stamp {
+            attributes.push(attribute(oid::SIGNATURE_TIME_STAMP, &stamp.over(signature)));
+        }
+        if let Some(stamp) = &self.archive_stamp {
+            attributes.push(attribute(oid::ARCHIVE_TIME_STAMP_V2, &stamp.over(content)));
+        }
+        der::sorted(attributes)
     }
 
     pub(crate) fn signed_attributes(&self, data: &SignedData, time: UtcDateTime) -> Vec<u8> {

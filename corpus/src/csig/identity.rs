@@ -1,28 +1,25 @@
-//! The signer: what the identity provider asserts, and the certificate that the service issues on that ground.
+//! The signer: what the identity provider asserts, and the certificate that the service issues on
+//! that ground.
 
 use time::Duration;
 
 use super::{ASSERTION_ID, ASSURANCE_LEVEL, AUTHENTICATED, IDENTITY_PROVIDER, SAML, at};
-use crate::ddoc::Edit;
+use crate::Edit;
+use crate::cms::attributes;
 use crate::pki::{Credential, Key, Profile, Purpose, Signer, der};
-use crate::xmldsig::markup::{self, DS, ENVELOPED, element, nested, transform};
-use crate::xmldsig::{Canonicalization, Scope, Signature};
-use crate::{Digest, Pki, SIGNING_TIME, text};
+use crate::xmldsig::markup::{self, DS, ENVELOPED, element, transform};
+use crate::xmldsig::{Scope, Signature};
+use crate::{Digest, Pki, SIGNING_TIME, oid, text};
 
-const DIRECTORY_ATTRIBUTES: &[u32] = &[2, 5, 29, 9];
-const ALTERNATIVE_NAMES: &[u32] = &[2, 5, 29, 17];
-const QC_STATEMENTS: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 1, 3];
-const DATE_OF_BIRTH: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 9, 1];
-const AUTH_CONTEXT: &[u32] = &[1, 2, 752, 201, 5, 1];
 const CONTEXT_TYPE: &str = "http://id.elegnamnden.se/auth-cont/1.0/saci";
 const NAME: &str = "TEST SIGNER CENTRAL";
 const MAIL: &str = "signer@mail.invalid";
 
 /// A name in the certificate, and the SAML attribute behind it.
 pub(super) struct Mapping {
-    pub(super) name_type: &'static str,
-    pub(super) reference: &'static str,
-    pub(super) attribute: &'static str,
+    name_type: &'static str,
+    reference: &'static str,
+    attribute: &'static str,
     value: &'static str,
 }
 
@@ -54,8 +51,30 @@ pub(super) const MAPPINGS: [Mapping; 4] = [
 ];
 
 impl Mapping {
+    /// The SAML attribute.
     pub(super) fn to_attribute(&self) -> String {
-        attribute(self.attribute, self.value)
+        saml_attribute(self.attribute, self.value)
+    }
+
+    /// How a request asks for the name.
+    pub(super) fn to_requested_attribute(&self) -> String {
+        format!(
+            "<csig:RequestedCertAttribute CertAttributeRef=\"{}\" CertNameType=\"{}\" \
+             Required=\"true\">{}</csig:RequestedCertAttribute>",
+            self.reference,
+            self.name_type,
+            element("csig:SamlAttributeName", self.attribute)
+        )
+    }
+
+    /// How the certificate says where the name came from.
+    fn to_attribute_mapping(&self) -> String {
+        format!(
+            "<AttributeMapping Ref=\"{}\" Type=\"{}\">{}</AttributeMapping>",
+            self.reference,
+            self.name_type,
+            self.to_attribute()
+        )
     }
 }
 
@@ -83,7 +102,7 @@ pub struct Identity {
     /// A change to the assertion before it is signed.
     pub edit_assertion: Edit,
     /// A change to the assertion afterwards.
-    pub spoil_assertion: Edit,
+    pub tamper_with_assertion: Edit,
 }
 
 impl Identity {
@@ -100,7 +119,7 @@ impl Identity {
             edit_profile: |_| {},
             edit_context: str::to_owned,
             edit_assertion: str::to_owned,
-            spoil_assertion: str::to_owned,
+            tamper_with_assertion: str::to_owned,
         }
     }
 
@@ -118,48 +137,41 @@ impl Identity {
     }
 
     fn extensions(&self) -> Vec<Vec<u8>> {
+        const RFC822_NAME: u8 = 1;
         let list = |kind, items: &[u8]| der::extension(kind, false, &der::sequence(&[items]));
-        let born = der::value(der::SET, &der::generalized_time(SIGNING_TIME));
+        let mail = der::primitive(RFC822_NAME, MAIL.as_bytes());
+        let date_of_birth =
+            attributes::attribute(oid::DATE_OF_BIRTH, &der::generalized_time(SIGNING_TIME));
         let mut extensions = vec![
-            list(ALTERNATIVE_NAMES, &der::primitive(1, MAIL.as_bytes())),
-            list(
-                DIRECTORY_ATTRIBUTES,
-                &der::sequence(&[&der::oid(DATE_OF_BIRTH), &born]),
-            ),
+            list(oid::SUBJECT_ALT_NAME, &mail),
+            list(oid::SUBJECT_DIRECTORY_ATTRIBUTES, &date_of_birth),
         ];
-        if let Some(kind) = self.context_type {
-            let [kind, context] =
-                [kind, &self.context()].map(|text| der::value(der::UTF8_STRING, text.as_bytes()));
-            extensions.push(list(AUTH_CONTEXT, &der::sequence(&[&kind, &context])));
+        if let Some(context_type) = self.context_type {
+            let utf8 = |text: &str| der::value(der::UTF8_STRING, text.as_bytes());
+            let context = der::sequence(&[&utf8(context_type), &utf8(&self.context())]);
+            extensions.push(list(oid::AUTHENTICATION_CONTEXT, &context));
         }
         if self.is_qualified {
-            let statements =
-                [1, 4].map(|number| der::sequence(&[&der::oid(&[0, 4, 0, 1862, 1, number])]));
-            extensions.push(list(QC_STATEMENTS, &statements.concat()));
+            let statements = [oid::QC_COMPLIANCE, oid::QC_SSCD]
+                .map(|statement| der::sequence(&[&der::oid(statement)]));
+            extensions.push(list(oid::QC_STATEMENTS, &statements.concat()));
         }
         extensions
     }
 
     /// The `SAMLAuthContext` of RFC 7773.
     pub fn context(&self) -> String {
-        let (
-            Identity {
-                assurance_level,
-                provider,
-                ..
-            },
-            instant,
-        ) = (self, at(self.authenticated));
-        let mappings = MAPPINGS.map(|mapping| {
-            let (Mapping { name_type, reference, .. }, attribute) = (&mapping, mapping.to_attribute());
-            format!("<AttributeMapping Ref=\"{reference}\" Type=\"{name_type}\">{attribute}</AttributeMapping>")
-        });
+        let declarations = Scope::new(&[("", CONTEXT_TYPE), SAML]).declarations();
+        let instant = at(self.authenticated);
+        let level = self.assurance_level;
+        let provider = self.provider;
+        let mappings = MAPPINGS.map(|mapping| mapping.to_attribute_mapping());
+        let attributes = element("IdAttributes", &mappings.concat());
         (self.edit_context)(&format!(
-            "<SAMLAuthContext{}><AuthContextInfo AssertionRef=\"{ASSERTION_ID}\" AuthenticationInstant=\"{instant}\" \
-             AuthnContextClassRef=\"{assurance_level}\" IdentityProvider=\"{provider}\"></AuthContextInfo>{}\
-             </SAMLAuthContext>",
-            Scope::new(&[("", CONTEXT_TYPE), SAML]).declarations(),
-            element("IdAttributes", &mappings.concat()),
+            "<SAMLAuthContext{declarations}>\
+             <AuthContextInfo AssertionRef=\"{ASSERTION_ID}\" AuthenticationInstant=\"{instant}\" \
+             AuthnContextClassRef=\"{level}\" IdentityProvider=\"{provider}\"></AuthContextInfo>\
+             {attributes}</SAMLAuthContext>"
         ))
     }
 
@@ -181,70 +193,55 @@ impl Identity {
         let assertion = includes_assertion
             .then(|| markup::encoded("csig:Assertion", self.assertion(pki, shown).as_bytes()));
         let assertions = markup::optional("csig:SamlAssertions", &assertion.unwrap_or_default());
-        let content =
-            element("csig:ContextInfo", &context.concat()) + &statement(None) + &assertions;
+        let content = element("csig:ContextInfo", &context.concat())
+            + &attribute_statement(None)
+            + &assertions;
         element("csig:SignerAssertionInfo", &content)
     }
 
     /// The signed assertion.
     pub fn assertion(&self, pki: &Pki, shown: Option<&str>) -> String {
         const SCOPE: Scope = Scope::new(&[DS, SAML]);
-        let (instant, method) = (at(self.authenticated), Canonicalization::Exclusive);
-        let written = (self.edit_assertion)(&format!(
-            "<saml:Assertion ID=\"{ASSERTION_ID}\" IssueInstant=\"{instant}\" Version=\"2.0\">{}\
-             <saml:AuthnStatement AuthnInstant=\"{instant}\">{}</saml:AuthnStatement>{}</saml:Assertion>",
-            element("saml:Issuer", self.provider),
-            nested(
-                &["saml:AuthnContext", "saml:AuthnContextClassRef"],
-                self.assurance_level
-            ),
-            statement(shown),
-        ));
-        let (canonical, id) = (
-            SCOPE.canonical(&written, method),
-            written.split('"').nth(1).unwrap_or_default(),
-        );
-        let transforms = transform(ENVELOPED) + &transform(method.uri());
-        let reference = markup::reference(
-            &format!("URI=\"#{id}\""),
-            &transforms,
-            Digest::Sha256,
-            &Digest::Sha256.of(&canonical),
-        );
-        let signature = Signature {
-            method,
-            ..Signature::new(Signer::new(pki.identity_provider()))
-        };
-        let signature = signature
-            .sign(SCOPE, &reference)
-            .to_xml(&Scope::new(&[DS]).declarations(), "");
-        (self.spoil_assertion)(&canonical.replacen(
-            "</saml:Issuer>",
-            &format!("</saml:Issuer>{signature}"),
-            1,
-        ))
+        let signature = Signature::exclusive(Signer::new(pki.identity_provider()));
+        let unsigned = (self.edit_assertion)(&self.unsigned_assertion(shown));
+        let canonical = SCOPE.canonical(&unsigned, signature.method);
+        // The ID is the first attribute, and an edit may have changed it.
+        let id = unsigned.split('"').nth(1).unwrap_or_default();
+        let transforms = transform(ENVELOPED) + &transform(signature.method.uri());
+        let reference = signature.reference(&format!("#{id}"), &transforms, &canonical);
+        let declarations = Scope::new(&[DS]).declarations();
+        let signature = signature.sign(SCOPE, &reference).to_xml(&declarations, "");
+        let signed = canonical.replacen("</saml:Issuer>", &format!("</saml:Issuer>{signature}"), 1);
+        (self.tamper_with_assertion)(&signed)
+    }
+
+    fn unsigned_assertion(&self, shown: Option<&str>) -> String {
+        let instant = at(self.authenticated);
+        let issuer = element("saml:Issuer", self.provider);
+        let level = element("saml:AuthnContextClassRef", self.assurance_level);
+        let context = element("saml:AuthnContext", &level);
+        let attributes = attribute_statement(shown);
+        format!(
+            "<saml:Assertion ID=\"{ASSERTION_ID}\" IssueInstant=\"{instant}\" Version=\"2.0\">\
+             {issuer}\
+             <saml:AuthnStatement AuthnInstant=\"{instant}\">{context}</saml:AuthnStatement>\
+             {attributes}</saml:Assertion>"
+        )
     }
 }
 
-fn statement(shown: Option<&str>) -> String {
-    let proof = shown.map(|message| {
+fn attribute_statement(shown: Option<&str>) -> String {
+    const SIGN_MESSAGE_DIGEST: &str = "urn:oid:1.2.752.201.3.14";
+    let mut attributes: String = MAPPINGS.iter().map(Mapping::to_attribute).collect();
+    if let Some(message) = shown {
         let digest = text::base64(&Digest::Sha256.of(message));
-        attribute(
-            "urn:oid:1.2.752.201.3.14",
-            &format!("http://www.w3.org/2001/04/xmlenc#sha256;{digest}"),
-        )
-    });
-    element(
-        "saml:AttributeStatement",
-        &MAPPINGS
-            .iter()
-            .map(Mapping::to_attribute)
-            .chain(proof)
-            .collect::<String>(),
-    )
+        let value = format!("http://www.w3.org/2001/04/xmlenc#sha256;{digest}");
+        attributes += &saml_attribute(SIGN_MESSAGE_DIGEST, &value);
+    }
+    element("saml:AttributeStatement", &attributes)
 }
 
-fn attribute(name: &str, value: &str) -> String {
+fn saml_attribute(name: &str, value: &str) -> String {
     format!(
         "<saml:Attribute Name=\"{name}\">{}</saml:Attribute>",
         element("saml:AttributeValue", value)

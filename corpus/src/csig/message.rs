@@ -1,14 +1,14 @@
 //! The request and the response.
 
-use super::identity::{MAPPINGS, Mapping};
+use super::identity::MAPPINGS;
 use super::{
     ASSURANCE_LEVEL, Ades, IDENTITY_PROVIDER, Identity, REQUEST_ID, RESPONDED, SAML, SIGN_MESSAGE,
     Task, at,
 };
-use crate::ddoc::Edit;
+use crate::Edit;
 use crate::pki::Signer;
 use crate::xmldsig::markup::{
-    self, DECLARATION, DS, ENVELOPED, FILTER, canonicalizing, element, encoded, nested, transform,
+    DECLARATION, DS, ENVELOPED, FILTER, canonicalizing, element, encoded, nested, transform,
 };
 use crate::xmldsig::{Canonicalization, Scope, Signature};
 use crate::{Digest, Pki};
@@ -73,7 +73,7 @@ pub struct Exchange {
     /// A change to the request before it is signed. It must leave attributes in canonical order.
     pub edit_request: Edit,
     /// A change to the request afterwards.
-    pub spoil_request: Edit,
+    pub tamper_with_request: Edit,
     /// A change to the response before it is signed, likewise.
     pub edit_response: Edit,
 }
@@ -81,10 +81,7 @@ pub struct Exchange {
 impl Exchange {
     /// A sound exchange of version 1.1 with one XAdES task.
     pub fn new(pki: &Pki) -> Exchange {
-        let by = |sender| Signature {
-            method: Canonicalization::Exclusive,
-            ..Signature::new(Signer::new(sender))
-        };
+        let by = |sender| Signature::exclusive(Signer::new(sender));
         Exchange {
             version: "1.1",
             tasks: vec![Task::new("XML", Ades::Bes)],
@@ -99,7 +96,7 @@ impl Exchange {
             service: Some(by(pki.signing_service())),
             filters: false,
             edit_request: str::to_owned,
-            spoil_request: str::to_owned,
+            tamper_with_request: str::to_owned,
             edit_response: str::to_owned,
         }
     }
@@ -118,31 +115,23 @@ impl Exchange {
         let signer = self.signer();
         let entity =
             |name: &str, id: &str| format!("<csig:{name} Format=\"{ENTITY}\">{id}</csig:{name}>");
-        let audience = nested(
-            &["saml:AudienceRestriction", "saml:Audience"],
-            "https://requester.invalid/return",
-        );
         let fields = [
             element("csig:RequestTime", &at(0)),
-            format!(
-                "<saml:Conditions NotBefore=\"{}\" NotOnOrAfter=\"{}\">{audience}</saml:Conditions>",
-                at(-60),
-                at(300)
-            ),
+            conditions(),
             element("csig:Signer", &MAPPINGS[0].to_attribute()),
             entity("IdentityProvider", IDENTITY_PROVIDER),
             entity("SignRequester", "https://requester.invalid/metadata"),
             entity("SignService", "https://service.invalid/metadata"),
-            element("csig:RequestedSignatureAlgorithm", &signer.uri()),
+            element("csig:RequestedSignatureAlgorithm", &signer.method_uri()),
             certificate_properties(),
             self.sign_message.to_xml(),
         ];
-        let content = element(
-            "dss:OptionalInputs",
-            &self.extension("SignRequestExtension", &fields),
-        ) + &self.task_list("dss:InputDocuments", Task::to_request, &signer);
-        let request = (self.edit_request)(&root("SignRequest", &content));
-        (self.spoil_request)(&self.sign(&request, self.requester.as_ref(), "</dss:OptionalInputs>"))
+        let extension = self.extension("SignRequestExtension", &fields);
+        let inputs = element("dss:OptionalInputs", &extension);
+        let tasks = self.task_list("dss:InputDocuments", Task::to_request, &signer);
+        let request = (self.edit_request)(&root("SignRequest", &(inputs + &tasks)));
+        let signed = self.sign(&request, self.requester.as_ref(), "</dss:OptionalInputs>");
+        (self.tamper_with_request)(&signed)
     }
 
     /// The text of the response.
@@ -158,54 +147,28 @@ impl Exchange {
     /// What [`Exchange::sign_response`] makes the response of.
     pub fn unsigned_response(&self, pki: &Pki) -> String {
         let mut fields = vec![element("csig:ResponseTime", &at(RESPONDED))];
-        fields.extend(
-            self.embeds_request
-                .then(|| encoded("csig:Request", self.request().as_bytes())),
-        );
-        let major = |word| {
-            element(
-                "dss:ResultMajor",
-                &format!("urn:oasis:names:tc:dss:1.0:resultmajor:{word}"),
-            )
-        };
-        let (result, tasks) = match self.outcome {
-            Outcome::Success => {
-                let signer = self.signer();
-                let chain = [&signer.credential]
-                    .into_iter()
-                    .chain(&self.identity.issuers);
-                let chain: String = chain
-                    .map(|link| encoded("csig:X509Certificate", &link.certificate.der))
-                    .collect();
-                fields.push(self.identity.to_info(
-                    pki,
-                    self.sign_message.shown(),
-                    self.includes_assertion,
-                ));
-                fields.push(element("csig:SignatureCertificateChain", &chain));
-                (
-                    major("Success"),
-                    self.task_list("dss:SignatureObject", Task::to_result, &signer),
-                )
-            }
-            Outcome::Error(word) => {
-                let minor = element(
-                    "dss:ResultMinor",
-                    &format!("http://id.elegnamnden.se/sig-status/1.0/{word}"),
-                );
-                let message =
-                    "<dss:ResultMessage xml:lang=\"en\">Nothing was signed.</dss:ResultMessage>";
-                (major("ResponderError") + &minor + message, String::new())
-            }
-        };
-        let outputs = element(
-            "dss:OptionalOutputs",
-            &self.extension("SignResponseExtension", &fields),
-        );
-        (self.edit_response)(&root(
-            "SignResponse",
-            &(element("dss:Result", &result) + &outputs + &tasks),
-        ))
+        if self.embeds_request {
+            fields.push(encoded("csig:Request", self.request().as_bytes()));
+        }
+        let mut tasks = String::new();
+        if self.outcome == Outcome::Success {
+            let signer = self.signer();
+            let shown = self.sign_message.shown();
+            fields.push(self.identity.to_info(pki, shown, self.includes_assertion));
+            fields.push(self.certificate_chain(&signer));
+            tasks = self.task_list("dss:SignatureObject", Task::to_result, &signer);
+        }
+        let extension = self.extension("SignResponseExtension", &fields);
+        let content = self.outcome.to_xml() + &element("dss:OptionalOutputs", &extension) + &tasks;
+        (self.edit_response)(&root("SignResponse", &content))
+    }
+
+    fn certificate_chain(&self, signer: &Signer) -> String {
+        let mut chain = encoded("csig:X509Certificate", &signer.certificate().der);
+        for issuer in &self.identity.issuers {
+            chain += &encoded("csig:X509Certificate", &issuer.certificate.der);
+        }
+        element("csig:SignatureCertificateChain", &chain)
     }
 
     fn extension(&self, name: &str, fields: &[String]) -> String {
@@ -218,43 +181,51 @@ impl Exchange {
 
     fn task_list(
         &self,
-        holder: &str,
+        parent: &str,
         write: fn(&Task, &str, &Signer) -> String,
         signer: &Signer,
     ) -> String {
-        let tasks = self
-            .tasks
-            .iter()
-            .zip(1..)
-            .map(|(task, number)| write(task, &format!("task-{number}"), signer));
-        nested(
-            &[holder, "dss:Other", "csig:SignTasks"],
-            &tasks.collect::<String>(),
-        )
+        let mut tasks = String::new();
+        for (number, task) in (1..).zip(&self.tasks) {
+            tasks += &write(task, &format!("task-{number}"), signer);
+        }
+        nested(&[parent, "dss:Other", "csig:SignTasks"], &tasks)
     }
 
     /// Puts an enveloped signature before `end_tag`.
     fn sign(&self, message: &str, signature: Option<&Signature>, end_tag: &str) -> String {
-        let written = DECLARATION.to_owned()
-            + &SCOPE.canonical(message, Canonicalization::Inclusive10)
-            + "\n";
+        let declared = SCOPE.canonical(message, Canonicalization::Inclusive10);
+        let written = format!("{DECLARATION}{declared}\n");
         let Some(signature) = signature else {
             return written;
         };
-        let (method, digest) = (signature.method, signature.signer.digest);
-        let transforms =
-            transform(ENVELOPED) + &canonicalizing(method) + if self.filters { FILTER } else { "" };
-        let reference = markup::reference(
-            "URI=\"\"",
-            &transforms,
-            digest,
-            &digest.of(SCOPE.canonical(message, method)),
-        );
-        written.replacen(
-            end_tag,
-            &(signature.sign(SCOPE, &reference).to_xml("", "") + end_tag),
-            1,
-        )
+        let mut transforms = transform(ENVELOPED) + &canonicalizing(signature.method);
+        if self.filters {
+            transforms += FILTER;
+        }
+        let canonical = SCOPE.canonical(message, signature.method);
+        let reference = signature.reference("", &transforms, canonical);
+        let signature = signature.sign(SCOPE, &reference).to_xml("", "");
+        written.replacen(end_tag, &(signature + end_tag), 1)
+    }
+}
+
+impl Outcome {
+    fn to_xml(self) -> String {
+        let major = |name| {
+            let uri = format!("urn:oasis:names:tc:dss:1.0:resultmajor:{name}");
+            element("dss:ResultMajor", &uri)
+        };
+        let content = match self {
+            Outcome::Success => major("Success"),
+            Outcome::Error(name) => {
+                let minor = format!("http://id.elegnamnden.se/sig-status/1.0/{name}");
+                let message =
+                    "<dss:ResultMessage xml:lang=\"en\">Nothing was signed.</dss:ResultMessage>";
+                major("ResponderError") + &element("dss:ResultMinor", &minor) + message
+            }
+        };
+        element("dss:Result", &content)
     }
 }
 
@@ -283,8 +254,8 @@ impl SignMessage {
             ),
         };
         format!(
-            "<csig:SignMessage DisplayEntity=\"{IDENTITY_PROVIDER}\" MimeType=\"{media_type}\" MustShow=\"true\">\
-             {content}</csig:SignMessage>"
+            "<csig:SignMessage DisplayEntity=\"{IDENTITY_PROVIDER}\" MimeType=\"{media_type}\" \
+             MustShow=\"true\">{content}</csig:SignMessage>"
         )
     }
 }
@@ -293,14 +264,18 @@ fn root(name: &str, content: &str) -> String {
     format!("<dss:{name} Profile=\"{PROFILE}\" RequestID=\"{REQUEST_ID}\">{content}</dss:{name}>")
 }
 
+fn conditions() -> String {
+    let audience = element("saml:Audience", "https://requester.invalid/return");
+    format!(
+        "<saml:Conditions NotBefore=\"{}\" NotOnOrAfter=\"{}\">{}</saml:Conditions>",
+        at(-60),
+        at(300),
+        element("saml:AudienceRestriction", &audience)
+    )
+}
+
 fn certificate_properties() -> String {
-    let attributes = MAPPINGS.map(|Mapping { name_type, reference, attribute, .. }| {
-        format!(
-            "<csig:RequestedCertAttribute CertAttributeRef=\"{reference}\" CertNameType=\"{name_type}\" \
-             Required=\"true\">{}</csig:RequestedCertAttribute>",
-            element("csig:SamlAttributeName", attribute)
-        )
-    });
+    let attributes = MAPPINGS.map(|mapping| mapping.to_requested_attribute());
     format!(
         "<csig:CertRequestProperties CertType=\"PKC\">{}{}</csig:CertRequestProperties>",
         element("saml:AuthnContextClassRef", ASSURANCE_LEVEL),

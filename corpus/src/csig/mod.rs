@@ -8,7 +8,7 @@ use time::Duration;
 
 pub use self::identity::Identity;
 pub use self::message::{Exchange, Outcome, SignMessage};
-pub use self::task::{Ades, Form, Task};
+pub use self::task::{Ades, Task, ToBeSignedKind};
 use crate::{SIGNING_TIME, text};
 
 /// The `RequestID` of every exchange.
@@ -27,6 +27,7 @@ const ASSERTION_ID: &str = "_assertion";
 const AUTHENTICATED: i64 = 20;
 const RESPONDED: i64 = 21;
 
+/// The `xsd:dateTime` that is `seconds` after the request.
 fn at(seconds: i64) -> String {
     text::date_time(SIGNING_TIME + Duration::seconds(seconds))
 }

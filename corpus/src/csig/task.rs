@@ -3,21 +3,22 @@
 use time::{Duration, UtcDateTime};
 
 use super::RESPONDED;
+use crate::Edit;
+use crate::asic::properties::{XADES, sha256_of};
 use crate::cms::attributes::{self, attribute};
-use crate::ddoc::Edit;
 use crate::pki::{Certificate, Signer, der};
 use crate::xmldsig::markup::{self, DS, element, encoded, nested, optional, transform};
 use crate::xmldsig::{Canonicalization, Scope, Signature};
-use crate::{Digest, SIGNING_TIME, text};
+use crate::{Digest, SIGNING_TIME, oid, text};
 
-const SCOPE: Scope = Scope::new(&[DS, ("xades", "http://uri.etsi.org/01903/v1.3.2#")]);
+const SCOPE: Scope = Scope::new(&[DS, XADES]);
 const METHOD: Canonicalization = Canonicalization::Exclusive;
 const SIGNATURE_ID: &str = "signature";
 const DOCUMENT: &[u8] = b"The undersigned applies for nothing at all.\n";
 
 /// What a task's bytes are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum ToBeSignedKind {
     /// A `SignedInfo` over a file called `document.txt`.
     SignedInfo,
     /// The signed attributes of CMS.
@@ -43,12 +44,12 @@ pub struct Task {
     /// Its `SigType`.
     pub kind: &'static str,
     /// What its bytes are.
-    pub form: Form,
+    pub to_be_signed: ToBeSignedKind,
     /// Its `AdESType`.
     pub ades: Ades,
     /// The document that the requester wants signed.
     pub requested: &'static [u8],
-    /// The one that is.
+    /// The document that the service signs.
     pub signed: &'static [u8],
     /// The signing time that the service writes.
     pub time: UtcDateTime,
@@ -63,7 +64,7 @@ pub struct Task {
 }
 
 /// The bytes to sign, and the XAdES object that goes with them.
-struct Bytes {
+struct ToBeSigned {
     signed: Vec<u8>,
     object: Option<String>,
 }
@@ -73,10 +74,10 @@ impl Task {
     pub fn new(kind: &'static str, ades: Ades) -> Task {
         Task {
             kind,
-            form: if matches!(kind, "PDF" | "CMS") {
-                Form::Attributes
+            to_be_signed: if matches!(kind, "PDF" | "CMS") {
+                ToBeSignedKind::Attributes
             } else {
-                Form::SignedInfo
+                ToBeSignedKind::SignedInfo
             },
             ades,
             requested: DOCUMENT,
@@ -91,110 +92,98 @@ impl Task {
 
     /// The finished XML signature, as a requester puts it together from the result.
     pub fn assemble(&self, signer: &Signer) -> String {
-        let Bytes { signed, object } = self.returned(signer);
+        let ToBeSigned { signed, object } = self.returned(signer);
         let certificate = encoded("ds:X509Certificate", &signer.certificate().der);
         format!(
             "<ds:Signature{} Id=\"{SIGNATURE_ID}\">{}{}{}{}</ds:Signature>",
             Scope::new(&[DS]).declarations(),
             String::from_utf8_lossy(&signed),
-            encoded("ds:SignatureValue", &signer.sign_plainly(&signed)),
+            encoded("ds:SignatureValue", &signer.sign_for_xml(&signed)),
             nested(&["ds:KeyInfo", "ds:X509Data"], &certificate),
             object.unwrap_or_default(),
         )
     }
 
     pub(super) fn to_request(&self, id: &str, signer: &Signer) -> String {
-        let signed = match self.form {
-            Form::SignedInfo => signed_info(signer, self.requested, "").into(),
-            Form::Attributes => set(vec![
-                attributes::content_type(attributes::DATA),
+        let signed = match self.to_be_signed {
+            ToBeSignedKind::SignedInfo => signed_info(signer, self.requested, "").into(),
+            ToBeSignedKind::Attributes => der::set_of([
+                attributes::content_type(oid::DATA),
                 attributes::message_digest(signer.digest, self.requested),
                 attributes::signing_time(SIGNING_TIME),
             ]),
-            Form::Content => self.requested.to_vec(),
+            ToBeSignedKind::Content => self.requested.to_vec(),
         };
-        let object =
-            (self.form == Form::SignedInfo && self.ades == Ades::Epes).then(|| object(&policy()));
-        self.to_xml(id, Bytes { signed, object }, "")
+        let object = (self.to_be_signed == ToBeSignedKind::SignedInfo && self.ades == Ades::Epes)
+            .then(|| object(&policy()));
+        self.to_xml(id, ToBeSigned { signed, object }, "")
     }
 
     pub(super) fn to_result(&self, id: &str, signer: &Signer) -> String {
         let bytes = self.returned(signer);
-        let sign = if self.form == Form::SignedInfo {
-            Signer::sign_plainly
+        let value = if self.to_be_signed == ToBeSignedKind::SignedInfo {
+            signer.sign_for_xml(&bytes.signed)
         } else {
-            Signer::sign
+            signer.sign(&bytes.signed)
         };
-        let (uri, value) = (signer.uri(), text::base64(&sign(signer, &bytes.signed)));
-        self.to_xml(
-            id,
-            bytes,
-            &format!("<csig:Base64Signature Type=\"{uri}\">{value}</csig:Base64Signature>"),
-        )
+        let signature = format!(
+            "<csig:Base64Signature Type=\"{}\">{}</csig:Base64Signature>",
+            signer.method_uri(),
+            text::base64(&value)
+        );
+        self.to_xml(id, bytes, &signature)
     }
 
-    fn returned(&self, signer: &Signer) -> Bytes {
+    fn returned(&self, signer: &Signer) -> ToBeSigned {
         let certificate = self.certificate.as_ref().unwrap_or(signer.certificate());
-        match self.form {
-            Form::SignedInfo => self.returned_xml(signer, certificate),
-            Form::Attributes => Bytes {
+        match self.to_be_signed {
+            ToBeSignedKind::SignedInfo => self.returned_xml(signer, certificate),
+            ToBeSignedKind::Attributes => ToBeSigned {
                 signed: self.returned_attributes(signer, certificate),
                 object: None,
             },
-            Form::Content => Bytes {
+            ToBeSignedKind::Content => ToBeSigned {
                 signed: self.signed.to_vec(),
                 object: None,
             },
         }
     }
 
-    fn returned_xml(&self, signer: &Signer, certificate: &Certificate) -> Bytes {
-        let (mut reference, mut returned_object) = (String::new(), None);
-        if self.ades != Ades::None {
-            let digest = markup::digest(Digest::Sha256, &Digest::Sha256.of(&certificate.der));
-            let properties = (self.edit_object)(
-                &(element("xades:SigningTime", &text::date_time(self.time))
-                    + &nested(
-                        &[
-                            "xades:SigningCertificateV2",
-                            "xades:Cert",
-                            "xades:CertDigest",
-                        ],
-                        &digest,
-                    )
-                    + &if self.ades == Ades::Epes {
-                        policy()
-                    } else {
-                        String::new()
-                    }),
-            );
-            let value = signer
-                .digest
-                .of(SCOPE.canonical(&signed_properties(&properties), METHOD));
-            let attributes =
-                "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#properties\"";
-            reference =
-                markup::reference(attributes, &transform(METHOD.uri()), signer.digest, &value);
-            returned_object = Some(object(&properties));
-        }
-        let signed = (self.edit_signed_info)(&signed_info(signer, self.signed, &reference));
-        Bytes {
-            signed: signed.into(),
-            object: returned_object,
+    fn returned_xml(&self, signer: &Signer, certificate: &Certificate) -> ToBeSigned {
+        let properties = (self.ades != Ades::None).then(|| self.returned_properties(certificate));
+        let reference = match &properties {
+            Some(properties) => properties_reference(properties, signer.digest),
+            None => String::new(),
+        };
+        let signed_info = signed_info(signer, self.signed, &reference);
+        ToBeSigned {
+            signed: (self.edit_signed_info)(&signed_info).into(),
+            object: properties.as_deref().map(object),
         }
     }
 
-    /// As the Sweden Connect service does it: PAdES has no signing time, and a plain signature gets a new one.
+    /// The content of `SignedSignatureProperties`.
+    fn returned_properties(&self, certificate: &Certificate) -> String {
+        let digest = element("xades:CertDigest", &sha256_of(&certificate.der));
+        let mut properties = element("xades:SigningTime", &text::date_time(self.time));
+        properties += &nested(&["xades:SigningCertificateV2", "xades:Cert"], &digest);
+        if self.ades == Ades::Epes {
+            properties += &policy();
+        }
+        (self.edit_object)(&properties)
+    }
+
+    /// As the Sweden Connect service does it: PAdES has no signing time, and a plain signature gets
+    /// a new one.
     fn returned_attributes(&self, signer: &Signer, certificate: &Certificate) -> Vec<u8> {
-        const ALGORITHM_PROTECTION: &[u32] = &[1, 2, 840, 113549, 1, 9, 52];
-        const SIGNATURE_POLICY: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 2, 15];
+        // RFC 6211, section 2: the signature algorithm is tagged implicitly.
         let mut algorithm = signer.algorithm();
-        algorithm[0] = der::constructed(1, &[])[0];
-        let mut all = vec![
-            attributes::content_type(attributes::DATA),
+        algorithm[0] = der::context_tag(1);
+        let mut signed = vec![
+            attributes::content_type(oid::DATA),
             attributes::message_digest(signer.digest, self.signed),
             attribute(
-                ALGORITHM_PROTECTION,
+                oid::ALGORITHM_PROTECTION,
                 &der::sequence(&[&der::algorithm(signer.digest.oid()), &algorithm]),
             ),
             match self.ades {
@@ -202,46 +191,48 @@ impl Task {
                 Ades::Bes | Ades::Epes => attributes::signing_certificate(certificate),
             },
         ];
-        all.extend((self.ades == Ades::Epes).then(|| attribute(SIGNATURE_POLICY, der::NULL)));
-        (self.edit_attributes)(&mut all);
-        set(all)
+        signed
+            .extend((self.ades == Ades::Epes).then(|| attribute(oid::SIGNATURE_POLICY, der::NULL)));
+        (self.edit_attributes)(&mut signed);
+        der::set_of(signed)
     }
 
-    fn to_xml(&self, id: &str, Bytes { signed, object }: Bytes, signature: &str) -> String {
-        let is_xades = self.form == Form::SignedInfo && self.ades != Ades::None;
-        let ades_object = optional("csig:SignatureId", if is_xades { SIGNATURE_ID } else { "" })
-            + &object
-                .map(|object| encoded("csig:AdESObjectBytes", object.as_bytes()))
-                .unwrap_or_default();
+    fn to_xml(&self, id: &str, bytes: ToBeSigned, signature: &str) -> String {
+        let mut ades_object = String::new();
+        if self.to_be_signed == ToBeSignedKind::SignedInfo && self.ades != Ades::None {
+            ades_object += &element("csig:SignatureId", SIGNATURE_ID);
+        }
+        if let Some(object) = bytes.object {
+            ades_object += &encoded("csig:AdESObjectBytes", object.as_bytes());
+        }
+        let ades_type = match self.ades {
+            Ades::None => "None",
+            Ades::Bes => "BES",
+            Ades::Epes => "EPES",
+        };
         format!(
-            "<csig:SignTaskData AdESType=\"{}\" SigType=\"{}\" SignTaskId=\"{id}\">{}{}{signature}</csig:SignTaskData>",
-            ["None", "BES", "EPES"][self.ades as usize],
+            "<csig:SignTaskData AdESType=\"{ades_type}\" SigType=\"{}\" SignTaskId=\"{id}\">\
+             {}{}{signature}</csig:SignTaskData>",
             self.kind,
-            encoded("csig:ToBeSignedBytes", &signed),
+            encoded("csig:ToBeSignedBytes", &bytes.signed),
             optional("csig:AdESObject", &ades_object),
         )
     }
 }
 
-fn set(attributes: Vec<Vec<u8>>) -> Vec<u8> {
-    der::value(der::SET, &der::sorted(attributes))
-}
-
 fn signed_info(signer: &Signer, document: &[u8], further_references: &str) -> String {
-    let reference = markup::reference(
-        "URI=\"document.txt\"",
-        "",
-        signer.digest,
-        &signer.digest.of(document),
-    );
     let signature = Signature {
         method: METHOD,
         ..Signature::new(signer.clone())
     };
-    SCOPE.canonical(
-        &signature.signed_info(&(reference + further_references)),
-        METHOD,
-    )
+    let references = signature.reference("document.txt", "", document) + further_references;
+    SCOPE.canonical(&signature.signed_info(&references), METHOD)
+}
+
+fn properties_reference(properties: &str, digest: Digest) -> String {
+    let attributes = "Type=\"http://uri.etsi.org/01903#SignedProperties\" URI=\"#properties\"";
+    let value = digest.of(SCOPE.canonical(&signed_properties(properties), METHOD));
+    markup::reference(attributes, &transform(METHOD.uri()), digest, &value)
 }
 
 fn policy() -> String {
@@ -249,10 +240,7 @@ fn policy() -> String {
         &["xades:SigPolicyId", "xades:Identifier"],
         "urn:oid:2.999.1",
     );
-    let hash = element(
-        "xades:SigPolicyHash",
-        &markup::digest(Digest::Sha256, &Digest::Sha256.of("policy")),
-    );
+    let hash = element("xades:SigPolicyHash", &sha256_of(b"policy"));
     nested(
         &["xades:SignaturePolicyIdentifier", "xades:SignaturePolicyId"],
         &(identifier + &hash),
@@ -266,7 +254,8 @@ fn signed_properties(properties: &str) -> String {
 
 fn object(properties: &str) -> String {
     format!(
-        "<ds:Object{}><xades:QualifyingProperties Target=\"#{SIGNATURE_ID}\">{}</xades:QualifyingProperties></ds:Object>",
+        "<ds:Object{}><xades:QualifyingProperties Target=\"#{SIGNATURE_ID}\">{}\
+         </xades:QualifyingProperties></ds:Object>",
         SCOPE.declarations(),
         signed_properties(properties),
     )

@@ -1,4 +1,5 @@
-//! The validity confirmation: `UnsignedProperties`, with an OCSP response bound to the signature value.
+//! The validity confirmation: `UnsignedProperties`, with an OCSP response bound to the signature
+//! value.
 
 use time::UtcDateTime;
 
@@ -70,7 +71,8 @@ impl Confirmation {
         let mut signed = response.sign(key);
         (self.edit_der)(&mut signed.whole);
 
-        // Version 1.3 added two wrappers that XAdES requires, and dropped an attribute that it forbids.
+        // Version 1.3 added two wrappers that XAdES requires, and dropped an attribute that it
+        // forbids.
         let is_xades = version == Version::V1_3;
         let wrapped = |name, xml: String| if is_xades { parent(name, &xml) } else { xml };
         let target = if is_xades {
@@ -95,12 +97,10 @@ impl Confirmation {
             &format!("N{number}"),
             &signed.whole,
         );
+        let ocsp_refs = parent("OCSPRefs", &ocsp_ref(version, number, &response, digested));
         let children = [
             parent("CompleteCertificateRefs", &wrapped("CertRefs", cert)),
-            parent(
-                "CompleteRevocationRefs",
-                &parent("OCSPRefs", &ocsp_ref(version, number, &response, digested)),
-            ),
+            parent("CompleteRevocationRefs", &ocsp_refs),
             parent("CertificateValues", &certificate),
             parent("RevocationValues", &wrapped("OCSPValues", value)),
         ];
@@ -114,15 +114,11 @@ fn ocsp_ref(version: Version, number: usize, response: &Response, digested: &[u8
     let time = leaf("ProducedAt", &version.write_time(response.produced_at));
     let identifier =
         format!("<OCSPIdentifier URI=\"#N{number}\">\n{responder}{time}</OCSPIdentifier>\n");
-    parent(
-        "OCSPRef",
-        &(identifier + &markup::digest_of("DigestAlgAndValue", digested)),
-    )
+    let digest = markup::digest_of("DigestAlgAndValue", digested);
+    parent("OCSPRef", &(identifier + &digest))
 }
 
 fn encapsulated(name: &str, id: &str, der: &[u8]) -> String {
-    format!(
-        "<{name} Id=\"{id}\">\n{}</{name}>\n",
-        text::base64_lines(der)
-    )
+    let lines = text::base64_lines(der);
+    format!("<{name} Id=\"{id}\">\n{lines}</{name}>\n")
 }

@@ -65,11 +65,11 @@ impl Container {
     pub fn write_to(&self, pki: &Pki, mut out: impl Write) -> io::Result<()> {
         let version = self.version;
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        let xmlns = version.xmlns();
+        let format = version.format();
         writeln!(
             out,
-            r#"<SignedDoc{} format="{}" version="{version}">"#,
-            version.xmlns(),
-            version.format()
+            r#"<SignedDoc{xmlns} format="{format}" version="{version}">"#
         )?;
         let mut references = Vec::new();
         for (position, file) in self.files.iter().enumerate() {
@@ -77,11 +77,8 @@ impl Container {
             writeln!(out)?;
         }
         for (position, signature) in self.signatures.iter().enumerate() {
-            writeln!(
-                out,
-                "{}",
-                signature.to_xml(pki, version, position, &references)
-            )?;
+            let xml = signature.to_xml(pki, version, position, &references);
+            writeln!(out, "{xml}")?;
         }
         writeln!(out, "</SignedDoc>")?;
         out.flush()

@@ -47,7 +47,8 @@ impl Content {
         }
     }
 
-    /// Feeds the document itself to `consume`. XML starts at its first `<`, which is what version 1.0 hashes.
+    /// Feeds the document itself to `consume`. XML starts at its first `<`, which is what version
+    /// 1.0 hashes.
     pub(super) fn for_each_piece(
         &self,
         mut consume: impl FnMut(&[u8]) -> io::Result<()>,
@@ -56,13 +57,13 @@ impl Content {
             Content::Base64(bytes) | Content::Detached(bytes) | Content::Hashcode(bytes) => {
                 bytes.chunks(PIECE).try_for_each(consume)
             }
-            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => consume(
-                written
-                    .trim_start_matches(|character| character != '<')
-                    .as_bytes(),
-            ),
+            Content::Embedded(written) | Content::EmbeddedAs { written, .. } => {
+                let markup = written.trim_start_matches(|character| character != '<');
+                consume(markup.as_bytes())
+            }
             &Content::Random { size, seed } => {
-                let (mut rng, mut buffer) = (random::stream(seed, "content"), vec![0; PIECE]);
+                let mut rng = random::stream(seed, "content");
+                let mut buffer = vec![0; PIECE];
                 (0..size).step_by(PIECE).try_for_each(|offset| {
                     let piece = &mut buffer[..(size - offset).min(PIECE as u64) as usize];
                     random::fill(&mut rng, piece);

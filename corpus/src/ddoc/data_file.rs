@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::markup::Reference;
-use super::{Content, Edit, Version};
-use crate::{Digest, text};
+use super::{Content, Version};
+use crate::{Digest, Edit, text};
 
 const END_TAG: &str = "</DataFile>";
 
@@ -70,7 +70,8 @@ impl DataFile {
         }
     }
 
-    /// Changes the start tag before it is signed. Text added after the tag becomes part of the body.
+    /// Changes the start tag before it is signed. Text added after the tag becomes part of the
+    /// body.
     pub fn edit_start_tag(self, edit: Edit) -> DataFile {
         DataFile {
             edit_start_tag: edit,
@@ -101,37 +102,35 @@ impl DataFile {
             self.start_tag(version, &id, self.content_type(), content_digest.as_deref());
 
         let is_hashcode = matches!(self.content, Content::Hashcode(_));
-        let mut discarded = io::sink();
-        let element_digest =
-            self.write_element(&start_tag, if is_hashcode { &mut discarded } else { out })?;
-        let digest = content_digest
-            .filter(|_| version == Version::V1_0)
-            .unwrap_or(element_digest);
+        let element_digest = if is_hashcode {
+            self.write_element(&start_tag, &mut io::sink())?
+        } else {
+            self.write_element(&start_tag, out)?
+        };
+        // Version 1.0 signs the document and its media type. The others sign the element.
+        let digest = match content_digest {
+            Some(digest) if version == Version::V1_0 => digest,
+            _ => element_digest,
+        };
         if is_hashcode {
-            write!(
-                out,
-                "{}{END_TAG}",
-                self.start_tag(version, &id, "HASHCODE", Some(&digest))
-            )?;
+            let start_tag = self.start_tag(version, &id, "HASHCODE", Some(&digest));
+            write!(out, "{start_tag}{END_TAG}")?;
         }
 
-        let transform = is_detached.then(|| {
-            format!(
-                "http://www.sk.ee/2002/10/digidoc#{}-document-signature",
-                self.detached_spelling.to_lowercase()
-            )
-        });
         let mut references = vec![Reference {
-            transform,
+            transform: is_detached.then(|| self.detached_transform()),
             ..Reference::new(id.clone(), digest)
         }];
         if version == Version::V1_0 {
-            references.push(Reference::new(
-                format!("{id}-MIME"),
-                Digest::Sha1.of(&self.mime_type),
-            ));
+            let digest = Digest::Sha1.of(&self.mime_type);
+            references.push(Reference::new(format!("{id}-MIME"), digest));
         }
         Ok(references)
+    }
+
+    fn detached_transform(&self) -> String {
+        let detached = self.detached_spelling.to_lowercase();
+        format!("http://www.sk.ee/2002/10/digidoc#{detached}-document-signature")
     }
 
     /// The content type at the time of signing.
@@ -151,17 +150,12 @@ impl DataFile {
         content_type: &str,
         digest: Option<&[u8]>,
     ) -> String {
-        let digest = digest.map(|digest| {
-            format!(
-                r#" DigestType="sha1" DigestValue="{}""#,
-                text::base64(digest)
-            )
-        });
-        let (xmlns, digest, size) = (
-            version.xmlns(),
-            digest.unwrap_or_default(),
-            self.content.size(),
-        );
+        let digest = match digest.map(text::base64) {
+            Some(value) => format!(r#" DigestType="sha1" DigestValue="{value}""#),
+            None => String::new(),
+        };
+        let xmlns = version.xmlns();
+        let size = self.content.size();
         let [name, id, mime_type] = [&self.name, id, &self.mime_type].map(text::escape_attribute);
         (self.edit_start_tag)(&format!(
             "<DataFile{xmlns} ContentType=\"{content_type}\"{digest} \

@@ -23,21 +23,14 @@ pub(super) fn parent(name: &str, children: &str) -> String {
 
 /// An element with the method and value of the digest of `bytes`.
 pub(super) fn digest_of(name: &str, bytes: &[u8]) -> String {
-    parent(
-        name,
-        &format!(
-            "{DIGEST_METHOD}{}",
-            leaf("DigestValue", &text::base64(&Digest::Sha1.of(bytes)))
-        ),
-    )
+    let value = leaf("DigestValue", &text::base64(&Digest::Sha1.of(bytes)));
+    parent(name, &format!("{DIGEST_METHOD}{value}"))
 }
 
 /// A `Cert`, which refers to a certificate. Version 1.3 dropped its Id and added the issuer's name.
 pub(super) fn cert(version: Version, id: &str, certificate: &Certificate) -> String {
-    let (digest, serial) = (
-        digest_of("CertDigest", &certificate.der),
-        certificate.serial,
-    );
+    let digest = digest_of("CertDigest", &certificate.der);
+    let serial = certificate.serial;
     if version < Version::V1_3 {
         return format!(
             "<Cert Id=\"{id}\">\n{digest}<IssuerSerial>{serial}</IssuerSerial></Cert>\n"
@@ -77,7 +70,8 @@ impl Reference {
         let transforms =
             |uri| format!("<Transforms><Transform Algorithm=\"{uri}\"></Transform></Transforms>\n");
         let transform = self.transform.as_deref();
-        // Version 1.0 gives every reference a transform, and puts it on the wrong side of the method.
+        // Version 1.0 gives every reference a transform, and puts it on the wrong side of the
+        // method.
         let steps = match version {
             Version::V1_0 => DIGEST_METHOD.to_owned() + &transforms(transform.unwrap_or(ENVELOPED)),
             _ => transform.map(transforms).unwrap_or_default() + DIGEST_METHOD,
@@ -86,10 +80,8 @@ impl Reference {
             .kind
             .map(|kind| format!(" Type=\"{kind}\""))
             .unwrap_or_default();
-        let (target, value) = (
-            text::escape_attribute(&self.target),
-            leaf("DigestValue", &text::base64(&self.digest)),
-        );
+        let target = text::escape_attribute(&self.target);
+        let value = leaf("DigestValue", &text::base64(&self.digest));
         format!("<Reference{kind} URI=\"#{target}\">\n{steps}{value}</Reference>\n")
     }
 }

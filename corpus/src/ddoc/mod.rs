@@ -15,7 +15,3 @@ pub use data_file::DataFile;
 pub(crate) use markup::{DIGIDOC_XMLNS, DSIG_XMLNS, XADES_XMLNS};
 pub use signature::{Place, Signature};
 pub use version::Version;
-
-/// A change to a piece of XML before it is hashed, so that the result is properly signed. It must leave the piece in
-/// canonical form.
-pub type Edit = fn(&str) -> String;

@@ -4,14 +4,14 @@ use time::UtcDateTime;
 use time::macros::utc_datetime;
 
 use super::markup::{self, Reference, leaf, parent};
-use super::{Confirmation, DSIG_XMLNS, Edit, Version, XADES_XMLNS};
+use super::{Confirmation, DSIG_XMLNS, Version, XADES_XMLNS};
 use crate::pki::{Certificate, Credential, DigestInfo};
-use crate::{Digest, Pki, text};
+use crate::{Digest, Edit, Pki, text};
 
 /// One signature of a container, over all its data files.
 #[derive(Clone, Debug)]
 pub struct Signature {
-    signer: Signer,
+    signer: SignerChoice,
     name: Option<String>,
     number: Option<usize>,
     time: UtcDateTime,
@@ -24,7 +24,7 @@ pub struct Signature {
 }
 
 #[derive(Clone, Debug)]
-enum Signer {
+enum SignerChoice {
     Numbered(u64),
     Given(Box<Credential>),
 }
@@ -49,7 +49,7 @@ impl Signature {
     /// A sound signature by [`Pki::signer`] of this number.
     pub fn by(signer: u64) -> Signature {
         Signature {
-            signer: Signer::Numbered(signer),
+            signer: SignerChoice::Numbered(signer),
             name: None,
             number: None,
             time: Signature::DEFAULT_TIME,
@@ -65,7 +65,7 @@ impl Signature {
     /// A signature with this certificate and key.
     pub fn with(signer: Credential) -> Signature {
         Signature {
-            signer: Signer::Given(Box::new(signer)),
+            signer: SignerChoice::Given(Box::new(signer)),
             ..Signature::by(0)
         }
     }
@@ -154,36 +154,22 @@ impl Signature {
     ) -> String {
         let number = self.number.unwrap_or(position);
         let id = format!("S{number}");
-        let signer = match (&self.signer, &self.name) {
-            (Signer::Given(credential), _) => &**credential,
-            (&Signer::Numbered(signer), None) => &pki.signer(signer),
-            (&Signer::Numbered(signer), Some(name)) => {
-                &pki.signer_with(signer, |it| it.subject.common_name = name.clone())
+        let signer = &self.credential(pki);
+
+        let properties = self.signed_properties(version, &id, &signer.certificate);
+        let properties = (self.edit_properties)(&properties);
+        let signed_info = (self.edit_signed_info)(&signed_info(version, &id, files, &properties));
+        let key = signer.key.rsa();
+        let value = key.sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
+        let unsigned_properties = match &self.confirmation {
+            Some(confirmation) => {
+                confirmation.to_xml(pki, version, number, &signer.certificate, &value, self.time)
             }
+            None => String::new(),
         };
 
-        let properties =
-            (self.edit_properties)(&self.signed_properties(version, &id, &signer.certificate));
-        let signed_info = (self.edit_signed_info)(&signed_info(version, &id, files, &properties));
-        let value = signer
-            .key
-            .rsa()
-            .sign(signed_info.as_bytes(), Digest::Sha1, self.digest_info);
-        let unsigned_properties =
-            self.confirmation
-                .as_ref()
-                .map_or_else(String::new, |confirmation| {
-                    confirmation.to_xml(
-                        pki,
-                        version,
-                        number,
-                        &signer.certificate,
-                        &value,
-                        self.time,
-                    )
-                });
-
-        let (value, key_info) = (text::base64_lines(&value), key_info(version, &id, signer));
+        let value = text::base64_lines(&value);
+        let key_info = key_info(version, &id, signer);
         let qualifiers = if version == Version::V1_3 {
             format!("{XADES_XMLNS} Target=\"#{id}\"")
         } else {
@@ -196,6 +182,17 @@ impl Signature {
              </QualifyingProperties></Object>\n\
              </Signature>"
         )
+    }
+
+    fn credential(&self, pki: &Pki) -> Credential {
+        match &self.signer {
+            SignerChoice::Given(credential) => Credential::clone(credential),
+            SignerChoice::Numbered(number) => pki.signer_with(*number, |profile| {
+                if let Some(name) = &self.name {
+                    profile.subject.common_name = name.clone();
+                }
+            }),
+        }
     }
 
     fn signed_properties(&self, version: Version, id: &str, certificate: &Certificate) -> String {
@@ -212,15 +209,11 @@ impl Signature {
             }
             Version::V1_3 => format!(r#"{XADES_XMLNS} Id="{id}-SignedProperties""#),
         };
+        let cert = markup::cert(version, &format!("{own_id}-CERTINFO"), certificate);
+        let policy = parent("SignaturePolicyImplied", "");
         let mut claims = leaf("SigningTime", &version.write_time(self.time));
-        claims += &parent(
-            "SigningCertificate",
-            &markup::cert(version, &format!("{own_id}-CERTINFO"), certificate),
-        );
-        claims += &parent(
-            "SignaturePolicyIdentifier",
-            &parent("SignaturePolicyImplied", ""),
-        );
+        claims += &parent("SigningCertificate", &cert);
+        claims += &parent("SignaturePolicyIdentifier", &policy);
         claims.extend(self.place.as_ref().map(Place::to_xml));
         if !self.roles.is_empty() {
             let roles: String = self
@@ -238,25 +231,15 @@ impl Signature {
 
 impl Place {
     fn to_xml(&self) -> String {
-        let Place {
-            city,
-            state,
-            postal_code,
-            country,
-        } = self;
         let parts = [
-            ("City", city),
-            ("StateOrProvince", state),
-            ("PostalCode", postal_code),
-            ("CountryName", country),
+            ("City", &self.city),
+            ("StateOrProvince", &self.state),
+            ("PostalCode", &self.postal_code),
+            ("CountryName", &self.country),
         ];
         let given = parts.into_iter().filter(|(_, value)| !value.is_empty());
-        parent(
-            "SignatureProductionPlace",
-            &given
-                .map(|(name, value)| leaf(name, value))
-                .collect::<String>(),
-        )
+        let children: String = given.map(|(name, value)| leaf(name, value)).collect();
+        parent("SignatureProductionPlace", &children)
     }
 }
 
@@ -283,28 +266,25 @@ fn signed_info(version: Version, id: &str, files: &[Reference], properties: &str
         "<SignedInfo{xmlns}>\n\
          <CanonicalizationMethod Algorithm=\"http://www.w3.org/TR/2001/REC-xml-c14n-20010315\">\n\
          </CanonicalizationMethod>\n\
-         <SignatureMethod Algorithm=\"http://www.w3.org/2000/09/xmldsig#rsa-sha1\">\n</SignatureMethod>\n\
+         <SignatureMethod Algorithm=\"http://www.w3.org/2000/09/xmldsig#rsa-sha1\">\n\
+         </SignatureMethod>\n\
          {references}</SignedInfo>"
     )
 }
 
 fn key_info(version: Version, id: &str, signer: &Credential) -> String {
-    let (key_value, attributes) = if version == Version::V1_0 {
-        (String::new(), format!(" Id=\"{id}-CERT\""))
-    } else {
-        let modulus = leaf(
-            "Modulus",
-            text::base64_lines(&signer.key.rsa().modulus()).trim_end(),
-        );
-        let exponent = leaf("Exponent", &text::base64(&signer.key.rsa().exponent()));
-        (
-            parent("KeyValue", &parent("RSAKeyValue", &(modulus + &exponent))),
-            String::new(),
+    let certificate = text::base64_lines(&signer.certificate.der);
+    let x509_data = |attributes: &str| {
+        format!(
+            "<X509Data><X509Certificate{attributes}>\n{certificate}</X509Certificate></X509Data>"
         )
     };
-    let certificate = text::base64_lines(&signer.certificate.der);
-    let data = format!(
-        "<X509Data><X509Certificate{attributes}>\n{certificate}</X509Certificate></X509Data>"
-    );
-    parent("KeyInfo", &(key_value + &data))
+    if version == Version::V1_0 {
+        return parent("KeyInfo", &x509_data(&format!(" Id=\"{id}-CERT\"")));
+    }
+    let key = signer.key.rsa();
+    let modulus = leaf("Modulus", text::base64_lines(&key.modulus()).trim_end());
+    let exponent = leaf("Exponent", &text::base64(&key.exponent()));
+    let key_value = parent("KeyValue", &parent("RSAKeyValue", &(modulus + &exponent)));
+    parent("KeyInfo", &(key_value + &x509_data("")))
 }

@@ -42,16 +42,18 @@ impl Version {
     }
 
     pub(super) fn write_time(self, time: UtcDateTime) -> String {
-        let (time, separator, zone) = match self {
+        let (time, zone) = if self == Version::V1_0 {
             // Estonian summer time, three hours ahead of UTC. Version 1.0 reverses the sign.
-            Version::V1_0 => (time + Duration::hours(3), '.', "-03:00"),
-            Version::V1_1 | Version::V1_2 => (time, '.', "Z"),
-            Version::V1_3 => (time, '-', "Z"),
+            (time + Duration::hours(3), "-03:00")
+        } else {
+            (time, "Z")
         };
-        let ((year, month, day), (hour, minute, second)) = (time.to_calendar_date(), time.as_hms());
+        let separator = if self == Version::V1_3 { '-' } else { '.' };
+        let (year, month, day) = time.to_calendar_date();
+        let month = u8::from(month);
+        let (hour, minute, second) = time.as_hms();
         format!(
-            "{year}{separator}{:02}{separator}{day:02}T{hour:02}:{minute:02}:{second:02}{zone}",
-            u8::from(month)
+            "{year}{separator}{month:02}{separator}{day:02}T{hour:02}:{minute:02}:{second:02}{zone}"
         )
     }
 }

@@ -1,7 +1,7 @@
 //! The big-number operations that dominate generation, done by AWS-LC's assembly.
 //!
-//! `aws-lc-rs` can neither derive a key from a seed nor sign repeatably, with SHA-1 or with 1024 bits, and `num-bigint` alone is
-//! several times slower.
+//! `aws-lc-rs` can neither derive a key from a seed nor sign repeatably, with SHA-1 or with 1024
+//! bits, and `num-bigint` alone is several times slower.
 
 #![allow(unsafe_code)]
 
@@ -23,8 +23,8 @@ pub(super) fn mod_pow(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> 
     let [result, base, exponent, modulus] =
         [&BigUint::ZERO, &(base % modulus), exponent, modulus].map(Number::new);
     let scratch = Scratch::new();
-    // SAFETY: the four numbers and the scratch space are live and distinct. A null Montgomery context is allowed, and
-    // makes the function derive its own.
+    // SAFETY: the four numbers and the scratch space are live and distinct. A null Montgomery
+    // context is allowed, and makes the function derive its own.
     let status = unsafe {
         sys::BN_mod_exp_mont_consttime(
             result.0.as_ptr(),
@@ -41,13 +41,16 @@ pub(super) fn mod_pow(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> 
 
 /// Whether a randomly drawn `candidate` is prime.
 pub(super) fn is_prime(candidate: &BigUint) -> bool {
-    /// Lets AWS-LC choose the number of Miller-Rabin rounds that suits a random candidate of this size.
+    /// Lets AWS-LC choose the number of Miller-Rabin rounds that suits a random candidate of this
+    /// size.
     const ROUNDS_BY_SIZE: i32 = 0;
     const WITH_TRIAL_DIVISION: i32 = 1;
-    let (candidate, scratch) = (Number::new(candidate), Scratch::new());
+    let candidate = Number::new(candidate);
+    let scratch = Scratch::new();
     // SAFETY: the number and the scratch space are live, and the progress callback may be null.
     let answer = unsafe {
-        let (candidate, scratch) = (candidate.0.as_ptr(), scratch.0.as_ptr());
+        let candidate = candidate.0.as_ptr();
+        let scratch = scratch.0.as_ptr();
         sys::BN_is_prime_fasttest_ex(
             candidate,
             ROUNDS_BY_SIZE,
@@ -73,27 +76,19 @@ pub(super) fn order(curve: Curve) -> BigUint {
 /// The coordinates of the curve's generator times `scalar`.
 pub(super) fn multiply_generator(curve: Curve, scalar: &BigUint) -> [BigUint; 2] {
     let [scalar, x, y] = [scalar, &BigUint::ZERO, &BigUint::ZERO].map(Number::new);
-    let (group, scratch) = (group(curve), Scratch::new());
-    // SAFETY: the group is static, and the numbers and the scratch space are live and distinct. The second point and
-    // its scalar may both be null. The product is checked before use, and freed once after its last.
+    let group = group(curve);
+    let scratch = Scratch::new();
+    // SAFETY: the group is static, and the numbers and the scratch space are live and distinct. The
+    // second point and its scalar may both be null. The product is checked before use, and freed
+    // once after its last.
     let found = unsafe {
-        let (product, scratch) = (sys::EC_POINT_new(group), scratch.0.as_ptr());
+        let product = sys::EC_POINT_new(group);
+        let scratch = scratch.0.as_ptr();
         assert!(!product.is_null(), "out of memory");
-        let found = sys::EC_POINT_mul(
-            group,
-            product,
-            scalar.0.as_ptr(),
-            ptr::null(),
-            ptr::null(),
-            scratch,
-        ) == 1
-            && sys::EC_POINT_get_affine_coordinates_GFp(
-                group,
-                product,
-                x.0.as_ptr(),
-                y.0.as_ptr(),
-                scratch,
-            ) == 1;
+        let [scalar, x, y] = [&scalar, &x, &y].map(|number| number.0.as_ptr());
+        let found = sys::EC_POINT_mul(group, product, scalar, ptr::null(), ptr::null(), scratch)
+            == 1
+            && sys::EC_POINT_get_affine_coordinates_GFp(group, product, x, y, scratch) == 1;
         sys::EC_POINT_free(product);
         found
     };
@@ -112,12 +107,14 @@ fn group(curve: Curve) -> *const sys::EC_GROUP {
     }
 }
 
+/// An owned `BIGNUM`.
 struct Number(NonNull<sys::BIGNUM>);
 
 impl Number {
     fn new(value: &BigUint) -> Number {
         let bytes = value.to_bytes_be();
-        // SAFETY: the pointer and length are those of one live slice. A null target asks for a new number.
+        // SAFETY: the pointer and length are those of one live slice. A null target asks for a new
+        // number.
         let number = unsafe { sys::BN_bin2bn(bytes.as_ptr(), bytes.len(), ptr::null_mut()) };
         Number(NonNull::new(number).expect("out of memory"))
     }
@@ -138,6 +135,7 @@ impl Drop for Number {
     }
 }
 
+/// An owned `BN_CTX`, which holds temporary numbers.
 struct Scratch(NonNull<sys::BN_CTX>);
 
 impl Scratch {

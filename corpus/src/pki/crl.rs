@@ -3,15 +3,12 @@
 use time::macros::utc_datetime;
 use time::{Duration, UtcDateTime};
 
-use super::certificate::authority_key_id;
+use super::extensions::authority_key_id;
 use super::{Credential, der};
-use crate::{Digest, SIGNING_TIME};
+use crate::{Digest, SIGNING_TIME, oid};
 
-const CRL_NUMBER: &[u32] = &[2, 5, 29, 20];
-const DELTA_INDICATOR: &[u32] = &[2, 5, 29, 27];
-const REASON_CODE: &[u32] = &[2, 5, 29, 21];
-
-/// What a CRL is to say. The default revokes nothing, and holds from just after [`SIGNING_TIME`] to the end of 2029.
+/// What a CRL is to say. The default revokes nothing, and holds from just after [`SIGNING_TIME`] to
+/// the end of 2029.
 #[derive(Clone, Debug)]
 pub struct Crl {
     /// When it was issued.
@@ -21,9 +18,24 @@ pub struct Crl {
     /// The serial number of each revoked certificate, and when it was revoked.
     pub revoked: Vec<(u128, UtcDateTime)>,
     /// The reason code of every entry, if they have one.
-    pub reason: Option<u8>,
+    pub reason: Option<RevocationReason>,
     /// Whether it lists only the changes since an earlier one.
     pub is_delta: bool,
+}
+
+/// Why a certificate is listed (RFC 5280, section 5.3.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RevocationReason {
+    /// Its key is in other hands.
+    KeyCompromise = 1,
+    /// Another has replaced it.
+    Superseded = 4,
+    /// Its holder has ceased to operate.
+    CessationOfOperation = 5,
+    /// It is suspended.
+    CertificateHold = 6,
+    /// A delta CRL lifts its suspension.
+    RemoveFromCrl = 8,
 }
 
 impl Default for Crl {
@@ -42,58 +54,51 @@ impl Crl {
     /// Encodes the list as `issuer` signs it.
     pub fn sign(&self, issuer: &Credential) -> Vec<u8> {
         const VERSION_2: u8 = 1;
-        const ENUMERATED: u8 = 0x0a;
-        let reason = |code| {
-            der::sequence(&[&der::extension(
-                REASON_CODE,
-                false,
-                &der::value(ENUMERATED, &[code]),
-            )])
-        };
-        let reason = self.reason.map(reason).unwrap_or_default();
-        let entry = |&(serial, time): &(u128, _)| {
-            der::sequence(&[
-                &der::unsigned(&serial.to_be_bytes()),
-                &der::validity_time(time),
-                &reason,
-            ])
-        };
-        let entries: Vec<_> = self.revoked.iter().flat_map(entry).collect();
-        let number = der::extension(
-            CRL_NUMBER,
-            false,
-            &der::unsigned(&self.this_update.unix_timestamp().to_be_bytes()),
-        );
-        let delta = if self.is_delta {
-            der::extension(DELTA_INDICATOR, true, &der::unsigned(&[1]))
-        } else {
-            Vec::new()
-        };
         let algorithm = issuer.key.signature_algorithm(Digest::Sha256);
-        let signed = der::sequence(&[
+        let tbs_cert_list = der::sequence(&[
             &der::unsigned(&[VERSION_2]),
             &algorithm,
             &issuer.certificate.subject.to_der(),
             &der::validity_time(self.this_update),
             &der::validity_time(self.next_update),
-            &if entries.is_empty() {
-                entries
-            } else {
-                der::sequence(&[&entries])
-            },
-            &der::constructed(
-                0,
-                &der::sequence(&[
-                    &authority_key_id(&issuer.certificate.key_hash),
-                    &number,
-                    &delta,
-                ]),
-            ),
+            &self.revoked_certificates(),
+            &der::constructed(0, &self.extensions(&issuer.certificate.key_hash)),
         ]);
+        let signature = issuer.key.sign(&tbs_cert_list, Digest::Sha256);
+        der::sequence(&[&tbs_cert_list, &algorithm, &der::bit_string(0, &signature)])
+    }
+
+    /// RFC 5280, section 5.1.2.6: an empty list is left out.
+    fn revoked_certificates(&self) -> Vec<u8> {
+        if self.revoked.is_empty() {
+            return Vec::new();
+        }
+        let entry_extensions = self.reason.map_or_else(Vec::new, |reason| {
+            let code = der::value(der::ENUMERATED, &[reason as u8]);
+            der::sequence(&[&der::extension(oid::REASON_CODE, false, &code)])
+        });
+        let mut entries = Vec::new();
+        for &(serial, time) in &self.revoked {
+            entries.extend(der::sequence(&[
+                &der::unsigned(&serial.to_be_bytes()),
+                &der::validity_time(time),
+                &entry_extensions,
+            ]));
+        }
+        der::sequence(&[&entries])
+    }
+
+    fn extensions(&self, issuer_key_hash: &[u8]) -> Vec<u8> {
+        let number = der::unsigned(&self.this_update.unix_timestamp().to_be_bytes());
+        let delta_indicator = if self.is_delta {
+            der::extension(oid::DELTA_CRL_INDICATOR, true, &der::unsigned(&[1]))
+        } else {
+            Vec::new()
+        };
         der::sequence(&[
-            &signed,
-            &algorithm,
-            &der::bit_string(0, &issuer.key.sign(&signed, Digest::Sha256)),
+            &authority_key_id(issuer_key_hash),
+            &der::extension(oid::CRL_NUMBER, false, &number),
+            &delta_indicator,
         ])
     }
 }

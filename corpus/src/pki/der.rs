@@ -1,4 +1,5 @@
-//! Just enough of a DER writer. A library would refuse the malformed values that real certificates hold.
+//! Just enough of a DER writer. A library would refuse the malformed values that real certificates
+//! hold.
 
 use time::UtcDateTime;
 
@@ -6,14 +7,28 @@ pub(crate) const NULL: &[u8] = &[0x05, 0];
 pub(crate) const TRUE: &[u8] = &[0x01, 1, 0xff];
 
 pub(crate) const INTEGER: u8 = 0x02;
+const BIT_STRING: u8 = 0x03;
+pub(crate) const OCTET_STRING: u8 = 0x04;
+const OBJECT_IDENTIFIER: u8 = 0x06;
 pub(crate) const ENUMERATED: u8 = 0x0a;
 pub(crate) const UTF8_STRING: u8 = 0x0c;
 pub(crate) const PRINTABLE_STRING: u8 = 0x13;
 pub(crate) const TELETEX_STRING: u8 = 0x14;
 pub(crate) const IA5_STRING: u8 = 0x16;
+const UTC_TIME: u8 = 0x17;
+const GENERALIZED_TIME: u8 = 0x18;
 pub(crate) const BMP_STRING: u8 = 0x1e;
 pub(crate) const SEQUENCE: u8 = 0x30;
 pub(crate) const SET: u8 = 0x31;
+
+/// The bit of a tag that marks a value made of other values.
+pub(crate) const CONSTRUCTED: u8 = 0x20;
+const CONTEXT_SPECIFIC: u8 = 0x80;
+
+/// The tag of a constructed, context-specific `[number]`.
+pub(crate) const fn context_tag(number: u8) -> u8 {
+    CONTEXT_SPECIFIC | CONSTRUCTED | number
+}
 
 pub(crate) fn value(tag: u8, content: &[u8]) -> Vec<u8> {
     match u8::try_from(content.len()) {
@@ -39,6 +54,11 @@ pub(crate) fn sorted(members: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
     members.concat()
 }
 
+/// A SET OF.
+pub(crate) fn set_of(members: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    value(SET, &sorted(members))
+}
+
 /// A constructed value of indefinite length, which only BER allows.
 pub(crate) fn indefinite(tag: u8, content: &[u8]) -> Vec<u8> {
     [&[tag, 0x80], content, &[0, 0]].concat()
@@ -46,12 +66,21 @@ pub(crate) fn indefinite(tag: u8, content: &[u8]) -> Vec<u8> {
 
 /// A constructed, context-specific `[number]`.
 pub(crate) fn constructed(number: u8, content: &[u8]) -> Vec<u8> {
-    value(0xa0 | number, content)
+    value(context_tag(number), content)
+}
+
+/// The same, but left out if it would be empty.
+pub(crate) fn optional(number: u8, content: &[u8]) -> Vec<u8> {
+    if content.is_empty() {
+        Vec::new()
+    } else {
+        constructed(number, content)
+    }
 }
 
 /// A primitive, context-specific `[number]`.
 pub(crate) fn primitive(number: u8, content: &[u8]) -> Vec<u8> {
-    value(0x80 | number, content)
+    value(CONTEXT_SPECIFIC | number, content)
 }
 
 pub(crate) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
@@ -62,25 +91,25 @@ pub(crate) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn bit_string(unused_bits: u8, bytes: &[u8]) -> Vec<u8> {
-    value(0x03, &[&[unused_bits], bytes].concat())
+    value(BIT_STRING, &[&[unused_bits], bytes].concat())
 }
 
 pub(crate) fn octet_string(bytes: &[u8]) -> Vec<u8> {
-    value(0x04, bytes)
+    value(OCTET_STRING, bytes)
 }
 
+/// X.690, section 8.19: the first two arcs share a number, and each number is written in base 128.
 pub(crate) fn oid(arcs: &[u32]) -> Vec<u8> {
+    const MORE_DIGITS: u8 = 0x80;
     let mut content = Vec::new();
-    for &arc in [arcs[0] * 40 + arcs[1]].iter().chain(&arcs[2..]) {
-        let leading_groups = arc.checked_ilog2().unwrap_or(0) / 7;
-        content.extend(
-            (1..=leading_groups)
-                .rev()
-                .map(|group| 0x80 | (arc >> (7 * group)) as u8),
-        );
-        content.push(arc as u8 & 0x7f);
+    for &number in [arcs[0] * 40 + arcs[1]].iter().chain(&arcs[2..]) {
+        let leading_digits = number.checked_ilog2().unwrap_or(0) / 7;
+        for place in (1..=leading_digits).rev() {
+            content.push(MORE_DIGITS | (number >> (7 * place)) as u8);
+        }
+        content.push(number as u8 & !MORE_DIGITS);
     }
-    value(0x06, &content)
+    value(OBJECT_IDENTIFIER, &content)
 }
 
 /// An AlgorithmIdentifier with NULL parameters.
@@ -98,27 +127,27 @@ pub(crate) fn extension(arcs: &[u32], critical: bool, content: &[u8]) -> Vec<u8>
 }
 
 pub(crate) fn generalized_time(time: UtcDateTime) -> Vec<u8> {
-    value(0x18, time_digits(time).as_bytes())
+    value(GENERALIZED_TIME, time_digits(time).as_bytes())
 }
 
 /// A validity date, whose type depends on the year (RFC 5280, section 4.1.2.5).
 pub(crate) fn validity_time(time: UtcDateTime) -> Vec<u8> {
     match time.year() {
-        1950..2050 => value(0x17, &time_digits(time).as_bytes()[2..]),
+        1950..2050 => value(UTC_TIME, &time_digits(time).as_bytes()[2..]),
         _ => generalized_time(time),
     }
 }
 
 fn time_digits(time: UtcDateTime) -> String {
-    let ((year, month, day), (hour, minute, second)) = (time.to_calendar_date(), time.as_hms());
-    format!(
-        "{year:04}{:02}{day:02}{hour:02}{minute:02}{second:02}Z",
-        u8::from(month)
-    )
+    let (year, month, day) = time.to_calendar_date();
+    let month = u8::from(month);
+    let (hour, minute, second) = time.as_hms();
+    format!("{year:04}{month:02}{day:02}{hour:02}{minute:02}{second:02}Z")
 }
 
 fn without_leading_zeros(bytes: &[u8]) -> &[u8] {
-    &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..]
+    let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+    &bytes[zeros..]
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 
 use super::{bignum, der};
+use crate::oid::{self, Oid};
 use crate::{Digest, random, text};
 
 /// A NIST prime curve.
@@ -25,11 +26,11 @@ pub struct EcdsaKey {
 }
 
 impl Curve {
-    pub(crate) fn oid(self) -> &'static [u32] {
+    pub(crate) fn oid(self) -> Oid {
         match self {
-            Curve::P256 => &[1, 2, 840, 10045, 3, 1, 7],
-            Curve::P384 => &[1, 3, 132, 0, 34],
-            Curve::P521 => &[1, 3, 132, 0, 35],
+            Curve::P256 => oid::P256,
+            Curve::P384 => oid::P384,
+            Curve::P521 => oid::P521,
         }
     }
 
@@ -70,33 +71,30 @@ impl EcdsaKey {
             &der::constructed(0, &der::oid(self.curve.oid())),
             &der::constructed(1, &der::bit_string(0, &self.point())),
         ]);
-        format!(
-            "-----BEGIN EC PRIVATE KEY-----\n{}-----END EC PRIVATE KEY-----\n",
-            text::base64_lines(&key)
-        )
+        text::pem("EC PRIVATE KEY", &key)
     }
 
     /// The public key, uncompressed.
     pub fn point(&self) -> Vec<u8> {
         const UNCOMPRESSED: u8 = 4;
         let [x, y] = bignum::multiply_generator(self.curve, &self.secret)
-            .map(|it| bignum::to_bytes(&it, self.curve.length()));
+            .map(|coordinate| bignum::to_bytes(&coordinate, self.curve.length()));
         [vec![UNCOMPRESSED], x, y].concat()
     }
 
     /// The values r and s, each as long as the curve's order.
     pub fn sign(&self, message: &[u8], digest: Digest) -> [Vec<u8>; 2] {
-        let (order, hash) = (bignum::order(self.curve), digest.of(message));
-        let truncated =
-            BigUint::from_bytes_be(&hash) >> (8 * hash.len() as u64).saturating_sub(order.bits());
-        let nonce = self.curve.draw_scalar(&mut random::stream(
-            0,
-            &format!("nonce {} {truncated}", self.secret),
-        ));
+        let order = bignum::order(self.curve);
+        let hash = digest.of(message);
+        let excess_bits = (8 * hash.len() as u64).saturating_sub(order.bits());
+        let truncated = BigUint::from_bytes_be(&hash) >> excess_bits;
+        // A nonce that follows from the key and the hash keeps the output repeatable.
+        let mut rng = random::stream(0, &format!("nonce {} {truncated}", self.secret));
+        let nonce = self.curve.draw_scalar(&mut rng);
+        let nonce_inverse = nonce.modinv(&order).expect("the order is prime");
         let [x, _] = bignum::multiply_generator(self.curve, &nonce);
         let r = x % &order;
-        let s = nonce.modinv(&order).expect("the order is prime") * (truncated + &r * &self.secret)
-            % &order;
+        let s = nonce_inverse * (truncated + &r * &self.secret) % &order;
         [r, s].map(|value| bignum::to_bytes(&value, self.curve.length()))
     }
 }

@@ -1,10 +1,7 @@
 //! A private key of either kind, as ASN.1 structures use it.
 
 use super::{DigestInfo, EcdsaKey, RsaKey, der};
-use crate::Digest;
-
-const RSA_ENCRYPTION: &[u32] = &[1, 2, 840, 113549, 1, 1, 1];
-const EC_PUBLIC_KEY: &[u32] = &[1, 2, 840, 10045, 2, 1];
+use crate::{Digest, oid};
 
 /// A private key.
 #[derive(Clone, Debug)]
@@ -46,9 +43,9 @@ impl Key {
     /// The AlgorithmIdentifier of the public key.
     pub(super) fn algorithm(&self) -> Vec<u8> {
         match self {
-            Key::Rsa(_) => der::algorithm(RSA_ENCRYPTION),
+            Key::Rsa(_) => der::algorithm(oid::RSA_ENCRYPTION),
             Key::Ecdsa(key) => {
-                der::sequence(&[&der::oid(EC_PUBLIC_KEY), &der::oid(key.curve().oid())])
+                der::sequence(&[&der::oid(oid::EC_PUBLIC_KEY), &der::oid(key.curve().oid())])
             }
         }
     }

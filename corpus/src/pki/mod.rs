@@ -6,14 +6,16 @@
 //!               └─ TEST TIME-STAMPING AUTHORITY (2005 to 2038)
 //! ```
 //!
-//! As in the Estonian PKI since 2011, the responder is no delegate of the issuing CA, and is trusted by being listed.
-//! Each of the two is valid at a time when the other is not, so that either can be made the only one out of validity.
+//! As in the Estonian PKI since 2011, the responder is no delegate of the issuing CA, and is
+//! trusted by being listed. Each of the two is valid at a time when the other is not, so that
+//! either can be made the only one out of validity.
 
 mod bignum;
 mod certificate;
 mod crl;
 pub(crate) mod der;
 mod ecdsa;
+mod extensions;
 mod key;
 mod name;
 pub mod ocsp;
@@ -28,7 +30,7 @@ use time::macros::utc_datetime;
 use crate::{Digest, random};
 
 pub use certificate::{Certificate, Credential, Profile, Purpose};
-pub use crl::Crl;
+pub use crl::{Crl, RevocationReason};
 pub use ecdsa::{Curve, EcdsaKey};
 pub use key::Key;
 pub use name::{Name, StringType};
@@ -46,10 +48,12 @@ pub const RESPONDER_NAME: &str = "TEST OCSP RESPONDER";
 pub const TSA_NAME: &str = "TEST TIME-STAMPING AUTHORITY";
 
 const AUTHORITY_BITS: usize = 2048;
-/// The root, the issuing CA, the responder and the time-stamping authority have the first keys of their pool.
+/// The root, the issuing CA, the responder and the time-stamping authority have the first keys of
+/// their pool.
 const AUTHORITY_KEYS_TAKEN: u64 = 4;
 
-/// A root, an issuing CA, an OCSP responder, a time-stamping authority and any number of signers, all following from one seed.
+/// A root, an issuing CA, an OCSP responder, a time-stamping authority and any number of signers,
+/// all following from one seed.
 #[derive(Debug)]
 pub struct Pki {
     seed: u64,
@@ -83,10 +87,8 @@ impl Pki {
             ..Profile::modern(TSA_NAME, Purpose::TimeStamping)
         };
         let root = Credential::self_signed(Profile::new(ROOT_NAME, Purpose::Authority), root_key);
-        let (issuer, responder) = (
-            root.issue(issuer, issuer_key),
-            root.issue(responder, responder_key),
-        );
+        let issuer = root.issue(issuer, issuer_key);
+        let responder = root.issue(responder, responder_key);
         let tsa = root.issue(tsa, tsa_key);
         Pki {
             seed,
@@ -124,31 +126,30 @@ impl Pki {
         &self.tsa
     }
 
-    /// The self-signed operator of the [`trusted_list`](crate::trusted_list), which is not in the trust store.
+    /// The self-signed operator of the [`trusted_list`](crate::trusted_list), which is not in the
+    /// trust store.
     pub fn list_signer(&self) -> Credential {
-        self.party("TEST LIST OPERATOR", 5)
+        self.self_signed("TEST LIST OPERATOR", 5)
     }
 
     /// The self-signed, listed sender of [`csig`](crate::csig) requests.
     pub fn requester(&self) -> Credential {
-        self.party("TEST REQUESTER", 6)
+        self.self_signed("TEST REQUESTER", 6)
     }
 
     /// The self-signed, listed sender of their responses.
     pub fn signing_service(&self) -> Credential {
-        self.party("TEST SIGNING SERVICE", 7)
+        self.self_signed("TEST SIGNING SERVICE", 7)
     }
 
     /// The self-signed issuer of assertions, which is not in the trust store.
     pub fn identity_provider(&self) -> Credential {
-        self.party("TEST IDENTITY PROVIDER", 8)
+        self.self_signed("TEST IDENTITY PROVIDER", 8)
     }
 
-    fn party(&self, name: &str, key: u64) -> Credential {
-        Credential::self_signed(
-            Profile::modern(name, Purpose::SigningAndAuthentication),
-            self.spare_key(key),
-        )
+    fn self_signed(&self, name: &str, key_number: u64) -> Credential {
+        let profile = Profile::modern(name, Purpose::SigningAndAuthentication);
+        Credential::self_signed(profile, self.spare_key(key_number))
     }
 
     /// `TEST SIGNER <2 * number + 1>`, whose key is RSA-2048, certified with SHA-256.
@@ -164,13 +165,12 @@ impl Pki {
 
     /// An ECDSA key. Number 0 is that of [`Pki::ecdsa_signer`].
     pub fn ecdsa_key(&self, curve: Curve, number: u64) -> Key {
-        Key::Ecdsa(EcdsaKey::draw(
-            curve,
-            &mut random::stream(self.seed, &format!("{curve:?} key {number}")),
-        ))
+        let mut rng = random::stream(self.seed, &format!("{curve:?} key {number}"));
+        Key::Ecdsa(EcdsaKey::draw(curve, &mut rng))
     }
 
-    /// `TEST SIGNER <number>`, with a key of its own: RSA-1024 if the number is even, RSA-2048 if it is odd.
+    /// `TEST SIGNER <number>`, with a key of its own: RSA-1024 if the number is even, RSA-2048 if
+    /// it is odd.
     pub fn signer(&self, number: u64) -> Credential {
         self.signer_with(number, |_| {})
     }
@@ -185,21 +185,18 @@ impl Pki {
 
     /// The key of a signer.
     pub fn signer_key(&self, number: u64) -> Key {
-        Key::Rsa(self.signer_keys.key(
-            if number.is_multiple_of(2) { 1024 } else { 2048 },
-            number / 2,
-        ))
+        let bits = if number.is_multiple_of(2) { 1024 } else { 2048 };
+        Key::Rsa(self.signer_keys.key(bits, number / 2))
     }
 
     /// An RSA-2048 key that nobody has, for further CAs and responders.
     pub fn spare_key(&self, number: u64) -> Key {
-        Key::Rsa(
-            self.authority_keys
-                .key(AUTHORITY_BITS, AUTHORITY_KEYS_TAKEN + number),
-        )
+        let number = AUTHORITY_KEYS_TAKEN + number;
+        Key::Rsa(self.authority_keys.key(AUTHORITY_BITS, number))
     }
 
-    /// The trust store: the issuing CA, the responder, the time-stamping authority and the two senders of csig messages.
+    /// The trust store: the issuing CA, the responder, the time-stamping authority and the two
+    /// senders of csig messages.
     pub fn trust_pem(&self) -> String {
         let listed = [
             &self.issuer,
@@ -211,8 +208,8 @@ impl Pki {
         listed.map(|owner| owner.certificate.to_pem()).concat()
     }
 
-    /// Writes `trust.pem` into `folder` and, for verifiers that want one certificate a file, `pki/root.pem`,
-    /// `pki/issuer.pem`, `pki/responder.pem` and `pki/tsa.pem`.
+    /// Writes `trust.pem` into `folder` and, for verifiers that want one certificate a file,
+    /// `pki/root.pem`, `pki/issuer.pem`, `pki/responder.pem` and `pki/tsa.pem`.
     pub fn write_to(&self, folder: &Path) -> io::Result<()> {
         let singles = folder.join("pki");
         fs::create_dir_all(&singles)?;

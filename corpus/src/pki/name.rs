@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::der;
+use crate::oid;
 
 /// A code that ISO 3166 leaves to private use.
 const COUNTRY: &str = "ZZ";
@@ -41,22 +42,17 @@ impl Name {
     }
 
     pub(crate) fn to_der(&self) -> Vec<u8> {
-        let attribute = |arc, value: Vec<u8>| {
-            der::value(
-                der::SET,
-                &der::sequence(&[&der::oid(&[2, 5, 4, arc]), &value]),
-            )
-        };
+        let rdn = |kind, value: Vec<u8>| der::set_of([der::sequence(&[&der::oid(kind), &value])]);
         let printable = |text: &str| der::value(der::PRINTABLE_STRING, text.as_bytes());
+        let serial_number = match &self.id_code {
+            Some(code) => rdn(oid::SERIAL_NUMBER, printable(code)),
+            None => Vec::new(),
+        };
         der::sequence(&[
-            &attribute(6, printable(COUNTRY)),
-            &attribute(10, printable(ORGANISATION)),
-            &attribute(3, self.string_type.encode(&self.common_name)),
-            &self
-                .id_code
-                .as_deref()
-                .map(|code| attribute(5, printable(code)))
-                .unwrap_or_default(),
+            &rdn(oid::COUNTRY_NAME, printable(COUNTRY)),
+            &rdn(oid::ORGANIZATION_NAME, printable(ORGANISATION)),
+            &rdn(oid::COMMON_NAME, self.string_type.encode(&self.common_name)),
+            &serial_number,
         ])
     }
 }
@@ -74,14 +70,16 @@ impl StringType {
     fn encode(self, text: &str) -> Vec<u8> {
         let latin1 =
             |character| u8::try_from(character).expect("a Teletex name must fit ISO 8859-1");
-        let (tag, bytes): (u8, Vec<u8>) = match self {
-            StringType::Utf8 => (der::UTF8_STRING, text.into()),
-            StringType::Bmp => (
-                der::BMP_STRING,
-                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            ),
-            StringType::Teletex => (der::TELETEX_STRING, text.chars().map(latin1).collect()),
-        };
-        der::value(tag, &bytes)
+        match self {
+            StringType::Utf8 => der::value(der::UTF8_STRING, text.as_bytes()),
+            StringType::Bmp => {
+                let bytes: Vec<_> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+                der::value(der::BMP_STRING, &bytes)
+            }
+            StringType::Teletex => {
+                let bytes: Vec<_> = text.chars().map(latin1).collect();
+                der::value(der::TELETEX_STRING, &bytes)
+            }
+        }
     }
 }

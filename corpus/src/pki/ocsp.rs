@@ -3,10 +3,7 @@
 use time::UtcDateTime;
 
 use super::{Certificate, Key, Name, der};
-use crate::Digest;
-
-const BASIC_RESPONSE: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 1];
-const NONCE: &[u32] = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 2];
+use crate::{Digest, oid};
 
 /// What a response about one certificate is to say.
 #[derive(Clone, Debug)]
@@ -31,11 +28,13 @@ pub struct Response {
     pub next_update: Option<UtcDateTime>,
     /// The nonce.
     pub nonce: Option<Vec<u8>>,
-    /// Whether the nonce has an OCTET STRING of its own inside the extension's. Older responders left it out.
+    /// Whether the nonce has an OCTET STRING of its own inside the extension's. Older responders
+    /// left it out.
     pub nonce_wrapped: bool,
     /// The hash function of the signature.
     pub digest: Digest,
-    /// The count of unused bits that the signature's BIT STRING declares. All its bits are used regardless.
+    /// The count of unused bits that the signature's BIT STRING declares. All its bits are used
+    /// regardless.
     pub declared_unused_bits: u8,
     /// The responder's certificate, if the response carries it.
     pub certificate: Option<Certificate>,
@@ -94,14 +93,17 @@ impl Response {
         let certificates = self
             .certificate
             .as_ref()
-            .map(|only| der::constructed(0, &der::sequence(&[&only.der])));
+            .map(|responder| der::constructed(0, &der::sequence(&[&responder.der])));
         let basic = der::sequence(&[
             &signed,
             &key.signature_algorithm(self.digest),
             &der::bit_string(self.declared_unused_bits, &key.sign(&signed, self.digest)),
             &certificates.unwrap_or_default(),
         ]);
-        let body = der::sequence(&[&der::oid(BASIC_RESPONSE), &der::octet_string(&basic)]);
+        let body = der::sequence(&[
+            &der::oid(oid::OCSP_BASIC_RESPONSE),
+            &der::octet_string(&basic),
+        ]);
         let whole = der::sequence(&[
             &der::value(der::ENUMERATED, &[SUCCESSFUL]),
             &der::constructed(0, &body),
@@ -120,7 +122,8 @@ impl Response {
             } else {
                 nonce
             };
-            der::constructed(1, &der::sequence(&[&der::extension(NONCE, false, content)]))
+            let extension = der::extension(oid::OCSP_NONCE, false, content);
+            der::constructed(1, &der::sequence(&[&extension]))
         });
         der::sequence(&[
             &responder,

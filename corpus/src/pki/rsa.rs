@@ -39,7 +39,8 @@ impl RsaKey {
                 .expect("the exponent must suit the primes");
             (prime, private)
         };
-        let (modulus, q_inverse) = (&p * &q, q.modinv(&p).expect("distinct primes are coprime"));
+        let modulus = &p * &q;
+        let q_inverse = q.modinv(&p).expect("distinct primes are coprime");
         RsaKey {
             modulus,
             exponent,
@@ -73,15 +74,8 @@ impl RsaKey {
             DigestInfo::WithoutNull => named_by(&der::sequence(&[&der::oid(digest.oid())])),
             DigestInfo::Absent => hash,
         };
-        self.private_operation(
-            &[
-                &[0, 1][..],
-                &vec![0xff; self.length() - payload.len() - 3],
-                &[0],
-                &payload,
-            ]
-            .concat(),
-        )
+        let padding = vec![0xff; self.length() - payload.len() - 3];
+        self.private_operation(&[&[0, 1][..], &padding, &[0], &payload].concat())
     }
 
     /// Signs `message` as RFC 8017, section 8.1.1, describes, with a salt as long as the digest.
@@ -90,12 +84,8 @@ impl RsaKey {
         // The salt need not be secret, and this one keeps the output repeatable.
         let salt = digest.of(&message_hash);
         let hash = digest.of([&[0; 8][..], &message_hash, &salt].concat());
-        let block = [
-            &vec![0; self.length() - 2 * hash.len() - 2][..],
-            &[1],
-            &salt,
-        ]
-        .concat();
+        let padding = vec![0; self.length() - 2 * hash.len() - 2];
+        let block = [&padding[..], &[1], &salt].concat();
         let mask =
             (0u32..).flat_map(|counter| digest.of([&hash[..], &counter.to_be_bytes()].concat()));
         let mut masked: Vec<_> = block
@@ -115,16 +105,15 @@ impl RsaKey {
     fn private_operation(&self, block: &[u8]) -> Vec<u8> {
         let block = &BigUint::from_bytes_be(block);
         let [(p, dp), (q, dq)] = &self.factors;
-        let (mod_p, mod_q) = (bignum::mod_pow(block, dp, p), bignum::mod_pow(block, dq, q));
-        bignum::to_bytes(
-            &((mod_p + p - &mod_q % p) * &self.q_inverse % p * q + mod_q),
-            self.length(),
-        )
+        let m1 = bignum::mod_pow(block, dp, p);
+        let m2 = bignum::mod_pow(block, dq, q);
+        let h = (m1 + p - &m2 % p) * &self.q_inverse % p;
+        bignum::to_bytes(&(m2 + h * q), self.length())
     }
 }
 
-/// Numbered keys. Finding primes is the slow part, so each key is a different pair from a shared, growing pool:
-/// a hundred primes give five thousand keys.
+/// Numbered keys. Finding primes is the slow part, so each key is a different pair from a shared,
+/// growing pool: a hundred primes give five thousand keys.
 #[derive(Debug)]
 pub(super) struct KeyPool {
     seed: u64,
@@ -162,10 +151,8 @@ impl KeyPool {
     }
 
     fn find_prime(&self, bits: usize, index: u64) -> BigUint {
-        let mut rng = random::stream(
-            self.seed,
-            &format!("{} prime {index} of {bits} bits", self.purpose),
-        );
+        let stream_name = format!("{} prime {index} of {bits} bits", self.purpose);
+        let mut rng = random::stream(self.seed, &stream_name);
         let mut bytes = vec![0; bits / 8];
         loop {
             random::fill(&mut rng, &mut bytes);

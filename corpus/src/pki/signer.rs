@@ -1,10 +1,7 @@
 //! What XML signatures and CMS have in common: who signs, how, and what they enclose.
 
 use super::{Certificate, Credential, Crl, Key, Pki, der};
-use crate::Digest;
-
-const MGF1: &[u32] = &[1, 2, 840, 113549, 1, 1, 8];
-const RSA_PSS: &[u32] = &[1, 2, 840, 113549, 1, 1, 10];
+use crate::{Digest, oid};
 
 /// A credential, with its algorithms and the evidence that its signatures carry.
 #[derive(Clone, Debug)]
@@ -34,7 +31,7 @@ impl Signer {
     }
 
     /// The same, with the issuing CA's default CRL.
-    pub fn in_force(pki: &Pki, credential: Credential) -> Signer {
+    pub fn with_crl(pki: &Pki, credential: Credential) -> Signer {
         Signer {
             crls: vec![Crl::default().sign(pki.issuer())],
             ..Signer::new(credential)
@@ -56,7 +53,7 @@ impl Signer {
     }
 
     /// The signature as XML holds it, where ECDSA's two values are simply joined.
-    pub(crate) fn sign_plainly(&self, message: &[u8]) -> Vec<u8> {
+    pub(crate) fn sign_for_xml(&self, message: &[u8]) -> Vec<u8> {
         match &self.credential.key {
             Key::Ecdsa(key) => key.sign(message, self.digest).concat(),
             Key::Rsa(_) => self.sign(message),
@@ -64,7 +61,7 @@ impl Signer {
     }
 
     /// The URI of its signature method (RFC 9231).
-    pub(crate) fn uri(&self) -> String {
+    pub(crate) fn method_uri(&self) -> String {
         let digest = self.digest.name();
         match self.credential.key {
             Key::Ecdsa(_) => format!("http://www.w3.org/2001/04/xmldsig-more#ecdsa-{digest}"),
@@ -83,12 +80,13 @@ impl Signer {
         if !self.pss {
             return self.credential.key.signature_algorithm(self.digest);
         }
-        let (hash, salt_length) = (der::algorithm(self.digest.oid()), self.digest.of([]).len());
+        let hash = der::algorithm(self.digest.oid());
+        let salt_length = self.digest.of([]).len();
         let parameters = der::sequence(&[
             &der::constructed(0, &hash),
-            &der::constructed(1, &der::sequence(&[&der::oid(MGF1), &hash])),
+            &der::constructed(1, &der::sequence(&[&der::oid(oid::MGF1), &hash])),
             &der::constructed(2, &der::unsigned(&salt_length.to_be_bytes())),
         ]);
-        der::sequence(&[&der::oid(RSA_PSS), &parameters])
+        der::sequence(&[&der::oid(oid::RSA_PSS), &parameters])
     }
 }

@@ -70,81 +70,82 @@ impl Document {
         let signatures: String = signatures
             .map(|(position, signature)| self.sign(position, signature))
             .collect();
-        let (root, body) = (root_tag(Canonicalization::Inclusive10), &self.body.written);
+        let root = root_tag(Canonicalization::Inclusive10);
+        let body = &self.body.written;
         match self.form {
             Form::Enveloped | Form::Filtered => {
                 format!("{DECLARATION}{root}{body}{signatures}</record>\n")
             }
             Form::Part => format!(
-                "{DECLARATION}{root}<part Id=\"data\">{body}</part><remark>Not signed.</remark>{signatures}</record>\n"
+                "{DECLARATION}{root}<part Id=\"data\">{body}</part>\
+                 <remark>Not signed.</remark>{signatures}</record>\n"
             ),
             _ => format!("{DECLARATION}{signatures}\n"),
         }
     }
 
     fn sign(&self, position: usize, signature: &Signature) -> String {
-        let (method, digest, Body { written, canonical }) =
-            (signature.method, signature.signer.digest, &self.body);
-        let refer = |uri: &str, transforms: &str, covered: &str| {
-            markup::reference(
-                &format!("URI=\"{uri}\""),
-                transforms,
-                digest,
-                &digest.of(covered),
-            )
-        };
-        let whole = |removal: &str| {
-            refer(
-                "",
-                &(removal.to_owned() + &canonicalizing(method)),
-                &format!("{}{canonical}</record>", root_tag(method)),
-            )
-        };
-        let by_id = |scope: Scope, name: &str| {
-            let start_tag = scope.canonical(&format!("<{name} Id=\"data\">"), method);
-            refer(
-                "#data",
-                &canonicalizing(method),
-                &format!("{start_tag}{canonical}</{name}>"),
-            )
-        };
-        let object = |content: &str| format!("<ds:Object Id=\"data\">{content}</ds:Object>");
-        let (references, objects) = match &self.form {
-            Form::Enveloped => (whole(&transform(ENVELOPED)), String::new()),
-            Form::Filtered => (whole(FILTER), String::new()),
-            Form::Part => (by_id(IN_RECORD, "part"), String::new()),
-            Form::Enveloping => (by_id(ALONE, "ds:Object"), object(written)),
-            Form::Base64 => (
-                refer("#data", &transform(BASE64), written),
-                object(&text::base64_lines(written.as_bytes())),
-            ),
-            Form::Detached(name) => (
-                refer(&text::percent_encode(name), "", written),
-                String::new(),
-            ),
-            Form::Manifest => {
-                let manifest = format!(
-                    "<ds:Manifest Id=\"list\">{}</ds:Manifest>",
-                    by_id(ALONE, "ds:Object")
-                );
-                let attributes =
-                    "Type=\"http://www.w3.org/2000/09/xmldsig#Manifest\" URI=\"#list\"";
-                let value = digest.of(ALONE.canonical(&manifest, method));
-                let reference =
-                    markup::reference(attributes, &canonicalizing(method), digest, &value);
-                (
-                    reference,
-                    markup::element("ds:Object", &manifest) + &object(written),
-                )
-            }
-        };
         let (scope, declarations) = match self.form {
             Form::Enveloped | Form::Filtered | Form::Part => (IN_RECORD, String::new()),
             _ => (ALONE, ALONE.declarations()),
         };
-        signature
-            .sign(scope, &references)
-            .to_xml(&format!("{declarations} Id=\"S{position}\""), &objects)
+        let attributes = format!("{declarations} Id=\"S{position}\"");
+        let parts = signature.sign(scope, &self.reference(signature));
+        parts.to_xml(&attributes, &self.objects(signature))
+    }
+
+    /// The one reference of `SignedInfo`.
+    fn reference(&self, signature: &Signature) -> String {
+        let written = &self.body.written;
+        match &self.form {
+            Form::Enveloped => self.reference_to_whole(signature, &transform(ENVELOPED)),
+            Form::Filtered => self.reference_to_whole(signature, FILTER),
+            Form::Part => self.reference_by_id(signature, IN_RECORD, "part"),
+            Form::Enveloping => self.reference_by_id(signature, ALONE, "ds:Object"),
+            Form::Base64 => signature.reference("#data", &transform(BASE64), written),
+            Form::Detached(name) => signature.reference(&text::percent_encode(name), "", written),
+            Form::Manifest => {
+                let attributes =
+                    "Type=\"http://www.w3.org/2000/09/xmldsig#Manifest\" URI=\"#list\"";
+                let method = signature.method;
+                let digest = signature.signer.digest;
+                let value = digest.of(ALONE.canonical(&self.manifest(signature), method));
+                markup::reference(attributes, &canonicalizing(method), digest, &value)
+            }
+        }
+    }
+
+    /// `removal` is the transform that takes the signature out.
+    fn reference_to_whole(&self, signature: &Signature, removal: &str) -> String {
+        let transforms = removal.to_owned() + &canonicalizing(signature.method);
+        let root = root_tag(signature.method);
+        let canonical = format!("{root}{}</record>", self.body.canonical);
+        signature.reference("", &transforms, canonical)
+    }
+
+    /// `name` is that of the element that holds the body.
+    fn reference_by_id(&self, signature: &Signature, scope: Scope, name: &str) -> String {
+        let start_tag = scope.canonical(&format!("<{name} Id=\"data\">"), signature.method);
+        let canonical = format!("{start_tag}{}</{name}>", self.body.canonical);
+        signature.reference("#data", &canonicalizing(signature.method), canonical)
+    }
+
+    fn manifest(&self, signature: &Signature) -> String {
+        let reference = self.reference_by_id(signature, ALONE, "ds:Object");
+        format!("<ds:Manifest Id=\"list\">{reference}</ds:Manifest>")
+    }
+
+    fn objects(&self, signature: &Signature) -> String {
+        let written = &self.body.written;
+        let data = |content: &str| format!("<ds:Object Id=\"data\">{content}</ds:Object>");
+        match self.form {
+            Form::Enveloping => data(written),
+            Form::Base64 => data(&text::base64_lines(written.as_bytes())),
+            Form::Manifest => {
+                markup::element("ds:Object", &self.manifest(signature)) + &data(written)
+            }
+            Form::Enveloped | Form::Filtered | Form::Part | Form::Detached(_) => String::new(),
+        }
     }
 }
 

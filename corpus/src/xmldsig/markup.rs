@@ -6,7 +6,9 @@ use crate::{Digest, text};
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 pub(crate) const DS: (&str, &str) = ("ds", "http://www.w3.org/2000/09/xmldsig#");
 pub(crate) const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
-pub(crate) const FILTER: &str = "<ds:Transform Algorithm=\"http://www.w3.org/TR/1999/REC-xpath-19991116\">\
+/// The transform that leaves out every signature.
+pub(crate) const FILTER: &str = "\
+    <ds:Transform Algorithm=\"http://www.w3.org/TR/1999/REC-xpath-19991116\">\
     <ds:XPath>not(ancestor-or-self::ds:Signature)</ds:XPath></ds:Transform>";
 
 pub(crate) fn element(name: &str, content: &str) -> String {
@@ -30,6 +32,7 @@ pub(crate) fn optional(name: &str, content: &str) -> String {
     }
 }
 
+/// An element that holds `bytes` in base64.
 pub(crate) fn encoded(name: &str, bytes: &[u8]) -> String {
     element(name, text::base64_lines(bytes).trim_end())
 }
@@ -68,6 +71,7 @@ pub(crate) fn reference(
     method: Digest,
     value: &[u8],
 ) -> String {
-    let (transforms, digest) = (optional("ds:Transforms", transforms), digest(method, value));
+    let transforms = optional("ds:Transforms", transforms);
+    let digest = digest(method, value);
     format!("<ds:Reference {attributes}>{transforms}{digest}</ds:Reference>\n")
 }

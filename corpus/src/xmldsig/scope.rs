@@ -1,4 +1,5 @@
-//! What an element inherits from its ancestors, which is all that the canonicalisation methods differ in.
+//! What an element inherits from its ancestors, which is all that the canonicalisation methods
+//! differ in.
 
 /// A canonicalisation method, without comments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +47,8 @@ impl<'a> Scope<'a> {
         self.namespaces.iter().map(declaration).collect()
     }
 
-    /// The canonical form of `element`, which must lack nothing but what it inherits, and declare nothing itself.
+    /// The canonical form of `element`, which must lack nothing but what it inherits, and declare
+    /// nothing itself.
     pub(crate) fn canonical(&self, element: &str, method: Canonicalization) -> String {
         let id = match method {
             Canonicalization::Inclusive10 => self.id,
@@ -55,15 +57,15 @@ impl<'a> Scope<'a> {
         };
         let (start_tag, rest) = element.split_once('>').expect("a start tag ends");
         let (name, attributes) = split_name(start_tag);
-        format!(
-            "{name}{}{attributes}{id}{}>{rest}",
-            self.declarations(),
-            self.language
-        )
+        let declarations = self.declarations();
+        let language = self.language;
+        format!("{name}{declarations}{attributes}{id}{language}>{rest}")
     }
 
+    /// Exclusive canonicalisation declares a prefix on each outermost element that uses it.
     fn declare_where_used(&self, element: &str) -> String {
-        let (mut open_prefixes, mut canonical) = (Vec::new(), String::new());
+        let mut open_prefixes = Vec::new();
+        let mut canonical = String::new();
         for tag_and_text in element.split('<').skip(1) {
             let (name, rest) = split_name(tag_and_text);
             canonical.extend(["<", name]);
@@ -72,12 +74,8 @@ impl<'a> Scope<'a> {
             } else {
                 let prefix = name.split_once(':').map_or("", |(prefix, _)| prefix);
                 if !open_prefixes.contains(&prefix) {
-                    canonical.extend(
-                        self.namespaces
-                            .iter()
-                            .find(|(known, _)| *known == prefix)
-                            .map(declaration),
-                    );
+                    let binding = self.namespaces.iter().find(|(bound, _)| *bound == prefix);
+                    canonical.extend(binding.map(declaration));
                 }
                 open_prefixes.push(prefix);
             }
@@ -92,8 +90,6 @@ fn split_name(tag: &str) -> (&str, &str) {
 }
 
 fn declaration((prefix, namespace): &(&str, &str)) -> String {
-    format!(
-        " xmlns{}{prefix}=\"{namespace}\"",
-        if prefix.is_empty() { "" } else { ":" }
-    )
+    let colon = if prefix.is_empty() { "" } else { ":" };
+    format!(" xmlns{colon}{prefix}=\"{namespace}\"")
 }

@@ -1,8 +1,8 @@
 //! The `Signature` element.
 
-use super::markup::{algorithm, element, encoded, nested};
+use super::markup::{self, algorithm, element, encoded, nested};
 use super::{Canonicalization, Scope};
-use crate::ddoc::Edit;
+use crate::Edit;
 use crate::pki::{Key, Signer};
 
 /// The description of a signature, apart from what it covers.
@@ -32,7 +32,7 @@ pub enum KeyInfo {
 }
 
 /// The children of a `Signature` that precede its objects.
-pub(crate) struct Signed {
+pub(crate) struct SignatureParts {
     pub(crate) signed_info: String,
     pub(crate) value: Vec<u8>,
     pub(crate) key_info: String,
@@ -49,21 +49,38 @@ impl Signature {
         }
     }
 
-    pub(crate) fn signed_info(&self, references: &str) -> String {
-        let methods = algorithm("CanonicalizationMethod", self.method.uri())
-            + &algorithm("SignatureMethod", &self.signer.uri());
-        (self.edit_signed_info)(&element(
-            "ds:SignedInfo",
-            &format!("\n{methods}\n{references}"),
-        ))
+    /// The same with exclusive canonicalisation.
+    pub(crate) fn exclusive(signer: Signer) -> Signature {
+        Signature {
+            method: Canonicalization::Exclusive,
+            ..Signature::new(signer)
+        }
     }
 
-    pub(crate) fn sign(&self, scope: Scope, references: &str) -> Signed {
+    /// A `Reference` to `uri`, of which `transforms` make the bytes `covered`.
+    pub(crate) fn reference(
+        &self,
+        uri: &str,
+        transforms: &str,
+        covered: impl AsRef<[u8]>,
+    ) -> String {
+        let digest = self.signer.digest;
+        let attributes = format!("URI=\"{uri}\"");
+        markup::reference(&attributes, transforms, digest, &digest.of(covered))
+    }
+
+    pub(crate) fn signed_info(&self, references: &str) -> String {
+        let methods = algorithm("CanonicalizationMethod", self.method.uri())
+            + &algorithm("SignatureMethod", &self.signer.method_uri());
+        let signed_info = element("ds:SignedInfo", &format!("\n{methods}\n{references}"));
+        (self.edit_signed_info)(&signed_info)
+    }
+
+    pub(crate) fn sign(&self, scope: Scope, references: &str) -> SignatureParts {
         let signed_info = self.signed_info(references);
-        let value = self
-            .signer
-            .sign_plainly(scope.canonical(&signed_info, self.method).as_bytes());
-        Signed {
+        let canonical = scope.canonical(&signed_info, self.method);
+        let value = self.signer.sign_for_xml(canonical.as_bytes());
+        SignatureParts {
             signed_info,
             value,
             key_info: self.key_info(),
@@ -85,11 +102,9 @@ impl Signature {
             }
             KeyInfo::Certificate => {}
             KeyInfo::Evidence => {
-                data.extend(
-                    intermediates
-                        .iter()
-                        .map(|certificate| encoded("ds:X509Certificate", &certificate.der)),
-                );
+                for certificate in intermediates {
+                    data += &encoded("ds:X509Certificate", &certificate.der);
+                }
                 data.extend(crls.iter().map(|crl| encoded("ds:X509CRL", crl)));
             }
         }
@@ -97,14 +112,14 @@ impl Signature {
     }
 }
 
-impl Signed {
+impl SignatureParts {
     pub(crate) fn value_element(&self) -> String {
         encoded("ds:SignatureValue", &self.value)
     }
 
     /// The whole element. Each of `attributes` has a leading space.
     pub(crate) fn to_xml(&self, attributes: &str, objects: &str) -> String {
-        let Signed {
+        let SignatureParts {
             signed_info,
             key_info,
             ..
@@ -118,10 +133,11 @@ impl Signed {
 
 fn key_value(key: &Key) -> String {
     match key {
-        Key::Rsa(key) => element(
-            "ds:RSAKeyValue",
-            &(encoded("ds:Modulus", &key.modulus()) + &encoded("ds:Exponent", &key.exponent())),
-        ),
+        Key::Rsa(key) => {
+            let modulus = encoded("ds:Modulus", &key.modulus());
+            let exponent = encoded("ds:Exponent", &key.exponent());
+            element("ds:RSAKeyValue", &(modulus + &exponent))
+        }
         Key::Ecdsa(key) => {
             let arcs: Vec<_> = key.curve().oid().iter().map(u32::to_string).collect();
             format!(

@@ -3,11 +3,12 @@
 use time::Duration;
 
 use super::Exchanges;
+use crate::Edit;
 use crate::cases::Expect::{Indeterminate, Invalid, Warning};
 use crate::cases::edit::{element, remove, remove_last, replace, set_content};
 use crate::csig::{ASSURANCE_LEVEL, IDENTITY_PROVIDER, SignMessage};
-use crate::ddoc::Edit;
-use crate::pki::{Credential, Profile, Purpose};
+use crate::pki::{Credential, Profile, Purpose, Signer};
+use crate::xmldsig::Signature;
 
 pub(super) fn add(exchanges: &mut Exchanges) {
     add_authentications(exchanges);
@@ -19,43 +20,45 @@ pub(super) fn add(exchanges: &mut Exchanges) {
 
 fn add_authentications(exchanges: &mut Exchanges) {
     let missing = Invalid("csig-assertion-info-missing");
-    exchanges.response(missing, "absent", |xml| {
+    exchanges.add_edited_response(missing, "absent", |xml| {
         remove(xml, "csig:SignerAssertionInfo")
     });
-    exchanges.response(missing, "empty", |xml| {
+    exchanges.add_edited_response(missing, "empty", |xml| {
         set_content(xml, &["csig:ContextInfo"], "")
     });
-    exchanges.add(Invalid("csig-identity-provider-mismatch"), "other", |it| {
-        it.identity.provider = "https://other.invalid"
-    });
+    exchanges.add(
+        Invalid("csig-identity-provider-mismatch"),
+        "other",
+        |exchange| exchange.identity.provider = "https://other.invalid",
+    );
     exchanges.add(Invalid("csig-assurance-mismatch"), "lower", |exchange| {
         exchange.identity.assurance_level = "http://id.elegnamnden.se/loa/1.0/loa2";
     });
-    exchanges.request(Invalid("csig-assurance-mismatch"), "mark-lost", |xml| {
+    exchanges.add_edited_request(Invalid("csig-assurance-mismatch"), "mark-lost", |xml| {
         replace(xml, "loa3", "loa3-sigmessage")
     });
-    exchanges.request(Invalid("csig-signer-mismatch"), "other", |xml| {
+    exchanges.add_edited_request(Invalid("csig-signer-mismatch"), "other", |xml| {
         replace(xml, "TEST-77", "TEST-78")
     });
-    exchanges.request(Invalid("csig-signer-mismatch"), "spaced", |xml| {
+    exchanges.add_edited_request(Invalid("csig-signer-mismatch"), "spaced", |xml| {
         replace(xml, "TEST-77", "TEST-77 ")
     });
-    exchanges.request(Indeterminate("csig-signer-unconfirmed"), "other", |xml| {
+    exchanges.add_edited_request(Indeterminate("csig-signer-unconfirmed"), "other", |xml| {
         replace(xml, "752.29.4.13", "999.4")
     });
     exchanges.add(
         Warning("csig-sign-message-unproven"),
         "no-assertion",
-        |it| it.includes_assertion = false,
+        |exchange| exchange.includes_assertion = false,
     );
 }
 
 fn add_assertions(exchanges: &mut Exchanges) {
-    exchanges.response(Invalid("csig-assertion-malformed"), "other-xml", |xml| {
+    exchanges.add_edited_response(Invalid("csig-assertion-malformed"), "other-xml", |xml| {
         set_content(xml, &["csig:Assertion"], "PGEvPg==")
     });
     exchanges.add(Invalid("csig-assertion-altered"), "indented", |exchange| {
-        exchange.identity.spoil_assertion =
+        exchange.identity.tamper_with_assertion =
             |xml| replace(xml, "<saml:AuthnStatement", "\n<saml:AuthnStatement");
     });
     exchanges.add(
@@ -63,7 +66,7 @@ fn add_assertions(exchanges: &mut Exchanges) {
         "reference-dangles",
         |exchange| {
             exchange.identity.edit_assertion = |xml| replace(xml, "_assertion", "_other");
-            exchange.identity.spoil_assertion = |xml| replace(xml, "_other", "_assertion");
+            exchange.identity.tamper_with_assertion = |xml| replace(xml, "_other", "_assertion");
         },
     );
     exchanges.add(
@@ -83,57 +86,55 @@ fn add_assertions(exchanges: &mut Exchanges) {
             exchange.identity.edit_assertion = |xml| replace(xml, "#sha256;", "#sha256;AAAA");
         },
     );
-    let edits: [(_, _, Edit); 7] = [
-        ("csig-assertion-mismatch", "id", |xml| {
-            replace(xml, "_assertion", "_other")
-        }),
-        ("csig-assertion-mismatch", "issuer", |xml| {
-            replace(xml, IDENTITY_PROVIDER, "https://other.invalid")
-        }),
-        ("csig-assertion-mismatch", "level", |xml| {
-            replace(xml, ASSURANCE_LEVEL, "urn:example:level")
-        }),
-        ("csig-assertion-mismatch", "instant", |xml| {
-            xml.replace("T12:00", "T11:00")
-        }),
-        ("csig-sign-message-not-shown", "no-digest", |xml| {
-            remove_last(xml, "saml:Attribute")
-        }),
-        ("csig-sign-message-mismatch", "other-digest", |xml| {
-            let (before, digest) = xml.split_once("#sha256;").expect("there is a digest");
-            format!("{before}#sha256;AAAA{}", &digest[4..])
-        }),
-        ("algorithm-unsupported", "message-digest", |xml| {
-            replace(xml, "#sha256;", "#ripemd160;")
-        }),
-    ];
-    for (code, label, edit) in edits {
-        let expect = if code.starts_with("csig") {
-            Invalid(code)
-        } else {
-            Indeterminate(code)
-        };
+    let mut assertion = |expect, label, edit: Edit| {
         exchanges.add(expect, label, |exchange| {
             exchange.identity.edit_assertion = edit
         });
-    }
-    exchanges.response(Invalid("csig-assertion-mismatch"), "attribute", |xml| {
+    };
+    let mismatch = Invalid("csig-assertion-mismatch");
+    assertion(mismatch, "id", |xml| replace(xml, "_assertion", "_other"));
+    assertion(mismatch, "issuer", |xml| {
+        replace(xml, IDENTITY_PROVIDER, "https://other.invalid")
+    });
+    assertion(mismatch, "level", |xml| {
+        replace(xml, ASSURANCE_LEVEL, "urn:example:level")
+    });
+    assertion(mismatch, "instant", |xml| xml.replace("T12:00", "T11:00"));
+    assertion(Invalid("csig-sign-message-not-shown"), "no-digest", |xml| {
+        remove_last(xml, "saml:Attribute")
+    });
+    assertion(
+        Invalid("csig-sign-message-mismatch"),
+        "other-digest",
+        |xml| {
+            let (before, digest) = xml.split_once("#sha256;").expect("there is a digest");
+            format!("{before}#sha256;AAAA{}", &digest[4..])
+        },
+    );
+    assertion(
+        Indeterminate("algorithm-unsupported"),
+        "message-digest",
+        |xml| replace(xml, "#sha256;", "#ripemd160;"),
+    );
+    exchanges.add_edited_response(Invalid("csig-assertion-mismatch"), "attribute", |xml| {
         replace(xml, "TEST-77", "TEST-78")
     });
 }
 
 fn add_chains(exchanges: &mut Exchanges) {
     let pki = exchanges.cases.pki;
-    exchanges.response(Invalid("csig-chain-missing"), "absent", |xml| {
+    exchanges.add_edited_response(Invalid("csig-chain-missing"), "absent", |xml| {
         remove(xml, "csig:SignatureCertificateChain")
     });
-    exchanges.add(Invalid("csig-chain-order"), "stranger-between", |it| {
-        it.identity.issuers.insert(1, pki.requester())
-    });
-    exchanges.response(Invalid("csig-chain-root-missing"), "cut", |xml| {
+    exchanges.add(
+        Invalid("csig-chain-order"),
+        "stranger-between",
+        |exchange| exchange.identity.issuers.insert(1, pki.requester()),
+    );
+    exchanges.add_edited_response(Invalid("csig-chain-root-missing"), "cut", |xml| {
         remove_last(xml, "csig:X509Certificate")
     });
-    exchanges.response(Invalid("certificate-malformed"), "chain", |xml| {
+    exchanges.add_edited_response(Invalid("certificate-malformed"), "chain", |xml| {
         set_content(xml, &["csig:X509Certificate"], "AAAA")
     });
 
@@ -145,29 +146,19 @@ fn add_chains(exchanges: &mut Exchanges) {
     let below = pki
         .issuer()
         .issue(authority("TEST CENTRAL CA"), pki.spare_key(0));
-    exchanges.add(Warning("revocation-not-carried"), "intermediate", |it| {
-        it.identity.issuers.insert(0, below)
+    exchanges.add(
+        Warning("revocation-not-carried"),
+        "intermediate",
+        |exchange| exchange.identity.issuers.insert(0, below),
+    );
+    let not_entitled = Indeterminate("issuer-not-entitled");
+    let by_ca = Signature::exclusive(Signer::new(pki.issuer().clone()));
+    exchanges.add(not_entitled, "requester-is-ca", |exchange| {
+        exchange.requester = Some(by_ca.clone())
     });
-    exchanges.add(
-        Indeterminate("issuer-not-entitled"),
-        "requester-is-ca",
-        |exchange| {
-            exchange
-                .requester
-                .iter_mut()
-                .for_each(|signature| signature.signer.credential = pki.issuer().clone());
-        },
-    );
-    exchanges.add(
-        Indeterminate("issuer-not-entitled"),
-        "service-is-ca",
-        |exchange| {
-            exchange
-                .service
-                .iter_mut()
-                .for_each(|signature| signature.signer.credential = pki.issuer().clone());
-        },
-    );
+    exchanges.add(not_entitled, "service-is-ca", |exchange| {
+        exchange.service = Some(by_ca)
+    });
     exchanges.add(Indeterminate("certificate-expired"), "signer", |exchange| {
         exchange.identity.edit_profile =
             |profile| profile.not_after = profile.not_before + Duration::MINUTE;
@@ -242,32 +233,25 @@ fn add_names(exchanges: &mut Exchanges) {
             exchange.edit_request = |xml| remove(xml, "csig:RequestedCertAttribute");
         },
     );
-    exchanges.request(Invalid("csig-name-source-mismatch"), "unlisted", |xml| {
+    exchanges.add_edited_request(Invalid("csig-name-source-mismatch"), "unlisted", |xml| {
         set_content(xml, &["csig:SamlAttributeName"], "urn:oid:2.999.5")
     });
-    exchanges.request(Invalid("csig-name-source-mismatch"), "order", |xml| {
-        let (own, preferred) = (
-            element(xml, "csig:SamlAttributeName"),
-            "urn:oid:0.9.2342.19200300.100.1.3",
-        );
-        replace(
-            xml,
-            own,
-            &format!(
-                "{own}<csig:SamlAttributeName Order=\"-1\">{preferred}</csig:SamlAttributeName>"
-            ),
-        )
+    exchanges.add_edited_request(Invalid("csig-name-source-mismatch"), "order", |xml| {
+        let own = element(xml, "csig:SamlAttributeName");
+        let preferred = "<csig:SamlAttributeName Order=\"-1\">\
+            urn:oid:0.9.2342.19200300.100.1.3</csig:SamlAttributeName>";
+        replace(xml, own, &format!("{own}{preferred}"))
     });
-    exchanges.add(Invalid("csig-name-missing"), "rdn", |it| {
-        it.identity.edit_profile = |it| it.subject.id_code = None
+    exchanges.add(Invalid("csig-name-missing"), "rdn", |exchange| {
+        exchange.identity.edit_profile = |profile| profile.subject.id_code = None
     });
-    exchanges.request(Invalid("csig-name-missing"), "san", |xml| {
+    exchanges.add_edited_request(Invalid("csig-name-missing"), "san", |xml| {
         replace(xml, "Ref=\"1\"", "Ref=\"2\"")
     });
-    exchanges.request(Invalid("csig-name-missing"), "sda", |xml| {
+    exchanges.add_edited_request(Invalid("csig-name-missing"), "sda", |xml| {
         replace(xml, "7.9.1\"", "7.9.3\"")
     });
-    exchanges.request(Warning("csig-certificate-type-mismatch"), "qc", |xml| {
+    exchanges.add_edited_request(Warning("csig-certificate-type-mismatch"), "qc", |xml| {
         replace(xml, "\"PKC\"", "\"QC\"")
     });
 }

@@ -1,5 +1,5 @@
-//! Exchanges with a central signing service. Unless its label says otherwise, each case is a response with its request
-//! in it, and both are correctly signed.
+//! Exchanges with a central signing service. Unless its label says otherwise, each case is a
+//! response with its request in it, and both are correctly signed.
 
 mod answers;
 mod identities;
@@ -8,8 +8,8 @@ mod sound;
 mod tasks;
 
 use super::{Case, Catalogue, Expect};
+use crate::Edit;
 use crate::csig::Exchange;
-use crate::ddoc::Edit;
 
 /// Adds variations of one sound exchange.
 struct Exchanges<'c, 'p> {
@@ -45,26 +45,43 @@ impl Exchanges<'_, '_> {
             .add_bytes(expect, &format!("csig-{label}"), "csig.xml", text.into())
     }
 
-    /// With a request that was made so.
-    fn request(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
+    /// Changes the request before it is signed.
+    fn add_edited_request(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
         self.add(expect, label, |exchange| exchange.edit_request = edit)
     }
 
-    /// With a response that was made so.
-    fn response(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
+    /// Changes the response before it is signed.
+    fn add_edited_response(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
         self.add(expect, label, |exchange| exchange.edit_response = edit)
     }
 
-    /// With both made so.
-    fn both(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
+    /// Changes both messages before they are signed.
+    fn add_both_edited(&mut self, expect: Expect, label: &str, edit: Edit) -> &mut Case {
         self.add(expect, label, |exchange| {
-            (exchange.edit_request, exchange.edit_response) = (edit, edit)
+            exchange.edit_request = edit;
+            exchange.edit_response = edit;
         })
+    }
+
+    /// Adds the request alone, changed before it is signed.
+    fn add_lone_request(&mut self, expect: Expect, edit: Edit) -> &mut Case {
+        let request = self
+            .changed(|exchange| exchange.edit_request = edit)
+            .request();
+        self.add_text(expect, "request-alone", request)
     }
 
     fn changed(&self, change: impl FnOnce(&mut Exchange)) -> Exchange {
         let mut exchange = self.sound.clone();
         change(&mut exchange);
         exchange
+    }
+}
+
+impl Case {
+    /// Puts `request` beside this response, under the name that pairs them.
+    fn put_request_beside(&mut self, request: String) {
+        let name = self.file_name().replace("response", "request");
+        self.beside.push((name, request.into()));
     }
 }

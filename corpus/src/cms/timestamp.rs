@@ -4,10 +4,7 @@ use time::UtcDateTime;
 
 use super::{SignedData, SignerInfo};
 use crate::pki::{Signer, der};
-use crate::{Digest, Pki, SIGNING_TIME};
-
-const TST_INFO: &[u32] = &[1, 2, 840, 113549, 1, 9, 16, 1, 4];
-const TEST_POLICY: &[u32] = &[2, 999, 3];
+use crate::{Digest, Pki, SIGNING_TIME, oid};
 
 /// The description of a token, from which its bytes follow once there is something to stamp.
 #[derive(Clone, Debug)]
@@ -56,13 +53,14 @@ impl Stamp {
         const VERSION: u8 = 1;
         (self.edit_imprint)(&mut imprint);
         let serial = &imprint[..8];
-        let info = der::sequence(&[
+        let message_imprint = der::sequence(&[
+            &der::algorithm(self.digest.oid()),
+            &der::octet_string(&imprint),
+        ]);
+        let tst_info = der::sequence(&[
             &der::unsigned(&[VERSION]),
-            &der::oid(TEST_POLICY),
-            &der::sequence(&[
-                &der::algorithm(self.digest.oid()),
-                &der::octet_string(&imprint),
-            ]),
+            &der::oid(oid::TEST_TSA_POLICY),
+            &message_imprint,
             &der::unsigned(serial),
             &der::generalized_time(self.time),
         ]);
@@ -71,12 +69,12 @@ impl Stamp {
             carries_certificate: self.carries_certificate,
             ..SignerInfo::new(self.authority.clone())
         };
-        let mut token = SignedData {
-            content_type: TST_INFO,
+        let signed_data = SignedData {
+            content_type: oid::TST_INFO,
             ber: self.ber,
-            ..SignedData::new(info, signer)
-        }
-        .build();
+            ..SignedData::new(tst_info, signer)
+        };
+        let mut token = signed_data.build();
         (self.edit_token)(&mut token);
         token
     }

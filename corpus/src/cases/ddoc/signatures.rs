@@ -1,13 +1,16 @@
 //! Faults of the references, the signed properties and the signature value.
 
-use super::Expect::{Indeterminate, Invalid, Warning};
-use super::edit::{remove, remove_last, repeat, replace, set_content};
-use super::{Catalogue, plain, signed};
+use super::{Catalogue, plain, with_signature};
+use crate::Edit;
+use crate::cases::Expect::{Indeterminate, Invalid, Warning};
+use crate::cases::edit::{remove, remove_last, repeat, replace, set_content};
 use crate::ddoc::Version::V1_3;
-use crate::ddoc::{Edit, Signature, Version};
+use crate::ddoc::{Signature, Version};
 use crate::pki::{Credential, DigestInfo};
 
-const XSLT: &str = r#"<Transforms><Transform Algorithm="http://www.w3.org/TR/1999/REC-xslt-19991116"></Transform></Transforms>"#;
+const XSLT: &str = "<Transforms>\
+    <Transform Algorithm=\"http://www.w3.org/TR/1999/REC-xslt-19991116\"></Transform>\
+    </Transforms>";
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_signed_info_faults(cases);
@@ -17,11 +20,7 @@ pub(super) fn add(cases: &mut Catalogue) {
 
 fn add_signed_info_faults(cases: &mut Catalogue) {
     let mut sign = |expect, label, edit: Edit| {
-        cases.add(
-            expect,
-            label,
-            signed(V1_3, Signature::by(0).edit_signed_info(edit)),
-        );
+        cases.add_signature(expect, label, Signature::by(0).edit_signed_info(edit));
     };
     let unsupported = Indeterminate("algorithm-unsupported");
     sign(unsupported, "signature", |xml| {
@@ -65,28 +64,20 @@ fn add_signed_info_faults(cases: &mut Catalogue) {
 
 fn add_properties_faults(cases: &mut Catalogue) {
     for version in Version::ALL {
-        let witness = signed(version, Signature::by(0).role("Witness"));
+        let witness = with_signature(version, Signature::by(0).role("Witness"));
         cases
-            .add(
+            .add_ddoc(
                 Invalid("properties-digest-mismatch"),
                 &format!("{version}-role"),
                 witness,
             )
-            .then(|xml| replace(xml, "Witness", "Director"));
+            .edit(|xml| replace(xml, "Witness", "Director"));
     }
     let not_a_date =
         Signature::by(0).edit_properties(|xml| set_content(xml, &["SigningTime"], "at noon"));
-    cases.add(
-        Warning("claimed-time-malformed"),
-        "not-a-date",
-        signed(V1_3, not_a_date),
-    );
+    cases.add_signature(Warning("claimed-time-malformed"), "not-a-date", not_a_date);
     let no_time = Signature::by(0).edit_properties(|xml| remove(xml, "SigningTime"));
-    cases.add(
-        Warning("claimed-time-malformed"),
-        "absent",
-        signed(V1_3, no_time),
-    );
+    cases.add_signature(Warning("claimed-time-malformed"), "absent", no_time);
 }
 
 fn add_value_faults(cases: &mut Catalogue) {
@@ -96,30 +87,30 @@ fn add_value_faults(cases: &mut Catalogue) {
         ..cases.pki.signer(0)
     });
     for version in Version::ALL {
-        cases.add(
+        cases.add_ddoc(
             mismatch,
             &format!("{version}-other-key"),
-            signed(version, impostor.clone()),
+            with_signature(version, impostor.clone()),
         );
     }
-    cases.add(mismatch, "second-of-two", plain(V1_3).signature(impostor));
-    cases.add(
+    cases.add_ddoc(mismatch, "second-of-two", plain(V1_3).signature(impostor));
+    cases.add_signature(
         mismatch,
         "bare-digest",
-        signed(V1_3, Signature::by(0).digest_info(DigestInfo::Absent)),
+        Signature::by(0).digest_info(DigestInfo::Absent),
     );
     cases
-        .add(mismatch, "signed-info-changed", plain(V1_3))
-        .then(|xml| replace(xml, "</SignedInfo>", " </SignedInfo>"));
+        .add_ddoc(mismatch, "signed-info-changed", plain(V1_3))
+        .edit(|xml| replace(xml, "</SignedInfo>", " </SignedInfo>"));
 
     let malformed = Invalid("signature-malformed");
     cases
-        .add(malformed, "no-value", plain(V1_3))
-        .then(|xml| remove(xml, "SignatureValue"));
+        .add_ddoc(malformed, "no-value", plain(V1_3))
+        .edit(|xml| remove(xml, "SignatureValue"));
     cases
-        .add(malformed, "value-not-base64", plain(V1_3))
-        .then(|xml| set_content(xml, &["SignatureValue"], "?"));
+        .add_ddoc(malformed, "value-not-base64", plain(V1_3))
+        .edit(|xml| set_content(xml, &["SignatureValue"], "?"));
     cases
-        .add(malformed, "no-certificate", plain(V1_3))
-        .then(|xml| remove(xml, "X509Data"));
+        .add_ddoc(malformed, "no-certificate", plain(V1_3))
+        .edit(|xml| remove(xml, "X509Data"));
 }
