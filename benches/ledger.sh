@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # What the ledger costs: on the `small` workload, and over a million containers.
-# Run the side-by-side benchmark first, which builds the binary and the workload. Needs GNU time and openssl.
+# Run the side-by-side benchmark first, which builds the binary and the workload.
+# Needs GNU time and openssl.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 sigsweep=${SIGSWEEP:-$PWD/target/release/sigsweep}
@@ -12,7 +13,8 @@ cd "$scratch"
 
 # Prints processor seconds, wall seconds and peak MiB. Exit status 1 is a result, not a failure.
 measure() {
-    /usr/bin/time --quiet -o usage -f '%U %S %e %M' "$@" >/dev/null 2>log || (($? == 1)) || { cat log >&2; return 1; }
+    /usr/bin/time --quiet -o usage -f '%U %S %e %M' "$@" >/dev/null 2>log ||
+        (($? == 1)) || { cat log >&2; return 1; }
     awk '{ printf "%.2f %.2f %.0f\n", $1 + $2, $3, $4 / 1024 }' usage
 }
 median() { sort -n "$1" | awk '{ value[NR] = $1 } END { print value[int((NR + 1) / 2)] }'; }
@@ -26,7 +28,8 @@ for _ in 1 2 3 4 5 6 7; do
     measure openssl dgst -sha256 "$small/containers.tar" >>sha256
 done
 for run in first later; do
-    awk -v run=$run -v plain="$(median plain)" -v with="$(median $run)" -v sha="$(median sha256)" 'BEGIN {
+    awk -v run=$run -v plain="$(median plain)" -v with="$(median $run)" \
+        -v sha="$(median sha256)" 'BEGIN {
         printf "small, %s run: %.2f s against %.2f s, of which SHA-256 %.2f s: %+.0f %%\n",
             run, with, plain, sha, 100 * (with - sha - plain) / plain }'
 done
@@ -39,7 +42,9 @@ row() {
 }
 mkdir archive
 for number in $(seq -w 100); do ln -s "$small/containers.tar" "archive/$number.tar"; done
-printf '\n| step | processor s | wall s | peak MiB | ledger KB |\n| --- | ---: | ---: | ---: | ---: |\n'
+echo
+echo '| step | processor s | wall s | peak MiB | ledger KB |'
+echo '| --- | ---: | ---: | ---: | ---: |'
 row "first run" "${verify[@]}" archive --ledger audit.db
 # One byte of one container rots before the second night.
 cp --remove-destination "$small/containers.tar" archive/050.tar

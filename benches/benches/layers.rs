@@ -58,10 +58,8 @@ fn rsa(criterion: &mut Criterion) {
         let prepare = || {
             internals::rsa_sha1_check(&signer.certificate.der).expect("the certificate is sound")
         };
-        let (ready, mut group) = (
-            prepare(),
-            criterion.benchmark_group(format!("RSA-{}", signature.len() * 8)),
-        );
+        let ready = prepare();
+        let mut group = criterion.benchmark_group(format!("RSA-{}", signature.len() * 8));
         group.bench_function("ready key", |bench| {
             bench.iter(|| assert!(ready(b"message", &signature)))
         });
@@ -73,18 +71,15 @@ fn rsa(criterion: &mut Criterion) {
 
 fn ocsp(criterion: &mut Criterion) {
     let pki = Pki::new(DEFAULT_SEED);
-    let (xml, verifier, signer) = (
-        container(&pki, Version::V1_3, 0, 1),
-        verifier(&pki),
-        pki.signer(0).certificate.der,
-    );
-    let value = xml
-        .split("</EncapsulatedOCSPValue>")
-        .next()
-        .and_then(|before| before.rsplit('>').next())
+    let xml = container(&pki, Version::V1_3, 0, 1);
+    let verifier = verifier(&pki);
+    let signer = pki.signer(0).certificate.der;
+    let (before_end_tag, _) = xml
+        .split_once("</EncapsulatedOCSPValue>")
         .expect("a response");
+    let (_, text) = before_end_tag.rsplit_once('>').expect("a start tag");
     let response = BASE64_STANDARD
-        .decode(value.replace('\n', ""))
+        .decode(text.replace('\n', ""))
         .expect("base64");
     let mut group = criterion.benchmark_group("OCSP");
     group.bench_function("parse", |bench| {
@@ -108,10 +103,8 @@ fn whole_container(criterion: &mut Criterion) {
         group.throughput(Throughput::Bytes(xml.len() as u64));
         group.bench_function(format!("{} with {size} bytes", version.format()), |bench| {
             bench.iter(|| {
-                assert_eq!(
-                    verifier.verify_bytes(xml.as_bytes()).verdict,
-                    Verdict::Valid
-                )
+                let report = verifier.verify_bytes(xml.as_bytes());
+                assert_eq!(report.verdict, Verdict::Valid);
             });
         });
     }

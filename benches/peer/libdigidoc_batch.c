@@ -2,8 +2,9 @@
  *
  *     libdigidoc_batch CONFIGURATION OUTCOMES < PATHS
  *
- * For each line of PATHS, the file OUTCOMES gets a line of four fields separated by tabs: the number of signatures,
- * the number accepted, the first error code (or 0) and the path. Standard output is left to the library's own chatter.
+ * For each line of PATHS, the file OUTCOMES gets a line of four fields separated by tabs: the
+ * number of signatures, the number accepted, the first error code (or 0) and the path. Standard
+ * output is left to the library's own chatter.
  *
  * Nothing here signs or asks for a confirmation, so no socket is opened.
  */
@@ -24,12 +25,12 @@ struct outcome {
 
 static struct outcome verify(const char *path)
 {
-    /* Data files are hashed as they are parsed. Keeping their content as well would only cost time. */
+    /* Data files are hashed as they are parsed. Keeping their content would only cost time. */
     enum { SKIP_EXTERNAL_FILES = 0, KEEP_NO_CONTENT = 0 };
     SignedDoc *container = NULL;
-    struct outcome outcome = {
-        .first_error = ddocSaxReadSignedDocFromFile(&container, path, SKIP_EXTERNAL_FILES, KEEP_NO_CONTENT),
-    };
+    struct outcome outcome = { 0 };
+    outcome.first_error =
+        ddocSaxReadSignedDocFromFile(&container, path, SKIP_EXTERNAL_FILES, KEEP_NO_CONTENT);
     if (outcome.first_error == ERR_OK)
         outcome.signatures = getCountOfSignatures(container);
 
@@ -39,7 +40,7 @@ static struct outcome verify(const char *path)
             outcome.accepted++;
         else if (outcome.first_error == ERR_OK)
             outcome.first_error = error;
-        /* The error list is global, and what is left in it would be held against the next signature. */
+        /* The error list is global, and would be held against the next signature. */
         clearErrors();
     }
 
@@ -62,7 +63,7 @@ int main(int argc, char **argv)
     }
 
     initDigiDocLib();
-    /* A named file keeps out the system's settings, with which verification measures over twice as slow. */
+    /* A named file keeps out the system's settings, which measure over twice as slow. */
     int error = initConfigStore(argv[1]);
     if (error != ERR_OK) {
         fprintf(stderr, "libdigidoc cannot read its configuration: %s\n", getErrorString(error));
@@ -75,7 +76,8 @@ int main(int argc, char **argv)
         if (path[length - 1] == '\n')
             path[length - 1] = '\0';
         struct outcome outcome = verify(path);
-        fprintf(outcomes, "%d\t%d\t%d\t%s\n", outcome.signatures, outcome.accepted, outcome.first_error, path);
+        fprintf(outcomes, "%d\t%d\t%d\t%s\n",
+                outcome.signatures, outcome.accepted, outcome.first_error, path);
     }
     free(path);
     return fclose(outcomes) == 0 && !ferror(stdin) ? EXIT_SUCCESS : EXIT_FAILURE;

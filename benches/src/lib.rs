@@ -1,4 +1,5 @@
-//! What the benchmarks share with the interoperability tests: the peers that sigsweep is compared with.
+//! What the benchmarks share with the interoperability tests: the peers that sigsweep is compared
+//! with.
 
 #![deny(missing_docs)]
 

@@ -35,7 +35,8 @@ pub struct Outcome {
 }
 
 impl Libdigidoc {
-    /// Puts the driver, its configuration and the certificates of `pki` into `libdigidoc/` under `folder`.
+    /// Puts the driver, its configuration and the certificates of `pki` into `libdigidoc/` under
+    /// `folder`.
     pub fn install(pki: &Pki, folder: &Path) -> Result<Libdigidoc> {
         let home = path::absolute(folder)?.join("libdigidoc");
         pki.write_to(&home)?;
@@ -48,13 +49,15 @@ impl Libdigidoc {
         let compiled = compiler.output().context("cannot run the C compiler, cc")?;
         ensure!(
             compiled.status.success(),
-            "cannot build the libdigidoc driver, which needs libdigidoc-dev, libssl-dev and libxml2-dev:\n{}",
+            "cannot build the libdigidoc driver, \
+             which needs libdigidoc-dev, libssl-dev and libxml2-dev:\n{}",
             String::from_utf8_lossy(&compiled.stderr)
         );
         Ok(Libdigidoc { home })
     }
 
-    /// The command that verifies the containers whose absolute paths are the lines of the file `list`.
+    /// The command that verifies the containers whose absolute paths are the lines of the file
+    /// `list`.
     pub fn command(&self, list: &Path) -> Result<Command> {
         let mut command = Command::new(self.home.join(DRIVER));
         // The configuration's paths are relative, because the library cuts long ones short.
@@ -68,18 +71,18 @@ impl Libdigidoc {
 
     /// The outcomes of the command that ran last, in the order of its list.
     pub fn outcomes(&self) -> Result<impl Iterator<Item = Result<Outcome>> + use<>> {
-        Ok(BufReader::new(File::open(self.home.join(OUTCOMES))?)
-            .lines()
-            .map(|line| Outcome::parse(&line?)))
+        let file = BufReader::new(File::open(self.home.join(OUTCOMES))?);
+        Ok(file.lines().map(|line| Outcome::parse(&line?)))
     }
 
     /// Verifies `containers`, and returns an outcome for each.
     pub fn verify(&self, containers: &[PathBuf]) -> Result<Vec<Outcome>> {
         let list = self.home.join("containers.txt");
-        let lines = containers
-            .iter()
-            .map(|container| Ok(format!("{}\n", path::absolute(container)?.display())));
-        fs::write(&list, lines.collect::<Result<String>>()?)?;
+        let mut lines = String::new();
+        for container in containers {
+            lines += &format!("{}\n", path::absolute(container)?.display());
+        }
+        fs::write(&list, lines)?;
         let Output { status, stderr, .. } = self.command(&list)?.output()?;
         ensure!(
             status.success(),
@@ -97,9 +100,8 @@ impl Outcome {
     }
 
     fn parse(line: &str) -> Result<Outcome> {
-        let [signatures, accepted, first_error, path] =
-            line.splitn(4, '\t').collect::<Vec<_>>()[..]
-        else {
+        let fields: Vec<_> = line.splitn(4, '\t').collect();
+        let [signatures, accepted, first_error, path] = fields[..] else {
             bail!("the libdigidoc driver wrote {line:?}");
         };
         Ok(Outcome {
@@ -111,7 +113,8 @@ impl Outcome {
     }
 }
 
-/// The library's only settings, which name no host. The last admits content types other than `EMBEDDED_BASE64`.
+/// The library's only settings, which name no host. The last admits content types other than
+/// `EMBEDDED_BASE64`.
 fn configuration(pki: &Pki) -> String {
     let responder_key_hash = BASE64_STANDARD.encode(&pki.responder().certificate.key_hash);
     format!(

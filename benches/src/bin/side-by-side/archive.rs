@@ -45,9 +45,8 @@ impl Archive {
     }
 
     pub fn paths(&self) -> io::Result<impl Iterator<Item = io::Result<PathBuf>> + use<>> {
-        Ok(BufReader::new(File::open(self.list())?)
-            .lines()
-            .map(|line| line.map(PathBuf::from)))
+        let list = BufReader::new(File::open(self.list())?);
+        Ok(list.lines().map(|line| line.map(PathBuf::from)))
     }
 
     /// The size of all the containers.
@@ -61,17 +60,12 @@ impl Archive {
 
     /// Generates the archive, unless a run that finished has left the same one.
     pub fn generate_if_stale(&self) -> Result<()> {
-        let (pki, workload) = (Pki::new(DEFAULT_SEED), self.scenario.workload());
-        // The samples stand for the generator's version: if it writes anything differently, they change too.
-        let generator = Digest::Sha1.of(samples(&pki)
-            .into_iter()
-            .flat_map(|(_, bytes)| bytes)
-            .collect::<Vec<_>>());
-        let (stamp_path, stamp) = (
-            self.folder.join("stamp"),
-            format!("{workload:?} {generator:02x?} {:?}\n", self.folder),
-        );
-        if fs::read_to_string(&stamp_path).is_ok_and(|found| found == stamp) {
+        let pki = Pki::new(DEFAULT_SEED);
+        let workload = self.scenario.workload();
+        let marker_path = self.folder.join("stamp");
+        let generator = generator_fingerprint(&pki);
+        let marker = format!("{workload:?} {generator:02x?} {:?}\n", self.folder);
+        if fs::read_to_string(&marker_path).is_ok_and(|found| found == marker) {
             return Ok(());
         }
 
@@ -86,9 +80,10 @@ impl Archive {
         if self.scenario.is_headline() {
             self.write_tar()?;
         }
-        // Writing back would otherwise go on during the first rounds, and dirty pages cannot be dropped for a cold one.
+        // Writing back would otherwise go on during the first rounds, and dirty pages cannot be
+        // dropped for a cold one.
         rustix::fs::syncfs(File::open(&self.folder)?)?;
-        Ok(fs::write(stamp_path, stamp)?)
+        Ok(fs::write(marker_path, marker)?)
     }
 
     fn write_tar(&self) -> Result<()> {
@@ -101,6 +96,13 @@ impl Archive {
     }
 }
 
+/// The samples stand for the generator's version: if it writes anything differently, they change
+/// too.
+fn generator_fingerprint(pki: &Pki) -> Vec<u8> {
+    let bytes = samples(pki).into_iter().flat_map(|(_, bytes)| bytes);
+    Digest::Sha1.of(bytes.collect::<Vec<_>>())
+}
+
 fn list_in_order(path: &Path, list: &mut impl Write) -> io::Result<()> {
     if !path.is_dir() {
         return writeln!(list, "{}", path.display());
@@ -109,7 +111,8 @@ fn list_in_order(path: &Path, list: &mut impl Write) -> io::Result<()> {
         .map(|entry| Ok(entry?.path()))
         .collect::<io::Result<Vec<_>>>()?;
     entries.sort_unstable();
-    entries
-        .iter()
-        .try_for_each(|entry| list_in_order(entry, list))
+    for entry in entries {
+        list_in_order(&entry, list)?;
+    }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! The results as an SVG bar chart of throughput.
 
-use crate::contender::{Contender, Input};
+use crate::contender::Contender;
 use crate::results::Trial;
 use crate::system::Cache;
 
@@ -29,17 +29,11 @@ pub fn svg(trials: &[Trial]) -> String {
     );
     for trial in shown {
         baseline += ROW_HEIGHT * 3 / 2;
-        let (containers, megabytes) = (
-            trial.scenario.workload().containers,
-            trial.bytes / 1_000_000,
-        );
-        body += &heading(
-            baseline,
-            &format!(
-                "{}: {containers} containers, {megabytes} MB",
-                trial.scenario
-            ),
-        );
+        let scenario = trial.scenario;
+        let containers = scenario.workload().containers;
+        let megabytes = trial.bytes / 1_000_000;
+        let title = format!("{scenario}: {containers} containers, {megabytes} MB");
+        body += &heading(baseline, &title);
         for (contender, speed) in speeds(trial) {
             baseline += ROW_HEIGHT;
             body += &bar(baseline, contender, speed, speed / fastest * LONGEST_BAR);
@@ -48,22 +42,16 @@ pub fn svg(trials: &[Trial]) -> String {
     let height = baseline + MARGIN;
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
-         viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#1f2328\">\n\
+         viewBox=\"0 0 {WIDTH} {height}\" \
+         font-family=\"sans-serif\" font-size=\"13\" fill=\"#1f2328\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{body}</svg>\n"
     )
 }
 
 /// Megabytes a second for each contender that read the folder.
 fn speeds(trial: &Trial) -> impl Iterator<Item = (Contender, f64)> {
-    let from_folder = trial.usages.iter().filter(|(contender, _)| {
-        !matches!(
-            contender,
-            Contender::Sigsweep {
-                input: Input::Tar,
-                ..
-            }
-        )
-    });
+    let usages = trial.usages.iter();
+    let from_folder = usages.filter(|(contender, _)| !contender.reads_tar());
     from_folder.map(|&(contender, usage)| (contender, trial.megabytes_per_second(usage)))
 }
 
@@ -77,10 +65,12 @@ fn bar(baseline: u32, contender: Contender, speed: f64, length: f64) -> String {
         Contender::Sigsweep { .. } => "#0969da",
         Contender::Libdigidoc | Contender::Xmlsec => "#bc4c00",
     };
-    let (top, label_left) = (baseline - 13, f64::from(BAR_LEFT) + length + 6.0);
+    let top = baseline - 13;
+    let label_left = f64::from(BAR_LEFT) + length + 6.0;
     format!(
         "<text x=\"{MARGIN}\" y=\"{baseline}\">{contender}</text>\n\
-         <rect x=\"{BAR_LEFT}\" y=\"{top}\" width=\"{length:.1}\" height=\"17\" fill=\"{colour}\"/>\n\
+         <rect x=\"{BAR_LEFT}\" y=\"{top}\" width=\"{length:.1}\" height=\"17\" \
+         fill=\"{colour}\"/>\n\
          <text x=\"{label_left:.1}\" y=\"{baseline}\">{speed:.0} MB/s</text>\n"
     )
 }

@@ -18,13 +18,14 @@ use crate::system::{self, Cache, Usage};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contender {
     Floor,
-    Sigsweep { input: Input, jobs: u32 },
+    Sigsweep { storage: Storage, jobs: u32 },
     Libdigidoc,
     Xmlsec,
 }
 
+/// How sigsweep is given the containers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Input {
+pub enum Storage {
     Folder,
     Tar,
 }
@@ -34,11 +35,21 @@ impl Contender {
         matches!(self, Contender::Libdigidoc | Contender::Xmlsec)
     }
 
+    pub fn reads_tar(self) -> bool {
+        matches!(
+            self,
+            Contender::Sigsweep {
+                storage: Storage::Tar,
+                ..
+            }
+        )
+    }
+
     pub fn run(self, archive: &Archive, cache: Cache, sigsweep: &Path) -> Result<Usage> {
         match self {
             Contender::Floor => floor::run_in_child(archive, cache),
-            Contender::Sigsweep { input, jobs } => {
-                run_sigsweep(sigsweep, archive, input, jobs, cache)
+            Contender::Sigsweep { storage, jobs } => {
+                run_sigsweep(sigsweep, archive, storage, jobs, cache)
             }
             Contender::Libdigidoc => run_libdigidoc(archive, cache),
             Contender::Xmlsec => run_xmlsec(archive, cache),
@@ -52,11 +63,13 @@ impl fmt::Display for Contender {
             Contender::Floor => write!(f, "floor"),
             Contender::Libdigidoc => write!(f, "libdigidoc"),
             Contender::Xmlsec => write!(f, "xmlsec1"),
-            Contender::Sigsweep { input, jobs } => {
-                let (plural, tar) = (
-                    if *jobs == 1 { "" } else { "s" },
-                    if *input == Input::Tar { ", tar" } else { "" },
-                );
+            Contender::Sigsweep { storage, jobs } => {
+                let plural = if *jobs == 1 { "" } else { "s" };
+                let tar = if *storage == Storage::Tar {
+                    ", tar"
+                } else {
+                    ""
+                };
                 write!(f, "sigsweep, {jobs} job{plural}{tar}")
             }
         }
@@ -66,39 +79,40 @@ impl fmt::Display for Contender {
 fn run_sigsweep(
     binary: &Path,
     archive: &Archive,
-    input: Input,
+    storage: Storage,
     jobs: u32,
     cache: Cache,
 ) -> Result<Usage> {
-    let (records, log) = (
-        archive.folder().join("records.jsonl"),
-        archive.folder().join("sigsweep.log"),
-    );
+    let records = archive.folder().join("records.jsonl");
+    let log = archive.folder().join("sigsweep.log");
     // This run must neither be credited with the last one's records nor pay for freeing them.
     File::create(&records)?;
-    let source = match input {
+    let path = match storage {
         // A search of a folder passes over .xml files.
-        Input::Folder if archive.scenario() == Scenario::Enveloped => {
+        Storage::Folder if archive.scenario() == Scenario::Enveloped => {
             prepare_only_document(archive, cache)?
         }
-        Input::Folder => archive
-            .prepare_containers(cache)
-            .map(|()| archive.containers())?,
-        Input::Tar => cache.prepare(&archive.tar()).map(|()| archive.tar())?,
+        Storage::Folder => {
+            archive.prepare_containers(cache)?;
+            archive.containers()
+        }
+        Storage::Tar => {
+            cache.prepare(&archive.tar())?;
+            archive.tar()
+        }
     };
 
     let mut command = Command::new(binary);
     command
         .arg("verify")
-        .arg(source)
+        .arg(path)
         .args(["--no-builtin-trust", "--trust"])
-        .arg(archive.folder().join("trust.pem"));
-    command
+        .arg(archive.folder().join("trust.pem"))
         .args(["--format", "jsonl", "--output"])
         .arg(&records)
-        .args(["--jobs", &jobs.to_string()]);
-    command.args(["--at", &format!("{}T00:00:00Z", VALIDATION_TIME.date())]);
-    command.stderr(File::create(&log)?);
+        .args(["--jobs", &jobs.to_string()])
+        .args(["--at", &format!("{}T00:00:00Z", VALIDATION_TIME.date())])
+        .stderr(File::create(&log)?);
     let (status, usage) =
         system::measure_process(&mut command).with_context(|| format!("cannot run {binary:?}"))?;
     ensure!(
@@ -142,23 +156,20 @@ fn run_libdigidoc(archive: &Archive, cache: Cache) -> Result<Usage> {
 }
 
 fn run_xmlsec(archive: &Archive, cache: Cache) -> Result<Usage> {
-    let (document, log) = (
-        prepare_only_document(archive, cache)?,
-        archive.folder().join("xmlsec1.log"),
-    );
+    let document = prepare_only_document(archive, cache)?;
+    let log = archive.folder().join("xmlsec1.log");
     let mut command = Command::new("xmlsec1");
+    let time = format!("{} 00:00:00", VALIDATION_TIME.date());
     command
-        .args(["--verify", "--enabled-key-data", "x509", "--trusted-pem"])
-        .arg(archive.folder().join("pki/root.pem"));
-    // It takes a CRL only from a CA that is itself trusted.
-    command
+        .args(["--verify", "--enabled-key-data", "x509"])
         .arg("--trusted-pem")
-        .arg(archive.folder().join("pki/issuer.pem"));
-    command.args([
-        "--verification-time",
-        &format!("{} 00:00:00", VALIDATION_TIME.date()),
-    ]);
-    command.arg(document).stderr(File::create(&log)?);
+        .arg(archive.folder().join("pki/root.pem"))
+        // It takes a CRL only from a CA that is itself trusted.
+        .arg("--trusted-pem")
+        .arg(archive.folder().join("pki/issuer.pem"))
+        .args(["--verification-time", &time])
+        .arg(document)
+        .stderr(File::create(&log)?);
     let (status, usage) = system::measure_process(&mut command).context("cannot run xmlsec1")?;
     ensure!(
         status.success(),

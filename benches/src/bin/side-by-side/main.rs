@@ -22,7 +22,8 @@ use crate::results::Trial;
 use crate::scenario::Scenario;
 use crate::system::Cache;
 
-/// Times sigsweep beside the floor (inflating, one hash pass and the unavoidable RSA) and its peers, and prints ratios.
+/// Times sigsweep beside the floor (inflating, one hash pass and the unavoidable RSA) and its
+/// peers, and prints ratios.
 ///
 /// Archives are generated under target/workloads when first needed.
 #[derive(Parser)]
@@ -31,7 +32,7 @@ struct Arguments {
     #[command(flatten)]
     options: Options,
     #[command(subcommand)]
-    step: Option<Step>,
+    job: Option<ChildJob>,
 }
 
 #[derive(Args)]
@@ -69,10 +70,10 @@ struct Options {
     chart: Option<PathBuf>,
 }
 
-/// Work that this program gives to a child copy of itself. Linux counts the peak memory of a process into that of each
-/// child it starts, so the parent has to stay small.
+/// Work that this program gives to a child copy of itself. Linux counts the peak memory of a
+/// process into that of each child it starts, so the parent has to stay small.
 #[derive(Subcommand)]
-enum Step {
+enum ChildJob {
     #[command(hide = true)]
     Generate { scenario: Scenario },
     #[command(hide = true)]
@@ -80,44 +81,41 @@ enum Step {
 }
 
 fn main() -> Result<()> {
-    let Arguments { options, step } = Arguments::parse();
+    let Arguments { options, job } = Arguments::parse();
     let program = env::current_exe()?;
     let target = program
         .ancestors()
         .nth(2)
         .context("this program is not in a Cargo target folder")?;
     let archive_of = |scenario| Archive::new(&target.join("workloads"), scenario);
-    match step {
-        Some(Step::Generate { scenario }) => archive_of(scenario).generate_if_stale(),
-        Some(Step::Floor { scenario, cache }) => floor::run_and_print(&archive_of(scenario), cache),
+    match job {
+        Some(ChildJob::Generate { scenario }) => archive_of(scenario).generate_if_stale(),
+        Some(ChildJob::Floor { scenario, cache }) => {
+            floor::run_and_print(&archive_of(scenario), cache)
+        }
         None => {
-            let sigsweep = options
-                .binary
-                .clone()
-                .map_or_else(|| build_sigsweep(target), Ok)?;
-            compare(
-                &options,
-                &sigsweep,
-                options.scenarios().into_iter().map(archive_of),
-            )
+            let sigsweep = match &options.binary {
+                Some(binary) => binary.clone(),
+                None => build_sigsweep(target)?,
+            };
+            let archives = options.scenarios().into_iter().map(archive_of);
+            compare(&options, &sigsweep, archives)
         }
     }
 }
 
 impl Options {
     fn scenarios(&self) -> Vec<Scenario> {
-        let extras = [
-            (self.scaling, Scenario::Small),
-            (self.scaling, Scenario::SmallTenfold),
-            (self.many_signatures, Scenario::ManySignatures),
-            (self.memory, Scenario::Huge),
-        ];
         let mut scenarios = self.workloads.clone();
-        scenarios.extend(
-            extras
-                .into_iter()
-                .filter_map(|(wanted, scenario)| wanted.then_some(scenario)),
-        );
+        if self.scaling {
+            scenarios.extend([Scenario::Small, Scenario::SmallTenfold]);
+        }
+        if self.many_signatures {
+            scenarios.push(Scenario::ManySignatures);
+        }
+        if self.memory {
+            scenarios.push(Scenario::Huge);
+        }
         scenarios.sort_unstable();
         scenarios.dedup();
         scenarios
@@ -125,18 +123,13 @@ impl Options {
 }
 
 fn build_sigsweep(target: &Path) -> Result<PathBuf> {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
-        "build",
-        "--release",
-        "--package",
-        "sigsweep",
-        "--target-dir",
-    ]);
-    ensure!(
-        cargo.arg(target).status()?.success(),
-        "cannot build sigsweep"
-    );
+    let status = Command::new(env!("CARGO"))
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .args(["build", "--release", "--package", "sigsweep"])
+        .arg("--target-dir")
+        .arg(target)
+        .status()?;
+    ensure!(status.success(), "cannot build sigsweep");
     Ok(target.join("release/sigsweep"))
 }
 
@@ -156,25 +149,16 @@ fn compare(
             "cannot generate the {scenario} workload"
         );
 
+        let run = |cache, contenders: &[Contender]| {
+            Trial::run(&archive, cache, contenders, options.rounds, sigsweep)
+        };
         let mut contenders = scenario.contenders();
         contenders.retain(|&contender| !(options.no_peer && contender.is_peer()));
-        trials.push(Trial::run(
-            &archive,
-            Cache::Warm,
-            &contenders,
-            options.rounds,
-            sigsweep,
-        )?);
+        trials.push(run(Cache::Warm, &contenders)?);
         if options.cold {
             // libdigidoc is far slower than any disk, so a second run would only repeat the first.
             contenders.retain(|&contender| contender != Contender::Libdigidoc);
-            trials.push(Trial::run(
-                &archive,
-                Cache::Cold,
-                &contenders,
-                options.rounds,
-                sigsweep,
-            )?);
+            trials.push(run(Cache::Cold, &contenders)?);
         }
     }
     println!(

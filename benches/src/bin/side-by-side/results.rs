@@ -19,7 +19,8 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// Runs the contenders in turn, round after round, so that a drift in the machine's speed touches all alike.
+    /// Runs the contenders in turn, round after round, so that a drift in the machine's speed
+    /// touches all alike.
     pub fn run(
         archive: &Archive,
         cache: Cache,
@@ -35,18 +36,16 @@ impl Trial {
                 cache.name()
             );
             for (&contender, runs) in contenders.iter().zip(&mut runs) {
-                // libdigidoc takes longer than all the other rounds together, which also averages its noise.
+                // libdigidoc takes longer than all the other rounds together, which also averages
+                // its noise.
                 if round == 1 || contender != Contender::Libdigidoc {
                     let usage = contender.run(archive, cache, sigsweep);
                     runs.push(usage.with_context(|| format!("{contender} failed on {scenario}"))?);
                 }
             }
         }
-        let usages = contenders
-            .iter()
-            .copied()
-            .zip(runs.iter().map(|runs| summarise(runs)))
-            .collect();
+        let summaries = runs.iter().map(|runs| summarise(runs));
+        let usages = contenders.iter().copied().zip(summaries).collect();
         Ok(Trial {
             scenario,
             cache,
@@ -59,6 +58,13 @@ impl Trial {
         self.usages
             .iter()
             .find_map(|&(candidate, usage)| (candidate == contender).then_some(usage))
+    }
+
+    /// The run of libdigidoc or xmlsec1, of which a trial has at most one.
+    pub fn peer_usage(&self) -> Option<Usage> {
+        self.usages
+            .iter()
+            .find_map(|&(contender, usage)| contender.is_peer().then_some(usage))
     }
 
     pub fn containers_per_second(&self, usage: Usage) -> f64 {

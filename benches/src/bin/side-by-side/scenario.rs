@@ -1,11 +1,12 @@
-//! The workloads, and who runs each. A workload of another format needs a variant here and a reader in `floor`.
+//! The workloads, and who runs each. A workload of another format needs a variant here and a reader
+//! in `floor`.
 
 use std::fmt;
 
 use clap::ValueEnum;
 use sigsweep_corpus::Workload;
 
-use crate::contender::{Contender, Input};
+use crate::contender::{Contender, Storage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Scenario {
@@ -43,11 +44,11 @@ impl Scenario {
 
     /// The headline workloads get every comparison. The others answer one question each.
     pub fn contenders(self) -> Vec<Contender> {
-        let sigsweep = |input| [1, 2].map(|jobs| Contender::Sigsweep { input, jobs });
+        let sigsweep = |storage| [1, 2].map(|jobs| Contender::Sigsweep { storage, jobs });
         let mut contenders = vec![Contender::Floor];
-        contenders.extend(sigsweep(Input::Folder));
+        contenders.extend(sigsweep(Storage::Folder));
         if self.is_headline() {
-            contenders.extend(sigsweep(Input::Tar));
+            contenders.extend(sigsweep(Storage::Tar));
             contenders.push(Contender::Libdigidoc);
         }
         if self == Scenario::Enveloped {
@@ -63,10 +64,7 @@ impl Scenario {
 
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            self.to_possible_value()
-                .expect("no variant is skipped")
-                .get_name(),
-        )
+        let value = self.to_possible_value().expect("no variant is skipped");
+        f.pad(value.get_name())
     }
 }

@@ -58,15 +58,12 @@ pub fn measure_process(command: &mut Command) -> io::Result<(ExitStatus, Usage)>
     let wall = start.elapsed();
     let duration =
         |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1_000);
-    let processor = duration(resources.ru_utime) + duration(resources.ru_stime);
-    Ok((
-        status,
-        Usage {
-            processor,
-            wall,
-            peak_bytes: Some(resources.ru_maxrss as u64 * 1024),
-        },
-    ))
+    let usage = Usage {
+        processor: duration(resources.ru_utime) + duration(resources.ru_stime),
+        wall,
+        peak_bytes: Some(resources.ru_maxrss as u64 * 1024),
+    };
+    Ok((status, usage))
 }
 
 /// Runs `work` in this process.
@@ -75,7 +72,8 @@ pub fn measure_call<E>(work: impl FnOnce() -> Result<(), E>) -> Result<Usage, E>
         Duration::try_from(clock_gettime(ClockId::ProcessCPUTime))
             .expect("time used is not negative")
     };
-    let (processor_before, start) = (processor_time(), Instant::now());
+    let processor_before = processor_time();
+    let start = Instant::now();
     work()?;
     Ok(Usage {
         wall: start.elapsed(),
@@ -90,11 +88,9 @@ pub fn hardware() -> io::Result<String> {
     let model = description
         .lines()
         .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    Ok(format!(
-        "{}, {} cores",
-        model.map_or("Unknown processor", |(_, name)| name),
-        thread::available_parallelism()?
-    ))
+    let model = model.map_or("Unknown processor", |(_, name)| name);
+    let cores = thread::available_parallelism()?;
+    Ok(format!("{model}, {cores} cores"))
 }
 
 #[allow(unsafe_code)]

@@ -1,72 +1,58 @@
 //! The results as Markdown.
 
-use crate::contender::{Contender, Input};
+use crate::contender::{Contender, Storage};
 use crate::results::Trial;
 use crate::scenario::Scenario;
 use crate::system::{Cache, Usage};
 
 const HEADER: &str = "\
-| workload | verifier | processor s | wall s | processor ÷ floor | peer ÷ processor | speed-up on 1 job \
-| containers/s | MB/s | peak MiB |
+| workload | verifier | processor s | wall s | processor ÷ floor | peer ÷ processor \
+| speed-up on 1 job | containers/s | MB/s | peak MiB |
 | --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |
 ";
 
 pub fn markdown(trials: &[Trial]) -> String {
-    let rows = trials.iter().flat_map(|trial| {
-        trial
-            .usages
-            .iter()
-            .map(|&(contender, usage)| row(trial, contender, usage))
-    });
-    HEADER.to_owned() + &rows.chain(scaling(trials)).collect::<String>()
+    let mut table = HEADER.to_owned();
+    for trial in trials {
+        for &(contender, usage) in &trial.usages {
+            table += &row(trial, contender, usage);
+        }
+    }
+    table.extend(scaling(trials));
+    table
 }
 
 fn row(trial: &Trial, contender: Contender, usage: Usage) -> String {
     let floor = trial.usage(Contender::Floor);
-    let peer = trial
-        .usages
-        .iter()
-        .find_map(|&(candidate, usage)| candidate.is_peer().then_some(usage));
+    let peer = trial.peer_usage();
     let one_job = match contender {
-        Contender::Sigsweep { input, jobs: 2.. } => {
-            trial.usage(Contender::Sigsweep { input, jobs: 1 })
+        Contender::Sigsweep { storage, jobs: 2.. } => {
+            trial.usage(Contender::Sigsweep { storage, jobs: 1 })
         }
         _ => None,
     };
-    let figures = [
-        (Some(usage.processor.as_secs_f64()), 3),
-        (Some(usage.wall.as_secs_f64()), 3),
-        (
-            floor.map(|floor| usage.processor.div_duration_f64(floor.processor)),
-            2,
-        ),
-        (
-            peer.map(|peer| peer.processor.div_duration_f64(usage.processor)),
-            1,
-        ),
-        (
-            one_job.map(|one_job| one_job.wall.div_duration_f64(usage.wall)),
-            2,
-        ),
-        (Some(trial.containers_per_second(usage)), 1),
-        (Some(trial.megabytes_per_second(usage)), 0),
-        (mebibytes(usage), 1),
+    let floor_ratio = floor.map(|floor| usage.processor.div_duration_f64(floor.processor));
+    let peer_ratio = peer.map(|peer| peer.processor.div_duration_f64(usage.processor));
+    let speed_up = one_job.map(|one_job| one_job.wall.div_duration_f64(usage.wall));
+    let cells = [
+        cell(Some(usage.processor.as_secs_f64()), 3),
+        cell(Some(usage.wall.as_secs_f64()), 3),
+        cell(floor_ratio, 2),
+        cell(peer_ratio, 1),
+        cell(speed_up, 2),
+        cell(Some(trial.containers_per_second(usage)), 1),
+        cell(Some(trial.megabytes_per_second(usage)), 0),
+        cell(mebibytes(usage), 1),
     ];
-    let cells = figures.map(|(figure, decimals)| {
-        figure
-            .map(|figure| format!("{figure:.decimals$}"))
-            .unwrap_or_default()
-    });
-    let cold = if trial.cache == Cache::Cold {
-        ", cold"
-    } else {
-        ""
+    let workload = match trial.cache {
+        Cache::Warm => trial.scenario.to_string(),
+        Cache::Cold => format!("{}, cold", trial.scenario),
     };
-    format!(
-        "| {}{cold} | {contender} | {} |\n",
-        trial.scenario,
-        cells.join(" | ")
-    )
+    format!("| {workload} | {contender} | {} |\n", cells.join(" | "))
+}
+
+fn cell(figure: Option<f64>, decimals: usize) -> String {
+    figure.map_or_else(String::new, |figure| format!("{figure:.decimals$}"))
 }
 
 /// What ten times the containers cost, if both sizes were run.
@@ -76,14 +62,15 @@ fn scaling(trials: &[Trial]) -> Option<String> {
             .iter()
             .find(|trial| trial.scenario == scenario && trial.cache == Cache::Warm)?;
         trial.usage(Contender::Sigsweep {
-            input: Input::Folder,
+            storage: Storage::Folder,
             jobs: 1,
         })
     };
-    let (once, tenfold) = (one_job(Scenario::Small)?, one_job(Scenario::SmallTenfold)?);
+    let once = one_job(Scenario::Small)?;
+    let tenfold = one_job(Scenario::SmallTenfold)?;
     Some(format!(
-        "\nWith one job, ten times the containers take {:.2} times the processor time and {:.2} times the wall time, \
-         and peak memory goes from {:.1} to {:.1} MiB.\n",
+        "\nWith one job, ten times the containers take {:.2} times the processor time \
+         and {:.2} times the wall time, and peak memory goes from {:.1} to {:.1} MiB.\n",
         tenfold.processor.div_duration_f64(once.processor),
         tenfold.wall.div_duration_f64(once.wall),
         mebibytes(once)?,
@@ -111,7 +98,7 @@ mod tests {
             peak_bytes: Some(8 << 20),
         };
         let sigsweep = |jobs| Contender::Sigsweep {
-            input: Input::Folder,
+            storage: Storage::Folder,
             jobs,
         };
         let usages = vec![

@@ -17,9 +17,11 @@ pub struct Entry {
     deflated: bool,
 }
 
+/// Reads the central directory, and the signature files.
 pub fn contents(container: &Path) -> Result<Contents> {
     let mut archive = ZipArchive::new(File::open(container)?)?;
-    let (mut signatures, mut entries) = (Vec::new(), Vec::new());
+    let mut signatures = Vec::new();
+    let mut entries = Vec::new();
     for index in 0..archive.len() {
         let file = archive.by_index(index)?;
         let start = file.data_start().context("an entry has no data")? as usize;
@@ -54,7 +56,8 @@ impl Entry {
         }
         inflater.reset(false);
         loop {
-            let (read, written) = (inflater.total_in() as usize, inflater.total_out());
+            let read = inflater.total_in() as usize;
+            let written = inflater.total_out();
             let status = inflater.decompress(&packed[read..], buffer, FlushDecompress::None)?;
             ensure!(status != Status::BufError, "an entry is truncated");
             consume(&buffer[..(inflater.total_out() - written) as usize]);

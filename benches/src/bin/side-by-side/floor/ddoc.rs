@@ -1,4 +1,5 @@
-//! Finds the signatures in a generated DigiDoc container, which has one data file and is in canonical form.
+//! Finds the signatures in a generated DigiDoc container, which has one data file and is in
+//! canonical form.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};

@@ -1,12 +1,14 @@
 //! The floor: the work that no verifier can avoid, done plainly on one thread.
 //!
-//! Timed: reading each file, inflating its entries if it is a ZIP, one hash stream over the result (SHA-1 for DigiDoc,
-//! otherwise SHA-256), for each signature the RSA verifications of its signer, responder and time-stamping authority,
-//! and the CA's once for each distinct certificate. Not timed: listing the files, finding the entries, finding and
-//! decoding the signatures, hashing what they sign, and parsing and warming the keys.
+//! Timed: reading each file, inflating its entries if it is a ZIP, one hash stream over the result
+//! (SHA-1 for DigiDoc, otherwise SHA-256), for each signature the RSA verifications of its signer,
+//! responder and time-stamping authority, and the CA's once for each distinct certificate. Not
+//! timed: listing the files, finding the entries, finding and decoding the signatures, hashing what
+//! they sign, and parsing and warming the keys.
 
 mod asic;
 mod ddoc;
+mod der;
 mod plan;
 mod xml;
 
@@ -25,18 +27,19 @@ use crate::archive::Archive;
 use crate::system::{self, Cache, Usage};
 use plan::Task;
 
-/// Large enough to make system calls rare, and small enough to be hashed from the second-level cache.
+/// Large enough to make system calls rare, and small enough to be hashed from the second-level
+/// cache.
 const BUFFER_SIZE: usize = 128 * 1024;
 
 /// What the set-up finds in one container.
 struct Contents {
     signatures: Vec<Signature>,
-    /// None unless it is a ZIP.
+    /// Empty unless it is a ZIP.
     entries: Vec<asic::Entry>,
 }
 
 /// What is allocated once, and used for every container.
-struct Workspace {
+struct Buffers {
     buffer: Vec<u8>,
     packed: Vec<u8>,
     inflater: Decompress,
@@ -63,14 +66,11 @@ pub fn run_in_child(archive: &Archive, cache: Cache) -> Result<Usage> {
         "the floor ended with {}",
         output.status
     );
-    let (processor, wall) = str::from_utf8(&output.stdout)?
-        .trim()
-        .split_once(' ')
-        .context("the floor gave no times")?;
-    let [processor, wall] = [processor.parse()?, wall.parse()?].map(Duration::from_secs_f64);
+    let times = str::from_utf8(&output.stdout)?.trim();
+    let (processor, wall) = times.split_once(' ').context("the floor gave no times")?;
     Ok(Usage {
-        processor,
-        wall,
+        processor: Duration::from_secs_f64(processor.parse()?),
+        wall: Duration::from_secs_f64(wall.parse()?),
         peak_bytes: None,
     })
 }
@@ -82,12 +82,12 @@ pub fn run_and_print(archive: &Archive, cache: Cache) -> Result<()> {
         archive.paths()?,
         archive.scenario().workload().format,
     )?;
-    let mut workspace = Workspace::new(&tasks);
+    let mut buffers = Buffers::new(&tasks);
     archive.prepare_containers(cache)?;
     let usage = system::measure_call(|| {
         tasks
             .iter()
-            .try_for_each(|task| workspace.perform(task).map(drop))
+            .try_for_each(|task| buffers.perform(task).map(drop))
     })?;
     println!(
         "{} {}",
@@ -97,8 +97,8 @@ pub fn run_and_print(archive: &Archive, cache: Cache) -> Result<()> {
     Ok(())
 }
 
-impl Workspace {
-    fn new(tasks: &[Task]) -> Workspace {
+impl Buffers {
+    fn new(tasks: &[Task]) -> Buffers {
         let largest_zip = tasks
             .iter()
             .filter(|task| !task.entries.is_empty())
@@ -106,7 +106,7 @@ impl Workspace {
             .max();
         // Not zeroes, which would leave the page faults for the timed part.
         let packed = vec![1; largest_zip.unwrap_or(0) as usize];
-        Workspace {
+        Buffers {
             buffer: vec![1; BUFFER_SIZE],
             packed,
             inflater: Decompress::new(false),
@@ -115,8 +115,9 @@ impl Workspace {
 
     /// Returns the number of bytes that were hashed.
     fn perform(&mut self, task: &Task) -> Result<u64> {
-        let (mut file, mut stream, mut hashed) =
-            (File::open(&task.path)?, digest::Context::new(task.hash), 0);
+        let mut file = File::open(&task.path)?;
+        let mut stream = digest::Context::new(task.hash);
+        let mut hashed = 0;
         let mut hash = |piece: &[u8]| {
             stream.update(piece);
             hashed += piece.len() as u64;
@@ -159,13 +160,11 @@ mod tests {
     fn tasks_after(folder: &Path, edit: fn(String) -> String) -> Result<Vec<Task>> {
         let pki = Pki::new(0);
         pki.write_to(folder)?;
-        let container = Container::new(Version::V1_3).file(
-            "a.bin",
-            Content::Random {
-                size: 200_000,
-                seed: 0,
-            },
-        );
+        let content = Content::Random {
+            size: 200_000,
+            seed: 0,
+        };
+        let container = Container::new(Version::V1_3).file("a.bin", content);
         let xml = edit(String::from_utf8(container.signatures(2).build(&pki))?);
         let paths = ["a.ddoc", "b.ddoc"]
             .map(|name| fs::write(folder.join(name), &xml).map(|()| folder.join(name)));
@@ -176,29 +175,21 @@ mod tests {
     fn each_signature_costs_two_verifications_and_each_new_certificate_one() -> Result<()> {
         let folder = tempfile::tempdir()?;
         let tasks = tasks_after(folder.path(), |xml| xml)?;
-        assert_eq!(
-            tasks
-                .iter()
-                .map(|task| task.verifications.len())
-                .collect::<Vec<_>>(),
-            [6, 4]
-        );
-        assert_eq!(Workspace::new(&tasks).perform(&tasks[0])?, tasks[0].size);
+        let counts: Vec<_> = tasks.iter().map(|task| task.verifications.len()).collect();
+        assert_eq!(counts, [6, 4]);
+        assert_eq!(Buffers::new(&tasks).perform(&tasks[0])?, tasks[0].size);
         Ok(())
     }
 
     fn only_task(folder: &Path, workload: Workload, name: &str) -> Result<Vec<Task>> {
-        Workload {
+        let workload = Workload {
             containers: 1,
             sizes: Sizes::Fixed(300_000),
             ..workload
-        }
-        .write_to(&Pki::new(0), folder)?;
-        plan::tasks(
-            folder,
-            [Ok(folder.join("containers/000").join(name))].into_iter(),
-            workload.format,
-        )
+        };
+        workload.write_to(&Pki::new(0), folder)?;
+        let path = folder.join("containers/000").join(name);
+        plan::tasks(folder, [Ok(path)].into_iter(), workload.format)
     }
 
     #[test]
@@ -210,7 +201,7 @@ mod tests {
         let inflated = (0..archive.len())
             .map(|index| Ok(archive.by_index(index)?.size()))
             .sum::<Result<u64>>()?;
-        assert_eq!(Workspace::new(&tasks).perform(&tasks[0])?, inflated);
+        assert_eq!(Buffers::new(&tasks).perform(&tasks[0])?, inflated);
         Ok(())
     }
 
@@ -219,7 +210,7 @@ mod tests {
         let folder = tempfile::tempdir()?;
         let tasks = only_task(folder.path(), Workload::ENVELOPED, "000000.xml")?;
         assert_eq!(tasks[0].verifications.len(), 2);
-        assert_eq!(Workspace::new(&tasks).perform(&tasks[0])?, tasks[0].size);
+        assert_eq!(Buffers::new(&tasks).perform(&tasks[0])?, tasks[0].size);
         Ok(())
     }
 

@@ -8,13 +8,12 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 use aws_lc_rs::digest::{self, Digest};
-use aws_lc_rs::signature::{self, ParsedPublicKey};
+use aws_lc_rs::signature::{self, ParsedPublicKey, RsaParameters};
 use sigsweep_corpus::workload::Format;
-use x509_parser::asn1_rs::{Any, FromDer};
 use x509_parser::parse_x509_certificate;
 use x509_parser::pem::parse_x509_pem;
 
-use super::{Contents, asic, ddoc, xml};
+use super::{Signature, asic, ddoc, der, xml};
 
 /// The work for one container.
 pub struct Task {
@@ -44,82 +43,119 @@ pub fn tasks(
     containers: impl Iterator<Item = io::Result<PathBuf>>,
     format: Format,
 ) -> Result<Vec<Task>> {
-    let (hash, algorithm) = match format {
-        Format::DigiDoc => (
-            &digest::SHA1_FOR_LEGACY_USE_ONLY,
-            &signature::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY,
-        ),
-        Format::AsicE | Format::Enveloped => {
-            (&digest::SHA256, &signature::RSA_PKCS1_2048_8192_SHA256)
-        }
-    };
     let read = match format {
         Format::DigiDoc => ddoc::contents,
         Format::AsicE => asic::contents,
         Format::Enveloped => xml::contents,
     };
-    let public_key = |certificate: &[u8]| -> Result<Rc<Key>> {
-        let (_, certificate) = parse_x509_certificate(certificate)?;
-        let parsed =
-            ParsedPublicKey::new(algorithm, &certificate.public_key().subject_public_key.data)?;
-        Ok(Rc::new(Key { parsed, hash }))
-    };
-    let authority = |name: &str| {
-        public_key(
-            &parse_x509_pem(&fs::read(folder.join("pki").join(name))?)?
-                .1
-                .contents,
-        )
-    };
-    let (issuer, responder, tsa) = (
-        authority("issuer.pem")?,
-        authority("responder.pem")?,
-        authority("tsa.pem")?,
-    );
-    let mut signers = HashMap::new();
+    let algorithm = Algorithm::of(format);
+    let mut keys = Keys::read(folder, algorithm)?;
     let mut tasks = Vec::new();
     for path in containers {
         let path = path?;
+        let contents = read(&path).with_context(|| format!("cannot read {}", path.display()))?;
         let mut verifications = Vec::new();
-        let Contents {
-            signatures,
-            entries,
-        } = read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        for signature in signatures {
-            let signer = match signers.entry(signature.certificate) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => {
-                    verifications.push(Verification::of_signed_der(&issuer, new.key())?);
-                    let key = public_key(new.key())?;
-                    new.insert(key)
-                }
-            };
-            verifications.push(Verification::new(
-                signer,
-                &signature.signed,
-                &signature.value,
-            ));
-            if let Some(response) = &signature.ocsp_response {
-                verifications.push(Verification::of_signed_der(
-                    &responder,
-                    basic_response(response)?,
-                )?);
-            }
-            if let Some(token) = &signature.token {
-                verifications.push(Verification::of_token(&tsa, token)?);
-            }
+        for signature in contents.signatures {
+            keys.add_verifications(signature, &mut verifications)?;
         }
         // A key computes its Montgomery constants on first use.
         verifications.iter().try_for_each(Verification::run)?;
         tasks.push(Task {
             size: path.metadata()?.len(),
             path,
-            hash,
-            entries,
+            hash: algorithm.hash,
+            entries: contents.entries,
             verifications,
         });
     }
     Ok(tasks)
+}
+
+/// How everything in a workload is signed.
+#[derive(Clone, Copy)]
+struct Algorithm {
+    hash: &'static digest::Algorithm,
+    rsa: &'static RsaParameters,
+}
+
+impl Algorithm {
+    fn of(format: Format) -> Algorithm {
+        match format {
+            Format::DigiDoc => Algorithm {
+                hash: &digest::SHA1_FOR_LEGACY_USE_ONLY,
+                rsa: &signature::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY,
+            },
+            Format::AsicE | Format::Enveloped => Algorithm {
+                hash: &digest::SHA256,
+                rsa: &signature::RSA_PKCS1_2048_8192_SHA256,
+            },
+        }
+    }
+
+    fn public_key(self, certificate: &[u8]) -> Result<Rc<Key>> {
+        let (_, certificate) = parse_x509_certificate(certificate)?;
+        let key_bits = &certificate.public_key().subject_public_key.data;
+        Ok(Rc::new(Key {
+            parsed: ParsedPublicKey::new(self.rsa, key_bits)?,
+            hash: self.hash,
+        }))
+    }
+}
+
+/// The keys of a workload's PKI.
+struct Keys {
+    algorithm: Algorithm,
+    issuer: Rc<Key>,
+    responder: Rc<Key>,
+    tsa: Rc<Key>,
+    /// Those of the signers so far, by certificate.
+    signers: HashMap<Vec<u8>, Rc<Key>>,
+}
+
+impl Keys {
+    fn read(folder: &Path, algorithm: Algorithm) -> Result<Keys> {
+        let authority = |name: &str| {
+            let (_, pem) = parse_x509_pem(&fs::read(folder.join("pki").join(name))?)?;
+            algorithm.public_key(&pem.contents)
+        };
+        Ok(Keys {
+            algorithm,
+            issuer: authority("issuer.pem")?,
+            responder: authority("responder.pem")?,
+            tsa: authority("tsa.pem")?,
+            signers: HashMap::new(),
+        })
+    }
+
+    /// Adds what `signature` costs. A signer's certificate is verified only when first seen.
+    fn add_verifications(
+        &mut self,
+        signature: Signature,
+        verifications: &mut Vec<Verification>,
+    ) -> Result<()> {
+        let signer = match self.signers.entry(signature.certificate) {
+            Entry::Occupied(seen) => seen.into_mut(),
+            Entry::Vacant(new) => {
+                let certificate = der::certificate(new.key())?;
+                verifications.push(Verification::of_der(&self.issuer, certificate));
+                let key = self.algorithm.public_key(new.key())?;
+                new.insert(key)
+            }
+        };
+        verifications.push(Verification::new(
+            signer,
+            &signature.signed,
+            &signature.value,
+        ));
+        if let Some(response) = &signature.ocsp_response {
+            let response = der::ocsp_response(response)?;
+            verifications.push(Verification::of_der(&self.responder, response));
+        }
+        if let Some(token) = &signature.token {
+            verifications.push(Verification::of_der(&self.tsa, der::token(token)?));
+        }
+        Ok(())
+    }
 }
 
 impl Verification {
@@ -131,59 +167,15 @@ impl Verification {
             .context("an RSA signature does not verify")
     }
 
-    fn new(key: &Rc<Key>, signed: &[u8], value: &[u8]) -> Verification {
+    fn new(key: &Rc<Key>, message: &[u8], value: &[u8]) -> Verification {
         Verification {
             key: Rc::clone(key),
-            digest: digest::digest(key.hash, signed),
+            digest: digest::digest(key.hash, message),
             value: value.to_vec(),
         }
     }
 
-    /// For a certificate or a BasicOCSPResponse. Both are a sequence of what is signed, an algorithm and a bit string.
-    fn of_signed_der(key: &Rc<Key>, der: &[u8]) -> Result<Verification> {
-        let members = content(der)?;
-        let from_algorithm = skip(members)?;
-        let signed = &members[..members.len() - from_algorithm.len()];
-        let (_unused_bits, value) = content(skip(from_algorithm)?)?
-            .split_first()
-            .context("a signature is empty")?;
-        Ok(Verification::new(key, signed, value))
+    fn of_der(key: &Rc<Key>, signed: der::Signed) -> Verification {
+        Verification::new(key, &signed.message, signed.signature)
     }
-
-    /// For a token with one signer (RFC 5652, sections 5.1 to 5.4).
-    fn of_token(key: &Rc<Key>, token: &[u8]) -> Result<Verification> {
-        const SET: u8 = 0x31;
-        let mut signer_infos = content(content(skip(content(token)?)?)?)?;
-        while let rest @ [_, ..] = skip(signer_infos)? {
-            signer_infos = rest;
-        }
-        let from_attributes = skip(skip(skip(content(content(signer_infos)?)?)?)?)?;
-        let from_algorithm = skip(from_attributes)?;
-        let signed = [
-            &[SET],
-            &from_attributes[1..from_attributes.len() - from_algorithm.len()],
-        ]
-        .concat();
-        Ok(Verification::new(
-            key,
-            &signed,
-            content(skip(from_algorithm)?)?,
-        ))
-    }
-}
-
-/// Unwraps `SEQUENCE { status, [0] SEQUENCE { type, OCTET STRING response } }`.
-fn basic_response(ocsp_response: &[u8]) -> Result<&[u8]> {
-    let response_bytes = content(skip(content(ocsp_response)?)?)?;
-    content(skip(content(response_bytes)?)?)
-}
-
-/// The content of the first DER value.
-fn content(der: &[u8]) -> Result<&[u8]> {
-    Ok(Any::from_der(der)?.1.data)
-}
-
-/// What follows the first DER value.
-fn skip(der: &[u8]) -> Result<&[u8]> {
-    Ok(Any::from_der(der)?.0)
 }

@@ -1,4 +1,5 @@
-//! Finds the signatures in generated XML, which is in canonical form but for its namespace declarations.
+//! Finds the signatures in generated XML, which is in canonical form but for its namespace
+//! declarations.
 
 use std::fs;
 use std::path::Path;
