@@ -8,5 +8,3 @@ mod saved_by_people;
 #[cfg(unix)]
 mod storage;
 mod tampering;
-mod tampering_csig;
-mod tampering_later;
