@@ -103,7 +103,7 @@ fn a_later_run_swallows_no_alarm_and_mending_ends_each() {
 
 #[test]
 fn other_bytes_do_not_mend_whatever_came_between() {
-    let spoilers: [fn(&Scratch) -> &Scratch; 3] = [
+    let damages: [fn(&Scratch) -> &Scratch; 3] = [
         |scratch| scratch.write("a/0.ddoc", forged()),
         |scratch| scratch.remove("a/0.ddoc"),
         // It is found, and cannot be read.
@@ -114,9 +114,9 @@ fn other_bytes_do_not_mend_whatever_came_between() {
             scratch
         },
     ];
-    for spoil in spoilers {
+    for damage in damages {
         let scratch = audited(&["0.ddoc", "1.ddoc"]);
-        night(spoil(&scratch));
+        night(damage(&scratch));
         let _ = std::fs::remove_file(scratch.path("a/0.ddoc"));
         night(scratch.write("a/0.ddoc", numbered(9)))
             .run("diff l.db")
@@ -323,7 +323,9 @@ fn what_is_approved_for_one_document_does_not_mend_the_loss_of_another() {
 
 #[test]
 fn a_member_appended_to_a_tar_under_an_old_name_is_a_swap() {
-    let (scratch, first, second) = (Scratch::new(), numbered(1), numbered(2));
+    let scratch = Scratch::new();
+    let first = numbered(1);
+    let second = numbered(2);
     let members = [("x.ddoc", first.as_bytes()), ("x.ddoc", second.as_bytes())];
     night(
         night(scratch.write("a/b.tar", bundles::tar(&members[..1])))
@@ -333,7 +335,7 @@ fn a_member_appended_to_a_tar_under_an_old_name_is_a_swap() {
 }
 
 #[test]
-fn a_newcomer_that_is_spoilt_first_is_still_a_loss_when_it_is_deleted() {
+fn a_newcomer_that_is_damaged_first_is_still_a_loss_when_it_is_deleted() {
     let scratch = audited(&["0.ddoc"]);
     let hashcode = ddoc(Version::V1_3, "a", Content::Hashcode(vec![1]));
     night(
@@ -361,7 +363,8 @@ fn a_damaged_bundle_keeps_its_alarm_until_it_is_whole_and_each_new_loss_raises_o
     let tar = |order: [usize; 3]| {
         bundles::tar(&order.map(|at| (documents[at].0.as_str(), documents[at].1.as_bytes())))
     };
-    let (scratch, whole) = (Scratch::new(), tar([0, 1, 2]));
+    let scratch = Scratch::new();
+    let whole = tar([0, 1, 2]);
     let member = (whole.len() - 1024) / 3;
     let with = |bytes: &[u8]| open(night(scratch.write("a/b.tar", bytes)));
     assert_eq!(with(&whole), NONE);

@@ -6,7 +6,8 @@ use crate::support::*;
 
 #[test]
 fn every_kind_gives_its_members_in_order_from_a_file_or_a_pipe() {
-    let (good, forged) = (good(), forged());
+    let good = good();
+    let forged = forged();
     let large = ddoc(
         Version::V1_3,
         "large",
@@ -51,7 +52,8 @@ fn every_kind_gives_its_members_in_order_from_a_file_or_a_pipe() {
 
 #[test]
 fn a_bundle_in_a_folder_is_opened_and_filtered() {
-    let (scratch, good) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let good = good();
     let members = ["a.ddoc", "drafts/old/b.ddoc", "c.bin"].map(|name| (name, good.as_bytes()));
     for (name, bytes) in bundles::every_kind(&members) {
         scratch.write(format!("{name}.d/{name}"), bytes);
@@ -144,7 +146,8 @@ fn a_link_is_passed_over_only_if_its_target_was_verified() {
             .append_data(&mut header, name, good().as_bytes())
             .unwrap();
     }
-    let (hard, symbolic) = (tar::EntryType::Link, tar::EntryType::Symlink);
+    let hard = tar::EntryType::Link;
+    let symbolic = tar::EntryType::Symlink;
     for (kind, name, target) in [
         (hard, "c.ddoc", "a.ddoc"),
         (hard, "d.ddoc", "b.bak"),
@@ -186,14 +189,16 @@ fn a_link_is_passed_over_only_if_its_target_was_verified() {
 
 #[test]
 fn a_forgery_is_found_in_every_kind_of_bundle_and_in_a_lone_compressed_file() {
-    let (scratch, forged) = (Scratch::new(), forged());
+    let scratch = Scratch::new();
+    let forged = forged();
     let mut expected = Vec::new();
     for (name, bytes) in bundles::every_kind(&[("x.ddoc", forged.as_bytes())]) {
         scratch.write(format!("a/{}", name.to_uppercase()), bytes);
         expected.push(format!("a/{}#x.ddoc invalid", name.to_uppercase()));
     }
     for (ending, compress) in bundles::COMPRESSORS {
-        let (name, bytes) = (format!("x.ddoc.{ending}"), compress(forged.as_bytes()));
+        let name = format!("x.ddoc.{ending}");
+        let bytes = compress(forged.as_bytes());
         scratch
             .write(format!("a/{name}"), &bytes)
             .write(format!("a/log.{ending}"), compress(b"No container."));
@@ -277,7 +282,8 @@ fn patched_zip(name: &[u8], bytes: &[u8], patch: impl Fn(&mut [u8])) -> Vec<u8> 
 
 #[test]
 fn a_deflate64_entry_is_read() {
-    // Blocks that are not compressed are the same in both kinds of deflate. The peers' tests have real ones.
+    // Blocks that are not compressed are the same in both kinds of deflate. The peers' tests have
+    // real ones.
     let forged = forged();
     let mut blocks = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::none());
     std::io::Write::write_all(&mut blocks, forged.as_bytes()).unwrap();
@@ -349,7 +355,8 @@ fn what_is_encrypted_has_a_record_if_it_is_named_as_a_container_and_is_counted_o
 
 #[test]
 fn macos_metadata_is_passed_over_but_its_name_hides_nothing() {
-    let (metadata, forged) = (b"\0\x05\x16\x07\0\x02\0\0Mac OS X", forged());
+    let metadata = b"\0\x05\x16\x07\0\x02\0\0Mac OS X";
+    let forged = forged();
     let members = [
         ("__MACOSX/._a.ddoc", &metadata[..]),
         ("__MACOSX/._b.ddoc", forged.as_bytes()),
@@ -380,7 +387,8 @@ fn macos_metadata_is_passed_over_but_its_name_hides_nothing() {
 #[test]
 fn sparse_members_are_read_in_each_format() {
     let zip = bundles::stored_zip(&[("blank", &[0; 4096]), ("x.ddoc", forged().as_bytes())]);
-    let (size, tail) = (zip.len(), zip.len() - 3072);
+    let size = zip.len();
+    let tail = zip.len() - 3072;
     let stored = [&zip[..512], &zip[3072..]].concat();
     let pax = |records: &[(&str, String)], name: &str, data: &[u8]| {
         let mut builder = tar::Builder::new(Vec::new());
@@ -449,7 +457,8 @@ fn sparse_members_are_read_in_each_format() {
         builder
             .append_data(&mut header, "after.ddoc", good().as_bytes())
             .unwrap();
-        let (scratch, tar) = (Scratch::new(), builder.into_inner().unwrap());
+        let scratch = Scratch::new();
+        let tar = builder.into_inner().unwrap();
         for bytes in [bundles::gzip(&tar), tar] {
             assert_eq!(
                 scratch.write("b", bytes).verify("b").outline(),

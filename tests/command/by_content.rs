@@ -148,7 +148,8 @@ fn others() -> Vec<(&'static str, Vec<u8>, &'static str)> {
 
 #[test]
 fn whatever_looks_signed_is_taken_and_nothing_else_gets_a_record() {
-    let (signed, others) = (signed(), others());
+    let signed = signed();
+    let others = others();
     let members = signed.iter().map(|(name, bytes)| (*name, &bytes[..]));
     let members: Vec<_> = members
         .chain(others.iter().map(|(name, bytes, _)| (*name, &bytes[..])))

@@ -30,7 +30,8 @@ fn the_file_is_looked_for_beside_the_container() {
 
 #[test]
 fn in_a_bundle_it_may_come_before_or_after() {
-    let (plain, named_as_container) = (container("m.txt"), container("inner.ddoc"));
+    let plain = container("m.txt");
+    let named_as_container = container("inner.ddoc");
     let members = [
         ("1/m.txt", SIGNED),
         ("1/c.ddoc", plain.as_bytes()),

@@ -172,7 +172,8 @@ fn a_large_folder_that_vanishes_is_one_line_and_a_small_one_is_itemised() {
 
 #[test]
 fn the_lost_members_of_a_damaged_bundle_are_one_line() {
-    let (scratch, good) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let good = good();
     let tar = bundles::tar(&["1.ddoc", "2.ddoc", "3.ddoc"].map(|name| (name, good.as_bytes())));
     scratch
         .write("b.tar", &tar)

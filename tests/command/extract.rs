@@ -97,7 +97,8 @@ fn absent_content_is_said_to_be_absent() {
 #[test]
 fn no_name_leads_out_of_the_folder_and_every_file_comes_out() {
     let elsewhere = Scratch::new();
-    let (absolute, long) = (elsewhere.path("b").display().to_string(), "x".repeat(400));
+    let absolute = elsewhere.path("b").display().to_string();
+    let long = "x".repeat(400);
     let names = [
         "../a",
         "a",
@@ -203,7 +204,8 @@ fn a_member_of_any_bundle_can_be_named() {
     // Large enough to reach the reader through a pipe.
     let mut random = fastrand::Rng::with_seed(1);
     let text: String = (0..2_000_000).map(|_| random.alphanumeric()).collect();
-    let (wanted, other) = (holding(&[("wanted", &text)]), good());
+    let wanted = holding(&[("wanted", &text)]);
+    let other = good();
     for (name, bundle) in
         bundles::every_kind(&[("in/a.ddoc", other.as_bytes()), ("in/#b.ddoc", &wanted)])
     {

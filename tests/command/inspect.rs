@@ -76,7 +76,9 @@ fn a_signature_that_does_not_pass_shows_which_check_did_not() {
 
 #[test]
 fn the_path_of_any_record_can_be_inspected() {
-    let (good, forged, scratch) = (good(), forged(), Scratch::new());
+    let good = good();
+    let forged = forged();
+    let scratch = Scratch::new();
     let inner = bundles::zip(&[("a.ddoc", forged.as_bytes())]);
     scratch.write(
         "b.tar",

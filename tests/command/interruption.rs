@@ -10,9 +10,12 @@ use std::time::Duration;
 use super::ledger::query;
 use crate::support::*;
 
-/// About 1,500 containers: loose, and in each kind of bundle, with repeated names and some bad ones.
+/// About 1,500 containers: loose, and in each kind of bundle, with repeated names and some bad
+/// ones.
 pub fn archive() -> Scratch {
-    let (scratch, good, forged) = (Scratch::new(), good(), forged());
+    let scratch = Scratch::new();
+    let good = good();
+    let forged = forged();
     let names: Vec<_> = (0..170).map(|number| format!("{number:03}.ddoc")).collect();
     let content = |number: usize| {
         if number.is_multiple_of(7) {
@@ -62,7 +65,8 @@ pub fn interrupt(scratch: &Scratch) {
     signal(&mut stall(scratch, "", 600).0, libc::SIGKILL);
 }
 
-/// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and cannot finish.
+/// Starts a run and takes only `lines` of its output, slowly, so that it commits on the way and
+/// cannot finish.
 fn stall(scratch: &Scratch, options: &str, lines: usize) -> (Child, BufReader<ChildStdout>) {
     stall_with_ctrl_c(
         scratch.verify_command(&format!("a --ledger l.db {options}")),
@@ -140,7 +144,7 @@ fn files_that_change_before_the_resume_count_as_they_are_then() {
     signal(&mut stall(&scratch, "", 600).0, libc::SIGKILL);
     std::fs::remove_file(scratch.path("a/002.ddoc")).unwrap();
     scratch
-        .write("a/001.ddoc", "spoilt")
+        .write("a/001.ddoc", "broken")
         .verify("a --ledger undisturbed.db");
     scratch
         .verify("a --ledger l.db --resume")
@@ -153,7 +157,7 @@ fn an_unfinished_run_is_invisible_and_is_discarded_unless_resumed() {
     let scratch = archive();
     scratch.verify("a --ledger l.db");
     let before = query(&scratch, "l.db", "SELECT json FROM latest ORDER BY path");
-    scratch.write("a/001.ddoc", "spoilt");
+    scratch.write("a/001.ddoc", "broken");
     let (mut child, _output) = stall(&scratch, "", 600);
     scratch
         .verify("a --ledger l.db --resume")

@@ -99,7 +99,8 @@ fn plain_files_are_read_in_pieces_and_streams_are_spooled() {
 #[test]
 fn long_content_is_extracted_whole_and_any_change_around_it_is_noticed() {
     for is_ber in [false, true] {
-        let (scratch, bytes) = (Scratch::new(), cms(300_000, is_ber));
+        let scratch = Scratch::new();
+        let bytes = cms(300_000, is_ber);
         scratch
             .write("a.bin.p7m", &bytes)
             .run("extract a.bin.p7m --to out --no-mmap")
@@ -124,7 +125,8 @@ fn long_content_is_extracted_whole_and_any_change_around_it_is_noticed() {
             changed[at] ^= 1;
             assert!(!is_intact(&changed) && !is_intact(&bytes[..at]), "{at}");
         }
-        // Whatever a changed header lets pass must have the content that was signed, and a shorter length must not.
+        // Whatever a changed header lets pass must have the content that was signed, and a shorter
+        // length must not.
         for (at, bit) in (0..start).flat_map(|at| [(at, 1), (at, 0x80)]) {
             let mut changed = bytes.clone();
             changed[at] ^= bit;

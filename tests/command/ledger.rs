@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::support::*;
 
 pub fn archive(count: usize) -> Scratch {
-    let (scratch, good) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let good = good();
     for number in 0..count {
         scratch.write(format!("a/{number:04}.ddoc"), &good);
     }

@@ -1,4 +1,5 @@
-//! A ledger of format version 1, as commit fe57618 wrote it. `fixtures/ledger-1/make.sh` tells its two nights.
+//! A ledger of format version 1, as commit fe57618 wrote it. `fixtures/ledger-1/make.sh` tells its
+//! two nights.
 
 use std::fs;
 
@@ -88,13 +89,15 @@ fn it_is_read_whole_and_left_as_it_is() {
 fn it_takes_a_new_night_and_its_documented_sql_still_answers() {
     let scratch = released();
     let documented = [
-        "SELECT json_array(id, version, trust_fingerprint, options, inputs, shard, changed_only, started_at,
-                           finished_at, summary) FROM runs WHERE id <= 2",
-        "SELECT json_array(id, run, verdict, format, size, sha256, json) FROM records WHERE run <= 2",
+        "SELECT json_array(id, version, trust_fingerprint, options, inputs, shard, changed_only,
+                           started_at, finished_at, summary) FROM runs WHERE id <= 2",
+        "SELECT json_array(id, run, verdict, format, size, sha256, json)
+         FROM records WHERE run <= 2",
         "SELECT json_array(id, path, occurrence, record, first_run) FROM states
-         WHERE first_run <= 2 AND unreachable IS NULL AND modified_ns > 0 AND ifnull(until_run, 9) > 0",
-        "SELECT json_array(run, path, occurrence, verdict, format, size, sha256, json) FROM results WHERE run <= 2
-         ORDER BY run, path",
+         WHERE first_run <= 2 AND unreachable IS NULL AND modified_ns > 0
+           AND ifnull(until_run, 9) > 0",
+        "SELECT json_array(run, path, occurrence, verdict, format, size, sha256, json)
+         FROM results WHERE run <= 2 ORDER BY run, path",
         "SELECT count(states) FROM progress",
     ];
     let before = documented.map(|sql| query(&scratch, "l.db", sql));
@@ -110,7 +113,8 @@ fn it_takes_a_new_night_and_its_documented_sql_still_answers() {
     );
     assert_both_runs_are_whole(&scratch);
 
-    // The old name of the folder is no longer waited for, and the metadata that had a record is no loss.
+    // The old name of the folder is no longer waited for, and the metadata that had a record is no
+    // loss.
     assert_eq!(changes(&scratch, "", 0), ["archive/._lease.ddoc missing"]);
     scratch.run("diff l.db").never_says("out of reach");
     assert_eq!(open(&scratch), ALARMS);
@@ -147,8 +151,9 @@ fn a_migration_that_is_killed_at_any_write_loses_nothing() {
 fn its_alarms_are_the_same_before_and_after_the_migration() {
     let scratch = released();
     // A third night of that release, on which the folder has its old name again.
-    let third = "INSERT INTO runs SELECT 3, version, trust_fingerprint, options, inputs, shard, changed_only,
-                                         started_at, finished_at, summary FROM runs WHERE id = 2;
+    let third = "INSERT INTO runs
+                 SELECT 3, version, trust_fingerprint, options, inputs, shard, changed_only,
+                        started_at, finished_at, summary FROM runs WHERE id = 2;
                  UPDATE states SET until_run = 3 WHERE first_run = 2 AND path NOT LIKE '%lease%';
                  INSERT INTO states (path, occurrence, record, first_run)
                  SELECT path, 0, record, 3 FROM states WHERE first_run = 1 AND path LIKE '%/2009/%';

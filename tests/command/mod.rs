@@ -2,6 +2,7 @@
 
 mod advice;
 mod alarms;
+mod asic_xml_cms;
 mod bundles;
 mod by_content;
 mod csig;
@@ -16,7 +17,6 @@ mod inspect;
 mod interruption;
 #[cfg(unix)]
 mod large;
-mod later_formats;
 mod ledger;
 mod ledger_upkeep;
 mod manual;

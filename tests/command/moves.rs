@@ -208,10 +208,11 @@ fn moving_the_original_away_first_does_not_hide_a_swap() {
     for is_from_the_archive in [false, true] {
         let scratch = folder(2);
         night(scratch.rename("a/old/00.ddoc", "a/attic/00.ddoc"));
-        match is_from_the_archive {
-            true => scratch.rename("a/stays.ddoc", "a/old/00.ddoc"),
-            false => scratch.write("a/old/00.ddoc", numbered(99)),
-        };
+        if is_from_the_archive {
+            scratch.rename("a/stays.ddoc", "a/old/00.ddoc");
+        } else {
+            scratch.write("a/old/00.ddoc", numbered(99));
+        }
         night(&scratch)
             .run("diff l.db")
             .exits(1)

@@ -16,7 +16,8 @@ fn pair() -> Scratch {
 #[test]
 fn the_record_has_its_documented_fields() {
     let records = pair().verify("a").exits(1).records();
-    let (forged, record) = (&records[0]["signatures"][0], &records[1]);
+    let forged = &records[0]["signatures"][0];
+    let record = &records[1];
     assert_eq!(
         (&forged["indication"], &forged["sub_indication"]),
         (&json!("TOTAL-FAILED"), &json!("HASH_FAILURE"))
@@ -24,13 +25,33 @@ fn the_record_has_its_documented_fields() {
     assert_eq!(forged["integrity"], "broken");
     let signature = &record["signatures"][0];
     let expected = json!({
-        "path": "a/good.ddoc", "size": good().len(), "format": "DIGIDOC-XML-1.3", "verdict": "valid", "findings": [],
-        "files": [{"name": "leping õ.txt", "mime_type": record["files"][0]["mime_type"].as_str().unwrap(), "size": 171}],
+        "path": "a/good.ddoc",
+        "size": good().len(),
+        "format": "DIGIDOC-XML-1.3",
+        "verdict": "valid",
+        "findings": [],
+        "files": [{
+            "name": "leping õ.txt",
+            "mime_type": record["files"][0]["mime_type"].as_str().unwrap(),
+            "size": 171,
+        }],
         "signatures": [{
-            "id": "S0", "indication": "TOTAL-PASSED", "sub_indication": null, "integrity": "intact",
-            "signer": {"name": "TEST SIGNER 0", "id_code": signature["signer"]["id_code"].as_str().unwrap(), "issuer": "TEST ISSUING CA"},
-            "claimed_time": "2010-06-15T12:00:00Z", "proven_time": signature["proven_time"].as_str().unwrap(),
-            "findings": [{"code": "sha1-used", "severity": "warning", "message": "DigiDoc signs with SHA-1"}],
+            "id": "S0",
+            "indication": "TOTAL-PASSED",
+            "sub_indication": null,
+            "integrity": "intact",
+            "signer": {
+                "name": "TEST SIGNER 0",
+                "id_code": signature["signer"]["id_code"].as_str().unwrap(),
+                "issuer": "TEST ISSUING CA",
+            },
+            "claimed_time": "2010-06-15T12:00:00Z",
+            "proven_time": signature["proven_time"].as_str().unwrap(),
+            "findings": [{
+                "code": "sha1-used",
+                "severity": "warning",
+                "message": "DigiDoc signs with SHA-1",
+            }],
         }],
         "ddoc_timestamp": "none",
     });

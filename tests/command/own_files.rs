@@ -275,7 +275,8 @@ fn the_files_of_a_run_get_no_record_wherever_they_are() {
     }
 }
 
-/// Whoever closes a ledger that nobody else has locked removes its log, and with it the commits still to come.
+/// Whoever closes a ledger that nobody else has locked removes its log, and with it the commits
+/// still to come.
 #[test]
 fn a_run_keeps_its_locks_whatever_leads_to_its_ledger() {
     let scratch = Scratch::new();

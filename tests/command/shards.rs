@@ -5,7 +5,8 @@ use crate::support::*;
 
 #[test]
 fn shards_cover_the_input_once_and_merge_to_a_single_run() {
-    let (scratch, good) = (archive(30), good());
+    let scratch = archive(30);
+    let good = good();
     let names: Vec<_> = (0..20).map(|number| format!("{number}.ddoc")).collect();
     for (name, bytes) in bundles::every_kind(
         &names

@@ -31,7 +31,7 @@ fn pem_der_and_folders_give_the_same_store() {
         .write(
             "cas/senders.pem",
             [PKI.requester(), PKI.signing_service()]
-                .map(|it| it.certificate.to_pem())
+                .map(|sender| sender.certificate.to_pem())
                 .concat(),
         )
         .write("cas/ocsp/r.der", &PKI.responder().certificate.der);

@@ -14,10 +14,8 @@ fn night(scratch: &Scratch, settings: &str) -> Run {
             .collect::<Vec<_>>()
     };
     let start = values("ExecStart=").join(" && ").replace("$$", "$");
-    let (defaults, stop) = (
-        values("Environment=").join("; "),
-        values("ExecStopPost=").concat(),
-    );
+    let defaults = values("Environment=").join("; ");
+    let stop = values("ExecStopPost=").concat();
     scratch.shell(&format!(
         "{defaults}; SIGSWEEP_ARCHIVE=a; {settings}; {start}; status=$?; {stop}; exit $status"
     ))
@@ -25,7 +23,8 @@ fn night(scratch: &Scratch, settings: &str) -> Run {
 
 #[test]
 fn it_finds_a_renamed_forgery_and_fails_until_that_is_accepted() {
-    let (scratch, trust) = (Scratch::new(), "SIGSWEEP_OPTIONS='--trust trust.pem'");
+    let scratch = Scratch::new();
+    let trust = "SIGSWEEP_OPTIONS='--trust trust.pem'";
     night(
         scratch
             .write("a/1.ddoc", good())

@@ -66,7 +66,8 @@ fn verifier(sets: &[&str]) -> Verifier {
 #[test]
 #[ignore = "needs the public cases"]
 fn every_row_holds() {
-    let (verifier, mut wrong) = (verifier(&["live", "test"]), Vec::new());
+    let verifier = verifier(&["live", "test"]);
+    let mut wrong = Vec::new();
     for row in rows("asic") {
         let report = verifier.verify_file(folder("asic").join("files").join(&row["file"]));
         let has_verdict = match row["expect"].as_str() {

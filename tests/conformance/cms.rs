@@ -1,4 +1,5 @@
-//! Public CMS signatures and time-stamp tokens: each has its integrity, and none is valid without trust.
+//! Public CMS signatures and time-stamp tokens: each has its integrity, and none is valid without
+//! trust.
 
 use sigsweep_engine::{TrustStore, Verdict};
 
@@ -8,7 +9,8 @@ use crate::support::{builder, errors};
 #[test]
 #[ignore = "needs the public cases"]
 fn every_row_holds() {
-    let (files, mut wrong) = (folder("cms").join("files"), Vec::new());
+    let files = folder("cms").join("files");
+    let mut wrong = Vec::new();
     for row in rows("cms") {
         let builder = if row["content"] == "-" {
             builder()

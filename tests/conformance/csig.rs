@@ -24,7 +24,8 @@ fn read(file: &str) -> String {
 fn every_row_holds() {
     let mut wrong = Vec::new();
     for row in rows("csig") {
-        let (xml, cause) = (read(&row["file"]), &row["cause"]);
+        let xml = read(&row["file"]);
+        let cause = &row["cause"];
         let report = verify(xml.as_bytes());
         let format = if row["kind"] == "SignRequest" {
             Format::CsigRequest
@@ -81,7 +82,8 @@ fn the_real_exchange_passes_every_check() {
     assert_eq!(results, [(Indication::TotalPassed, None); 3]);
 }
 
-/// Another vendor's service, with PAdES and ECDSA. Its test identity provider did not meet the requested level.
+/// Another vendor's service, with PAdES and ECDSA. Its test identity provider did not meet the
+/// requested level.
 #[test]
 #[ignore = "needs the public cases"]
 fn the_other_real_exchange_has_one_fault_without_its_indentation() {
@@ -108,10 +110,8 @@ fn unindented(piece: &str) -> &str {
 #[test]
 #[ignore = "needs the official schemas and xmllint"]
 fn generated_messages_follow_the_official_schemas() {
-    let (scratch, schemas) = (
-        Scratch::new(),
-        folder("../specs/schemas/csig").canonicalize().unwrap(),
-    );
+    let scratch = Scratch::new();
+    let schemas = folder("../specs/schemas/csig").canonicalize().unwrap();
     let validate = |schema: &str, xml: &[u8]| {
         let mut xmllint = Command::new("xmllint");
         xmllint

@@ -125,11 +125,10 @@ fn verify(row: &Row, with_test_trust: bool, allow_hashcode: bool) -> Report {
 #[ignore = "needs the public cases"]
 fn every_row_holds() {
     for row in rows("ddoc") {
-        let (file, cause) = (&row["file"], &row["cause"]);
-        let (strict, report) = (
-            verify(&row, row["pki"] != "live", false),
-            verify(&row, row["pki"] != "live", true),
-        );
+        let file = &row["file"];
+        let cause = &row["cause"];
+        let strict = verify(&row, row["pki"] != "live", false);
+        let report = verify(&row, row["pki"] != "live", true);
         let holds = match row["expect"].as_str() {
             "hashcode" => errors(&strict) == ["content-absent"] && report.verdict == Verdict::Valid,
             "not-valid" => matches!(strict.verdict, Verdict::Invalid | Verdict::Indeterminate),

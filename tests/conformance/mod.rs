@@ -1,4 +1,5 @@
-//! The public cases of other implementations, in `../shared/cases` or wherever `SIGSWEEP_CASES` says.
+//! The public cases of other implementations, in `../shared/cases` or wherever `SIGSWEEP_CASES`
+//! says.
 
 mod asic;
 mod audit;

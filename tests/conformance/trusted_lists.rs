@@ -10,7 +10,8 @@ use crate::support::edit;
 #[test]
 #[ignore = "needs the public cases"]
 fn a_signed_list_makes_its_services_trusted() {
-    let (lists, mut trust) = (folder("asic").join("trusted-lists"), TrustStore::default());
+    let lists = folder("asic").join("trusted-lists");
+    let mut trust = TrustStore::default();
     let list = fs::read_to_string(lists.join("EE_T.xml")).unwrap();
     assert!(
         trust.add_bytes(list.as_bytes(), "list").is_err(),

@@ -8,7 +8,8 @@ use crate::support::{builder, errors};
 #[test]
 #[ignore = "needs the public cases"]
 fn every_row_holds() {
-    let (files, mut wrong) = (folder("xmldsig").join("files"), Vec::new());
+    let files = folder("xmldsig").join("files");
+    let mut wrong = Vec::new();
     for row in rows("xmldsig") {
         let external = row["needs"]
             .split(',')

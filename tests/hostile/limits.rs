@@ -44,7 +44,8 @@ fn joined(count: usize, piece: impl Fn(usize) -> String) -> String {
 
 /// [`good`] with the signer's RSA numbers replaced.
 fn with_key(modulus: &[u8], exponent: &[u8]) -> String {
-    let (xml, der) = (good(), PKI.signer(0).certificate.der);
+    let xml = good();
+    let der = PKI.signer(0).certificate.der;
     let tagged = |tag: u8, content: &[u8]| match content.len() {
         short @ ..128 => [&[tag, short as u8], content].concat(),
         long @ ..256 => [&[tag, 0x81, long as u8], content].concat(),
@@ -92,7 +93,8 @@ fn with_key(modulus: &[u8], exponent: &[u8]) -> String {
 
 #[test]
 fn floods_of_markup_and_huge_keys_are_refused() {
-    let (scratch, xml) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let xml = good();
     let before = |tag: &str, flood: String| edit(&xml, tag, &(flood + tag));
     let cases = [
         (Limit::Depth, embedding(&"<a>".repeat(3_000_000))),
@@ -153,10 +155,8 @@ fn floods_of_markup_and_huge_keys_are_refused() {
 
 #[test]
 fn floods_in_xml_signatures_are_refused() {
-    let (scratch, xml) = (
-        Scratch::new(),
-        str::from_utf8(&case("time-not-proven_xml-enveloped-c14n10").bytes).unwrap(),
-    );
+    let scratch = Scratch::new();
+    let xml = str::from_utf8(&case("time-not-proven_xml-enveloped-c14n10").bytes).unwrap();
     let before = |tag: &str, flood: String| edit(xml, tag, &(flood + tag));
     let exclusive = "http://www.w3.org/2001/10/xml-exc-c14n#";
     let variant = |n| {
@@ -260,7 +260,8 @@ fn a_certificate_of_400_megabytes_is_refused() {
 
 #[test]
 fn bombs_nested_bundles_and_huge_headers_are_refused() {
-    let (scratch, xml) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let xml = good();
     let start = &xml.as_bytes()[..xml.find("</DataFile>").unwrap()];
     assert_refused(
         scratch.write(
@@ -306,7 +307,8 @@ fn bombs_nested_bundles_and_huge_headers_are_refused() {
 fn zip_entries_that_share_their_data_are_refused() {
     let zip = bundles::stored_zip(&[("a.ddoc", good().as_bytes())]);
     let find = |magic: &[u8]| zip.windows(4).position(|window| window == magic).unwrap();
-    let (directory, end) = (find(b"PK\x01\x02"), find(b"PK\x05\x06"));
+    let directory = find(b"PK\x01\x02");
+    let end = find(b"PK\x05\x06");
     let record = &zip[directory..end];
     let sizes = [
         &9_u16.to_le_bytes().repeat(2)[..],
@@ -362,7 +364,8 @@ fn an_asic_entry_has_one_name_and_no_stowaway() {
     }
 
     // An empty deflate stream, with the size and checksum of one, and the old bytes left behind it.
-    let (mut emptied, data) = (bytes.clone(), fields[0] + 21);
+    let mut emptied = bytes.clone();
+    let data = fields[0] + 21;
     emptied[data..data + 2].copy_from_slice(&[3, 0]);
     let record = *places(b"PK\x01\x02").last().unwrap();
     [16, 24]
@@ -404,10 +407,8 @@ fn a_limit_can_be_raised_and_lowered() {
 
 #[test]
 fn floods_in_a_csig_message_are_refused() {
-    let (scratch, response) = (
-        Scratch::new(),
-        str::from_utf8(&case("valid_csig-version-1.5").bytes).unwrap(),
-    );
+    let scratch = Scratch::new();
+    let response = str::from_utf8(&case("valid_csig-version-1.5").bytes).unwrap();
     for (limit, end_tag, flood) in [
         (
             Limit::ListItems,
@@ -435,7 +436,8 @@ fn floods_in_a_csig_message_are_refused() {
 
 #[test]
 fn bombs_in_the_newer_bundles_and_in_bundles_of_bundles_are_refused() {
-    let (scratch, xml) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let xml = good();
     let bomb = [
         &xml.as_bytes()[..xml.find("</DataFile>").unwrap()],
         &vec![b'A'; 70_000_000],
@@ -492,7 +494,8 @@ fn bombs_in_the_newer_bundles_and_in_bundles_of_bundles_are_refused() {
 
 #[test]
 fn a_dictionary_past_the_limit_is_not_allocated() {
-    let (scratch, large) = (Scratch::new(), vec![b'a'; 3_000_000]);
+    let scratch = Scratch::new();
+    let large = vec![b'a'; 3_000_000];
     let mut xz =
         lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(3)).unwrap();
     xz.write_all(b"text").unwrap();

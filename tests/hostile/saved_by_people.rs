@@ -5,7 +5,8 @@ use sigsweep_corpus::ddoc::{Container, Content, Signature, Version};
 use crate::support::*;
 
 fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let (marked, crlf) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+    let marked = format!("\u{feff}{text}");
+    let crlf = text.replace('\n', "\r\n");
     vec![
         text.replace('\n', "\r").into(),
         text.replace('\n', " \n\n").into(),
@@ -70,13 +71,20 @@ fn something_else_under_a_containers_name_is_named_for_what_it_is() {
     let in_code_page = encoding_rs::WINDOWS_1257.encode(&good()).0.into_owned();
     let others: [(&[u8], &str); 8] = [
         (
-            b"<?xml version='1.0'?><denc:EncryptedData xmlns:denc='http://www.w3.org/2001/04/xmlenc#'/>",
+            b"<?xml version='1.0'?>\
+              <denc:EncryptedData xmlns:denc='http://www.w3.org/2001/04/xmlenc#'/>",
             "encrypted container (.cdoc)",
         ),
         (b"CDOC\x02\0\0", "encrypted CDOC 2"),
         (b"%PDF-1.4\n1 0 obj << >>", "a PDF"),
-        (b"\xef\xbb\xbf\r\n<!doctype HTML><title>404</title>", "HTML page"),
-        (b"<?xml version='1.0'?>\n<!DOCTYPE html PUBLIC '' ''><html/>", "HTML page"),
+        (
+            b"\xef\xbb\xbf\r\n<!doctype HTML><title>404</title>",
+            "HTML page",
+        ),
+        (
+            b"<?xml version='1.0'?>\n<!DOCTYPE html PUBLIC '' ''><html/>",
+            "HTML page",
+        ),
         (b"<HTML><BODY>Session expired<br>", "HTML page"),
         (&[0; 4096], "zero bytes"),
         (&in_code_page, "legacy code page"),

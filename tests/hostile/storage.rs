@@ -14,7 +14,8 @@ use sigsweep_engine::{Batch, Candidate, Code, Input, Plan, Record, Verdict, Veri
 
 use crate::support::*;
 
-/// Runs a batch in which `interfere` acts on each container after it was found and before it is read.
+/// Runs a batch in which `interfere` acts on each container after it was found and before it is
+/// read.
 fn run_with_interference(
     verifier: &Verifier,
     inputs: Vec<Input>,
@@ -36,7 +37,8 @@ fn run_with_interference(
 
 #[test]
 fn a_mapped_bundle_that_shrinks_gives_records_and_no_signal() {
-    let (scratch, small) = (Scratch::new(), good());
+    let scratch = Scratch::new();
+    let small = good();
     let large = ddoc(
         Version::V1_3,
         "large",
@@ -137,9 +139,9 @@ fn a_file_that_vanishes_after_it_was_listed_has_a_record() {
     );
 }
 
-struct Failing(fn() -> io::Error);
+struct FailingReader(fn() -> io::Error);
 
-impl Read for Failing {
+impl Read for FailingReader {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         Err(self.0())
     }
@@ -157,7 +159,7 @@ fn a_read_error_or_a_panic_becomes_that_containers_record() {
             let stream = || {
                 io::Cursor::new(good().into_bytes())
                     .take(length as u64)
-                    .chain(Failing(fault))
+                    .chain(FailingReader(fault))
             };
             assert_eq!(errors(&VERIFIER.verify_reader(stream())), [code.as_str()]);
             let inputs = vec![
@@ -177,8 +179,9 @@ fn a_read_error_or_a_panic_becomes_that_containers_record() {
 }
 
 #[test]
-fn a_bundle_cut_or_spoilt_anywhere_never_passes_for_whole() {
-    let (scratch, good) = (Scratch::new(), good());
+fn a_bundle_cut_or_damaged_anywhere_never_passes_for_whole() {
+    let scratch = Scratch::new();
+    let good = good();
     let mut random = fastrand::Rng::with_seed(10);
     for (name, bytes) in
         bundles::every_kind(&["1.ddoc", "2.ddoc", "3.ddoc"].map(|name| (name, good.as_bytes())))
@@ -203,11 +206,15 @@ fn a_bundle_cut_or_spoilt_anywhere_never_passes_for_whole() {
             );
         }
         for _ in 0..60 {
-            let (mut spoilt, at) = (bytes.clone(), random.usize(..significant));
-            spoilt[at..].iter_mut().take(512).for_each(|byte| *byte = 0);
+            let mut damaged = bytes.clone();
+            let at = random.usize(..significant);
+            damaged[at..]
+                .iter_mut()
+                .take(512)
+                .for_each(|byte| *byte = 0);
             let records = run_with_interference(
                 &VERIFIER,
-                vec![scratch.write(name, spoilt).path(name).into()],
+                vec![scratch.write(name, damaged).path(name).into()],
                 |_| (),
             );
             let valid = records

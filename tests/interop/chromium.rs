@@ -6,7 +6,8 @@ use crate::support::audit::*;
 use crate::support::browser::Browser;
 use crate::support::*;
 
-/// The second run of an archive with 33 problems, one of which has hostile names and is among the changes.
+/// The second run of an archive with 33 problems, one of which has hostile names and is among the
+/// changes.
 fn report() -> Scratch {
     let scratch = archive();
     scratch
@@ -24,7 +25,7 @@ fn report() -> Scratch {
 fn visible(browser: &mut Browser, section: &str) -> Vec<String> {
     let cells = format!("[...document.querySelectorAll('#{section} .path')]");
     let paths = browser.evaluate(&format!(
-        "{cells}.filter(it => it.checkVisibility()).map(it => it.textContent)"
+        "{cells}.filter(node => node.checkVisibility()).map(node => node.textContent)"
     ));
     serde_json::from_value(paths).unwrap()
 }
@@ -49,7 +50,8 @@ fn choose(browser: &mut Browser, name: &str, value: &str) -> Vec<String> {
 #[test]
 #[ignore = "needs chromium"]
 fn hostile_names_stay_text_and_nothing_else_loads_or_runs() {
-    let (scratch, mut browser) = (report(), Browser::start());
+    let scratch = report();
+    let mut browser = Browser::start();
     browser.open(&scratch.path("audit.html"));
     for section in ["changes", "problems"] {
         assert_eq!(
@@ -104,7 +106,8 @@ fn hostile_names_stay_text_and_nothing_else_loads_or_runs() {
 #[test]
 #[ignore = "needs chromium"]
 fn problems_are_paged_filtered_and_printed_whole() {
-    let (scratch, mut browser) = (report(), Browser::start());
+    let scratch = report();
+    let mut browser = Browser::start();
     let browser = &mut browser;
     let status = |browser: &mut Browser| {
         browser.evaluate("document.querySelector('#problems output').value")
@@ -118,7 +121,10 @@ fn problems_are_paged_filtered_and_printed_whole() {
     );
     assert_eq!(status(browser), "26–33 of 33 listed");
 
-    browser.evaluate("addEventListener('beforeprint', () => window.printed = document.querySelectorAll('tr[data-verdict]:not([hidden])').length)");
+    browser.evaluate(
+        "addEventListener('beforeprint', () => window.printed = \
+         document.querySelectorAll('tr[data-verdict]:not([hidden])').length)",
+    );
     browser.call("Page.printToPDF", json!({}));
     assert_eq!(browser.evaluate("window.printed"), 33);
     assert_eq!(visible(browser, "problems").len(), 8);
@@ -143,7 +149,8 @@ fn problems_are_paged_filtered_and_printed_whole() {
 #[test]
 #[ignore = "needs chromium"]
 fn without_scripts_every_row_shows_and_no_dead_control_does() {
-    let (scratch, mut browser) = (report(), Browser::start());
+    let scratch = report();
+    let mut browser = Browser::start();
     browser.call(
         "Emulation.setScriptExecutionDisabled",
         json!({"value": true}),
@@ -152,7 +159,7 @@ fn without_scripts_every_row_shows_and_no_dead_control_does() {
     assert_eq!(visible(&mut browser, "problems").len(), 33);
     let controls = "[...document.querySelectorAll('input, select, button')]";
     assert_eq!(
-        browser.evaluate(&format!("{controls}.some(it => it.checkVisibility())")),
+        browser.evaluate(&format!("{controls}.some(node => node.checkVisibility())")),
         false
     );
 }

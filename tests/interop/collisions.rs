@@ -1,4 +1,5 @@
-//! `--detect-collisions` against the two real SHA-1 collisions, which come with the `sha1-checked` crate.
+//! `--detect-collisions` against the two real SHA-1 collisions, which come with the `sha1-checked`
+//! crate.
 
 use std::path::Path;
 use std::process::Command;

@@ -7,7 +7,7 @@ use sigsweep_engine::service::csig::Message;
 use super::openssl::{fresh_pki, tool};
 use crate::support::*;
 
-/// The cases in which a message's own signature is spoilt or absent, or is not by its party.
+/// The cases in which a message's own signature is corrupted or absent, or is not by its party.
 const NOT_SIGNED_BY_PARTY: [&str; 9] = [
     "data-digest-mismatch",
     "signature-value-mismatch_csig-re",
@@ -48,7 +48,8 @@ fn is_signed_by(scratch: &Scratch, party: &str, xml: &[u8]) -> bool {
 #[test]
 #[ignore = "needs xmlsec1"]
 fn even_the_faulty_exchanges_are_correctly_signed() {
-    let (scratch, mut wrong) = (with_parties(), Vec::new());
+    let scratch = with_parties();
+    let mut wrong = Vec::new();
     for case in CASES.iter().filter(|case| case.extension == "csig.xml") {
         let (party, request) = match Message::parse(&case.bytes) {
             Ok(Message::Request(_)) => ("requester", None),
@@ -61,8 +62,8 @@ fn even_the_faulty_exchanges_are_correctly_signed() {
         let request = request.filter(|_| case.code != Some("csig-request-malformed"));
         let is_signed = is_signed_by(&scratch, party, &case.bytes)
             && request.is_none_or(|request| is_signed_by(&scratch, "requester", &request));
-        let is_spoilt = |label: &&str| case.name.starts_with(label) || case.name.ends_with(label);
-        if is_signed == NOT_SIGNED_BY_PARTY.iter().any(is_spoilt) {
+        let has_label = |label: &&str| case.name.starts_with(label) || case.name.ends_with(label);
+        if is_signed == NOT_SIGNED_BY_PARTY.iter().any(has_label) {
             wrong.push(&case.name);
         }
     }
@@ -136,9 +137,11 @@ fn the_results_make_signatures_that_the_peers_accept() {
 fn messages_that_xmlsec1_signs_verify_until_altered() {
     const TEMPLATE: &str = "<ds:Signature><ds:SignedInfo>\
         <ds:CanonicalizationMethod Algorithm='http://www.w3.org/2001/10/xml-exc-c14n#'/>\
-        <ds:SignatureMethod Algorithm='http://www.w3.org/2001/04/xmldsig-more#METHOD-sha256'/><ds:Reference URI=''>\
-        <ds:Transforms><ds:Transform Algorithm='http://www.w3.org/2000/09/xmldsig#enveloped-signature'/>\
-        </ds:Transforms><ds:DigestMethod Algorithm='http://www.w3.org/2001/04/xmlenc#sha256'/><ds:DigestValue/></ds:Reference>\
+        <ds:SignatureMethod Algorithm='http://www.w3.org/2001/04/xmldsig-more#METHOD-sha256'/>\
+        <ds:Reference URI=''><ds:Transforms>\
+        <ds:Transform Algorithm='http://www.w3.org/2000/09/xmldsig#enveloped-signature'/>\
+        </ds:Transforms><ds:DigestMethod Algorithm='http://www.w3.org/2001/04/xmlenc#sha256'/>\
+        <ds:DigestValue/></ds:Reference>\
         </ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>";
     let scratch = fresh_pki();
     let unsigned = Exchange {
@@ -154,9 +157,10 @@ fn messages_that_xmlsec1_signs_verify_until_altered() {
     ] {
         let template = TEMPLATE.replace("METHOD", method) + "</dss:Optional";
         scratch.write("template.xml", edit(&xml, "</dss:Optional", &template));
+        let sign = format!("xmlsec1 --sign --privkey-pem {party}.key,{party}.pem");
         tool(
             &scratch,
-            &format!("xmlsec1 --sign --privkey-pem {party}.key,{party}.pem --output {name}.xml template.xml"),
+            &format!("{sign} --output {name}.xml template.xml"),
         )
         .exits(0);
     }

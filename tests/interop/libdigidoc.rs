@@ -1,7 +1,7 @@
 //! The generator against libdigidoc, the reference implementation in C.
 //!
-//! sigsweep is tested against the generator, so these tests show that the two do not merely share a misreading.
-//! They need a C compiler and `libdigidoc-dev`, and fail without them:
+//! sigsweep is tested against the generator, so these tests show that the two do not merely share a
+//! misreading. They need a C compiler and `libdigidoc-dev`, and fail without them:
 //!
 //! ```text
 //! cargo test interop::libdigidoc -- --ignored
@@ -146,7 +146,8 @@ const CAUSES: &[(&str, u32)] = &[
 ];
 
 static JUDGED: LazyLock<Vec<(Case, Outcome)>> = LazyLock::new(|| {
-    let (pki, folder) = (Pki::new(DEFAULT_SEED), tempfile::tempdir().unwrap());
+    let pki = Pki::new(DEFAULT_SEED);
+    let folder = tempfile::tempdir().unwrap();
     let cases: Vec<_> = cases(&pki)
         .into_iter()
         .filter(|case| case.extension == "ddoc")
@@ -210,7 +211,7 @@ fn faulty_containers_are_rejected_for_their_fault() {
     for &(code, error) in CAUSES {
         let errors: Vec<_> = read()
             .filter(|(case, _)| case.code == Some(code))
-            .map(|(_, it)| it.first_error)
+            .map(|(_, outcome)| outcome.first_error)
             .collect();
         assert!(
             !errors.is_empty() && errors.iter().all(|&found| found == error),
@@ -234,7 +235,8 @@ fn every_exception_names_a_case() {
 #[test]
 #[ignore = "needs libdigidoc-dev"]
 fn a_workload_is_accepted() {
-    let (pki, folder) = (Pki::new(DEFAULT_SEED), tempfile::tempdir().unwrap());
+    let pki = Pki::new(DEFAULT_SEED);
+    let folder = tempfile::tempdir().unwrap();
     Workload {
         containers: 20,
         ..Workload::TYPICAL

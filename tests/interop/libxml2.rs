@@ -22,7 +22,8 @@ fn canonical_forms_agree_on_generated_xml() {
     let scratch = Scratch::new();
     for seed in 0..1000 {
         let xml = random_xml::document(seed);
-        // xmllint always keeps comments, so it gets the document without the generator's one comment.
+        // xmllint always keeps comments, so it gets the document without the generator's one
+        // comment.
         let theirs = xmllint(&scratch, "--c14n", &xml.replace(random_xml::COMMENT, " "))
             .exits(0)
             .stdout;

@@ -42,7 +42,8 @@ pub(super) fn tool(scratch: &Scratch, line: &str) -> Run {
     )
 }
 
-/// A folder with `root.pem`, `intermediate.pem` and the [`SIGNERS`], their keys and CRLs, all made by OpenSSL.
+/// A folder with `root.pem`, `intermediate.pem` and the [`SIGNERS`], their keys and CRLs, all made
+/// by OpenSSL.
 pub(super) fn fresh_pki() -> Scratch {
     let scratch = Scratch::new();
     scratch
@@ -158,7 +159,8 @@ pub(super) fn generated(extensions: &[&str], faults: &[&str]) -> Vec<&'static Ca
         .collect()
 }
 
-/// Checks that a peer accepts just the valid ones of `cases`, which it finds in a folder with the generated PKI.
+/// Checks that a peer accepts just the valid ones of `cases`, which it finds in a folder with the
+/// generated PKI.
 #[track_caller]
 pub(super) fn assert_peer_agrees(cases: Vec<&Case>, peer: impl Fn(&Scratch, &Case) -> Run) {
     assert!(cases.iter().any(|case| case.verdict == "valid"));
@@ -214,8 +216,10 @@ fn it_agrees_on_generated_cms() {
             .first()
             .map(|(name, _)| format!("-content {name}"))
             .unwrap_or_default();
-        let (file, time) = (case.file_name(), VALIDATION_TIME.unix_timestamp());
-        // Without -extended_crl, OpenSSL 3.0.19 takes a delta CRL for a full one, against RFC 5280 section 5.2.4.
+        let file = case.file_name();
+        let time = VALIDATION_TIME.unix_timestamp();
+        // Without -extended_crl, OpenSSL 3.0.19 takes a delta CRL for a full one, against RFC 5280
+        // section 5.2.4.
         let trust =
             format!("-CAfile store.pem -purpose any -crl_check_all -extended_crl -attime {time}");
         tool(
@@ -236,11 +240,9 @@ fn it_agrees_on_generated_tokens() {
         "timestamp-authority-untrusted",
     ];
     assert_peer_agrees(generated(&["bin.tst"], &faults), |scratch, case| {
-        let (token, data, time) = (
-            case.file_name(),
-            &case.beside[0].0,
-            VALIDATION_TIME.unix_timestamp(),
-        );
+        let token = case.file_name();
+        let data = &case.beside[0].0;
+        let time = VALIDATION_TIME.unix_timestamp();
         let trust = format!("-CAfile pki/root.pem -untrusted trust.pem -attime {time}");
         tool(
             scratch,
@@ -283,7 +285,8 @@ fn its_signatures_verify_until_revoked_or_altered() {
             }
             let label = format!("{} {options} {layout}", signers.join(" "));
             scratch.write("content.txt", &content);
-            let sign = "openssl cms -sign -binary -in content.txt -certfile intermediate.pem -outform DER -out signed.p7";
+            let sign = "openssl cms -sign -binary -in content.txt -certfile intermediate.pem \
+                        -outform DER -out signed.p7";
             tool(&scratch, &format!("{sign} {label}")).exits(0);
             let input = if layout.is_empty() {
                 "signed.p7 --detached content.txt"

@@ -69,9 +69,12 @@ const ALGORITHMS: [(&str, &str, &str); 7] = [
     ),
 ];
 
-const INHERITED: &str = r#"xmlns="urn:example:a" xmlns:unused="urn:example:unused" xmlns:b="urn:example:b" xml:lang="et""#;
-const CONTENT: &str = "\n<!-- a comment --><total b:unit='EUR' net='a&#9;b'>12.50</total><?check done?>\
-    <b:paid xmlns=''><by/></b:paid><![CDATA[a < b]]> õ&#13;\n";
+const INHERITED: &str = concat!(
+    r#"xmlns="urn:example:a" xmlns:unused="urn:example:unused" "#,
+    r#"xmlns:b="urn:example:b" xml:lang="et""#,
+);
+const CONTENT: &str = "\n<!-- a comment --><total b:unit='EUR' net='a&#9;b'>12.50</total>\
+    <?check done?><b:paid xmlns=''><by/></b:paid><![CDATA[a < b]]> õ&#13;\n";
 
 fn verify(scratch: &Scratch, file: &str, options: &str) -> Run {
     let mut command = Command::new("xmlsec1");
@@ -110,7 +113,8 @@ fn it_agrees_on_generated_xml() {
     assert_peer_agrees(
         without_pss(generated(&["xml"], &faults)),
         |scratch, case| {
-            // It fails on the CRL of an intermediate and on one that is superseded. They are not signed, and can go.
+            // It fails on the CRL of an intermediate and on one that is superseded. They are not
+            // signed, and can go.
             if ["intermediate", "name-permitted", "suspension-lifted"]
                 .iter()
                 .any(|label| case.name.contains(label))
@@ -139,7 +143,8 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
         "signature-value-mismatch",
     ];
     let mut cases = without_pss(generated(&["asice", "bdoc"], &faults));
-    // It looks for neither intermediates nor a proven time in XAdES properties, and knows no rule of ASiC.
+    // It looks for neither intermediates nor a proven time in XAdES properties, and knows no rule
+    // of ASiC.
     let beyond_it = [
         "intermediate",
         "name-permitted",
@@ -248,9 +253,11 @@ fn template(
             "<ds:Signature xmlns:ds='{DSIG}' {attributes}><ds:SignedInfo><!-- in SignedInfo -->\n\
              <ds:CanonicalizationMethod Algorithm='{method}'>{list}</ds:CanonicalizationMethod>\n\
              <ds:SignatureMethod Algorithm='http://www.w3.org/{signature_method}'/>\n\
-             <ds:Reference URI=\"{uri}\">{transforms}<ds:DigestMethod Algorithm='http://www.w3.org/{digest_method}'/>\
+             <ds:Reference URI=\"{uri}\">{transforms}\
+             <ds:DigestMethod Algorithm='http://www.w3.org/{digest_method}'/>\
              <ds:DigestValue/></ds:Reference>\n\
-             </ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo>{object}</ds:Signature>"
+             </ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo>\
+             {object}</ds:Signature>"
         )
     };
     match form {
@@ -268,7 +275,8 @@ fn template(
         "part" => {
             let signature = signature("", "#xpointer(id('data'))", &transforms(""), "");
             format!(
-                "<record {INHERITED} xml:id='record'><part Id='data'>{CONTENT}</part>{signature}</record>"
+                "<record {INHERITED} xml:id='record'><part Id='data'>{CONTENT}</part>\
+                 {signature}</record>"
             )
         }
         "enveloping" => signature(

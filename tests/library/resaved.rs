@@ -7,7 +7,8 @@ use crate::support::*;
 
 fn forms(xml: &str) -> Vec<(&'static str, Vec<u8>)> {
     let declared = |encoding| edit(xml, "UTF-8", encoding);
-    let (data_file, marked) = (element(xml, "DataFile"), format!("\u{feff}{xml}"));
+    let data_file = element(xml, "DataFile");
+    let marked = format!("\u{feff}{xml}");
     let body = &data_file[data_file.find('>').unwrap() + 1..data_file.rfind('<').unwrap()];
     let mut forms = vec![
         ("byte order marks", ("\u{feff}".repeat(19) + xml).into()),

@@ -20,8 +20,10 @@ fn assert_refused(xml: &str, code: &str) {
 
 #[test]
 fn a_wrapped_original_does_not_cover_its_replacement() {
-    let (xml, forged) = (good(), forged());
-    let (original, replacement) = (element(&xml, "DataFile"), element(&forged, "DataFile"));
+    let xml = good();
+    let forged = forged();
+    let original = element(&xml, "DataFile");
+    let replacement = element(&forged, "DataFile");
     assert_refused(
         &edit(&xml, original, &format!("{original}{replacement}")),
         "duplicate-id",
@@ -42,9 +44,8 @@ fn a_wrapped_original_does_not_cover_its_replacement() {
         &edit(&xml, "</SignedDoc>", &format!("{replacement}</SignedDoc>")),
         "element-unexpected",
     );
-    let wrapper = format!(
-        r#"<DataFile ContentType="EMBEDDED" Filename="x" Id="D0" MimeType="text/xml">{original}</DataFile>"#
-    );
+    let attributes = r#"ContentType="EMBEDDED" Filename="x" Id="D0" MimeType="text/xml""#;
+    let wrapper = format!("<DataFile {attributes}>{original}</DataFile>");
     assert_refused(&edit(&xml, original, &wrapper), "data-digest-mismatch");
 }
 

@@ -81,9 +81,11 @@ fn bytes_that_are_not_text_are_named_as_that() {
 
 #[test]
 fn the_canonical_form_follows_the_recommendation() {
-    let xml = "<?p  x?><!--c--><e b:z='1' xmlns='' y=\"\t&#9;'\" xmlns:b='urn:a' xmlns:a='urn:b' a:a='2'>\
+    let xml = "<?p  x?><!--c-->\
+               <e b:z='1' xmlns='' y=\"\t&#9;'\" xmlns:b='urn:a' xmlns:a='urn:b' a:a='2'>\
                <f xmlns:a='urn:b' xmlns='urn:c'/>\r\n<![CDATA[<&>]]>&#13;</e><?q?>";
-    let expected = "<?p x?>\n<e xmlns:a=\"urn:b\" xmlns:b=\"urn:a\" y=\" &#x9;'\" b:z=\"1\" a:a=\"2\">\
+    let expected = "<?p x?>\n\
+                    <e xmlns:a=\"urn:b\" xmlns:b=\"urn:a\" y=\" &#x9;'\" b:z=\"1\" a:a=\"2\">\
                     <f xmlns=\"urn:c\"></f>\n&lt;&amp;&gt;&#xD;</e>\n<?q?>";
     assert_eq!(
         String::from_utf8(canonicalize(xml.as_bytes()).unwrap()).unwrap(),
@@ -107,10 +109,8 @@ fn the_canonical_form_is_stable_and_independent_of_read_boundaries() {
 
 #[test]
 fn anything_may_straddle_the_end_of_a_window() {
-    let (written, canonical) = (
-        "\r\n😀&amp;<![CDATA[]]]>]<b c='d'/>",
-        "\n😀&amp;]]<b c=\"d\"></b>",
-    );
+    let written = "\r\n😀&amp;<![CDATA[]]]>]<b c='d'/>";
+    let canonical = "\n😀&amp;]]<b c=\"d\"></b>";
     for filler in ["A", "."] {
         for length in 65_490..65_540 {
             let lead = filler.repeat(length);

@@ -7,8 +7,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const FLAGS: &str = "--headless --remote-debugging-pipe --disable-gpu --disable-quic --no-first-run \
-    --disable-background-networking --disable-component-update --disable-sync";
+const FLAGS: &str = "--headless --remote-debugging-pipe --disable-gpu --disable-quic \
+    --no-first-run --disable-background-networking --disable-component-update --disable-sync";
 
 pub struct Browser {
     process: Child,
@@ -23,7 +23,10 @@ impl Browser {
     pub fn start() -> Browser {
         let profile = TempDir::new().unwrap();
         // Chromium talks on descriptors 3 and 4, and as root it does not start with its sandbox.
-        let script = r#"[ "$(id -u)" = 0 ] && set -- --no-sandbox "$@"; exec chromium "$@" 3<&0 4>&1 <&- >/dev/null"#;
+        let script = concat!(
+            r#"[ "$(id -u)" = 0 ] && set -- --no-sandbox "$@"; "#,
+            r#"exec chromium "$@" 3<&0 4>&1 <&- >/dev/null"#
+        );
         let mut process = Command::new("sh")
             .args(["-c", script, "sh", "--host-resolver-rules=MAP * ~NOTFOUND"])
             .args(FLAGS.split_whitespace())

@@ -27,7 +27,8 @@ pub fn with_memory(command: &mut Command, bytes: u64) -> &mut Command {
 
 fn limited(command: &mut Command, resource: u8, bytes: u64) -> &mut Command {
     let limit = move || {
-        // SAFETY: both calls are safe between fork and exec, and the limit outlives the call that reads it.
+        // SAFETY: both calls are safe between fork and exec, and the limit outlives the call that
+        // reads it.
         let failed = unsafe {
             libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
             libc::setrlimit(

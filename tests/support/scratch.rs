@@ -182,7 +182,8 @@ impl Run {
             .collect()
     }
 
-    /// For each record its path, its verdict and the container's own error codes, with spaces between.
+    /// For each record its path, its verdict and the container's own error codes, with spaces
+    /// between.
     pub fn outline(&self) -> Vec<String> {
         let outline = |record: &Value| {
             let errors = record["findings"]

@@ -26,35 +26,20 @@ fn archive() -> Scratch {
 #[test]
 fn one_sweep_covers_every_format_but_takes_xml_only_when_asked() {
     let scratch = archive();
-    assert_eq!(
-        scratch
-            .verify(&format!("a {AT}"))
-            .exits(0)
-            .says("1 other file")
-            .records()
-            .len(),
-        6
-    );
+    let sweep = scratch.verify(&format!("a {AT}"));
+    assert_eq!(sweep.exits(0).says("1 other file").records().len(), 6);
     scratch
         .verify(&format!("a --include *.xml {AT}"))
         .exits(0)
         .prints("XML-DSIG");
     let members = ["signed.asice", "late.asics", "signed.p7m"]
         .map(|name| (name, std::fs::read(scratch.path("a").join(name)).unwrap()));
-    for (name, bundle) in bundles::every_kind(
-        &members
-            .each_ref()
-            .map(|(name, bytes)| (*name, bytes.as_slice())),
-    ) {
-        assert_eq!(
-            scratch
-                .write(name, bundle)
-                .verify(&format!("{name} {AT}"))
-                .exits(0)
-                .records()
-                .len(),
-            3
-        );
+    let borrowed = members
+        .each_ref()
+        .map(|(name, bytes)| (*name, bytes.as_slice()));
+    for (name, bundle) in bundles::every_kind(&borrowed) {
+        let run = scratch.write(name, bundle).verify(&format!("{name} {AT}"));
+        assert_eq!(run.exits(0).records().len(), 3);
     }
     scratch
         .verify_piped("-", &members[0].1)
