@@ -1,10 +1,11 @@
 //! What a signer's certificate says of the authentication behind it (RFC 7773 section 3).
 
-use super::SAML;
-use super::fields::{self, DateTime, Enumeration, Fields, Result};
+use super::enumeration::Enumeration;
+use super::fields::{self, Fields, Result};
 use super::request::NameType;
 use super::response::ContextInfo;
 use super::saml::{Attribute, NameId};
+use super::{DateTime, SAML};
 use crate::limits::Limits;
 use crate::report::Quoted;
 use crate::xml::Node;
@@ -41,25 +42,30 @@ impl AuthContext {
                 Quoted(&root.name)
             )));
         }
-        let mappings = |list: &Node| {
-            Fields::of(list, |fields| {
-                fields.many(Self::TYPE, "AttributeMapping", AttributeMapping::read)
-            })
-        };
         Fields::of(root, |fields| {
+            let info = fields.optional(Self::TYPE, "AuthContextInfo", read_info)?;
+            let mappings = fields.optional(Self::TYPE, "IdAttributes", read_mappings)?;
             Ok(AuthContext {
-                info: fields.optional(Self::TYPE, "AuthContextInfo", read_info)?,
-                mappings: fields
-                    .optional(Self::TYPE, "IdAttributes", mappings)?
-                    .into_iter()
-                    .flatten()
-                    .flatten()
-                    .collect(),
+                info,
+                mappings: mappings.unwrap_or_default(),
             })
         })
     }
 }
 
+/// Reads `IdAttributes`, leaving out the mappings that name no attribute.
+fn read_mappings(list: &Node) -> Result<Vec<AttributeMapping>> {
+    let mappings = Fields::of(list, |fields| {
+        fields.many(
+            AuthContext::TYPE,
+            "AttributeMapping",
+            AttributeMapping::read,
+        )
+    })?;
+    Ok(mappings.into_iter().flatten().collect())
+}
+
+/// Reads `AuthContextInfo`.
 fn read_info(node: &Node) -> Result<ContextInfo> {
     let required = |name| fields::required_attribute(node, name);
     Ok(ContextInfo {

@@ -1,10 +1,8 @@
 //! Reads the sequences and simple types of XML Schema from a tree.
 
-use std::fmt;
-
-use super::NAMESPACE;
+use super::{DateTime, NAMESPACE};
 use crate::limits::{Limit, Limits};
-use crate::report::{Code, Finding, Quoted, Timestamp};
+use crate::report::{Code, Finding, Quoted};
 use crate::xml::{self, Node};
 
 pub(super) type Result<T> = std::result::Result<T, Finding>;
@@ -13,7 +11,8 @@ pub(super) fn malformed(message: String) -> Finding {
     Finding::new(Code::CsigMalformed, message)
 }
 
-/// Lists are compared with one another, which must not take long.
+/// Limits how many children an element has. Lists are compared with one another, which must not
+/// take long.
 pub(super) fn check_widths(root: &Node, limits: &Limits) -> Result<()> {
     root.walk().try_for_each(|node| {
         let limit = if node.is(NAMESPACE, "SignTasks") {
@@ -48,65 +47,72 @@ impl<'n> Fields<'n> {
             rest: &node.children,
         };
         let value = read(&mut fields)?;
-        fields.rest.first().map_or(Ok(value), |extra| {
-            Err(malformed(format!(
+        if let Some(extra) = fields.rest.first() {
+            return Err(malformed(format!(
                 "{} does not belong where it stands in {}",
                 Quoted(&extra.name),
                 node.name
-            )))
-        })
+            )));
+        }
+        Ok(value)
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.rest.is_empty()
     }
 
+    /// Reads the next child if it has this name.
     pub(super) fn optional<T>(
         &mut self,
         namespace: &str,
         name: &str,
         read: impl FnOnce(&'n Node) -> Result<T>,
     ) -> Result<Option<T>> {
-        let is_next = self
-            .rest
-            .first()
-            .is_some_and(|next| next.is(namespace, name));
-        is_next
-            .then(|| self.rest.split_off_first())
-            .flatten()
-            .map(read)
-            .transpose()
+        match self.rest.split_first() {
+            Some((next, rest)) if next.is(namespace, name) => {
+                self.rest = rest;
+                read(next).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
+    /// Reads the next child, which must have this name.
     pub(super) fn required<T>(
         &mut self,
         namespace: &str,
         name: &str,
         read: impl FnOnce(&'n Node) -> Result<T>,
     ) -> Result<T> {
-        self.optional(namespace, name, read)?.ok_or_else(|| {
-            let found = self
-                .rest
-                .first()
-                .map_or("its end".to_owned(), |next| Quoted(&next.name).to_string());
-            malformed(format!("expected {name} in {}, found {found}", self.parent))
-        })
+        if let Some(value) = self.optional(namespace, name, read)? {
+            return Ok(value);
+        }
+        let found = match self.rest.first() {
+            Some(next) => Quoted(&next.name).to_string(),
+            None => "its end".to_owned(),
+        };
+        let message = format!("expected {name} in {}, found {found}", self.parent);
+        Err(malformed(message))
     }
 
+    /// Reads as many children with this name as come next, which may be none.
     pub(super) fn many<T>(
         &mut self,
         namespace: &str,
         name: &str,
         read: impl Fn(&'n Node) -> Result<T>,
     ) -> Result<Vec<T>> {
-        std::iter::from_fn(|| self.optional(namespace, name, &read).transpose()).collect()
+        let mut items = Vec::new();
+        while let Some(item) = self.optional(namespace, name, &read)? {
+            items.push(item);
+        }
+        Ok(items)
     }
 
     /// The content of an optional element of the extension that may hold anything.
     pub(super) fn anything(&mut self, name: &str) -> Result<Vec<Node>> {
-        Ok(self
-            .optional(NAMESPACE, name, |node| Ok(node.children.clone()))?
-            .unwrap_or_default())
+        let content = self.optional(NAMESPACE, name, |node| Ok(node.children.clone()))?;
+        Ok(content.unwrap_or_default())
     }
 }
 
@@ -134,6 +140,7 @@ pub(super) fn uri(node: &Node) -> Result<String> {
     text(node).map(|text| text.trim_ascii().to_owned())
 }
 
+/// An `xs:base64Binary`.
 pub(super) fn binary(node: &Node) -> Result<Vec<u8>> {
     xml::decode_base64(text(node)?.as_bytes())
         .ok_or_else(|| malformed(format!("{} is not base64", node.name)))
@@ -143,29 +150,27 @@ pub(super) fn time(node: &Node) -> Result<DateTime> {
     DateTime::parse(text(node)?, &node.name)
 }
 
+/// The content of an element of a simple type.
 fn text(node: &Node) -> Result<&str> {
-    node.children.first().map_or(Ok(&node.text), |child| {
-        Err(malformed(format!(
+    if let Some(child) = node.children.first() {
+        return Err(malformed(format!(
             "{} may hold only text, but has the element {}",
             node.name,
             Quoted(&child.name)
-        )))
-    })
+        )));
+    }
+    Ok(&node.text)
 }
 
-/// A misspelt attribute would silently have its default.
+/// Refuses an unknown attribute in no namespace. A misspelt one would silently have its default.
 pub(super) fn only_attributes(node: &Node, known: &[&str]) -> Result<()> {
-    let unknown = node
-        .attributes
-        .iter()
-        .find(|[namespace, name, _]| namespace.is_empty() && !known.contains(&&**name));
-    unknown.map_or(Ok(()), |[_, name, _]| {
-        Err(malformed(format!(
-            "{} has no attribute {}",
-            node.name,
-            Quoted(name)
-        )))
-    })
+    for [namespace, name, _] in &node.attributes {
+        if namespace.is_empty() && !known.contains(&name.as_str()) {
+            let message = format!("{} has no attribute {}", node.name, Quoted(name));
+            return Err(malformed(message));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn string_attribute(node: &Node, name: &str) -> Option<String> {
@@ -197,111 +202,5 @@ pub(super) fn flag(node: &Node, name: &str) -> Result<bool> {
             "expected true or false in {name}, found {}",
             Quoted(other)
         ))),
-    }
-}
-
-/// A closed set of words.
-pub(super) trait Enumeration: Copy + 'static {
-    const WORDS: &'static [(&'static str, Self)];
-
-    fn read(node: &Node, attribute: &str) -> Result<Option<Self>> {
-        let look_up = |text: &str| {
-            Self::WORDS
-                .iter()
-                .find(|(word, _)| *word == text)
-                .map(|&(_, value)| value)
-                .ok_or_else(|| {
-                    let words: Vec<_> = Self::WORDS.iter().map(|&(word, _)| word).collect();
-                    malformed(format!(
-                        "expected one of {} in {attribute}, found {}",
-                        words.join(", "),
-                        Quoted(text)
-                    ))
-                })
-        };
-        node.attribute(attribute).map(look_up).transpose()
-    }
-}
-
-macro_rules! enumeration {
-    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:literal,)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum $name {
-            $($(#[$variant_meta])* $variant,)*
-        }
-
-        impl $name {
-            /// The spelling in messages.
-            pub fn as_str(self) -> &'static str {
-                match self { $($name::$variant => $word,)* }
-            }
-        }
-
-        impl $crate::csig::fields::Enumeration for $name {
-            const WORDS: &'static [(&'static str, $name)] = &[$(($word, $name::$variant),)*];
-        }
-    };
-}
-pub(super) use enumeration;
-
-enumeration! {
-    /// The version of the extension.
-    Version {
-        /// What applies where none is given.
-        V1_1 = "1.1",
-        /// As 1.1, but real services no longer embed the request.
-        V1_2 = "1.2",
-        /// As 1.2.
-        V1_3 = "1.3",
-        /// Adds `AuthnProfile` and several assurance levels.
-        V1_4 = "1.4",
-        /// Makes the two times of `Conditions` optional.
-        V1_5 = "1.5",
-    }
-}
-
-impl Version {
-    pub(super) fn of(extension: &Node) -> Result<Version> {
-        only_attributes(extension, &["Version"])?;
-        let version = Version::read(extension, "Version")
-            .map_err(|why| why.recoded(Code::UnsupportedVersion))?;
-        Ok(version.unwrap_or(Version::V1_1))
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-/// An `xs:dateTime`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct DateTime {
-    /// The instant, without its fraction of a second.
-    pub instant: Timestamp,
-    /// Whether it was written in UTC.
-    pub is_utc: bool,
-}
-
-impl DateTime {
-    /// Section 1.5.3: a time without a zone is in UTC, and there are no leap seconds.
-    pub(crate) fn parse(text: &str, name: &str) -> Result<DateTime> {
-        let text = text.trim_ascii();
-        let local =
-            Timestamp::parse_local(text).or_else(|| Timestamp::parse_local(&format!("{text}Z")));
-        let time = local.and_then(|(local, offset)| {
-            Some(DateTime {
-                instant: local.plus_seconds(-offset)?,
-                is_utc: offset == 0,
-            })
-        });
-        time.ok_or_else(|| {
-            Finding::new(
-                Code::CsigTimeMalformed,
-                format!("expected a time in {name}, found {}", Quoted(text)),
-            )
-        })
     }
 }

@@ -1,18 +1,24 @@
 //! The messages of the Swedish DSS extension for central signing (csig), as types.
 //!
-//! Reading follows the schema, 1.1.3, and nothing else. What the prose requires beyond it is for `formats::csig` to
-//! judge, so a message that breaks such a rule can still be read, and answered with an error.
+//! Reading follows the schema, 1.1.3, and nothing else. What the prose requires beyond it is for
+//! `formats::csig` to judge, so a message that breaks such a rule can still be read, and answered
+//! with an error.
+//!
+//! Section numbers are those of version 1.1 of the extension.
 
 mod auth_context;
+mod date_time;
+mod enumeration;
 mod fields;
 pub(crate) mod form;
 mod request;
 mod response;
 mod saml;
 mod task;
+mod version;
 
 pub use self::auth_context::{AttributeMapping, AuthContext};
-pub use self::fields::{DateTime, Version};
+pub use self::date_time::DateTime;
 pub use self::request::{
     CertificateProperties, CertificateType, MessageContent, MessageFormat, NameType,
     PreferredAttribute, RequestExtension, RequestedAttribute, SignMessage, SignRequest,
@@ -20,6 +26,7 @@ pub use self::request::{
 pub use self::response::{AssertionInfo, ContextInfo, ResponseExtension, SignResponse, SignResult};
 pub use self::saml::{Assertion, Attribute, Authentication, Conditions, NameId};
 pub use self::task::{AdesObject, AdesType, SignTask, SignatureType, TaskSignature};
+pub use self::version::Version;
 use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted};
 pub use crate::xml::Node;
@@ -53,9 +60,9 @@ impl Message {
 
     pub(crate) fn read(root: &Node, limits: &Limits) -> Result<Message, Finding> {
         fields::check_widths(root, limits)?;
-        let is_older =
+        let is_version_1_0 =
             |node: &&Node| node.namespace.starts_with(FAMILY) && node.namespace.contains("/1.0/");
-        if let Some(node) = root.walk().find(is_older) {
+        if let Some(node) = root.walk().find(is_version_1_0) {
             let message = format!(
                 "expected csig 1.1 to 1.5, found the namespace {}",
                 Quoted(&node.namespace)
@@ -63,10 +70,8 @@ impl Message {
             return Err(Finding::new(Code::UnsupportedVersion, message));
         }
         match Direction::of(&root.namespace, &root.name) {
-            Some(Direction::Request) => SignRequest::read(root).map(Box::new).map(Message::Request),
-            Some(Direction::Response) => SignResponse::read(root)
-                .map(Box::new)
-                .map(Message::Response),
+            Some(Direction::Request) => Ok(Message::Request(Box::new(SignRequest::read(root)?))),
+            Some(Direction::Response) => Ok(Message::Response(Box::new(SignResponse::read(root)?))),
             None => Err(fields::malformed(format!(
                 "expected a DSS 1.0 message, found {}",
                 Quoted(&root.name)

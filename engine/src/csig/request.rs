@@ -1,9 +1,10 @@
 //! A sign request (section 3.1).
 
-use super::fields::{self, DateTime, Enumeration, Fields, Result, Version, enumeration};
+use super::enumeration::{Enumeration, enumeration};
+use super::fields::{self, Fields, Result};
 use super::saml::{Attribute, Conditions, NameId};
 use super::task::SignTask;
-use super::{DSS, NAMESPACE, SAML};
+use super::{DSS, DateTime, NAMESPACE, SAML, Version};
 use crate::report::{Code, Finding, Quoted};
 use crate::xml::Node;
 
@@ -49,7 +50,7 @@ pub struct RequestExtension {
     pub other: Vec<Node>,
 }
 
-/// `CertRequestProperties`. The default is what applies without the element.
+/// `CertRequestProperties` (section 3.1.1). The default is what applies without the element.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CertificateProperties {
     /// Whether it is to be qualified.
@@ -76,7 +77,7 @@ enumeration! {
     }
 }
 
-/// A `RequestedCertAttribute`.
+/// A `RequestedCertAttribute` (section 3.1.1.1).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RequestedAttribute {
     /// Where in the certificate it goes.
@@ -116,7 +117,7 @@ pub struct PreferredAttribute {
     pub order: i32,
 }
 
-/// A message for the signer.
+/// A message for the signer (section 3.1.2).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignMessage {
     /// The message itself.
@@ -234,13 +235,15 @@ impl CertificateProperties {
 }
 
 impl RequestedAttribute {
-    /// Section 3.1.1.1: an object identifier or, for an alternative name other than OtherName, its tag.
+    /// Section 3.1.1.1: an object identifier or, for an alternative name other than OtherName, its
+    /// tag.
     pub fn well_formed_reference(&self) -> Option<&str> {
         let reference = self.reference.as_deref()?;
         let is_tag = self.name_type == NameType::Alternative
             && matches!(reference.as_bytes(), [b'1'..=b'8']);
         let is_arc = |arc: &str| !arc.is_empty() && arc.bytes().all(|byte| byte.is_ascii_digit());
-        (is_tag || reference.contains('.') && reference.split('.').all(is_arc)).then_some(reference)
+        let is_oid = reference.contains('.') && reference.split('.').all(is_arc);
+        (is_tag || is_oid).then_some(reference)
     }
 
     fn read(node: &Node) -> Result<RequestedAttribute> {
@@ -288,28 +291,27 @@ impl PreferredAttribute {
 impl SignMessage {
     fn read(node: &Node) -> Result<SignMessage> {
         fields::only_attributes(node, &["MustShow", "DisplayEntity", "MimeType"])?;
-        let encrypted = |node: &Node| {
-            Ok((!node.children.is_empty()).then(|| MessageContent::Encrypted(node.clone())))
-        };
-        let content = Fields::of(node, |fields| {
-            match fields.optional(NAMESPACE, "Message", fields::binary)? {
-                Some(bytes) => Ok(Some(MessageContent::Plain(bytes))),
-                None => fields
-                    .optional(NAMESPACE, "EncryptedMessage", encrypted)
-                    .map(Option::flatten),
-            }
-        })?;
-        let empty = || {
-            Finding::new(
-                Code::CsigSignMessageEmpty,
-                "SignMessage has no Message or EncryptedMessage",
-            )
+        let Some(content) = Fields::of(node, MessageContent::read)? else {
+            let message = "SignMessage has no Message or EncryptedMessage";
+            return Err(Finding::new(Code::CsigSignMessageEmpty, message));
         };
         Ok(SignMessage {
-            content: content.ok_or_else(empty)?,
+            content,
             format: MessageFormat::read(node, "MimeType")?.unwrap_or(MessageFormat::Text),
             must_show: fields::flag(node, "MustShow")?,
             display_entity: fields::uri_attribute(node, "DisplayEntity"),
         })
+    }
+}
+
+impl MessageContent {
+    /// `None` if neither form is there. An empty `EncryptedMessage` counts as none.
+    fn read(fields: &mut Fields<'_>) -> Result<Option<MessageContent>> {
+        if let Some(bytes) = fields.optional(NAMESPACE, "Message", fields::binary)? {
+            return Ok(Some(MessageContent::Plain(bytes)));
+        }
+        let encrypted = fields.optional(NAMESPACE, "EncryptedMessage", Ok)?;
+        let encrypted = encrypted.filter(|node| !node.children.is_empty());
+        Ok(encrypted.cloned().map(MessageContent::Encrypted))
     }
 }

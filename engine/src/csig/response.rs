@@ -1,9 +1,9 @@
 //! A sign response (section 3.2).
 
-use super::fields::{self, DateTime, Fields, Result, Version};
+use super::fields::{self, Fields, Result};
 use super::saml::{Attribute, NameId};
 use super::task::SignTask;
-use super::{DSS, NAMESPACE, SAML};
+use super::{DSS, DateTime, NAMESPACE, SAML, Version};
 use crate::xml::Node;
 
 /// A `dss:SignResponse`.
@@ -49,7 +49,7 @@ pub struct ResponseExtension {
     pub other: Vec<Node>,
 }
 
-/// `SignerAssertionInfo`.
+/// `SignerAssertionInfo` (section 3.2.1).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AssertionInfo {
     /// The schema lets the element be empty.
@@ -60,7 +60,7 @@ pub struct AssertionInfo {
     pub assertions: Vec<Vec<u8>>,
 }
 
-/// How the signer was authenticated.
+/// How the signer was authenticated (section 3.2.1.1).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ContextInfo {
     /// By whom.

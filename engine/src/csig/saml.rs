@@ -1,7 +1,7 @@
 //! What the extension takes from SAML 2.0.
 
-use super::SAML;
-use super::fields::{self, DateTime, Fields, Result};
+use super::fields::{self, Fields, Result};
+use super::{DateTime, SAML};
 use crate::limits::Limits;
 use crate::report::Quoted;
 use crate::xml::Node;
@@ -44,14 +44,7 @@ pub struct Attribute {
 
 impl Attribute {
     pub(super) fn read(node: &Node) -> Result<Attribute> {
-        let value = |value: &Node| {
-            let is_nil = matches!(
-                value.attribute_in(SCHEMA_INSTANCE, "nil"),
-                Some("true" | "1")
-            );
-            let text: String = value.walk().map(|part| &*part.text).collect();
-            Ok(Some(text).filter(|text| !is_nil || !text.is_empty()))
-        };
+        let value = |node| Ok(attribute_value(node));
         let values = Fields::of(node, |fields| fields.many(SAML, "AttributeValue", value))?;
         Ok(Attribute {
             name: fields::required_attribute(node, "Name")?.to_owned(),
@@ -61,7 +54,8 @@ impl Attribute {
         })
     }
 
-    /// Reads an `AttributeStatementType`. An encrypted attribute is known by its element's name, and has no value.
+    /// Reads an `AttributeStatementType`. An encrypted attribute is known by its element's name,
+    /// and has no value.
     pub(super) fn read_statement(node: &Node) -> Result<Vec<Attribute>> {
         let read = |child: &Node| match (&*child.namespace, &*child.name) {
             (SAML, "Attribute") => Attribute::read(child),
@@ -87,6 +81,14 @@ impl Attribute {
     }
 }
 
+/// All the text in an `AttributeValue`, or `None` if it is empty and marked as nil.
+fn attribute_value(node: &Node) -> Option<String> {
+    let text: String = node.walk().map(|part| &*part.text).collect();
+    let nil = node.attribute_in(SCHEMA_INSTANCE, "nil");
+    let is_nil = text.is_empty() && matches!(nil, Some("true" | "1"));
+    (!is_nil).then_some(text)
+}
+
 /// When a request may be used, and where its response goes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conditions {
@@ -102,7 +104,8 @@ pub struct Conditions {
 
 impl Conditions {
     pub(super) fn read(node: &Node) -> Result<Conditions> {
-        let (mut audiences, mut others) = (Vec::new(), Vec::new());
+        let mut audiences = Vec::new();
+        let mut others = Vec::new();
         for condition in &node.children {
             if condition.is(SAML, "AudienceRestriction") {
                 audiences.append(&mut fields::list(condition, SAML, "Audience", fields::uri)?);
@@ -148,21 +151,20 @@ impl Assertion {
         if root.is(SAML, "EncryptedAssertion") {
             return Ok(None);
         }
-        let issuer = root
-            .first(SAML, "Issuer")
-            .filter(|_| root.is(SAML, "Assertion"))
-            .ok_or_else(|| {
-                fields::malformed(format!(
-                    "expected a SAML 2.0 Assertion with an Issuer, found {}",
-                    Quoted(&root.name)
-                ))
-            })?;
+        let issuer = match root.first(SAML, "Issuer") {
+            Some(issuer) if root.is(SAML, "Assertion") => issuer,
+            _ => {
+                let found = Quoted(&root.name);
+                let message =
+                    format!("expected a SAML 2.0 Assertion with an Issuer, found {found}");
+                return Err(fields::malformed(message));
+            }
+        };
         let mut attributes = Vec::new();
-        for statement in root
-            .all(SAML, "AttributeStatement")
-            .filter(|statement| !statement.children.is_empty())
-        {
-            attributes.append(&mut Attribute::read_statement(statement)?);
+        for statement in root.all(SAML, "AttributeStatement") {
+            if !statement.children.is_empty() {
+                attributes.append(&mut Attribute::read_statement(statement)?);
+            }
         }
         Ok(Some(Assertion {
             id: fields::required_attribute(root, "ID")?.to_owned(),
@@ -181,11 +183,9 @@ impl Authentication {
         let level = node
             .first(SAML, "AuthnContext")
             .and_then(|context| context.first(SAML, "AuthnContextClassRef"));
+        let instant = fields::required_attribute(node, "AuthnInstant")?;
         Ok(Authentication {
-            instant: DateTime::parse(
-                fields::required_attribute(node, "AuthnInstant")?,
-                "AuthnInstant",
-            )?,
+            instant: DateTime::parse(instant, "AuthnInstant")?,
             assurance_level: level.map(fields::uri).transpose()?,
         })
     }

@@ -1,11 +1,12 @@
 //! One signature to make, or that was made (section 4.1).
 
-use super::fields::{self, Enumeration, Fields, Result, enumeration};
+use super::enumeration::{Enumeration, enumeration};
+use super::fields::{self, Fields, Result};
 use super::{DSS, NAMESPACE};
 use crate::report::{Code, Finding};
 use crate::xml::Node;
 
-/// A `SignTaskData`.
+/// A `SignTaskData` (section 4.1.1).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignTask {
     /// What ties a result to its task. A lone task needs none.
@@ -52,7 +53,7 @@ enumeration! {
     }
 }
 
-/// An `AdESObject`. The default is what applies without the element.
+/// An `AdESObject` (section 4.1.1.1). The default is what applies without the element.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AdesObject {
     /// The Id of the `ds:Signature` that is being made.
@@ -78,9 +79,10 @@ impl SignTask {
         let tasks = holder
             .all(DSS, "Other")
             .find_map(|other| other.first(NAMESPACE, "SignTasks"));
-        tasks.map_or(Ok(Vec::new()), |tasks| {
-            fields::list(tasks, NAMESPACE, "SignTaskData", SignTask::read)
-        })
+        match tasks {
+            Some(tasks) => fields::list(tasks, NAMESPACE, "SignTaskData", SignTask::read),
+            None => Ok(Vec::new()),
+        }
     }
 
     fn read(node: &Node) -> Result<SignTask> {

@@ -10,13 +10,14 @@ use super::{Access, Cursor, file};
 use crate::limits::{Limit, Limits};
 use crate::report::Finding;
 
-/// Clones and slices share the storage.
+/// Bytes in memory, in a mapping or in a file. Clones and slices share the storage.
 #[derive(Clone)]
 pub(crate) struct Blob<'a> {
     store: Store<'a>,
     range: Range<u64>,
 }
 
+/// Where a blob's bytes are kept.
 #[derive(Clone)]
 enum Store<'a> {
     Borrowed(&'a [u8]),
@@ -50,34 +51,36 @@ impl<'a> Blob<'a> {
         let most = limits.get(Limit::BufferedBytes);
         let blob = Blob::read_up_to(stream, most)?;
         if blob.len() > most {
-            Err(limits.exceeded(Limit::BufferedBytes))
-        } else {
-            Ok(blob)
+            return Err(limits.exceeded(Limit::BufferedBytes));
         }
+        Ok(blob)
     }
 
     /// The stream, or if it is longer than `most` bytes, that many and one more.
     pub(super) fn read_up_to(stream: &mut dyn Read, most: u64) -> io::Result<Blob<'a>> {
+        const FIRST_STEP: usize = 64 << 10;
         const SHORT: usize = 1 << 20;
-        const LONGEST_STEP: usize = 64 << 20;
+        const LONG_STEP: usize = 64 << 20;
         let mut stream = stream.take(most.saturating_add(1));
         let mut bytes = Vec::new();
         loop {
-            // Growing copies, and the allocator keeps the old block for a while. So a long stream gets all its
-            // room at once, which costs nothing until it is written to.
-            let step = if bytes.len() < SHORT {
-                bytes.len().max(64 << 10)
+            // Growing copies, and the allocator keeps the old block for a while. So a long stream
+            // gets all its room at once, which costs nothing until it is written to.
+            let least = if bytes.len() < SHORT {
+                FIRST_STEP
             } else {
-                bytes.len().max(LONGEST_STEP)
+                LONG_STEP
             };
-            let step = stream.limit().min(step as u64);
+            let step = stream.limit().min(bytes.len().max(least) as u64);
             bytes.try_reserve_exact(step as usize)?;
-            if (&mut stream).take(step).read_to_end(&mut bytes)? < step as usize || step == 0 {
+            let read = (&mut stream).take(step).read_to_end(&mut bytes)?;
+            if read < step as usize || step == 0 {
                 return Ok(Blob::owned(bytes));
             }
         }
     }
 
+    /// A file that is read only where it is asked for.
     pub(crate) fn of_file(file: File, length: u64) -> Blob<'a> {
         Blob {
             range: 0..length,
@@ -143,15 +146,16 @@ impl<'a> Blob<'a> {
         })
     }
 
-    /// The same bytes where [`Self::bytes`] can lend them all: as they are if in memory or mapped, or else read in.
+    /// The same bytes where [`Self::bytes`] can lend them all: as they are if in memory or mapped,
+    /// or else read in.
     pub(crate) fn in_one_piece(&self, limits: &Limits) -> Result<Blob<'a>, Finding> {
-        match self.in_memory() {
-            Ok(_) => Ok(self.clone()),
-            Err(_) if self.len() > limits.get(Limit::BufferedBytes) => {
-                Err(limits.exceeded(Limit::BufferedBytes))
-            }
-            Err(_) => Blob::collect(&mut self.reader(), limits),
+        if self.in_memory().is_some() {
+            return Ok(self.clone());
         }
+        if self.len() > limits.get(Limit::BufferedBytes) {
+            return Err(limits.exceeded(Limit::BufferedBytes));
+        }
+        Blob::collect(&mut self.reader(), limits)
     }
 
     /// Empty unless it is [in one piece](Self::in_one_piece).
@@ -159,33 +163,36 @@ impl<'a> Blob<'a> {
         self.in_memory().unwrap_or_default()
     }
 
-    fn in_memory(&self) -> Result<&[u8], &File> {
+    fn in_memory(&self) -> Option<&[u8]> {
         let all = match &self.store {
             Store::Borrowed(bytes) => bytes,
             Store::Owned(bytes) => &bytes[..],
             Store::Mapped(mapping) => mapping.bytes(),
-            Store::File(file) => return Err(file),
+            Store::File(_) => return None,
         };
-        Ok(&all[self.range.start as usize..self.range.end as usize])
+        Some(&all[self.range.start as usize..self.range.end as usize])
     }
 
-    /// Fails if its storage was lost while it was mapped. Whatever was made of its bytes is then void.
+    /// Fails if its storage was lost while it was mapped. Whatever was made of its bytes is then
+    /// void.
     pub(crate) fn check(&self) -> io::Result<()> {
-        match (self.in_memory(), &self.store) {
-            (Ok(bytes), Store::Mapped(mapping)) => mapping.check(bytes),
+        match &self.store {
+            Store::Mapped(mapping) => mapping.check(self.bytes()),
             _ => Ok(()),
         }
     }
 
+    /// Reads it front to back, with no copy unless it is in a file.
     pub(crate) fn cursor(&self) -> Cursor<'_> {
-        match (self.in_memory(), &self.store) {
-            (Ok(bytes), Store::Mapped(mapping)) => Cursor::over_memory(bytes, Some(mapping)),
-            (Ok(bytes), _) => Cursor::over_memory(bytes, None),
-            (Err(_), _) => Cursor::over_stream(Box::new(self.reader())),
+        match &self.store {
+            Store::Borrowed(_) | Store::Owned(_) => Cursor::over_memory(self.bytes(), None),
+            Store::Mapped(mapping) => Cursor::over_memory(self.bytes(), Some(mapping)),
+            Store::File(_) => Cursor::over_stream(Box::new(self.reader())),
         }
     }
 
-    /// A reader that copies. Going through a long mapping is a job for [`Self::cursor`], which releases pages.
+    /// A reader that copies. Going through a long mapping is a job for [`Self::cursor`], which
+    /// releases pages.
     pub(crate) fn reader(&self) -> BlobReader<'a> {
         BlobReader {
             blob: self.clone(),
@@ -200,21 +207,20 @@ impl rawzip::ReaderAt for Blob<'_> {
         if length == 0 {
             return Ok(0);
         }
-        match self.in_memory() {
-            Ok(bytes) => {
-                buffer[..length].copy_from_slice(&bytes[offset as usize..][..length]);
-                self.check().map(|()| length)
-            }
-            Err(file) => {
-                match file::read_at(file, &mut buffer[..length], self.range.start + offset)? {
-                    0 => Err(file::shrank()),
-                    read => Ok(read),
-                }
-            }
+        let buffer = &mut buffer[..length];
+        if let Store::File(file) = &self.store {
+            return match file::read_at(file, buffer, self.range.start + offset)? {
+                0 => Err(file::shrank()),
+                read => Ok(read),
+            };
         }
+        buffer.copy_from_slice(&self.bytes()[offset as usize..][..length]);
+        self.check()?;
+        Ok(length)
     }
 }
 
+/// A blob with a position of its own.
 pub(crate) struct BlobReader<'a> {
     blob: Blob<'a>,
     position: u64,

@@ -10,29 +10,29 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 pub struct CodePage(u16);
 
 impl CodePage {
-    /// What a name that is not marked as UTF-8 is in (APPNOTE 6.3.10, appendix D.1). Windows uses its own instead.
+    /// What a name that is not marked as UTF-8 is in (APPNOTE 6.3.10, appendix D.1). Windows uses
+    /// its own instead.
     pub(crate) const OF_ZIP: CodePage = CodePage(437);
 
     /// The code page with this number, if it is one of DOS or one of Windows from 1250 to 1258.
     pub fn from_number(number: u16) -> Option<CodePage> {
         let page = CodePage(number);
-        (DECODING_TABLE_CP_MAP.contains_key(&number) || page.of_windows().is_some()).then_some(page)
+        let is_of_dos = DECODING_TABLE_CP_MAP.contains_key(&number);
+        (is_of_dos || page.windows_encoding().is_some()).then_some(page)
     }
 
-    fn of_windows(self) -> Option<&'static Encoding> {
+    fn windows_encoding(self) -> Option<&'static Encoding> {
         Encoding::for_label(format!("windows-{}", self.0).as_bytes())
     }
 
     /// `None` if a byte has no character in it.
     pub(crate) fn decode(self, name: &[u8]) -> Option<String> {
-        match DECODING_TABLE_CP_MAP.get(&self.0) {
-            Some(table) => table.decode_string_checked(name),
-            None => Some(
-                self.of_windows()?
-                    .decode_without_bom_handling_and_without_replacement(name)?
-                    .into_owned(),
-            ),
+        if let Some(dos_table) = DECODING_TABLE_CP_MAP.get(&self.0) {
+            return dos_table.decode_string_checked(name);
         }
+        let encoding = self.windows_encoding()?;
+        let text = encoding.decode_without_bom_handling_and_without_replacement(name)?;
+        Some(text.into_owned())
     }
 }
 

@@ -1,9 +1,11 @@
-//! Reads any content front to back in cache-sized windows, without copying what is already in memory.
+//! Reads any content front to back in cache-sized windows, without copying what is already in
+//! memory.
 
 use std::io::{self, BufRead, Read};
 
 use super::mapping::Mapping;
 
+/// A buffered reader that lends its bytes instead of copying them out.
 pub(crate) struct Cursor<'a> {
     backing: Backing<'a>,
     /// The unread part of the window, as indices into the backing's bytes.
@@ -13,10 +15,12 @@ pub(crate) struct Cursor<'a> {
     discarded: u64,
 }
 
+/// What the window is a part of.
 enum Backing<'a> {
     Memory {
         bytes: &'a [u8],
         mapping: Option<&'a Mapping>,
+        /// How many of the bytes have had their pages given back.
         released: usize,
     },
     Stream {
@@ -28,7 +32,8 @@ enum Backing<'a> {
 impl<'a> Cursor<'a> {
     /// Small enough that a window is still in the second-level cache when it is hashed.
     pub(crate) const WINDOW: usize = 64 << 10;
-    /// Large enough that the system call is not felt, small enough to keep many workers' memory low.
+    /// Large enough that the system call is not felt, small enough to keep many workers' memory
+    /// low.
     const RELEASE_STEP: usize = 4 << 20;
 
     pub(super) fn over_memory(bytes: &'a [u8], mapping: Option<&'a Mapping>) -> Cursor<'a> {
@@ -107,6 +112,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Moves the window on. A mapping is checked here, so reading one to its end notices a loss.
     fn refill(&mut self, wanted: usize) -> io::Result<()> {
         debug_assert!(wanted <= Self::WINDOW);
         match &mut self.backing {
@@ -115,19 +121,20 @@ impl<'a> Cursor<'a> {
                 mapping,
                 released,
             } => {
-                mapping.map_or(Ok(()), |mapping| mapping.check(bytes))?;
-                self.end = bytes.len().min(self.start + Self::WINDOW);
-                if let Some(mapping) =
-                    mapping.filter(|_| self.start - *released >= Self::RELEASE_STEP)
-                {
-                    mapping.release(&bytes[*released..self.start]);
-                    *released = self.start;
+                if let Some(mapping) = mapping {
+                    mapping.check(bytes)?;
+                    if self.start - *released >= Self::RELEASE_STEP {
+                        mapping.release(&bytes[*released..self.start]);
+                        *released = self.start;
+                    }
                 }
+                self.end = bytes.len().min(self.start + Self::WINDOW);
             }
             Backing::Stream { reader, buffer } => {
                 buffer.copy_within(self.start..self.end, 0);
                 self.discarded += self.start as u64;
-                (self.start, self.end) = (0, self.end - self.start);
+                self.end -= self.start;
+                self.start = 0;
                 while self.end < wanted {
                     match reader.read(&mut buffer[self.end..]) {
                         Ok(0) => break,

@@ -11,6 +11,7 @@ use crate::report::Finding;
 #[derive(Clone)]
 pub(super) struct ExpansionMeter(Rc<Counts>);
 
+/// What the clones of one meter share.
 struct Counts {
     limit: Limit,
     /// This much may always come out.
@@ -58,6 +59,7 @@ impl ExpansionMeter {
         self.0.compressed.update(|sum| sum.saturating_add(bytes));
     }
 
+    /// Counts output here and in the bundles around it. Fails once any of them has too much.
     pub(super) fn add_inflated(&self, bytes: u64, limits: &Limits) -> Result<(), Finding> {
         let Counts {
             limit,
@@ -67,23 +69,20 @@ impl ExpansionMeter {
             outer,
         } = &*self.0;
         inflated.update(|sum| sum.saturating_add(bytes));
-        if inflated.get()
-            > compressed
-                .get()
-                .saturating_mul(limits.get(*limit))
-                .max(*free)
-        {
+        let allowed = compressed.get().saturating_mul(limits.get(*limit));
+        if inflated.get() > allowed.max(*free) {
             return Err(limits.exceeded(*limit));
         }
-        outer
-            .as_ref()
-            .map_or(Ok(()), |outer| outer.add_inflated(bytes, limits))
+        match outer {
+            Some(outer) => outer.add_inflated(bytes, limits),
+            None => Ok(()),
+        }
     }
 
-    /// Counts what is read from `source` as compressed.
-    pub(super) fn input<R>(&self, source: R) -> MeteredInput<R> {
+    /// Counts what is read from `inner` as compressed.
+    pub(super) fn input<R>(&self, inner: R) -> MeteredInput<R> {
         MeteredInput {
-            source,
+            inner,
             meter: self.clone(),
         }
     }
@@ -98,36 +97,38 @@ impl ExpansionMeter {
     }
 }
 
+/// A decoder's input, counted as it is consumed.
 pub(super) struct MeteredInput<R> {
-    source: R,
+    inner: R,
     meter: ExpansionMeter,
 }
 
 impl<R: Read> Read for MeteredInput<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.source
-            .read(buffer)
-            .inspect(|&read| self.meter.add_compressed(read as u64))
+        let read = self.inner.read(buffer)?;
+        self.meter.add_compressed(read as u64);
+        Ok(read)
     }
 }
 
 impl<R: BufRead> BufRead for MeteredInput<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.source.fill_buf()
+        self.inner.fill_buf()
     }
 
     fn consume(&mut self, length: usize) {
         self.meter.add_compressed(length as u64);
-        self.source.consume(length);
+        self.inner.consume(length);
     }
 }
 
 impl<R: Seek> Seek for MeteredInput<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.source.seek(to)
+        self.inner.seek(to)
     }
 }
 
+/// A decoder's output, which fails once it is past the limit.
 pub(super) struct MeteredOutput<'a, R> {
     decoder: R,
     meter: ExpansionMeter,

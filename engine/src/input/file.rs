@@ -14,6 +14,7 @@ pub(crate) enum Access {
     Read,
 }
 
+/// Opens `path` if it is a regular file.
 pub(crate) fn open_regular(path: &Path) -> io::Result<(File, Metadata)> {
     let (file, metadata) = open(path)?;
     if metadata.is_file() {
@@ -28,6 +29,7 @@ pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Metadata)> 
     let (file, metadata) = open(path)?;
     #[cfg(unix)]
     if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
+        // From here on, reads wait for the writer.
         rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::empty())?;
         return Ok((file, metadata));
     }
@@ -38,6 +40,7 @@ pub(crate) fn open_regular_or_pipe(path: &Path) -> io::Result<(File, Metadata)> 
     }
 }
 
+/// The type is asked of the open file, so that the path cannot be swapped in between.
 fn open(path: &Path) -> io::Result<(File, Metadata)> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
@@ -67,10 +70,8 @@ pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result
     return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
 }
 
+/// The error for a file that has fewer bytes than it had when it was opened.
 pub(super) fn shrank() -> io::Error {
-    Finding::new(
-        Code::IoError,
-        "the file shrank, or its storage failed, while it was being read",
-    )
-    .into()
+    let message = "the file shrank, or its storage failed, while it was being read";
+    Finding::new(Code::IoError, message).into()
 }

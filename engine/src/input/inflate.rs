@@ -11,6 +11,7 @@ use super::expansion::ExpansionMeter;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
+/// The compression of a stream or of a zip entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
     None,
@@ -36,24 +37,24 @@ pub(super) fn inflate<'a, R: BufRead + 'a>(
         Compression::Deflate64 => Box::new(Deflate64Decoder::with_buffer(source)),
         Compression::Gzip => Box::new(PaddedGzip(Some(GzDecoder::new(source)))),
         Compression::Bzip2 => Box::new(MultiBzDecoder::new(source)),
-        Compression::Xz => Box::new(XzReader::new_mem_limit(
-            source,
-            true,
-            decoder_kibibytes(limits),
-        )),
+        Compression::Xz => {
+            let allow_multiple_streams = true;
+            let memory = decoder_kibibytes(limits);
+            Box::new(XzReader::new_mem_limit(
+                source,
+                allow_multiple_streams,
+                memory,
+            ))
+        }
         Compression::Zstd => {
             let mut decoder = zstd::Decoder::with_buffer(source)?;
             // These are the bounds that zstd accepts on every platform.
-            decoder.window_log_max(
-                limits
-                    .get(Limit::DictionaryBytes)
-                    .clamp(1 << 10, 1 << 30)
-                    .ilog2(),
-            )?;
+            let window = limits.get(Limit::DictionaryBytes).clamp(1 << 10, 1 << 30);
+            decoder.window_log_max(window.ilog2())?;
             Box::new(decoder)
         }
     };
-    Ok(meter.output(Decoding { decoder, limits }, limits))
+    Ok(meter.output(ExplainingDecoder { decoder, limits }, limits))
 }
 
 /// The memory that an LZMA decoder may take: its dictionary, and its tables and buffers.
@@ -63,25 +64,28 @@ pub(super) fn decoder_kibibytes(limits: &Limits) -> u32 {
 }
 
 /// Says what a decoder's failure means.
-struct Decoding<'a> {
+struct ExplainingDecoder<'a> {
     decoder: Box<dyn Read + 'a>,
     limits: &'a Limits,
 }
 
-impl Read for Decoding<'_> {
+impl Read for ExplainingDecoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.decoder
             .read(buffer)
-            .map_err(|error| match error.kind() {
-                io::ErrorKind::Interrupted => error,
-                _ if is_past_dictionary_limit(&error) => {
-                    self.limits.exceeded(Limit::DictionaryBytes).into()
-                }
-                _ => Finding::from_io(&error, Code::BundleDamaged)
-                    .within("cannot decompress")
-                    .into(),
-            })
+            .map_err(|error| explain(error, self.limits))
     }
+}
+
+fn explain(error: io::Error, limits: &Limits) -> io::Error {
+    if error.kind() == io::ErrorKind::Interrupted {
+        return error;
+    }
+    if is_past_dictionary_limit(&error) {
+        return limits.exceeded(Limit::DictionaryBytes).into();
+    }
+    let damage = Finding::from_io(&error, Code::BundleDamaged);
+    damage.within("cannot decompress").into()
 }
 
 fn is_past_dictionary_limit(error: &io::Error) -> bool {
@@ -90,7 +94,8 @@ fn is_past_dictionary_limit(error: &io::Error) -> bool {
         || error.to_string().contains("requires too much memory")
 }
 
-/// Gzip members in a row. Unlike `MultiGzDecoder`, it allows the zeros with which tar fills its last block.
+/// Gzip members in a row. Unlike `MultiGzDecoder`, it allows the zeros with which tar fills its
+/// last block.
 struct PaddedGzip<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Read for PaddedGzip<R> {
@@ -101,15 +106,13 @@ impl<R: BufRead> Read for PaddedGzip<R> {
                 return Ok(read);
             }
             let rest = decoder.get_mut().fill_buf()?;
-            match rest.iter().take_while(|&&byte| byte == 0).count() {
-                0 if rest.is_empty() => self.0 = None,
-                0 => {
-                    self.0 = self
-                        .0
-                        .take()
-                        .map(|ended| GzDecoder::new(ended.into_inner()))
-                }
-                zeros => decoder.get_mut().consume(zeros),
+            let zeros = rest.iter().take_while(|&&byte| byte == 0).count();
+            if rest.is_empty() {
+                self.0 = None;
+            } else if zeros > 0 {
+                decoder.get_mut().consume(zeros);
+            } else if let Some(ended) = self.0.take() {
+                self.0 = Some(GzDecoder::new(ended.into_inner()));
             }
         }
         Ok(0)

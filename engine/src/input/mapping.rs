@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use memmap2::{Mmap, MmapOptions};
 
+/// A mapped range of a file, protected against SIGBUS.
 pub(crate) struct Mapping {
     /// First, so that it is dropped before the addresses can be reused.
     #[cfg(unix)]
@@ -16,6 +17,7 @@ pub(crate) struct Mapping {
 }
 
 impl Mapping {
+    /// Maps `range` of `file`.
     pub(super) fn new(file: &File, range: Range<u64>) -> io::Result<Mapping> {
         let length = usize::try_from(range.end - range.start).map_err(io::Error::other)?;
         // SAFETY: not guaranteed, since another process can change the file under the mapping.
@@ -29,9 +31,11 @@ impl Mapping {
         };
         #[cfg(unix)]
         {
-            // Only hints: have the start fetched while the mapping waits for a worker, and the rest well ahead.
+            const PREFETCHED_BYTES: usize = 4 << 20;
+            // Only hints: have the start fetched while the mapping waits for a worker, and the rest
+            // well ahead.
             let _ = map.advise(memmap2::Advice::Sequential);
-            let _ = map.advise_range(memmap2::Advice::WillNeed, 0, length.min(4 << 20));
+            let _ = map.advise_range(memmap2::Advice::WillNeed, 0, length.min(PREFETCHED_BYTES));
         }
         Ok(Mapping {
             #[cfg(unix)]
@@ -47,7 +51,8 @@ impl Mapping {
     /// Fails if some of `part`, a piece of [`Self::bytes`], was lost and has been read as zeros.
     #[cfg(unix)]
     pub(super) fn check(&self, part: &[u8]) -> io::Result<()> {
-        // A file cut within a page reads as zeros up to that page's end, without a fault. Its last page gives one.
+        // A file cut within a page reads as zeros up to that page's end, without a fault. Its last
+        // page gives one.
         std::hint::black_box(part.last().copied());
         if self.guard.has_lost(part) {
             Err(super::file::shrank())
@@ -62,7 +67,8 @@ impl Mapping {
         Ok(())
     }
 
-    /// Drops the pages of `part`, a piece of [`Self::bytes`], from this process. They stay in the page cache.
+    /// Drops the pages of `part`, a piece of [`Self::bytes`], from this process. They stay in the
+    /// page cache.
     pub(super) fn release(&self, part: &[u8]) {
         #[cfg(unix)]
         {

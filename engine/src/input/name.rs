@@ -19,6 +19,7 @@ pub(crate) fn display_name(name: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
+/// As [`display_name`], for a path.
 pub(crate) fn display_path(path: &Path) -> Cow<'_, str> {
     display_name(path.as_os_str().as_encoded_bytes())
 }

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-/// Opening every file twice would cost a warm run several per cent, so a sample decides whether it is worth it.
+/// Opening every file twice would cost a warm run several per cent, so a sample decides whether it
+/// is worth it.
 #[derive(Default)]
 pub(crate) struct ReadAhead {
     seen: u64,
+    /// Whether the last sample was not in the page cache.
     is_cold: bool,
 }
 
@@ -43,13 +45,9 @@ mod system {
 
     /// A file system that cannot tell, as over a network, counts as cold.
     pub(super) fn is_cached(file: &File) -> bool {
-        preadv2(
-            file,
-            &mut [IoSliceMut::new(&mut [0])],
-            0,
-            ReadWriteFlags::NOWAIT,
-        )
-        .is_ok()
+        let mut byte = [0];
+        let buffers = &mut [IoSliceMut::new(&mut byte)];
+        preadv2(file, buffers, 0, ReadWriteFlags::NOWAIT).is_ok()
     }
 
     pub(super) fn fetch_start(file: &File) {

@@ -1,4 +1,5 @@
-//! How a run gets at bytes: whether it maps files, where it holds streams, and which files it leaves alone.
+//! How a run gets at bytes: whether it maps files, where it holds streams, and which files it
+//! leaves alone.
 
 use std::fmt;
 use std::io::{self, Read, Write};
@@ -22,6 +23,7 @@ pub enum FileUse {
 
 type MayOpen = dyn Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe;
 
+/// The caller's say in which files may be opened.
 #[derive(Clone)]
 pub(crate) struct Guard(pub(crate) Arc<MayOpen>);
 
@@ -31,6 +33,7 @@ impl fmt::Debug for Guard {
     }
 }
 
+/// The settings for reading files and holding streams.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Storage {
     pub(crate) access: Access,
@@ -61,8 +64,8 @@ impl Storage {
         open_regular(path).map(|(file, metadata)| Blob::of_file(file, metadata.len()))
     }
 
-    /// Keeps a stream for a format that must be read twice or out of order: in memory within the limit, or else in
-    /// the spool.
+    /// Keeps a stream for a format that must be read twice or out of order: in memory within the
+    /// limit, or else in the spool.
     pub(crate) fn hold(
         &self,
         stream: &mut dyn Read,
@@ -85,19 +88,21 @@ impl Storage {
         if start.len() <= longest {
             return Ok(start);
         }
-        let cannot_spool = |error: io::Error| {
-            Finding::new(
-                Code::IoError,
-                format!("cannot spool to {}: {error}", folder.display()),
-            )
-        };
-        let mut file = tempfile::tempfile_in(folder).map_err(cannot_spool)?;
-        let mut whole = Cursor::over_stream(Box::new(start.reader().chain(stream)));
-        drop(start);
-        while let length @ 1.. = whole.peek(1)?.len() {
-            file.write_all(whole.advance(length))
-                .map_err(cannot_spool)?;
-        }
-        Ok(Blob::of_file(file, whole.position()))
+        spool(start, stream, folder)
     }
+}
+
+/// Copies `start` and then the `rest` of a stream to an unnamed file in `folder`.
+fn spool(start: Blob<'_>, rest: &mut dyn Read, folder: &Path) -> Result<Blob<'static>, Finding> {
+    let cannot_spool = |error: io::Error| {
+        let message = format!("cannot spool to {}: {error}", folder.display());
+        Finding::new(Code::IoError, message)
+    };
+    let mut file = tempfile::tempfile_in(folder).map_err(cannot_spool)?;
+    let mut whole = Cursor::over_stream(Box::new(start.reader().chain(rest)));
+    while let length @ 1.. = whole.peek(1)?.len() {
+        file.write_all(whole.advance(length))
+            .map_err(cannot_spool)?;
+    }
+    Ok(Blob::of_file(file, whole.position()))
 }

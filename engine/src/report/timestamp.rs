@@ -36,69 +36,41 @@ impl Timestamp {
         local.plus_seconds(-offset)
     }
 
-    /// Reads a time as if it were in UTC, and its zone's offset in seconds. DigiDoc before 1.3 has dots in the date.
+    /// Reads a time as if it were in UTC, and its zone's offset in seconds. DigiDoc before 1.3 has
+    /// dots in the date.
     pub(crate) fn parse_local(text: &str) -> Option<(Timestamp, i64)> {
         let (head, zone) = text.as_bytes().split_first_chunk::<19>()?;
-        let [
-            _,
-            _,
-            _,
-            _,
-            b'-' | b'.',
-            _,
-            _,
-            b'-' | b'.',
-            _,
-            _,
-            b'T',
-            _,
-            _,
-            b':',
-            _,
-            _,
-            b':',
-            _,
-            _,
-        ] = head
-        else {
+        // The layout is `YYYY-MM-DDThh:mm:ss`.
+        let is_date_separator = |at: usize| matches!(head[at], b'-' | b'.');
+        let is_date = is_date_separator(4) && is_date_separator(7);
+        let is_time = head[10] == b'T' && head[13] == b':' && head[16] == b':';
+        if !is_date || !is_time {
             return None;
-        };
-        let local = from_fields([
-            &head[..4],
-            &head[5..7],
-            &head[8..10],
-            &head[11..13],
-            &head[14..16],
-            &head[17..],
-        ])?;
+        }
+        let local = from_digits(head, [5, 8, 11, 14, 17])?;
         Some((local, zone_offset(zone)?))
     }
 
     /// Reads the content of an ASN.1 GeneralizedTime.
     pub(crate) fn parse_generalized(text: &[u8]) -> Option<Timestamp> {
         let (head, zone) = text.split_first_chunk::<14>()?;
-        let local = from_fields([
-            &head[..4],
-            &head[4..6],
-            &head[6..8],
-            &head[8..10],
-            &head[10..12],
-            &head[12..],
-        ])?;
+        // The layout is `YYYYMMDDhhmmss`.
+        let local = from_digits(head, [4, 6, 8, 10, 12])?;
         local.plus_seconds(-zone_offset(zone)?)
     }
 
-    /// Reads the content of an ASN.1 UTCTime, whose years run from 1950 to 2049.
+    /// Reads the content of an ASN.1 UTCTime, whose years run from 1950 to 2049 (RFC 5280 section
+    /// 4.1.2.5.1).
     pub(crate) fn parse_utc(text: &[u8]) -> Option<Timestamp> {
-        Timestamp::parse_generalized(
-            &[if *text.first()? < b'5' { b"20" } else { b"19" }, text].concat(),
-        )
+        let century = if *text.first()? < b'5' { b"20" } else { b"19" };
+        Timestamp::parse_generalized(&[century, text].concat())
     }
 
     pub(crate) fn plus_seconds(self, seconds: i64) -> Option<Timestamp> {
         Timestamp::from_unix(self.unix() + seconds)
     }
 
+    /// The RFC 3339 form, written without the cost of `fmt`.
     fn to_ascii(self) -> [u8; 20] {
         let (year, month, day) = self.0.to_calendar_date();
         let (hour, minute, second) = self.0.as_hms();
@@ -120,42 +92,45 @@ impl Timestamp {
     }
 }
 
+/// The value of at most four decimal digits.
 fn number(digits: &[u8]) -> Option<u16> {
-    digits.iter().try_fold(0, |sum, digit| {
-        digit
-            .is_ascii_digit()
-            .then(|| sum * 10 + u16::from(digit - b'0'))
-    })
+    let mut value = 0;
+    for digit in digits {
+        if !digit.is_ascii_digit() {
+            return None;
+        }
+        value = value * 10 + u16::from(digit - b'0');
+    }
+    Some(value)
 }
 
-fn from_fields(fields: [&[u8]; 6]) -> Option<Timestamp> {
-    let [year, month, day, hour, minute, second] = fields.map(number);
-    let date = Date::from_calendar_date(
-        year?.into(),
-        Month::try_from(month? as u8).ok()?,
-        day? as u8,
-    )
-    .ok()?;
-    Some(Timestamp(
-        date.with_hms(hour? as u8, minute? as u8, second? as u8)
-            .ok()?
-            .as_utc(),
-    ))
+/// Reads a time that starts with a year of four digits. The month, day, hour, minute and second
+/// have two each, at `offsets`.
+fn from_digits(text: &[u8], offsets: [usize; 5]) -> Option<Timestamp> {
+    let two_digits = |at: usize| number(&text[at..at + 2]).map(|value| value as u8);
+    let year = number(&text[..4])?;
+    let [month, day, hour, minute, second] = offsets.map(two_digits);
+    let month = Month::try_from(month?).ok()?;
+    let date = Date::from_calendar_date(year.into(), month, day?).ok()?;
+    let time = date.with_hms(hour?, minute?, second?).ok()?;
+    Some(Timestamp(time.as_utc()))
 }
 
 /// Reads what follows the seconds: an optional fraction, then the zone.
 fn zone_offset(mut text: &[u8]) -> Option<i64> {
     if let [b'.', fraction @ ..] = text {
-        text = &fraction[fraction
-            .iter()
-            .take_while(|digit| digit.is_ascii_digit())
-            .count()..];
+        let digits = fraction.iter().take_while(|digit| digit.is_ascii_digit());
+        text = &fraction[digits.count()..];
     }
     match *text {
         [b'Z'] => Some(0),
         [sign @ (b'+' | b'-'), h0, h1, b':', m0, m1] | [sign @ (b'+' | b'-'), h0, h1, m0, m1] => {
-            let (hours, minutes) = (i64::from(number(&[h0, h1])?), i64::from(number(&[m0, m1])?));
-            let seconds = (hours < 24 && minutes < 60).then_some(hours * 3600 + minutes * 60)?;
+            let hours = i64::from(number(&[h0, h1])?);
+            let minutes = i64::from(number(&[m0, m1])?);
+            if hours >= 24 || minutes >= 60 {
+                return None;
+            }
+            let seconds = hours * 3600 + minutes * 60;
             Some(if sign == b'-' { -seconds } else { seconds })
         }
         _ => None,

@@ -26,40 +26,62 @@ pub(crate) enum Sniffed {
 }
 
 impl Sniffed {
+    /// Tries the surest signs first. `size` is the file's length, if that is known.
     pub(crate) fn of(head: &[u8], name: &str, size: Option<u64>) -> Sniffed {
-        /// The certificates of a whole national PKI take less.
-        const LONGEST_CERTIFICATE_LIST: u64 = 1 << 20;
-        let named = FileKind::by_name(name);
-        let text = text_of(head);
-        if starts_as_asic(head) {
-            Sniffed::Known(FileKind::Container)
-        } else if zip::is_start(head) || is_program(head) {
-            Sniffed::Zip
-        } else if BundleKind::of(head).is_some() {
-            Sniffed::Known(FileKind::Bundle)
-        } else if cms::is_start(head) && size.is_some_and(|size| size > LONGEST_CERTIFICATE_LIST) {
-            Sniffed::Known(FileKind::Container)
-        } else if cms::is_start(head) || form::is_start(head) {
-            Sniffed::Encoded
-        } else if let Some(kind) =
-            by_magic(head, named).or_else(|| is_mail(&text).then_some(FileKind::Mail))
-        {
-            Sniffed::Known(kind)
-        } else if let Some(sniffed) = at_markup(&text) {
-            sniffed
-        } else if named == FileKind::Xml {
-            Sniffed::Xml
-        } else if is_lookalike(head, &text) {
-            Sniffed::Known(FileKind::Lookalike)
-        } else if contains(head, "%PDF-") {
-            Sniffed::Known(FileKind::Pdf)
-        } else if contains(&text, "-----BEGIN PGP MESSAGE") {
-            Sniffed::Known(FileKind::Encrypted)
-        } else if contains(&text, "-----BEGIN ") {
-            Sniffed::Known(FileKind::Certificates)
-        } else {
-            Sniffed::Known(by_name_alone(name, named))
+        if let Some(sniffed) = by_readable_format(head, size) {
+            return sniffed;
         }
+        let named = FileKind::by_name(name);
+        if let Some(kind) = by_magic(head, named) {
+            return Sniffed::Known(kind);
+        }
+        let text = text_of(head);
+        if is_mail(&text) {
+            return Sniffed::Known(FileKind::Mail);
+        }
+        if let Some(sniffed) = by_markup(&text) {
+            return sniffed;
+        }
+        if named == FileKind::Xml {
+            return Sniffed::Xml;
+        }
+        let kind = by_weak_signs(head, &text).unwrap_or_else(|| by_name_alone(name, named));
+        Sniffed::Known(kind)
+    }
+}
+
+/// Recognises the formats other than XML that can be verified or opened.
+fn by_readable_format(head: &[u8], size: Option<u64>) -> Option<Sniffed> {
+    /// The certificates of a whole national PKI take less.
+    const LONGEST_CERTIFICATE_LIST: u64 = 1 << 20;
+    if starts_as_asic(head) {
+        return Some(Sniffed::Known(FileKind::Container));
+    }
+    if zip::is_start(head) || is_program(head) {
+        return Some(Sniffed::Zip);
+    }
+    if BundleKind::of(head).is_some() {
+        return Some(Sniffed::Known(FileKind::Bundle));
+    }
+    let is_cms = cms::is_start(head);
+    if is_cms && size.is_some_and(|size| size > LONGEST_CERTIFICATE_LIST) {
+        return Some(Sniffed::Known(FileKind::Container));
+    }
+    (is_cms || form::is_start(head)).then_some(Sniffed::Encoded)
+}
+
+/// Signs that XML or mail could have in its text too, and that therefore count only after those.
+fn by_weak_signs(head: &[u8], text: &[u8]) -> Option<FileKind> {
+    if is_base64_of_container(text) || starts_with_blank_sector(head) {
+        Some(FileKind::Lookalike)
+    } else if contains(head, "%PDF-") {
+        Some(FileKind::Pdf)
+    } else if contains(text, "-----BEGIN PGP MESSAGE") {
+        Some(FileKind::Encrypted)
+    } else if contains(text, "-----BEGIN ") {
+        Some(FileKind::Certificates)
+    } else {
+        None
     }
 }
 
@@ -86,25 +108,22 @@ pub(in crate::formats) fn starts_as_asic(head: &[u8]) -> bool {
 
 /// A program, which may be a bundle that unpacks itself.
 fn is_program(head: &[u8]) -> bool {
-    head.starts_with(b"MZ")
-        || head.starts_with(b"\x7fELF")
-        || head.starts_with(b"#!") && contains(head, "PK\x03\x04")
+    let is_script_with_zip = head.starts_with(b"#!") && contains(head, "PK\x03\x04");
+    head.starts_with(b"MZ") || head.starts_with(b"\x7fELF") || is_script_with_zip
 }
 
-/// CMS or a zip in bare base64, or a file that starts with a sector of zeros, as a damaged one or an ISO image does.
-fn is_lookalike(head: &[u8], text: &[u8]) -> bool {
-    const SECTOR: usize = 512;
+/// Whether it is CMS or a zip in bare base64.
+fn is_base64_of_container(text: &[u8]) -> bool {
     const SYMBOLS: usize = 128;
-    let symbols: Vec<u8> = text
-        .iter()
-        .copied()
-        .filter(|byte| !byte.is_ascii_whitespace())
-        .take(SYMBOLS)
-        .collect();
-    decode_base64(&symbols[..]).is_some_and(|start| cms::is_start(&start) || zip::is_start(&start))
-        || head
-            .get(..SECTOR)
-            .is_some_and(|sector| sector.iter().all(|&byte| byte == 0))
+    let symbols = text.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let symbols: Vec<u8> = symbols.copied().take(SYMBOLS).collect();
+    decode_base64(&symbols).is_some_and(|start| cms::is_start(&start) || zip::is_start(&start))
+}
+
+/// A damaged file or an ISO image starts with a sector of zeros.
+fn starts_with_blank_sector(head: &[u8]) -> bool {
+    const SECTOR: usize = 512;
+    head.starts_with(&[0; SECTOR])
 }
 
 /// The AppleDouble header, RFC 1740 appendix B.
@@ -112,51 +131,68 @@ pub(crate) fn is_apple_double(head: &[u8]) -> bool {
     head.starts_with(&[0, 5, 0x16, 7])
 }
 
+/// The compound file format of older Office documents.
+const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
+
+/// How files of the kinds that are not read begin.
+#[rustfmt::skip]
+const MAGIC_NUMBERS: &[(&[u8], FileKind)] = &[
+    (b"%PDF-",               FileKind::Pdf),
+    (b"!BDN",                FileKind::Mail),          // Outlook's PST
+    (b"\x78\x9f\x3e\x22",    FileKind::Mail),          // TNEF
+    (b"Rar!\x1a\x07",        FileKind::Rar),
+    (b"CDOC\x02",            FileKind::Encrypted),
+    (b"age-encryption.org/", FileKind::Encrypted),
+    (b"Salted__",            FileKind::Encrypted),     // openssl enc
+    (b"MSCF",                FileKind::OtherBundle),   // cabinet
+    (b"LZIP",                FileKind::OtherBundle),
+    (b"\x04\x22\x4d\x18",    FileKind::OtherBundle),   // LZ4
+    (b"\x1f\x9d",            FileKind::OtherBundle),   // compress
+    (b"07070",               FileKind::OtherBundle),   // cpio
+    (b"WARC/",               FileKind::OtherBundle),
+    (b"xar!",                FileKind::OtherBundle),
+    (b"!<arch>\n",           FileKind::OtherBundle),   // ar
+    (b"PK\x07\x08",          FileKind::OtherBundle),   // a split zip
+    (OLE,                    FileKind::Office),
+    (b"{\\rtf",              FileKind::Office),
+    (b"\xff\xd8\xff",        FileKind::Image),         // JPEG
+    (b"\x89PNG",             FileKind::Image),
+    (b"GIF8",                FileKind::Image),
+    (b"II*\0",               FileKind::Image),         // TIFF
+    (b"MM\0*",               FileKind::Image),         // TIFF
+    (b"SQLite format 3\0",   FileKind::Database),
+    (b"\0\0\0\x01Bud1",      FileKind::MacosMetadata), // .DS_Store
+];
+
+/// `named` is what the file's name says it is.
 fn by_magic(head: &[u8], named: FileKind) -> Option<FileKind> {
-    const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
-    const MAGICS: &[(FileKind, &[&[u8]])] = &[
-        (FileKind::Pdf, &[b"%PDF-"]),
-        (FileKind::Mail, &[b"!BDN", b"\x78\x9f\x3e\x22"]),
-        (FileKind::Rar, &[b"Rar!\x1a\x07"]),
-        (
-            FileKind::Encrypted,
-            &[b"CDOC\x02", b"age-encryption.org/", b"Salted__"],
-        ),
-        (
-            FileKind::OtherBundle,
-            &[
-                b"MSCF",
-                b"LZIP",
-                b"\x04\x22\x4d\x18",
-                b"\x1f\x9d",
-                b"07070",
-                b"WARC/",
-                b"xar!",
-                b"!<arch>\n",
-                b"PK\x07\x08",
-            ],
-        ),
-        (FileKind::Office, &[OLE, b"{\\rtf"]),
-        (
-            FileKind::Image,
-            &[b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*"],
-        ),
-        (FileKind::Database, &[b"SQLite format 3\0"]),
-        (FileKind::MacosMetadata, &[b"\0\0\0\x01Bud1"]),
-    ];
-    match head {
-        _ if is_apple_double(head) => Some(FileKind::MacosMetadata),
-        // Outlook saves a message in the format of Office.
-        _ if head.starts_with(OLE) && named == FileKind::Mail => Some(FileKind::Mail),
-        // In DER, a long SEQUENCE that starts with another or with a version: a certificate, a CRL or a key.
-        [0x30, 0x81, _, 0x30 | 2, ..]
-        | [0x30, 0x82, _, _, 0x30 | 2, ..]
-        | [0x30, 0x83, _, _, _, 0x30, ..] => Some(FileKind::Certificates),
-        _ => MAGICS
-            .iter()
-            .find(|(_, magics)| magics.iter().any(|magic| head.starts_with(magic)))
-            .map(|&(kind, _)| kind),
+    if is_apple_double(head) {
+        return Some(FileKind::MacosMetadata);
     }
+    // Outlook saves a message in the format of Office.
+    if head.starts_with(OLE) && named == FileKind::Mail {
+        return Some(FileKind::Mail);
+    }
+    if starts_as_certificate(head) {
+        return Some(FileKind::Certificates);
+    }
+    let (_, kind) = MAGIC_NUMBERS
+        .iter()
+        .find(|(magic, _)| head.starts_with(magic))?;
+    Some(*kind)
+}
+
+/// In DER, a long SEQUENCE that starts with another or with a version: a certificate, a CRL or a
+/// key.
+fn starts_as_certificate(head: &[u8]) -> bool {
+    const SEQUENCE: u8 = 0x30;
+    const INTEGER: u8 = 0x02;
+    matches!(
+        head,
+        [SEQUENCE, 0x81, _, SEQUENCE | INTEGER, ..]
+            | [SEQUENCE, 0x82, _, _, SEQUENCE | INTEGER, ..]
+            | [SEQUENCE, 0x83, _, _, _, SEQUENCE, ..]
+    )
 }
 
 /// A header of RFC 5322 or MIME, or a mailbox's separator, before the first empty line.
@@ -175,26 +211,30 @@ fn is_mail(text: &[u8]) -> bool {
     let is_name = first_name
         .iter()
         .all(|&byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
-    (is_name || text.starts_with(b"From "))
-        && header.any(|line| FIELDS.iter().any(|field| starts_with(line, field)))
+    let is_mail_field = |line| FIELDS.iter().any(|field| starts_ignoring_case(line, field));
+    (is_name || text.starts_with(b"From ")) && header.any(is_mail_field)
 }
 
-fn at_markup(text: &[u8]) -> Option<Sniffed> {
+/// Recognises XML, and the two kinds that its root element settles.
+fn by_markup(text: &[u8]) -> Option<Sniffed> {
     let markup = &text[memchr::memchr(b'<', text)?..];
     let root = root_tag(markup);
     // The XML reader puts up with text before the first tag.
     let is_xml = markup.len() == text.len() || markup.starts_with(b"<?xml ");
-    match root {
-        _ if has_tag(root, "SignedDoc") && (is_xml || contains(markup, "format")) => {
-            Some(Sniffed::Known(FileKind::Container))
-        }
-        _ if !is_xml => None,
-        _ if has_tag(root, "EncryptedData") => Some(Sniffed::Known(FileKind::Encrypted)),
-        _ => Some(Sniffed::Xml),
+    if has_tag(root, "SignedDoc") && (is_xml || contains(markup, "format")) {
+        return Some(Sniffed::Known(FileKind::Container));
     }
+    if !is_xml {
+        return None;
+    }
+    if has_tag(root, "EncryptedData") {
+        return Some(Sniffed::Known(FileKind::Encrypted));
+    }
+    Some(Sniffed::Xml)
 }
 
-/// The first start tag, up to and including the byte after its name. It may be wrong where a comment has a tag.
+/// The first start tag, up to and including the byte after its name. It may be wrong where a
+/// comment has a tag.
 fn root_tag(markup: &[u8]) -> &[u8] {
     let mut tags = memchr::memchr_iter(b'<', markup).map(|start| &markup[start..]);
     let tag = tags
@@ -205,7 +245,8 @@ fn root_tag(markup: &[u8]) -> &[u8] {
         .unwrap_or_default()
 }
 
-/// Good enough to find ASCII in any Unicode encoding. It starts after byte order marks and white space.
+/// Good enough to find ASCII in any Unicode encoding. It starts after byte order marks and white
+/// space.
 fn text_of(head: &[u8]) -> Vec<u8> {
     let is_lead =
         |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
@@ -217,7 +258,7 @@ fn contains(bytes: &[u8], text: &str) -> bool {
     memmem::find(bytes, text.as_bytes()).is_some()
 }
 
-fn starts_with(line: &[u8], start: &str) -> bool {
+fn starts_ignoring_case(line: &[u8], start: &str) -> bool {
     line.get(..start.len())
         .is_some_and(|found| found.eq_ignore_ascii_case(start.as_bytes()))
 }

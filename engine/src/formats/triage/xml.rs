@@ -1,4 +1,5 @@
-//! Finds out whether XML is signed. A signature may stand anywhere, so all of an unsigned file must be read.
+//! Finds out whether XML is signed. A signature may stand anywhere, so all of an unsigned file must
+//! be read.
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -13,7 +14,7 @@ use crate::report::{FileKind, Finding};
 use crate::xml::{Event, Reader};
 
 /// A document that any format here would judge has a tag with one of these local names.
-const MARKS: [&str; 5] = [
+const SIGNATURE_TAGS: [&str; 5] = [
     "SignedInfo",
     "SignatureValue",
     "SignedDoc",
@@ -21,17 +22,19 @@ const MARKS: [&str; 5] = [
     "SignResponse",
 ];
 
-/// A search of the bytes rules most files out. The rest are parsed, since a mark may stand in a comment or in
-/// CDATA. One that has a mark and cannot be parsed is taken, so that its damage gets a record.
+/// A search of the bytes rules most files out. The rest are parsed, since a tag may stand in a
+/// comment or in CDATA. One that has a tag and cannot be parsed is taken, so that its damage gets a
+/// record.
 pub(crate) fn search_xml(xml: &Rereadable, limits: &Limits) -> Result<FileKind, Finding> {
-    let by_marks = xml.with_stream(limits, |stream| SignatureTagSearch::new(stream).finish())??;
+    let by_tags = xml.with_stream(limits, |stream| SignatureTagSearch::new(stream).finish())??;
     let parse = |stream: &mut dyn Read| has_signature(Content::Stream(stream).cursor(), limits);
-    if by_marks == FileKind::Container && xml.with_stream(limits, parse)? == Ok(false) {
+    if by_tags == FileKind::Container && xml.with_stream(limits, parse)? == Ok(false) {
         return Ok(FileKind::Lookalike);
     }
-    Ok(by_marks)
+    Ok(by_tags)
 }
 
+/// Whether the document, once parsed, has an element that a format would judge.
 fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
     let mut reader = Reader::new(xml, limits)?;
     reader.next_child()?;
@@ -42,23 +45,22 @@ fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
         return Ok(true);
     }
     loop {
-        match reader.event() {
-            // Not only in its own namespace, which one changed byte would take it out of.
-            Event::Start(element)
-                if matches!(element.local_name(), "SignedInfo" | "SignatureValue") =>
-            {
-                return Ok(true);
-            }
-            Event::Eof => return Ok(false),
-            _ => reader.next()?,
-        };
+        // Any namespace counts, as one changed byte would take a signature out of its own.
+        if let Event::Start(element) = reader.event()
+            && matches!(element.local_name(), "SignedInfo" | "SignatureValue")
+        {
+            return Ok(true);
+        }
+        if let Event::Eof = reader.next()? {
+            return Ok(false);
+        }
     }
 }
 
-/// Looks for a mark in what is read through it.
+/// Looks for one of [`SIGNATURE_TAGS`] in what is read through it.
 pub(crate) struct SignatureTagSearch<'s> {
     stream: &'s mut dyn Read,
-    /// The end of what has passed, as a mark may span two reads.
+    /// The end of what has passed, as a tag may span two reads.
     tail: Vec<u8>,
     is_found: bool,
     /// Whether it has a field of the form that carries a csig message, as a saved page does.
@@ -78,23 +80,27 @@ impl<'s> SignatureTagSearch<'s> {
         }
     }
 
-    /// Reads on to the first mark, and says what the marks make of the file.
+    /// Reads on to the first tag, and says what the tags make of the file.
     pub(crate) fn finish(mut self) -> io::Result<FileKind> {
         let mut buffer = vec![0; Cursor::WINDOW];
-        self.failure.take().map_or(Ok(()), Err)?;
+        if let Some(failure) = self.failure.take() {
+            return Err(failure.into());
+        }
         while !self.is_found && self.read(&mut buffer)? > 0 {}
-        Ok(match self {
-            SignatureTagSearch { is_found: true, .. } => FileKind::Container,
-            SignatureTagSearch { has_form: true, .. } => FileKind::Lookalike,
-            _ => FileKind::UnsignedXml,
+        Ok(if self.is_found {
+            FileKind::Container
+        } else if self.has_form {
+            FileKind::Lookalike
+        } else {
+            FileKind::UnsignedXml
         })
     }
 }
 
 impl Read for SignatureTagSearch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        /// A mark with a long prefix.
-        const LONGEST_MARK: usize = 128;
+        /// A tag with a long prefix.
+        const LONGEST_TAG: usize = 128;
         let read = self
             .stream
             .read(buffer)
@@ -102,40 +108,46 @@ impl Read for SignatureTagSearch<'_> {
         if !self.is_found {
             self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
             let mut starts = memmem::find_iter(&self.tail, b"Sign");
-            self.is_found =
-                starts.any(|at| MARKS.iter().any(|mark| is_tag_at(&self.tail, at, mark)));
+            self.is_found = starts.any(|at| {
+                SIGNATURE_TAGS
+                    .iter()
+                    .any(|tag| is_tag_at(&self.tail, at, tag))
+            });
             self.has_form |= memmem::find(&self.tail, b"EidSignRe").is_some();
             self.tail
-                .drain(..self.tail.len().saturating_sub(LONGEST_MARK));
+                .drain(..self.tail.len().saturating_sub(LONGEST_TAG));
         }
         Ok(read)
     }
 }
 
+/// Whether `text` has a start or end tag with this local name.
 pub(super) fn has_tag(text: &[u8], local_name: &str) -> bool {
     memmem::find_iter(text, local_name).any(|at| is_tag_at(text, at, local_name))
 }
 
+/// Whether `local_name` stands at `at` as the name of a start or end tag.
 fn is_tag_at(text: &[u8], at: usize, local_name: &str) -> bool {
-    let after = text[at..]
-        .strip_prefix(local_name.as_bytes())
-        .and_then(|rest| rest.first());
-    let is_prefix =
-        |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-.:".contains(byte);
-    let opening = match text[..at].last() {
-        Some(b':') => {
-            &text[..at
-                - text[..at]
-                    .iter()
-                    .rev()
-                    .take_while(|byte| is_prefix(byte))
-                    .count()]
-        }
-        _ => &text[..at],
+    let (before, rest) = text.split_at(at);
+    let Some([next, ..]) = rest.strip_prefix(local_name.as_bytes()) else {
+        return false;
     };
+    let ends_name = next.is_ascii_whitespace() || matches!(next, b'>' | b'/');
+    let opening = without_prefix(before);
     // A prefix may reach back beyond what is at hand.
-    (matches!(opening, [.., b'<'] | [.., b'<', b'/']) || opening.is_empty() && at > 0)
-        && after.is_some_and(|&byte| byte.is_ascii_whitespace() || matches!(byte, b'>' | b'/'))
+    let is_cut_off = opening.is_empty() && at > 0;
+    ends_name && (opening.ends_with(b"<") || opening.ends_with(b"</") || is_cut_off)
+}
+
+/// `text` without the namespace prefix and colon that it may end with.
+fn without_prefix(text: &[u8]) -> &[u8] {
+    if !text.ends_with(b":") {
+        return text;
+    }
+    let is_in_name =
+        |byte: &&u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-.:".contains(byte);
+    let prefix_length = text.iter().rev().take_while(is_in_name).count();
+    &text[..text.len() - prefix_length]
 }
 
 /// Without its zero bytes, ASCII reads the same in UTF-8, UTF-16 and UTF-32.
@@ -151,7 +163,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_mark_is_found_wherever_the_stream_is_cut() {
+    fn a_tag_is_found_wherever_the_stream_is_cut() {
         let xml = b"<a><ds:SignatureValue>AAAA";
         for cut in 0..xml.len() {
             assert_eq!(

@@ -1,12 +1,11 @@
 //! One file in a bundle, and the ways to get at its bytes.
 
-use std::io::{self, Read};
-
-use super::{cut_short, damaged};
 use crate::input::{Blob, Content, Storage, zip};
 use crate::limits::{Limit, Limits};
 use crate::report::Finding;
+use std::io::Read;
 
+/// An entry of a bundle other than a folder.
 pub(crate) struct Member<'m> {
     /// `None` for the content of a lone compressed file, which has no name of its own.
     pub(crate) name: Option<Vec<u8>>,
@@ -24,10 +23,12 @@ impl<'m> Member<'m> {
     }
 }
 
+/// `name` without the `./` that `tar -c .` puts before every name.
 pub(super) fn plain_name(name: &[u8]) -> &[u8] {
     name.strip_prefix(b"./").unwrap_or(name)
 }
 
+/// A member's bytes, or why there are none to read.
 pub(crate) enum MemberBody<'m> {
     /// It can be read later, on any thread.
     InPlace(Rereadable),
@@ -44,10 +45,11 @@ pub(crate) enum MemberBody<'m> {
 /// Bytes that can be read again, and may have to be inflated each time.
 #[derive(Clone)]
 pub(crate) struct Rereadable {
-    /// The same bytes twice: perhaps mapped, which is quickest to read through, and never mapped, so that a
-    /// bundle among them can be mapped a stretch at a time.
+    /// The bytes as the bundle has them, perhaps mapped, which is quickest to read through.
     pub(super) data: Blob<'static>,
+    /// The same, never mapped, so that a bundle among them can be mapped a stretch at a time.
     pub(super) unmapped: Blob<'static>,
+    /// Set if they are the data of a zip entry.
     pub(super) zipped: Option<zip::Location>,
 }
 
@@ -63,13 +65,14 @@ impl Rereadable {
         limits: &Limits,
         read: impl FnOnce(Content<'_>) -> T,
     ) -> Result<T, Finding> {
-        match &self.zipped {
-            // As a stream it would be refused by a format that must hold it.
-            Some(entry) if entry.is_stored() && entry.size > limits.get(Limit::BufferedBytes) => {
-                self.check(limits)?
+        if let Some(entry) = &self.zipped {
+            // As a stream, a long entry would be refused by a format that must hold it.
+            let is_read_in_place =
+                entry.is_stored() && entry.size > limits.get(Limit::BufferedBytes);
+            if !is_read_in_place {
+                return self.with_stream(limits, |stream| read(Content::Stream(stream)));
             }
-            Some(_) => return self.with_stream(limits, |stream| read(Content::Stream(stream))),
-            None => {}
+            self.check_zip_entry(limits)?;
         }
         let result = read(Content::Blob(self.data.clone()));
         self.data.check()?;
@@ -90,23 +93,25 @@ impl Rereadable {
         Ok(result)
     }
 
+    /// The bytes for reading in any order. A compressed entry is inflated into memory or the spool.
     pub(crate) fn to_blob(
         &self,
         storage: &Storage,
         limits: &Limits,
     ) -> Result<Blob<'static>, Finding> {
-        match &self.zipped {
-            Some(entry) if entry.is_stored() => self.check(limits).map(|()| self.unmapped.clone()),
-            Some(_) => self.with_stream(limits, |stream| storage.hold(stream, limits))?,
-            None => Ok(self.unmapped.clone()),
+        if let Some(entry) = &self.zipped {
+            if !entry.is_stored() {
+                return self.with_stream(limits, |stream| storage.hold(stream, limits))?;
+            }
+            self.check_zip_entry(limits)?;
         }
+        Ok(self.unmapped.clone())
     }
 
     /// A zip entry's size and checksum are compared when it is read to its end.
-    fn check(&self, limits: &Limits) -> Result<(), Finding> {
-        Ok(self.with_stream(limits, |stream| {
-            Content::Stream(stream).cursor().drain(|_| {})
-        })??)
+    fn check_zip_entry(&self, limits: &Limits) -> Result<(), Finding> {
+        let read_to_end = |stream: &mut dyn Read| Content::Stream(stream).cursor().drain(|_| {});
+        Ok(self.with_stream(limits, read_to_end)??)
     }
 }
 
@@ -117,46 +122,5 @@ impl From<Blob<'static>> for Rereadable {
             data,
             zipped: None,
         }
-    }
-}
-
-/// A passing member's data, which fails rather than ending early.
-pub(super) struct ExactLength<R> {
-    source: R,
-    left: u64,
-    /// A decoder need not fail twice, but the member's reader and then the bundle's must both see it.
-    failure: Option<Finding>,
-}
-
-impl<R: Read> ExactLength<R> {
-    pub(super) fn new(source: R, size: u64) -> ExactLength<R> {
-        ExactLength {
-            source,
-            left: size,
-            failure: None,
-        }
-    }
-
-    /// Reads what the visitor left, to get to the next member.
-    pub(super) fn skip_rest(&mut self) -> Result<(), Finding> {
-        io::copy(self, &mut io::sink()).map(drop).map_err(damaged)
-    }
-}
-
-impl<R: Read> Read for ExactLength<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let failure = match self
-            .failure
-            .take()
-            .map_or_else(|| self.source.read(buffer).map_err(damaged), Err)
-        {
-            Ok(0) if self.left > 0 && !buffer.is_empty() => cut_short(),
-            Ok(read) => {
-                self.left = self.left.saturating_sub(read as u64);
-                return Ok(read);
-            }
-            Err(failure) => failure,
-        };
-        Err(self.failure.insert(failure).clone().into())
     }
 }

@@ -1,10 +1,13 @@
-//! Bundles of containers, read in place: tar, zip, 7z, and a tar or a lone file in gzip, bzip2, xz or zstd.
+//! Bundles of containers, read in place: tar, zip, 7z, and a tar or a lone file in gzip, bzip2, xz
+//! or zstd.
 
+mod exact;
 mod member;
 mod segments;
 mod seven_zip;
 mod sparse;
 mod tar;
+mod tar_monitor;
 mod zip;
 
 use std::io::Read;
@@ -25,9 +28,11 @@ pub(crate) const ENDINGS: &[&str] = &[
     ".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst", ".zip", ".zipx", ".7z",
 ];
 
+/// The format of a bundle, as its first bytes show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BundleKind {
     Tar,
+    /// A tar, or any other one file, in a compressed stream.
     Compressed(Compression),
     Zip,
     SevenZip,
@@ -36,21 +41,17 @@ pub(crate) enum BundleKind {
 impl BundleKind {
     /// The kind of bundle that starts with `head`, if any does. A tar shows in its first 512 bytes.
     pub(crate) fn of(head: &[u8]) -> Option<BundleKind> {
+        if let Some(compression) = compression_of(head) {
+            return Some(BundleKind::Compressed(compression));
+        }
         match head {
-            [0x1f, 0x8b, ..] => Some(BundleKind::Compressed(Compression::Gzip)),
-            // The magic is text, so the start of a block or of the end mark must follow it.
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
-            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
-                Some(BundleKind::Compressed(Compression::Bzip2))
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(BundleKind::Compressed(Compression::Xz)),
-            // A frame, or the skippable frame that parallel compressors put first.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Some(BundleKind::Compressed(Compression::Zstd))
-            }
             [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => Some(BundleKind::SevenZip),
-            _ if super::zip::starts_as_package(head) => None,
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(BundleKind::Zip),
+            // A package such as ASiC is one document, not a bundle.
+            [b'P', b'K', 3, 4, ..] => {
+                (!super::zip::starts_as_package(head)).then_some(BundleKind::Zip)
+            }
+            // An empty zip.
+            [b'P', b'K', 5, 6, ..] => Some(BundleKind::Zip),
             _ => tar::is_header(head).then_some(BundleKind::Tar),
         }
     }
@@ -61,6 +62,23 @@ impl BundleKind {
     }
 }
 
+/// The compression whose magic number `head` starts with.
+fn compression_of(head: &[u8]) -> Option<Compression> {
+    match head {
+        [0x1f, 0x8b, ..] => Some(Compression::Gzip),
+        // The magic is text, so the start of a block or of the end mark must follow it.
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
+        | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => Some(Compression::Bzip2),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Compression::Xz),
+        // A frame, or the skippable frame that parallel compressors put first.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Some(Compression::Zstd)
+        }
+        _ => None,
+    }
+}
+
+/// Is called with each member, and breaks to stop the reading.
 pub(crate) type Visit<'v> = &'v mut dyn FnMut(Member<'_>) -> ControlFlow<()>;
 
 /// Reads one bundle.
@@ -127,13 +145,14 @@ impl<'a> BundleReader<'a> {
         };
         let meter = ExpansionMeter::of_member(Some(&self.meter));
         let source = Cursor::over_stream(Box::new(self.meter.input(stream)));
-        let mut inflated =
-            Cursor::over_stream(Box::new(inflate(source, compression, &meter, self.limits)?));
+        let inflater = inflate(source, compression, &meter, self.limits)?;
+        let mut inflated = Cursor::over_stream(Box::new(inflater));
         if kind == BundleKind::Tar || tar::is_start(&mut inflated)? {
-            return self.counting(visit, |visit| {
+            return self.charging_members(visit, |visit| {
                 tar::read_stream(inflated, &meter, self, visit)
             });
         }
+        // It is one compressed file, so there is nothing to break off after it.
         let _ = visit(Member {
             name: None,
             size: None,
@@ -152,7 +171,7 @@ impl<'a> BundleReader<'a> {
             return self.read_stream(kind, &mut bundle.reader(), visit);
         }
         self.meter.add_compressed(bundle.len());
-        self.counting(visit, |visit| match kind {
+        self.charging_members(visit, |visit| match kind {
             BundleKind::Zip => zip::read(bundle, self.storage, visit),
             BundleKind::SevenZip => seven_zip::read(bundle, self, visit),
             _ => tar::read_in_place(bundle, self, visit),
@@ -160,7 +179,7 @@ impl<'a> BundleReader<'a> {
     }
 
     /// Charges for each member before it is visited.
-    fn counting(
+    fn charging_members(
         &self,
         visit: Visit<'_>,
         read: impl FnOnce(Visit<'_>) -> Result<(), Finding>,

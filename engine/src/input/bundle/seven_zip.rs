@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use sevenz_rust2::{Archive, ArchiveEntry, BlockDecoder, EncoderMethod, Error, Password};
 
-use super::member::ExactLength;
+use super::exact::ExactLength;
 use super::{BundleReader, Member, MemberBody, Visit};
 use crate::input::Blob;
 use crate::input::expansion::ExpansionMeter;
@@ -19,9 +19,11 @@ pub(crate) fn has_encrypted_header(bundle: &Blob<'_>, limits: &Limits) -> bool {
 }
 
 fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> {
-    /// The directory is compressed too, and this bounds its dictionary as well. Writers use up to 8 MiB.
+    /// The directory is compressed too, and this bounds its dictionary as well. Writers use up to 8
+    /// MiB.
     const LEAST: u64 = 10 << 20;
-    // Each byte of a crafted directory can cost a hundred in memory, so only a large bundle may have a large one.
+    // Each byte of a crafted directory can cost a hundred in memory, so only a large bundle may
+    // have a large one.
     let buffered = limits.get(Limit::BufferedBytes);
     let most = (bundle.len() / 4).clamp(buffered / 8, buffered).max(LEAST);
     let kibibytes = usize::try_from(most >> 10).unwrap_or(usize::MAX);
@@ -43,24 +45,22 @@ pub(super) fn read(
     })?;
     let mut outcome = Ok(());
     for (index, entry) in archive.files.iter().enumerate() {
-        let flow = match archive
-            .stream_map
-            .file_block_index
-            .get(index)
-            .copied()
-            .flatten()
-        {
-            _ if !entry.has_stream => offer(entry, MemberBody::Streamed(&mut io::empty()), visit),
-            _ if archive.is_file_encrypted(index) => offer(entry, MemberBody::Encrypted, visit),
-            Some(block) if archive.stream_map.block_first_file_index.get(block) == Some(&index) => {
-                read_block(bundle, &archive, block, reader, visit).unwrap_or_else(|cause| {
-                    outcome = Err(cause);
-                    ControlFlow::Continue(())
-                })
+        let streams = &archive.stream_map;
+        let flow = if !entry.has_stream {
+            offer(entry, MemberBody::Streamed(&mut io::empty()), visit)
+        } else if archive.is_file_encrypted(index) {
+            offer(entry, MemberBody::Encrypted, visit)
+        } else if let Some(&Some(block)) = streams.file_block_index.get(index) {
+            // A block's members are all visited when its first one is reached.
+            if streams.block_first_file_index.get(block) != Some(&index) {
+                continue;
             }
-            // It came with the first member of its block.
-            Some(_) => ControlFlow::Continue(()),
-            None => offer(entry, MemberBody::Unreadable(super::cut_short()), visit),
+            read_block(bundle, &archive, block, reader, visit).unwrap_or_else(|cause| {
+                outcome = Err(cause);
+                ControlFlow::Continue(())
+            })
+        } else {
+            offer(entry, MemberBody::Unreadable(super::cut_short()), visit)
         };
         if flow.is_break() {
             break;
@@ -69,6 +69,7 @@ pub(super) fn read(
     outcome
 }
 
+/// Decodes one block, and visits each of its members.
 fn read_block(
     bundle: &Blob<'_>,
     archive: &Archive,
@@ -81,8 +82,15 @@ fn read_block(
     let mut source = meter.input(BufReader::new(bundle.reader()));
     let password = Password::empty();
     let memory = decoder_kibibytes(limits) as usize;
-    let decoder =
-        BlockDecoder::new_with_memory_limit(1, memory, block, archive, &password, &mut source);
+    let threads = 1;
+    let decoder = BlockDecoder::new_with_memory_limit(
+        threads,
+        memory,
+        block,
+        archive,
+        &password,
+        &mut source,
+    );
     let mut left = decoder
         .entries()
         .iter()
@@ -96,7 +104,8 @@ fn read_block(
         let mut data = ExactLength::new(meter.output(data, limits), entry.size);
         flow = offer(entry, MemberBody::Streamed(&mut data), visit);
         left -= 1;
-        // Nothing follows the last member, so the rest of one that is passed over need not be decoded.
+        // Nothing follows the last member, so the rest of one that is passed over need not be
+        // decoded.
         let goes_on = flow.is_continue() && left > 0;
         if goes_on {
             data.skip_rest().map_err(io::Error::from)?;
@@ -110,6 +119,7 @@ fn read_block(
     Ok(flow)
 }
 
+/// Visits `entry`, unless it is a folder or marks a deletion.
 fn offer(entry: &ArchiveEntry, body: MemberBody<'_>, visit: Visit<'_>) -> ControlFlow<()> {
     // p7zip keeps a Unix mode in the upper half of the attributes.
     const FILE_TYPE: u32 = 0o170_000 << 16;
@@ -119,11 +129,8 @@ fn offer(entry: &ArchiveEntry, body: MemberBody<'_>, visit: Visit<'_>) -> Contro
     }
     let is_link = entry.windows_attributes & FILE_TYPE == SYMBOLIC_LINK;
     let name = entry.name.replace('\\', "/");
-    visit(Member::new(
-        name.as_bytes(),
-        entry.size,
-        if is_link { MemberBody::NotAFile } else { body },
-    ))
+    let body = if is_link { MemberBody::NotAFile } else { body };
+    visit(Member::new(name.as_bytes(), entry.size, body))
 }
 
 fn needs_password(error: &Error) -> bool {
@@ -136,11 +143,12 @@ fn needs_password(error: &Error) -> bool {
     }
 }
 
+/// Says what a failure of the 7z library means.
 fn explain(error: Error, limits: &Limits) -> Finding {
+    if needs_password(&error) {
+        return Finding::new(Code::UnknownFormat, "the 7z bundle is encrypted");
+    }
     match error {
-        _ if needs_password(&error) => {
-            Finding::new(Code::UnknownFormat, "the 7z bundle is encrypted")
-        }
         Error::Io(error, _) => super::damaged(error).within("cannot read the 7z bundle"),
         Error::MaxMemLimited { .. } => limits.exceeded(Limit::DictionaryBytes),
         Error::UnsupportedCompressionMethod(method) => Finding::new(

@@ -1,6 +1,8 @@
-//! Sparse members in the pax formats, which bsdtar writes by default and the `tar` crate does not read.
+//! Sparse members in the pax formats, which bsdtar writes by default and the `tar` crate does not
+//! read.
 //!
-//! In versions 0.0 and 0.1 the map of data regions is in the pax header. In 1.0 it comes before the data.
+//! In versions 0.0 and 0.1 the map of data regions is in the pax header. In 1.0 it comes before the
+//! data.
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
@@ -13,6 +15,7 @@ use super::tar::BLOCK;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
+/// What the pax header of a sparse member says.
 pub(super) struct PaxSparse {
     /// The real name, where the header has a made-up one for readers that know no holes.
     pub(super) name: Option<Vec<u8>>,
@@ -23,6 +26,7 @@ pub(super) struct PaxSparse {
 }
 
 impl PaxSparse {
+    /// `None` if the member is not sparse.
     pub(super) fn of(entry: &mut Entry<'_, impl Read>) -> Result<Option<PaxSparse>, Finding> {
         let Some(records) = entry.pax_extensions().map_err(damaged)? else {
             return Ok(None);
@@ -39,12 +43,9 @@ impl PaxSparse {
                 Some(b"size" | b"realsize") => size = Some(number(value)?),
                 Some(b"major") => has_map_in_data = number(value)? > 0,
                 Some(b"offset" | b"numbytes" | b"map") => {
-                    map.extend(
-                        value
-                            .split(|&byte| byte == b',')
-                            .map(number)
-                            .collect::<Result<Vec<_>, _>>()?,
-                    );
+                    for digits in value.split(|&byte| byte == b',') {
+                        map.push(number(digits)?);
+                    }
                 }
                 _ => {}
             }
@@ -61,25 +62,27 @@ impl PaxSparse {
         &self,
         mut stored: R,
         limits: &Limits,
-    ) -> Result<Filled<R>, Finding> {
-        let map = self
-            .map
-            .clone()
-            .map_or_else(|| read_map(&mut stored, limits), Ok)?;
+    ) -> Result<SparseReader<R>, Finding> {
+        let map = match &self.map {
+            Some(map) => map.clone(),
+            None => read_map(&mut stored, limits)?,
+        };
         let mut regions = VecDeque::new();
         let mut end = 0;
         for region in map.chunks(2) {
             let &[offset, length] = region else {
                 return Err(malformed());
             };
-            end = offset
-                .checked_add(length)
-                .filter(|&next| offset >= end && next <= self.size)
-                .ok_or_else(malformed)?;
+            // Regions are in order, do not overlap, and lie within the member.
+            let region_end = offset.checked_add(length).ok_or_else(malformed)?;
+            if offset < end || region_end > self.size {
+                return Err(malformed());
+            }
+            end = region_end;
             regions.push_back(offset..end);
         }
         regions.push_back(self.size..self.size);
-        Ok(Filled {
+        Ok(SparseReader {
             stored,
             regions,
             position: 0,
@@ -103,7 +106,8 @@ fn read_map(stored: &mut impl Read, limits: &Limits) -> Result<Vec<u64>, Finding
                 continue;
             }
             numbers.push(number(&std::mem::take(&mut line))?);
-            if numbers[0].checked_mul(2) == Some(numbers.len() as u64 - 1) {
+            let region_count = numbers[0];
+            if region_count.checked_mul(2) == Some(numbers.len() as u64 - 1) {
                 return Ok(numbers.split_off(1));
             }
         }
@@ -124,30 +128,29 @@ fn malformed() -> Finding {
     )
 }
 
-pub(super) struct Filled<R> {
+/// Reads a sparse member with zeros in its holes.
+pub(super) struct SparseReader<R> {
     stored: R,
     /// Those with data that are still to come, and an empty one at the end.
     regions: VecDeque<Range<u64>>,
     position: u64,
 }
 
-impl<R: Read> Read for Filled<R> {
+impl<R: Read> Read for SparseReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self
-            .regions
-            .front()
-            .is_some_and(|region| region.end <= self.position)
-        {
+        let is_past = |region: &Range<u64>| region.end <= self.position;
+        while self.regions.front().is_some_and(is_past) {
             self.regions.pop_front();
         }
         let Some(region) = self.regions.front() else {
             return Ok(0);
         };
-        let read = match region.start.checked_sub(self.position) {
-            Some(hole @ 1..) => io::repeat(0).take(hole).read(buffer)?,
-            _ => (&mut self.stored)
-                .take(region.end - self.position)
-                .read(buffer)?,
+        let read = if self.position < region.start {
+            let hole = region.start - self.position;
+            io::repeat(0).take(hole).read(buffer)?
+        } else {
+            let left = region.end - self.position;
+            (&mut self.stored).take(left).read(buffer)?
         };
         self.position += read as u64;
         Ok(read)

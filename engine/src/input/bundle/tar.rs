@@ -1,33 +1,35 @@
-//! Tar bundles, with the checks that the `tar` crate leaves to its caller.
+//! Tar bundles, in a file or in a stream.
 
-use std::cell::Cell;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use tar::{Archive, Entries, Entry, EntryType, Header};
+use tar::{Archive, Entry, EntryType, Header};
 
-use super::member::{ExactLength, plain_name};
+use super::exact::ExactLength;
+use super::member::plain_name;
 use super::segments::Segments;
 use super::sparse::PaxSparse;
+use super::tar_monitor::TarMonitor;
 use super::{BundleReader, Member, MemberBody, Visit, damaged};
 use crate::input::expansion::ExpansionMeter;
 use crate::input::{Blob, Cursor};
-use crate::limits::{Limit, Limits};
-use crate::report::{Code, Finding};
+use crate::report::Finding;
 
 pub(super) const BLOCK: usize = 512;
 
-/// Whether `head` starts with a tar header. The oldest headers have no magic, so the checksum decides.
+/// Whether `head` starts with a tar header. The oldest headers have no magic, so the checksum
+/// decides.
 pub(super) fn is_header(head: &[u8]) -> bool {
-    head.get(..BLOCK)
-        .map(Header::from_byte_slice)
-        .is_some_and(|header| {
-            let mut recomputed = header.clone();
-            recomputed.set_cksum();
-            header.as_ustar().is_some()
-                || header.as_gnu().is_some()
-                || header.cksum().ok() == recomputed.cksum().ok()
-        })
+    let Some(block) = head.get(..BLOCK) else {
+        return false;
+    };
+    let header = Header::from_byte_slice(block);
+    if header.as_ustar().is_some() || header.as_gnu().is_some() {
+        return true;
+    }
+    let mut recomputed = header.clone();
+    recomputed.set_cksum();
+    header.cksum().ok() == recomputed.cksum().ok()
 }
 
 /// Whether an inflated stream is a tar. One with no member is a few blocks of zeros.
@@ -47,21 +49,17 @@ pub(super) fn read_in_place(
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
     let mut segments = Segments::new(bundle, reader.storage.access);
-    let watch = Watch::new(reader.limits);
-    let mut archive = Archive::new(Watched {
-        source: bundle.reader(),
-        watch: &watch,
-    });
+    let monitor = TarMonitor::new(reader.limits);
+    let mut archive = Archive::new(monitor.watch(bundle.reader()));
     let mut entries = archive.entries_with_seek().map_err(damaged)?;
-    while let Some(mut entry) = watch.next_file(&mut entries)? {
+    while let Some(mut entry) = monitor.next_file(&mut entries)? {
         let flow = match Layout::of(&mut entry)? {
             Layout::Whole => {
-                let data = segments.slice(entry.raw_file_position(), entry.size());
-                visit(Member::new(
-                    &entry.path_bytes(),
-                    entry.size(),
-                    data.map_or_else(MemberBody::Unreadable, MemberBody::InPlace),
-                ))
+                let body = match segments.slice(entry.raw_file_position(), entry.size()) {
+                    Ok(file) => MemberBody::InPlace(file),
+                    Err(cause) => MemberBody::Unreadable(cause),
+                };
+                visit(Member::new(&entry.path_bytes(), entry.size(), body))
             }
             other => visit_irregular(other, &mut entry, reader, visit)?,
         };
@@ -69,23 +67,20 @@ pub(super) fn read_in_place(
             return Ok(());
         }
     }
-    watch.check_end(archive.into_inner().source)
+    archive.into_inner().check_end()
 }
 
-/// `meter` is that of the decoder behind `source`.
+/// Reads a tar that passes once. `meter` is that of the decoder behind `source`.
 pub(super) fn read_stream(
     source: Cursor<'_>,
     meter: &ExpansionMeter,
     reader: &BundleReader<'_>,
     visit: Visit<'_>,
 ) -> Result<(), Finding> {
-    let watch = Watch::new(reader.limits);
-    let mut archive = Archive::new(Watched {
-        source,
-        watch: &watch,
-    });
+    let monitor = TarMonitor::new(reader.limits);
+    let mut archive = Archive::new(monitor.watch(source));
     let mut entries = archive.entries().map_err(damaged)?;
-    while let Some(mut entry) = watch.next_file(&mut entries)? {
+    while let Some(mut entry) = monitor.next_file(&mut entries)? {
         meter.restart();
         match Layout::of(&mut entry)? {
             Layout::Whole => {
@@ -99,18 +94,18 @@ pub(super) fn read_stream(
             }
             other => {
                 let stored = stored_size(&entry)?;
-                let start = watch.position.get();
+                let start = monitor.position();
                 if visit_irregular(other, &mut entry, reader, visit)?.is_break() {
                     return Ok(());
                 }
-                // Reading on would fill in holes, which may be of any size. The crate skips what is stored.
-                watch
-                    .to_skip
-                    .set(stored.saturating_sub(watch.position.get() - start));
+                // Reading on would fill in holes, which may be of any size. The crate skips what is
+                // stored.
+                let consumed = monitor.position() - start;
+                monitor.expect_skip(stored.saturating_sub(consumed));
             }
         }
     }
-    watch.check_end(archive.into_inner().source)
+    archive.into_inner().check_end()
 }
 
 /// How a member's bytes are stored.
@@ -130,12 +125,10 @@ impl Layout {
                 PaxSparse::of(entry)?.map_or(Layout::Whole, Layout::PaxSparse)
             }
             EntryType::GNUSparse => Layout::GnuSparse,
-            EntryType::Link => {
-                let target = entry.link_name_bytes();
-                target.map_or(Layout::NotAFile, |target| {
-                    Layout::HardLink(plain_name(&target).to_vec())
-                })
-            }
+            EntryType::Link => match entry.link_name_bytes() {
+                Some(target) => Layout::HardLink(plain_name(&target).to_vec()),
+                None => Layout::NotAFile,
+            },
             _ => Layout::NotAFile,
         })
     }
@@ -161,11 +154,8 @@ fn visit_irregular(
         Layout::GnuSparse => visit_filled(&name, size, entry),
         Layout::PaxSparse(sparse) => {
             let mut filled = sparse.fill(entry, reader.limits)?;
-            visit_filled(
-                sparse.name.as_ref().unwrap_or(&name),
-                sparse.size,
-                &mut filled,
-            )
+            let real_name = sparse.name.as_ref().unwrap_or(&name);
+            visit_filled(real_name, sparse.size, &mut filled)
         }
         Layout::HardLink(target) => visit(Member::new(&name, size, MemberBody::HardLink(target))),
         Layout::Whole | Layout::NotAFile => visit(Member::new(&name, size, MemberBody::NotAFile)),
@@ -179,101 +169,5 @@ fn stored_size(entry: &Entry<'_, impl Read>) -> Result<u64, Finding> {
         header.entry_size().map_err(damaged)
     } else {
         Ok(entry.size())
-    }
-}
-
-/// Watches what the `tar` crate reads: it buffers long-name records of any size, and takes a cut for the end.
-struct Watch<'a> {
-    limits: &'a Limits,
-    /// Bytes read for the current member's headers, while they are being read.
-    header_bytes: Cell<Option<usize>>,
-    /// Bytes of the previous member that come first, and do not count.
-    to_skip: Cell<u64>,
-    /// How many bytes have been read.
-    position: Cell<u64>,
-    ran_dry: Cell<bool>,
-}
-
-impl<'a> Watch<'a> {
-    fn new(limits: &'a Limits) -> Watch<'a> {
-        Watch {
-            limits,
-            header_bytes: Cell::new(None),
-            to_skip: Cell::new(0),
-            position: Cell::new(0),
-            ran_dry: Cell::new(false),
-        }
-    }
-
-    fn next_file<'e, R: Read>(
-        &self,
-        entries: &mut Entries<'e, R>,
-    ) -> Result<Option<Entry<'e, R>>, Finding> {
-        loop {
-            self.header_bytes.set(Some(0));
-            let entry = entries.next().transpose().map_err(damaged);
-            self.header_bytes.set(None);
-            match entry? {
-                Some(entry)
-                    if matches!(
-                        entry.header().entry_type(),
-                        EntryType::Directory | EntryType::XGlobalHeader
-                    ) => {}
-                other => return Ok(other),
-            }
-        }
-    }
-
-    /// A whole tar ends with zero blocks and nothing else. Reading them also reaches a compressor's checksum.
-    fn check_end(&self, rest: impl Read) -> Result<(), Finding> {
-        if self.ran_dry.get() {
-            return Err(Finding::new(
-                Code::BundleDamaged,
-                "the tar ends without its end marker, so it was cut short",
-            ));
-        }
-        let mut rest = Cursor::over_stream(Box::new(rest));
-        loop {
-            let window = rest.peek(1)?;
-            if window.iter().any(|&byte| byte != 0) {
-                let message = "data follows the tar's end marker: a header was wiped, or two tars were joined";
-                return Err(Finding::new(Code::BundleDamaged, message));
-            }
-            match window.len() {
-                0 => return Ok(()),
-                length => rest.advance(length),
-            };
-        }
-    }
-}
-
-struct Watched<'w, R> {
-    source: R,
-    watch: &'w Watch<'w>,
-}
-
-impl<R: Read> Read for Watched<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.source.read(buffer)?;
-        self.watch
-            .position
-            .update(|position| position + read as u64);
-        if read == 0 && !buffer.is_empty() {
-            self.watch.ran_dry.set(true);
-        }
-        if let Some(so_far) = self.watch.header_bytes.get() {
-            let skipped = self.watch.to_skip.get().min(read as u64);
-            self.watch.to_skip.update(|left| left - skipped);
-            let so_far = so_far + read - skipped as usize;
-            self.watch.header_bytes.set(Some(so_far));
-            self.watch.limits.check(Limit::HeaderBytes, so_far)?;
-        }
-        Ok(read)
-    }
-}
-
-impl<R: Seek> Seek for Watched<'_, R> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.source.seek(to)
     }
 }
