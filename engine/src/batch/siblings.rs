@@ -41,6 +41,7 @@ impl Siblings {
     }
 }
 
+/// [`Siblings`] with the settings that are needed to read them.
 struct SiblingSearch<'s> {
     siblings: &'s Siblings,
     policy: &'s Policy,

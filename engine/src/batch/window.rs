@@ -16,6 +16,7 @@ pub(super) struct Window {
     changed: Condvar,
 }
 
+/// What is in flight.
 #[derive(Default)]
 struct State {
     /// Jobs admitted whose records are not yet emitted.

@@ -1,7 +1,7 @@
 //! Optional detection of SHA-1 collision attacks, by the method of Stevens and Shumow.
 //!
 //! It is a mode of the thread rather than an argument, so that no use of SHA-1 in any format can
-//! leave it out. A job in this mode never pauses for [`super::interleave`], so the mode cannot
+//! leave it out. A job in this mode never pauses for [`super::interleave()`], so the mode cannot
 //! reach another job.
 
 use std::cell::Cell;

@@ -5,6 +5,7 @@ use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
 use crate::xml::{self, Node};
 
+/// Reading stops at the first fault.
 pub(super) type Result<T> = std::result::Result<T, Finding>;
 
 pub(super) fn malformed(message: String) -> Finding {

@@ -120,6 +120,7 @@ impl Drop for Guard {
     }
 }
 
+/// The signature of an SA_SIGINFO handler.
 type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
 
 /// Installs [`handle`], and says whether that worked.

@@ -21,6 +21,7 @@ pub enum FileUse {
     SignedData,
 }
 
+/// Says whether a file may be opened for a purpose.
 type MayOpen = dyn Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe;
 
 /// The caller's say in which files may be opened.

@@ -267,8 +267,7 @@ impl<'a> Reader<'a> {
                 _ => break,
             }
         }
-        // Only text leaves the loop. Setting this first makes a fault in it report its own
-        // position.
+        // Only text leaves the loop. This is set first, so that `locate` points into the text.
         self.current = EventKind::Text;
         self.text.scan(&mut self.input)?;
         Ok(EventKind::Text)

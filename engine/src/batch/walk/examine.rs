@@ -113,12 +113,12 @@ impl Walker<'_> {
         match (step, origin) {
             (Step::PassOver(kind), _) => self.pass_over(&found, kind),
             (Step::Open(kind), Origin::Member(siblings)) => {
-                self.bundle(found, kind, BundleBytes::Rereadable(bytes), siblings)
+                self.walk_bundle(found, kind, BundleBytes::Rereadable(bytes), siblings)
             }
             (Step::Open(kind), Origin::File(path, modified)) => {
                 let siblings = Siblings::OnDisk(path.clone());
                 self.bundle_file = Some((path, modified));
-                let flow = self.bundle(found, kind, BundleBytes::Rereadable(bytes), siblings);
+                let flow = self.walk_bundle(found, kind, BundleBytes::Rereadable(bytes), siblings);
                 self.bundle_file = None;
                 flow
             }
@@ -174,7 +174,7 @@ impl Walker<'_> {
             Step::Verify => self.streamed_container(found, &mut stream, siblings),
             Step::PassOver(kind) => self.pass_over(&found, kind),
             Step::Open(kind) if !step.needs_holding() => {
-                self.bundle(found, kind, BundleBytes::Stream(&mut stream), siblings)
+                self.walk_bundle(found, kind, BundleBytes::Stream(&mut stream), siblings)
             }
             Step::Open(_) | Step::ReadFurther(_) => match self.hold(&found, step, &mut stream) {
                 Ok(Held::Bytes(blob)) => self.examine_held(found, blob, siblings),

@@ -60,7 +60,7 @@ impl PathSet {
 impl Walker<'_> {
     /// Walks a bundle. Damage gets a record under the bundle's own path, after those of the members
     /// that could be reached.
-    pub(super) fn bundle(
+    pub(super) fn walk_bundle(
         &mut self,
         found: FoundFile<'_>,
         kind: BundleKind,
@@ -98,7 +98,7 @@ impl Walker<'_> {
         let mut flow = Ok(());
         let mut visit = |member: Member<'_>| {
             has_members = true;
-            flow = self.member(&mut open, member);
+            flow = self.visit_member(&mut open, member);
             if flow.is_ok() {
                 ControlFlow::Continue(())
             } else {
@@ -156,7 +156,8 @@ impl Walker<'_> {
         blob.is_some_and(|blob| bundle::has_encrypted_header(blob, self.limits))
     }
 
-    fn member(&mut self, bundle: &mut OpenBundle<'_>, member: Member<'_>) -> Flow {
+    /// Passes a member over or reads it, and remembers whether its content had it taken.
+    fn visit_member(&mut self, bundle: &mut OpenBundle<'_>, member: Member<'_>) -> Flow {
         let mut found = match &member.name {
             Some(name) => self.locate(bundle, &display_name(name)),
             None => self.locate_unnamed(bundle),
@@ -185,6 +186,7 @@ impl Walker<'_> {
         Ok(())
     }
 
+    /// Hands over a member that is named as a container, and examines any other.
     fn read_member(
         &mut self,
         bundle: &OpenBundle<'_>,
@@ -210,7 +212,9 @@ impl Walker<'_> {
                     self.examine_stream(found, stream, siblings)
                 }
             }
-            MemberBody::HardLink(target) => self.hard_link(bundle, found, &display_name(&target)),
+            MemberBody::HardLink(target) => {
+                self.visit_hard_link(bundle, found, &display_name(&target))
+            }
             MemberBody::Encrypted => {
                 let message = "it is encrypted in its bundle";
                 self.fail(found, Finding::new(Code::UnknownFormat, message))
@@ -258,7 +262,12 @@ impl Walker<'_> {
 
     /// The target's bytes have gone by already. That is good enough only if they were verified
     /// then.
-    fn hard_link(&mut self, bundle: &OpenBundle<'_>, link: FoundFile<'_>, target: &str) -> Flow {
+    fn visit_hard_link(
+        &mut self,
+        bundle: &OpenBundle<'_>,
+        link: FoundFile<'_>,
+        target: &str,
+    ) -> Flow {
         if matches!(
             link.decision,
             NameDecision::IfBundle | NameDecision::IfSigned

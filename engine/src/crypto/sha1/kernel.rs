@@ -11,6 +11,7 @@ use crate::input::Cursor;
 
 /// The five words of the hash value so far.
 pub(super) type State = [u32; 5];
+/// What the compression function takes at a time.
 pub(super) type Block = [u8; 64];
 
 /// Proof that the processor has the instructions.

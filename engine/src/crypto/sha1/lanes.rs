@@ -74,8 +74,8 @@ impl Drop for Running {
     }
 }
 
-/// See [`crate::crypto::interleave`]. Returns at once, without taking a job, where there can be no
-/// lanes.
+/// See [`crate::crypto::interleave()`]. Returns at once, without taking a job, where there can be
+/// no lanes.
 pub(crate) fn run<J, L: Default>(
     take: &mut impl FnMut(bool) -> Option<J>,
     work: &impl Fn(J, &mut L),

@@ -22,9 +22,9 @@ const SIGNATURE_TAGS: [&str; 5] = [
     "SignResponse",
 ];
 
-/// A search of the bytes rules most files out. The rest are parsed, since a tag may stand in a
-/// comment or in CDATA. One that has a tag and cannot be parsed is taken, so that its damage gets a
-/// record.
+/// Searches the bytes for [`SIGNATURE_TAGS`], which rules most files out. The rest are parsed,
+/// since the match may be in a comment or in CDATA. A file that matches and cannot be parsed is
+/// taken, so that its damage gets a record.
 pub(crate) fn search_xml(xml: &Rereadable, limits: &Limits) -> Result<FileKind, Finding> {
     let by_tags = xml.with_stream(limits, |stream| SignatureTagSearch::new(stream).finish())??;
     let parse = |stream: &mut dyn Read| has_signature(Content::Stream(stream).cursor(), limits);
@@ -80,7 +80,7 @@ impl<'s> SignatureTagSearch<'s> {
         }
     }
 
-    /// Reads on to the first tag, and says what the tags make of the file.
+    /// Reads on to the first match or the end, and says what that makes of the file.
     pub(crate) fn finish(mut self) -> io::Result<FileKind> {
         let mut buffer = vec![0; Cursor::WINDOW];
         if let Some(failure) = self.failure.take() {

@@ -19,8 +19,7 @@ pub(crate) fn has_encrypted_header(bundle: &Blob<'_>, limits: &Limits) -> bool {
 }
 
 fn read_directory(bundle: &Blob<'_>, limits: &Limits) -> Result<Archive, Error> {
-    /// The directory is compressed too, and this bounds its dictionary as well. Writers use up to 8
-    /// MiB.
+    /// The directory is compressed too, with a dictionary of up to 8 MiB that must fit in this.
     const LEAST: u64 = 10 << 20;
     // Each byte of a crafted directory can cost a hundred in memory, so only a large bundle may
     // have a large one.
