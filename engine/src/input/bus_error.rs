@@ -242,7 +242,7 @@ mod tests {
             std::process::exit(FINISHED);
         }
         let mut child = Command::new(env::current_exe().unwrap());
-        child.args(["--exact", thread::current().name().unwrap()]);
+        child.arg(thread::current().name().unwrap());
         let output = child.env(IS_CHILD, "1").output().unwrap();
         let is_ordinary_failure = output.status.code().is_some_and(|code| code != FINISHED);
         assert!(!is_ordinary_failure, "{output:?}");
