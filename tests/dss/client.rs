@@ -4,50 +4,37 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, ChildStderr, Stdio};
 
-use aws_lc_rs::digest::{SHA256, digest};
-use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use sigsweep_corpus::pki::{Curve, Key, Profile, Purpose};
 
+use super::messages::{expect, sha256};
 use crate::support::*;
 
-pub const SHA256_URI: &str = "http://www.w3.org/2001/04/xmlenc#sha256";
-pub const RFC_3161: &str = "urn:ietf:rfc:3161";
-pub const XML_TOKEN: &str = "urn:oasis:names:tc:dss:1.0:core:schema:XMLTimeStampToken";
+pub const JSON: &str = "application/json";
+pub const XML: &str = "application/xml";
+pub const SOAP: &str = "application/soap+xml";
 
-pub struct Server {
-    pub scratch: Scratch,
-    pub child: Child,
-    pub log: BufReader<ChildStderr>,
-    address: String,
-}
-
-/// `clerk` may use two keys and time-stamps, `seal` a third key, and `reader` none. Each one's token is its name.
+/// A folder with `dss.toml` and its keys.
+///
+/// `clerk` may use two keys and time-stamps, `seal` a third key, and `reader` none. Each caller's
+/// token is its name.
 pub fn configured() -> Scratch {
     let scratch = Scratch::new();
     let keys = [
-        ("first", Curve::P256, Purpose::Signing),
-        ("second", Curve::P384, Purpose::Signing),
-        ("third", Curve::P521, Purpose::Signing),
-        ("tsa", Curve::P256, Purpose::TimeStamping),
+        ("first", "keys.first", Curve::P256, Purpose::Signing),
+        ("second", "keys.second", Curve::P384, Purpose::Signing),
+        ("third", "keys.third", Curve::P521, Purpose::Signing),
+        ("tsa", "timestamps.key", Curve::P256, Purpose::TimeStamping),
     ];
     let mut config = "[timestamps]\npolicy = '2.999.3'\n".to_owned();
-    for (number, (name, curve, purpose)) in (10..).zip(keys) {
-        let owner = PKI.issuer().issue(
-            Profile::modern(&format!("TEST {name}"), purpose),
-            PKI.ecdsa_key(curve, number),
-        );
+    for (number, (name, table, curve, purpose)) in (10..).zip(keys) {
+        let profile = Profile::modern(&format!("TEST {name}"), purpose);
+        let owner = PKI.issuer().issue(profile, PKI.ecdsa_key(curve, number));
         let Key::Ecdsa(key) = &owner.key else {
             unreachable!()
         };
-        scratch
-            .write(format!("{name}.pem"), owner.certificate.to_pem())
-            .write(format!("{name}.key"), key.to_pem());
-        let table = if name == "tsa" {
-            "timestamps.key".to_owned()
-        } else {
-            format!("keys.{name}")
-        };
+        scratch.write(format!("{name}.pem"), owner.certificate.to_pem());
+        scratch.write(format!("{name}.key"), key.to_pem());
         config += &format!("[{table}]\ncertificate = '{name}.pem'\nprivate_key = '{name}.key'\n");
     }
     let callers = [
@@ -56,71 +43,75 @@ pub fn configured() -> Scratch {
         ("reader", ""),
     ];
     for (name, rights) in callers {
-        config += &format!(
-            "[callers.{name}]\ntoken_sha256 = '{}'\n{rights}\n",
-            hex::encode(sha256(name))
-        );
+        let digest = hex::encode(sha256(name));
+        config += &format!("[callers.{name}]\ntoken_sha256 = '{digest}'\n{rights}\n");
     }
     scratch.write("dss.toml", config);
     scratch
 }
 
+pub struct Server {
+    pub scratch: Scratch,
+    pub child: Child,
+    pub log: BufReader<ChildStderr>,
+    address: String,
+}
+
 impl Server {
     pub fn start(scratch: Scratch, options: &str) -> Server {
-        let mut command = scratch.command(&format!(
-            "serve --listen localhost:0 --trust trust.pem {options}"
-        ));
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let (mut log, mut line) = (BufReader::new(child.stderr.take().unwrap()), String::new());
-        while log.read_line(&mut line).unwrap() > 0 && !line.contains("Listening") {}
-        let address = line
-            .trim()
-            .split_once("Listening on http://")
-            .expect(&line)
-            .1
-            .to_owned();
+        let arguments = format!("serve --listen localhost:0 --trust trust.pem {options}");
+        let mut child = scratch
+            .command(&arguments)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut log = BufReader::new(child.stderr.take().unwrap());
+        let mut text = String::new();
+        while log.read_line(&mut text).unwrap() > 0 && !text.contains("Listening") {}
+        let (_, address) = text.trim().split_once("Listening on http://").expect(&text);
         Server {
             scratch,
             child,
             log,
-            address,
+            address: address.to_owned(),
         }
     }
 
-    pub fn open(options: &str) -> Server {
+    /// One that has no callers, so that anyone may verify and nobody may sign.
+    pub fn anonymous(options: &str) -> Server {
         Server::start(Scratch::new(), options)
     }
 
+    /// One that has the callers and keys of [`configured`].
     pub fn signing() -> Server {
         Server::start(configured(), "--config dss.toml --allow-missing-revocation")
     }
 
-    /// Sends the start of a request. `head` is its first line and headers.
+    /// Sends the start of a request. `head` is its first line and its headers.
     pub fn begin(&self, head: &str, body: &str) -> TcpStream {
+        let request = format!("{head}\r\nHost: test\r\nConnection: close\r\n\r\n{body}");
         let mut stream = TcpStream::connect(&self.address).unwrap();
-        stream
-            .write_all(
-                format!("{head}\r\nHost: test\r\nConnection: close\r\n\r\n{body}").as_bytes(),
-            )
-            .unwrap();
+        stream.write_all(request.as_bytes()).unwrap();
         stream
     }
 
-    pub fn get(&self, path: &str) -> (u16, String) {
-        finish(self.begin(&format!("GET {path} HTTP/1.1"), ""))
+    /// Sends a request that has no body, whatever its head says.
+    pub fn send_head(&self, head: &str) -> Reply {
+        Reply::read(self.begin(head, ""))
     }
 
-    pub fn post(&self, path: &str, caller: &str, content_type: &str, body: &str) -> (u16, String) {
-        let head = format!(
-            "{}\r\nAuthorization: Bearer {caller}",
-            head(path, content_type, body.len())
-        );
-        finish(self.begin(&head, body))
+    pub fn get(&self, path: &str) -> Reply {
+        self.send_head(&format!("GET {path} HTTP/1.1"))
+    }
+
+    pub fn post(&self, path: &str, token: &str, content_type: &str, body: &str) -> Reply {
+        let head = post_head(path, content_type, body.len());
+        Reply::read(self.begin(&format!("{head}\r\nAuthorization: Bearer {token}"), body))
     }
 
     #[track_caller]
     pub fn call_as(&self, caller: &str, path: &str, request: &Value) -> Value {
-        let (status, body) = self.post(path, caller, "application/json", &request.to_string());
+        let Reply { status, body } = self.post(path, caller, JSON, &request.to_string());
         assert_eq!(status, 200, "{body}");
         serde_json::from_str(&body).unwrap()
     }
@@ -130,9 +121,25 @@ impl Server {
         self.call_as("clerk", "/verify", &request)
     }
 
+    /// Verifies a list of SignatureObjects with their InputDocuments.
     #[track_caller]
-    pub fn sign(&self, request: Value) -> Value {
-        self.call_as("clerk", "/sign", &request)
+    pub fn verify_with(&self, inputs: &Value, signatures: &Value) -> Value {
+        self.verify(json!({"inDocs": inputs, "sigObj": signatures}))
+    }
+
+    #[track_caller]
+    pub fn sign(&self, inputs: &Value, options: &Value) -> Value {
+        self.call_as(
+            "clerk",
+            "/sign",
+            &json!({"inDocs": inputs, "optInp": options}),
+        )
+    }
+
+    /// The list of SignatureObjects from a SignRequest that must succeed.
+    #[track_caller]
+    pub fn signed(&self, inputs: &Value, options: &Value) -> Value {
+        expect("Success", self.sign(inputs, options))["sigObj"].clone()
     }
 }
 
@@ -143,72 +150,41 @@ impl Drop for Server {
     }
 }
 
-pub fn head(path: &str, content_type: &str, length: usize) -> String {
+pub fn post_head(path: &str, content_type: &str, length: usize) -> String {
     format!("POST {path} HTTP/1.1\r\nContent-Type: {content_type}\r\nContent-Length: {length}")
 }
 
-/// The status and the body.
-pub fn finish(mut stream: TcpStream) -> (u16, String) {
-    let mut bytes = Vec::new();
-    // A refusal may be followed by a reset, as the request was not read.
-    let _ = stream.read_to_end(&mut bytes);
-    let text = String::from_utf8(bytes).unwrap();
-    let (head, body) = text.split_once("\r\n\r\n").unwrap();
-    assert!(
-        head.contains(&format!("content-length: {}", body.len())),
-        "{head}"
-    );
-    (head[9..12].parse().unwrap(), body.to_owned())
+/// An HTTP response.
+pub struct Reply {
+    pub status: u16,
+    pub body: String,
 }
 
-/// Checks the last words of the major and the minor code, and gives the response back.
-#[track_caller]
-pub fn expect(codes: &str, response: Value) -> Value {
-    let last = |code| {
-        response["result"][code]
-            .as_str()
-            .and_then(|uri| uri.rsplit(':').next())
-    };
-    assert_eq!(
-        [last("maj"), last("min")]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join(" "),
-        codes,
-        "{}",
-        response["result"]
-    );
-    response
-}
+impl Reply {
+    pub fn read(mut stream: TcpStream) -> Reply {
+        let mut bytes = Vec::new();
+        // A refusal may be followed by a reset, as the request was not read.
+        let _ = stream.read_to_end(&mut bytes);
+        let text = String::from_utf8(bytes).unwrap();
+        let (head, body) = text.split_once("\r\n\r\n").unwrap();
+        assert!(
+            head.contains(&format!("content-length: {}", body.len())),
+            "{head}"
+        );
+        let status = head.split(' ').nth(1).unwrap();
+        Reply {
+            status: status.parse().unwrap(),
+            body: body.to_owned(),
+        }
+    }
 
-pub fn sha256(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    digest(&SHA256, bytes.as_ref()).as_ref().to_vec()
-}
-
-pub fn encode(bytes: impl AsRef<[u8]>) -> String {
-    BASE64_STANDARD.encode(bytes)
-}
-
-pub fn decode(data: &Value) -> Vec<u8> {
-    BASE64_STANDARD
-        .decode(data["val"].as_str().unwrap())
-        .unwrap()
-}
-
-pub fn document(uri: Option<&str>, bytes: impl AsRef<[u8]>) -> Value {
-    json!({"refURI": uri, "b64Data": {"val": encode(bytes)}})
-}
-
-pub fn hash(uri: Option<&str>, bytes: impl AsRef<[u8]>) -> Value {
-    json!({"refURI": uri, "dis": [{"alg": SHA256_URI, "val": encode(sha256(bytes))}]})
-}
-
-pub fn signature(bytes: impl AsRef<[u8]>) -> Value {
-    json!([{"b64Sig": {"val": encode(bytes)}}])
-}
-
-/// A request to verify one container.
-pub fn container(bytes: impl AsRef<[u8]>, options: Value) -> Value {
-    json!({"inDocs": {"doc": [document(None, bytes)]}, "optInp": options})
+    /// Checks the status, and that the body has `text` in it.
+    #[track_caller]
+    pub fn expect(self, expected_status: u16, text: &str) {
+        let Reply { status, body } = self;
+        assert!(
+            status == expected_status && body.contains(text),
+            "{status} {body}"
+        );
+    }
 }

@@ -3,60 +3,46 @@
 use serde_json::{Value, json};
 
 use super::client::*;
+use super::messages::*;
 use crate::support::*;
 
-const CMS: &str = "urn:ietf:rfc:3369";
-const GOOD: &str = "Success OnAllDocuments";
 const ORDER: &str = "<order xmlns='urn:example:order'><item Id='i'>1</item><end/></order>";
-
-fn text(data: &Value) -> String {
-    String::from_utf8(decode(data)).unwrap()
-}
-
-fn signed(server: &Server, inputs: &Value, options: Value) -> Value {
-    expect(
-        "Success",
-        server.sign(json!({"inDocs": inputs, "optInp": options})),
-    )["sigObj"]
-        .clone()
-}
-
-fn named(uri: Option<&str>, bytes: &str) -> Value {
-    json!({"doc": [{"ID": "d", "refURI": uri, "b64Data": {"val": encode(bytes), "mimeType": "text/plain"}}]})
-}
 
 #[test]
 fn a_detached_signature_covers_every_input() {
     let server = Server::signing();
-    let transforms = json!({"transform": [{"alg": "urn:example:transform"}]});
-    let inputs = |last: &str| {
-        let transformed = json!({"refURI": "b", "refType": "urn:example:\"", "b64Data": {"val": encode("b")}, "transforms": transforms});
-        json!({"doc": [document(None, [0, 255])], "transformed": [transformed], "docHash": [hash(Some("c"), last)]})
+    let transformed = json!({
+        "refURI": "b",
+        "refType": "urn:example:\"",
+        "b64Data": {"val": encode("b")},
+        "transforms": {"transform": [{"alg": "urn:example:transform"}]},
+    });
+    let inputs = |hashed: &str| {
+        json!({
+            "doc": [document(None, [0, 255])],
+            "transformed": [transformed],
+            "docHash": [document_hash(Some("c"), hashed)],
+        })
     };
-    let signature = signed(&server, &inputs("c"), json!({}));
-    assert!(text(&signature[0]["b64Sig"]).contains("urn:example:transform"));
-    expect(
-        GOOD,
-        server.verify(json!({"inDocs": inputs("c"), "sigObj": signature})),
-    );
-    expect(
-        "Success IncorrectSignature",
-        server.verify(json!({"inDocs": inputs("d"), "sigObj": signature})),
-    );
+    let signature = server.signed(&inputs("c"), &json!({}));
+    assert!(signature_xml(&signature).contains("urn:example:transform"));
+    expect(VALID, server.verify_with(&inputs("c"), &signature));
+    expect(INVALID, server.verify_with(&inputs("d"), &signature));
 
-    let refused = |codes, inputs: Value| expect(codes, server.sign(json!({"inDocs": inputs})));
-    refused(
+    let sign = |inputs: Value| server.sign(&inputs, &Value::Null);
+    let unnamed = [document(None, "a"), document(None, "b")];
+    expect(
         "RequesterError MoreThanOneRefUriOmitted",
-        json!({"doc": [document(None, "a"), document(None, "b")]}),
+        sign(json!({"doc": unnamed})),
     );
-    refused(
-        "RequesterError InvalidRefURI",
-        json!({"doc": [document(Some(""), "<a/>")]}),
+    expect(
+        INVALID_REF_URI,
+        sign(json!({"doc": [document(Some(""), "<a/>")]})),
     );
     let sha1 = json!({"alg": "http://www.w3.org/2000/09/xmldsig#sha1", "val": encode([0; 20])});
-    refused(
+    expect(
         "RequesterError HashAlgorithm",
-        json!({"docHash": [{"dis": [sha1]}]}),
+        sign(json!({"docHash": [{"dis": [sha1]}]})),
     );
 }
 
@@ -64,137 +50,107 @@ fn a_detached_signature_covers_every_input() {
 fn signed_references_apply_their_transforms() {
     let server = Server::signing();
     let options = |algorithm: &str| {
-        let reference = json!({"whichDoc": "d", "refURI": "a.xml", "refId": "r", "transforms": {"transform": [{"alg": algorithm}]}});
+        let reference = json!({
+            "whichDoc": "d",
+            "refURI": "a.xml",
+            "refId": "r",
+            "transforms": {"transform": [{"alg": algorithm}]},
+        });
         json!({"signedRefs": {"signedRef": [reference]}})
     };
     let exclusive = options("http://www.w3.org/2001/10/xml-exc-c14n#");
-    let signature = signed(&server, &named(None, "<a/>"), exclusive.clone());
+    let signature = server.signed(&sole_input(None, "<a/>"), &exclusive);
+    let equivalent = sole_input(Some("a.xml"), "<a ></a>");
+    expect(VALID, server.verify_with(&equivalent, &signature));
     expect(
-        GOOD,
-        server.verify(json!({"inDocs": named(Some("a.xml"), "<a ></a>"), "sigObj": signature})),
+        BAD_REQUEST,
+        server.sign(&sole_input(None, "<a>"), &exclusive),
     );
-    expect(
-        "RequesterError",
-        server.sign(json!({"inDocs": named(None, "<a>"), "optInp": exclusive})),
-    );
+
     let xslt = options("http://www.w3.org/TR/1999/REC-xslt-19991116");
-    expect(
-        "RequesterError NotSupported",
-        server.sign(json!({"inDocs": named(None, "<a/>"), "optInp": xslt})),
-    );
+    expect(NOT_SUPPORTED, server.sign(&sole_input(None, "<a/>"), &xslt));
 }
 
 #[test]
 fn an_enveloping_signature_holds_its_objects() {
     let server = Server::signing();
     let plain = json!({"incObj": [{"whichData": "d", "objId": "o"}]});
-    let signature = signed(&server, &named(Some("#o"), "text"), plain.clone());
-    assert!(
-        text(&signature[0]["b64Sig"])
-            .contains(r#"#base64Binary" Id="o" MimeType="text/plain">dGV4dA=="#)
-    );
-    expect(GOOD, server.verify(json!({"sigObj": signature})));
-    for uri in [None, Some("o"), Some("#other")] {
+    let signature = server.signed(&sole_input(Some("#o"), "text"), &plain);
+    let object = r#"#base64Binary" Id="o" MimeType="text/plain">dGV4dA=="#;
+    assert!(signature_xml(&signature).contains(object));
+    expect(VALID, server.verify(json!({"sigObj": signature})));
+    for ref_uri in [None, Some("o"), Some("#other")] {
         expect(
-            "RequesterError InvalidRefURI",
-            server.sign(json!({"inDocs": named(uri, "text"), "optInp": plain})),
+            INVALID_REF_URI,
+            server.sign(&sole_input(ref_uri, "text"), &plain),
         );
     }
+
     let tagged = json!({"incObj": [{"whichData": "d", "hasObjectTagsAndAttributesSet": true}]});
     let object =
         format!("<Object xmlns='http://www.w3.org/2000/09/xmldsig#' Id='o'>{ORDER}</Object>");
+    let signature = server.signed(&sole_input(Some("#o"), &object), &tagged);
+    expect(VALID, server.verify(json!({"sigObj": signature})));
     expect(
-        GOOD,
-        server.verify(
-            json!({"sigObj": signed(&server, &named(Some("#o"), &object), tagged.clone())}),
-        ),
-    );
-    expect(
-        "RequesterError",
-        server.sign(json!({"inDocs": named(Some("#i"), ORDER), "optInp": tagged})),
+        BAD_REQUEST,
+        server.sign(&sole_input(Some("#i"), ORDER), &tagged),
     );
 }
 
 #[test]
 fn an_enveloped_signature_stands_where_it_is_placed() {
     let server = Server::signing();
-    let sign = |uri, mut placement: Value| {
-        (placement["whichData"], placement["nsDecl"]) = (
-            json!("d"),
-            json!([{"pre": "o", "uri": "urn:example:order"}]),
-        );
-        server.sign(json!({"inDocs": named(uri, ORDER), "optInp": {"sigPlacement": placement}}))
+    let sign = |ref_uri, placement: &Value| {
+        let mut placement = placement.clone();
+        placement["whichData"] = json!("d");
+        placement["nsDecl"] = json!([{"pre": "o", "uri": "urn:example:order"}]);
+        server.sign(
+            &sole_input(Some(ref_uri), ORDER),
+            &json!({"sigPlacement": placement}),
+        )
     };
-    for (uri, placement, start, codes) in [
-        (
-            "",
-            json!({"xPathAfter": "//o:item"}),
-            "</item><ds:Signature",
-            GOOD,
-        ),
-        (
-            "",
-            json!({"xPathFirstChildOf": "/o:order/o:end"}),
-            "<end><ds:Signature",
-            GOOD,
-        ),
-        (
-            "#i",
-            json!({"xPathFirstChildOf": "/*", "createEnvelopedSignature": false}),
-            "'><ds:Signature",
-            "Success NotAllDocumentsReferenced",
-        ),
+    let after_item = json!({"xPathAfter": "//o:item"});
+    let in_end = json!({"xPathFirstChildOf": "/o:order/o:end"});
+    let in_root = json!({"xPathFirstChildOf": "/*"});
+    let not_enveloped = json!({"xPathFirstChildOf": "/*", "createEnvelopedSignature": false});
+
+    for (ref_uri, placement, markup, codes) in [
+        ("", &after_item, "</item><ds:Signature", VALID),
+        ("", &in_end, "<end><ds:Signature", VALID),
+        ("#i", &not_enveloped, "'><ds:Signature", PARTLY_SIGNED),
     ] {
-        let response = expect("Success", sign(Some(uri), placement));
+        let response = expect("Success", sign(ref_uri, placement));
         let document = &response["optOutp"]["docWithSignature"][0]["doc"];
-        assert!(text(&document["b64Data"]).contains(start));
-        expect(
-            codes,
-            server.verify(json!({"inDocs": {"doc": [document]}, "sigObj": response["sigObj"]})),
-        );
+        assert!(decode_text(&document["b64Data"]).contains(markup));
+        let inputs = json!({"doc": [document]});
+        expect(codes, server.verify_with(&inputs, &response["sigObj"]));
     }
-    expect(
-        "RequesterError InvalidRefURI",
-        sign(Some("a.xml"), json!({"xPathFirstChildOf": "/*"})),
-    );
-    expect(
-        "RequesterError InvalidRefURI",
-        sign(Some("#absent"), json!({"xPathFirstChildOf": "/*"})),
-    );
-    expect(
-        "RequesterError InvalidRefURI",
-        sign(
-            Some(""),
-            json!({"xPathFirstChildOf": "/*", "createEnvelopedSignature": false}),
-        ),
-    );
-    expect(
-        "RequesterError",
-        sign(Some(""), json!({"xPathAfter": "/*"})),
-    );
+    expect(INVALID_REF_URI, sign("a.xml", &in_root));
+    expect(INVALID_REF_URI, sign("#absent", &in_root));
+    expect(INVALID_REF_URI, sign("", &not_enveloped));
+    expect(BAD_REQUEST, sign("", &json!({"xPathAfter": "/*"})));
 }
 
 #[test]
 fn cms_is_detached_unless_the_content_is_asked_for() {
-    let (server, inputs) = (Server::signing(), named(None, "text"));
-    for given in [inputs.clone(), json!({"docHash": [hash(None, "text")]})] {
-        let signature = signed(&server, &given, json!({"sigType": CMS}));
+    let server = Server::signing();
+    let inputs = sole_input(None, "text");
+    let hashed = json!({"docHash": [document_hash(None, "text")]});
+    let detached = json!({"sigType": CMS});
+    for given in [&inputs, &hashed] {
+        let signature = server.signed(given, &detached);
         expect(
-            "RequesterError ReferencedDocumentNotPresent",
+            DOCUMENT_MISSING,
             server.verify(json!({"sigObj": signature})),
         );
-        expect(
-            GOOD,
-            server.verify(json!({"inDocs": inputs, "sigObj": signature})),
-        );
+        expect(VALID, server.verify_with(&inputs, &signature));
     }
+    let attached = server.signed(&inputs, &json!({"sigType": CMS, "incContent": true}));
+    expect(VALID, server.verify(json!({"sigObj": attached})));
+
     expect(
-        GOOD,
-        server.verify(json!({"sigObj": signed(&server, &inputs, json!({"sigType": CMS, "incContent": true}))})),
-    );
-    expect(
-        "RequesterError",
-        server.sign(json!({"inDocs": named(Some("a"), "text"), "optInp": {"sigType": CMS}})),
+        BAD_REQUEST,
+        server.sign(&sole_input(Some("a"), "text"), &detached),
     );
     for options in [
         json!({"incContent": true}),
@@ -202,275 +158,146 @@ fn cms_is_detached_unless_the_content_is_asked_for() {
         json!({"sigType": "urn:ietf:rfc:2440"}),
         json!({"nonce": 1}),
     ] {
-        expect(
-            "RequesterError NotSupported",
-            server.sign(json!({"inDocs": inputs, "optInp": options})),
-        );
+        expect(NOT_SUPPORTED, server.sign(&inputs, &options));
     }
 }
 
 #[test]
 fn properties_are_signed_but_cannot_replace_those_of_the_server() {
-    let (server, inputs) = (Server::signing(), named(None, "text"));
-    let options = |kind: Option<&str>, id: &str, value: &[u8]| {
+    let server = Server::signing();
+    let inputs = sole_input(None, "text");
+    let with_property = |signature_type: Option<&str>, id: &str, value: &[u8]| {
         let list = json!({"prop": [{"id": id, "val": {"val": encode(value)}}]});
-        json!({"sigType": kind, "props": {"signedProps": list, "unsignedProps": list}})
+        json!({"sigType": signature_type, "props": {"signedProps": list, "unsignedProps": list}})
     };
     for options in [
-        options(None, "note", b"<n xmlns='urn:example:n'>mark</n>"),
-        options(Some(CMS), "urn:oid:2.999.5", b"\x0c\x04mark"),
+        with_property(None, "note", b"<n xmlns='urn:example:n'>mark</n>"),
+        with_property(Some(CMS), "urn:oid:2.999.5", b"\x0c\x04mark"),
     ] {
-        let object = signed(&server, &inputs, options);
+        let signature = server.signed(&inputs, &options);
+        expect(VALID, server.verify_with(&inputs, &signature));
+
+        // The signed property comes before the unsigned one.
+        let mut bytes = decode(&signature[0]["b64Sig"]);
+        let offset = bytes.windows(4).position(|word| word == b"mark").unwrap();
+        bytes[offset] = b'b';
         expect(
-            GOOD,
-            server.verify(json!({"inDocs": inputs, "sigObj": object})),
-        );
-        let mut bytes = decode(&object[0]["b64Sig"]);
-        let at = bytes.windows(4).position(|word| word == b"mark").unwrap();
-        bytes[at] = b'b';
-        expect(
-            "Success IncorrectSignature",
-            server.verify(json!({"inDocs": inputs, "sigObj": signature(bytes)})),
+            INVALID,
+            server.verify_with(&inputs, &signature_objects(bytes)),
         );
     }
-    let time = b"<SigningTime xmlns='http://uri.etsi.org/01903/v1.3.2#'/>";
+    let signing_time = b"<SigningTime xmlns='http://uri.etsi.org/01903/v1.3.2#'/>";
     for options in [
-        options(None, "time", time),
-        options(Some(CMS), "urn:oid:1.2.840.113549.1.9.5", b"\x05\x00"),
+        with_property(None, "time", signing_time),
+        with_property(Some(CMS), "urn:oid:1.2.840.113549.1.9.5", b"\x05\x00"),
     ] {
-        expect(
-            "RequesterError NotSupported",
-            server.sign(json!({"inDocs": inputs, "optInp": options})),
-        );
+        expect(NOT_SUPPORTED, server.sign(&inputs, &options));
     }
+}
+
+fn sign_as(server: &Server, caller: &str, options: Value) -> Value {
+    let request = json!({"inDocs": sole_input(None, "text"), "optInp": options});
+    server.call_as(caller, "/sign", &request)
+}
+
+/// The name in the certificate with which the server signs for this caller and these options.
+#[track_caller]
+fn signer_for(server: &Server, caller: &str, options: Value) -> Value {
+    let signed = expect("Success", sign_as(server, caller, options));
+    let verified = server.verify(json!({
+        "inDocs": sole_input(None, "text"),
+        "sigObj": signed["sigObj"],
+        "optInp": {"returnSigner": true},
+    }));
+    verified["optOutp"]["signerIdentity"]["value"].clone()
 }
 
 #[test]
 fn a_caller_signs_only_with_its_own_keys() {
-    let (server, inputs) = (Server::signing(), named(None, "text"));
-    let sign = |caller, options: Value| {
-        server.call_as(
-            caller,
-            "/sign",
-            &json!({"inDocs": inputs, "optInp": options}),
-        )
-    };
-    let signer = |response: Value| {
-        let request = json!({"inDocs": inputs, "sigObj": expect("Success", response)["sigObj"], "optInp": {"returnSigner": true}});
-        server.verify(request)["optOutp"]["signerIdentity"]["value"].clone()
-    };
-    assert_eq!(signer(sign("clerk", json!({}))), "TEST first");
-    assert_eq!(signer(sign("seal", json!({"sigType": CMS}))), "TEST third");
+    const NO_KEY: &str = "ResponderError KeyLookupFailed";
+    let server = Server::signing();
+    assert_eq!(signer_for(&server, "clerk", json!({})), "TEST first");
+    assert_eq!(
+        signer_for(&server, "seal", json!({"sigType": CMS})),
+        "TEST third"
+    );
+
     let pem = server.scratch.read("second.pem");
     let certificate: String = pem.lines().filter(|line| !line.starts_with('-')).collect();
-    let digest =
-        json!({"alg": SHA256_URI, "value": encode(sha256(decode(&json!({"val": certificate}))))});
+    let digest = encode(sha256(decode(&json!({"val": certificate}))));
     let subject = "CN=TEST second,O=SIGSWEEP TEST PKI,C=ZZ";
     for selector in [
         json!({"name": "second"}),
         json!({"cert": certificate}),
-        json!({"x509Digest": digest}),
+        json!({"x509Digest": {"alg": SHA256_URI, "value": digest}}),
         json!({"sub": subject}),
     ] {
-        assert_eq!(
-            signer(sign("clerk", json!({"keySel": [selector]}))),
-            "TEST second"
-        );
+        let options = json!({"keySel": [selector]});
+        assert_eq!(signer_for(&server, "clerk", options.clone()), "TEST second");
+        expect(NO_KEY, sign_as(&server, "seal", options));
+    }
+    let other_subject = subject.replace("TEST second", "TESTsecond");
+    for selector in [json!({}), json!({"sub": other_subject})] {
         expect(
-            "ResponderError KeyLookupFailed",
-            sign("seal", json!({"keySel": [selector]})),
+            NO_KEY,
+            sign_as(&server, "clerk", json!({"keySel": [selector]})),
         );
     }
-    for selector in [
-        json!({}),
-        json!({"sub": subject.replace("TEST second", "TESTsecond")}),
-    ] {
-        expect(
-            "ResponderError KeyLookupFailed",
-            sign("clerk", json!({"keySel": [selector]})),
-        );
-    }
-    let algorithm =
+}
+
+#[test]
+fn the_signature_algorithm_selects_a_key() {
+    let server = Server::signing();
+    let options =
         |name| json!({"sigAlgo": format!("http://www.w3.org/2001/04/xmldsig-more#{name}")});
     assert_eq!(
-        signer(sign("clerk", algorithm("ecdsa-sha384"))),
+        signer_for(&server, "clerk", options("ecdsa-sha384")),
         "TEST second"
     );
     expect(
-        "RequesterError NotSupported",
-        sign("clerk", algorithm("ecdsa-sha1")),
-    );
-    expect("RequesterError NotSupported", sign("reader", json!({})));
-    expect(
-        "RequesterError NotSupported",
-        sign("seal", json!({"sigType": RFC_3161})),
-    );
-    expect(
-        "RequesterError NotSupported",
-        sign("seal", json!({"addTimestamp": [RFC_3161]})),
-    );
-    expect(
-        "Success",
-        sign(
-            "seal",
-            json!({"claimedIdentity": {"name": {"value": "seal"}}}),
-        ),
-    );
-    expect(
-        "RequesterError",
-        sign(
-            "seal",
-            json!({"claimedIdentity": {"name": {"value": "clerk"}}}),
-        ),
-    );
-    expect(
-        "RequesterError NotSupported",
-        Server::open("").sign(json!({"inDocs": inputs})),
+        NOT_SUPPORTED,
+        sign_as(&server, "clerk", options("ecdsa-sha1")),
     );
 }
 
 #[test]
-fn a_token_stamps_its_input() {
+fn a_caller_has_only_its_own_rights_and_name() {
     let server = Server::signing();
-    for kind in [RFC_3161, XML_TOKEN, &XML_TOKEN.replace("1.0", "2.0")] {
-        let token = signed(&server, &named(None, "text"), json!({"sigType": kind}));
-        expect(
-            GOOD,
-            server.verify(json!({"inDocs": named(None, "text"), "sigObj": token})),
-        );
-        expect(
-            "Success IncorrectSignature",
-            server.verify(json!({"inDocs": named(None, "other"), "sigObj": token})),
-        );
-    }
-}
-
-/// Whether the signature is good and has a proven time.
-fn is_stamped(server: &Server, mut request: Value) -> bool {
-    request["optInp"] = json!({"returnSigningTime": true});
-    expect(GOOD, server.verify(request))["optOutp"]["signingTimeInfo"]["bounds"]["upperBound"]
-        .is_string()
-}
-
-#[test]
-fn a_time_stamp_is_added_to_a_new_an_existing_or_a_verified_signature() {
-    let (server, inputs) = (Server::signing(), named(None, "text"));
-    let stamped = |object: &Value| is_stamped(&server, json!({"inDocs": inputs, "sigObj": object}));
-    for (kind, token) in [(None, RFC_3161), (None, XML_TOKEN), (Some(CMS), RFC_3161)] {
-        let options = json!({"sigType": kind, "addTimestamp": [token]});
-        let plain = signed(&server, &inputs, json!({"sigType": kind}));
-        assert!(!stamped(&plain) && stamped(&signed(&server, &inputs, options.clone())));
-        assert!(stamped(&signed(
-            &server,
-            &json!({"doc": [{"b64Data": plain[0]["b64Sig"]}]}),
-            options
-        )));
-        let verified = |inputs: &Value| {
-            server.verify(json!({"inDocs": inputs, "sigObj": plain, "optInp": {"returnTimestamped": [token]}}))
-        };
-        assert!(stamped(
-            &verified(&inputs)["optOutp"]["timestampedSig"][0]["sigObj"]
-        ));
-        assert!(verified(&named(None, "other"))["optOutp"].is_null());
-    }
-}
-
-#[test]
-fn a_stamped_document_comes_back_as_it_came() {
-    let (server, bytes) = (
-        Server::signing(),
-        &case("time-not-proven_xml-enveloped-c14n10").bytes,
+    expect(NOT_SUPPORTED, sign_as(&server, "reader", json!({})));
+    expect(
+        NOT_SUPPORTED,
+        sign_as(&Server::anonymous(""), "", json!({})),
     );
-    let options = json!({"returnTimestamped": [RFC_3161, XML_TOKEN]});
-    let mut request =
-        json!({"inDocs": named(None, str::from_utf8(bytes).unwrap()), "optInp": options});
-    for pointer in [json!([]), json!([{"sigPtr": {"whichData": "d"}}])] {
-        request["sigObj"] = pointer.clone();
-        let response = server.verify(request.clone());
-        for (index, kind) in [RFC_3161, XML_TOKEN].into_iter().enumerate() {
-            let output = &response["optOutp"]["timestampedSig"][index];
-            assert_eq!(
-                (&output["type"], output["sigObj"].is_null()),
-                (&json!(kind), pointer == json!([]))
-            );
-            let (document, objects) = (
-                &output["docWithSignature"][0]["doc"],
-                output.get("sigObj").unwrap_or(&pointer),
-            );
-            assert!(
-                document["refURI"] == ""
-                    && is_stamped(
-                        &server,
-                        json!({"inDocs": {"doc": [document]}, "sigObj": objects})
-                    )
-            );
-        }
-    }
-    request["optInp"] = json!({"returnTimestamped": [RFC_3161, RFC_3161]});
-    expect("RequesterError", server.verify(request));
-}
-
-#[test]
-fn an_xml_time_stamp_cannot_be_changed_or_moved() {
-    let (server, inputs) = (Server::signing(), named(None, "text"));
-    let [one, other] = [(); 2].map(|()| {
-        text(&signed(&server, &inputs, json!({"addTimestamp": [XML_TOKEN]}))[0]["b64Sig"])
-    });
-    let time = "<dss:CreationTime>2021-01-01T00:00:00Z</dss:CreationTime>";
-    for forged in [
-        edit(&one, element(&one, "dss:CreationTime"), time),
-        edit(
-            &one,
-            element(&one, "dss:Timestamp"),
-            element(&other, "dss:Timestamp"),
-        ),
-        edit(
-            &one,
-            element(&one, "dss:Timestamp"),
-            &edit(&other, element(&other, "xades:UnsignedProperties"), ""),
-        ),
+    for options in [
+        json!({"sigType": RFC_3161}),
+        json!({"addTimestamp": [RFC_3161]}),
     ] {
-        expect(
-            "Success IncorrectSignature",
-            server.verify(json!({"inDocs": inputs, "sigObj": signature(forged)})),
-        );
+        expect(NOT_SUPPORTED, sign_as(&server, "seal", options));
     }
-}
 
-#[test]
-fn the_authority_signs_no_element_of_the_callers_choice() {
-    let server = Server::signing();
-    let plain = text(&signed(&server, &named(None, "text"), json!({}))[0]["b64Sig"]);
-    let value = r#"<ds:SignatureValue Id="xpointer(id('own'))">AAAA</ds:SignatureValue><ds:Object Id="own"/>"#;
-    let inputs = named(
-        None,
-        &edit(&plain, element(&plain, "ds:SignatureValue"), value),
-    );
-    expect(
-        "RequesterError signature",
-        server.sign(json!({"inDocs": inputs, "optInp": {"addTimestamp": [XML_TOKEN]}})),
-    );
-    let typed = json!({"doc": [{"refType": XML_TOKEN, "b64Data": {"val": ""}}]});
-    expect(
-        "RequesterError NotSupported",
-        server.sign(json!({"inDocs": typed, "optInp": {"sigType": XML_TOKEN}})),
-    );
+    let claiming = |name| json!({"claimedIdentity": {"name": {"value": name}}});
+    expect("Success", sign_as(&server, "seal", claiming("seal")));
+    expect(BAD_REQUEST, sign_as(&server, "seal", claiming("clerk")));
 }
 
 #[test]
 fn a_request_that_would_not_do_as_it_says_is_refused() {
     let server = Server::signing();
-    let inputs =
-        json!({"doc": [named(Some("#o"), "text")["doc"][0], {"ID": "e", "b64Data": {"val": ""}}]});
-    let options = json!({"incObj": [{"whichData": "d", "objId": "o"}], "signedRefs": {"signedRef": [{"whichDoc": "e"}]}});
-    expect(
-        "RequesterError",
-        server.sign(json!({"inDocs": inputs, "optInp": options})),
-    );
+
+    // The included document would be left unsigned.
+    let included = &sole_input(Some("#o"), "text")["doc"][0];
+    let inputs = json!({"doc": [included, {"ID": "e", "b64Data": {"val": ""}}]});
+    let options = json!({
+        "incObj": [{"whichData": "d", "objId": "o"}],
+        "signedRefs": {"signedRef": [{"whichDoc": "e"}]},
+    });
+    expect(BAD_REQUEST, server.sign(&inputs, &options));
+
+    // The new signature would break the one that is there.
     let signed = str::from_utf8(&case("time-not-proven_xml-enveloped-c14n10").bytes).unwrap();
     let options = json!({"sigPlacement": {"whichData": "d", "xPathFirstChildOf": "/*"}});
     expect(
-        "RequesterError",
-        server.sign(json!({"inDocs": named(Some(""), signed), "optInp": options})),
+        BAD_REQUEST,
+        server.sign(&sole_input(Some(""), signed), &options),
     );
 }

@@ -4,25 +4,42 @@ use serde_json::{Value, json};
 use sigsweep_corpus::pki::{Credential, Crl, Profile, Purpose};
 
 use super::client::*;
+use super::messages::*;
 use crate::support::*;
 
-fn then() -> Value {
+const SEVERAL_VALID: &str = "Success ValidMultiSignatures";
+const NO_CHAIN: &str = "InsufficientInformation CertificateChainNotComplete";
+
+/// Optional inputs with a fixed time, so that no result depends on the day of the test.
+fn in_2025() -> Value {
     json!({"useVerificationTime": {"specTime": "2025-01-01T00:00:00Z"}})
+}
+
+fn request_for(case_name: &str) -> Value {
+    container(&case(case_name).bytes, in_2025())
+}
+
+fn verify_detached(server: &Server, signature: &[u8], inputs: Value) -> Value {
+    let signatures = signature_objects(signature);
+    server.verify(json!({"inDocs": inputs, "sigObj": signatures, "optInp": in_2025()}))
 }
 
 #[test]
 fn no_case_is_good_but_the_valid_ones() {
-    let server = Server::open("");
-    for case in CASES
-        .iter()
-        .filter(|case| case.beside.is_empty() && !case.name.contains("_csig-"))
-    {
-        let result = &server.verify(container(&case.bytes, then()))["result"];
+    let server = Server::anonymous("");
+    for case in CASES.iter() {
+        // The server reads no files, and does not audit csig exchanges.
+        if !case.beside.is_empty() || case.name.contains("_csig-") {
+            continue;
+        }
+        let result = &server.verify(container(&case.bytes, in_2025()))["result"];
         let minor = result["min"].as_str().unwrap_or_default();
-        let is_good = minor.contains(":valid:") || minor.ends_with("ValidMultiSignatures");
+        let is_valid = minor.contains(":valid:") || minor.ends_with("ValidMultiSignatures");
+        let is_invalid = minor.ends_with("IncorrectSignature");
+        assert_eq!(is_valid, case.verdict == "valid", "{}: {result}", case.name);
         assert_eq!(
-            (is_good, minor.ends_with("IncorrectSignature")),
-            (case.verdict == "valid", case.verdict == "invalid"),
+            is_invalid,
+            case.verdict == "invalid",
             "{}: {result}",
             case.name
         );
@@ -31,205 +48,145 @@ fn no_case_is_good_but_the_valid_ones() {
 
 #[test]
 fn each_kind_of_result_has_its_code() {
-    let server = Server::open("");
+    let server = Server::anonymous("");
     for (name, codes) in [
-        ("valid_asice-zip64", "Success OnAllDocuments"),
-        // The question is about the XML signature, and not about the exchange that it is on.
-        ("csig-version-mismatch_csig-1.4", "Success OnAllDocuments"),
-        (
-            "data-digest-mismatch_csig-response",
-            "Success IncorrectSignature",
-        ),
-        ("valid_cms-two-signers", "Success ValidMultiSignatures"),
-        ("valid_xml-two-signatures", "Success ValidMultiSignatures"),
-        (
-            "partly-signed_xml-part-c14n10",
-            "Success NotAllDocumentsReferenced",
-        ),
-        (
-            "timestamp-imprint-mismatch_cms-other-imprint",
-            "Success IncorrectSignature",
-        ),
-        (
-            "timestamp-imprint-mismatch_asice-other-imprint",
-            "Success IncorrectSignature",
-        ),
-        (
-            "detached-file-missing_xml-detached",
-            "RequesterError ReferencedDocumentNotPresent",
-        ),
+        ("valid_asice-zip64", VALID),
+        // The request is about the XML signature, and not about the exchange that it is on.
+        ("csig-version-mismatch_csig-1.4", VALID),
+        ("data-digest-mismatch_csig-response", INVALID),
+        ("valid_cms-two-signers", SEVERAL_VALID),
+        ("valid_xml-two-signatures", SEVERAL_VALID),
+        ("partly-signed_xml-part-c14n10", PARTLY_SIGNED),
+        ("timestamp-imprint-mismatch_cms-other-imprint", INVALID),
+        ("timestamp-imprint-mismatch_asice-other-imprint", INVALID),
+        ("detached-file-missing_xml-detached", DOCUMENT_MISSING),
         (
             "signer-key-missing_xml-no-key-info",
             "RequesterError KeyInfoNotProvided",
         ),
-        (
-            "algorithm-unsupported_xml-xslt",
-            "RequesterError NotSupported",
-        ),
-        ("unsigned_cms-no-signers", "RequesterError signature"),
-        (
-            "issuer-unknown_cms-own-root-enclosed",
-            "InsufficientInformation CertificateChainNotComplete",
-        ),
+        ("algorithm-unsupported_xml-xslt", NOT_SUPPORTED),
+        ("unsigned_cms-no-signers", INAPPROPRIATE_SIGNATURE),
+        ("issuer-unknown_cms-own-root-enclosed", NO_CHAIN),
         (
             "revocation-missing_cms-no-evidence",
             "InsufficientInformation CrlNotAvailable",
         ),
         ("certificate-expired_cms-signer", "InsufficientInformation"),
     ] {
-        expect(codes, server.verify(container(&case(name).bytes, then())));
+        expect(codes, server.verify(request_for(name)));
     }
     expect(
-        "RequesterError signature",
-        server.verify(container("<a/>", then())),
+        INAPPROPRIATE_SIGNATURE,
+        server.verify(container("<a/>", in_2025())),
     );
     let two = [document(Some("a"), good()), document(Some("b"), good())];
-    expect(
-        "RequesterError",
-        server.verify(json!({"inDocs": {"doc": two}})),
-    );
-    expect(
-        "RequesterError NotSupported",
-        server.verify(json!({"sigObj": [{}, {}]})),
-    );
+    expect(BAD_REQUEST, server.verify(json!({"inDocs": {"doc": two}})));
+    expect(NOT_SUPPORTED, server.verify(json!({"sigObj": [{}, {}]})));
 }
 
 #[test]
 fn a_detached_xml_signature_takes_documents_transformed_data_and_hashes() {
-    let (server, case) = (Server::open(""), case("valid_xml-detached-c14n10"));
-    let (uri, data) = (Some(&*case.beside[0].0), &case.beside[0].1);
-    let verify = |inputs| {
-        server.verify(json!({"inDocs": inputs, "sigObj": signature(&case.bytes), "optInp": then()}))
-    };
-    for (bytes, codes) in [
-        (&data[..], "Success OnAllDocuments"),
-        (b"other", "Success IncorrectSignature"),
-    ] {
+    let server = Server::anonymous("");
+    let case = case("valid_xml-detached-c14n10");
+    let (name, data) = &case.beside[0];
+    let uri = Some(&**name);
+    let verify = |inputs| verify_detached(&server, &case.bytes, inputs);
+
+    for (bytes, codes) in [(&data[..], VALID), (b"other", INVALID)] {
         expect(codes, verify(json!({"doc": [document(uri, bytes)]})));
         expect(
             codes,
             verify(json!({"transformed": [document(uri, bytes)]})),
         );
-        expect(codes, verify(json!({"docHash": [hash(uri, bytes)]})));
+        expect(
+            codes,
+            verify(json!({"docHash": [document_hash(uri, bytes)]})),
+        );
     }
-    expect(
-        "Success NotAllDocumentsReferenced",
-        verify(json!({"doc": [document(uri, data), document(Some("b"), "")]})),
-    );
-    expect(
-        "RequesterError HashAlgorithm",
-        verify(json!({"docHash": [{"refURI": uri, "dis": []}]})),
-    );
-    let absent = "RequesterError ReferencedDocumentNotPresent";
-    expect(
-        absent,
-        verify(json!({"doc": [document(uri, data)], "docHash": [hash(uri, data)]})),
-    );
-    let [mut typed, mut first] = [(); 2].map(|()| hash(uri, data));
-    (typed["refType"], first["whichRef"]) = (json!("urn:example:type"), json!(0));
-    expect(absent, verify(json!({"docHash": [typed]})));
-    expect(absent, verify(json!({"docHash": [first, first]})));
-    expect(
-        "Success NotAllDocumentsReferenced",
-        verify(json!({"docHash": [hash(uri, "other"), first]})),
-    );
+    let with_unsigned = json!({"doc": [document(uri, data), document(Some("b"), "")]});
+    expect(PARTLY_SIGNED, verify(with_unsigned));
+    let without_digests = json!({"docHash": [{"refURI": uri, "dis": []}]});
+    expect("RequesterError HashAlgorithm", verify(without_digests));
+
+    // [DSS-6.1.2-2]: RefURI, RefType and WhichReference must lead to one input.
+    let hash = document_hash(uri, data);
+    let mut typed = hash.clone();
+    typed["refType"] = json!("urn:example:type");
+    let mut for_first = hash.clone();
+    for_first["whichRef"] = json!(0);
+    for inputs in [
+        json!({"doc": [document(uri, data)], "docHash": [hash]}),
+        json!({"docHash": [typed]}),
+        json!({"docHash": [for_first, for_first]}),
+    ] {
+        expect(DOCUMENT_MISSING, verify(inputs));
+    }
+    let told_apart = json!({"docHash": [document_hash(uri, "other"), for_first]});
+    expect(PARTLY_SIGNED, verify(told_apart));
 }
 
 #[test]
 fn cms_takes_one_input_if_it_is_detached_and_none_otherwise() {
-    let (server, detached) = (Server::open(""), case("valid_cms-detached"));
-    let verify = |bytes: &[u8], inputs| {
-        server.verify(json!({"inDocs": inputs, "sigObj": signature(bytes), "optInp": then()}))
-    };
-    let data = &detached.beside[0].1;
-    expect(
-        "Success OnAllDocuments",
-        verify(&detached.bytes, json!({"doc": [document(None, data)]})),
-    );
-    expect(
-        "Success OnAllDocuments",
-        verify(&detached.bytes, json!({"docHash": [hash(None, data)]})),
-    );
-    expect(
-        "Success IncorrectSignature",
-        verify(&detached.bytes, json!({"docHash": [hash(None, "other")]})),
-    );
-    expect(
-        "RequesterError ReferencedDocumentNotPresent",
-        verify(&detached.bytes, json!({})),
-    );
-    expect(
-        "RequesterError",
-        verify(
-            &detached.bytes,
-            json!({"doc": [document(None, data), document(Some("b"), "")]}),
+    let server = Server::anonymous("");
+    let detached = case("valid_cms-detached");
+    let (_, data) = &detached.beside[0];
+    let content = document(None, data);
+    for (inputs, codes) in [
+        (json!({"doc": [content]}), VALID),
+        (json!({"docHash": [document_hash(None, data)]}), VALID),
+        (json!({"docHash": [document_hash(None, "other")]}), INVALID),
+        (json!({}), DOCUMENT_MISSING),
+        (
+            json!({"doc": [content, document(Some("b"), "")]}),
+            BAD_REQUEST,
         ),
-    );
+    ] {
+        expect(codes, verify_detached(&server, &detached.bytes, inputs));
+    }
+    let attached = &case("valid_cms-ber").bytes;
     expect(
-        "RequesterError",
-        verify(
-            &case("valid_cms-ber").bytes,
-            json!({"doc": [document(None, data)]}),
-        ),
+        BAD_REQUEST,
+        verify_detached(&server, attached, json!({"doc": [content]})),
     );
 }
 
 #[test]
 fn a_pointer_selects_one_signature() {
-    let (server, xml) = (
-        Server::open(""),
-        str::from_utf8(&case("valid_xml-two-signatures").bytes).unwrap(),
-    );
-    let xml = edit(
-        xml,
-        element(xml, "ds:SignatureValue"),
-        "<ds:SignatureValue>AAAA</ds:SignatureValue>",
-    );
-    let verify = |path: Option<&str>| {
-        let prefixes = json!([{"pre": "s", "uri": "http://www.w3.org/2000/09/xmldsig#"}]);
-        let pointer = json!({"whichData": "d", "xPath": path, "nsDecl": prefixes});
-        let inputs = json!({"doc": [{"b64Data": {"ID": "d", "val": encode(&xml)}}]});
-        server.verify(json!({"inDocs": inputs, "sigObj": [{"sigPtr": pointer}], "optInp": then()}))
-    };
-    expect(
-        "Success OnAllDocuments",
-        verify(Some("//s:Signature[@Id='S1']")),
-    );
-    expect(
-        "Success IncorrectSignature",
-        verify(Some("/*/s:Signature[1]")),
-    );
-    expect("Success IncorrectSignature", verify(None));
-    expect("RequesterError", verify(Some("//s:Signature")));
-    expect("RequesterError signature", verify(Some("/*")));
-    expect(
-        "RequesterError NotSupported",
-        verify(Some("//s:SignedInfo/..")),
-    );
+    let server = Server::anonymous("");
+    let xml = str::from_utf8(&case("valid_xml-two-signatures").bytes).unwrap();
+    let wrong_value = "<ds:SignatureValue>AAAA</ds:SignatureValue>";
+    let first_broken = edit(xml, element(xml, "ds:SignatureValue"), wrong_value);
+    let inputs = json!({"doc": [{"b64Data": {"ID": "d", "val": encode(first_broken)}}]});
+    let prefixes = json!([{"pre": "s", "uri": "http://www.w3.org/2000/09/xmldsig#"}]);
+
+    for (xpath, codes) in [
+        (Some("//s:Signature[@Id='S1']"), VALID),
+        (Some("/*/s:Signature[1]"), INVALID),
+        (None, INVALID),
+        (Some("//s:Signature"), BAD_REQUEST),
+        (Some("/*"), INAPPROPRIATE_SIGNATURE),
+        (Some("//s:SignedInfo/.."), NOT_SUPPORTED),
+    ] {
+        let pointer = json!({"sigPtr": {"whichData": "d", "xPath": xpath, "nsDecl": prefixes}});
+        let request = json!({"inDocs": inputs, "sigObj": [pointer], "optInp": in_2025()});
+        expect(codes, server.verify(request));
+    }
 }
 
 #[test]
 fn manifests_count_unless_their_own_results_are_asked_for() {
-    let server = Server::open("");
-    for (name, unasked, status) in [
-        (
-            "valid_xml-manifest-c14n10",
-            "Success OnAllDocuments",
-            "Valid",
-        ),
-        (
-            "data-digest-mismatch_xml-manifest",
-            "Success IncorrectSignature",
-            "Invalid",
-        ),
+    let server = Server::anonymous("");
+    for (name, codes, status) in [
+        ("valid_xml-manifest-c14n10", VALID, "Valid"),
+        ("data-digest-mismatch_xml-manifest", INVALID, "Invalid"),
     ] {
-        let mut request = container(&case(name).bytes, then());
-        expect(unasked, server.verify(request.clone()));
+        let mut request = request_for(name);
+        expect(codes, server.verify(request.clone()));
+
         request["optInp"]["verifyManifests"] = json!(true);
-        let result = &expect("Success HasManifestResults", server.verify(request))["optOutp"]["result"]
-            ["result"][0];
+        let response = expect("Success HasManifestResults", server.verify(request));
         assert_eq!(
-            result["status"],
+            response["optOutp"]["result"]["result"][0]["status"],
             format!("urn:oasis:names:tc:dss:1.0:manifeststatus:{status}")
         );
     }
@@ -237,91 +194,82 @@ fn manifests_count_unless_their_own_results_are_asked_for() {
 
 #[test]
 fn the_signer_and_the_times_are_told_of_a_good_signature_alone() {
-    let server = Server::open("");
-    let all = json!({"returnSigner": true, "returnSigningTime": true, "returnProcDetails": true, "returnVerificationTime": true});
-    let outputs = &expect(
-        "Success OnAllDocuments",
-        server.verify(container(good(), all.clone())),
-    )["optOutp"];
+    let server = Server::anonymous("");
+    let verify_with_outputs = |bytes: &[u8]| {
+        let options = json!({
+            "returnSigner": true,
+            "returnSigningTime": true,
+            "returnProcDetails": true,
+            "returnVerificationTime": true,
+        });
+        server.verify(container(bytes, options))
+    };
+
+    let outputs = &expect(VALID, verify_with_outputs(good().as_bytes()))["optOutp"];
     assert_eq!(outputs["signerIdentity"]["value"], "TEST SIGNER 0");
     assert_eq!(
         outputs["signingTimeInfo"]["signingTime"],
         "2010-06-15T12:00:00Z"
     );
-    assert!(
-        outputs["verificationTimeInfo"]["additionalTimeInfo"][0]["type"]
-            .as_str()
-            .unwrap()
-            .ends_with("Timemark")
-    );
-    assert!(
-        outputs["procDetails"]["valid"]
-            .to_string()
-            .contains("detail:IssuerTrust")
-    );
-    let outputs = &expect(
-        "Success IncorrectSignature",
-        server.verify(container(forged(), all.clone())),
-    )["optOutp"];
-    assert!(outputs["signerIdentity"].is_null() && outputs["signingTimeInfo"].is_null());
-    assert!(
-        outputs["procDetails"]["invalid"]
-            .to_string()
-            .contains("data-digest-mismatch")
-    );
+    let proof = &outputs["verificationTimeInfo"]["additionalTimeInfo"][0];
+    assert!(proof["type"].as_str().unwrap().ends_with("Timemark"));
+    let passed = outputs["procDetails"]["valid"].to_string();
+    assert!(passed.contains("detail:IssuerTrust"));
+
+    let outputs = &expect(INVALID, verify_with_outputs(forged().as_bytes()))["optOutp"];
+    assert!(outputs["signerIdentity"].is_null());
+    assert!(outputs["signingTimeInfo"].is_null());
+    let failed = outputs["procDetails"]["invalid"].to_string();
+    assert!(failed.contains("data-digest-mismatch"));
+
     expect(
-        "RequesterError NotSupported",
-        server.verify(container(&case("valid_cms-two-signers").bytes, all)),
+        NOT_SUPPORTED,
+        verify_with_outputs(&case("valid_cms-two-signers").bytes),
     );
 
-    let mut undated = container(&case("valid_cms-no-attributes").bytes, then());
+    let mut undated = request_for("valid_cms-no-attributes");
     undated["optInp"]["returnSigningTime"] = json!(true);
-    assert!(expect("Success OnAllDocuments", server.verify(undated))["optOutp"].is_null());
-    let before = json!({"useVerificationTime": {"specTime": "2009-01-01T00:00:00Z"}});
+    assert!(expect(VALID, server.verify(undated))["optOutp"].is_null());
+
+    let before_signing = json!({"useVerificationTime": {"specTime": "2009-01-01T00:00:00Z"}});
     expect(
         "InsufficientInformation",
-        server.verify(container(good(), before)),
+        server.verify(container(good(), before_signing)),
     );
 }
 
 #[test]
 fn additional_key_info_helps_but_gives_no_trust() {
-    let server = Server::open("");
-    let verify = |name, info: Value| {
-        let mut request = container(&case(name).bytes, then());
-        request["optInp"]["addKeyInfo"] = info;
-        server.verify(request)
-    };
+    let server = Server::anonymous("");
     let crl = json!({"crl": {"val": encode(Crl::default().sign(PKI.issuer()))}});
-    let certificate = json!({"cert": {"val": encode(PKI.modern_signer(0).certificate.der)}});
-    expect(
-        "Success OnAllDocuments",
-        verify("revocation-missing_cms-no-evidence", json!([crl])),
-    );
-    expect(
-        "Success OnAllDocuments",
-        verify(
+    let signer = json!({"cert": {"val": encode(PKI.modern_signer(0).certificate.der)}});
+    let profile = Profile::modern("TEST UNKNOWN CA", Purpose::Authority);
+    let unknown_ca = Credential::self_signed(profile, PKI.spare_key(0));
+    let unknown_ca = json!({"cert": {"val": encode(unknown_ca.certificate.der)}});
+
+    for (name, key_info, codes) in [
+        ("revocation-missing_cms-no-evidence", json!([crl]), VALID),
+        (
             "signer-key-missing_xml-no-key-info",
-            json!([certificate, crl]),
+            json!([signer, crl]),
+            VALID,
         ),
-    );
-    let stranger = Credential::self_signed(
-        Profile::modern("TEST UNKNOWN CA", Purpose::Authority),
-        PKI.spare_key(0),
-    );
-    let info = json!([{"cert": {"val": encode(stranger.certificate.der)}}]);
-    expect(
-        "InsufficientInformation CertificateChainNotComplete",
-        verify("issuer-unknown_cms-own-root-enclosed", info),
-    );
+        (
+            "issuer-unknown_cms-own-root-enclosed",
+            json!([unknown_ca]),
+            NO_CHAIN,
+        ),
+    ] {
+        let mut request = request_for(name);
+        request["optInp"]["addKeyInfo"] = key_info;
+        expect(codes, server.verify(request));
+    }
 }
 
 #[test]
 fn a_reference_never_reads_a_file_of_the_server() {
-    let (server, case) = (Server::open(""), case("valid_xml-detached-c14n10"));
-    case.write_to(&server.scratch.path("")).unwrap();
-    expect(
-        "RequesterError ReferencedDocumentNotPresent",
-        server.verify(container(&case.bytes, then())),
-    );
+    let server = Server::anonymous("");
+    let name = "valid_xml-detached-c14n10";
+    case(name).write_to(&server.scratch.path("")).unwrap();
+    expect(DOCUMENT_MISSING, server.verify(request_for(name)));
 }

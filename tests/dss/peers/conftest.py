@@ -12,9 +12,14 @@ from pathlib import Path
 import pytest
 
 BINARY = Path(os.environ.get("SIGSWEEP", "target/debug/sigsweep")).resolve()
-RSA, P256, P384 = "rsa:2048", "ec -pkeyopt ec_paramgen_curve:P-256", "ec -pkeyopt ec_paramgen_curve:P-384"
+RSA = "rsa:2048"
+P256 = "ec -pkeyopt ec_paramgen_curve:P-256"
+P384 = "ec -pkeyopt ec_paramgen_curve:P-384"
 CALLER = f"[callers.clerk]\ntoken_sha256 = '{hashlib.sha256(b'secret').hexdigest()}'\n"
-OWN_STAMPS = "[timestamps]\npolicy = '2.999.3'\nkey = { certificate = 'tsa.pem', private_key = 'tsa.key' }\n"
+LOCAL_TSA = """[timestamps]
+policy = '2.999.3'
+key = { certificate = 'tsa.pem', private_key = 'tsa.key' }
+"""
 
 
 def key_table(name):
@@ -26,15 +31,22 @@ def encode(data):
 
 
 def codes(response):
-    return " ".join(response["result"][code].split(":")[-1] for code in ("maj", "min") if code in response["result"])
+    """The last words of the ResultMajor and the ResultMinor."""
+    result = response["result"]
+    return " ".join(result[code].split(":")[-1] for code in ("maj", "min") if code in result)
 
 
 class Folder:
+    """A scratch folder, in which programs and servers run."""
+
     def __init__(self, path):
-        self.path, self.environment = path, {**os.environ, "SOFTHSM2_CONF": str(path / "softhsm.conf")}
+        self.path = path
+        self.environment = {**os.environ, "SOFTHSM2_CONF": str(path / "softhsm.conf")}
 
     def run(self, command, accepts=True):
-        done = subprocess.run(command.split(), cwd=self.path, env=self.environment, capture_output=True, check=False)
+        done = subprocess.run(
+            command.split(), cwd=self.path, env=self.environment, capture_output=True, check=False
+        )
         assert (done.returncode == 0) == accepts, (command, done.stderr.decode())
         return done.stdout
 
@@ -47,9 +59,11 @@ class Folder:
     @contextlib.contextmanager
     def serve(self, config):
         self.write("dss.toml", config)
-        options = "serve --listen 127.0.0.1:0 --config dss.toml --trust ca.pem --allow-missing-revocation"
-        command = [BINARY, *options.split()]
-        with subprocess.Popen(command, cwd=self.path, env=self.environment, stderr=subprocess.PIPE, text=True) as child:
+        options = "--listen 127.0.0.1:0 --config dss.toml --trust ca.pem --allow-missing-revocation"
+        command = [BINARY, "serve", *options.split()]
+        with subprocess.Popen(
+            command, cwd=self.path, env=self.environment, stderr=subprocess.PIPE, text=True
+        ) as child:
             try:
                 line = child.stderr.readline()
                 assert line.startswith("Listening on"), line
@@ -63,8 +77,9 @@ class Client:
         self.port = port
 
     def post(self, path, content_type, body):
+        headers = {"Content-Type": content_type, "Authorization": "Bearer secret"}
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as connection:
-            connection.request("POST", path, body, {"Content-Type": content_type, "Authorization": "Bearer secret"})
+            connection.request("POST", path, body, headers)
             response = connection.getresponse()
             assert response.status == 200
             return response.getheader("Content-Type"), response.read()
@@ -77,8 +92,9 @@ class Client:
         document = {"ID": "d", "refURI": uri, "b64Data": {"val": encode(data)}}
         response = self.call("/sign", {"inDocs": {"doc": [document]}, "optInp": options})
         assert codes(response) == "Success", response
-        holders = response.get("optOutp", {}).get("docWithSignature")
-        return base64.b64decode((holders[0]["doc"]["b64Data"] if holders else response["sigObj"][0]["b64Sig"])["val"])
+        if documents := response.get("optOutp", {}).get("docWithSignature"):
+            return base64.b64decode(documents[0]["doc"]["b64Data"]["val"])
+        return base64.b64decode(response["sigObj"][0]["b64Sig"]["val"])
 
     def verify(self, signature, data=None):
         documents = [] if data is None else [{"b64Data": {"val": encode(data)}}]
@@ -89,7 +105,9 @@ class Client:
 @pytest.fixture(scope="session")
 def pki(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("pki"))
-    folder.run(f"openssl req -x509 -newkey {P256} -nodes -subj /CN=TEST-CA -keyout ca.key -out ca.pem")
+    folder.run(
+        f"openssl req -x509 -newkey {P256} -nodes -subj /CN=TEST-CA -keyout ca.key -out ca.pem"
+    )
     for name, kind, extension in [
         ("rsa", RSA, "keyUsage=digitalSignature,nonRepudiation"),
         ("ec", P384, "keyUsage=digitalSignature,nonRepudiation"),
@@ -98,8 +116,9 @@ def pki(tmp_path_factory):
         ("client", P256, "extendedKeyUsage=clientAuth"),
     ]:
         folder.run(
-            f"openssl req -x509 -CA ca.pem -CAkey ca.key -newkey {kind} -nodes -subj /CN=TEST-{name} "
-            f"-addext basicConstraints=CA:false -addext {extension} -keyout {name}.key -out {name}.pem"
+            f"openssl req -x509 -CA ca.pem -CAkey ca.key -newkey {kind} -nodes "
+            f"-subj /CN=TEST-{name} -addext basicConstraints=CA:false -addext {extension} "
+            f"-keyout {name}.key -out {name}.pem"
         )
     return folder
 
@@ -107,5 +126,5 @@ def pki(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(pki):
     rights = "keys = ['rsa', 'ec']\ntimestamps = true\n"
-    with pki.serve(CALLER + rights + key_table("rsa") + key_table("ec") + OWN_STAMPS) as client:
+    with pki.serve(CALLER + rights + key_table("rsa") + key_table("ec") + LOCAL_TSA) as client:
         yield client

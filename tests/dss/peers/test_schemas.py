@@ -1,4 +1,4 @@
-"""Requests are built, and responses validated, by `xmlschema` and `jsonschema` from the official schemas."""
+"""`xmlschema` and `jsonschema` build requests and validate responses by the official schemas."""
 
 import json
 import os
@@ -13,7 +13,10 @@ import xmlschema
 from conftest import codes, encode
 
 SCHEMAS = Path(os.environ.get("SIGSWEEP_DSS_SCHEMAS", "../shared/specs/schemas/dss2"))
-NAMESPACES = {"c": "http://docs.oasis-open.org/dss-x/ns/core", "b": "http://docs.oasis-open.org/dss-x/ns/base"}
+NAMESPACES = {
+    "c": "http://docs.oasis-open.org/dss-x/ns/core",
+    "b": "http://docs.oasis-open.org/dss-x/ns/base",
+}
 SOAP = "http://www.w3.org/2003/05/soap-envelope"
 RFC_3161 = "urn:ietf:rfc:3161"
 ORDER = encode(b"<order><sum>100</sum></order>")
@@ -32,7 +35,8 @@ def closed(schema):
 
 
 def test_json(server):
-    validator = jsonschema.Draft4Validator(closed(json.loads((SCHEMAS / "oasis-dss-core-schema.json").read_text())))
+    schema = json.loads((SCHEMAS / "oasis-dss-core-schema.json").read_text())
+    validator = jsonschema.Draft4Validator(closed(schema))
 
     def call(path, name, request):
         validator.validate({name: request})
@@ -41,18 +45,34 @@ def test_json(server):
         return next(iter(response.values()))
 
     inputs = {"doc": [{"refURI": "", "b64Data": {"ID": "d", "val": ORDER}}]}
-    options = {"sigPlacement": {"whichData": "d", "xPathAfter": "//sum"}, "addTimestamp": [RFC_3161]}
-    response = call("/sign", "signReq", {"inDocs": inputs, "optInp": {**options, "enforceAsync": True}})
+    options = {
+        "sigPlacement": {"whichData": "d", "xPathAfter": "//sum"},
+        "addTimestamp": [RFC_3161],
+    }
+    response = call(
+        "/sign", "signReq", {"inDocs": inputs, "optInp": {**options, "enforceAsync": True}}
+    )
     while codes(response) == "Pending":
         time.sleep(0.01)
         response = call("/retrievePending", "pendingReq", {"reqID": response["respID"]})
-    flags = ["returnVerificationTime", "returnProcDetails", "returnSigningTime", "returnSigner", "verifyManifests"]
+    flags = [
+        "returnVerificationTime",
+        "returnProcDetails",
+        "returnSigningTime",
+        "returnSigner",
+        "verifyManifests",
+    ]
     options = {"returnTimestamped": [RFC_3161], **dict.fromkeys(flags, True)}
     inputs = {"doc": [response["optOutp"]["docWithSignature"][0]["doc"]]}
-    response = call("/verify", "verifyReq", {"inDocs": inputs, "sigObj": response["sigObj"], "optInp": options})
-    assert (codes(response), len(response["optOutp"])) == ("Success OnAllDocuments", 5)
-    assert codes(call("/verify", "verifyReq", {"optInp": {"returnAugmented": "urn:x"}})).endswith("NotSupported")
-    assert codes(call("/retrievePending", "pendingReq", {"reqID": "unknown"})).endswith("ResponseIdUnknown")
+    response = call(
+        "/verify", "verifyReq", {"inDocs": inputs, "sigObj": response["sigObj"], "optInp": options}
+    )
+    assert codes(response) == "Success OnAllDocuments"
+    assert len(response["optOutp"]) == 5
+    response = call("/verify", "verifyReq", {"optInp": {"returnAugmented": "urn:x"}})
+    assert codes(response).endswith("NotSupported")
+    response = call("/retrievePending", "pendingReq", {"reqID": "unknown"})
+    assert codes(response).endswith("ResponseIdUnknown")
 
 
 @pytest.mark.parametrize("is_soap", [False, True])
@@ -60,7 +80,9 @@ def test_xml(server, xsd, is_soap):
     def post(path, request):
         if is_soap:
             request = f"<s:Envelope xmlns:s='{SOAP}'><s:Body>{request}</s:Body></s:Envelope>"
-        content_type, body = server.post(path, "application/soap+xml" if is_soap else "application/xml", request)
+        content_type, body = server.post(
+            path, "application/soap+xml" if is_soap else "application/xml", request
+        )
         assert content_type.startswith("application/soap+xml" if is_soap else "text/xml")
         root = ElementTree.fromstring(body)
         (response,) = root.find(f"{{{SOAP}}}Body") if is_soap else [root]
@@ -71,23 +93,39 @@ def test_xml(server, xsd, is_soap):
         request = xsd.encode(data, path=f"c:{name}", namespaces=NAMESPACES, unordered=True)
         return post(path, ElementTree.tostring(request, encoding="unicode"))
 
+    def minor(response):
+        return response.findtext(".//b:ResultMinor", namespaces=NAMESPACES)
+
     def inputs(value):
         return {"c:Document": [{"@RefURI": "", "c:Base64Data": {"@ID": "d", "b:Value": value}}]}
 
     placement = {"@WhichData": "d", "c:XPathAfter": "//sum"}
-    options = {"c:AddTimestamp": [RFC_3161], "c:KeySelector": [{"c:KeyName": "ec"}], "c:SignaturePlacement": placement}
-    response = call("/sign", "SignRequest", {"c:InputDocuments": inputs(ORDER), "c:OptionalInputs": options})
-    pointer = {f"@{name}": value for name, value in response.find(".//c:SignaturePtr", NAMESPACES).items()}
+    options = {
+        "c:AddTimestamp": [RFC_3161],
+        "c:KeySelector": [{"c:KeyName": "ec"}],
+        "c:SignaturePlacement": placement,
+    }
+    response = call(
+        "/sign", "SignRequest", {"c:InputDocuments": inputs(ORDER), "c:OptionalInputs": options}
+    )
+    pointer = {
+        f"@{name}": value for name, value in response.find(".//c:SignaturePtr", NAMESPACES).items()
+    }
     flags = ["VerificationTimeInfo", "ProcessingDetails", "SigningTimeInfo", "SignerIdentity"]
     request = {
         "@RequestID": "r1",
         "c:InputDocuments": inputs(response.findtext(".//b:Value", namespaces=NAMESPACES)),
-        "c:OptionalInputs": {**{f"c:Return{flag}": True for flag in flags}, "c:ReturnTimestampedSignature": [RFC_3161]},
+        "c:OptionalInputs": {
+            **{f"c:Return{flag}": True for flag in flags},
+            "c:ReturnTimestampedSignature": [RFC_3161],
+        },
         "c:SignatureObject": [{"c:SignaturePtr": {**pointer, "@WhichData": "d"}}],
     }
     response = call("/verify", "VerifyRequest", request)
-    assert response.findtext(".//b:ResultMinor", namespaces=NAMESPACES).endswith("OnAllDocuments")
+    assert minor(response).endswith("OnAllDocuments")
     assert len(response.find("c:OptionalOutputs", NAMESPACES)) == 5
     # The XSD has the type of this request, but no element.
-    response = post("/retrievePending", f"<PendingRequest xmlns='{NAMESPACES['c']}' RequestID='unknown'/>")
-    assert response.findtext(".//b:ResultMinor", namespaces=NAMESPACES).endswith("ResponseIdUnknown")
+    response = post(
+        "/retrievePending", f"<PendingRequest xmlns='{NAMESPACES['c']}' RequestID='unknown'/>"
+    )
+    assert minor(response).endswith("ResponseIdUnknown")
