@@ -26,7 +26,7 @@ pub struct EmbeddedDocuments {
 pub struct HostDocument {
     pub index: usize,
     /// Whether its references must leave the signature out.
-    pub is_enveloping: bool,
+    pub envelops_signature: bool,
 }
 
 pub struct IncludedDocument {
@@ -40,9 +40,9 @@ impl EmbeddedDocuments {
             || self.included.iter().any(|included| included.index == index)
     }
 
-    fn is_enveloping(&self, index: usize) -> bool {
+    fn envelops_signature(&self, index: usize) -> bool {
         self.host
-            .is_some_and(|host| host.index == index && host.is_enveloping)
+            .is_some_and(|host| host.index == index && host.envelops_signature)
     }
 
     fn is_included_without_reference(&self, index: usize) -> bool {
@@ -207,8 +207,8 @@ fn reference_to<'a>(
     let requested_transforms = requested.and_then(|requested| requested.transforms.as_ref());
     let (transforms, data) = match input.content {
         Content::Document { index, .. } if is_embedded => {
-            let is_enveloping = embedded.is_enveloping(index);
-            let transforms = same_document_transforms(requested_transforms, is_enveloping)?;
+            let envelops_signature = embedded.envelops_signature(index);
+            let transforms = same_document_transforms(requested_transforms, envelops_signature)?;
             (transforms, ReferencedData::SameDocument)
         }
         // [DSS-5.1.2-1]: all the transforms of a Document are applied here.
@@ -261,10 +261,10 @@ fn check_ref_uri(uri: Option<&str>, is_embedded: bool) -> Result<()> {
 /// unless the request has.
 fn same_document_transforms(
     requested: Option<&Transforms>,
-    is_enveloping: bool,
+    envelops_signature: bool,
 ) -> Result<Vec<Transform>> {
     let mut transforms = Vec::new();
-    if is_enveloping {
+    if envelops_signature {
         transforms.push(Transform::enveloped_signature());
     }
     if requested.is_some() {

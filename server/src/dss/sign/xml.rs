@@ -67,7 +67,7 @@ fn place_signature(job: &SignJob<'_>) -> Result<(Option<HostDocument>, Insertion
     };
     let host = HostDocument {
         index: job.inputs.find_document(&placement.which_data)?,
-        is_enveloping: placement.create_enveloped_signature.unwrap_or(true),
+        envelops_signature: placement.create_enveloped_signature.unwrap_or(true),
     };
     let point = insertion_point(placement, job.inputs.documents[host.index].bytes()?)?;
     Ok((Some(host), point))
