@@ -55,7 +55,7 @@ pub struct Attribute {
     pub attr_values: SetOfVec<Encoded>,
 }
 
-/// RFC 5652 section 10.2.4. Both fields keep the bytes that the certificate has.
+/// RFC 5652. Both fields keep the bytes that the certificate has.
 #[derive(EncodeValue)]
 pub struct IssuerAndSerialNumber<'a> {
     pub issuer: Encoded,

@@ -1,4 +1,4 @@
-//! The HTTP transport of RFC 3161 section 3.4.
+//! The HTTP transport of RFC 3161.
 
 use std::path::Path;
 use std::sync::Arc;
