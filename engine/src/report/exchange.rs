@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Check, Outcome, Timestamp};
 
-/// What a csig message says, with its request if that is at hand. All of it is only claimed, and is to be believed as
-/// far as the message's signature passed. Records leave out the personal details and the checks.
+/// What a csig message says, with its request if that is at hand. All of it is only claimed, and is
+/// to be believed as far as the message's signature passed. Records leave out the personal details
+/// and the checks.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

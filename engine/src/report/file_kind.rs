@@ -19,11 +19,13 @@ vocabulary! {
         Rar = "rar",
         /// An encrypted file, bundle or member of a bundle.
         Encrypted = "encrypted",
-        /// A bundle of another kind that is not opened, or one without a bundle's name that could not be.
+        /// A bundle of another kind that is not opened, or one without a bundle's name that could
+        /// not be.
         OtherBundle = "other-bundle",
         /// An office document with signatures of its own, which are not read.
         SignedOffice = "signed-office",
-        /// It resembles a container, but is encoded, quoted in other markup, or damaged at its start.
+        /// It resembles a container, but is encoded, quoted in other markup, or damaged at its
+        /// start.
         Lookalike = "lookalike",
         /// A file whose name does not tell what it is, and that was not read.
         Unknown = "unknown",

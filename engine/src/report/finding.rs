@@ -7,6 +7,7 @@ use std::{error, fmt, io};
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, Effect};
+use super::excerpt::Base64;
 use super::remedy::Remedy;
 use super::verdict::vocabulary;
 
@@ -30,6 +31,7 @@ impl Code {
         }
     }
 
+    /// Whether a finding with this code means that the container could not be read to its end.
     pub(crate) fn is_unreadable(self) -> bool {
         self.effect() == Effect::Unreadable
     }
@@ -38,6 +40,7 @@ impl Code {
 impl Effect {
     /// The effect that decides the outcome for all of `findings`.
     pub(super) fn gravest<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Effect {
+        // Of two reasons, the one that comes first in `SubIndication` is the graver.
         let rank = |effect: &Effect| match *effect {
             Effect::Warns => (0, None),
             Effect::Undecided(reason) => (1, Some(Reverse(reason))),
@@ -90,6 +93,7 @@ impl PartialEq for Finding {
     }
 }
 
+/// The name of whoever the trust store lacks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Untrusted(String);
 
@@ -118,8 +122,8 @@ impl Finding {
         }
     }
 
-    /// The name of the CA, responder, authority or sender that the trust store lacks, if that is the cause.
-    /// It comes from the document, and proves nothing.
+    /// The name of the CA, responder, authority or sender that the trust store lacks, if that is
+    /// the cause. It comes from the document, and proves nothing.
     pub fn untrusted(&self) -> Option<&str> {
         self.untrusted
             .as_deref()
@@ -142,14 +146,10 @@ impl Finding {
         found: &[u8],
         signed: &[u8],
     ) -> Finding {
-        Finding::new(
-            code,
-            format!(
-                "{what} has the digest {}, but {} was signed",
-                Base64(found),
-                Base64(signed)
-            ),
-        )
+        let found = Base64(found);
+        let signed = Base64(signed);
+        let message = format!("{what} has the digest {found}, but {signed} was signed");
+        Finding::new(code, message)
     }
 
     /// The same fault, where it means something else.
@@ -176,16 +176,14 @@ impl Finding {
 
     /// The finding that a reader passed up inside `error`, or else one with the given code.
     pub(crate) fn from_io(error: &io::Error, code: Code) -> Finding {
-        match error
-            .get_ref()
-            .and_then(|inner| inner.downcast_ref::<Finding>())
-        {
-            Some(finding) => finding.clone(),
-            None if error.raw_os_error().is_some() => {
-                Finding::new(Code::IoError, error.to_string())
-            }
-            None => Finding::new(code, error.to_string()),
+        let inner = error.get_ref().and_then(|inner| inner.downcast_ref());
+        if let Some(finding) = inner {
+            return Finding::clone(finding);
         }
+        // A failure of the system says nothing about the document.
+        let is_from_system = error.raw_os_error().is_some();
+        let code = if is_from_system { Code::IoError } else { code };
+        Finding::new(code, error.to_string())
     }
 }
 
@@ -209,82 +207,9 @@ impl From<Finding> for io::Error {
     }
 }
 
-/// The findings collected so far about one container or signature.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Findings(Vec<Finding>);
-
-impl Findings {
-    pub(crate) fn add(&mut self, code: Code, message: impl Into<Cow<'static, str>>) {
-        self.push(Finding::new(code, message));
-    }
-
-    pub(crate) fn push(&mut self, finding: Finding) {
-        self.0.push(finding);
-    }
-
-    /// The value, or `None` after noting why there is none.
-    pub(crate) fn note<T>(&mut self, result: Result<T, Finding>) -> Option<T> {
-        result.map_err(|finding| self.push(finding)).ok()
-    }
-
-    /// Collects what `rule` finds, and says where.
-    pub(crate) fn within<T>(
-        &mut self,
-        place: impl fmt::Display,
-        rule: impl FnOnce(&mut Findings) -> T,
-    ) -> T {
-        let mut found = Findings::default();
-        let value = rule(&mut found);
-        self.0
-            .extend(found.0.into_iter().map(|finding| finding.within(&place)));
-        value
-    }
-
-    pub(crate) fn as_slice(&self) -> &[Finding] {
-        &self.0
-    }
-
-    pub(super) fn into_vec(self) -> Vec<Finding> {
-        self.0
-    }
-}
-
-/// Text from a document inside a message: quoted, with control characters escaped, and cut short.
-pub(crate) struct Quoted<'a>(pub(crate) &'a str);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 120;
-        match self.0.char_indices().nth(LONGEST) {
-            Some((end, _)) => write!(f, "{:?}...", &self.0[..end]),
-            None => write!(f, "{:?}", self.0),
-        }
-    }
-}
-
-/// A digest from a document inside a message: in base64, and cut short if it is no digest at all.
-pub(crate) struct Base64<'a>(pub(crate) &'a [u8]);
-
-impl fmt::Display for Base64<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 66;
-        let shown = &self.0[..self.0.len().min(LONGEST)];
-        base64::display::Base64Display::new(shown, &base64::prelude::BASE64_STANDARD).fmt(f)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn quoted_text_is_short_and_has_no_controls() {
-        assert_eq!(
-            Quoted("õ\n\u{1b}[2J\u{202e}").to_string(),
-            r#""õ\n\u{1b}[2J\u{202e}""#
-        );
-        assert_eq!(Quoted(&"ä".repeat(500)).to_string().chars().count(), 125);
-    }
 
     fn with_a_remedy() -> Finding {
         Finding::new(Code::RevocationMissing, "no status").with_remedy(Remedy::GiveCrl)

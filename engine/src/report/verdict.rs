@@ -1,13 +1,17 @@
 //! The closed vocabularies of the record.
 
-/// Defines an enum whose variants each have one fixed spelling in records.
+/// Defines an enum whose variants each have one fixed spelling in records. The doc comment of a
+/// variant is also its `meaning()`.
 macro_rules! vocabulary {
-    ($(#[$meta:meta])* $name:ident { $(#[doc = $meaning:literal] $variant:ident = $text:literal,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $name:ident { $($(#[doc = $meaning:literal])+ $variant:ident = $text:literal,)* }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum $name {
-            $(#[doc = $meaning] $variant,)*
+            $($(#[doc = $meaning])+ $variant,)*
         }
 
         impl $name {
@@ -21,7 +25,7 @@ macro_rules! vocabulary {
 
             /// What it means, in a sentence.
             pub fn meaning(self) -> &'static str {
-                match self { $($name::$variant => $meaning.trim_ascii_start(),)* }
+                match self { $($name::$variant => concat!($($meaning),+).trim_ascii_start(),)* }
             }
         }
 
@@ -38,8 +42,13 @@ macro_rules! vocabulary {
         }
 
         impl<'de> serde::Deserialize<'de> for $name {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<$name, D::Error> {
-                super::from_text(deserializer, |text| $name::ALL.iter().copied().find(|value| value.as_str() == text))
+            fn deserialize<D>(deserializer: D) -> Result<$name, D::Error>
+            where
+                D: serde::Deserializer<'de>,
+            {
+                $crate::report::text_form::from_text(deserializer, |text| {
+                    $name::ALL.iter().copied().find(|value| value.as_str() == text)
+                })
             }
         }
     };
@@ -90,6 +99,25 @@ vocabulary! {
     }
 }
 
+impl Level {
+    /// The level that this evidence reaches. Each level needs all that the one before it does.
+    pub(crate) fn of(
+        has_timestamp: bool,
+        has_revocation: bool,
+        has_archive_timestamp: bool,
+    ) -> Level {
+        if !has_timestamp {
+            Level::Basic
+        } else if !has_revocation {
+            Level::Timestamped
+        } else if !has_archive_timestamp {
+            Level::LongTerm
+        } else {
+            Level::Archival
+        }
+    }
+}
+
 vocabulary! {
     /// Whether a trusted time-stamp protects a DigiDoc, whose own signatures rest on SHA-1.
     /// Estonia retired SHA-1 on 1 July 2018.
@@ -132,7 +160,8 @@ vocabulary! {
 }
 
 vocabulary! {
-    /// Why a signature did not pass, as in ETSI EN 319 102-1. Of several, the first in this list is reported.
+    /// Why a signature did not pass, as in ETSI EN 319 102-1. Of several, the first in this list is
+    /// reported.
     SubIndication {
         /// Signed data does not have its signed digest.
         HashFailure = "HASH_FAILURE",

@@ -1,4 +1,4 @@
-//! The catalogue of finding codes: one line of policy for each cause.
+//! The catalogue of finding codes: the effect, the meaning and the advice for each cause.
 
 use super::Effect::{self, *};
 use super::codes;
@@ -6,12 +6,16 @@ use crate::report::SubIndication::*;
 
 const RESTORE: &str =
     "Compare the file with a backup or with the sender's copy, and restore it if they differ.";
-const ASK_SENDER: &str = "If an older copy has the same finding, the container was made this way: ask its sender for a sound one.";
+const ASK_SENDER: &str = "\
+    If an older copy has the same finding, the container was made this way: ask its sender for a \
+    sound one.";
 const SIGN_AGAIN: &str =
     "The signature was not sound when it was made. Only a new signature can replace it.";
 const ASK_REQUESTER: &str =
     "If the request's signature passes, it was made this way: tell whoever runs the requester.";
-const ASK_SERVICE: &str = "If the response's signature passes, it was made this way: do not rely on it, and tell the signing service.";
+const ASK_SERVICE: &str = "\
+    If the response's signature passes, it was made this way: do not rely on it, and tell the \
+    signing service.";
 const NOTHING: &str = "Nothing. The verdict is not affected.";
 
 codes! {
@@ -27,11 +31,12 @@ codes! {
         RESTORE;
     UnknownFormat "unknown-format" Unreadable,
         "The file is not a signed container of a known format.",
-        "If it is encrypted or packed in a way that is not read, open it first. If it is damaged, restore it from a \
-         backup. If it is no container, exclude it from the run.";
+        "If it is encrypted or packed in a way that is not read, open it first. If it is damaged, \
+         restore it from a backup. If it is no container, exclude it from the run.";
     UnsupportedVersion "unsupported-version" Unreadable,
         "The container declares a format version that is not known.",
-        "DigiDoc 1.4, BDOC 1.0 and csig 1.0 were short-lived, and are not read. Use the software that made the file.";
+        "DigiDoc 1.4, BDOC 1.0 and csig 1.0 were short-lived, and are not read. Use the software \
+         that made the file.";
     XmlMalformed "xml-malformed" Unreadable,
         "The file is not well-formed XML.",
         RESTORE;
@@ -39,7 +44,8 @@ codes! {
         "The bytes are not text in the declared encoding, or the encoding is not known.",
         "An editor may have saved it in another code page. Restore the original bytes.";
     XmlDoctype "xml-doctype" Unreadable,
-        "The XML has a DOCTYPE, which could change what a reader sees without changing what was signed.",
+        "The XML has a DOCTYPE, which could change what a reader sees without changing what was \
+         signed.",
         "Signing software writes none. Find out what added it, and restore the original.";
     LimitExceeded "limit-exceeded" Unreadable,
         "The input is past one of the stated limits.",
@@ -54,10 +60,12 @@ codes! {
         "An element that may stand once stands twice, so what was signed is ambiguous.",
         RESTORE;
     ZipMalformed "zip-malformed" Unreadable,
-        "The container's ZIP structure is damaged or ambiguous: entries are corrupt, repeated, overlapping or hidden.",
+        "The container's ZIP structure is damaged or ambiguous: entries are corrupt, repeated, \
+         overlapping or hidden.",
         RESTORE;
     LayoutInvalid "layout-invalid" Unreadable,
-        "An ASiC container has the wrong number of data files, or mixes signatures and time-stamps that exclude each other.",
+        "An ASiC container has the wrong number of data files, or mixes signatures and time-stamps \
+         that exclude each other.",
         ASK_SENDER;
     CmsMalformed "cms-malformed" Unreadable,
         "The CMS SignedData structure cannot be decoded.",
@@ -92,11 +100,13 @@ codes! {
         "The manifest does not list exactly the container's data files.",
         RESTORE;
     ContentAbsent "content-absent" Undecided(SignedDataNotFound),
-        "A HASHCODE container holds only the digest of its data file, so nothing is proven about any document.",
+        "A HASHCODE container holds only the digest of its data file, so nothing is proven about \
+         any document.",
         "Verify the full container, or allow HASHCODE containers to judge the signatures alone.";
     DetachedFileMissing "detached-file-missing" Undecided(SignedDataNotFound),
         "A signed file that is kept outside the container was not found or could not be read.",
-        "Put it beside the container, or tell the verifier where the detached file of that name is.";
+        "Put it beside the container, or tell the verifier where the detached file of that name \
+         is.";
     DetachedDigestMismatch "detached-digest-mismatch" Fails(HashFailure),
         "A file that is kept outside the container is not the one that was signed.",
         RESTORE;
@@ -124,7 +134,8 @@ codes! {
         "A data file's media type is not the one that was signed.",
         RESTORE;
     PropertiesUnsigned "properties-unsigned" Fails(FormatFailure),
-        "The signature does not cover its signed properties: the time, certificate, role and place.",
+        "The signature does not cover its signed properties: the time, certificate, role and \
+         place.",
         ASK_SENDER;
     PropertiesDigestMismatch "properties-digest-mismatch" Fails(HashFailure),
         "The signed properties (time, certificate, role or place) have changed since signing.",
@@ -159,17 +170,21 @@ codes! {
         "The signer's key is only for encryption, TLS servers, OCSP or time-stamps.",
         SIGN_AGAIN;
     IssuerNotEntitled "issuer-not-entitled" Undecided(ChainConstraintsFailure),
-        "A certificate on the path is no CA, may not sign certificates, or allows no such path length or name.",
+        "A certificate on the path is no CA, may not sign certificates, or allows no such path \
+         length or name.",
         "Treat the certificate as forged, unless its issuer confirms it.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
         "A certificate has a critical extension that is not checked here.",
         "Verify this container with software that supports what the message names.";
     IssuerUnknown "issuer-unknown" Undecided(NoCertificateChainFound),
         "The certificate's issuer is not in the trust store.",
-        "If you trust that CA, get its certificate from the CA itself and add it to the trust store.";
-    CertificateSignatureMismatch "certificate-signature-mismatch" Undecided(CertificateChainGeneralFailure),
+        "If you trust that CA, get its certificate from the CA itself and add it to the trust \
+         store.";
+    CertificateSignatureMismatch "certificate-signature-mismatch"
+        Undecided(CertificateChainGeneralFailure),
         "The certificate names a trusted CA as its issuer, but that CA's key did not sign it.",
-        "Treat it as altered or forged, unless the CA has a second key under that name which you can add to the trust store.";
+        "Treat it as altered or forged, unless the CA has a second key under that name which you \
+         can add to the trust store.";
     CertificateExpired "certificate-expired" Undecided(OutOfBoundsNoPoe),
         "The signer's certificate had expired by the time at which the signature is judged.",
         "Look for other evidence that the signature is older than the expiry.";
@@ -192,12 +207,14 @@ codes! {
         RESTORE;
     ResponderUntrusted "responder-untrusted" Undecided(NoCertificateChainFound),
         "The OCSP responder is neither in the trust store nor authorised by the signer's CA.",
-        "If you trust that responder, get its certificate from its operator and add it to the trust store.";
+        "If you trust that responder, get its certificate from its operator and add it to the \
+         trust store.";
     ResponderOutOfValidity "responder-out-of-validity" Undecided(OutOfBoundsNoPoe),
         "The OCSP responder's certificate was not valid when the response was produced.",
         "If the responder had another certificate for that period, add it to the trust store.";
     ResponderCertificateMismatch "responder-certificate-mismatch" Fails(FormatFailure),
-        "The responder certificate in the signature does not match its reference or the OCSP response.",
+        "The responder certificate in the signature does not match its reference or the OCSP \
+         response.",
         RESTORE;
     OcspCertificateMismatch "ocsp-certificate-mismatch" Fails(FormatFailure),
         "The OCSP response is about another certificate than the signer's.",
@@ -212,7 +229,8 @@ codes! {
         "The status in the OCSP response does not hold for the time that matters.",
         SIGN_AGAIN;
     OcspNonceMismatch "ocsp-nonce-mismatch" Fails(FormatFailure),
-        "The OCSP response is not bound to this signature: its nonce is absent or another value's digest.",
+        "The OCSP response is not bound to this signature: its nonce is absent or another value's \
+         digest.",
         RESTORE;
     OcspDigestMismatch "ocsp-digest-mismatch" Fails(FormatFailure),
         "The OCSP response does not have the digest that the signature lists for it.",
@@ -221,11 +239,14 @@ codes! {
         "The confirmation time written in the signature is not that of the OCSP response.",
         RESTORE;
     OcspBeforeTimestamp "ocsp-before-timestamp" Undecided(TryLater),
-        "The OCSP response is older than the signature's time-stamp, so it does not show the status at signing.",
+        "The OCSP response is older than the signature's time-stamp, so it does not show the \
+         status at signing.",
         SIGN_AGAIN;
     RevocationMissing "revocation-missing" Undecided(TryLater),
-        "No OCSP response or CRL shows the status of a certificate on the path at the time that matters.",
-        "Add the issuer's CRL to the trust store, or accept the risk and allow missing revocation evidence.";
+        "No OCSP response or CRL shows the status of a certificate on the path at the time that \
+         matters.",
+        "Add the issuer's CRL to the trust store, or accept the risk and allow missing revocation \
+         evidence.";
     PolicyViolated "policy-violated" Undecided(SigConstraintsFailure),
         "The signature does not follow the BDOC time-mark policy that it relies on.",
         SIGN_AGAIN;
@@ -244,9 +265,12 @@ codes! {
         "A time-stamp token has changed since its authority signed it.",
         RESTORE;
     TimestampAuthorityUntrusted "timestamp-authority-untrusted" Undecided(NoCertificateChainFound),
-        "The time-stamping authority is neither in the trust store nor certified for time-stamping by a trusted CA.",
-        "If you trust that authority, get its certificate from its operator and add it to the trust store.";
-    TimestampAuthorityOutOfValidity "timestamp-authority-out-of-validity" Undecided(OutOfBoundsNoPoe),
+        "The time-stamping authority is neither in the trust store nor certified for time-stamping \
+         by a trusted CA.",
+        "If you trust that authority, get its certificate from its operator and add it to the \
+         trust store.";
+    TimestampAuthorityOutOfValidity "timestamp-authority-out-of-validity"
+        Undecided(OutOfBoundsNoPoe),
         "The time-stamping authority's certificate was not valid at the time in its token.",
         "If the authority had another certificate for that period, add it to the trust store.";
 
@@ -262,7 +286,8 @@ codes! {
         RESTORE;
     CsigSenderUntrusted "csig-sender-untrusted" Undecided(NoCertificateChainFound),
         "The certificate that signed the message is not itself in the trust store.",
-        "If it is the requester's or the signing service's, as their metadata shows, add it to the trust store.";
+        "If it is the requester's or the signing service's, as their metadata shows, add it to the \
+         trust store.";
     CsigMalformed "csig-malformed" Fails(FormatFailure),
         "The message does not follow the schema.",
         ASK_SENDER;
@@ -311,7 +336,8 @@ codes! {
         "Before version 1.5, the request's Conditions lack NotBefore or NotOnOrAfter.",
         ASK_REQUESTER;
     CsigWindowEmpty "csig-window-empty" Fails(FormatFailure),
-        "The request's NotOnOrAfter is not later than its NotBefore, or had passed when the request was made.",
+        "The request's NotOnOrAfter is not later than its NotBefore, or had passed when the \
+         request was made.",
         ASK_REQUESTER;
     CsigAudienceInvalid "csig-audience-invalid" Fails(FormatFailure),
         "The request's Conditions do not have exactly one Audience to return the response to.",
@@ -326,7 +352,8 @@ codes! {
         "Before version 1.4, the request has an AuthnProfile or several assurance levels.",
         ASK_REQUESTER;
     CsigAttributeRefInvalid "csig-attribute-ref-invalid" Fails(FormatFailure),
-        "A requested certificate attribute is not named by an object identifier or a GeneralName tag.",
+        "A requested certificate attribute is not named by an object identifier or a GeneralName \
+         tag.",
         ASK_REQUESTER;
     CsigSignMessageEmpty "csig-sign-message-empty" Fails(FormatFailure),
         "The SignMessage has neither a Message nor an EncryptedMessage.",
@@ -346,14 +373,18 @@ codes! {
         "The response reports an error. No document was signed.",
         "Look for a later exchange in which the document was signed.";
     CsigResultContradicted "csig-result-contradicted" Fails(FormatFailure),
-        "The response reports an error but has a signature, or reports success with the cause of an error.",
+        "The response reports an error but has a signature, or reports success with the cause of \
+         an error.",
         ASK_SERVICE;
     CsigRequestNotEmbedded "csig-request-not-embedded" Fails(FormatFailure),
         "A successful response of version 1.1 does not embed its request.",
         ASK_SERVICE;
     CsigRequestUnavailable "csig-request-unavailable" Undecided(SignedDataNotFound),
-        "The request is neither embedded nor at hand, so nothing shows that the response answers it.",
-        "Give the request's file, or the folder of all requests, as detached data. Beside the response it is found only as <RequestID>.xml, or under the response's name with request for response.";
+        "The request is neither embedded nor at hand, so nothing shows that the response answers \
+         it.",
+        "Give the request's file, or the folder of all requests, as detached data. Beside the \
+         response it is found only as <RequestID>.xml, or under the response's name with request \
+         for response.";
     CsigRequestMalformed "csig-request-malformed" Fails(FormatFailure),
         "What the response embeds, or what was named as its request, is not a sign request.",
         RESTORE;
@@ -370,7 +401,8 @@ codes! {
         "The signature of an included assertion does not verify over all of it.",
         ASK_SERVICE;
     CsigAssertionMismatch "csig-assertion-mismatch" Fails(FormatFailure),
-        "The response says something else of the authentication or the signer than its assertions do.",
+        "The response says something else of the authentication or the signer than its assertions \
+         do.",
         ASK_SERVICE;
     CsigChainMissing "csig-chain-missing" Fails(FormatFailure),
         "A successful response has no certificate chain.",
@@ -391,16 +423,19 @@ codes! {
         "The authentication context in the signer's certificate is not of the SAML kind.",
         "Check it with software that supports what the message names.";
     CsigAuthContextMismatch "csig-auth-context-mismatch" Fails(FormatFailure),
-        "The signer's certificate records another authentication, or other attributes, than the response does.",
+        "The signer's certificate records another authentication, or other attributes, than the \
+         response does.",
         ASK_SERVICE;
     CsigNameUnfounded "csig-name-unfounded" Fails(FormatFailure),
-        "A name in the signer's certificate is not the value of the SAML attribute that it is said to come from.",
+        "A name in the signer's certificate is not the value of the SAML attribute that it is said \
+         to come from.",
         ASK_SERVICE;
     CsigTaskSignatureMissing "csig-task-signature-missing" Fails(FormatFailure),
         "A task in a successful response has no signature value.",
         ASK_SERVICE;
     CsigTaskBytesMalformed "csig-task-bytes-malformed" Fails(FormatFailure),
-        "The bytes that were signed are not the SignedInfo or the signed attributes that their SigType calls for.",
+        "The bytes that were signed are not the SignedInfo or the signed attributes that their \
+         SigType calls for.",
         ASK_SERVICE;
     CsigTaskAlgorithmMismatch "csig-task-algorithm-mismatch" Fails(FormatFailure),
         "The bytes that were signed name another algorithm than the signature value does.",
@@ -441,13 +476,15 @@ codes! {
         "The person who was authenticated is not the requested signer.",
         ASK_SERVICE;
     CsigSignerUnconfirmed "csig-signer-unconfirmed" Undecided(SigConstraintsFailure),
-        "The response lacks an attribute that the request demands of the signer, or that the certificate's serialNumber could come from.",
+        "The response lacks an attribute that the request demands of the signer, or that the \
+         certificate's serialNumber could come from.",
         "Ask the signing service for the signer's assertion.";
     CsigNameMissing "csig-name-missing" Fails(FormatFailure),
         "The signer's certificate lacks an attribute that the request requires.",
         ASK_SERVICE;
     CsigNameSourceMismatch "csig-name-source-mismatch" Fails(FormatFailure),
-        "A name in the signer's certificate does not come from the SAML attribute that the request prefers.",
+        "A name in the signer's certificate does not come from the SAML attribute that the request \
+         prefers.",
         ASK_SERVICE;
     CsigSignMessageNotShown "csig-sign-message-not-shown" Fails(FormatFailure),
         "The sign message had to be shown, but the included assertion has no proof that it was.",
@@ -479,16 +516,20 @@ codes! {
 
     // Warnings about csig
     TimeOnlyClaimed "time-only-claimed" Warns,
-        "Nothing proves when the signature was made, so it was judged at the time that its csig message claims.",
+        "Nothing proves when the signature was made, so it was judged at the time that its csig \
+         message claims.",
         "Have the message time-stamped, as the claim is only as good as its sender's key.";
     RevocationNotCarried "revocation-not-carried" Warns,
-        "A certificate's status was not checked, as a csig response has no room for revocation evidence.",
+        "A certificate's status was not checked, as a csig response has no room for revocation \
+         evidence.",
         "Add the issuer's CRL to the trust store to find out.";
     CsigTimeNotUtc "csig-time-not-utc" Warns,
-        "A time in the message has a zone offset, as real requesters write it. The offset is applied.",
+        "A time in the message has a zone offset, as real requesters write it. The offset is \
+         applied.",
         NOTHING;
     CsigTimeBeforeCertificate "csig-time-before-certificate" Warns,
-        "The message claims a time before its sender's certificate, so its signature was judged as if it claimed none.",
+        "The message claims a time before its sender's certificate, so its signature was judged as \
+         if it claimed none.",
         "If the sender had an earlier certificate for the same key, add it to the trust store.";
     CsigRequestIdShort "csig-request-id-short" Warns,
         "The RequestID has fewer than 20 bytes, and may not be unique.",
@@ -529,7 +570,8 @@ codes! {
         "A 1.3 data file was signed without its namespace, as some software of the time did.",
         NOTHING;
     IssuerSerialNamespaceMissing "issuer-serial-namespace-missing" Warns,
-        "X509IssuerName or X509SerialNumber lacks its namespace, as some software of the time wrote it.",
+        "X509IssuerName or X509SerialNumber lacks its namespace, as some software of the time \
+         wrote it.",
         NOTHING;
     ContentNotBase64 "content-not-base64" Warns,
         "A data file is as it was signed, but has characters that are not base64.",
@@ -538,7 +580,8 @@ codes! {
         "The signing time that the signer claims is absent or not a date.",
         "Go by the proven time.";
     OcspReferenceInexact "ocsp-reference-inexact" Warns,
-        "The listed digest or time of a sound OCSP response differs from it, a known fault of DigiDoc 1.0 and 1.1 software.",
+        "The listed digest or time of a sound OCSP response differs from it, a known fault of \
+         DigiDoc 1.0 and 1.1 software.",
         NOTHING;
     TimeNotProven "time-not-proven" Warns,
         "Nothing proves when the signature was made, so it was judged at the validation time.",
@@ -553,16 +596,19 @@ codes! {
         "The signature covers only parts of its XML document.",
         "Rely only on the parts that the record lists under covers.";
     TimestampSkipsData "timestamp-skips-data" Warns,
-        "A later time-stamp of an ASiC-S container does not cover the data file, and proves nothing about it.",
+        "A later time-stamp of an ASiC-S container does not cover the data file, and proves \
+         nothing about it.",
         "Go by the other time-stamps.";
     PropertyUnchecked "property-unchecked" Warns,
-        "The signature has further evidence, such as a CAdES archive time-stamp, that is neither checked nor relied on.",
+        "The signature has further evidence, such as a CAdES archive time-stamp, that is neither \
+         checked nor relied on.",
         NOTHING;
     MimetypeMisplaced "mimetype-misplaced" Warns,
         "The mimetype entry of an ASiC container is not first, or is compressed.",
         NOTHING;
     LeadingBytes "leading-bytes" Warns,
-        "Bytes other than byte order marks and white space stand before the XML. They are not signed, and were skipped.",
+        "Bytes other than byte order marks and white space stand before the XML. They are not \
+         signed, and were skipped.",
         "Other software may refuse the file. Find out what added them.";
     StrayText "stray-text" Warns,
         "Text stands between the parts of the container. It is not signed, and was skipped.",

@@ -7,11 +7,13 @@ use std::fmt;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use self::catalogue::Code;
+use super::text_form::from_text;
 use super::verdict::SubIndication;
 
 /// What a finding does to the verdict, mildest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
+    /// The verdict stays as it is.
     Warns,
     /// Something cannot be shown right.
     Undecided(SubIndication),
@@ -21,6 +23,7 @@ pub(crate) enum Effect {
     Unreadable,
 }
 
+/// Defines [`Code`] from rows of a variant, its text form, its effect, its meaning and its advice.
 macro_rules! codes {
     ($($variant:ident $name:literal $effect:expr, $meaning:literal, $advice:expr;)*) => {
         /// The cause of a [`Finding`](crate::Finding). Its text form never changes.
@@ -78,6 +81,6 @@ impl Serialize for Code {
 
 impl<'de> Deserialize<'de> for Code {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Code, D::Error> {
-        super::from_text(deserializer, Code::from_name)
+        from_text(deserializer, Code::from_name)
     }
 }
