@@ -16,7 +16,8 @@ Exit status:
 
 /// Revalidate archives of signed documents, offline and at hashing speed
 #[derive(Parser)]
-#[command(name = "sigsweep", version, after_help = AFTER_HELP, max_term_width = 110, args_override_self = true)]
+#[command(name = "sigsweep", version, after_help = AFTER_HELP)]
+#[command(max_term_width = 110, args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -26,6 +27,7 @@ pub struct Cli {
     pub verbose: u8,
 }
 
+/// The commands, each with its arguments.
 #[derive(Subcommand)]
 pub enum Command {
     /// Verify every container in files, folders and bundles

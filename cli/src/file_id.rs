@@ -4,12 +4,13 @@ use std::fs::{self, File, Metadata};
 use std::path::{Path, PathBuf};
 use std::{io, iter};
 
-/// A regular file's device and inode. Platforms without them have none, and go by [`resolved`] paths alone.
+/// A regular file's device and inode. Platforms without them have none, and go by [`resolved`]
+/// paths alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileId(u64, u64);
 
 impl FileId {
-    /// It does not open the file.
+    /// That of the file at `path`, without opening it.
     pub fn at(path: &Path) -> Option<FileId> {
         FileId::of(&fs::metadata(path).ok()?)
     }
@@ -58,9 +59,9 @@ impl FileId {
 
 /// The path, and then where each link on the way leads.
 pub fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-    iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS)
+    iter::successors(std::path::absolute(path).ok(), follow).take(MAX_LINKS)
 }
 
 /// The path without links and detours, even if the file does not exist yet.
@@ -73,6 +74,7 @@ pub fn resolved(path: &Path) -> PathBuf {
         .unwrap_or_else(|| path.to_owned())
 }
 
+/// Whether both paths lead to one file, or would once it is made.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
     match (FileId::at(one), FileId::at(other)) {
         (Some(one), Some(other)) => one == other,

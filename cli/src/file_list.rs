@@ -17,43 +17,21 @@ pub struct FileList {
 }
 
 impl FileList {
-    /// `-` is standard input.
+    /// Opens a list and finds out its encoding and separator. `-` is standard input.
     pub fn open(path: &Path) -> io::Result<FileList> {
-        let source: Box<dyn Read + Send> = if path == "-" {
+        let file: Box<dyn Read + Send> = if path == "-" {
             Box::new(io::stdin())
         } else {
             Box::new(File::open(path)?)
         };
-        let mut source = BufReader::new(source);
-        // A byte order mark overrides this guess, and anything else passes through as bytes.
-        let unmarked = match source.fill_buf()? {
-            [1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-            [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(unmarked)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(source);
-        let mut decoded = BufReader::new(decoded);
-        // The decoder hands over the first three bytes by themselves.
-        let mut head = Vec::new();
-        while !head.contains(&0) && !head.contains(&b'\n') && head.len() < LONGEST_LINE as usize {
-            let available = decoded.fill_buf()?;
-            let length = available.len();
-            if length == 0 {
-                break;
-            }
-            head.extend_from_slice(available);
-            decoded.consume(length);
-        }
+        let mut text = BufReader::new(without_utf_16(file)?);
+        let head = read_past_a_separator(&mut text)?;
         let separator = [0, b'\n', b'\r']
             .into_iter()
             .find(|separator| head.contains(separator))
             .unwrap_or(b'\n');
         Ok(FileList {
-            lines: BufReader::new(Box::new(io::Cursor::new(head).chain(decoded))),
+            lines: BufReader::new(Box::new(io::Cursor::new(head).chain(text))),
             separator,
         })
     }
@@ -61,14 +39,15 @@ impl FileList {
     fn next_path(&mut self) -> io::Result<Option<PathBuf>> {
         loop {
             let mut line = Vec::new();
-            match (&mut self.lines)
-                .take(LONGEST_LINE)
-                .read_until(self.separator, &mut line)? as u64
-            {
-                0 => return Ok(None),
-                LONGEST_LINE => return Err(io::Error::other("a line is too long to be a path")),
-                _ => line.pop_if(|last| *last == self.separator),
-            };
+            let mut bounded = (&mut self.lines).take(LONGEST_LINE);
+            let length = bounded.read_until(self.separator, &mut line)? as u64;
+            if length == 0 {
+                return Ok(None);
+            }
+            if length == LONGEST_LINE {
+                return Err(io::Error::other("a line is too long to be a path"));
+            }
+            line.pop_if(|last| *last == self.separator);
             if self.separator == 0 && !line.is_empty() {
                 return Ok(Some(to_path(&line)));
             }
@@ -87,30 +66,62 @@ impl Iterator for FileList {
     }
 }
 
-/// A line means exactly its bytes if such a file exists. Otherwise it may have stray spaces, the quotes of
-/// "Copy as path", or the Baltic code page of Windows.
+/// A line means exactly its bytes if such a file exists. Otherwise it may have stray spaces, the
+/// quotes of "Copy as path", or the Baltic code page of Windows.
 fn interpret(line: &[u8]) -> PathBuf {
-    let trimmed = line.trim_ascii();
-    let bare = trimmed
-        .strip_prefix(b"\"")
-        .and_then(|rest| rest.strip_suffix(b"\""))
-        .unwrap_or(trimmed);
-    let (exact, is_utf8) = (to_path(line), str::from_utf8(line).is_ok());
-    if bare == line && is_utf8 || exact.exists() {
+    let exact = to_path(line);
+    let bare = without_quotes(line.trim_ascii());
+    let is_utf8 = str::from_utf8(line).is_ok();
+    if (bare == line && is_utf8) || exact.exists() {
         return exact;
     }
-    let baltic = PathBuf::from(
-        WINDOWS_1257
-            .decode_without_bom_handling(bare)
-            .0
-            .into_owned(),
-    );
-    [to_path(bare), baltic].into_iter().find(|path| path.exists()).unwrap_or_else(|| {
-        if !is_utf8 {
-            tracing::warn!(path = ?exact, "this line of the list is not UTF-8; save the list as UTF-8");
+    let (baltic, _) = WINDOWS_1257.decode_without_bom_handling(bare);
+    let guesses = [to_path(bare), PathBuf::from(baltic.into_owned())];
+    if let Some(existing) = guesses.into_iter().find(|path| path.exists()) {
+        return existing;
+    }
+    if !is_utf8 {
+        tracing::warn!(path = ?exact, "this line of the list is not UTF-8; save the list as UTF-8");
+    }
+    exact
+}
+
+fn without_quotes(text: &[u8]) -> &[u8] {
+    match text {
+        [b'"', inner @ .., b'"'] => inner,
+        _ => text,
+    }
+}
+
+/// Turns UTF-16 into UTF-8, and drops a byte order mark. Anything else passes through as bytes.
+fn without_utf_16(file: impl Read + Send) -> io::Result<impl Read + Send> {
+    let mut file = BufReader::new(file);
+    // A byte order mark overrides this guess.
+    let guess = match file.fill_buf()? {
+        [1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    };
+    Ok(DecodeReaderBytesBuilder::new()
+        .encoding(guess)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(file))
+}
+
+/// One read is not enough, as the decoder hands over the first three bytes by themselves.
+fn read_past_a_separator(text: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    while !head.contains(&0) && !head.contains(&b'\n') && head.len() < LONGEST_LINE as usize {
+        let available = text.fill_buf()?;
+        let length = available.len();
+        if length == 0 {
+            break;
         }
-        exact
-    })
+        head.extend_from_slice(available);
+        text.consume(length);
+    }
+    Ok(head)
 }
 
 fn to_path(bytes: &[u8]) -> PathBuf {

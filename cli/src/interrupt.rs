@@ -1,9 +1,9 @@
 //! Tells whoever stops a run how to go on with it.
 
-/// Prints `advice` on Ctrl-C or SIGTERM. The signal then ends the process as it would have, which a ledger bears at
-/// any moment.
+/// Prints `advice` on Ctrl-C or SIGTERM. The signal then ends the process as it would have, which a
+/// ledger bears at any moment.
 #[cfg(unix)]
-pub fn advise(advice: &'static str) {
+pub fn on_interrupt_say(advice: &'static str) {
     use std::io::Write;
     use std::sync::Arc;
     use std::sync::atomic::AtomicBool;
@@ -36,7 +36,8 @@ pub fn advise(advice: &'static str) {
 #[cfg(unix)]
 #[allow(unsafe_code)]
 fn is_ignored(signal: libc::c_int) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the present one.
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the
+    // present one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0
@@ -45,4 +46,4 @@ fn is_ignored(signal: libc::c_int) -> bool {
 }
 
 #[cfg(not(unix))]
-pub fn advise(_: &'static str) {}
+pub fn on_interrupt_say(_: &'static str) {}

@@ -1,4 +1,5 @@
-//! Finds the one container that an argument names: a file, standard input, or `bundle.tar#inner/name.ddoc`.
+//! Finds the one container that an argument names: a file, standard input, or
+//! `bundle.tar#inner/name.ddoc`.
 
 use std::io;
 use std::num::NonZeroUsize;
@@ -7,12 +8,15 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 use sigsweep_engine::{Batch, Candidate, CandidateKind, Input, Verifier};
 
+/// Where one container is, and whether a walk has come to it.
 pub struct Location<'a> {
     argument: &'a Path,
+    /// The file on disk, which is the outermost bundle if there is one.
     file: &'a Path,
     /// The whole path as a record shows it, if it leads into a bundle.
     member: Option<String>,
     is_found: bool,
+    /// Whether the argument turned out to name a bundle.
     is_bundle: bool,
 }
 
@@ -30,30 +34,29 @@ impl<'a> Location<'a> {
             return Ok(whole);
         }
         let text = argument.to_str().unwrap_or_default();
-        let mut bundles = text
-            .match_indices('#')
-            .map(|(at, _)| Path::new(&text[..at]));
-        match argument.metadata() {
+        let error = match argument.metadata() {
             Ok(metadata) => {
                 ensure!(
                     !metadata.is_dir(),
                     "{} is a folder; name one container in it",
                     argument.display()
                 );
-                Ok(Location {
-                    member: content_of_compressed(text),
-                    ..whole
-                })
+                let member = content_of_compressed(text);
+                return Ok(Location { member, ..whole });
             }
-            Err(error) => match bundles.find(|bundle| bundle.is_file()) {
-                Some(file) => Ok(Location {
-                    file,
-                    member: Some(text.to_owned()),
-                    ..whole
-                }),
-                None => Err(error).with_context(|| format!("cannot read {}", argument.display())),
-            },
-        }
+            Err(error) => error,
+        };
+        let mut bundles = text
+            .match_indices('#')
+            .map(|(at, _)| Path::new(&text[..at]));
+        let Some(file) = bundles.find(|bundle| bundle.is_file()) else {
+            return Err(error).with_context(|| format!("cannot read {}", argument.display()));
+        };
+        Ok(Location {
+            file,
+            member: Some(text.to_owned()),
+            ..whole
+        })
     }
 
     /// A batch that offers every member, whatever its extension.
@@ -61,6 +64,7 @@ impl<'a> Location<'a> {
         Batch::new(verifier).jobs(NonZeroUsize::MIN).all_files(true)
     }
 
+    /// What the walk must begin with.
     pub fn input(&self) -> Input {
         if self.file == "-" {
             Input::Stream("-".to_owned(), Box::new(io::stdin()))
@@ -69,12 +73,14 @@ impl<'a> Location<'a> {
         }
     }
 
-    /// Whether this is the container or a bundle on the way to it. A tar may hold one name twice; both are wanted.
+    /// Whether this is the container or a bundle on the way to it. A tar may hold one name twice;
+    /// both are wanted.
     pub fn wants(&mut self, candidate: &Candidate<'_>) -> bool {
-        let rest = self
-            .member
-            .as_ref()
-            .map_or(Some(""), |member| member.strip_prefix(candidate.path));
+        // What follows the candidate in the wanted path.
+        let rest = match &self.member {
+            Some(member) => member.strip_prefix(candidate.path),
+            None => Some(""),
+        };
         let is_named = rest == Some("") || self.argument == candidate.path;
         let is_around = rest.is_some_and(|rest| rest.starts_with('#'));
         if candidate.kind == CandidateKind::Bundle {
@@ -82,15 +88,16 @@ impl<'a> Location<'a> {
             return is_around;
         }
         // Damage to a bundle matters only if it may be hiding the container.
-        let is_wanted =
-            is_named || is_around && !self.is_found && candidate.kind != CandidateKind::Container;
+        let may_hide_it = is_around && !self.is_found && candidate.kind != CandidateKind::Container;
+        let is_wanted = is_named || may_hide_it;
         self.is_found |= is_wanted;
         is_wanted
     }
 
     /// After the walk, says why nothing was wanted.
     pub fn ensure_found(&self) -> anyhow::Result<()> {
-        let (argument, file) = (self.argument.display(), self.file.display());
+        let argument = self.argument.display();
+        let file = self.file.display();
         ensure!(
             self.is_found || !self.is_bundle,
             "{argument} is a bundle; name one container in it, as {argument}#NAME"

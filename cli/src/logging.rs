@@ -13,11 +13,14 @@ use tracing_subscriber::prelude::*;
 
 use crate::advice;
 
+/// `verbosity` counts `-v`. `RUST_LOG` overrides it.
 pub fn init(verbosity: u8) {
-    let level = [Level::WARN, Level::INFO, Level::DEBUG]
-        .get(usize::from(verbosity))
-        .copied()
-        .unwrap_or(Level::TRACE);
+    let level = match verbosity {
+        0 => Level::WARN,
+        1 => Level::INFO,
+        2 => Level::DEBUG,
+        _ => Level::TRACE,
+    };
     let from_environment = std::env::var("RUST_LOG")
         .ok()
         .filter(|text| !text.is_empty())

@@ -30,7 +30,8 @@ use clap::Parser;
 
 use crate::cli::Cli;
 use crate::status::Status;
-use crate::terminal::{Safe, style};
+use crate::terminal::Escaped;
+use crate::terminal::style::BAD;
 
 /// A small container makes about 150 short-lived allocations, on one thread and freed on another.
 #[global_allocator]
@@ -43,18 +44,23 @@ fn main() -> ExitCode {
         Ok(Status::Clean) => ExitCode::SUCCESS,
         Ok(Status::Problems) => ExitCode::from(1),
         Err(error) => {
-            // Whoever closed the pipe needs no message, but an unfinished run must not look like a clean one.
+            // Whoever closed the pipe needs no message, but an unfinished run must not look like a
+            // clean one.
             if !is_closed_pipe(&error) {
-                let (label, message) = (style::BAD, format!("{error:#}"));
-                let _ = writeln!(
-                    anstream::stderr(),
-                    "{label}error:{label:#} {}",
-                    Safe(&message)
-                );
+                report_error(&error);
             }
             ExitCode::from(2)
         }
     }
+}
+
+fn report_error(error: &anyhow::Error) {
+    let message = format!("{error:#}");
+    let _ = writeln!(
+        anstream::stderr(),
+        "{BAD}error:{BAD:#} {}",
+        Escaped(&message)
+    );
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

@@ -5,54 +5,41 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{DecimalBytes, HumanCount, ProgressBar, ProgressStyle};
-use sigsweep_engine::{Batch, CandidateKind, Plan};
+use sigsweep_engine::{Batch, Candidate, CandidateKind, Plan};
 
 use crate::summary::Summary;
 
 const WITHOUT_TOTAL: &str = "{spinner} {human_pos} containers, {msg} [{elapsed}]";
 const WITH_TOTAL: &str = "{bar:30} {human_pos} of {human_len} containers, {msg} [{eta} left]";
 
-/// Clears the bar when dropped.
+/// A progress bar, or nothing where none is to be shown. Dropping it clears the bar.
 pub struct Progress(Option<ProgressBar>);
 
 impl Progress {
-    pub fn new(wanted: bool) -> Progress {
-        Progress((wanted && io::stderr().is_terminal()).then(|| {
-            let bar = ProgressBar::no_length()
-                .with_style(style(WITHOUT_TOTAL))
-                .with_message("0 B");
-            bar.enable_steady_tick(Duration::from_millis(150));
-            bar
-        }))
+    pub fn new(is_wanted: bool) -> Progress {
+        if !is_wanted || !io::stderr().is_terminal() {
+            return Progress(None);
+        }
+        let bar = ProgressBar::no_length()
+            .with_style(style(WITHOUT_TOTAL))
+            .with_message("0 B");
+        bar.enable_steady_tick(Duration::from_millis(150));
+        Progress(Some(bar))
     }
 
-    /// Work for another thread, which gives the bar an end by walking `paths` without reading any container.
-    /// There is no end if a bundle turns up: it would have to be read twice.
+    /// Work for another thread, which gives the bar an end by walking `paths` without reading any
+    /// container.
     pub fn counter<'a>(
         &self,
         batch: &'a Batch<'a>,
         paths: &'a [PathBuf],
     ) -> Option<impl FnOnce() + use<'a>> {
-        let bar = self
-            .0
-            .clone()
-            .filter(|_| !paths.is_empty() && paths.iter().all(|path| path.is_dir()))?;
+        let bar = self.0.clone()?;
+        if paths.is_empty() || !paths.iter().all(|path| path.is_dir()) {
+            return None;
+        }
         Some(move || {
-            let mut total = Some(0);
-            let count = |candidate: &sigsweep_engine::Candidate<'_>| {
-                if let CandidateKind::PassedOver(_) = candidate.kind {
-                    return Plan::Skip;
-                }
-                total = total
-                    .filter(|_| candidate.kind != CandidateKind::Bundle && !bar.is_finished())
-                    .map(|total| total + 1);
-                if total.is_some() {
-                    Plan::Skip
-                } else {
-                    Plan::Stop
-                }
-            };
-            if let (Ok(_), Some(total)) = (batch.run_with(paths, count, drop, Ok), total) {
+            if let Some(total) = count_containers(batch, paths, &bar) {
                 bar.set_length(total);
                 bar.set_style(style(WITH_TOTAL));
             }
@@ -85,6 +72,22 @@ impl Drop for Progress {
             bar.finish_and_clear();
         }
     }
+}
+
+/// `None` if the run ends first, or if a bundle turns up, which would have to be read twice.
+fn count_containers(batch: &Batch<'_>, paths: &[PathBuf], bar: &ProgressBar) -> Option<u64> {
+    let mut total = 0;
+    let mut has_stopped = false;
+    let count = |candidate: &Candidate<'_>| {
+        if let CandidateKind::PassedOver(_) = candidate.kind {
+            return Plan::Skip;
+        }
+        has_stopped |= candidate.kind == CandidateKind::Bundle || bar.is_finished();
+        total += 1;
+        if has_stopped { Plan::Stop } else { Plan::Skip }
+    };
+    batch.run_with(paths, count, drop, Ok).ok()?;
+    (!has_stopped).then_some(total)
 }
 
 fn style(template: &str) -> ProgressStyle {

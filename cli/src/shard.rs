@@ -6,6 +6,7 @@ use std::str::FromStr;
 use anyhow::{Context, ensure};
 use sigsweep_engine::{Candidate, CandidateKind, Code};
 
+/// One of several parts of a run, written as `I/N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
     /// From 0.
@@ -40,29 +41,31 @@ impl fmt::Display for Shard {
 }
 
 impl Shard {
-    /// Released ledgers depend on this never changing. CRC-32 alone is linear, and would follow patterns in names.
+    /// Whether `path` falls to this shard. Released ledgers depend on this never changing.
     fn owns(self, path: &str) -> bool {
-        let mixed =
-            u64::from(crc32fast::hash(path.as_bytes())).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let checksum = u64::from(crc32fast::hash(path.as_bytes()));
+        // CRC-32 alone is linear, and would follow patterns in names.
+        let mixed = checksum.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
         (mixed * u64::from(self.count)) >> 32 == u64::from(self.index)
     }
 }
 
 /// Picks one shard's candidates from a walk.
-pub struct Picker {
+pub struct ShardFilter {
     shard: Shard,
     /// The compressed bundle that this shard took last.
     whole_bundle: Option<String>,
 }
 
-impl Picker {
-    pub fn new(shard: Shard) -> Picker {
-        Picker {
+impl ShardFilter {
+    pub fn new(shard: Shard) -> ShardFilter {
+        ShardFilter {
             shard,
             whole_bundle: None,
         }
     }
 
+    /// Whether this shard must look at `candidate`. Candidates must come in the order of the walk.
     pub fn takes(&mut self, candidate: &Candidate<'_>) -> bool {
         let path = candidate.path;
         let is_inside = |bundle: &String| match path.strip_prefix(bundle) {
@@ -89,7 +92,8 @@ impl Picker {
     }
 }
 
-/// Each shard would have to inflate all of any other bundle to get at its own members.
+/// Whether it is a plain tar or a zip. Each shard would have to inflate all of any other bundle to
+/// get at its own members.
 fn can_be_entered_anywhere(path: &str) -> bool {
     path.rsplit_once('.').is_some_and(|(_, ending)| {
         ["tar", "zip"]

@@ -7,3 +7,13 @@ pub enum Status {
     /// Something needs a person's attention.
     Problems,
 }
+
+impl Status {
+    pub fn clean_if(is_clean: bool) -> Status {
+        if is_clean {
+            Status::Clean
+        } else {
+            Status::Problems
+        }
+    }
+}

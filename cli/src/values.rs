@@ -4,27 +4,29 @@ use sigsweep_engine::{CodePage, Limit, Timestamp};
 
 /// A time on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum When {
+pub enum TimeArgument {
     Now,
     At(Timestamp),
 }
 
-impl When {
+impl TimeArgument {
+    /// The time, unless it is "now".
     pub fn fixed(self) -> Option<Timestamp> {
         match self {
-            When::Now => None,
-            When::At(time) => Some(time),
+            TimeArgument::Now => None,
+            TimeArgument::At(time) => Some(time),
         }
     }
 }
 
-/// A date alone is its midnight in UTC. A time of day needs its zone, as the machine's own may be anything.
-pub fn parse_time(text: &str) -> Result<When, String> {
-    const EXPECTED: &str = "expected now, a date such as 2020-01-31 or 31.01.2020, or a time such as \
-                            2020-01-31 12:00:00+02:00";
+/// A date alone is its midnight in UTC. A time of day needs its zone, as the machine's own may be
+/// anything.
+pub fn parse_time(text: &str) -> Result<TimeArgument, String> {
+    const EXPECTED: &str = "expected now, a date such as 2020-01-31 or 31.01.2020, \
+                            or a time such as 2020-01-31 12:00:00+02:00";
     let text = text.trim().to_ascii_uppercase();
     if text == "NOW" {
-        return Ok(When::Now);
+        return Ok(TimeArgument::Now);
     }
     let (date, time) = text.split_once(['T', ' ']).unwrap_or((&text, "00:00Z"));
     let date = iso_date(date).ok_or(EXPECTED)?;
@@ -49,18 +51,15 @@ pub fn parse_time(text: &str) -> Result<When, String> {
     let zone_minutes = if zone.len() == "+02".len() { ":00" } else { "" };
     let rfc_3339 = format!("{date}T{hour_padding}{clock}{seconds}{zone}{zone_minutes}");
     Timestamp::parse(&rfc_3339)
-        .map(When::At)
+        .map(TimeArgument::At)
         .ok_or_else(|| EXPECTED.to_owned())
 }
 
-/// From `2020-01-31`, or from `31.01.2020` as most of Europe writes it. With slashes, only the year may come first,
-/// since `01/02/2020` is two different days.
+/// From `2020-01-31`, or from `31.01.2020` as most of Europe writes it. With slashes, only the year
+/// may come first, since `01/02/2020` is two different days.
 pub fn iso_date(text: &str) -> Option<String> {
-    let [first, month, last] = text
-        .split(['-', '.', '/'])
-        .collect::<Vec<_>>()
-        .try_into()
-        .ok()?;
+    let parts: Vec<_> = text.split(['-', '.', '/']).collect();
+    let [first, month, last] = parts.try_into().ok()?;
     let (year, day) = match (first.len(), last.len()) {
         (4, _) => (first, last),
         (_, 4) if !text.contains(['/', '-']) => (last, first),
@@ -70,19 +69,14 @@ pub fn iso_date(text: &str) -> Option<String> {
     Timestamp::parse(&format!("{date}T00:00:00Z")).map(|_| date)
 }
 
+/// Reads `NAME=VALUE`, whatever the letter case of the name and with `_` for `-`.
 pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let limit =
-        Limit::from_name(&name.trim().to_ascii_lowercase().replace('_', "-")).ok_or_else(|| {
-            format!(
-                "the limits are {}",
-                Limit::ALL
-                    .iter()
-                    .map(|limit| limit.name())
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            )
-        })?;
+    let name = name.trim().to_ascii_lowercase().replace('_', "-");
+    let Some(limit) = Limit::from_name(&name) else {
+        let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
+        return Err(format!("the limits are {}", names.join(", ")));
+    };
     Ok((limit, parse_size(value)?))
 }
 
@@ -109,11 +103,8 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
 
 /// Takes `775`, `cp775`, `ibm775` or `windows-1257`.
 pub fn parse_code_page(text: &str) -> Result<CodePage, &'static str> {
-    let number = text
-        .trim()
-        .trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '-')
-        .parse()
-        .ok();
+    let is_prefix = |c: char| c.is_ascii_alphabetic() || c == '-';
+    let number = text.trim().trim_start_matches(is_prefix).parse().ok();
     number
         .and_then(CodePage::from_number)
         .ok_or("expected a code page of DOS or Windows, such as 775, 850, 866 or 1257")

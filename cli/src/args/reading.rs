@@ -8,18 +8,20 @@ use sigsweep_engine::{CodePage, Limit, Limits, Verifier, VerifierBuilder};
 
 use crate::values::{parse_code_page, parse_limit};
 
-/// The options that decide how bytes are got at.
+/// The options that decide how files are read, and within which limits.
 #[derive(Args, Clone, Default)]
 pub struct ReadingOptions {
     /// Change a limit, such as signatures=50000 or field-bytes=16M (repeatable)
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
     pub limit: Vec<(Limit, u64)>,
 
-    /// Keep large containers from pipes and compressed bundles in unnamed temporary files in this folder
+    /// Keep large containers from pipes and compressed bundles in unnamed temporary files in this
+    /// folder
     #[arg(long, value_name = "DIR")]
     pub spool: Option<PathBuf>,
 
-    /// The code page of names in old zips, such as 775 for those from Estonian Windows [default: 437]
+    /// The code page of names in old zips, such as 775 for those from Estonian Windows [default:
+    /// 437]
     #[arg(long, value_name = "NUMBER", value_parser = parse_code_page)]
     pub zip_code_page: Option<CodePage>,
 
@@ -29,6 +31,7 @@ pub struct ReadingOptions {
 }
 
 impl ReadingOptions {
+    /// A builder with these options set. It fails at once if the spool cannot be written.
     pub fn builder(&self) -> anyhow::Result<VerifierBuilder> {
         let mut limits = Limits::default();
         for &(limit, value) in &self.limit {
@@ -46,9 +49,9 @@ impl ReadingOptions {
                 .with_context(|| format!("cannot spool to {}", folder.display()))?;
             builder = builder.spool(folder);
         }
-        Ok(self
-            .zip_code_page
-            .into_iter()
-            .fold(builder, VerifierBuilder::zip_code_page))
+        if let Some(code_page) = self.zip_code_page {
+            builder = builder.zip_code_page(code_page);
+        }
+        Ok(builder)
     }
 }

@@ -7,14 +7,17 @@ use sigsweep_engine::{TrustError, TrustStore};
 
 use crate::advice::error_with_advice;
 
+/// The options that say whom to trust.
 #[derive(Args)]
 #[command(next_help_heading = "Trust")]
 pub struct TrustOptions {
-    /// Also trust the certificates in this PEM or DER file, folder or ETSI trusted list (repeatable)
+    /// Also trust the certificates in this PEM or DER file, folder or ETSI trusted list
+    /// (repeatable)
     #[arg(long, value_name = "PATH")]
     pub trust: Vec<PathBuf>,
 
-    /// Accept trusted lists given with --trust if they are signed with this certificate's key (repeatable)
+    /// Accept trusted lists given with --trust if they are signed with this certificate's key
+    /// (repeatable)
     #[arg(long, value_name = "PATH")]
     pub trust_list_signer: Vec<PathBuf>,
 
@@ -28,6 +31,7 @@ pub struct TrustOptions {
 }
 
 impl TrustOptions {
+    /// Reads the files into a trust store.
     pub fn load(&self) -> anyhow::Result<TrustStore> {
         let mut store = if self.no_builtin_trust {
             TrustStore::default()
@@ -57,6 +61,7 @@ impl TrustOptions {
         Ok(())
     }
 
+    /// Every file and folder that the options name.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.trust
             .iter()
@@ -66,19 +71,21 @@ impl TrustOptions {
     }
 
     /// The same options for another command.
-    pub fn arguments(&self) -> impl Iterator<Item = String> {
+    pub fn arguments(&self) -> Vec<String> {
         let lists = [
             ("--trust", &self.trust),
             ("--trust-list-signer", &self.trust_list_signer),
             ("--crl", &self.crl),
         ];
-        let paths = lists
-            .into_iter()
-            .flat_map(|(flag, paths)| paths.iter().map(move |path| (flag, path.display())));
-        let paths = paths.flat_map(|(flag, path)| [flag.to_owned(), path.to_string()]);
-        paths.chain(
-            self.no_builtin_trust
-                .then(|| "--no-builtin-trust".to_owned()),
-        )
+        let mut words = Vec::new();
+        for (flag, paths) in lists {
+            for path in paths {
+                words.extend([flag.to_owned(), path.display().to_string()]);
+            }
+        }
+        if self.no_builtin_trust {
+            words.push("--no-builtin-trust".to_owned());
+        }
+        words
     }
 }

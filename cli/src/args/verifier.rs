@@ -6,11 +6,11 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 use clap::Args;
 use serde_json::{Value, json};
-use sigsweep_engine::VerifierBuilder;
+use sigsweep_engine::{Timestamp, VerifierBuilder};
 
 use super::ReadingOptions;
 use crate::clock;
-use crate::values::{When, parse_time};
+use crate::values::{TimeArgument, parse_time};
 
 /// The options, besides trust, that decide how one container is read and judged.
 #[derive(Args, Default)]
@@ -20,14 +20,15 @@ pub struct VerifierOptions {
     #[arg(long)]
     pub allow_hashcode: bool,
 
-    /// Where signed data outside its container is, or a csig request: a file, a folder to look in, or the file for NAME (repeatable)
+    /// Where signed data outside its container is, or a csig request: a file, a folder to look in,
+    /// or the file for NAME (repeatable)
     #[arg(long, value_name = "[NAME=]PATH")]
     pub detached: Vec<OsString>,
 
-    /// Judge signatures that have no proven time at this time, such as 31.01.2020 or '2020-01-31 12:00+02:00'
-    /// [default: now]
+    /// Judge signatures that have no proven time at this time, such as 31.01.2020 or '2020-01-31
+    /// 12:00+02:00' [default: now]
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    pub at: Option<When>,
+    pub at: Option<TimeArgument>,
 
     /// Let a certificate pass with a warning when no OCSP response or CRL shows its status
     #[arg(long)]
@@ -42,38 +43,39 @@ pub struct VerifierOptions {
 }
 
 impl VerifierOptions {
-    /// The options that can change a record, as a ledger notes them. Those that ledgers of version 1 did not know
-    /// are left out unless they are used, so that the same command still has the same options.
-    pub fn judging(&self) -> Vec<(&'static str, Value)> {
-        let detached: Vec<_> = self
-            .detached
-            .iter()
-            .map(|argument| argument.to_string_lossy())
-            .collect();
-        let limits = self
-            .reading
+    /// The options that can change a record, as a ledger notes them. Those that ledgers of version
+    /// 1 did not know are left out unless they are used, so that the same command still has the
+    /// same options.
+    pub fn for_ledger(&self) -> Vec<(&'static str, Value)> {
+        let reading = &self.reading;
+        let detached = self.detached.iter().map(|path| path.to_string_lossy());
+        let limits = reading
             .limit
             .iter()
-            .map(|&(limit, value)| (limit.name(), value))
-            .collect();
+            .map(|&(limit, value)| (limit.name(), value));
         let mut options = vec![
             ("allow_hashcode", json!(self.allow_hashcode)),
             (
                 "allow_missing_revocation",
                 json!(self.allow_missing_revocation),
             ),
-            ("at", json!(self.at.and_then(When::fixed))),
+            ("at", json!(self.fixed_time())),
             ("detect_collisions", json!(self.detect_collisions)),
-            ("detached", json!(detached)),
-            ("limits", limits),
+            ("detached", detached.collect()),
+            ("limits", limits.collect()),
         ];
-        options.extend(self.reading.spool.as_ref().map(|_| ("spool", json!(true))));
-        options.extend(
-            self.reading
-                .zip_code_page
-                .map(|page| ("zip_code_page", json!(page.to_string()))),
-        );
+        if reading.spool.is_some() {
+            options.push(("spool", json!(true)));
+        }
+        if let Some(code_page) = reading.zip_code_page {
+            options.push(("zip_code_page", json!(code_page.to_string())));
+        }
         options
+    }
+
+    /// The time of `--at`, unless that is absent or "now".
+    fn fixed_time(&self) -> Option<Timestamp> {
+        self.at?.fixed()
     }
 
     /// The same options for another command.
@@ -83,43 +85,46 @@ impl VerifierOptions {
             ("--allow-missing-revocation", self.allow_missing_revocation),
             ("--detect-collisions", self.detect_collisions),
         ];
-        let mut words: Vec<_> = switches
-            .iter()
-            .filter(|(_, is_on)| *is_on)
-            .map(|&(flag, _)| flag.to_owned())
-            .collect();
+        let mut words = Vec::new();
+        for (flag, is_on) in switches {
+            if is_on {
+                words.push(flag.to_owned());
+            }
+        }
         let mut add = |flag: &str, value: String| words.extend([flag.to_owned(), value]);
-        self.detached
-            .iter()
-            .for_each(|argument| add("--detached", argument.display().to_string()));
-        self.at
-            .and_then(When::fixed)
-            .inspect(|time| add("--at", time.to_string()));
-        self.reading
-            .limit
-            .iter()
-            .for_each(|(limit, value)| add("--limit", format!("{limit}={value}")));
-        self.reading
-            .spool
-            .as_ref()
-            .inspect(|folder| add("--spool", folder.display().to_string()));
-        self.reading
-            .zip_code_page
-            .inspect(|page| add("--zip-code-page", page.to_string()));
+        for argument in &self.detached {
+            add("--detached", argument.display().to_string());
+        }
+        if let Some(time) = self.fixed_time() {
+            add("--at", time.to_string());
+        }
+        for (limit, value) in &self.reading.limit {
+            add("--limit", format!("{limit}={value}"));
+        }
+        if let Some(folder) = &self.reading.spool {
+            add("--spool", folder.display().to_string());
+        }
+        if let Some(code_page) = self.reading.zip_code_page {
+            add("--zip-code-page", code_page.to_string());
+        }
         words
     }
 
+    /// The files and folders that `--detached` names.
     pub fn detached_paths(&self) -> impl Iterator<Item = &Path> {
         self.detached
             .iter()
             .map(|argument| split_detached(argument).1)
     }
 
+    /// A builder with these options set. It fails at once if a detached file is absent.
     pub fn builder(&self) -> anyhow::Result<VerifierBuilder> {
-        let mut builder = (self.reading.builder()?)
+        let mut builder = self
+            .reading
+            .builder()?
             .allow_hashcode(self.allow_hashcode)
             .allow_missing_revocation(self.allow_missing_revocation)
-            .at(self.at.and_then(When::fixed).unwrap_or_else(clock::now))
+            .at(self.fixed_time().unwrap_or_else(clock::now))
             .detect_collisions(self.detect_collisions);
         for argument in &self.detached {
             let (name, path) = split_detached(argument);
@@ -140,7 +145,8 @@ impl VerifierOptions {
     }
 }
 
-/// Both a name and a path may contain `=`, so the reading whose path exists is taken.
+/// Reads `[NAME=]PATH`. Both a name and a path may contain `=`, so the reading whose path exists is
+/// taken.
 fn split_detached(argument: &OsString) -> (Option<&str>, &Path) {
     let whole = (None, Path::new(argument));
     let text = argument.to_str().unwrap_or_default();

@@ -15,6 +15,7 @@ Examples:
   sigsweep completions bash > ~/.local/share/bash-completion/completions/sigsweep
   sigsweep completions fish > ~/.config/fish/completions/sigsweep.fish";
 
+/// The arguments of `sigsweep completions`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct CompletionsArgs {

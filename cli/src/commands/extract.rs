@@ -3,18 +3,18 @@
 mod folder;
 mod names;
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use clap::Args;
 use sigsweep_engine::TrustStore;
 
-use self::folder::Folder;
+use self::folder::FolderSink;
 use crate::Status;
 use crate::advice::add_advice;
 use crate::args::ReadingOptions;
 use crate::location::Location;
+use crate::terminal::note;
 use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
@@ -27,6 +27,7 @@ Exit status:
   1  the container does not hold the content of one, or has none
   2  the container could not be read, or a file could not be written";
 
+/// The arguments of `sigsweep extract`.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct ExtractArgs {
@@ -44,19 +45,18 @@ pub struct ExtractArgs {
 pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
     let verifier = args.reading.builder()?.build(&TrustStore::default());
     let mut location = Location::parse(&args.file)?;
-    let mut folder = Folder::new(&args.to);
+    let mut folder = FolderSink::new(&args.to);
     let mut outcome = Location::batch(&verifier).extract(
         location.input(),
         |candidate| location.wants(candidate),
         &mut folder,
     );
-    let tally = folder.finish();
-    if tally.written > 0 {
-        let written = counted(tally.written, "file");
-        let _ = writeln!(
-            anstream::stderr(),
+    let counts = folder.finish();
+    if counts.written > 0 {
+        let written = counted(counts.written, "file");
+        note(format!(
             "Extracted {written}. Extraction does not verify; `sigsweep inspect` does."
-        );
+        ));
     }
     if let Err(cause) = &mut outcome {
         add_advice(cause);
@@ -64,16 +64,12 @@ pub fn run(args: &ExtractArgs) -> anyhow::Result<Status> {
     outcome.with_context(|| format!("cannot extract {}", args.file.display()))?;
     location.ensure_found()?;
     ensure!(
-        tally.in_the_way == 0,
+        counts.in_the_way == 0,
         "{} not written, as nothing is overwritten; choose another folder",
-        counted(tally.in_the_way, "file")
+        counted(counts.in_the_way, "file")
     );
-    if tally.written == 0 {
-        let _ = writeln!(anstream::stderr(), "The container has nothing to extract.");
+    if counts.written == 0 {
+        note("The container has nothing to extract.");
     }
-    Ok(if tally.written > 0 && tally.omitted == 0 {
-        Status::Clean
-    } else {
-        Status::Problems
-    })
+    Ok(Status::clean_if(counts.written > 0 && counts.omitted == 0))
 }

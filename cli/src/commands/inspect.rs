@@ -21,6 +21,7 @@ Examples:
   sigsweep inspect lease.ddoc
   sigsweep inspect '2009.tar.zst#03/lease.ddoc' --trust our-ca.pem";
 
+/// The arguments of `sigsweep inspect`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct InspectArgs {

@@ -15,6 +15,7 @@ Examples:
   sigsweep man verify | man -l -
   sigsweep man --to /usr/local/share/man/man1";
 
+/// The arguments of `sigsweep man`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ManArgs {
@@ -46,11 +47,18 @@ pub fn run(args: &ManArgs, root: Command) -> anyhow::Result<Status> {
 fn write_all(root: &Command, folder: &Path) -> anyhow::Result<()> {
     fs::create_dir_all(folder)
         .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-    let commands = root
-        .get_subcommands()
-        .flat_map(|command| command.get_subcommands().chain([command]));
-    let mut pages = commands.chain([root]).map(page);
-    pages.try_for_each(|page| write(&page, Some(&folder.join(page.get_filename()))))
+    for command in root.get_subcommands() {
+        for subcommand in command.get_subcommands() {
+            write_into(folder, subcommand)?;
+        }
+        write_into(folder, command)?;
+    }
+    write_into(folder, root)
+}
+
+fn write_into(folder: &Path, command: &Command) -> anyhow::Result<()> {
+    let page = page(command);
+    write(&page, Some(&folder.join(page.get_filename())))
 }
 
 fn page(command: &Command) -> Man {

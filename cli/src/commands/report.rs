@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::Status;
-use crate::json::record_line;
-use crate::ledger::{Ledger, Only};
-use crate::output::{Destination, Dialect, choose_format};
+use crate::ledger::{EntryFilter, Ledger};
+use crate::output::{Destination, RecordStyle, choose_format};
 use crate::report::{html, premis};
 
 const EXAMPLES: &str = "\
@@ -19,6 +18,7 @@ Examples:
 
 The exit status is 0 if the report was written, whatever it says.";
 
+/// The arguments of `sigsweep report`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ReportArgs {
@@ -38,9 +38,10 @@ pub struct ReportArgs {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    csv: Dialect,
+    style: RecordStyle,
 }
 
+/// How a run can be written.
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
     /// One self-contained page, for people
@@ -61,16 +62,14 @@ pub fn run(args: &ReportArgs) -> anyhow::Result<Status> {
     match choose_format(args.format, args.output.as_deref(), Format::Html) {
         Format::Html => html::write(&mut out, &ledger, &run)?,
         Format::Premis => premis::write(&mut out, &ledger, &run)?,
-        Format::Jsonl => ledger.for_each_entry(run.id, Only::All, |entry| {
-            Ok(out.write_all(&record_line(
-                entry.json.into(),
-                args.csv.sha256.then_some(entry.sha256),
-            ))?)
+        Format::Jsonl => ledger.for_each_entry(run.id, EntryFilter::All, |entry| {
+            let line = args.style.json_line(entry.json.into(), entry.sha256);
+            Ok(out.write_all(&line)?)
         })?,
         Format::Csv => {
-            out.write_all(&args.csv.header())?;
-            ledger.for_each_entry(run.id, Only::All, |entry| {
-                Ok(out.write_all(&args.csv.row(&entry.record()?))?)
+            out.write_all(&args.style.csv_header())?;
+            ledger.for_each_entry(run.id, EntryFilter::All, |entry| {
+                Ok(out.write_all(&args.style.csv_row(&entry.record()?))?)
             })?;
         }
     }

@@ -10,13 +10,17 @@ use crate::Status;
 use crate::args::TrustOptions;
 use crate::json::json_line;
 use crate::output::{Destination, ListFormat};
-use crate::terminal::Safe;
+use crate::terminal::{Escaped, note};
 use crate::wording::counted;
 
+const EXAMPLES: &str = "\
+Examples:
+  sigsweep trust
+  sigsweep trust --no-builtin-trust --trust our-cas/ --format jsonl";
+
+/// The arguments of `sigsweep trust`.
 #[derive(Args)]
-#[command(
-    after_help = "Examples:\n  sigsweep trust\n  sigsweep trust --no-builtin-trust --trust our-cas/ --format jsonl"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct TrustArgs {
     /// How to write the list
     #[arg(long, value_enum, default_value_t = ListFormat::Text)]
@@ -31,48 +35,45 @@ pub fn run(args: &TrustArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(None)?;
     match args.format {
         ListFormat::Text => write_table(&mut out, &store)?,
-        ListFormat::Jsonl => store
-            .entries()
-            .iter()
-            .try_for_each(|entry| out.write_all(&json_line(&describe(entry))))?,
+        ListFormat::Jsonl => {
+            for entry in store.entries() {
+                out.write_all(&json_line(&describe(entry)))?;
+            }
+        }
     }
     out.finish()?;
     let count = counted(store.entries().len() as u64, "certificate");
-    let _ = writeln!(
-        io::stderr(),
-        "{count}; the store's fingerprint is {}",
-        store.fingerprint()
-    );
+    let fingerprint = store.fingerprint();
+    note(format!("{count}; the store's fingerprint is {fingerprint}"));
     Ok(Status::Clean)
 }
 
 fn write_table(out: &mut dyn Write, store: &TrustStore) -> io::Result<()> {
     let mut entries: Vec<_> = store.entries().iter().collect();
     entries.sort_by_key(|entry| {
-        (
-            entry.role(),
-            &entry.info().identity.name,
-            entry.info().not_before,
-        )
+        let info = entry.info();
+        (entry.role(), &info.identity.name, info.not_before)
     });
-    let width = entries
+    let lengths = entries
         .iter()
-        .map(|entry| entry.info().identity.name.chars().count())
-        .max()
-        .unwrap_or(0)
-        .clamp(4, 60);
+        .map(|entry| entry.info().identity.name.chars().count());
+    let width = lengths.max().unwrap_or(0).clamp(4, 60);
     writeln!(
         out,
         "{:<9}  {:<width$}  {:<10}  {:<10}  {:<16}  SOURCE",
         "ROLE", "NAME", "FROM", "UNTIL", "SHA-256"
     )?;
     for entry in entries {
-        let (role, info, source) = (entry.role().as_str(), entry.info(), Safe(entry.source()));
-        let (name, from, until) = (Safe(&info.identity.name), info.not_before, info.not_after);
+        let info = entry.info();
         writeln!(
             out,
-            "{role:<9}  {name:<width$}  {from:.10}  {until:.10}  {:.16}  {source}",
-            entry.fingerprint()
+            "{:<9}  {:<width$}  {:.10}  {:.10}  {:.16}  {}",
+            entry.role().as_str(),
+            Escaped(&info.identity.name),
+            info.not_before,
+            info.not_after,
+            entry.fingerprint(),
+            Escaped(entry.source())
         )?;
     }
     Ok(())

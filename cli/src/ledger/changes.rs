@@ -1,81 +1,10 @@
 //! A difference between two runs, and whether it is a regression.
 
-use std::fmt;
-
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use sigsweep_engine::{Code, Verdict};
 
+use super::ChangeKind;
 use crate::wording::counted;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ChangeKind {
-    Unreachable,
-    Missing,
-    ContentChanged,
-    VerdictChanged,
-    New,
-    Reachable,
-    Moved,
-}
-
-impl ChangeKind {
-    pub const ALL: [ChangeKind; 7] = {
-        use ChangeKind::*;
-        [
-            Unreachable,
-            Missing,
-            ContentChanged,
-            VerdictChanged,
-            New,
-            Reachable,
-            Moved,
-        ]
-    };
-
-    pub fn as_str(self) -> &'static str {
-        match self {
-            ChangeKind::Unreachable => "unreachable",
-            ChangeKind::Missing => "missing",
-            ChangeKind::ContentChanged => "content-changed",
-            ChangeKind::VerdictChanged => "verdict-changed",
-            ChangeKind::New => "new",
-            ChangeKind::Reachable => "reachable",
-            ChangeKind::Moved => "moved",
-        }
-    }
-
-    pub fn meaning(self) -> &'static str {
-        match self {
-            ChangeKind::Unreachable => {
-                "A folder or bundle hides containers that were there. It is a regression."
-            }
-            ChangeKind::Missing => "The container is gone. It is a regression.",
-            ChangeKind::ContentChanged => {
-                "Its bytes differ. It is a regression, unless the path has had the same bytes before."
-            }
-            ChangeKind::VerdictChanged => {
-                "Its verdict differs. It is a regression, unless the verdict got better."
-            }
-            ChangeKind::New => {
-                "No container had this path in the run before. It is a regression unless it is valid."
-            }
-            ChangeKind::Reachable => "A folder or bundle can be read again. It is no regression.",
-            ChangeKind::Moved => "The container has another path. By itself it is no regression.",
-        }
-    }
-}
-
-impl fmt::Display for ChangeKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-impl Serialize for ChangeKind {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.as_str())
-    }
-}
 
 /// A container that changed, or a folder or bundle that went out of reach or came back.
 #[derive(Debug, Serialize)]
@@ -88,16 +17,17 @@ pub struct Change {
     pub changes: Vec<ChangeKind>,
     /// Whether a person should look at it.
     pub regression: bool,
-    pub before: Option<Side>,
-    pub after: Option<Side>,
+    pub before: Option<Observation>,
+    pub after: Option<Observation>,
     /// How many containers a folder or bundle stands for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub containers: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
-    /// Which container of that path it is, now and before a move.
+    /// Which container of that path it is.
     #[serde(skip)]
     pub(super) occurrence: i64,
+    /// The same before a move.
     #[serde(skip)]
     pub(super) from_occurrence: i64,
     /// The SHA-256 of another document that had this path some runs ago.
@@ -105,37 +35,37 @@ pub struct Change {
     pub(super) displaced: Option<String>,
 }
 
-/// A container in one of the two runs.
+/// What one of the two runs found at a path.
 #[derive(Clone, Debug, Serialize)]
-pub struct Side {
+pub struct Observation {
     pub verdict: Verdict,
     pub sha256: Option<String>,
     pub errors: Vec<Code>,
 }
 
-impl Side {
-    /// As the table of alarms has them.
+impl Observation {
+    /// The error codes as the table of alarms has them.
     pub(super) fn error_list(&self) -> String {
-        self.errors
-            .iter()
-            .map(|code| code.as_str())
-            .collect::<Vec<_>>()
-            .join(" ")
+        self.errors_joined(" ")
+    }
+
+    fn errors_joined(&self, separator: &str) -> String {
+        let names: Vec<_> = self.errors.iter().map(|code| code.as_str()).collect();
+        names.join(separator)
     }
 
     /// The verdict with its causes.
     fn describe(&self) -> String {
-        let errors: Vec<_> = self.errors.iter().map(|code| code.as_str()).collect();
-        if errors.is_empty() {
+        if self.errors.is_empty() {
             self.verdict.to_string()
         } else {
-            format!("{} ({})", self.verdict, errors.join(", "))
+            format!("{} ({})", self.verdict, self.errors_joined(", "))
         }
     }
 }
 
 impl Change {
-    /// One that has nothing to say yet.
+    /// A change at this path whose details are yet to be filled in.
     pub(super) fn at(path: String, occurrence: i64) -> Change {
         Change {
             path,
@@ -152,6 +82,7 @@ impl Change {
         }
     }
 
+    /// A folder or bundle that went out of reach or came back.
     pub(super) fn of_place(
         path: &str,
         kind: ChangeKind,
@@ -167,6 +98,16 @@ impl Change {
         }
     }
 
+    /// The SHA-256 of the container in the earlier run, if it was there and could be read.
+    pub(super) fn sha256_before(&self) -> Option<&str> {
+        self.before.as_ref()?.sha256.as_deref()
+    }
+
+    /// The same for the later run.
+    pub(super) fn sha256_after(&self) -> Option<&str> {
+        self.after.as_ref()?.sha256.as_deref()
+    }
+
     pub fn has(&self, kind: ChangeKind) -> bool {
         self.changes.contains(&kind)
     }
@@ -178,8 +119,9 @@ impl Change {
     /// The gravest of its kinds. A swap for a better verdict must not read as good news.
     pub fn kind(&self) -> ChangeKind {
         let sides = self.before.as_ref().zip(self.after.as_ref());
-        let is_better =
-            sides.is_some_and(|(before, after)| gravity(after.verdict) < gravity(before.verdict));
+        let is_better = sides.is_some_and(|(before, after)| {
+            verdict_rank(after.verdict) < verdict_rank(before.verdict)
+        });
         match *self.changes.last().expect("a change has a kind") {
             ChangeKind::VerdictChanged if is_better && self.has(ChangeKind::ContentChanged) => {
                 ChangeKind::ContentChanged
@@ -188,7 +130,8 @@ impl Change {
         }
     }
 
-    /// One phrase for a person. It may quote a file name, so it is not safe for a terminal as it is.
+    /// One phrase for a person. It may quote a file name, so it is not safe for a terminal as it
+    /// is.
     pub fn describe(&self) -> String {
         let containers = counted(self.containers.unwrap_or(0), "container");
         let content = if self.has(ChangeKind::ContentChanged) {
@@ -227,8 +170,8 @@ impl Change {
     }
 }
 
-/// From best to worst.
-pub(super) fn gravity(verdict: Verdict) -> u8 {
+/// Orders verdicts from best to worst.
+pub(super) fn verdict_rank(verdict: Verdict) -> u8 {
     match verdict {
         Verdict::Valid => 0,
         Verdict::Indeterminate | Verdict::Unsigned => 1,

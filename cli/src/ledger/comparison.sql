@@ -1,7 +1,8 @@
--- The work of one comparison. These tables are temporary, so memory does not grow with the number of changes.
+-- The work of one comparison. These tables are temporary, so memory does not grow with the number
+-- of changes.
 
--- Each container whose record differs between the two runs, or that is out of reach in the later one, by path.
--- `was_so` says that the same place hid it in the earlier run too.
+-- Each container whose record differs between the two runs, or that is out of reach in the later
+-- one, by path. `was_hidden` says that the same place hid it in the earlier run too.
 CREATE TEMP TABLE IF NOT EXISTS differing (
     id          INTEGER PRIMARY KEY,
     path        TEXT NOT NULL,
@@ -9,7 +10,7 @@ CREATE TEMP TABLE IF NOT EXISTS differing (
     is_gone     INTEGER NOT NULL,
     has_come    INTEGER NOT NULL,
     hidden_by   TEXT,
-    was_so      INTEGER,
+    was_hidden  INTEGER,
     old_record  INTEGER,
     old_verdict TEXT,
     old_sha256  BLOB,
@@ -24,8 +25,8 @@ CREATE INDEX IF NOT EXISTS temp.come_by_path ON differing (path, occurrence) WHE
 CREATE TEMP TABLE IF NOT EXISTS pairs (came INTEGER PRIMARY KEY, gone INTEGER NOT NULL UNIQUE);
 
 -- Rows of `differing` that seemed out of reach, but have moved, are missing or were forgotten.
-CREATE TEMP TABLE IF NOT EXISTS lifted (id INTEGER PRIMARY KEY);
+CREATE TEMP TABLE IF NOT EXISTS not_hidden (id INTEGER PRIMARY KEY);
 
 DELETE FROM differing;
 DELETE FROM pairs;
-DELETE FROM lifted;
+DELETE FROM not_hidden;

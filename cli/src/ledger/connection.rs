@@ -6,11 +6,11 @@ use rusqlite::Connection;
 
 /// The one connection, which the walker's thread borrows to recall results.
 #[derive(Clone)]
-pub(super) struct Shared(Arc<Mutex<Connection>>);
+pub(super) struct SharedConnection(Arc<Mutex<Connection>>);
 
-impl Shared {
-    pub(super) fn new(connection: Connection) -> Shared {
-        Shared(Arc::new(Mutex::new(connection)))
+impl SharedConnection {
+    pub(super) fn new(connection: Connection) -> SharedConnection {
+        SharedConnection(Arc::new(Mutex::new(connection)))
     }
 
     pub(super) fn get(&self) -> MutexGuard<'_, Connection> {

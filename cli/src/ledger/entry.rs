@@ -9,7 +9,8 @@ use sigsweep_engine::{Code, Format, Record, Severity, Verdict};
 
 use crate::json::json_line;
 
-/// A result that is ready to be stored. Workers make these, so that the writer only has to bind them.
+/// A result that is ready to be stored. Workers make these, so that the writer only has to bind
+/// them.
 pub struct NewEntry {
     pub(super) path: String,
     pub(super) verdict: Verdict,
@@ -21,7 +22,8 @@ pub struct NewEntry {
 }
 
 impl NewEntry {
-    /// `line` is the record as a line of JSON, if the caller has made that already.
+    /// Prepares `record`. `line` is the record as a line of JSON, if the caller has made that
+    /// already.
     pub fn new(record: Record, line: Option<&[u8]>) -> NewEntry {
         let mut line = line.map_or_else(|| json_line(&record), <[u8]>::to_vec);
         line.pop_if(|last| *last == b'\n');
@@ -37,12 +39,10 @@ impl NewEntry {
     }
 }
 
+/// A time as the ledger stores it, if it can.
 pub(super) fn nanoseconds(time: SystemTime) -> Option<i64> {
-    time.duration_since(UNIX_EPOCH)
-        .ok()?
-        .as_nanos()
-        .try_into()
-        .ok()
+    let since_1970 = time.duration_since(UNIX_EPOCH).ok()?;
+    since_1970.as_nanos().try_into().ok()
 }
 
 /// A stored result.
@@ -58,11 +58,8 @@ impl<'a> Entry<'a> {
     pub(super) const COLUMNS: &'static str = "json, sha256, modified_ns";
 
     pub(super) fn from_row(row: &'a Row<'_>) -> anyhow::Result<Entry<'a>> {
-        let sha256 = row
-            .get_ref(1)?
-            .as_str_or_null()?
-            .map(hex::FromHex::from_hex)
-            .transpose()?;
+        let sha256 = row.get_ref(1)?.as_str_or_null()?;
+        let sha256 = sha256.map(hex::FromHex::from_hex).transpose()?;
         Ok(Entry {
             json: row.get_ref(0)?.as_str()?,
             sha256,
@@ -70,6 +67,7 @@ impl<'a> Entry<'a> {
         })
     }
 
+    /// The record, with the SHA-256 and the time that its JSON leaves out.
     pub fn record(&self) -> anyhow::Result<Record> {
         let mut record: Record =
             serde_json::from_str(self.json).context("a record in the ledger cannot be read")?;
@@ -81,6 +79,7 @@ impl<'a> Entry<'a> {
     }
 }
 
+/// Reads a verdict as the ledger spells it.
 pub(super) fn verdict_of(text: &str) -> anyhow::Result<Verdict> {
     let verdict = Verdict::ALL
         .iter()
@@ -91,44 +90,43 @@ pub(super) fn verdict_of(text: &str) -> anyhow::Result<Verdict> {
     })
 }
 
-/// The distinct error codes of a stored record. Skipping all else in it is several times as fast as reading it.
+/// The container, or one of its signatures or time-stamps, with nothing but the codes of its
+/// findings. Skipping all else in a record is several times as fast as reading it.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct CodesOnly {
+    findings: Vec<FindingCode>,
+    signatures: Vec<CodesOnly>,
+    timestamps: Vec<CodesOnly>,
+}
+
+/// A finding with nothing but its code.
+#[derive(Deserialize)]
+struct FindingCode {
+    code: Code,
+}
+
+/// The distinct error codes of a stored record.
 pub(super) fn errors(
     connection: &Connection,
     record: i64,
     verdict: Verdict,
 ) -> anyhow::Result<Vec<Code>> {
-    #[derive(Deserialize)]
-    struct Found {
-        code: Code,
-    }
-    /// The container, or one of its signatures or time-stamps.
-    #[derive(Default, Deserialize)]
-    #[serde(default)]
-    struct Judged {
-        findings: Vec<Found>,
-        signatures: Vec<Judged>,
-        timestamps: Vec<Judged>,
-    }
     if verdict == Verdict::Valid {
         return Ok(Vec::new());
     }
-    let read = |row: &Row<'_>| {
-        Ok(serde_json::from_slice::<Judged>(
-            row.get_ref(0)?.as_bytes()?,
-        ))
-    };
-    let container = connection
-        .prepare_cached("SELECT json FROM records WHERE id = ?")?
-        .query_row([record], read)?;
-    let container = container.context("a record in the ledger cannot be read")?;
-    let parts = [&container]
-        .into_iter()
-        .chain(&container.signatures)
-        .chain(&container.timestamps);
-    let mut codes: Vec<Code> = parts
-        .flat_map(|part| &part.findings)
-        .map(|found| found.code)
-        .collect();
+    let mut query = connection.prepare_cached("SELECT json FROM records WHERE id = ?")?;
+    let parsed = query.query_row([record], |row| {
+        let json = row.get_ref(0)?.as_bytes()?;
+        Ok(serde_json::from_slice::<CodesOnly>(json))
+    })?;
+    let container = parsed.context("a record in the ledger cannot be read")?;
+
+    let mut findings = container.findings;
+    for signature in container.signatures.into_iter().chain(container.timestamps) {
+        findings.extend(signature.findings);
+    }
+    let mut codes: Vec<Code> = findings.iter().map(|finding| finding.code).collect();
     codes.retain(|code| code.severity() == Severity::Error);
     codes.sort_unstable();
     codes.dedup();

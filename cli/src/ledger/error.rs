@@ -6,7 +6,7 @@ use rusqlite::ErrorCode;
 pub(super) const IN_USE: &str = "it is in use by another run";
 
 /// SQLite's error, without its repeated code and in our words where those are clearer.
-pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
+pub(super) fn describe(error: rusqlite::Error) -> anyhow::Error {
     match error.sqlite_error_code() {
         Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
             anyhow!("{IN_USE} or program")
@@ -22,7 +22,7 @@ pub(super) fn explain(error: rusqlite::Error) -> anyhow::Error {
     }
 }
 
-/// As [`explain`], for an error that may be SQLite's.
-pub(super) fn explain_any(error: anyhow::Error) -> anyhow::Error {
-    error.downcast().map_or_else(|other| other, explain)
+/// As [`describe`], for an error that may be SQLite's.
+pub(super) fn describe_any(error: anyhow::Error) -> anyhow::Error {
+    error.downcast().map_or_else(|other| other, describe)
 }

@@ -1,4 +1,5 @@
-//! Opens the SQLite file, and makes sure that it is a ledger of ours before anything is written to it.
+//! Opens the SQLite file, and makes sure that it is a ledger of ours before anything is written to
+//! it.
 
 use std::path::Path;
 use std::time::Duration;
@@ -7,7 +8,7 @@ use anyhow::{bail, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::alarms;
-use super::error::{explain, explain_any};
+use super::error::{describe, describe_any};
 use super::lock::{Lock, beside, lock};
 
 /// "SSWP", in the header of every ledger.
@@ -21,30 +22,13 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
 /// A view that later writes do not change, and its format version. Reading never migrates.
 pub(super) fn open_to_read(path: &Path) -> anyhow::Result<(Connection, usize)> {
     ensure_no_folder(path)?;
-    let path = path.canonicalize()?;
-    let connection = match snapshot(&path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
-        // Without a writable folder there can be no shared memory, and then no writer either unless it left a log.
-        Err(error)
-            if matches!(
-                error.sqlite_error_code(),
-                Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)
-            ) && !beside(&path, "-wal").exists() =>
-        {
-            snapshot(
-                immutable_uri(&path).as_ref(),
-                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
-            )
-        }
-        other => other,
-    };
-    let connection = connection.map_err(explain)?;
+    let connection = snapshot(&path.canonicalize()?).map_err(describe)?;
     let version = format_version(&connection)?;
     ensure!(version > 0, "it has no runs");
-    // The tables that it lacks stand in empty.
+    // Empty temporary tables stand in for those that its version lacks.
     for script in &MIGRATIONS[version..] {
-        connection
-            .execute_batch(&script.replace(" main.", " temp."))
-            .map_err(explain)?;
+        let in_temp = script.replace(" main.", " temp.");
+        connection.execute_batch(&in_temp).map_err(describe)?;
     }
     Ok((connection, version))
 }
@@ -57,22 +41,40 @@ fn ensure_no_folder(path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Opening for writing lets SQLite remove its side files on closing. The transaction is never committed.
-fn snapshot(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
+/// Begins a read transaction, even where the ledger's folder cannot be written.
+fn snapshot(path: &Path) -> rusqlite::Result<Connection> {
+    // Opening for writing lets SQLite remove its side files on closing.
+    let error = match begin_reading(path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
+        Ok(connection) => return Ok(connection),
+        Err(error) => error,
+    };
+    // Without a writable folder there can be no shared memory, and then no writer either unless it
+    // left a log.
+    let is_unwritable = matches!(
+        error.sqlite_error_code(),
+        Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)
+    );
+    if !is_unwritable || beside(path, "-wal").exists() {
+        return Err(error);
+    }
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    begin_reading(immutable_uri(path).as_ref(), flags)
+}
+
+/// The transaction is never committed.
+fn begin_reading(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
     let connection = Connection::open_with_flags(path, flags)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.execute_batch("PRAGMA cache_size = -32768; BEGIN")?;
+    // The snapshot is taken at the first read.
     connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
     Ok(connection)
 }
 
+/// The URI that tells SQLite that the file cannot change, so that it takes no lock.
 fn immutable_uri(path: &Path) -> String {
-    let escaped: String = path
-        .as_os_str()
-        .as_encoded_bytes()
-        .iter()
-        .map(|byte| format!("%{byte:02X}"))
-        .collect();
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let escaped: String = bytes.iter().map(|byte| format!("%{byte:02X}")).collect();
     format!("file:{escaped}?immutable=1")
 }
 
@@ -80,17 +82,21 @@ fn immutable_uri(path: &Path) -> String {
 pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
     ensure_no_folder(path)?;
     // An absolute path is never taken for `:memory:` or a URI.
-    let connection = Connection::open(std::path::absolute(path)?).map_err(explain)?;
+    let connection = Connection::open(std::path::absolute(path)?).map_err(describe)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
+    // No lock file is left beside something that is not a ledger.
     format_version(&connection)?;
     let lock = lock(path)?;
     // Another run may have created it before the lock was ours.
     let version = format_version(&connection)?;
-    // The log lets people read during a run. A power cut may lose the last commits, but never tears one.
-    let settings =
-        "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
-                    PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864";
-    connection.execute_batch(settings).map_err(explain)?;
+    // The log lets people read during a run. A power cut may lose the last commits, but never tears
+    // one.
+    let settings = "PRAGMA page_size = 16384;
+         PRAGMA journal_mode = WAL;
+         PRAGMA synchronous = NORMAL;
+         PRAGMA cache_size = -32768;
+         PRAGMA journal_size_limit = 67108864";
+    connection.execute_batch(settings).map_err(describe)?;
     if version < MIGRATIONS.len() {
         migrate(&connection, version)?;
     }
@@ -99,44 +105,39 @@ pub(super) fn open_to_write(path: &Path) -> anyhow::Result<(Connection, Lock)> {
 
 /// In one transaction, so that a ledger is never half way between two versions.
 fn migrate(connection: &Connection, version: usize) -> anyhow::Result<()> {
+    let latest = MIGRATIONS.len();
+    let scripts = MIGRATIONS[version..].concat();
     connection
-        .execute_batch(&format!(
-            "BEGIN IMMEDIATE; {}",
-            MIGRATIONS[version..].concat()
-        ))
-        .map_err(explain)?;
+        .execute_batch(&format!("BEGIN IMMEDIATE; {scripts}"))
+        .map_err(describe)?;
     if version == 1 {
-        tracing::info!(
-            "bringing the ledger from format version 1 to {}",
-            MIGRATIONS.len()
-        );
-        alarms::replay(connection).map_err(explain_any)?;
+        tracing::info!("bringing the ledger from format version 1 to {latest}");
+        alarms::replay(connection).map_err(describe_any)?;
     }
-    let header = format!(
-        "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};",
-        MIGRATIONS.len()
-    );
-    connection
-        .execute_batch(&format!("{header} COMMIT"))
-        .map_err(explain)
+    let commit =
+        format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {latest}; COMMIT");
+    connection.execute_batch(&commit).map_err(describe)
 }
 
-/// 0 for an empty database.
+/// The format version, or 0 for an empty database. Any other database is refused.
 fn format_version(connection: &Connection) -> anyhow::Result<usize> {
     let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
                  FROM pragma_application_id, pragma_user_version";
-    let header = connection
-        .query_row(query, [], |row| <(i32, i64, i64)>::try_from(row))
-        .map_err(explain)?;
-    match header {
-        (0, 0, 0) => Ok(0),
-        (APPLICATION_ID, version, _) => match usize::try_from(version) {
-            Ok(known) if known <= MIGRATIONS.len() => Ok(known),
-            _ => bail!(
-                "it has format version {version}, from a newer sigsweep; this one reads up to version {}",
-                MIGRATIONS.len()
-            ),
-        },
-        _ => bail!("it is a SQLite database, but not a sigsweep ledger"),
+    let header = connection.query_row(query, [], |row| row.try_into());
+    let (application_id, version, objects): (i32, i64, i64) = header.map_err(describe)?;
+    if application_id == 0 && version == 0 && objects == 0 {
+        return Ok(0);
+    }
+    ensure!(
+        application_id == APPLICATION_ID,
+        "it is a SQLite database, but not a sigsweep ledger"
+    );
+    let latest = MIGRATIONS.len();
+    match usize::try_from(version) {
+        Ok(known) if known <= latest => Ok(known),
+        _ => bail!(
+            "it has format version {version}, from a newer sigsweep; this one reads up to version \
+             {latest}"
+        ),
     }
 }

@@ -33,6 +33,7 @@ pub fn with_side_files(ledger: &Path) -> [PathBuf; 5] {
     ["", "-wal", "-shm", "-journal", "-lock"].map(|suffix| beside(&ledger, suffix))
 }
 
+/// The path of the side file with this suffix.
 pub(super) fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

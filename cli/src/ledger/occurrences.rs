@@ -1,4 +1,5 @@
-//! Tells apart containers that one run meets under the same path, as a tar or a list may repeat one.
+//! Tells apart containers that one run meets under the same path, as a tar or a list may repeat
+//! one.
 
 use std::collections::HashMap;
 
@@ -13,7 +14,8 @@ pub(super) struct Occurrences {
 }
 
 impl Occurrences {
-    /// The number of this occurrence of `path`, and its states. `load` gives those of any occurrence, by id.
+    /// The number of this occurrence of `path`, and its states. `load` gives those of any
+    /// occurrence, by id.
     pub(super) fn meet<S>(
         &mut self,
         path: &str,
@@ -39,6 +41,7 @@ impl Occurrences {
         self.met.insert(state.cast_unsigned());
     }
 
+    /// Whether this run has found a container at the path and occurrence of that state.
     pub(super) fn has_met(&self, state: i64) -> bool {
         self.met.contains(state.cast_unsigned())
     }

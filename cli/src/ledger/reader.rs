@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, anyhow};
 use rusqlite::Connection;
 
-use super::error::explain;
+use super::error::describe;
 use super::sql::{in_run, unreachable_places};
 use super::{Alarm, Comparison, Entry, Run, alarms, file};
 
@@ -20,13 +20,13 @@ pub struct Ledger {
 
 /// Which of a run's entries are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Only {
+pub enum EntryFilter {
     All,
-    /// Those that are not valid.
-    Problems,
+    NotValid,
 }
 
 impl Ledger {
+    /// Opens an existing ledger for reading, without changing its format version.
     pub fn open(path: &Path) -> anyhow::Result<Ledger> {
         let (connection, version) = file::open_to_read(path)
             .with_context(|| format!("cannot read the ledger {}", path.display()))?;
@@ -46,10 +46,9 @@ impl Ledger {
 
     /// The finished runs, oldest first.
     pub fn runs(&self) -> anyhow::Result<Vec<Run>> {
-        Ok(Run::all(&self.connection)?
-            .into_iter()
-            .filter(|run| run.finished_at.is_some())
-            .collect())
+        let mut runs = Run::all(&self.connection)?;
+        runs.retain(|run| run.finished_at.is_some());
+        Ok(runs)
     }
 
     /// The run that is going on or was interrupted.
@@ -66,13 +65,15 @@ impl Ledger {
         run.ok_or_else(|| anyhow!("the ledger has no finished run {id}; the last is {last}"))
     }
 
+    /// The changes from `old` to `new`.
     pub fn compare(&self, old: &Run, new: &Run) -> anyhow::Result<Comparison<'_>> {
         Comparison::new(&self.connection, old, new)
-            .map_err(explain)
+            .map_err(describe)
             .context("cannot compare the runs")
     }
 
-    /// The folders and bundles that were out of reach in a run, and how many containers each stands for.
+    /// The folders and bundles that were out of reach in a run, and how many containers each stands
+    /// for.
     pub fn unreachable_places(&self, run: i64) -> anyhow::Result<BTreeMap<String, u64>> {
         Ok(unreachable_places(&self.connection, run)?)
     }
@@ -81,23 +82,25 @@ impl Ledger {
     pub fn for_each_entry(
         &self,
         run: i64,
-        only: Only,
+        filter: EntryFilter,
         mut visit: impl FnMut(Entry<'_>) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         let mut query = self.connection.prepare(&format!(
             "SELECT {} FROM states JOIN records ON records.id = record
-             WHERE {} AND unreachable IS NULL AND (?2 OR verdict != 'valid') ORDER BY path, occurrence",
+             WHERE {} AND unreachable IS NULL AND (?2 OR verdict != 'valid')
+             ORDER BY path, occurrence",
             Entry::COLUMNS,
             in_run("?1")
         ))?;
-        let mut rows = query.query((run, only == Only::All))?;
+        let mut rows = query.query((run, filter == EntryFilter::All))?;
         while let Some(row) = rows.next()? {
             visit(Entry::from_row(row)?)?;
         }
         Ok(())
     }
 
-    /// Visits, by path, the regressions that are open, or that still were when the run after this one finished.
+    /// Visits, by path, the regressions that are open, or that still were when the run after this
+    /// one finished.
     pub fn for_each_open_alarm(
         &self,
         run: i64,

@@ -1,5 +1,7 @@
 //! A folder or bundle under another name.
 
+use super::paths::is_within;
+
 /// Paths that started with `from` now start with `to`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Renaming {
@@ -8,67 +10,45 @@ pub struct Renaming {
 }
 
 impl Renaming {
-    /// What is left of two paths without the names that they end in alike. `None` if the file names differ.
-    pub fn between(old: &str, new: &str) -> Option<Renaming> {
-        let is_separator = |byte: &u8| matches!(byte, b'/' | b'#');
-        let starts_a_name =
-            |path: &str, at: usize| path.as_bytes()[..at].last().is_none_or(is_separator);
-        let alike = old
-            .bytes()
-            .rev()
-            .zip(new.bytes().rev())
-            .take_while(|(one, other)| one == other)
-            .count();
-        let shared = (1..=alike).rev().find(|shared| {
-            starts_a_name(old, old.len() - shared) && starts_a_name(new, new.len() - shared)
-        })?;
-        Some(Renaming {
-            from: old[..old.len() - shared].to_owned(),
-            to: new[..new.len() - shared].to_owned(),
-        })
+    fn new(from: &str, to: &str) -> Renaming {
+        Renaming {
+            from: from.to_owned(),
+            to: to.to_owned(),
+        }
     }
 
-    /// An input that takes the place of another is taken for another spelling or a new mount point. Among several,
-    /// their last names must tell which is which.
-    pub(super) fn of_inputs(old: &[String], new: &[String]) -> Vec<Renaming> {
-        let only_in = |these: &[String], those: &[String]| -> Vec<String> {
-            let is_shared = |input: &&str| {
-                those
-                    .iter()
-                    .any(|other| other.trim_end_matches('/') == *input)
-            };
-            let inputs = these.iter().map(|input| input.trim_end_matches('/'));
-            inputs
-                .filter(|input| !is_shared(input))
-                .map(str::to_owned)
-                .collect()
+    /// The renaming that turns `old` into `new`: what is left of each without the names that both
+    /// end in. `None` if the file names differ.
+    pub fn between(old: &str, new: &str) -> Option<Renaming> {
+        let from_the_end = old.bytes().rev().zip(new.bytes().rev());
+        let alike = from_the_end.take_while(|(one, other)| one == other).count();
+        let is_whole_names = |&length: &usize| {
+            starts_a_name(old, old.len() - length) && starts_a_name(new, new.len() - length)
         };
+        let shared = (1..=alike).rev().find(is_whole_names)?;
+        Some(Renaming::new(
+            &old[..old.len() - shared],
+            &new[..new.len() - shared],
+        ))
+    }
+
+    /// An input that takes the place of another is taken for another spelling or a new mount point.
+    /// Among several, their last names must tell which is which.
+    pub(super) fn of_inputs(old: &[String], new: &[String]) -> Vec<Renaming> {
         let dropped = only_in(old, new);
         let added = only_in(new, old);
         if let ([from], [to]) = (&dropped[..], &added[..]) {
-            return vec![Renaming {
-                from: from.clone(),
-                to: to.clone(),
-            }];
+            return vec![Renaming::new(from, to)];
         }
-        let only_named = |inputs: &[String], name: &str| {
-            let mut namesakes = inputs
-                .iter()
-                .filter(|input| input.rsplit('/').next() == Some(name));
-            namesakes
-                .next()
-                .cloned()
-                .filter(|_| namesakes.next().is_none())
-        };
-        let names = dropped.iter().filter_map(|input| input.rsplit('/').next());
-        names
-            .filter_map(|name| {
-                Some(Renaming {
-                    from: only_named(&dropped, name)?,
-                    to: only_named(&added, name)?,
-                })
-            })
-            .collect()
+        let mut renamings = Vec::new();
+        for name in dropped.iter().map(|input| last_name(input)) {
+            if let Some(from) = only_one_named(&dropped, name)
+                && let Some(to) = only_one_named(&added, name)
+            {
+                renamings.push(Renaming::new(from, to));
+            }
+        }
+        renamings
     }
 
     /// What `path` was called before.
@@ -77,23 +57,29 @@ impl Renaming {
     }
 }
 
-/// Whether `path` is `place`, or lies in that folder or bundle.
-pub(super) fn is_within(path: &str, place: &str) -> bool {
-    path.strip_prefix(place)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with(['/', '#']))
+fn starts_a_name(path: &str, at: usize) -> bool {
+    matches!(path.as_bytes()[..at].last(), None | Some(b'/' | b'#'))
 }
 
-/// Without the places that another of them contains or repeats.
-pub fn outermost(mut places: Vec<String>) -> Vec<String> {
-    places.sort_by_key(String::len);
-    let mut kept: Vec<String> = Vec::new();
-    for place in places {
-        if !kept.iter().any(|outer| is_within(&place, outer)) {
-            kept.push(place);
-        }
-    }
-    kept.sort_unstable();
-    kept
+/// The inputs among `these` that are not among `those`, without any closing slash.
+fn only_in<'a>(these: &'a [String], those: &[String]) -> Vec<&'a str> {
+    let is_shared = |input: &str| {
+        those
+            .iter()
+            .any(|other| other.trim_end_matches('/') == input)
+    };
+    let inputs = these.iter().map(|input| input.trim_end_matches('/'));
+    inputs.filter(|input| !is_shared(input)).collect()
+}
+
+fn last_name(input: &str) -> &str {
+    input.rsplit('/').next().unwrap_or_default()
+}
+
+fn only_one_named<'a>(inputs: &[&'a str], name: &str) -> Option<&'a str> {
+    let mut namesakes = inputs.iter().filter(|input| last_name(input) == name);
+    let first = namesakes.next()?;
+    namesakes.next().is_none().then_some(first)
 }
 
 #[cfg(test)]
@@ -102,8 +88,9 @@ mod tests {
 
     #[test]
     fn only_whole_names_are_shared() {
-        let between =
-            |old, new| Renaming::between(old, new).map(|it| format!("{} {}", it.from, it.to));
+        let between = |old, new| {
+            Renaming::between(old, new).map(|Renaming { from, to }| format!("{from} {to}"))
+        };
         assert_eq!(
             between("old/õ/1.ddoc", "sold/õ/1.ddoc").unwrap(),
             "old/ sold/"

@@ -2,56 +2,14 @@
 
 use anyhow::Context;
 use rusqlite::{Connection, Row, params};
+use serde_json::json;
 use sigsweep_engine::Timestamp;
 
-use crate::shard::Shard;
+use super::Settings;
 use crate::summary::Summary;
 use crate::wording::counted;
 
-/// Everything besides the files themselves that decides a run's records.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Settings {
-    pub version: String,
-    pub trust_fingerprint: String,
-    pub options: serde_json::Value,
-    pub inputs: Vec<String>,
-    pub shard: Option<Shard>,
-    pub changed_only: bool,
-}
-
-impl Settings {
-    /// What could make the same file get another record under `other`.
-    pub fn judging_difference(&self, other: &Settings) -> Option<&'static str> {
-        first_difference([
-            (self.version != other.version, "version of sigsweep"),
-            (
-                self.trust_fingerprint != other.trust_fingerprint,
-                "trust store",
-            ),
-            (self.options != other.options, "set of options"),
-        ])
-    }
-
-    /// What keeps a run that began with these settings from going on with `other`. Other inputs do not.
-    pub(super) fn difference(&self, other: &Settings) -> Option<&'static str> {
-        self.judging_difference(other).or(first_difference([
-            (self.shard != other.shard, "shard"),
-            (
-                self.changed_only != other.changed_only,
-                "choice of --changed-only",
-            ),
-        ]))
-    }
-}
-
-fn first_difference<const N: usize>(
-    comparisons: [(bool, &'static str); N],
-) -> Option<&'static str> {
-    comparisons
-        .into_iter()
-        .find_map(|(differs, what)| differs.then_some(what))
-}
-
+/// One `verify` over an archive, or the shards of one that were merged.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub id: i64,
@@ -65,20 +23,18 @@ pub struct Run {
 impl Run {
     /// What a reader must know before taking this run as the state of the archive.
     pub fn caveats(&self, unfinished: Option<&Run>) -> Vec<String> {
-        let unread = (self.summary.unread > 0).then(|| {
-            format!(
-                "run {} did not read {} (--changed-only)",
-                self.id,
-                counted(self.summary.unread, "container")
-            )
-        });
-        let later = unfinished.map(|run| {
-            format!(
-                "run {}, begun at {}, has not finished",
-                run.id, run.started_at
-            )
-        });
-        unread.into_iter().chain(later).collect()
+        let mut caveats = Vec::new();
+        if self.summary.unread > 0 {
+            let unread = counted(self.summary.unread, "container");
+            caveats.push(format!(
+                "run {} did not read {unread} (--changed-only)",
+                self.id
+            ));
+        }
+        if let Some(Run { id, started_at, .. }) = unfinished {
+            caveats.push(format!("run {id}, begun at {started_at}, has not finished"));
+        }
+        caveats
     }
 
     /// Every run, oldest first. Only the last can be unfinished.
@@ -112,48 +68,43 @@ impl Run {
         })
     }
 
+    /// Notes the inputs with which a run was resumed.
     pub(super) fn set_inputs(
         connection: &Connection,
         run: i64,
         inputs: &[String],
     ) -> rusqlite::Result<()> {
-        let inputs = serde_json::Value::from(inputs).to_string();
-        connection
-            .execute(
-                "UPDATE runs SET inputs = ? WHERE id = ?",
-                params![inputs, run],
-            )
-            .map(drop)
+        let update = "UPDATE runs SET inputs = ? WHERE id = ?";
+        connection.execute(update, params![json!(inputs).to_string(), run])?;
+        Ok(())
     }
 
+    /// Adds an unfinished run.
     pub(super) fn insert(
         connection: &Connection,
-        settings: &Settings,
+        settings: Settings,
         started_at: Timestamp,
-    ) -> rusqlite::Result<i64> {
-        let Settings {
-            version,
-            trust_fingerprint,
-            options,
-            inputs,
-            shard,
-            changed_only,
-        } = settings;
-        let (options, inputs) = (
-            options.to_string(),
-            serde_json::Value::from(inputs.clone()).to_string(),
-        );
-        let (shard, started_at) = (shard.map(|shard| shard.to_string()), started_at.to_string());
-        let insert = "INSERT INTO runs (version, trust_fingerprint, options, inputs, shard, changed_only, started_at)
-                      VALUES (?, ?, ?, ?, ?, ?, ?)";
-        connection.prepare(insert)?.insert(params![
-            version,
-            trust_fingerprint,
-            options,
-            inputs,
-            shard,
-            changed_only,
-            started_at
-        ])
+    ) -> rusqlite::Result<Run> {
+        let mut insert = connection.prepare(
+            "INSERT INTO runs
+                 (version, trust_fingerprint, options, inputs, shard, changed_only, started_at)
+             VALUES (?, ?, ?, ?, ?, ?, ?)",
+        )?;
+        let id = insert.insert(params![
+            settings.version,
+            settings.trust_fingerprint,
+            settings.options.to_string(),
+            json!(settings.inputs).to_string(),
+            settings.shard.map(|shard| shard.to_string()),
+            settings.changed_only,
+            started_at.to_string(),
+        ])?;
+        Ok(Run {
+            id,
+            settings,
+            started_at,
+            finished_at: None,
+            summary: Summary::default(),
+        })
     }
 }

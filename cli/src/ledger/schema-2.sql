@@ -1,10 +1,11 @@
 -- What format version 2 adds.
 
--- A regression from the run that raised it until it is mended or accepted, or an older problem that was accepted.
--- The row of a place has no occurrence, and has containers and a cause. A container that had the fault when it came has
--- no expected verdict, and one that is missing no found one. Ended rows stay, as they tell which bytes are approved.
--- The rows of one container share `document`, the id of the first, since a move can bring two containers' rows to one
--- path. `first_verdict` is what the run that raised it found.
+-- A regression from the run that raised it until it is mended or accepted, or an older problem that
+-- was accepted. The row of a place has no occurrence, and has containers and a cause. A container
+-- that had the fault when it came has no expected verdict, and one that is missing no found one.
+-- Ended rows stay, as they tell which bytes are approved. The rows of one container share
+-- `document`, the id of the first, since a move can bring two containers' rows to one path.
+-- `first_verdict` is what the run that raised it found.
 CREATE TABLE main.alarms (
     id               INTEGER PRIMARY KEY,
     path             TEXT NOT NULL,

@@ -1,10 +1,10 @@
 //! Records as CSV that spreadsheets open correctly and never execute.
 
-use clap::Args;
-use sigsweep_engine::{Code, Indication, Record, Severity};
+use sigsweep_engine::{Code, Indication, Record, Report, Severity};
 
+use super::RecordStyle;
 use crate::summary::distinct_codes;
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 
 const COLUMNS: [&str; 15] = [
     "path",
@@ -24,82 +24,50 @@ const COLUMNS: [&str; 15] = [
     "ddoc_timestamp",
 ];
 
-/// Between the values that share a cell. Names contain commas, and some spreadsheets split at semicolons.
+/// Between the values that share a cell. Names contain commas, and some spreadsheets split at
+/// semicolons.
 const LIST_SEPARATOR: &str = " | ";
-/// Excel holds 32,767 characters in a cell, and spills the rest into new rows. This leaves room for apostrophes.
+/// Excel holds 32,767 characters in a cell, and spills the rest into new rows. This leaves room for
+/// apostrophes.
 const LONGEST_CELL: usize = 16_000;
 
-#[derive(Args, Clone, Copy)]
-pub struct Dialect {
-    /// In CSV, separate with semicolons, as Excel expects in Estonia and much of Europe
-    #[arg(long)]
-    semicolons: bool,
-
-    /// In JSON Lines and CSV, add each container's SHA-256
-    #[arg(long)]
-    pub sha256: bool,
-}
-
-impl Dialect {
-    /// Without the byte order mark, Excel reads UTF-8 as the local code page.
-    pub fn header(self) -> Vec<u8> {
-        [
-            "\u{feff}".as_bytes(),
-            &self.line(COLUMNS.map(String::from), || "sha256".to_owned()),
-        ]
-        .concat()
+impl RecordStyle {
+    /// The first line of CSV. Without the byte order mark, Excel reads UTF-8 as the local code
+    /// page.
+    pub fn csv_header(self) -> Vec<u8> {
+        let names = self.line(COLUMNS.map(String::from), || "sha256".to_owned());
+        ["\u{feff}".as_bytes(), &names].concat()
     }
 
-    pub fn row(self, record: &Record) -> Vec<u8> {
-        let (report, signatures) = (&record.report, &record.report.signatures);
-        let signers = || {
-            signatures
-                .iter()
-                .map(|signature| signature.signer.as_deref())
-        };
-        let codes = |severity| {
-            distinct_codes(report, severity)
-                .into_iter()
-                .map(Code::as_str)
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
+    /// A record as a line of CSV.
+    pub fn csv_row(self, record: &Record) -> Vec<u8> {
+        let report = &record.report;
+        let signatures = report.signatures.iter();
+        let passed = signatures
+            .clone()
+            .filter(|signature| signature.indication == Indication::TotalPassed);
+        let signers = signatures
+            .clone()
+            .map(|signature| signature.signer.as_deref());
+        let errors = report
+            .all_findings()
+            .filter(|finding| finding.severity == Severity::Error);
         let cells = [
             record.path.clone(),
-            record.size.map(|size| size.to_string()).unwrap_or_default(),
-            report
-                .format
-                .map(|format| format.to_string())
-                .unwrap_or_default(),
+            or_empty(record.size),
+            or_empty(report.format),
             report.verdict.to_string(),
             list(report.files.iter().map(|file| Some(&file.name))),
             signatures.len().to_string(),
-            signatures
-                .iter()
-                .filter(|signature| signature.indication == Indication::TotalPassed)
-                .count()
-                .to_string(),
-            list(signers().map(|signer| Some(&signer?.name))),
-            list(signers().map(|signer| signer?.id_code.as_ref())),
-            list(signatures.iter().map(|signature| signature.proven_time)),
-            codes(Severity::Error),
-            codes(Severity::Warning),
-            list(
-                report
-                    .all_findings()
-                    .filter(|finding| finding.severity == Severity::Error)
-                    .map(Some),
-            ),
-            list(
-                report
-                    .timestamps
-                    .iter()
-                    .map(|timestamp| timestamp.proven_time),
-            ),
-            report
-                .ddoc_timestamp
-                .map(|when| when.to_string())
-                .unwrap_or_default(),
+            passed.count().to_string(),
+            list(signers.clone().map(|signer| Some(&signer?.name))),
+            list(signers.map(|signer| signer?.id_code.as_ref())),
+            list(signatures.map(|signature| signature.proven_time)),
+            codes(report, Severity::Error),
+            codes(report, Severity::Warning),
+            list(errors.map(Some)),
+            list(report.timestamps.iter().map(|token| token.proven_time)),
+            or_empty(report.ddoc_timestamp),
         ];
         self.line(cells, || record.sha256.map(hex::encode).unwrap_or_default())
     }
@@ -112,25 +80,35 @@ impl Dialect {
             .from_writer(Vec::new());
         let cells = cells.into_iter().chain(self.sha256.then(sha256));
         writer
-            .write_record(cells.map(|cell| inert(&cell)))
+            .write_record(cells.map(|cell| without_formulas(&cell)))
             .expect("memory takes any write");
         writer.into_inner().expect("memory takes any write")
     }
 }
 
-fn list(values: impl Iterator<Item = Option<impl ToString>>) -> String {
-    values
-        .map(|value| value.map(|value| value.to_string()).unwrap_or_default())
-        .collect::<Vec<_>>()
-        .join(LIST_SEPARATOR)
+fn or_empty(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
 }
 
-/// Puts an apostrophe before whatever could start a formula. A spreadsheet that expects the other delimiter
-/// ignores the quotes and splits there, so a cell can also start after any comma or semicolon.
-fn inert(cell: &str) -> String {
+/// Several values in one cell. An absent one keeps its place, so that the cells of a row line up.
+fn list(values: impl Iterator<Item = Option<impl ToString>>) -> String {
+    let values: Vec<_> = values.map(or_empty).collect();
+    values.join(LIST_SEPARATOR)
+}
+
+fn codes(report: &Report, severity: Severity) -> String {
+    let codes = distinct_codes(report, severity);
+    let names: Vec<_> = codes.into_iter().map(Code::as_str).collect();
+    names.join(" ")
+}
+
+/// Puts an apostrophe before whatever could start a formula. A spreadsheet that expects the other
+/// delimiter ignores the quotes and splits there, so a cell can also start after any comma or
+/// semicolon.
+fn without_formulas(cell: &str) -> String {
     let mut text = String::with_capacity(cell.len());
     let mut at_start = true;
-    for (index, c) in Safe(cell).to_string().chars().enumerate() {
+    for (index, c) in Escaped(cell).to_string().chars().enumerate() {
         if index == LONGEST_CELL {
             text.push_str("...");
             break;
@@ -146,19 +124,19 @@ fn inert(cell: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::inert;
+    use super::without_formulas;
 
     #[test]
     fn no_cell_can_start_a_formula() {
-        assert_eq!(inert("=1+1"), "'=1+1");
-        assert_eq!(inert(" @SUM(A1)"), " '@SUM(A1)");
-        assert_eq!(inert("a;=1,\"+2"), "a;'=1,\"'+2");
-        assert_eq!(inert("\t=1\n-2"), r"\t=1\n-2");
-        assert_eq!(inert("Põhja-Eesti a=b"), "Põhja-Eesti a=b");
+        assert_eq!(without_formulas("=1+1"), "'=1+1");
+        assert_eq!(without_formulas(" @SUM(A1)"), " '@SUM(A1)");
+        assert_eq!(without_formulas("a;=1,\"+2"), "a;'=1,\"'+2");
+        assert_eq!(without_formulas("\t=1\n-2"), r"\t=1\n-2");
+        assert_eq!(without_formulas("Põhja-Eesti a=b"), "Põhja-Eesti a=b");
     }
 
     #[test]
     fn a_cell_fits_a_spreadsheet() {
-        assert!(inert(&";=".repeat(40_000)).len() < 32_767);
+        assert!(without_formulas(&";=".repeat(40_000)).len() < 32_767);
     }
 }

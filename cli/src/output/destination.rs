@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anstream::adapter::StripBytes;
 use anstream::{AutoStream, ColorChoice};
@@ -12,7 +12,8 @@ use atomic_write_file::AtomicWriteFile;
 use super::safeguard::{belongs_to_folder, ensure_appendable, ensure_replaceable};
 use crate::file_id::{FileId, link_chain};
 
-/// Dropping it without [`Destination::finish`] leaves any earlier file as it was.
+/// Where a command writes its result. Dropping it without [`Destination::finish`] leaves any
+/// earlier file as it was.
 pub struct Destination {
     writer: BufWriter<Target>,
     name: String,
@@ -20,21 +21,23 @@ pub struct Destination {
     stripper: Option<StripBytes>,
 }
 
+/// The stream or file behind a [`Destination`].
 enum Target {
     Stdout(io::Stdout),
     Stderr(io::Stderr),
+    /// A temporary file that takes the place of the named one when it is whole.
     Replacement(AtomicWriteFile),
     /// A pipe, a device, or a file that the shell has opened, none of which is replaced.
     Direct(File),
 }
 
 impl Destination {
-    /// No path, or `-`, is standard output. It looks into an existing file, so call it before a ledger is opened.
+    /// Opens `path`. No path, or `-`, is standard output. It looks into an existing file, so call
+    /// it before a ledger is opened.
     pub fn open(path: Option<&Path>) -> anyhow::Result<Destination> {
-        let (target, name) = match path.filter(|path| *path != "-") {
-            None => (Target::stdout(), "the output".to_owned()),
-            Some(path) => (Target::open(path), path.display().to_string()),
-        };
+        let path = path.filter(|path| *path != "-");
+        let name = path.map_or("the output".to_owned(), |path| path.display().to_string());
+        let target = path.map_or_else(Target::stdout, Target::open);
         let target = target.with_context(|| format!("cannot write {name}"))?;
         Ok(Destination {
             writer: BufWriter::with_capacity(64 << 10, target),
@@ -47,9 +50,9 @@ impl Destination {
     pub fn ensure_outside(&self, inputs: &[String]) -> anyhow::Result<()> {
         let path = Path::new(&self.name);
         let is_archived = |input: &String| belongs_to_folder(path, Path::new(input));
+        let is_replaced = matches!(self.writer.get_ref(), Target::Replacement(_));
         ensure!(
-            !matches!(self.writer.get_ref(), Target::Replacement(_))
-                || !inputs.iter().any(is_archived),
+            !(is_replaced && inputs.iter().any(is_archived)),
             "cannot write {}: that would overwrite a file of the archive; name another file",
             self.name
         );
@@ -58,7 +61,10 @@ impl Destination {
 
     /// For text with colour codes, which are kept only on a terminal that wants them.
     pub fn styled(mut self, styled: bool) -> Destination {
-        let keeps_colour = matches!(self.writer.get_ref(), Target::Stdout(out) if AutoStream::choice(out) != ColorChoice::Never);
+        let keeps_colour = match self.writer.get_ref() {
+            Target::Stdout(out) => AutoStream::choice(out) != ColorChoice::Never,
+            _ => false,
+        };
         self.stripper = (styled && !keeps_colour).then(StripBytes::new);
         self
     }
@@ -77,16 +83,19 @@ impl Destination {
         }
     }
 
+    /// Writes what is left, and puts a file in its place.
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()?;
         match self.writer.into_parts().0 {
-            Target::Replacement(file) => file.commit().map_err(|error| named(&self.name, &error)),
+            Target::Replacement(file) => file
+                .commit()
+                .map_err(|error| cannot_write(&self.name, &error)),
             Target::Stdout(_) | Target::Stderr(_) | Target::Direct(_) => Ok(()),
         }
     }
 }
 
-fn named(name: &str, error: &io::Error) -> io::Error {
+fn cannot_write(name: &str, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
 }
 
@@ -100,29 +109,30 @@ impl Write for Destination {
         };
         written
             .map(|()| bytes.len())
-            .map_err(|error| named(&self.name, &error))
+            .map_err(|error| cannot_write(&self.name, &error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer
             .flush()
-            .map_err(|error| named(&self.name, &error))
+            .map_err(|error| cannot_write(&self.name, &error))
     }
 }
 
-/// Whether the path leads to a file that the shell has opened, as `/dev/stdout` and `/dev/fd/3` do. Replacing that
-/// would wipe a log that it appends to.
+/// Whether the path leads to a file that the shell has opened, as `/dev/stdout` and `/dev/fd/3` do.
+/// Replacing that would wipe a log that it appends to.
 pub fn is_descriptor(path: &Path) -> bool {
-    let is_in_fd = |path: PathBuf| {
-        let folder = path
-            .parent()
-            .and_then(|folder| folder.canonicalize().ok())
-            .unwrap_or_default();
-        folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
-    };
     let id = FileId::at(path);
-    id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id)
-        || link_chain(path).any(is_in_fd)
+    let is_standard_stream =
+        id.is_some() && [FileId::of_stdout(), FileId::of_stderr()].contains(&id);
+    is_standard_stream || link_chain(path).any(|link| is_in_descriptor_folder(&link))
+}
+
+fn is_in_descriptor_folder(path: &Path) -> bool {
+    let Some(Ok(folder)) = path.parent().map(Path::canonicalize) else {
+        return false;
+    };
+    folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
 }
 
 impl Target {
@@ -132,12 +142,12 @@ impl Target {
         }
         ensure_replaceable(path)?;
         // Replace what a link points to, not the link.
-        Ok(Target::Replacement(AtomicWriteFile::open(
-            path.canonicalize().as_deref().unwrap_or(path),
-        )?))
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        Ok(Target::Replacement(AtomicWriteFile::open(real)?))
     }
 
-    /// `>>` onto a container is a slip too. After `>` there is nothing left to save.
+    /// Standard output, unless `>>` has opened it onto a container. After `>` there is nothing left
+    /// to save.
     fn stdout() -> anyhow::Result<Target> {
         let path = Path::new("/dev/stdout");
         if path
@@ -149,6 +159,7 @@ impl Target {
         Ok(Target::Stdout(io::stdout()))
     }
 
+    /// Opens something that is written to rather than replaced.
     fn append(path: &Path) -> anyhow::Result<Target> {
         let id = FileId::at(path);
         if id.is_some() {

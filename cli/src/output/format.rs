@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
+/// How `verify` can write records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     /// What failed and why, for people
@@ -16,7 +17,7 @@ pub enum Format {
     Html,
 }
 
-/// For lists of other things than records.
+/// How lists of other things than records can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ListFormat {
     /// For people

@@ -2,13 +2,16 @@
 
 mod csv;
 mod destination;
+mod earlier_output;
 mod format;
+mod record_style;
 mod renderer;
 mod safeguard;
 mod text;
 
-pub use self::csv::Dialect;
 pub use self::destination::{Destination, is_descriptor};
+pub use self::earlier_output::is_earlier_output;
 pub use self::format::{Format, ListFormat, choose_format};
-pub use self::renderer::{RecordFormat, Renderer};
-pub use self::safeguard::{belongs_to_folder, ensure_fit_for_a_ledger, is_earlier_output};
+pub use self::record_style::RecordStyle;
+pub use self::renderer::{OutputOptions, Renderer};
+pub use self::safeguard::{belongs_to_folder, ensure_fit_for_a_ledger};

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 use sigsweep_engine::Record;
 
-use super::{Dialect, Format, choose_format, text};
-use crate::json::{json_line, record_line};
+use super::{Format, RecordStyle, choose_format, text};
+use crate::json::json_line;
 
+/// The options of `verify` that say how and where records are written.
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub struct RecordFormat {
+pub struct OutputOptions {
     /// How to write the records [default: by the extension of --output, or else text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -24,10 +25,10 @@ pub struct RecordFormat {
     pub show_all: bool,
 
     #[command(flatten)]
-    pub csv: Dialect,
+    pub style: RecordStyle,
 }
 
-impl RecordFormat {
+impl OutputOptions {
     pub fn format(&self) -> Format {
         choose_format(self.format, self.output.as_deref(), Format::Text)
     }
@@ -36,23 +37,24 @@ impl RecordFormat {
         Renderer {
             format: self.format(),
             show_all: self.show_all,
-            csv: self.csv,
+            style: self.style,
         }
     }
 }
 
+/// Renders records, on whichever thread.
 #[derive(Clone, Copy)]
 pub struct Renderer {
     pub format: Format,
     show_all: bool,
-    csv: Dialect,
+    style: RecordStyle,
 }
 
 impl Renderer {
     /// What comes before the first record.
     pub fn header(&self) -> Vec<u8> {
         if self.format == Format::Csv {
-            self.csv.header()
+            self.style.csv_header()
         } else {
             Vec::new()
         }
@@ -60,17 +62,16 @@ impl Renderer {
 
     /// Whether a rendered record is just the line that a ledger stores.
     pub fn is_as_stored(&self) -> bool {
-        self.format == Format::Jsonl && !self.csv.sha256
+        self.format == Format::Jsonl && !self.style.sha256
     }
 
-    /// A record's bytes, which may be none. Colour codes are always there; the destination strips them if need be.
+    /// A record's bytes, which may be none. Colour codes are always there; the destination strips
+    /// them if need be.
     pub fn render(&self, record: &Record) -> Vec<u8> {
         match self.format {
             Format::Text => text::render(record, self.show_all).into_bytes(),
-            Format::Jsonl => {
-                record_line(json_line(record), self.csv.sha256.then_some(record.sha256))
-            }
-            Format::Csv => self.csv.row(record),
+            Format::Jsonl => self.style.json_line(json_line(record), record.sha256),
+            Format::Csv => self.style.csv_row(record),
             Format::Html => Vec::new(),
         }
     }

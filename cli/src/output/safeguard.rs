@@ -1,20 +1,19 @@
-//! Decides whether an output may take the place of an existing file. One slip among the arguments, such as
-//! `-o *.ddoc`, must not cost a document.
+//! Decides whether an output may take the place of an existing file. One slip among the arguments,
+//! such as `-o *.ddoc`, must not cost a document.
 
 use std::ffi::OsStr;
-use std::fs::{File, Metadata};
-use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
-use sigsweep_engine::{FileKind, Verdict};
+use sigsweep_engine::FileKind;
 
+use super::is_earlier_output;
 use crate::file_id::resolved;
-use crate::ledger::ChangeKind;
 
 const OTHERWISE: &str = "; name another file, or remove this one first";
 
-/// Refuses whatever sigsweep would never have written. It opens the file, so a ledger must not be open yet.
+/// Refuses whatever sigsweep would never have written. It opens the file, so a ledger must not be
+/// open yet.
 pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     let real = resolved(path);
     ensure!(
@@ -27,10 +26,6 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     let is_read_only = real
         .metadata()
         .is_ok_and(|file| file.permissions().readonly());
-    let has_signature = |ending: &&str| {
-        Path::new(&[real.as_os_str(), ending.as_ref()].join(OsStr::new("."))).exists()
-    };
-    let is_signed = ["p7s", "P7S", "tst", "tsr"].iter().any(has_signature);
     // The name of a link and that of its target may each give it away.
     for name in [path, &real] {
         match FileKind::of_file(name).context("what it holds cannot be read")? {
@@ -43,7 +38,7 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
         }
     }
     ensure!(
-        !is_signed,
+        !has_detached_signature(&real),
         "that would overwrite a file that a signature covers{OTHERWISE}"
     );
     ensure!(
@@ -53,7 +48,8 @@ pub fn ensure_replaceable(path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// A log may start with anything, and may be closed to reading. So only what appending would surely spoil is refused.
+/// A log may start with anything, and may be closed to reading. So only what appending would surely
+/// spoil is refused.
 pub fn ensure_appendable(path: &Path) -> anyhow::Result<()> {
     match FileKind::of_file(resolved(path)) {
         Ok(kind @ (FileKind::Container | FileKind::Bundle | FileKind::Database)) => {
@@ -61,6 +57,14 @@ pub fn ensure_appendable(path: &Path) -> anyhow::Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Whether a signature or time-stamp lies beside it, as `report.xml.p7s` does beside `report.xml`.
+fn has_detached_signature(path: &Path) -> bool {
+    ["p7s", "P7S", "tst", "tsr"].iter().any(|ending| {
+        let name = [path.as_os_str(), ending.as_ref()].join(OsStr::new("."));
+        Path::new(&name).exists()
+    })
 }
 
 fn describe(kind: FileKind) -> &'static str {
@@ -82,27 +86,22 @@ pub fn belongs_to_folder(output: &Path, folder: &Path) -> bool {
         && !is_earlier_output(output)
 }
 
-/// SQLite refuses any file that is not its own, but takes one of no byte or one for a new database.
+/// Refuses what SQLite would not. It refuses any file that is not its own, but takes one of no byte
+/// or one for a new database.
 pub fn ensure_fit_for_a_ledger(path: &Path) -> anyhow::Result<()> {
+    let length = match path.metadata() {
+        Ok(metadata) if metadata.is_file() => metadata.len(),
+        _ => return Ok(()),
+    };
     let context = || format!("cannot use the ledger {}", path.display());
-    match path
-        .metadata()
-        .ok()
-        .filter(Metadata::is_file)
-        .map(|file| file.len())
+    ensure!(length != 1, "{}: it is not a sigsweep ledger", context());
+    // An empty file has only its name to go by.
+    if length == 0
+        && let Ok(FileKind::Container | FileKind::Bundle) = FileKind::of_file(resolved(path))
     {
-        // An empty file has only its name to go by.
-        Some(0)
-            if matches!(
-                FileKind::of_file(resolved(path)),
-                Ok(FileKind::Container | FileKind::Bundle)
-            ) =>
-        {
-            ensure_replaceable(path).with_context(context)
-        }
-        Some(1) => bail!("{}: it is not a sigsweep ledger", context()),
-        _ => Ok(()),
+        ensure_replaceable(path).with_context(context)?;
     }
+    Ok(())
 }
 
 /// A page of ours may quote enough of a signature to look like one.
@@ -118,33 +117,4 @@ fn is_beside_a_database(path: &Path) -> bool {
     };
     ["wal", "shm", "journal", "lock"].contains(&suffix)
         && FileKind::of_file(database).is_ok_and(|kind| kind == FileKind::Database)
-}
-
-/// Whether it is empty, or starts as an output of `verify`, `report` or `diff` does.
-pub fn is_earlier_output(path: &Path) -> bool {
-    const STARTS: [&str; 4] = [
-        "{\"path\":",
-        "\u{feff}path,size,",
-        "\u{feff}path;size;",
-        "# HELP sigsweep_",
-    ];
-    let Ok(head) = read_head(path) else {
-        return false;
-    };
-    head.is_empty()
-        || STARTS.iter().any(|start| head.starts_with(start))
-        || Verdict::ALL
-            .iter()
-            .any(|verdict| head.starts_with(&format!("{verdict:<13} ")))
-        || ChangeKind::ALL
-            .iter()
-            .any(|change| head.starts_with(&format!("{change:<15} ")))
-        || head.starts_with(include_str!("../report/templates/premis-start.xml").trim_end())
-        || head.starts_with("<!DOCTYPE html>") && head.contains("<title>Signature audit")
-}
-
-fn read_head(path: &Path) -> io::Result<String> {
-    let mut head = Vec::new();
-    File::open(path)?.take(1024).read_to_end(&mut head)?;
-    Ok(String::from_utf8_lossy(&head).into_owned())
 }

@@ -4,8 +4,9 @@ use std::fmt::{self, Write};
 
 use sigsweep_engine::{Finding, Indication, Record, Severity, Signature, Verdict};
 
-use crate::terminal::{Safe, style};
+use crate::terminal::{Escaped, style};
 
+/// The lines for one record, which are none for a valid container unless `show_all`.
 pub(super) fn render(record: &Record, show_all: bool) -> String {
     let mut text = String::new();
     if show_all || record.report.verdict != Verdict::Valid {
@@ -15,26 +16,24 @@ pub(super) fn render(record: &Record, show_all: bool) -> String {
 }
 
 fn write_record(out: &mut String, record: &Record, show_all: bool) -> fmt::Result {
-    let (verdict, colour) = (
-        record.report.verdict,
-        style::of_verdict(record.report.verdict),
-    );
+    let report = &record.report;
+    let verdict = report.verdict;
+    let colour = style::of_verdict(verdict);
     writeln!(
         out,
         "{colour}{verdict:<13}{colour:#} {}",
-        Safe(&record.path)
+        Escaped(&record.path)
     )?;
-    write_findings(out, "  ", &record.report.findings, show_all)?;
+    write_findings(out, "  ", &report.findings, show_all)?;
     for (kind, signatures) in [
-        ("signature", &record.report.signatures),
-        ("time-stamp", &record.report.timestamps),
+        ("signature", &report.signatures),
+        ("time-stamp", &report.timestamps),
     ] {
-        for signature in signatures
-            .iter()
-            .filter(|signature| show_all || has_error(signature))
-        {
-            write_signature(out, kind, signature)?;
-            write_findings(out, "    ", &signature.findings, show_all)?;
+        for signature in signatures {
+            if show_all || has_error(signature) {
+                write_signature(out, kind, signature)?;
+                write_findings(out, "    ", &signature.findings, show_all)?;
+            }
         }
     }
     Ok(())
@@ -48,7 +47,7 @@ fn has_error(signature: &Signature) -> bool {
 }
 
 fn write_signature(out: &mut String, kind: &str, signature: &Signature) -> fmt::Result {
-    write!(out, "  {kind} {}", Safe(&signature.id))?;
+    write!(out, "  {kind} {}", Escaped(&signature.id))?;
     if let Some(signer) = &signature.signer {
         // Until it passes, the name is only what the certificate says.
         let relation = if signature.indication == Indication::TotalPassed {
@@ -56,7 +55,7 @@ fn write_signature(out: &mut String, kind: &str, signature: &Signature) -> fmt::
         } else {
             "in the name of"
         };
-        write!(out, " {relation} {}", Safe(&signer.name))?;
+        write!(out, " {relation} {}", Escaped(&signer.name))?;
     }
     if let Some(time) = signature.proven_time {
         write!(out, ", {time}")?;
@@ -80,7 +79,7 @@ fn write_findings(
             out,
             "{indent}{look}{label}{}{look:#}: {}",
             finding.code,
-            Safe(&finding.message)
+            Escaped(&finding.message)
         )?;
     }
     Ok(())

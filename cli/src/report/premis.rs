@@ -1,4 +1,5 @@
-//! A run as PREMIS 3: an object and a validation event for each container, and sigsweep as the agent.
+//! A run as PREMIS 3: an object and a validation event for each container, and sigsweep as the
+//! agent.
 
 use std::io::Write;
 
@@ -6,8 +7,9 @@ use anyhow::ensure;
 use askama::Template;
 use sigsweep_engine::{Code, Format, Level, Record, Verdict};
 
-use crate::ledger::{Ledger, Only, Run};
+use crate::ledger::{EntryFilter, Ledger, Run};
 
+/// Writes the whole document.
 pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result<()> {
     ensure!(
         run.summary.containers > 0,
@@ -19,8 +21,9 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
         "{}",
         include_str!("templates/premis-start.xml").trim_end()
     )?;
-    // The schema puts every object before the first event, so the run is read twice rather than held.
-    ledger.for_each_entry(run.id, Only::All, |entry| {
+    // The schema puts every object before the first event, so the run is read twice rather than
+    // held.
+    ledger.for_each_entry(run.id, EntryFilter::All, |entry| {
         let object = Object {
             record: &entry.record()?,
             sha256: entry.sha256,
@@ -28,7 +31,7 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
         Ok(writeln!(out, "{}", object.render()?)?)
     })?;
     let mut number = 0;
-    ledger.for_each_entry(run.id, Only::All, |entry| {
+    ledger.for_each_entry(run.id, EntryFilter::All, |entry| {
         number += 1;
         let event = Event {
             run,
@@ -37,16 +40,13 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
         };
         Ok(writeln!(out, "{}", event.render()?)?)
     })?;
-    Ok(writeln!(
-        out,
-        "{}\n</premis>",
-        Agent {
-            version: &run.settings.version
-        }
-        .render()?
-    )?)
+    let agent = Agent {
+        version: &run.settings.version,
+    };
+    Ok(writeln!(out, "{}\n</premis>", agent.render()?)?)
 }
 
+/// A container, as a PREMIS object.
 #[derive(Template)]
 #[template(path = "premis-object.xml", config = "src/report/askama.toml")]
 struct Object<'a> {
@@ -56,13 +56,11 @@ struct Object<'a> {
 
 impl Object<'_> {
     fn is_folder(&self) -> bool {
-        self.record
-            .report
-            .findings
-            .iter()
-            .any(|finding| finding.code == Code::FolderUnreadable)
+        let mut findings = self.record.report.findings.iter();
+        findings.any(|finding| finding.code == Code::FolderUnreadable)
     }
 
+    /// The format's identifier in the PRONOM registry.
     fn pronom_id(&self) -> Option<&'static str> {
         match self.record.report.format? {
             Format::SkXml10 => Some("fmt/1230"),
@@ -76,18 +74,16 @@ impl Object<'_> {
         }
     }
 
-    /// BDOC 2 has the media type of any ASiC-E. Its extension tells it apart, and so does a time-mark.
+    /// BDOC 2 has the media type of any ASiC-E. Its extension tells it apart, and so does a
+    /// time-mark.
     fn is_bdoc(&self) -> bool {
-        let has_time_mark = self
-            .record
-            .report
-            .signatures
-            .iter()
-            .any(|one| one.level == Some(Level::TimeMark));
+        let mut signatures = self.record.report.signatures.iter();
+        let has_time_mark = signatures.any(|signature| signature.level == Some(Level::TimeMark));
         has_time_mark || self.record.path.to_ascii_lowercase().ends_with(".bdoc")
     }
 }
 
+/// The verification of a container, as a PREMIS event.
 #[derive(Template)]
 #[template(path = "premis-event.xml", config = "src/report/askama.toml")]
 struct Event<'a> {
@@ -108,6 +104,7 @@ impl Event<'_> {
     }
 }
 
+/// The program that verified, as a PREMIS agent.
 #[derive(Template)]
 #[template(path = "premis-agent.xml", config = "src/report/askama.toml")]
 struct Agent<'a> {
@@ -120,8 +117,10 @@ mod tests {
 
     #[test]
     fn an_unreadable_folder_is_not_described_as_a_file() {
-        let json = r#"{"path": "a", "size": null, "format": null, "verdict": "unreadable", "files": [], "signatures": [],
-            "findings": [{"code": "folder-unreadable", "severity": "error", "message": "denied"}]}"#;
+        let json = r#"{"path": "a", "size": null, "format": null, "verdict": "unreadable",
+            "files": [], "signatures": [],
+            "findings": [{"code": "folder-unreadable", "severity": "error",
+                          "message": "denied"}]}"#;
         let xml = Object {
             record: &serde_json::from_str(json).unwrap(),
             sha256: None,

@@ -5,5 +5,5 @@ mod record;
 mod screen;
 mod totals;
 
-pub use self::record::{Tally, distinct_codes};
+pub use self::record::{RecordSummary, distinct_codes};
 pub use self::totals::{Summary, commonest_first};

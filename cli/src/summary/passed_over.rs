@@ -6,14 +6,15 @@ use sigsweep_engine::FileKind;
 
 use super::Summary;
 
-/// The files of one kind.
+/// The files of one kind that got no record.
 pub struct PassedOver {
     pub kind: FileKind,
     pub count: u64,
 }
 
 impl Summary {
-    /// Those that could hold signatures come first, and then the commonest.
+    /// The files that got no record. Those that could hold signatures come first, and then the
+    /// commonest.
     pub fn passed_over_by_kind(&self) -> Vec<PassedOver> {
         let mut kinds: Vec<_> = self
             .passed_over_types
@@ -43,6 +44,7 @@ impl Summary {
 }
 
 impl PassedOver {
+    /// What to call them after their number.
     pub fn label(&self) -> &'static str {
         match self.kind {
             FileKind::Container => "signed containers",
@@ -70,8 +72,10 @@ impl PassedOver {
 
     /// For those that could hold signatures, how to have them read.
     pub fn advice(&self) -> Option<&'static str> {
+        if !self.kind.may_hold_signatures() {
+            return None;
+        }
         Some(match self.kind {
-            _ if !self.kind.may_hold_signatures() => return None,
             FileKind::Container | FileKind::Bundle => {
                 "--include left them out; to add files, use --by-content instead"
             }

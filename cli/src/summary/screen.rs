@@ -1,5 +1,6 @@
-//! The end of a run on the terminal: what was found, why, what was not looked at, and what to do next.
+//! The end of a run on the terminal: what was found, why, and what was not looked at.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -8,14 +9,15 @@ use sigsweep_engine::Verdict;
 
 use super::{Summary, commonest_first};
 use crate::advice::meaning_of;
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 use crate::terminal::style::{self, DOUBTFUL, FAINT, STRONG};
 use crate::wording::counted;
 
-const MOST_CAUSES: usize = 10;
-const MOST_UNTRUSTED: usize = 10;
+const MAX_CAUSES: usize = 10;
+const MAX_UNTRUSTED: usize = 10;
 
 impl Summary {
+    /// Writes the verdicts, their causes, and what was not read.
     pub fn write_counts(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(
             out,
@@ -47,17 +49,17 @@ impl Summary {
 
     fn write_causes(&self, out: &mut dyn Write) -> io::Result<()> {
         let causes = commonest_first(&self.causes);
-        for (cause, count) in causes.iter().take(MOST_CAUSES) {
+        for (cause, count) in causes.iter().take(MAX_CAUSES) {
             row(
                 out,
                 *count,
                 format_args!("{} {FAINT}({cause}){FAINT:#}", meaning_of(cause)),
             )?;
         }
-        write_more(out, causes.len().saturating_sub(MOST_CAUSES), "rarer cause")?;
+        write_more(out, causes.len().saturating_sub(MAX_CAUSES), "rarer cause")?;
         match self.count(Verdict::Unsigned) {
             0 => Ok(()),
-            count => row(out, count, format_args!("{}", Verdict::Unsigned.meaning())),
+            count => row(out, count, Verdict::Unsigned.meaning()),
         }
     }
 
@@ -69,20 +71,21 @@ impl Summary {
                 "{STRONG}Missing from the trust store{STRONG:#}, as the containers name them:"
             )?;
         }
-        for party in parties.iter().take(MOST_UNTRUSTED) {
+        for party in parties.iter().take(MAX_UNTRUSTED) {
             row(
                 out,
                 party.containers,
-                format_args!("{} \"{}\"", party.role, Safe(party.name)),
+                format_args!("{} \"{}\"", party.role, Escaped(party.name)),
             )?;
         }
         write_more(
             out,
-            parties.len().saturating_sub(MOST_UNTRUSTED),
+            parties.len().saturating_sub(MAX_UNTRUSTED),
             "rarer name",
         )
     }
 
+    /// Writes the files that got no record, by type.
     pub fn write_passed_over(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.passed_over == 0 {
             return Ok(());
@@ -100,16 +103,14 @@ impl Summary {
                 HumanCount(count)
             ),
         }?;
-        self.passed_over_by_kind()
-            .iter()
-            .try_for_each(|files| match files.advice() {
-                Some(advice) => row(
-                    out,
-                    files.count,
-                    format_args!("{}, not checked: {advice}", files.label()),
-                ),
-                None => row(out, files.count, format_args!("{}", files.label())),
-            })
+        for files in self.passed_over_by_kind() {
+            let label = files.label();
+            match files.advice() {
+                Some(advice) => row(out, files.count, format!("{label}, not checked: {advice}"))?,
+                None => row(out, files.count, label)?,
+            }
+        }
+        Ok(())
     }
 
     pub fn write_speed(&self, out: &mut dyn Write, elapsed: Duration) -> io::Result<()> {
@@ -125,10 +126,11 @@ impl Summary {
     }
 }
 
-fn row(out: &mut dyn Write, count: u64, text: std::fmt::Arguments<'_>) -> io::Result<()> {
+fn row(out: &mut dyn Write, count: u64, text: impl Display) -> io::Result<()> {
     writeln!(out, "{:>9}  {text}", HumanCount(count).to_string())
 }
 
+/// Says how many rows were left out, if any were.
 fn write_more(out: &mut dyn Write, more: usize, noun: &str) -> io::Result<()> {
     if more == 0 {
         Ok(())

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sigsweep_engine::{Code, DdocTimestamp, FileKind, Format, Verdict};
 
-use super::Tally;
+use super::RecordSummary;
 
-/// Each map counts containers. The ledger stores this as it serialises.
+/// The counts of a run. Each map counts containers. The ledger stores this as it serialises.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
@@ -33,32 +33,35 @@ pub struct Summary {
 
 impl Summary {
     /// A real archive has a few dozen. Forged documents could name any number.
-    const MOST_UNTRUSTED: usize = 500;
+    const MAX_UNTRUSTED: usize = 500;
 
-    pub fn add(&mut self, tally: &Tally) {
+    /// Counts one container.
+    pub fn add(&mut self, counts: &RecordSummary) {
         self.containers += 1;
-        self.bytes = self.bytes.saturating_add(tally.size);
-        count_each(&mut self.verdicts, [tally.verdict]);
-        count_each(&mut self.formats, tally.format);
-        count_each(&mut self.years, tally.year);
-        count_each(&mut self.ddoc_timestamps, tally.ddoc_timestamp);
-        count_each(&mut self.causes, tally.causes.iter().copied());
-        count_each(&mut self.warnings, tally.warnings.iter().copied());
-        for (code, name) in &tally.untrusted {
+        self.bytes = self.bytes.saturating_add(counts.size);
+        count_each(&mut self.verdicts, [counts.verdict]);
+        count_each(&mut self.formats, counts.format);
+        count_each(&mut self.years, counts.year);
+        count_each(&mut self.ddoc_timestamps, counts.ddoc_timestamp);
+        count_each(&mut self.causes, counts.causes.iter().copied());
+        count_each(&mut self.warnings, counts.warnings.iter().copied());
+        for (code, name) in &counts.untrusted {
             let names = self.untrusted.entry(*code).or_default();
-            if names.len() < Self::MOST_UNTRUSTED || names.contains_key(name) {
+            if names.len() < Self::MAX_UNTRUSTED || names.contains_key(name) {
                 count_each(names, [name.clone()]);
             }
         }
-        let is_graver = |(so_far, _): &(Verdict, String)| {
-            tally.verdict == Verdict::Invalid && *so_far != Verdict::Invalid
-        };
-        if let Some(path) = tally
-            .problem
-            .as_ref()
-            .filter(|_| self.gravest.as_ref().is_none_or(is_graver))
+        if let Some(path) = &counts.problem
+            && self.is_gravest_so_far(counts.verdict)
         {
-            self.gravest = Some((tally.verdict, path.clone()));
+            self.gravest = Some((counts.verdict, path.clone()));
+        }
+    }
+
+    fn is_gravest_so_far(&self, verdict: Verdict) -> bool {
+        match self.gravest {
+            Some((so_far, _)) => verdict == Verdict::Invalid && so_far != Verdict::Invalid,
+            None => true,
         }
     }
 
@@ -66,6 +69,7 @@ impl Summary {
         self.verdicts.get(&verdict).copied().unwrap_or(0)
     }
 
+    /// How many DigiDoc containers have that protection by a time-stamp.
     pub fn ddocs(&self, timestamp: DdocTimestamp) -> u64 {
         self.ddoc_timestamps.get(&timestamp).copied().unwrap_or(0)
     }
@@ -74,17 +78,19 @@ impl Summary {
         self.containers - self.count(Verdict::Valid)
     }
 
+    /// Counts files that got no record.
     pub fn pass_over(&mut self, kind: FileKind, count: u64) {
         self.passed_over += count;
         *self.passed_over_types.entry(kind).or_default() += count;
     }
 
-    /// The first invalid container, or else the first that is not valid. A ledger does not store it.
+    /// The first invalid container, or else the first that is not valid. A ledger does not store
+    /// it.
     pub fn gravest_path(&self) -> Option<&str> {
         self.gravest.as_ref().map(|(_, path)| path.as_str())
     }
 
-    /// Commonest first.
+    /// Those whose certificates the trust store lacks, commonest first.
     pub fn untrusted_parties(&self) -> Vec<Untrusted<'_>> {
         let role = |code: Code| match code {
             Code::IssuerUnknown => "CA",
@@ -114,8 +120,9 @@ pub struct Untrusted<'s> {
 }
 
 fn count_each<K: Ord>(counts: &mut BTreeMap<K, u64>, keys: impl IntoIterator<Item = K>) {
-    keys.into_iter()
-        .for_each(|key| *counts.entry(key).or_default() += 1);
+    for key in keys {
+        *counts.entry(key).or_default() += 1;
+    }
 }
 
 pub fn commonest_first(counts: &BTreeMap<Code, u64>) -> Vec<(Code, u64)> {

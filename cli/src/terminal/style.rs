@@ -9,6 +9,7 @@ pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub const STRONG: Style = Style::new().bold();
 pub const FAINT: Style = Style::new().dimmed();
 
+/// The colour in which a verdict is shown.
 pub fn of_verdict(verdict: Verdict) -> Style {
     match verdict {
         Verdict::Valid => GOOD,

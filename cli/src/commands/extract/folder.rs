@@ -8,18 +8,21 @@ use sigsweep_engine::DataSink;
 use tempfile::NamedTempFile;
 
 use super::names::Names;
-use crate::terminal::Safe;
+use crate::terminal::{Escaped, note};
 
-pub struct Folder<'a> {
+/// Receives the data files of a container, and writes them to a folder.
+pub struct FolderSink<'a> {
     path: &'a Path,
     names: Names,
-    /// Absent between files, and while one that has no place goes by. Dropping it removes what was written.
-    partial: Option<Partial>,
-    tally: Tally,
+    /// Absent between files, and while one that has no place goes by. Dropping it removes what was
+    /// written.
+    partial: Option<PartialFile>,
+    counts: Counts,
 }
 
+/// What became of the data files.
 #[derive(Default)]
-pub struct Tally {
+pub struct Counts {
     pub written: u64,
     /// Data files with no content to give.
     pub omitted: u64,
@@ -27,24 +30,25 @@ pub struct Tally {
     pub in_the_way: u64,
 }
 
-struct Partial {
+/// A data file that is being written under a temporary name.
+struct PartialFile {
     file: BufWriter<NamedTempFile>,
     target: PathBuf,
 }
 
-impl<'a> Folder<'a> {
-    pub fn new(path: &'a Path) -> Folder<'a> {
-        Folder {
+impl<'a> FolderSink<'a> {
+    pub fn new(path: &'a Path) -> FolderSink<'a> {
+        FolderSink {
             path,
             names: Names::default(),
             partial: None,
-            tally: Tally::default(),
+            counts: Counts::default(),
         }
     }
 
-    /// Removes a file that was left unfinished.
-    pub fn finish(self) -> Tally {
-        self.tally
+    /// Removes a file that was left unfinished, and says what became of the others.
+    pub fn finish(self) -> Counts {
+        self.counts
     }
 
     fn temporary_file(&self) -> io::Result<NamedTempFile> {
@@ -60,24 +64,19 @@ impl<'a> Folder<'a> {
     }
 
     fn note_in_the_way(&mut self, target: &Path) {
-        self.tally.in_the_way += 1;
-        let _ = writeln!(
-            io::stderr(),
-            "{} exists already",
-            Safe(&target.to_string_lossy())
-        );
+        self.counts.in_the_way += 1;
+        note(format!("{} exists already", target.display()));
     }
 }
 
-impl DataSink for Folder<'_> {
+impl DataSink for FolderSink<'_> {
     fn begin(&mut self, name: &str) -> io::Result<()> {
         let file_name = self.names.assign(name);
         if file_name != name {
-            let _ = writeln!(
-                io::stderr(),
+            note(format!(
                 "\"{:.200}\" is renamed to \"{file_name}\"",
-                Safe(name)
-            );
+                Escaped(name)
+            ));
         }
         let target = self.path.join(file_name);
         // This only saves the writing. The guarantee is in the rename, which refuses to replace.
@@ -88,7 +87,7 @@ impl DataSink for Folder<'_> {
         let file = self
             .temporary_file()
             .map_err(|error| cannot_write(&target, &error))?;
-        self.partial = Some(Partial {
+        self.partial = Some(PartialFile {
             file: BufWriter::with_capacity(64 << 10, file),
             target,
         });
@@ -96,7 +95,7 @@ impl DataSink for Folder<'_> {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Some(Partial { file, target }) = &mut self.partial else {
+        let Some(PartialFile { file, target }) = &mut self.partial else {
             return Ok(());
         };
         file.write_all(bytes)
@@ -104,14 +103,15 @@ impl DataSink for Folder<'_> {
     }
 
     fn end(&mut self) -> io::Result<()> {
-        let Some(Partial { file, target }) = self.partial.take() else {
+        let Some(PartialFile { file, target }) = self.partial.take() else {
             return Ok(());
         };
         match publish(file, &target) {
             Ok(()) => {
-                self.tally.written += 1;
-                // The files are the result, so a reader that stops listening must not cut them short.
-                let _ = writeln!(io::stdout(), "{}", Safe(&target.to_string_lossy()));
+                self.counts.written += 1;
+                // The files are the result, so a reader that stops listening must not cut them
+                // short.
+                let _ = writeln!(io::stdout(), "{}", Escaped(&target.to_string_lossy()));
             }
             Err(error) if error.kind() == ErrorKind::AlreadyExists => self.note_in_the_way(&target),
             Err(error) => return Err(cannot_write(&target, &error)),
@@ -121,17 +121,17 @@ impl DataSink for Folder<'_> {
 
     fn omit(&mut self, name: &str, reason: &str) -> io::Result<()> {
         self.partial = None;
-        self.tally.omitted += 1;
-        let _ = writeln!(
-            io::stderr(),
+        self.counts.omitted += 1;
+        note(format!(
             "\"{:.200}\" is not extracted, as {}",
-            Safe(name),
-            Safe(reason)
-        );
+            Escaped(name),
+            Escaped(reason)
+        ));
         Ok(())
     }
 }
 
+/// Gives a finished file its name, unless something has taken that meanwhile.
 fn publish(file: BufWriter<NamedTempFile>, target: &Path) -> io::Result<()> {
     let file = file.into_inner()?;
     file.as_file().sync_all()?;

@@ -1,8 +1,9 @@
-//! Turns the names in a container into file names. The rules are the same on every system, as folders get copied.
+//! Turns the names in a container into file names. The rules are the same on every system, as
+//! folders get copied.
 
 use std::collections::HashMap;
 
-use crate::terminal::is_active;
+use crate::terminal::needs_escaping;
 
 /// In bytes: what Linux file systems allow, and never more than Windows does.
 const LONGEST_NAME: usize = 255;
@@ -17,8 +18,9 @@ pub struct Names {
 }
 
 impl Names {
+    /// A safe file name for `name`, numbered if an earlier data file has it.
     pub fn assign(&mut self, name: &str) -> String {
-        let name = harmless(name);
+        let name = sanitised(name);
         let mut candidate = fit(&name, "");
         let first = candidate.to_lowercase();
         while self.taken.contains_key(&candidate.to_lowercase()) {
@@ -32,9 +34,9 @@ impl Names {
 }
 
 /// One plain component of a path, which is neither hidden nor a device.
-fn harmless(name: &str) -> String {
+fn sanitised(name: &str) -> String {
     let last = name.rsplit(['/', '\\']).next().unwrap_or_default();
-    let plain = last.replace(|c| is_active(c) || r#"<>:"|?*"#.contains(c), "_");
+    let plain = last.replace(|c| needs_escaping(c) || r#"<>:"|?*"#.contains(c), "_");
     // Windows drops dots and spaces from the end.
     match plain.trim_start().trim_end_matches(['.', ' ']) {
         "" => "unnamed".to_owned(),
@@ -46,18 +48,12 @@ fn harmless(name: &str) -> String {
 
 /// Windows reserves these names, whatever their extension.
 fn is_device(name: &str) -> bool {
-    let stem = name
-        .split('.')
-        .next()
-        .unwrap_or_default()
-        .trim_end()
-        .to_ascii_uppercase();
+    const DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
+    let stem = name.split('.').next().unwrap_or_default();
+    let stem = stem.trim_end().to_ascii_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-    matches!(
-        stem.as_str(),
-        "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$"
-    ) || port
-        .is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
+    let is_digit = |text: &str| text.chars().count() == 1 && text.chars().all(char::is_numeric);
+    DEVICES.contains(&stem.as_str()) || port.is_some_and(is_digit)
 }
 
 /// Puts `suffix` before the extension, and shortens what is before that as far as need be.

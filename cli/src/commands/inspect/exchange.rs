@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use sigsweep_engine::{Exchange, SignMessage};
 
 use super::fields::{field, optional_field, write_checks};
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 use crate::terminal::style::{FAINT, STRONG};
 
 pub(super) fn write(out: &mut dyn Write, exchange: &Exchange) -> io::Result<()> {
@@ -23,7 +23,7 @@ pub(super) fn write(out: &mut dyn Write, exchange: &Exchange) -> io::Result<()> 
         ("id provider", &exchange.identity_provider),
         ("assurance", &exchange.assurance_level),
     ] {
-        optional_field(out, label, value.as_deref().map(Safe))?;
+        optional_field(out, label, value.as_deref().map(Escaped))?;
     }
     optional_field(out, "requested", exchange.request_time)?;
     optional_field(out, "authenticated", exchange.authentication_time)?;
@@ -37,17 +37,15 @@ pub(super) fn write(out: &mut dyn Write, exchange: &Exchange) -> io::Result<()> 
         field(
             out,
             if index == 0 { label } else { "" },
-            format_args!("{}: {}", Safe(name), Safe(&shortened(value))),
+            format_args!("{}: {}", Escaped(name), Escaped(&shortened(value))),
         )?;
     }
-    exchange
-        .tasks
-        .iter()
-        .try_for_each(|task| field(out, "task", Safe(task)))?;
-    exchange
-        .sign_message
-        .iter()
-        .try_for_each(|message| write_sign_message(out, message))?;
+    for task in &exchange.tasks {
+        field(out, "task", Escaped(task))?;
+    }
+    if let Some(message) = &exchange.sign_message {
+        write_sign_message(out, message)?;
+    }
     write_checks(out, &exchange.checks)
 }
 
@@ -60,7 +58,8 @@ fn shortened(value: &str) -> String {
         .map_or(value.to_owned(), |(end, _)| format!("{}...", &value[..end]))
 }
 
-/// Markup is shown and not rendered, as it could hide words. The bar keeps a line from passing for one of the report's.
+/// Markup is shown and not rendered, as it could hide words. The bar keeps a line from passing for
+/// one of the report's.
 fn write_sign_message(out: &mut dyn Write, message: &SignMessage) -> io::Result<()> {
     let duty = if message.must_show {
         "must be shown"
@@ -75,8 +74,8 @@ fn write_sign_message(out: &mut dyn Write, message: &SignMessage) -> io::Result<
     field(
         out,
         "sign message",
-        format_args!("{}, {duty}{form}", Safe(&message.mime_type)),
+        format_args!("{}, {duty}{form}", Escaped(&message.mime_type)),
     )?;
     let mut lines = message.text.iter().flat_map(|text| text.lines());
-    lines.try_for_each(|line| field(out, "", format_args!("{FAINT}|{FAINT:#} {}", Safe(line))))
+    lines.try_for_each(|line| field(out, "", format_args!("{FAINT}|{FAINT:#} {}", Escaped(line))))
 }

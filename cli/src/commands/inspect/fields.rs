@@ -5,13 +5,15 @@ use std::io::{self, Write};
 
 use sigsweep_engine::{Check, Finding, Outcome, Severity};
 
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 use crate::terminal::style::{BAD, DOUBTFUL, FAINT, GOOD};
 
+/// One line, with its label in a column of its own.
 pub(super) fn field(out: &mut dyn Write, label: &str, value: impl Display) -> io::Result<()> {
     writeln!(out, "  {FAINT}{label:<15}{FAINT:#} {value}")
 }
 
+/// The same, or nothing if there is no value.
 pub(super) fn optional_field(
     out: &mut dyn Write,
     label: &str,
@@ -37,23 +39,15 @@ pub(super) fn write_checks(out: &mut dyn Write, checks: &[(Check, Outcome)]) -> 
 }
 
 pub(super) fn write_findings(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
-    findings.iter().try_for_each(
-        |Finding {
-             code,
-             severity,
-             message,
-             ..
-         }| {
-            let colour = if *severity == Severity::Error {
-                BAD
-            } else {
-                DOUBTFUL
-            };
-            field(
-                out,
-                severity.as_str(),
-                format_args!("{colour}{code}{colour:#}: {}", Safe(message)),
-            )
-        },
-    )
+    for finding in findings {
+        let colour = if finding.severity == Severity::Error {
+            BAD
+        } else {
+            DOUBTFUL
+        };
+        let code = finding.code;
+        let text = format_args!("{colour}{code}{colour:#}: {}", Escaped(&finding.message));
+        field(out, finding.severity.as_str(), text)?;
+    }
+    Ok(())
 }

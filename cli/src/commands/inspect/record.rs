@@ -8,13 +8,14 @@ use sigsweep_engine::{
 
 use super::exchange;
 use super::fields::{field, optional_field, write_checks, write_findings};
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 use crate::terminal::style::{self, BAD, DOUBTFUL, FAINT, GOOD, STRONG};
 use crate::wording::counted;
 
 pub(super) fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
-    let (report, colour) = (&record.report, style::of_verdict(record.report.verdict));
-    writeln!(out, "{STRONG}{}{STRONG:#}", Safe(&record.path))?;
+    let report = &record.report;
+    let colour = style::of_verdict(report.verdict);
+    writeln!(out, "{STRONG}{}{STRONG:#}", Escaped(&record.path))?;
     field(
         out,
         "verdict",
@@ -22,41 +23,25 @@ pub(super) fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<(
     )?;
     optional_field(out, "format", report.format)?;
     optional_field(out, "size", record.size.map(|size| counted(size, "byte")))?;
-    report
-        .files
-        .iter()
-        .try_for_each(|file| write_file(out, file))?;
+    write_files(out, &report.files)?;
     for wrapped in &report.wrapped {
-        field(
-            out,
-            "wraps",
-            wrapped
-                .format
-                .map_or("an unreadable container", |format| format.as_str()),
-        )?;
-        wrapped
-            .files
-            .iter()
-            .try_for_each(|file| write_file(out, file))?;
+        let format = wrapped.format.map(|format| format.as_str());
+        field(out, "wraps", format.unwrap_or("an unreadable container"))?;
+        write_files(out, &wrapped.files)?;
     }
     optional_field(out, "time-stamped", time_stamped(report))?;
-    report
-        .exchange
-        .iter()
-        .try_for_each(|exchange| exchange::write(out, exchange))?;
+    if let Some(exchange) = &report.exchange {
+        exchange::write(out, exchange)?;
+    }
     write_findings(out, &report.findings)?;
-    report
-        .signatures
-        .iter()
-        .try_for_each(|signature| write_signature(out, "Signature", signature))?;
-    report
-        .timestamps
-        .iter()
-        .try_for_each(|timestamp| write_signature(out, "Time-stamp", timestamp))?;
-    if let Some(error) = report
-        .all_findings()
-        .find(|finding| finding.severity == Severity::Error)
-    {
+    for signature in &report.signatures {
+        write_signature(out, "Signature", signature)?;
+    }
+    for timestamp in &report.timestamps {
+        write_signature(out, "Time-stamp", timestamp)?;
+    }
+    let mut findings = report.all_findings();
+    if let Some(error) = findings.find(|finding| finding.severity == Severity::Error) {
         writeln!(
             out,
             "\nFor what to do, run: sigsweep explain {}",
@@ -85,20 +70,21 @@ fn time_stamped(report: &Report) -> Option<&'static str> {
     })
 }
 
-fn write_file(out: &mut dyn Write, file: &DataFile) -> io::Result<()> {
-    let size = file
-        .size
-        .map_or("size unknown".to_owned(), |size| counted(size, "byte"));
-    let media_type = Safe(file.mime_type.as_deref().unwrap_or("no media type"));
-    field(
-        out,
-        "data file",
-        format_args!("{} ({media_type}, {size})", Safe(&file.name)),
-    )
+fn write_files(out: &mut dyn Write, files: &[DataFile]) -> io::Result<()> {
+    for file in files {
+        let name = Escaped(&file.name);
+        let media_type = Escaped(file.mime_type.as_deref().unwrap_or("no media type"));
+        let size = match file.size {
+            Some(size) => counted(size, "byte"),
+            None => "size unknown".to_owned(),
+        };
+        field(out, "data file", format!("{name} ({media_type}, {size})"))?;
+    }
+    Ok(())
 }
 
 fn write_signature(out: &mut dyn Write, kind: &str, signature: &Signature) -> io::Result<()> {
-    writeln!(out, "\n{STRONG}{kind} {}{STRONG:#}", Safe(&signature.id))?;
+    writeln!(out, "\n{STRONG}{kind} {}{STRONG:#}", Escaped(&signature.id))?;
     // Until it passes, the name is only what the certificate says.
     let (colour, relation) = match signature.indication {
         Indication::TotalPassed => (GOOD, "signed by"),
@@ -116,33 +102,25 @@ fn write_signature(out: &mut dyn Write, kind: &str, signature: &Signature) -> io
     )?;
     field(out, "integrity", signature.integrity)?;
     optional_field(out, "level", signature.level)?;
-    signature
-        .covers
-        .iter()
-        .try_for_each(|part| field(out, "covers", Safe(part)))?;
-    if let Some(signer) = &signature.signer {
-        field(out, relation, Safe(&signer.name))?;
-        optional_field(out, "id code", signer.id_code.as_deref().map(Safe))?;
+    for part in &signature.covers {
+        field(out, "covers", Escaped(part))?;
     }
-    signature
-        .roles
-        .iter()
-        .try_for_each(|role| field(out, "role", Safe(role)))?;
-    optional_field(out, "place", signature.place.as_deref().map(Safe))?;
+    if let Some(signer) = &signature.signer {
+        field(out, relation, Escaped(&signer.name))?;
+        optional_field(out, "id code", signer.id_code.as_deref().map(Escaped))?;
+    }
+    for role in &signature.roles {
+        field(out, "role", Escaped(role))?;
+    }
+    optional_field(out, "place", signature.place.as_deref().map(Escaped))?;
     optional_field(out, "claimed time", signature.claimed_time)?;
-    field(
-        out,
-        "proven time",
-        signature
-            .proven_time
-            .map_or("none".to_owned(), |time| time.to_string()),
-    )?;
+    match signature.proven_time {
+        Some(time) => field(out, "proven time", time)?,
+        None => field(out, "proven time", "none")?,
+    }
     for (depth, certificate) in signature.chain.iter().enumerate() {
-        write_certificate(
-            out,
-            if depth == 0 { "certificate" } else { "CA" },
-            certificate,
-        )?;
+        let label = if depth == 0 { "certificate" } else { "CA" };
+        write_certificate(out, label, certificate)?;
     }
     if let Some(responder) = &signature.responder {
         write_certificate(out, "OCSP responder", responder)?;
@@ -163,15 +141,9 @@ fn write_certificate(
         not_after,
         ..
     } = certificate;
-    field(
-        out,
-        label,
-        format_args!(
-            "{}, issued by {}",
-            Safe(&identity.name),
-            Safe(&identity.issuer)
-        ),
-    )?;
+    let name = Escaped(&identity.name);
+    let issuer = Escaped(&identity.issuer);
+    field(out, label, format_args!("{name}, issued by {issuer}"))?;
     field(
         out,
         "",

@@ -7,15 +7,14 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use sigsweep_engine::{Indication, Record};
+use sigsweep_engine::{Indication, Record, Signature};
 
 use self::period::Period;
 use self::search::{Search, Terms, file_names};
 use crate::Status;
-use crate::json::record_line;
-use crate::ledger::{Ledger, Only};
-use crate::output::{Destination, Dialect};
-use crate::terminal::{Safe, style};
+use crate::ledger::{EntryFilter, Ledger};
+use crate::output::{Destination, RecordStyle};
+use crate::terminal::{Escaped, note, style};
 use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
@@ -31,6 +30,7 @@ Exit status:
   1  nothing was
   2  the ledger could not be read";
 
+/// The arguments of `sigsweep ledger find`.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP, group = ArgGroup::new("terms").required(true).multiple(true))]
 pub struct FindArgs {
@@ -53,7 +53,8 @@ pub struct FindArgs {
     #[arg(long, value_name = "NAME", group = "terms", aliases = ["file-name", "name"])]
     file: Option<String>,
 
-    /// When it was signed, in UTC: a year, a month (2010-06), a day, or FROM..TO with either end left out
+    /// When it was signed, in UTC: a year, a month (2010-06), a day, or FROM..TO with either end
+    /// left out
     #[arg(long, value_name = "DATE", group = "terms", value_parser = Period::parse)]
     date: Option<Period>,
 
@@ -66,9 +67,10 @@ pub struct FindArgs {
     format: Format,
 
     #[command(flatten)]
-    csv: Dialect,
+    style: RecordStyle,
 }
 
+/// How the records that are found can be written.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
     /// For people
@@ -91,76 +93,64 @@ pub fn run(args: &FindArgs) -> anyhow::Result<Status> {
     let search = Search::new(required, args.text.as_deref());
     let mut out = Destination::open(None)?.styled(args.format == Format::Text);
     if args.format == Format::Csv {
-        out.write_all(&args.csv.header())?;
+        out.write_all(&args.style.csv_header())?;
     }
     let mut found = 0;
-    ledger.for_each_entry(run.id, Only::All, |entry| {
+    ledger.for_each_entry(run.id, EntryFilter::All, |entry| {
         let record = entry.record()?;
         if search.matches(&record) {
             found += 1;
             match args.format {
                 Format::Text => write_text(&mut out, &record),
-                Format::Jsonl => out.write_all(&record_line(
-                    entry.json.into(),
-                    args.csv.sha256.then_some(entry.sha256),
-                )),
-                Format::Csv => out.write_all(&args.csv.row(&record)),
+                Format::Jsonl => {
+                    out.write_all(&args.style.json_line(entry.json.into(), entry.sha256))
+                }
+                Format::Csv => out.write_all(&args.style.csv_row(&record)),
             }?;
         }
         Ok(())
     })?;
     out.finish()?;
-    let _ = writeln!(
-        anstream::stderr(),
-        "found {} in run {}",
-        counted(found, "container"),
-        run.id
-    );
-    Ok(if found > 0 {
-        Status::Clean
-    } else {
-        Status::Problems
-    })
+    let containers = counted(found, "container");
+    note(format!("found {containers} in run {}", run.id));
+    Ok(Status::clean_if(found > 0))
 }
 
 fn write_text(out: &mut dyn Write, record: &Record) -> io::Result<()> {
-    let colour = style::of_verdict(record.report.verdict);
+    let verdict = record.report.verdict;
+    let colour = style::of_verdict(verdict);
     writeln!(
         out,
-        "{colour}{:<13}{colour:#} {}",
-        record.report.verdict,
-        Safe(&record.path)
+        "{colour}{verdict:<13}{colour:#} {}",
+        Escaped(&record.path)
     )?;
-    file_names(record).try_for_each(|name| writeln!(out, "  file {}", Safe(name)))?;
+    for name in file_names(record) {
+        writeln!(out, "  file {}", Escaped(name))?;
+    }
     for signature in &record.report.signatures {
-        let Some(signer) = &signature.signer else {
-            continue;
-        };
-        // Until it passes, the name is only what the certificate says.
-        let relation = if signature.indication == Indication::TotalPassed {
-            "signed by"
-        } else {
-            "in the name of"
-        };
-        let code = signer
-            .id_code
-            .as_ref()
-            .map(|code| format!(" ({code})"))
-            .unwrap_or_default();
-        let claimed = signature
-            .claimed_time
-            .map(|time| format!(", claimed {time}"));
-        let time = signature
-            .proven_time
-            .map(|time| format!(", {time}"))
-            .or(claimed)
-            .unwrap_or_default();
-        writeln!(
-            out,
-            "  {relation} {}{}{time}",
-            Safe(&signer.name),
-            Safe(&code)
-        )?;
+        write_signer(out, signature)?;
     }
     Ok(())
+}
+
+fn write_signer(out: &mut dyn Write, signature: &Signature) -> io::Result<()> {
+    let Some(signer) = &signature.signer else {
+        return Ok(());
+    };
+    // Until it passes, the name is only what the certificate says.
+    let relation = if signature.indication == Indication::TotalPassed {
+        "signed by"
+    } else {
+        "in the name of"
+    };
+    write!(out, "  {relation} {}", Escaped(&signer.name))?;
+    if let Some(code) = &signer.id_code {
+        write!(out, " ({})", Escaped(code))?;
+    }
+    if let Some(time) = signature.proven_time {
+        write!(out, ", {time}")?;
+    } else if let Some(time) = signature.claimed_time {
+        write!(out, ", claimed {time}")?;
+    }
+    writeln!(out)
 }

@@ -1,20 +1,20 @@
 //! `sigsweep ledger forget`: a place has been given up.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::place::place_in;
 use crate::Status;
-use crate::ledger::Upkeep;
-use crate::terminal::Safe;
+use crate::ledger::Maintenance;
+use crate::terminal::note;
 use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
-The place's alarms end, and its containers may be gone in the next run without a new one. Earlier runs keep their \
-records. Whatever the next run still finds there is watched as before.";
+    The place's alarms end, and its containers may be gone in the next run without a new one. \
+    Earlier runs keep their records. Whatever the next run still finds there is watched as before.";
 
+/// The arguments of `sigsweep ledger forget`.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct ForgetArgs {
@@ -27,20 +27,18 @@ pub struct ForgetArgs {
 }
 
 pub fn run(args: &ForgetArgs) -> anyhow::Result<Status> {
-    let upkeep = Upkeep::begin(&args.ledger)?;
-    let last = upkeep.ledger.run(None)?;
+    let maintenance = Maintenance::begin(&args.ledger)?;
+    let last = maintenance.ledger.run(None)?;
     let mut lines = Vec::new();
     for typed in &args.places {
-        let place = place_in(&upkeep, typed)?;
-        let ended = upkeep.forget(&place, last.id)?;
+        let place = place_in(&maintenance, typed)?;
+        let ended = maintenance.forget(&place, last.id)?;
         lines.push(format!(
             "forgot {place}, which ends {}",
             counted(ended, "alarm")
         ));
     }
-    upkeep.commit()?;
-    let _ = lines
-        .iter()
-        .try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
+    maintenance.commit()?;
+    lines.iter().for_each(note);
     Ok(Status::Clean)
 }

@@ -19,6 +19,7 @@ Examples:
   sigsweep ledger accept audit.db /srv/archive/2010/lease.ddoc --note 'Signed anew on 12 March'
   sigsweep ledger find audit.db --file lease --date 2010";
 
+/// The arguments of `sigsweep ledger`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct LedgerArgs {
@@ -26,6 +27,7 @@ pub struct LedgerArgs {
     command: LedgerCommand,
 }
 
+/// The commands under `sigsweep ledger`.
 #[derive(Subcommand)]
 enum LedgerCommand {
     /// List the regressions that are neither mended nor accepted, and exit with 1 if there is any

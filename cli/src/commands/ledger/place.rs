@@ -4,33 +4,35 @@ use std::path::Path;
 
 use anyhow::Context;
 
-use crate::ledger::Upkeep;
+use crate::ledger::Maintenance;
 
 /// The path as the ledger spells it, which may be absolute or relative where the user's is not.
-pub(super) fn place_in(upkeep: &Upkeep, typed: &Path) -> anyhow::Result<String> {
-    let mut paths = vec![typed.to_owned(), typed.components().collect()];
-    let absolute = std::path::absolute(typed).ok();
-    let here = std::env::current_dir().ok();
-    let relative = absolute
-        .as_ref()
-        .zip(here)
-        .and_then(|(path, here)| Some(path.strip_prefix(here).ok()?.to_owned()));
-    paths.extend(
-        relative
-            .iter()
-            .flat_map(|relative| [relative.clone(), Path::new(".").join(relative)]),
-    );
-    paths.extend(absolute.into_iter().chain(typed.canonicalize().ok()));
-    let spellings = paths
-        .iter()
-        .map(|path| path.to_string_lossy().trim_end_matches('/').to_owned());
-    // An empty one would stand for every absolute path.
-    let known =
-        upkeep.known_spelling(spellings.filter(|spelling| !spelling.is_empty()).collect())?;
+pub(super) fn place_in(maintenance: &Maintenance, typed: &Path) -> anyhow::Result<String> {
+    let known = maintenance.known_spelling(spellings(typed))?;
     known.with_context(|| {
-        format!(
-            "the ledger has nothing at {}; write it as `sigsweep ledger status` shows it",
-            typed.display()
-        )
+        let typed = typed.display();
+        format!("the ledger has nothing at {typed}; write it as `sigsweep ledger status` shows it")
     })
+}
+
+/// The ways in which a run may have named `typed`, the likeliest first.
+fn spellings(typed: &Path) -> Vec<String> {
+    let mut paths = vec![typed.to_owned(), typed.components().collect()];
+    if let Ok(absolute) = std::path::absolute(typed) {
+        if let Ok(here) = std::env::current_dir()
+            && let Ok(relative) = absolute.strip_prefix(here)
+        {
+            paths.push(relative.to_owned());
+            paths.push(Path::new(".").join(relative));
+        }
+        paths.push(absolute);
+    }
+    paths.extend(typed.canonicalize().ok());
+    let mut spellings: Vec<_> = paths
+        .iter()
+        .map(|path| path.to_string_lossy().trim_end_matches('/').to_owned())
+        .collect();
+    // An empty one would stand for every absolute path.
+    spellings.retain(|spelling| !spelling.is_empty());
+    spellings
 }

@@ -1,13 +1,13 @@
 //! `sigsweep ledger prune`: removes old runs.
 
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use crate::ledger::{Ledger, Run, Upkeep};
-use crate::values::{When, parse_time};
+use crate::ledger::{Ledger, Maintenance, Run};
+use crate::terminal::note;
+use crate::values::{TimeArgument, parse_time};
 use crate::wording::counted;
 use crate::{Status, clock};
 
@@ -15,9 +15,10 @@ const AFTER_HELP: &str = "\
 Example:
   sigsweep ledger prune audit.db --keep-last 30 --keep-monthly 120
 
-A run stays if any option keeps it, and the last one always stays. So do open alarms, notes, and the SHA-256 that \
-would mend each alarm.";
+A run stays if any option keeps it, and the last one always stays. So do open alarms, notes, and \
+the SHA-256 that would mend each alarm.";
 
+/// The arguments of `sigsweep ledger prune`.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP, group = ArgGroup::new("policy").required(true).multiple(true))]
 pub struct PruneArgs {
@@ -34,7 +35,7 @@ pub struct PruneArgs {
 
     /// Keep the runs that began at this time or later
     #[arg(long, value_name = "TIME", group = "policy", value_parser = parse_time)]
-    keep_since: Option<When>,
+    keep_since: Option<TimeArgument>,
 
     /// Only say which runs would be removed
     #[arg(long)]
@@ -42,36 +43,43 @@ pub struct PruneArgs {
 }
 
 pub fn run(args: &PruneArgs) -> anyhow::Result<Status> {
-    let message = if args.dry_run {
-        let old = args.unwanted(&Ledger::open(&args.ledger)?.runs()?);
-        let numbers: Vec<_> = old.iter().map(|id| format!(" {id}")).collect();
-        format!(
-            "would remove {}:{}",
-            counted(old.len() as u64, "run"),
-            numbers.concat()
-        )
+    if args.dry_run {
+        preview(args)?;
     } else {
-        let upkeep = Upkeep::begin(&args.ledger)?;
-        let old = args.unwanted(&upkeep.ledger.runs()?);
-        let records = upkeep.prune(&old)?;
-        upkeep.commit()?;
-        if let Some(Err(error)) = (records > 0).then(|| upkeep.shrink()) {
-            tracing::warn!(
-                "the file keeps its size, and later runs will reuse the room: {error:#}"
-            );
-        }
-        format!(
-            "removed {} and {}",
-            counted(old.len() as u64, "run"),
-            counted(records, "record")
-        )
-    };
-    let _ = writeln!(anstream::stderr(), "{}", message.trim_end_matches(':'));
+        prune(args)?;
+    }
     Ok(Status::Clean)
 }
 
+fn preview(args: &PruneArgs) -> anyhow::Result<()> {
+    let old = args.unwanted(&Ledger::open(&args.ledger)?.runs()?);
+    let runs = counted(old.len() as u64, "run");
+    if old.is_empty() {
+        note(format!("would remove {runs}"));
+    } else {
+        let numbers: Vec<_> = old.iter().map(i64::to_string).collect();
+        note(format!("would remove {runs}: {}", numbers.join(" ")));
+    }
+    Ok(())
+}
+
+fn prune(args: &PruneArgs) -> anyhow::Result<()> {
+    let maintenance = Maintenance::begin(&args.ledger)?;
+    let old = args.unwanted(&maintenance.ledger.runs()?);
+    let records = maintenance.prune(&old)?;
+    maintenance.commit()?;
+    if records > 0
+        && let Err(error) = maintenance.shrink()
+    {
+        tracing::warn!("the file keeps its size, and later runs will reuse the room: {error:#}");
+    }
+    let runs = counted(old.len() as u64, "run");
+    note(format!("removed {runs} and {}", counted(records, "record")));
+    Ok(())
+}
+
 impl PruneArgs {
-    /// `runs` and the result are oldest first.
+    /// The ids of the runs that no option keeps. `runs` and the result are oldest first.
     fn unwanted(&self, runs: &[Run]) -> Vec<i64> {
         let since = self
             .keep_since
@@ -80,10 +88,10 @@ impl PruneArgs {
         let mut unwanted = Vec::new();
         for (age, run) in runs.iter().rev().enumerate() {
             let is_last_of_month = months.insert(format!("{:.7}", run.started_at));
-            let is_kept = age < self.keep_last.unwrap_or(0).max(1)
-                || is_last_of_month && months.len() <= self.keep_monthly.unwrap_or(0)
-                || since.is_some_and(|since| run.started_at >= since);
-            if !is_kept {
+            let is_latest = age < self.keep_last.unwrap_or(0).max(1);
+            let is_monthly = is_last_of_month && months.len() <= self.keep_monthly.unwrap_or(0);
+            let is_recent = since.is_some_and(|since| run.started_at >= since);
+            if !(is_latest || is_monthly || is_recent) {
                 unwanted.push(run.id);
             }
         }

@@ -11,8 +11,9 @@ use crate::Status;
 use crate::json::json_line;
 use crate::ledger::{Ledger, Run};
 use crate::output::{Destination, ListFormat};
-use crate::terminal::Safe;
+use crate::terminal::Escaped;
 
+/// The arguments of `sigsweep ledger runs`.
 #[derive(Args)]
 pub struct RunsArgs {
     /// The file that `verify --ledger` keeps
@@ -30,39 +31,29 @@ pub fn run(args: &RunsArgs) -> anyhow::Result<Status> {
     let mut out = Destination::open(None)?;
     match args.format {
         ListFormat::Text => write_table(&mut out, &runs)?,
-        ListFormat::Jsonl => runs
-            .iter()
-            .try_for_each(|run| out.write_all(&json_line(&describe(run))))?,
+        ListFormat::Jsonl => {
+            for run in &runs {
+                out.write_all(&json_line(&describe(run)))?;
+            }
+        }
     }
     out.finish()?;
     Ok(Status::Clean)
 }
 
 fn write_table(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
-    let mut line = |[
-        run,
-        started,
-        seconds,
-        containers,
-        not_valid,
-        passed_over,
-        inputs,
-    ]: [&str; 7]| {
-        let inputs = Safe(inputs);
-        writeln!(
-            out,
-            "{run:>5}  {started:<20}  {seconds:>10}  {containers:>11}  {not_valid:>9}  {passed_over:>11}  {inputs}"
-        )
-    };
-    line([
-        "RUN",
-        "STARTED",
-        "SECONDS",
-        "CONTAINERS",
-        "NOT VALID",
-        "PASSED OVER",
-        "INPUTS",
-    ])?;
+    write_row(
+        out,
+        [
+            "RUN",
+            "STARTED",
+            "SECONDS",
+            "CONTAINERS",
+            "NOT VALID",
+            "PASSED OVER",
+            "INPUTS",
+        ],
+    )?;
     for run in runs {
         let figure = |count: u64| {
             run.finished_at
@@ -71,20 +62,38 @@ fn write_table(out: &mut dyn Write, runs: &[Run]) -> io::Result<()> {
         let seconds = run
             .finished_at
             .map(|end| (end.unix() - run.started_at.unix()).to_string());
-        line([
-            &run.id.to_string(),
-            &run.started_at.to_string(),
-            seconds.as_deref().unwrap_or("unfinished"),
-            &figure(run.summary.containers),
-            &figure(run.summary.not_valid()),
-            &figure(run.summary.passed_over),
-            &run.settings.inputs.join(" "),
-        ])?;
+        write_row(
+            out,
+            [
+                &run.id.to_string(),
+                &run.started_at.to_string(),
+                seconds.as_deref().unwrap_or("unfinished"),
+                &figure(run.summary.containers),
+                &figure(run.summary.not_valid()),
+                &figure(run.summary.passed_over),
+                &run.settings.inputs.join(" "),
+            ],
+        )?;
     }
     Ok(())
 }
 
-/// By the names of the ledger's own columns.
+fn write_row(out: &mut dyn Write, cells: [&str; 7]) -> io::Result<()> {
+    let [
+        run,
+        started,
+        seconds,
+        containers,
+        not_valid,
+        passed_over,
+        inputs,
+    ] = cells;
+    write!(out, "{run:>5}  {started:<20}  {seconds:>10}  ")?;
+    write!(out, "{containers:>11}  {not_valid:>9}  {passed_over:>11}  ")?;
+    writeln!(out, "{}", Escaped(inputs))
+}
+
+/// A run as JSON, by the names of the ledger's own columns.
 fn describe(run: &Run) -> serde_json::Value {
     let settings = &run.settings;
     json!({

@@ -9,9 +9,9 @@ use indicatif::HumanCount;
 use super::alarm_line::write_alarm;
 use crate::Status;
 use crate::json::json_line;
-use crate::ledger::{Alarm, Ledger};
+use crate::ledger::{Alarm, Ledger, Run};
 use crate::output::{Destination, ListFormat};
-use crate::terminal::{Safe, shell_word};
+use crate::terminal::{note, shell_word};
 use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
@@ -20,6 +20,7 @@ Exit status:
   1  one is still open, from whichever run
   2  the ledger could not be read, or has no finished run";
 
+/// The arguments of `sigsweep ledger status`.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct StatusArgs {
@@ -51,42 +52,38 @@ pub fn run(args: &StatusArgs) -> anyhow::Result<Status> {
     let mut accepted = 0;
     ledger.for_each_acceptance(last.id, |alarm| {
         accepted += 1;
-        Ok(if args.show_all { write(&alarm) } else { Ok(()) }?)
+        if args.show_all {
+            write(&alarm)?;
+        }
+        Ok(())
     })?;
     out.finish()?;
 
-    let summary = &last.summary;
-    let mut lines = vec![
-        format!(
-            "{}, {} accepted",
-            counted(open, "open regression"),
-            counted(accepted, "problem")
-        ),
-        format!(
-            "the last run, {} of {}, found {}, {} not valid",
-            last.id,
-            last.started_at,
-            counted(summary.containers, "container"),
-            HumanCount(summary.not_valid())
-        ),
-    ];
-    if summary.unchecked() > 0 {
-        lines.push(format!(
-            "it passed over {} that could hold signatures",
-            counted(summary.unchecked(), "file")
-        ));
-    }
-    lines.extend(last.caveats(ledger.unfinished_run()?.as_ref()));
+    let caveats = last.caveats(ledger.unfinished_run()?.as_ref());
+    let regressions = counted(open, "open regression");
+    let problems = counted(accepted, "problem");
+    note(format!("{regressions}, {problems} accepted"));
+    note_last_run(&last);
+    caveats.iter().for_each(note);
     if open > 0 {
         let ledger = shell_word(&args.ledger.to_string_lossy());
-        lines.push(format!("Restore the files and verify again, or: sigsweep ledger accept {ledger} PATH --note TEXT"));
+        let accept = format!("sigsweep ledger accept {ledger} PATH --note TEXT");
+        note(format!("Restore the files and verify again, or: {accept}"));
     }
-    let _ = lines
-        .iter()
-        .try_for_each(|line| writeln!(anstream::stderr(), "{}", Safe(line)));
-    Ok(if open == 0 {
-        Status::Clean
-    } else {
-        Status::Problems
-    })
+    Ok(Status::clean_if(open == 0))
+}
+
+fn note_last_run(run: &Run) {
+    let summary = &run.summary;
+    note(format!(
+        "the last run, {} of {}, found {}, {} not valid",
+        run.id,
+        run.started_at,
+        counted(summary.containers, "container"),
+        HumanCount(summary.not_valid())
+    ));
+    if summary.unchecked() > 0 {
+        let files = counted(summary.unchecked(), "file");
+        note(format!("it passed over {files} that could hold signatures"));
+    }
 }

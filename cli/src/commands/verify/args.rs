@@ -6,10 +6,10 @@ use clap::Args;
 use sigsweep_engine::TrustStore;
 
 use super::inputs::InputOptions;
-use super::own_files::{self, OwnFiles};
+use super::output_guard::{NamedPath, OutputGuard, ensure_name_is_meant};
 use crate::args::{TrustOptions, VerifierOptions};
 use crate::ledger::Settings;
-use crate::output::RecordFormat;
+use crate::output::OutputOptions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,6 +20,7 @@ Examples:
   find /srv/archive -newer last-run -type f -print0 | sigsweep verify --files-from -
   sigsweep verify contract.ddoc --detached contract.pdf=/scans/0412.pdf --show-all";
 
+/// The arguments of `sigsweep verify`.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct VerifyArgs {
@@ -33,7 +34,7 @@ pub struct VerifyArgs {
     pub(super) verifier: VerifierOptions,
 
     #[command(flatten)]
-    pub(super) records: RecordFormat,
+    pub(super) records: OutputOptions,
 
     /// Show no progress bar and no summary
     #[arg(short, long, help_heading = "Output")]
@@ -47,7 +48,8 @@ pub struct VerifyArgs {
     #[arg(long, value_name = "FILE", help_heading = "Ledger")]
     pub(super) ledger: Option<PathBuf>,
 
-    /// Finish the ledger's interrupted run, or start a new one if it has none under the same trust and options
+    /// Finish the ledger's interrupted run, or start a new one if it has none under the same trust
+    /// and options
     #[arg(long, requires = "ledger", help_heading = "Ledger")]
     pub(super) resume: bool,
 
@@ -57,38 +59,34 @@ pub struct VerifyArgs {
 }
 
 impl VerifyArgs {
-    pub(super) fn own_files(&self) -> anyhow::Result<OwnFiles> {
-        let outputs: Vec<&Path> = self
-            .records
-            .output
-            .iter()
-            .chain(&self.metrics)
-            .map(PathBuf::as_path)
-            .collect();
+    /// The guard over what the run writes. It fails if an output would replace an input.
+    pub(super) fn output_guard(&self) -> anyhow::Result<OutputGuard> {
+        let outputs = [&self.records.output, &self.metrics].into_iter().flatten();
+        let outputs: Vec<&Path> = outputs.map(PathBuf::as_path).collect();
+        let as_a = |role| move |path| NamedPath { role, path };
         let mut reads = Vec::new();
-        reads.extend(self.input.paths().map(|path| ("an input", path)));
-        reads.extend(self.trust.paths().map(|path| ("a trust file", path)));
+        reads.extend(self.input.paths().map(as_a("an input")));
+        reads.extend(self.trust.paths().map(as_a("a trust file")));
         reads.extend(
             self.verifier
                 .detached_paths()
-                .map(|path| ("a file given with --detached", path)),
+                .map(as_a("a file given with --detached")),
         );
-        let own_files = OwnFiles::plan(&outputs, self.ledger.as_deref(), &reads)?;
-        outputs
-            .iter()
-            .try_for_each(|output| own_files::ensure_name_is_meant(output, &self.input.paths))?;
-        Ok(own_files)
+        let guard = OutputGuard::new(&outputs, self.ledger.as_deref(), &reads)?;
+        for output in outputs {
+            ensure_name_is_meant(output, &self.input.paths)?;
+        }
+        Ok(guard)
     }
 
+    /// What a ledger notes about the run.
     pub(super) fn settings(&self, trust: &TrustStore) -> Settings {
+        let mut options = self.input.for_ledger();
+        options.extend(self.verifier.for_ledger());
         Settings {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             trust_fingerprint: trust.fingerprint(),
-            options: self
-                .input
-                .selection()
-                .chain(self.verifier.judging())
-                .collect(),
+            options: options.into_iter().collect(),
             inputs: self.input.names(),
             shard: self.input.shard,
             changed_only: self.changed_only,

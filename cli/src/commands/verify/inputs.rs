@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 use sigsweep_engine::{Batch, Input, Verifier};
 
 use crate::file_list::FileList;
-use crate::shard::{Picker, Shard};
+use crate::shard::{Shard, ShardFilter};
 
+/// The options that choose the files of a run, and how many threads verify them.
 #[derive(Args)]
 pub(super) struct InputOptions {
     /// Containers, folders, bundles (tar, zip, 7z, gz, bz2, xz, zst), or - for standard input
@@ -30,8 +31,8 @@ pub(super) struct InputOptions {
     #[arg(long)]
     all_files: bool,
 
-    /// Take only matching files, and leave all others out; a glob that does not end in * also admits other
-    /// extensions (repeatable)
+    /// Take only matching files, and leave all others out; a glob that does not end in * also
+    /// admits other extensions (repeatable)
     #[arg(long, value_name = "GLOB")]
     include: Vec<String>,
 
@@ -53,6 +54,7 @@ pub(super) struct InputOptions {
 }
 
 impl InputOptions {
+    /// A batch that walks as these options say.
     pub(super) fn batch<'v>(&self, verifier: &'v Verifier) -> anyhow::Result<Batch<'v>> {
         let mut batch = Batch::new(verifier)
             .all_files(self.all_files)
@@ -61,24 +63,28 @@ impl InputOptions {
         if let Some(jobs) = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())) {
             batch = batch.jobs(jobs);
         }
-        batch = self
-            .include
-            .iter()
-            .try_fold(batch, |batch, glob| batch.include(glob))?;
-        Ok(self
-            .exclude
-            .iter()
-            .try_fold(batch, |batch, glob| batch.exclude(glob))?)
+        for glob in &self.include {
+            batch = batch.include(glob)?;
+        }
+        for glob in &self.exclude {
+            batch = batch.exclude(glob)?;
+        }
+        Ok(batch)
     }
 
-    pub(super) fn picker(&self) -> Option<Picker> {
-        self.shard.filter(|_| !self.already_split).map(Picker::new)
+    /// What keeps the run to its shard, if the inputs hold more than that.
+    pub(super) fn shard_filter(&self) -> Option<ShardFilter> {
+        self.shard
+            .filter(|_| !self.already_split)
+            .map(ShardFilter::new)
     }
 
+    /// Whether files are read that lack the extension of a container.
     pub(super) fn reads_other_files(&self) -> bool {
         self.by_content || self.all_files
     }
 
+    /// Every file and folder that the options name.
     pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
         self.paths
             .iter()
@@ -86,7 +92,8 @@ impl InputOptions {
             .map(PathBuf::as_path)
     }
 
-    /// The inputs, if walking them a second time would find just what the run does, without opening a file.
+    /// The inputs, if walking them a second time would find just what the run does, without opening
+    /// a file.
     pub(super) fn countable(&self) -> &[PathBuf] {
         if self.files_from.is_none() && self.shard.is_none() && !self.by_content {
             &self.paths
@@ -97,49 +104,41 @@ impl InputOptions {
 
     /// The inputs as a ledger notes them. Shards that were split beforehand have none in common.
     pub(super) fn names(&self) -> Vec<String> {
-        const MOST: usize = 100;
+        const MAX_LISTED: usize = 100;
         if self.already_split {
             return Vec::new();
         }
-        let named = self
-            .paths
-            .iter()
-            .take(MOST)
-            .map(|path| path.display().to_string());
-        let more =
-            (self.paths.len() > MOST).then(|| format!("and {} more", self.paths.len() - MOST));
-        named
-            .chain(more)
-            .chain(
-                self.files_from
-                    .iter()
-                    .map(|list| format!("--files-from {}", list.display())),
-            )
-            .collect()
+        let named = self.paths.iter().take(MAX_LISTED);
+        let mut names: Vec<_> = named.map(|path| path.display().to_string()).collect();
+        if self.paths.len() > MAX_LISTED {
+            names.push(format!("and {} more", self.paths.len() - MAX_LISTED));
+        }
+        if let Some(list) = &self.files_from {
+            names.push(format!("--files-from {}", list.display()));
+        }
+        names
     }
 
     /// The options that choose files, as a ledger notes them.
-    pub(super) fn selection(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        [
+    pub(super) fn for_ledger(&self) -> Vec<(&'static str, Value)> {
+        let mut options = vec![
             ("all_files", json!(self.all_files)),
             ("include", json!(self.include)),
             ("exclude", json!(self.exclude)),
-        ]
-        .into_iter()
-        .chain(self.by_content.then_some(("by_content", json!(true))))
+        ];
+        if self.by_content {
+            options.push(("by_content", json!(true)));
+        }
+        options
     }
 
-    /// The named paths, then those of the list. If the list fails midway it ends there, and `list_error` says why.
+    /// The named paths, then those of the list. If the list fails midway it ends there, and
+    /// `list_error` says why.
     pub(super) fn inputs(
         &self,
         list_error: &mut Option<io::Error>,
     ) -> anyhow::Result<impl Iterator<Item = Input> + Send> {
-        let stdin_uses = self
-            .paths
-            .iter()
-            .chain(&self.files_from)
-            .filter(|path| *path == "-")
-            .count();
+        let stdin_uses = self.paths().filter(|path| *path == "-").count();
         ensure!(stdin_uses <= 1, "standard input can be read only once");
         let open = |path: &PathBuf| {
             FileList::open(path).with_context(|| format!("cannot read the list {}", path.display()))
@@ -149,9 +148,12 @@ impl InputOptions {
             .into_iter()
             .flatten()
             .map_while(|path| path.map_err(|error| *list_error = Some(error)).ok());
-        let named = self.paths.iter().map(|path| match path == "-" {
-            true => Input::Stream("-".to_owned(), Box::new(io::stdin())),
-            false => path.into(),
+        let named = self.paths.iter().map(|path| {
+            if path == "-" {
+                Input::Stream("-".to_owned(), Box::new(io::stdin()))
+            } else {
+                path.into()
+            }
         });
         Ok(named.chain(listed.map(Input::Path)))
     }

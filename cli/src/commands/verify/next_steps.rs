@@ -4,12 +4,13 @@ use std::env;
 use std::io::{self, Write};
 
 use super::args::VerifyArgs;
-use crate::ledger::Finished;
+use crate::ledger::FinishedRun;
 use crate::summary::Summary;
 use crate::terminal::style::STRONG;
-use crate::terminal::{Safe, shell_word};
+use crate::terminal::{Escaped, shell_word};
 use crate::wording::counted;
 
+/// A command to suggest, and what it is for.
 pub(super) struct NextStep {
     purpose: String,
     command: String,
@@ -21,7 +22,7 @@ impl NextStep {
             out,
             "{STRONG}Next{STRONG:#}, {}:\n  {}",
             self.purpose,
-            Safe(&self.command)
+            Escaped(&self.command)
         )
     }
 }
@@ -29,33 +30,31 @@ impl NextStep {
 pub(super) fn next_steps(
     args: &VerifyArgs,
     summary: &Summary,
-    recorded: Option<Finished>,
+    recorded: Option<FinishedRun>,
 ) -> Vec<NextStep> {
     let mut steps = Vec::new();
-    if let Some((ledger, open @ 1..)) = args
-        .ledger
-        .as_ref()
-        .zip(recorded.map(|run| run.open_regressions))
+    if let Some(ledger) = &args.ledger
+        && let Some(run) = recorded
+        && run.open_regressions > 0
     {
+        let ledger = shell_word(&as_operand(&ledger.to_string_lossy()));
         steps.push(NextStep {
-            purpose: format!("to see {}", counted(open, "open regression")),
-            command: format!(
-                "sigsweep ledger status {}",
-                shell_word(&as_operand(&ledger.to_string_lossy()))
+            purpose: format!(
+                "to see {}",
+                counted(run.open_regressions, "open regression")
             ),
+            command: format!("sigsweep ledger status {ledger}"),
         });
     }
     // Standard input cannot be read again.
-    if let Some(path) = summary
-        .gravest_path()
-        .filter(|path| *path != "-" && !path.starts_with("-#"))
+    if let Some(path) = summary.gravest_path()
+        && path != "-"
+        && !path.starts_with("-#")
     {
-        let options = args.trust.arguments().chain(args.verifier.arguments());
-        let words: Vec<_> = [as_operand(path)]
-            .into_iter()
-            .chain(options)
-            .map(|word| shell_word(&word))
-            .collect();
+        let mut words = vec![as_operand(path)];
+        words.extend(args.trust.arguments());
+        words.extend(args.verifier.arguments());
+        let words: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
         steps.push(NextStep {
             purpose: "to see one problem in full".to_owned(),
             command: format!("sigsweep inspect {}", words.join(" ")),
@@ -86,22 +85,18 @@ fn as_operand(path: &str) -> String {
     }
 }
 
-/// This run's command with more options, unless a glob has made that too long to read or it reads a pipe.
+/// This run's command with more options, unless a glob has made that too long to read or it reads a
+/// pipe.
 fn again_with(options: &str) -> String {
-    const MOST_WORDS: usize = 16;
+    const MAX_WORDS: usize = 16;
     let mut words: Vec<_> = env::args_os()
         .skip(1)
         .map(|word| shell_word(&word.to_string_lossy()))
         .collect();
-    if words.len() > MOST_WORDS || words.iter().any(|word| word == "-") {
+    if words.len() > MAX_WORDS || words.iter().any(|word| word == "-") {
         return format!("the same command with {options}");
     }
-    words.insert(
-        words
-            .iter()
-            .position(|word| word == "--")
-            .unwrap_or(words.len()),
-        options.to_owned(),
-    );
+    let end_of_options = words.iter().position(|word| word == "--");
+    words.insert(end_of_options.unwrap_or(words.len()), options.to_owned());
     format!("sigsweep {}", words.join(" "))
 }

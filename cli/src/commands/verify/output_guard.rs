@@ -11,17 +11,23 @@ use crate::ledger::with_side_files;
 use crate::output::{self, belongs_to_folder, is_earlier_output};
 
 /// A file or folder that the command line names to be read, and what it is to the run.
-pub(super) type Read<'a> = (&'static str, &'a Path);
+pub(super) struct NamedPath<'a> {
+    /// As in "that would overwrite a trust file".
+    pub(super) role: &'static str,
+    pub(super) path: &'a Path,
+}
 
+/// Knows the files that a run writes, so that it neither reads them nor replaces what it has read.
 #[derive(Default)]
-pub(super) struct OwnFiles {
+pub(super) struct OutputGuard {
     /// The ledger's files, and those that the outputs are going into.
     in_use: OnceLock<Vec<FileId>>,
     /// The files that the outputs will replace when the run has finished.
-    replaced: Vec<Replaced>,
+    replaced: Vec<ReplacedFile>,
 }
 
-struct Replaced {
+/// An existing file whose place an output will take.
+struct ReplacedFile {
     path: PathBuf,
     id: FileId,
     is_earlier_output: bool,
@@ -29,52 +35,39 @@ struct Replaced {
     read_as: OnceLock<FileUse>,
 }
 
-impl OwnFiles {
+impl OutputGuard {
     /// Refuses at once what the command line alone shows to be a clash.
-    pub(super) fn plan(
+    pub(super) fn new(
         outputs: &[&Path],
         ledger: Option<&Path>,
-        reads: &[Read<'_>],
-    ) -> anyhow::Result<OwnFiles> {
-        let mut own = OwnFiles::default();
-        ledger.map_or(Ok(()), output::ensure_fit_for_a_ledger)?;
+        reads: &[NamedPath<'_>],
+    ) -> anyhow::Result<OutputGuard> {
+        if let Some(ledger) = ledger {
+            output::ensure_fit_for_a_ledger(ledger)?;
+        }
+        let mut guard = OutputGuard::default();
         for (index, &output) in outputs.iter().enumerate() {
-            if output == "-" || output.exists() && !output.is_file() {
+            if output == "-" || (output.exists() && !output.is_file()) {
                 continue;
             }
-            let is_stream = output::is_descriptor(output);
-            let clashes_with = |other: &Path| is_same_file(output, other);
-            let what = if ledger
-                .into_iter()
-                .flat_map(with_side_files)
-                .any(|file| clashes_with(&file))
-            {
-                Some("the ledger")
-            } else if !is_stream && outputs[..index].iter().any(|other| clashes_with(other)) {
-                Some("the other output")
-            } else {
-                reads
-                    .iter()
-                    .find(|(_, read)| is_read(output, read, is_stream))
-                    .map(|&(what, _)| what)
-            };
-            if let Some(what) = what {
+            if let Some(what) = clash(output, ledger, &outputs[..index], reads) {
                 return Err(refusal(output, what));
             }
-            if let Some(id) = FileId::at(output).filter(|_| !is_stream) {
-                let is_earlier_output = is_earlier_output(output);
-                own.replaced.push(Replaced {
+            if let Some(id) = FileId::at(output)
+                && !output::is_descriptor(output)
+            {
+                guard.replaced.push(ReplacedFile {
                     path: output.to_owned(),
                     id,
-                    is_earlier_output,
+                    is_earlier_output: is_earlier_output(output),
                     read_as: OnceLock::new(),
                 });
             }
         }
-        Ok(own)
+        Ok(guard)
     }
 
-    /// Once they are open.
+    /// Notes the files of the ledger and the outputs, once they are open.
     pub(super) fn note_in_use(
         &self,
         ledger: Option<&Path>,
@@ -93,8 +86,8 @@ impl OwnFiles {
         });
     }
 
-    /// The verifier's guard. Last night's output is left alone. Any other file that is about to be replaced is read
-    /// like the rest, and is then known to be an input.
+    /// The verifier's guard. Last night's output is left alone. Any other file that is about to be
+    /// replaced is read like the rest, and is then known to be an input.
     pub(super) fn may_open(&self, path: &Path, purpose: FileUse) -> bool {
         let in_use = self.in_use.get().map(Vec::as_slice).unwrap_or_default();
         if in_use.is_empty() && self.replaced.is_empty() {
@@ -113,7 +106,8 @@ impl OwnFiles {
         }
     }
 
-    /// After the run: a list, a link or a signature may have led to a file that an output would replace.
+    /// After the run: a list, a link or a signature may have led to a file that an output would
+    /// replace.
     pub(super) fn ensure_none_was_read(&self) -> anyhow::Result<()> {
         for replaced in &self.replaced {
             match replaced.read_as.get() {
@@ -128,6 +122,31 @@ impl OwnFiles {
     }
 }
 
+/// Names what else on the command line `output` would overwrite.
+fn clash(
+    output: &Path,
+    ledger: Option<&Path>,
+    other_outputs: &[&Path],
+    reads: &[NamedPath<'_>],
+) -> Option<&'static str> {
+    let mut ledger_files = ledger.into_iter().flat_map(with_side_files);
+    if ledger_files.any(|file| is_same_file(output, &file)) {
+        return Some("the ledger");
+    }
+    let is_stream = output::is_descriptor(output);
+    if !is_stream
+        && other_outputs
+            .iter()
+            .any(|other| is_same_file(output, other))
+    {
+        return Some("the other output");
+    }
+    let read = reads
+        .iter()
+        .find(|read| is_read(output, read.path, is_stream))?;
+    Some(read.role)
+}
+
 fn refusal(output: &Path, what: &str) -> anyhow::Error {
     anyhow!(
         "cannot write {}: that would overwrite {what}; name another file",
@@ -135,14 +154,17 @@ fn refusal(output: &Path, what: &str) -> anyhow::Error {
     )
 }
 
-/// In a folder that is read, only an earlier output may be replaced. A stream replaces nothing.
+/// Whether writing `output` would harm `read`. In a folder that is read, only an earlier output may
+/// be replaced. A stream replaces nothing.
 fn is_read(output: &Path, read: &Path, is_stream: bool) -> bool {
     if read == "-" {
         return FileId::of_stdin().is_some_and(|stdin| FileId::at(output) == Some(stdin));
     }
-    output.is_file() && is_same_file(output, read) || !is_stream && belongs_to_folder(output, read)
+    let is_that_file = output.is_file() && is_same_file(output, read);
+    is_that_file || (!is_stream && belongs_to_folder(output, read))
 }
 
+/// Refuses an output that looks like the first of the inputs.
 pub(super) fn ensure_name_is_meant(output: &Path, inputs: &[PathBuf]) -> anyhow::Result<()> {
     const WHAT: &str = "what looks like one of the inputs (was the output's name forgotten?)";
     if is_first_of_glob(output, inputs) {
@@ -152,8 +174,8 @@ pub(super) fn ensure_name_is_meant(output: &Path, inputs: &[PathBuf]) -> anyhow:
     }
 }
 
-/// Whether the shell made the output the first match of a pattern for the inputs, as `-o *` and `-o *.xml` do when
-/// the output's name is forgotten.
+/// Whether the shell made the output the first match of a pattern for the inputs, as `-o *` and `-o
+/// *.xml` do when the output's name is forgotten.
 fn is_first_of_glob(output: &Path, inputs: &[PathBuf]) -> bool {
     let siblings: Vec<_> = inputs
         .iter()
@@ -166,20 +188,22 @@ fn is_first_of_glob(output: &Path, inputs: &[PathBuf]) -> bool {
     {
         return false;
     }
-    let folder = resolved(output)
-        .parent()
-        .and_then(|folder| folder.read_dir().ok());
-    let entries = folder.into_iter().flatten().flatten();
-    let visible = entries
-        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-        .count();
-    let is_first = |input: &&PathBuf| {
+    let sorts_after_output = |input: &&PathBuf| {
         output.as_os_str().to_ascii_lowercase() < input.as_os_str().to_ascii_lowercase()
     };
-    let is_whole_folder = visible == siblings.len() + 1 && siblings.iter().all(is_first);
-    is_whole_folder
-        || output.extension().is_some()
-            && siblings
-                .iter()
-                .all(|input| input.extension() == output.extension())
+    let is_whole_folder = visible_files_beside(output) == siblings.len() + 1
+        && siblings.iter().all(sorts_after_output);
+    let has_same_extension = |input: &&PathBuf| input.extension() == output.extension();
+    is_whole_folder || (output.extension().is_some() && siblings.iter().all(has_same_extension))
+}
+
+/// How many names `*` matches in the folder of `file`.
+fn visible_files_beside(file: &Path) -> usize {
+    let Some(Ok(entries)) = resolved(file).parent().map(Path::read_dir) else {
+        return 0;
+    };
+    let names = entries.flatten().map(|entry| entry.file_name());
+    names
+        .filter(|name| !name.as_encoded_bytes().starts_with(b"."))
+        .count()
 }

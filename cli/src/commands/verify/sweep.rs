@@ -1,26 +1,28 @@
 //! Runs the batch, and takes each record to the output, the summary and the ledger.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::thread;
 
-use sigsweep_engine::{Batch, Candidate, CandidateKind, Input, Plan, Record, Totals, Verdict};
+use sigsweep_engine::{Batch, Input, Record, Totals, Verdict};
 
 use super::args::VerifyArgs;
+use super::planner::Planner;
 use crate::advice::with_advice;
-use crate::ledger::{NewEntry, Recalled, Recorder};
+use crate::ledger::{NewEntry, Recorder};
 use crate::output::{Destination, Format, Renderer};
 use crate::progress::Progress;
 use crate::report::html::{Problem, ProblemSample};
-use crate::summary::{Summary, Tally};
+use crate::summary::{RecordSummary, Summary};
 
+/// One pass over the inputs.
 pub(super) struct Sweep<'a> {
     pub(super) args: &'a VerifyArgs,
     pub(super) batch: &'a Batch<'a>,
     pub(super) renderer: Renderer,
 }
 
-pub(super) struct Swept {
+/// What a sweep found.
+pub(super) struct SweepOutcome {
     pub(super) summary: Summary,
     pub(super) totals: Totals,
     /// Containers and failures, those of other shards included.
@@ -32,97 +34,64 @@ pub(super) struct Swept {
 }
 
 /// A record in each form that the writer needs.
-struct Prepared {
-    tally: Tally,
+struct PreparedRecord {
+    counts: RecordSummary,
     output: Vec<u8>,
     entry: Option<NewEntry>,
     problem: Option<Box<Problem>>,
 }
 
 impl Sweep<'_> {
+    /// Verifies `inputs`, and gives each record to `out` and to `recorder`.
     pub(super) fn run(
         &self,
         inputs: impl Iterator<Item = Input> + Send,
         out: &mut Destination,
-        mut recorder: Option<&mut Recorder>,
-    ) -> anyhow::Result<Swept> {
-        let (mut picker, mut recall) = (
-            self.args.input.picker(),
-            recorder.as_ref().and_then(|recorder| recorder.recall()),
-        );
-        let (mut found, mut resumed, mut unread) = (0, 0, 0);
-        let mut passed_over = BTreeMap::new();
-        let plan = |candidate: &Candidate<'_>| {
-            let is_taken = picker.as_mut().is_none_or(|picker| picker.takes(candidate));
-            if let CandidateKind::PassedOver(kind) = candidate.kind {
-                *passed_over.entry(kind).or_default() += u64::from(is_taken);
-                return Plan::Skip;
-            }
-            found += u64::from(candidate.kind != CandidateKind::Bundle || !is_taken);
-            if !is_taken {
-                return Plan::Skip;
-            }
-            recall
-                .as_mut()
-                .and_then(|recall| recall.find(candidate))
-                .map_or(Plan::Verify, |Recalled { record, is_unread }| {
-                    *(if is_unread { &mut unread } else { &mut resumed }) += 1;
-                    Plan::Reuse(self.prepare(record))
-                })
+        recorder: Option<&mut Recorder>,
+    ) -> anyhow::Result<SweepOutcome> {
+        let cache = recorder.as_deref().and_then(Recorder::result_cache);
+        let mut planner = Planner::new(self.args.input.shard_filter(), cache);
+        let mut writer = RecordWriter {
+            header: self.renderer.header(),
+            is_terminal: out.is_terminal(),
+            out,
+            recorder,
+            summary: Summary::default(),
+            problems: ProblemSample::default(),
         };
-
-        let mut summary = Summary::default();
-        let mut problems = ProblemSample::default();
         let totals = thread::scope(|threads| {
+            // Dropping the bar stops its counter, so it must not outlive this scope.
             let progress = Progress::new(!self.args.quiet);
             if let Some(counter) = progress.counter(self.batch, self.args.input.countable()) {
                 threads.spawn(counter);
             }
-            let is_watched = out.is_terminal();
-            let emit = |Prepared {
-                            tally,
-                            output,
-                            entry,
-                            problem,
-                        }| {
-                if summary.containers == 0 {
-                    out.write_all(&self.renderer.header())?;
-                }
-                summary.add(&tally);
-                if let Some(problem) = problem {
-                    problems.offer(*problem, &summary);
-                }
-                progress.update(&summary);
-                if let Some((recorder, entry)) = recorder.as_mut().zip(entry) {
-                    recorder
-                        .put(&entry)
-                        .map_err(|error| io::Error::other(format!("{error:#}")))?;
-                }
-                if is_watched && !output.is_empty() {
-                    progress.suspend(|| out.write_all(&output).and_then(|()| out.flush()))
-                } else {
-                    out.write_all(&output)
-                }
-            };
-            self.batch
-                .run_with(inputs, plan, |record| self.prepare(record), emit)
+            let prepare = |record| self.prepare(record);
+            self.batch.run_with(
+                inputs,
+                |candidate| planner.plan(candidate, prepare),
+                prepare,
+                |prepared| writer.write(prepared, &progress),
+            )
         })?;
-        summary.unread = unread;
-        for (kind, count) in passed_over.into_iter().filter(|(_, count)| *count > 0) {
+
+        let mut summary = writer.summary;
+        summary.unread = planner.unread;
+        for (kind, count) in planner.passed_over {
             summary.pass_over(kind, count);
         }
-        Ok(Swept {
+        Ok(SweepOutcome {
             summary,
             totals,
-            found,
-            resumed,
-            problems,
+            found: planner.found,
+            resumed: planner.resumed,
+            problems: writer.problems,
         })
     }
 
-    fn prepare(&self, record: Record) -> Prepared {
+    /// Does on a worker thread all that the writer would otherwise have to.
+    fn prepare(&self, record: Record) -> PreparedRecord {
         let record = with_advice(record);
-        let tally = Tally::of(&record);
+        let counts = RecordSummary::of(&record);
         let output = self.renderer.render(&record);
         let is_recorded = self.args.ledger.is_some();
         let is_for_page = self.renderer.format == Format::Html && !is_recorded;
@@ -130,11 +99,51 @@ impl Sweep<'_> {
             .then(|| Box::new(Problem::of(&record)));
         let line = self.renderer.is_as_stored().then_some(output.as_slice());
         let entry = is_recorded.then(|| NewEntry::new(record, line));
-        Prepared {
-            tally,
+        PreparedRecord {
+            counts,
             output,
             entry,
             problem,
+        }
+    }
+}
+
+/// Receives the records in the order of the walk.
+struct RecordWriter<'a> {
+    /// What comes before the first record.
+    header: Vec<u8>,
+    out: &'a mut Destination,
+    is_terminal: bool,
+    recorder: Option<&'a mut Recorder>,
+    summary: Summary,
+    problems: ProblemSample,
+}
+
+impl RecordWriter<'_> {
+    fn write(&mut self, record: PreparedRecord, progress: &Progress) -> io::Result<()> {
+        if self.summary.containers == 0 {
+            self.out.write_all(&self.header)?;
+        }
+        self.summary.add(&record.counts);
+        if let Some(problem) = record.problem {
+            self.problems.offer(*problem, &self.summary);
+        }
+        progress.update(&self.summary);
+        if let Some(recorder) = &mut self.recorder
+            && let Some(entry) = &record.entry
+        {
+            recorder
+                .put(entry)
+                .map_err(|error| io::Error::other(format!("{error:#}")))?;
+        }
+        if self.is_terminal && !record.output.is_empty() {
+            // A person is watching, and should see each record at once.
+            progress.suspend(|| {
+                self.out.write_all(&record.output)?;
+                self.out.flush()
+            })
+        } else {
+            self.out.write_all(&record.output)
         }
     }
 }

@@ -5,14 +5,15 @@ use serde::Serialize;
 use sigsweep_engine::{Code, Timestamp};
 
 use crate::ledger::entry::verdict_of;
-use crate::ledger::{Change, ChangeKind, Side};
+use crate::ledger::{Change, ChangeKind, Observation};
 
 /// How a container or a place stands now, against how it stood before the alarm.
 #[derive(Debug, Serialize)]
 pub struct Alarm {
     #[serde(flatten)]
     pub change: Change,
-    /// The run that raised it, and when that began. A problem that the container always had has none.
+    /// The run that raised it, and when that began. A problem that the container always had has
+    /// none.
     pub since_run: Option<i64>,
     pub since: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -22,47 +23,35 @@ pub struct Alarm {
 }
 
 impl Alarm {
+    /// Reads a row with every column of the table `alarms`.
     pub(in crate::ledger) fn from_row(row: &Row<'_>) -> anyhow::Result<Alarm> {
-        let text = |column: &str| row.get::<_, Option<String>>(column);
-        let side = |verdict: &str, sha256: &str, errors: Option<String>| {
-            let Some(verdict) = text(verdict)? else {
-                return anyhow::Ok(None);
-            };
-            let errors = errors
-                .unwrap_or_default()
-                .split(' ')
-                .filter_map(Code::from_name)
-                .collect();
-            Ok(Some(Side {
-                verdict: verdict_of(&verdict)?,
-                sha256: text(sha256)?,
-                errors,
-            }))
-        };
         let since_run: Option<i64> = row.get("raised_run")?;
         let occurrence: Option<i64> = row.get("occurrence")?;
+        let containers: Option<i64> = row.get("containers")?;
+        let expected_sha256: Option<String> = row.get("expected_sha256")?;
         let mut change = Change {
             regression: since_run.is_some(),
-            before: side("expected_verdict", "expected_sha256", None)?,
-            after: side("found_verdict", "found_sha256", text("found_errors")?)?,
-            containers: row
-                .get::<_, Option<i64>>("containers")?
-                .map(i64::cast_unsigned),
-            cause: text("cause")?,
+            before: observation(row.get("expected_verdict")?, expected_sha256.clone(), None)?,
+            after: observation(
+                row.get("found_verdict")?,
+                row.get("found_sha256")?,
+                row.get("found_errors")?,
+            )?,
+            containers: containers.map(i64::cast_unsigned),
+            cause: row.get("cause")?,
             ..Change::at(row.get("path")?, occurrence.unwrap_or(0))
         };
+        // Only a place has no occurrence.
         change.changes = match occurrence {
             None => vec![ChangeKind::Unreachable],
-            Some(_) => kinds(&change, text("expected_sha256")?.as_ref()),
+            Some(_) => kinds(&change, expected_sha256.as_ref()),
         };
-        let time =
-            |column| Ok::<_, rusqlite::Error>(text(column)?.as_deref().and_then(Timestamp::parse));
         Ok(Alarm {
             change,
             since_run,
-            since: time("raised_at")?,
-            accepted_at: time("accepted_at")?,
-            note: text("note")?,
+            since: time_in(row, "raised_at")?,
+            accepted_at: time_in(row, "accepted_at")?,
+            note: row.get("note")?,
         })
     }
 
@@ -75,6 +64,7 @@ impl Alarm {
     }
 }
 
+/// How the container differs from what is expected. A SHA-256 may be expected though no verdict is.
 fn kinds(change: &Change, expected_sha256: Option<&String>) -> Vec<ChangeKind> {
     let Some(after) = &change.after else {
         return vec![ChangeKind::Missing];
@@ -90,4 +80,26 @@ fn kinds(change: &Change, expected_sha256: Option<&String>) -> Vec<ChangeKind> {
         Some(_) => vec![ChangeKind::VerdictChanged],
         None => vec![ChangeKind::New],
     }
+}
+
+/// `None` if there is no verdict. `errors` has codes with spaces between them.
+fn observation(
+    verdict: Option<String>,
+    sha256: Option<String>,
+    errors: Option<String>,
+) -> anyhow::Result<Option<Observation>> {
+    let Some(verdict) = verdict else {
+        return Ok(None);
+    };
+    let errors = errors.unwrap_or_default();
+    Ok(Some(Observation {
+        verdict: verdict_of(&verdict)?,
+        sha256,
+        errors: errors.split(' ').filter_map(Code::from_name).collect(),
+    }))
+}
+
+fn time_in(row: &Row<'_>, column: &str) -> rusqlite::Result<Option<Timestamp>> {
+    let text: Option<String> = row.get(column)?;
+    Ok(text.as_deref().and_then(Timestamp::parse))
 }

@@ -7,7 +7,7 @@ use crate::ledger::{Comparison, Run};
 
 /// Goes through every finished run, and leaves the alarms and states as this version would have.
 pub fn replay(connection: &Connection) -> anyhow::Result<()> {
-    replay_with(connection, |comparison| comparison.release_lifted())
+    replay_with(connection, |comparison| comparison.release_not_hidden())
 }
 
 /// As [`replay`], for a ledger that is only being read. Its table of alarms is a temporary one.
@@ -18,7 +18,8 @@ pub fn replay_in_temporary_tables(connection: &Connection) -> anyhow::Result<()>
     if !connection.prepare(has_later_run)?.exists([])? {
         return replay_with(connection, |_| Ok(()));
     }
-    // A later run must see a renamed folder as given up, so a copy of the states stands in to be changed.
+    // A later run must see a renamed folder as given up, so a copy of the states stands in to be
+    // changed.
     connection.execute_batch(
         "CREATE TEMP TABLE states AS SELECT * FROM main.states;
          CREATE INDEX temp.copy_by_path ON states (path, occurrence)",

@@ -20,6 +20,7 @@ use crate::wording::counted;
 const STYLE: &str = include_str!("../templates/page.css");
 const SCRIPT: &str = include_str!("../templates/page.js");
 
+/// Writes the page for a run of a ledger.
 pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result<()> {
     let mut history = ledger.runs()?;
     history.retain(|other| other.id <= run.id);
@@ -38,19 +39,17 @@ pub fn write(out: &mut impl Write, ledger: &Ledger, run: &Run) -> anyhow::Result
     Ok(writeln!(out, "{}", page.render()?)?)
 }
 
-/// For a run that is in no ledger, and so has no number and no past.
+/// Writes the page for a run that is in no ledger, and so has no number and no past.
 pub fn write_unrecorded(
     out: &mut impl Write,
     run: &Run,
     problems: ProblemSample,
 ) -> anyhow::Result<()> {
-    Ok(writeln!(
-        out,
-        "{}",
-        Page::of(run, problems.finish()).render()?
-    )?)
+    let page = Page::of(run, problems.finish());
+    Ok(writeln!(out, "{}", page.render()?)?)
 }
 
+/// What `page.html` shows. The template also calls the functions of this module.
 #[derive(Template)]
 #[template(path = "page.html", config = "src/report/askama.toml")]
 struct Page<'a> {
@@ -73,8 +72,8 @@ struct Page<'a> {
 
 impl Page<'_> {
     /// A list of files can name millions.
-    const MOST_INPUTS: usize = 12;
-    const MOST_UNTRUSTED: usize = 50;
+    const MAX_INPUTS: usize = 12;
+    const MAX_UNTRUSTED: usize = 50;
 
     fn of(run: &Run, problems: Problems) -> Page<'_> {
         Page {
@@ -96,15 +95,7 @@ impl Page<'_> {
 
     /// It says that all is valid only if nothing speaks against that.
     fn headline(&self) -> String {
-        let unchecked = self.summary.unchecked();
-        let reservations = [
-            (self.unreachable > 0)
-                .then(|| format!("{} out of reach", HumanCount(self.unreachable))),
-            (unchecked > 0).then(|| format!("{} not checked", counted(unchecked, "file"))),
-            (self.open.total > 0 && self.unreachable == 0)
-                .then(|| counted(self.open.total, "open regression")),
-        ];
-        let reservations: Vec<_> = reservations.into_iter().flatten().collect();
+        let reservations = self.reservations();
         match (self.summary.containers, self.summary.not_valid()) {
             (0, _) => "This run found no container".to_owned(),
             (all, 0) if !reservations.is_empty() => {
@@ -125,22 +116,40 @@ impl Page<'_> {
         }
     }
 
+    /// What speaks against calling the archive sound, besides the verdicts.
+    fn reservations(&self) -> Vec<String> {
+        let mut reservations = Vec::new();
+        if self.unreachable > 0 {
+            reservations.push(format!("{} out of reach", HumanCount(self.unreachable)));
+        }
+        let unchecked = self.summary.unchecked();
+        if unchecked > 0 {
+            reservations.push(format!("{} not checked", counted(unchecked, "file")));
+        }
+        if self.open.total > 0 && self.unreachable == 0 {
+            reservations.push(counted(self.open.total, "open regression"));
+        }
+        reservations
+    }
+
     fn options(&self) -> String {
         clip(&self.run.settings.options.to_string(), 2000)
     }
 
-    /// Nothing may load or run but the page's own style and script.
+    /// The Content Security Policy. Nothing may load or run but the page's own style and script.
     fn security_policy(&self) -> String {
         let [style, script] = [STYLE, SCRIPT].map(|text| {
             // A browser hashes the text after it has normalised line ends.
             BASE64_STANDARD.encode(digest(&SHA256, text.replace("\r\n", "\n").as_bytes()))
         });
         format!(
-            "default-src 'none'; style-src 'sha256-{style}'; script-src 'sha256-{script}'; base-uri 'none'; form-action 'none'"
+            "default-src 'none'; style-src 'sha256-{style}'; script-src 'sha256-{script}'; \
+             base-uri 'none'; form-action 'none'"
         )
     }
 }
 
+/// A verdict's meaning, short enough to stand under its number.
 fn meaning(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Valid => "Every signature passes, and they cover every file",

@@ -6,20 +6,22 @@ use sigsweep_engine::{Code, Finding, Record, Severity, Signature, Verdict};
 
 use super::display::{LONGEST_MESSAGE, LONGEST_PATH, clip};
 use super::sample::Sample;
-use crate::ledger::{Ledger, Only, Run};
+use crate::ledger::{EntryFilter, Ledger, Run};
 use crate::summary::Summary;
 
 /// A browser opens and filters this many rows without a pause.
-const MOST_ROWS: usize = 5000;
+const MAX_ROWS: usize = 5000;
 /// With these, no document can make its row large.
-const MOST_REASONS: usize = 4;
+const MAX_REASONS: usize = 4;
 const LONGEST_NAME: usize = 100;
 
+/// The table of containers that are not valid.
 pub struct Problems {
     pub rows: Vec<Problem>,
     pub left_out: u64,
 }
 
+/// A container that is not valid, in words that are cut to length.
 pub struct Problem {
     pub path: String,
     pub verdict: Verdict,
@@ -40,12 +42,12 @@ pub struct ProblemSample(Sample<(Verdict, Option<Code>), Problem>);
 
 impl Default for ProblemSample {
     fn default() -> ProblemSample {
-        ProblemSample(Sample::new(MOST_ROWS))
+        ProblemSample(Sample::new(MAX_ROWS))
     }
 }
 
 impl ProblemSample {
-    /// It counts under its rarest cause, by the totals so far.
+    /// Offers a problem under its rarest cause, by the totals so far.
     pub fn offer(&mut self, problem: Problem, summary: &Summary) {
         let rarest = problem
             .causes
@@ -68,7 +70,7 @@ impl ProblemSample {
 impl Problems {
     pub fn of(ledger: &Ledger, run: &Run) -> anyhow::Result<Problems> {
         let mut sample = ProblemSample::default();
-        ledger.for_each_entry(run.id, Only::Problems, |entry| {
+        ledger.for_each_entry(run.id, EntryFilter::NotValid, |entry| {
             sample.offer(Problem::of(&entry.record()?), &run.summary);
             Ok(())
         })?;
@@ -79,6 +81,7 @@ impl Problems {
         self.rows.len() as u64
     }
 
+    /// How many rows have that cause.
     pub fn listed_with(&self, cause: Code) -> u64 {
         self.rows
             .iter()
@@ -93,23 +96,12 @@ impl Problem {
         // The first error of each cause comes before any that repeats one.
         let (firsts, repeats): (Vec<_>, Vec<_>) =
             errors(record).partition(|(finding, _)| causes.insert(finding.code));
-        let more_reasons = (firsts.len() + repeats.len()).saturating_sub(MOST_REASONS);
-        let reasons =
-            firsts
-                .into_iter()
-                .chain(repeats)
-                .take(MOST_REASONS)
-                .map(|(finding, signature)| Reason {
-                    code: finding.code,
-                    message: clip(&finding.message, LONGEST_MESSAGE),
-                    signer: signature
-                        .and_then(|it| it.signer.as_ref())
-                        .map(|signer| clip(&signer.name, LONGEST_NAME)),
-                });
-        let (path, verdict) = (clip(&record.path, LONGEST_PATH), record.report.verdict);
+        let more_reasons = (firsts.len() + repeats.len()).saturating_sub(MAX_REASONS);
+        let shown = firsts.into_iter().chain(repeats).take(MAX_REASONS);
+        let reasons = shown.map(|(finding, signature)| Reason::of(finding, signature));
         Problem {
-            path,
-            verdict,
+            path: clip(&record.path, LONGEST_PATH),
+            verdict: record.report.verdict,
             causes,
             reasons: reasons.collect(),
             more_reasons,
@@ -117,11 +109,25 @@ impl Problem {
     }
 }
 
+impl Reason {
+    fn of(finding: &Finding, signature: Option<&Signature>) -> Reason {
+        let signer = signature.and_then(|signature| signature.signer.as_ref());
+        Reason {
+            code: finding.code,
+            message: clip(&finding.message, LONGEST_MESSAGE),
+            signer: signer.map(|signer| clip(&signer.name, LONGEST_NAME)),
+        }
+    }
+}
+
+/// Each error in a record, and the signature that it is about.
 fn errors(record: &Record) -> impl Iterator<Item = (&Finding, Option<&Signature>)> {
     let of_container = record.report.findings.iter().map(|finding| (finding, None));
     let signatures = record.report.signatures_and_timestamps();
-    let of_signatures =
-        signatures.flat_map(|it| it.findings.iter().map(move |finding| (finding, Some(it))));
+    let of_signatures = signatures.flat_map(|signature| {
+        let findings = signature.findings.iter();
+        findings.map(move |finding| (finding, Some(signature)))
+    });
     of_container
         .chain(of_signatures)
         .filter(|(finding, _)| finding.severity == Severity::Error)

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-/// Keeps the first items of each group. Once it is full, the largest group gives way to any smaller one.
+/// Keeps the first items of each group. Once it is full, the largest group gives way to any smaller
+/// one.
 pub struct Sample<G, T> {
     /// Each item with its place in the stream.
     groups: BTreeMap<G, Vec<(u64, T)>>,

@@ -11,6 +11,7 @@ pub(super) struct Search {
     alternatives: Vec<Terms>,
 }
 
+/// Conditions that must all hold. One signature must meet all those about signatures.
 #[derive(Default)]
 pub(super) struct Terms {
     signer: Option<Words>,
@@ -72,50 +73,41 @@ impl Terms {
     }
 
     fn are_met(&self, record: &Record) -> bool {
+        if let Some(words) = &self.file
+            && !words.are_in(&record.path)
+            && !file_names(record).any(|name| words.are_in(name))
+        {
+            return false;
+        }
         let is_about_signatures =
             self.signer.is_some() || self.id_code.is_some() || self.date.is_some();
-        self.file.as_ref().is_none_or(|words| {
-            words.are_in(&record.path) || file_names(record).any(|it| words.are_in(it))
-        }) && (!is_about_signatures
-            || record
-                .report
-                .signatures_and_timestamps()
-                .any(|one| self.are_met_by(one)))
+        let mut signatures = record.report.signatures_and_timestamps();
+        !is_about_signatures || signatures.any(|signature| self.are_met_by(signature))
     }
 
     fn are_met_by(&self, signature: &Signature) -> bool {
         let signer = signature.signer.as_deref();
         let id_code = signer.and_then(|signer| signer.id_code.as_deref());
         let time = signature.proven_time.or(signature.claimed_time);
-        self.signer
-            .as_ref()
-            .is_none_or(|words| signer.is_some_and(|signer| words.are_in(&signer.name)))
-            && self
-                .id_code
-                .as_ref()
-                .is_none_or(|wanted| id_code.is_some_and(|code| wanted.is(&IdCode::of(code))))
-            && self
-                .date
-                .as_ref()
-                .is_none_or(|period| time.is_some_and(|time| period.contains(&time.to_string())))
+        let has_name = |words: &Words| signer.is_some_and(|signer| words.are_in(&signer.name));
+        let has_code = |wanted: &IdCode| id_code.is_some_and(|code| wanted.is(&IdCode::of(code)));
+        let is_within = |period: &Period| time.is_some_and(|time| period.contains(time));
+        self.signer.as_ref().is_none_or(has_name)
+            && self.id_code.as_ref().is_none_or(has_code)
+            && self.date.as_ref().is_none_or(is_within)
     }
 }
 
+/// The names of the data files, those of wrapped containers included.
 pub(super) fn file_names(record: &Record) -> impl Iterator<Item = &str> {
-    let wrapped = record
-        .report
-        .wrapped
-        .iter()
-        .flat_map(|wrapped| &wrapped.files);
-    record
-        .report
-        .files
-        .iter()
-        .chain(wrapped)
-        .map(|file| file.name.as_str())
+    let report = &record.report;
+    let wrapped = report.wrapped.iter().flat_map(|wrapped| &wrapped.files);
+    let files = report.files.iter().chain(wrapped);
+    files.map(|file| file.name.as_str())
 }
 
-/// An Estonian certificate has `SURNAME,GIVEN NAME,CODE`, so the order of words cannot matter.
+/// Words to find in any order and letter case, as an Estonian certificate has `SURNAME,GIVEN
+/// NAME,CODE`.
 struct Words(Vec<String>);
 
 impl Words {
@@ -135,7 +127,7 @@ impl Words {
     }
 }
 
-/// macOS stores an accented letter as two characters.
+/// The text in lower case and composed, as macOS stores an accented letter as two characters.
 fn folded(text: &str) -> String {
     if text.is_ascii() {
         text.to_ascii_lowercase()
@@ -144,7 +136,8 @@ fn folded(text: &str) -> String {
     }
 }
 
-/// Certificates since about 2018 put the kind of code and its country first (ETSI EN 319 412-1 section 5.1.3).
+/// A personal or registry code. Certificates since about 2018 put the kind of code and its country
+/// first (ETSI EN 319 412-1 section 5.1.3).
 struct IdCode {
     prefix: Option<String>,
     code: String,
