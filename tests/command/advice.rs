@@ -21,7 +21,9 @@ fn assert_no_flag_under(folder: &Path) {
             assert_no_flag_under(&path);
         } else if path.extension().is_some_and(|extension| extension == "rs") {
             let source = fs::read_to_string(&path).unwrap();
-            let offender = source.lines().find(|line| names_a_flag(line));
+            // A unit test may pass flags to the test harness.
+            let mut code = source.lines().take_while(|line| *line != "mod tests {");
+            let offender = code.find(|line| names_a_flag(line));
             assert_eq!(offender, None, "{}", path.display());
         }
     }
