@@ -15,11 +15,9 @@ fn sorted_lines(text: &str) -> Vec<&str> {
 
 /// The texts of the elements that have no children, by name.
 fn leaves(xml: &str) -> BTreeMap<String, Vec<String>> {
-    let (mut reader, mut leaves, mut start) = (
-        quick_xml::Reader::from_str(xml),
-        BTreeMap::<_, Vec<_>>::new(),
-        None,
-    );
+    let mut reader = quick_xml::Reader::from_str(xml);
+    let mut leaves = BTreeMap::<_, Vec<_>>::new();
+    let mut start = None;
     loop {
         let before = reader.buffer_position() as usize;
         match reader.read_event().unwrap() {
