@@ -6,7 +6,7 @@ use time::macros::utc_datetime;
 
 use crate::Pki;
 use crate::asic::{self, Xades};
-use crate::cms::{SignedData, SignerInfo, Stamp};
+use crate::cms::{SignedData, SignerInfo, TimestampToken};
 use crate::csig::Exchange;
 use crate::ddoc::{Container, Content, DataFile, Place, Signature, Version};
 use crate::pki::Signer;
@@ -64,13 +64,13 @@ fn asic_e(pki: &Pki) -> Vec<u8> {
 fn asic_s(pki: &Pki) -> Vec<u8> {
     let ddoc = signed(Version::V1_3, agreement()).build(pki);
     let file = asic::DataFile::new("agreement.ddoc", "application/x-ddoc", ddoc);
-    let stamp = Stamp::new(pki).at(utc_datetime!(2018-03-01 12:00));
+    let stamp = TimestampToken::new(pki).at(utc_datetime!(2018-03-01 12:00));
     asic::Simple::new(file).stamp(stamp).zip().build()
 }
 
 fn cms(pki: &Pki) -> Vec<u8> {
     let signer = SignerInfo {
-        stamp: Some(Stamp::new(pki)),
+        stamp: Some(TimestampToken::new(pki)),
         ..SignerInfo::new(Signer::with_crl(pki, pki.modern_signer(0)))
     };
     SignedData::new(AGREEMENT, signer).build()

@@ -1,14 +1,14 @@
 //! What a newcomer types and sees.
 
 use sigsweep_corpus::asic::{DataFile, Simple};
-use sigsweep_corpus::cms::Stamp;
+use sigsweep_corpus::cms::TimestampToken;
 use sigsweep_engine::Code;
 
 use crate::support::*;
 
 fn stamped() -> Vec<u8> {
     Simple::new(DataFile::new("a.ddoc", "a/b", good().into_bytes()))
-        .stamp(Stamp::new(&PKI))
+        .stamp(TimestampToken::new(&PKI))
         .zip()
         .build()
 }

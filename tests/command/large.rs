@@ -1,7 +1,7 @@
 //! Containers that are too large for memory, wherever they come from.
 
 use sigsweep_corpus::asic::{DataFile, Simple};
-use sigsweep_corpus::cms::{SignedData, SignerInfo, Stamp};
+use sigsweep_corpus::cms::{SignedData, SignerInfo, TimestampToken};
 use sigsweep_corpus::pki::Signer;
 
 use crate::support::*;
@@ -25,7 +25,7 @@ fn cms(length: usize, is_ber: bool) -> Vec<u8> {
 
 fn asics(name: &str, bytes: Vec<u8>) -> sigsweep_corpus::asic::Zip {
     Simple::new(DataFile::new(name, "a/b", bytes))
-        .stamp(Stamp::new(&PKI))
+        .stamp(TimestampToken::new(&PKI))
         .zip()
 }
 

@@ -4,7 +4,7 @@ use std::io::{Read, Write, repeat};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sigsweep_corpus::asic::{DataFile, Entry, Simple};
-use sigsweep_corpus::cms::{SignedData, SignerInfo, Stamp};
+use sigsweep_corpus::cms::{SignedData, SignerInfo, TimestampToken};
 use sigsweep_corpus::ddoc::{Content, Version};
 use sigsweep_corpus::pki::Signer;
 use sigsweep_engine::Limit;
@@ -200,7 +200,7 @@ fn floods_and_bombs_in_asic_and_cms_are_refused() {
     let scratch = Scratch::new();
     let stamped = |name: &str, bytes| {
         Simple::new(DataFile::new(name, "a/b", bytes))
-            .stamp(Stamp::new(&PKI))
+            .stamp(TimestampToken::new(&PKI))
             .zip()
     };
     let nested = (0..6).fold(good().into_bytes(), |inner, _| {
@@ -523,7 +523,7 @@ fn a_dictionary_past_the_limit_is_not_allocated() {
 fn no_limit_can_be_raised_so_far_that_the_stack_overflows() {
     let stamped = |bytes| {
         Simple::new(DataFile::new("inner.asics", "a/b", bytes))
-            .stamp(Stamp::new(&PKI))
+            .stamp(TimestampToken::new(&PKI))
             .zip()
     };
     let wrapped = |levels, build: fn(sigsweep_corpus::asic::Zip) -> Vec<u8>| {

@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::{ASIC, DataFile, Entry, Xades, Zip};
-use crate::cms::Stamp;
+use crate::cms::TimestampToken;
 use crate::xmldsig::Scope;
 use crate::xmldsig::markup::{self, DECLARATION, DS};
 use crate::{Digest, text};
@@ -21,7 +21,7 @@ pub struct Simple {
 
 #[derive(Clone, Debug)]
 struct ContainerTimestamp {
-    token: Stamp,
+    token: TimestampToken,
     covers_data: bool,
 }
 
@@ -37,7 +37,7 @@ impl Simple {
 
     /// Adds a time-stamp. The first is over the data file, and each further one over a manifest of
     /// all before it.
-    pub fn stamp(mut self, stamp: Stamp) -> Simple {
+    pub fn stamp(mut self, stamp: TimestampToken) -> Simple {
         self.stamps.push(ContainerTimestamp {
             token: stamp,
             covers_data: true,
@@ -46,7 +46,7 @@ impl Simple {
     }
 
     /// Adds a further time-stamp whose manifest leaves out the data file.
-    pub fn stamp_without_data(mut self, stamp: Stamp) -> Simple {
+    pub fn stamp_without_data(mut self, stamp: TimestampToken) -> Simple {
         self.stamps.push(ContainerTimestamp {
             token: stamp,
             covers_data: false,

@@ -5,7 +5,7 @@ use time::{Duration, UtcDateTime};
 use super::properties::{self, XADES};
 use super::{ASIC, DataFile, Ocsp};
 use crate::Edit;
-use crate::cms::Stamp;
+use crate::cms::TimestampToken;
 use crate::pki::Signer;
 use crate::xmldsig::markup::{self, DECLARATION, DS, element, encoded, optional};
 use crate::xmldsig::{Canonicalization, KeyInfo, Scope, Signature};
@@ -28,7 +28,7 @@ pub struct Xades {
     /// Whether it names the BDOC policy, and its OCSP nonce is the digest of its value.
     pub time_mark: bool,
     /// A time-stamp over the signature value.
-    pub stamp: Option<Stamp>,
+    pub stamp: Option<TimestampToken>,
     /// An OCSP response about the signer.
     pub ocsp: Option<Ocsp>,
     /// One about its first intermediate CA.
@@ -40,7 +40,7 @@ pub struct Xades {
     /// A signature over its value.
     pub countersignature: Option<Box<Xades>>,
     /// Archive time-stamps, each over all that precedes it.
-    pub archive_stamps: Vec<Stamp>,
+    pub archive_stamps: Vec<TimestampToken>,
     /// A change to `SignedProperties` before it is hashed.
     pub edit_properties: Edit,
 }
@@ -83,7 +83,7 @@ impl Xades {
     /// Level T, with exclusive canonicalisation. A CRL of the signer's makes it LT.
     pub fn timestamped(pki: &Pki, signer: Signer) -> Xades {
         let mut xades = Xades {
-            stamp: Some(Stamp::new(pki)),
+            stamp: Some(TimestampToken::new(pki)),
             ..Xades::basic(signer)
         };
         xades.signature.method = Canonicalization::Exclusive;
@@ -100,7 +100,7 @@ impl Xades {
 
     /// Level LTA, archived a year after signing.
     pub fn archival(pki: &Pki, signer: Signer) -> Xades {
-        let archive_stamps = vec![Stamp::new(pki).at(SIGNING_TIME + Duration::days(365))];
+        let archive_stamps = vec![TimestampToken::new(pki).at(SIGNING_TIME + Duration::days(365))];
         Xades {
             archive_stamps,
             ..Xades::long_term(pki, signer)
@@ -244,7 +244,7 @@ impl Xades {
     /// EN 319 132-1, clause 5.5.2.2: what each reference yields, then the signature's own elements.
     fn archive_time_stamp<'a>(
         &self,
-        stamp: &Stamp,
+        stamp: &TimestampToken,
         files: &[DataFile],
         elements: impl Iterator<Item = &'a String>,
     ) -> String {

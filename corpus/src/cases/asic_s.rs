@@ -8,7 +8,7 @@ use super::edit::{corrupt_part, flip_last_bit, replace};
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, ddoc};
 use crate::Digest;
 use crate::asic::{DataFile, Entry, Extended, Simple, Xades, Zip};
-use crate::cms::Stamp;
+use crate::cms::TimestampToken;
 use crate::ddoc::Version;
 use crate::pki::Signer;
 
@@ -33,16 +33,16 @@ fn add_own_data(cases: &mut Catalogue) {
     let mut add = |expect, label, zip| {
         cases.add_asic_s(expect, label, zip);
     };
-    let second = Stamp {
+    let second = TimestampToken {
         digest: Digest::Sha384,
-        ..Stamp::new(pki).at(utc_datetime!(2022-01-01 0:00))
+        ..TimestampToken::new(pki).at(utc_datetime!(2022-01-01 0:00))
     };
-    let third = Stamp {
+    let third = TimestampToken {
         digest: Digest::Sha512,
-        ..Stamp::new(pki).at(utc_datetime!(2024-01-01 0:00))
+        ..TimestampToken::new(pki).at(utc_datetime!(2024-01-01 0:00))
     };
     let xades = Xades::long_term(pki, Signer::new(pki.modern_signer(0)));
-    let once = || Simple::new(document()).stamp(Stamp::new(pki));
+    let once = || Simple::new(document()).stamp(TimestampToken::new(pki));
     let twice = || once().stamp(second.clone());
     let signed = Simple::new(document()).signature(xades.clone());
 
@@ -90,7 +90,9 @@ fn add_wrapped(cases: &mut Catalogue) {
     };
     let wrap = |name: &str, bytes: Vec<u8>, time| {
         let file = DataFile::new(name, "application/octet-stream", bytes);
-        Simple::new(file).stamp(Stamp::new(pki).at(time)).zip()
+        Simple::new(file)
+            .stamp(TimestampToken::new(pki).at(time))
+            .zip()
     };
     let signer = || Signer::new(pki.modern_signer(0));
     // Estonia retired SHA-1 at the start of July 2018.

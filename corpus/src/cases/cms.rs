@@ -6,7 +6,7 @@ use super::Expect::{self, Indeterminate, Invalid, Unreadable, Unsigned, Valid, W
 use super::edit::corrupt_part;
 use super::signers::usual;
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
-use crate::cms::{SignedData, SignerInfo, Stamp};
+use crate::cms::{SignedData, SignerInfo, TimestampToken};
 use crate::pki::{Crl, Curve, Purpose, Signer, der};
 use crate::{Digest, SIGNING_TIME, oid};
 
@@ -16,7 +16,12 @@ impl Catalogue<'_> {
         self.add_bytes(expect, &format!("cms-{label}"), extension, data.build())
     }
 
-    pub(super) fn add_token(&mut self, expect: Expect, label: &str, stamp: &Stamp) -> &mut Case {
+    pub(super) fn add_token(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        stamp: &TimestampToken,
+    ) -> &mut Case {
         let token = stamp.over(DOCUMENT);
         self.add_bytes(expect, &format!("token-{label}"), "bin.tst", token)
     }
@@ -121,7 +126,7 @@ fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
         cases.add_cms(expect, label, SignedData::new(DOCUMENT, info));
     };
     let stamped = |signer| SignerInfo {
-        stamp: Some(Stamp::new(pki)),
+        stamp: Some(TimestampToken::new(pki)),
         ..SignerInfo::new(signer)
     };
     let afterwards = utc_datetime!(2022-01-01 0:00);
@@ -142,7 +147,9 @@ fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
     revoked.crls = vec![crl.sign(pki.issuer())];
     add(Valid, "stamped-before-revocation", stamped(revoked));
 
-    let archived = varied(sound, |info| info.archive_stamp = Some(Stamp::new(pki)));
+    let archived = varied(sound, |info| {
+        info.archive_stamp = Some(TimestampToken::new(pki))
+    });
     add(Warning("property-unchecked"), "archive-stamp", archived);
 }
 
@@ -175,7 +182,7 @@ fn add_signer_faults(cases: &mut Catalogue, sound: &SignerInfo) {
 }
 
 fn add_tokens(cases: &mut Catalogue) {
-    let stamp = Stamp::new(cases.pki);
+    let stamp = TimestampToken::new(cases.pki);
     cases.add_token(Indeterminate("detached-file-missing"), "alone", &stamp);
     let mismatch = Invalid("timestamp-imprint-mismatch");
     let case = cases.add_token(mismatch, "file-changed", &stamp);

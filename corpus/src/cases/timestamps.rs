@@ -6,14 +6,14 @@ use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid};
 use super::edit::{corrupt_part, flip_last_bit};
 use super::{Catalogue, DOCUMENT, asic_e, signers, varied};
 use crate::asic::{Simple, Xades};
-use crate::cms::{SignedData, SignerInfo, Stamp};
+use crate::cms::{SignedData, SignerInfo, TimestampToken};
 use crate::pki::{Credential, Curve, Profile, Purpose, Signer, TSA_NAME, der};
 use crate::{Digest, Pki};
 
 const MISMATCH: Expect = Invalid("timestamp-signature-mismatch");
 
 impl Catalogue<'_> {
-    fn add_in_each_format(&mut self, expect: Expect, label: &str, stamp: Stamp) {
+    fn add_in_each_format(&mut self, expect: Expect, label: &str, stamp: TimestampToken) {
         let signer = signers::usual(self.pki);
         let mut info = SignerInfo::new(signer.clone());
         info.stamp = Some(stamp.clone());
@@ -41,10 +41,10 @@ pub(super) fn add(cases: &mut Catalogue) {
     add_authority_faults(cases);
 }
 
-fn signed_by(pki: &Pki, authority: Credential) -> Stamp {
-    Stamp {
+fn signed_by(pki: &Pki, authority: Credential) -> TimestampToken {
+    TimestampToken {
         authority: Signer::with_crl(pki, authority),
-        ..Stamp::new(pki)
+        ..TimestampToken::new(pki)
     }
 }
 
@@ -56,8 +56,8 @@ fn unlisted_authority(pki: &Pki, purpose: Purpose) -> Credential {
 
 fn add_sound(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let sound = Stamp::new(pki);
-    let ber = Stamp {
+    let sound = TimestampToken::new(pki);
+    let ber = TimestampToken {
         ber: true,
         digest: Digest::Sha512,
         ..sound.clone()
@@ -71,8 +71,8 @@ fn add_sound(cases: &mut Catalogue) {
 }
 
 fn add_token_faults(cases: &mut Catalogue) {
-    let sound = Stamp::new(cases.pki);
-    let edited = |edit_token| Stamp {
+    let sound = TimestampToken::new(cases.pki);
+    let edited = |edit_token| TimestampToken {
         edit_token,
         ..sound.clone()
     };
@@ -105,6 +105,6 @@ fn add_authority_faults(cases: &mut Catalogue) {
     cases.add_in_each_format(untrusted, "without-purpose", signed_by(pki, unentitled));
 
     let out_of_validity = Indeterminate("timestamp-authority-out-of-validity");
-    let early = Stamp::new(pki).at(utc_datetime!(2004-01-01 0:00));
+    let early = TimestampToken::new(pki).at(utc_datetime!(2004-01-01 0:00));
     cases.add_in_each_format(out_of_validity, "too-early", early);
 }

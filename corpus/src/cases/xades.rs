@@ -11,7 +11,7 @@ use super::signers::usual;
 use super::{Case, Catalogue, varied};
 use crate::Edit;
 use crate::asic::{Extended, Ocsp, Xades};
-use crate::cms::Stamp;
+use crate::cms::TimestampToken;
 use crate::pki::ocsp::{Response, Status};
 use crate::pki::{Credential, Profile, Purpose, Signer};
 use crate::xmldsig::Canonicalization::{Exclusive, Inclusive10, Inclusive11};
@@ -77,7 +77,7 @@ fn add_levels(cases: &mut Catalogue) {
         |change: fn(&mut Profile)| Xades::long_term(pki, Signer::new(pki.signer_with(1, change)));
 
     let mut xades = Xades::archival(pki, signer(pki));
-    let renewal = Stamp::new(pki).at(utc_datetime!(2023-01-01 0:00));
+    let renewal = TimestampToken::new(pki).at(utc_datetime!(2023-01-01 0:00));
     xades.archive_stamps.push(renewal);
     cases.add_xades(Valid, "lta-renewed", xades);
 
@@ -350,6 +350,6 @@ fn add_time_marks(cases: &mut Catalogue) {
     add(violated, "qualifier", xades);
     let xades = policy(|xml| set_content(xml, &["xades:SPURI"], ""));
     add(violated, "empty-uri", xades);
-    let xades = varied(&sound, |xades| xades.stamp = Some(Stamp::new(pki)));
+    let xades = varied(&sound, |xades| xades.stamp = Some(TimestampToken::new(pki)));
     add(violated, "with-time-stamp", xades);
 }

@@ -7,4 +7,4 @@ mod timestamp;
 
 pub use signed_data::SignedData;
 pub use signer_info::SignerInfo;
-pub use timestamp::Stamp;
+pub use timestamp::TimestampToken;

@@ -3,7 +3,7 @@
 use time::UtcDateTime;
 
 use super::attributes::{self, attribute};
-use super::{SignedData, Stamp};
+use super::{SignedData, TimestampToken};
 use crate::pki::{Certificate, Signer, der};
 use crate::{SIGNING_TIME, oid};
 
@@ -27,10 +27,10 @@ pub struct SignerInfo {
     /// The content type that is signed, if not the true one.
     pub signed_content_type: Option<&'static [u32]>,
     /// A time-stamp over the signature value.
-    pub stamp: Option<Stamp>,
+    pub stamp: Option<TimestampToken>,
     /// An archive time-stamp attribute, for a verifier that does not check it: its token covers
     /// only the content.
-    pub archive_stamp: Option<Stamp>,
+    pub archive_stamp: Option<TimestampToken>,
 }
 
 impl SignerInfo {

@@ -8,7 +8,7 @@ use crate::{Digest, Pki, SIGNING_TIME, oid};
 
 /// The description of a token, from which its bytes follow once there is something to stamp.
 #[derive(Clone, Debug)]
-pub struct Stamp {
+pub struct TimestampToken {
     /// Who signs it.
     pub authority: Signer,
     /// The time that it proves.
@@ -25,10 +25,10 @@ pub struct Stamp {
     pub edit_token: fn(&mut Vec<u8>),
 }
 
-impl Stamp {
+impl TimestampToken {
     /// A sound token of the listed authority, at [`SIGNING_TIME`].
-    pub fn new(pki: &Pki) -> Stamp {
-        Stamp {
+    pub fn new(pki: &Pki) -> TimestampToken {
+        TimestampToken {
             authority: Signer::new(pki.tsa().clone()),
             time: SIGNING_TIME,
             digest: Digest::Sha256,
@@ -40,8 +40,8 @@ impl Stamp {
     }
 
     /// The same at another time.
-    pub fn at(self, time: UtcDateTime) -> Stamp {
-        Stamp { time, ..self }
+    pub fn at(self, time: UtcDateTime) -> TimestampToken {
+        TimestampToken { time, ..self }
     }
 
     /// The token over `bytes`.

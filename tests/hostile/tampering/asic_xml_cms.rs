@@ -3,7 +3,7 @@
 use std::convert::identity;
 
 use sigsweep_corpus::asic::{Data, DataFile, Entry, Extended, Simple, Xades, Zip};
-use sigsweep_corpus::cms::Stamp;
+use sigsweep_corpus::cms::TimestampToken;
 use sigsweep_corpus::pki::Signer;
 use sigsweep_engine::Report;
 
@@ -83,8 +83,8 @@ fn tamper(one_in: u32) -> Sampler {
     let time_marked = Extended::new(file()).signature(Xades::time_marked(&PKI, signer()));
     let long_term = Extended::new(file()).signature(Xades::long_term(&PKI, signer()));
     let stamped_twice = Simple::new(file())
-        .stamp(Stamp::new(&PKI))
-        .stamp(Stamp::new(&PKI));
+        .stamp(TimestampToken::new(&PKI))
+        .stamp(TimestampToken::new(&PKI));
     for zip in [time_marked.zip(), long_term.zip(), stamped_twice.zip()] {
         mutate_zip(&mut sampler, &zip);
     }
