@@ -4,15 +4,23 @@ use std::io::Read;
 use std::ops::ControlFlow;
 
 use crate::crypto::{DigestAlgorithm, Hasher};
-use crate::formats::{Measured, trusted_list};
+
 use crate::input::bundle::{BundleKind, BundleReader, Member, MemberBody};
 use crate::input::{Blob, Content, Storage};
 use crate::limits::Limits;
-use crate::pki::ocsp::Response;
-use crate::pki::{Certificate, Crl, TrustStore, validation};
+use crate::resolve::FileDigest;
+use crate::trust::{TrustStore, list};
+use crate::validation;
+
+use crate::pki::{Certificate, Crl, OcspResponse};
 use crate::report::{Finding, Timestamp};
 use crate::verifier::{Verifier, VerifierBuilder};
 use crate::xml::{Canonicalization, Canonicalizer, Event, Method, Reader, Sink};
+
+/// The messages of the Swedish extension.
+pub mod csig {
+    pub use crate::csig::*;
+}
 
 fn canonicalize_into<S: Sink>(
     mut content: Content<'_>,
@@ -120,7 +128,7 @@ pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
 
 /// Parses an OCSP response and gives its time.
 pub fn parse_ocsp(der: &[u8]) -> Result<Timestamp, Finding> {
-    Response::parse(der).map(|response| response.produced_at)
+    OcspResponse::parse(der).map(|response| response.produced_at)
 }
 
 /// Whether `der` reads as a CRL.
@@ -131,7 +139,7 @@ pub fn is_crl(der: &[u8]) -> bool {
 /// The services of a trusted list, whoever signed it.
 pub fn read_trusted_list(xml: &[u8]) -> Result<TrustStore, Finding> {
     let mut store = TrustStore::default();
-    trusted_list::add_services(&mut store, &Blob::borrowed(xml), "list").map(|()| store)
+    list::add_services(&mut store, &Blob::borrowed(xml), "list").map(|()| store)
 }
 
 /// Prepares the key of `certificate`, and gives a check of RSA signatures over SHA-1 under it.
@@ -149,10 +157,9 @@ pub fn rsa_sha1_check(
 
 /// Parses an OCSP response, and checks its responder and what it says about `signer`.
 pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result<(), Finding> {
-    let registry = &verifier.policy.registry;
-    let (signer, response) = (registry.load(signer)?, Response::parse(response)?);
-    validation::find_responder(&response, &signer, &[], registry)?;
-    validation::check_status(&response, &signer, true)
+    let trust = &verifier.settings.trust;
+    let signer = trust.load(signer)?;
+    validation::check_ocsp_response(&OcspResponse::parse(response)?, &signer, trust)
 }
 
 /// The name and length of each member that can be read, in place or as a stream, and any damage to the bundle.
@@ -162,7 +169,7 @@ pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Opti
         return (members, None);
     };
     let length = |content: Content<'_>| {
-        Measured::of(content, DigestAlgorithm::Sha1)
+        FileDigest::of(content, DigestAlgorithm::Sha1)
             .ok()
             .map(|measured| measured.size)
     };

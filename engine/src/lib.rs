@@ -27,11 +27,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A validation service, which gets a signature's documents in a request rather than in files, calls
+//! [`Verifier::verify_request`].
+//!
 //! The library opens no socket and never reads the time of day. It writes no file, unless it is given a
 //! [spool](VerifierBuilder::spool).
 
 #![deny(missing_docs)]
 
+mod asn1;
 mod batch;
 mod crypto;
 mod csig;
@@ -43,21 +47,24 @@ pub mod internals;
 mod limits;
 mod pki;
 mod report;
-#[doc(hidden)]
-pub mod service;
+mod resolve;
+mod trust;
 mod trust_files;
+mod validation;
 mod verifier;
 mod xml;
+pub mod xml_signing;
 
 pub use crate::batch::{Batch, Candidate, CandidateKind, GlobError, Input, Plan, Record, Totals};
 pub use crate::formats::DataSink;
 pub use crate::input::{CodePage, FileUse};
 pub use crate::limits::{Limit, Limits};
-pub use crate::pki::{Role, TrustEntry, TrustStore};
 pub use crate::report::{
     CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format,
     Identity, Indication, Integrity, Level, Outcome, Remedy, Report, Severity, SignMessage,
     Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
+pub use crate::resolve::{DocumentContent, InputDocument, ManifestResult, RequestInputs};
+pub use crate::trust::{Role, TrustEntry, TrustStore};
 pub use crate::trust_files::TrustError;
-pub use crate::verifier::{Verifier, VerifierBuilder};
+pub use crate::verifier::{RequestReport, Verifier, VerifierBuilder};

@@ -8,8 +8,9 @@ use std::{error, fmt, fs};
 use crate::formats::trusted_list;
 use crate::input::{self, display_path};
 use crate::limits::Limits;
-use crate::pki::{Certificate, Crl, TrustStore, pem};
+use crate::pki::{Certificate, Crl, pem};
 use crate::report::{Finding, Remedy};
+use crate::trust::TrustStore;
 
 /// The CRLs of national CAs reach some tens of megabytes.
 const LONGEST_FILE: u64 = 256 << 20;
@@ -94,7 +95,7 @@ impl TrustStore {
         let certificates = pem::CERTIFICATE.read(bytes)?;
         certificates
             .iter()
-            .try_for_each(|der| self.add(der, None, &[], source))
+            .try_for_each(|der| self.add(der, None, source))
             .map_err(Cause::from)
     }
 }

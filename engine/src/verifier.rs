@@ -1,23 +1,27 @@
 //! Verifies one container.
 
 use std::fmt;
-use std::io::Read;
+use std::io::{self, Read};
 use std::panic::{self, AssertUnwindSafe, RefUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::crypto::{InitOnce, collision};
-use crate::formats::{self, Context, Folder, Given, Neighbours, NoNeighbours, Policy};
+use crate::formats::{self, Context, Settings, Verified};
 use crate::input::{self, Access, Blob, CodePage, Content, FileUse, Guard, Storage};
 use crate::limits::Limits;
-use crate::pki::{Registry, TrustStore};
 use crate::report::{Code, Finding, Report, Timestamp};
+use crate::resolve::{
+    DetachedPaths, FolderSiblings, ManifestResult, NoSiblings, RequestInputs, SiblingResolver,
+    Surroundings,
+};
+use crate::trust::{TrustIndex, TrustStore};
 
 /// Verifies containers against one trust store. Share one between threads: it caches certificates.
 ///
 /// A bad document is a [`Report`], never an error or a panic.
 pub struct Verifier {
-    pub(crate) policy: Policy,
+    pub(crate) settings: Settings,
     detect_collisions: bool,
 }
 
@@ -34,24 +38,60 @@ impl Verifier {
 
     /// Verifies a container in memory.
     pub fn verify_bytes(&self, bytes: &[u8]) -> Report {
-        self.verify(Content::Blob(Blob::borrowed(bytes)), &NoNeighbours, "")
+        self.verify(Content::Blob(Blob::borrowed(bytes)), &NoSiblings, "")
     }
 
     /// Verifies a container as it is read.
     pub fn verify_reader(&self, mut reader: impl Read) -> Report {
-        self.verify(Content::Stream(&mut reader), &NoNeighbours, "")
+        self.verify(Content::Stream(&mut reader), &NoSiblings, "")
     }
 
     /// Verifies a file. Detached data files are looked for in its folder.
     pub fn verify_file(&self, path: impl AsRef<Path>) -> Report {
-        let (path, mut buffer) = (path.as_ref(), Vec::new());
-        let storage = &self.policy.storage;
+        let path = path.as_ref();
+        let storage = &self.settings.storage;
         let name = input::display_name(path.file_name().unwrap_or_default().as_encoded_bytes());
-        match input::open_regular(path).and_then(|(file, metadata)| {
+        let mut buffer = Vec::new();
+        let loaded: io::Result<_> = input::open_regular(path).and_then(|(file, metadata)| {
             Blob::load(file, metadata.len(), storage.access, &mut buffer)
-        }) {
-            Ok(blob) => self.verify(Content::Blob(blob), &Folder::of(path, storage), &name),
+        });
+        match loaded {
+            Ok(file) => self.verify(
+                Content::Blob(file),
+                &FolderSiblings::of(path, storage),
+                &name,
+            ),
             Err(error) => Report::unreadable(None, error.into()),
+        }
+    }
+
+    /// Verifies a container or a signature that came in a request to a validation service. Its
+    /// detached data is looked for in `request`, and then in any paths that the builder was given.
+    ///
+    /// A csig message is verified as the XML signature that it is, and not as an exchange.
+    ///
+    /// ```no_run
+    /// use sigsweep_engine::{DocumentContent, InputDocument, RequestInputs, TrustStore, Verifier};
+    ///
+    /// let signature = std::fs::read("letter.pdf.p7s")?;
+    /// let letter = std::fs::read("letter.pdf")?;
+    /// let now = sigsweep_engine::Timestamp::from_unix(1_800_000_000).ok_or("no such time")?;
+    ///
+    /// let mut request = RequestInputs::at(now);
+    /// request.documents.push(InputDocument::new(DocumentContent::Whole(&letter)));
+    /// let answer = Verifier::new(&TrustStore::builtin()).verify_request(&signature, &request);
+    /// println!("{}, letter signed: {}", answer.report.verdict, answer.uses_all_documents);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn verify_request(&self, container: &[u8], request: &RequestInputs<'_>) -> RequestReport {
+        let content = Content::Blob(Blob::borrowed(container));
+        let Verified { report, usage } =
+            self.verify_in(content, Surroundings::Request(request), "");
+        RequestReport {
+            report,
+            uses_all_documents: usage.documents_used == request.documents.len(),
+            lacks_digest: usage.lacks_digest,
+            manifest_results: usage.manifest_results,
         }
     }
 
@@ -59,37 +99,58 @@ impl Verifier {
     pub(crate) fn verify(
         &self,
         content: Content<'_>,
-        neighbours: &dyn Neighbours,
+        siblings: &dyn SiblingResolver,
         name: &str,
     ) -> Report {
-        self.verify_in(content, Context::new(&self.policy, neighbours, name))
+        self.verify_in(content, Surroundings::Siblings(siblings), name)
+            .report
     }
 
-    pub(crate) fn verify_in(&self, content: Content<'_>, context: Context<'_>) -> Report {
-        let blob = match &content {
-            Content::Blob(blob) => Some(blob.clone()),
+    fn verify_in(
+        &self,
+        content: Content<'_>,
+        surroundings: Surroundings<'_>,
+        name: &str,
+    ) -> Verified {
+        let file = match &content {
+            Content::Blob(file) => Some(file.clone()),
             Content::Stream(_) => None,
         };
-        let outcome = contain_panic(|| {
-            collision::watch(self.detect_collisions, || formats::verify(content, context))
-        });
-        match blob
-            .map_or(Ok(()), |blob| blob.check())
-            .map_err(Finding::from)
-            .and(outcome)
-        {
-            Ok((mut report, collides)) => {
-                if collides {
-                    report.condemn(Finding::new(
-                        Code::Sha1Collision,
-                        "signed content has the marks of a SHA-1 collision attack",
-                    ));
-                }
-                report
-            }
-            Err(cause) => Report::unreadable(None, cause),
+        let context = Context::new(&self.settings, surroundings, name);
+        let outcome = contain_panic(|| self.verify_watching_collisions(content, context));
+        // A mapped file that could not be read has left zeros, so its outcome means nothing.
+        if let Some(Err(error)) = file.map(|file| file.check()) {
+            return Report::unreadable(None, error.into()).into();
         }
+        outcome.unwrap_or_else(|cause| Report::unreadable(None, cause).into())
     }
+
+    fn verify_watching_collisions(&self, content: Content<'_>, context: Context<'_>) -> Verified {
+        let (mut verified, collides) =
+            collision::watch(self.detect_collisions, || formats::verify(content, context));
+        if collides {
+            let message = "signed content has the marks of a SHA-1 collision attack";
+            verified
+                .report
+                .condemn(Finding::new(Code::Sha1Collision, message));
+        }
+        verified
+    }
+}
+
+/// The result of [`Verifier::verify_request`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RequestReport {
+    /// The report on the signatures.
+    pub report: Report,
+    /// Whether a signature referred to each document of the request. A `valid` verdict says nothing
+    /// about a document that none referred to.
+    pub uses_all_documents: bool,
+    /// Whether a document was given as digests, but with none by the algorithm that was signed.
+    pub lacks_digest: bool,
+    /// The result for each reference of a signed manifest, if the request asked for them.
+    pub manifest_results: Vec<ManifestResult>,
 }
 
 impl fmt::Debug for Verifier {
@@ -122,7 +183,7 @@ pub struct VerifierBuilder {
     allow_missing_revocation: bool,
     at: Option<Timestamp>,
     detect_collisions: bool,
-    detached: Given,
+    detached: DetachedPaths,
     storage: Storage,
     pub(crate) cache_bytes: u64,
 }
@@ -135,9 +196,9 @@ impl Default for VerifierBuilder {
             allow_missing_revocation: false,
             at: None,
             detect_collisions: false,
-            detached: Given::default(),
+            detached: DetachedPaths::default(),
             storage: Storage::default(),
-            cache_bytes: Registry::CACHE_BYTES,
+            cache_bytes: TrustIndex::CACHE_BYTES,
         }
     }
 }
@@ -233,29 +294,18 @@ impl VerifierBuilder {
 
     /// Makes the verifier.
     pub fn build(self, trust: &TrustStore) -> Verifier {
-        let Self {
-            limits,
-            allow_hashcode,
-            allow_missing_revocation,
-            at,
-            detect_collisions,
-            detached,
-            storage,
-            cache_bytes,
-        } = self;
-        let registry = Registry::new(trust, limits.clone(), cache_bytes);
         Verifier {
-            policy: Policy {
-                registry,
-                limits,
-                storage,
-                allow_hashcode,
-                allow_missing_revocation,
-                at,
-                detached,
-                requests: InitOnce::new(),
+            settings: Settings {
+                trust: TrustIndex::new(trust, self.limits.clone(), self.cache_bytes),
+                limits: self.limits,
+                storage: self.storage,
+                allow_hashcode: self.allow_hashcode,
+                allow_missing_revocation: self.allow_missing_revocation,
+                at: self.at,
+                detached: self.detached,
+                csig_requests: InitOnce::new(),
             },
-            detect_collisions,
+            detect_collisions: self.detect_collisions,
         }
     }
 }

@@ -32,7 +32,7 @@
 mod asn1;
 mod cms;
 mod digest;
-mod engine;
+
 mod error;
 mod key;
 mod random;

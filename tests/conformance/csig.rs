@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use sigsweep_corpus::csig::{Ades, Exchange, Outcome as Answer, SignMessage, Task};
-use sigsweep_engine::service::csig::Message;
+use sigsweep_engine::internals::csig::Message;
 use sigsweep_engine::{Format, Indication, Integrity, Outcome, Report, TrustStore, Verdict};
 
 use super::{folder, rows};

@@ -2,7 +2,7 @@
 
 use sigsweep_corpus::csig::{Ades, Exchange, Task};
 use sigsweep_corpus::pki::Curve;
-use sigsweep_engine::service::csig::Message;
+use sigsweep_engine::internals::csig::Message;
 
 use super::openssl::{fresh_pki, tool};
 use crate::support::*;

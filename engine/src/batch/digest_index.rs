@@ -3,16 +3,16 @@
 use foldhash::HashMap;
 
 use crate::crypto::DigestAlgorithm;
-use crate::formats::Measured;
 use crate::input::Content;
 use crate::input::bundle::MemberBody;
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding};
+use crate::resolve::FileDigest;
 
 /// For each name, the member's digest or the reason why it has none.
 pub(super) struct DigestIndex {
     algorithm: DigestAlgorithm,
-    members: HashMap<Box<[u8]>, Result<Measured, Finding>>,
+    members: HashMap<Box<[u8]>, Result<FileDigest, Finding>>,
     is_partial: bool,
 }
 
@@ -25,7 +25,7 @@ impl DigestIndex {
         }
     }
 
-    pub(super) fn get(&self, name: &[u8]) -> Option<Result<Measured, Finding>> {
+    pub(super) fn get(&self, name: &[u8]) -> Option<Result<FileDigest, Finding>> {
         self.members.get(name).cloned()
     }
 
@@ -60,8 +60,8 @@ impl DigestIndex {
         self.members.insert(name.into(), entry);
     }
 
-    fn hash(&self, body: MemberBody<'_>, limits: &Limits) -> Result<Measured, Finding> {
-        let hash = |content: Content<'_>| Measured::of(content, self.algorithm);
+    fn hash(&self, body: MemberBody<'_>, limits: &Limits) -> Result<FileDigest, Finding> {
+        let hash = |content: Content<'_>| FileDigest::of(content, self.algorithm);
         match body {
             MemberBody::InPlace(file) => Ok(file.with_content(limits, hash)??),
             MemberBody::Streamed(stream) => Ok(hash(Content::Stream(stream))?),

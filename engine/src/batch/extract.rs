@@ -56,21 +56,21 @@ impl Batch<'_> {
         sink: &mut dyn DataSink,
     ) -> Result<(), Finding> {
         let name = &header.path[header.name_start..];
-        let policy = &self.verifier.policy;
+        let settings = &self.verifier.settings;
         let mut extract = |content: Content<'_>| {
-            contain_panic(|| formats::extract(content, name, policy, sink)).flatten()
+            contain_panic(|| formats::extract(content, name, settings, sink)).flatten()
         };
         match source {
             ContainerSource::File(path) => {
                 let (file, metadata) = input::open_regular(&path)?;
                 let mut buffer = Vec::new();
-                let blob = Blob::load(file, metadata.len(), policy.storage.access, &mut buffer)?;
+                let blob = Blob::load(file, metadata.len(), settings.storage.access, &mut buffer)?;
                 let extracted = extract(Content::Blob(blob.clone()));
                 blob.check()?;
                 extracted
             }
             ContainerSource::Member(file, _) => {
-                file.with_content(&policy.limits, extract).flatten()
+                file.with_content(&settings.limits, extract).flatten()
             }
             ContainerSource::Piped(mut pipe, _) => extract(Content::Stream(&mut pipe)),
             ContainerSource::Failed(cause) => Err(cause),

@@ -9,10 +9,10 @@ use super::siblings::Siblings;
 use super::{Batch, Record};
 use crate::crypto::DigestAlgorithm::Sha256;
 use crate::crypto::{Digest, Hasher};
-use crate::formats::{Folder, Measured, Neighbours};
 use crate::input::bundle::Rereadable;
 use crate::input::{self, Blob, Content};
 use crate::report::{Finding, Report};
+use crate::resolve::{FileDigest, FolderSiblings, SiblingResolver};
 use crate::verifier::contain_panic;
 
 /// A container to verify.
@@ -89,15 +89,15 @@ struct Verification<'b> {
 
 impl Verification<'_> {
     fn run(&mut self, source: ContainerSource, buffer: &mut Vec<u8>) -> Result<Report, Finding> {
-        let policy = &self.batch.verifier.policy;
+        let settings = &self.batch.verifier.settings;
         match source {
             ContainerSource::File(path) => self.verify_file(&path, buffer),
             ContainerSource::Member(file, siblings) => {
-                let siblings = siblings.search(policy);
-                file.with_content(&policy.limits, |content| self.verify(content, &siblings))?
+                let siblings = siblings.search(settings);
+                file.with_content(&settings.limits, |content| self.verify(content, &siblings))?
             }
             ContainerSource::Piped(mut pipe, siblings) => {
-                Ok(self.verify_stream(&mut pipe, &siblings.search(policy)))
+                Ok(self.verify_stream(&mut pipe, &siblings.search(settings)))
             }
             ContainerSource::Failed(cause) => Err(cause),
         }
@@ -107,32 +107,32 @@ impl Verification<'_> {
         let (file, metadata) = input::open_regular(path)?;
         self.size = Some(metadata.len());
         self.modified = metadata.modified().ok();
-        let storage = &self.batch.verifier.policy.storage;
+        let storage = &self.batch.verifier.settings.storage;
         let blob = Blob::load(file, metadata.len(), storage.access, buffer)?;
-        self.verify_blob(blob, &Folder::of(path, storage))
+        self.verify_blob(blob, &FolderSiblings::of(path, storage))
     }
 
     fn verify(
         &mut self,
         content: Content<'_>,
-        neighbours: &dyn Neighbours,
+        siblings: &dyn SiblingResolver,
     ) -> Result<Report, Finding> {
         match content {
-            Content::Blob(blob) => self.verify_blob(blob, neighbours),
-            Content::Stream(stream) => Ok(self.verify_stream(stream, neighbours)),
+            Content::Blob(blob) => self.verify_blob(blob, siblings),
+            Content::Stream(stream) => Ok(self.verify_stream(stream, siblings)),
         }
     }
 
     fn verify_blob(
         &mut self,
         blob: Blob<'_>,
-        neighbours: &dyn Neighbours,
+        siblings: &dyn SiblingResolver,
     ) -> Result<Report, Finding> {
         let content = || Content::Blob(blob.clone());
         if self.batch.checksums {
-            self.sha256 = Some(Measured::of(content(), Sha256)?.digest);
+            self.sha256 = Some(FileDigest::of(content(), Sha256)?.digest);
         }
-        let report = self.batch.verifier.verify(content(), neighbours, self.name);
+        let report = self.batch.verifier.verify(content(), siblings, self.name);
         // A file that has shrunk meanwhile no longer has this checksum.
         if self.sha256.is_some() && blob.check().is_err() {
             self.sha256 = None;
@@ -140,7 +140,7 @@ impl Verification<'_> {
         Ok(report)
     }
 
-    fn verify_stream(&mut self, stream: &mut dyn Read, neighbours: &dyn Neighbours) -> Report {
+    fn verify_stream(&mut self, stream: &mut dyn Read, siblings: &dyn SiblingResolver) -> Report {
         let mut stream = ObservedStream {
             stream,
             hasher: self.batch.checksums.then(|| Hasher::new(Sha256)),
@@ -148,7 +148,7 @@ impl Verification<'_> {
             ended: false,
         };
         let content = Content::Stream(&mut stream);
-        let report = self.batch.verifier.verify(content, neighbours, self.name);
+        let report = self.batch.verifier.verify(content, siblings, self.name);
         if self.size.is_none() && stream.ended {
             self.size = Some(stream.length);
         }

@@ -11,12 +11,13 @@ use foldhash::HashMap;
 use super::digest_index::DigestIndex;
 use super::member_index::BundleMemberIndex;
 use crate::crypto::{DigestAlgorithm, InitOnce, Lock};
+use crate::formats::Settings;
 use crate::formats::triage::has_container_ending;
-use crate::formats::{Measured, Policy};
 use crate::input::bundle::{BundleKind, BundleReader, MemberBody, Rereadable};
 use crate::input::{Access, Blob, CodePage, Storage};
 use crate::limits::Budget;
 use crate::report::Finding;
+use crate::resolve::FileDigest;
 
 /// A bundle that can be read again, with the indexes that have been built of it so far.
 pub(super) struct SearchableBundle {
@@ -39,16 +40,20 @@ impl SearchableBundle {
     }
 
     /// The bytes of the member called `name`, if there is one.
-    pub(super) fn open(&self, name: &[u8], policy: &Policy) -> io::Result<Option<Blob<'static>>> {
+    pub(super) fn open(
+        &self,
+        name: &[u8],
+        settings: &Settings,
+    ) -> io::Result<Option<Blob<'static>>> {
         let index = self.members.get_or_init(|| {
             let mut index = BundleMemberIndex::default();
-            let mut budget = Budget::new(&policy.limits);
-            self.reread(policy, |name, size, body| {
+            let mut budget = Budget::new(&settings.limits);
+            self.reread(settings, |name, size, body| {
                 index.add(name, size, body, &mut budget)
             });
             index
         });
-        index.open(name, &policy.storage, &policy.limits)
+        index.open(name, &settings.storage, &settings.limits)
     }
 
     /// The digest of the member called `name`, if there is one.
@@ -56,35 +61,35 @@ impl SearchableBundle {
         &self,
         name: &[u8],
         algorithm: DigestAlgorithm,
-        policy: &Policy,
-    ) -> Option<Result<Measured, Finding>> {
+        settings: &Settings,
+    ) -> Option<Result<FileDigest, Finding>> {
         let is_container = has_container_ending(name);
         let is_alike = |other: &[u8]| has_container_ending(other) == is_container;
         let (digest, is_partial) = self.digests.with(|indexes| {
             let index = indexes
                 .entry((algorithm, is_container))
-                .or_insert_with(|| self.hash_members(algorithm, policy, is_alike));
+                .or_insert_with(|| self.hash_members(algorithm, settings, is_alike));
             (index.get(name), index.is_partial())
         });
         if digest.is_some() || !is_partial {
             return digest;
         }
         // The index had no room for every member, so this one needs a pass of its own.
-        self.hash_members(algorithm, policy, |other| other == name)
+        self.hash_members(algorithm, settings, |other| other == name)
             .get(name)
     }
 
     fn hash_members(
         &self,
         algorithm: DigestAlgorithm,
-        policy: &Policy,
+        settings: &Settings,
         is_wanted: impl Fn(&[u8]) -> bool,
     ) -> DigestIndex {
         let mut index = DigestIndex::new(algorithm);
-        let mut budget = Budget::new(&policy.limits);
-        self.reread(policy, |name, _, body| {
+        let mut budget = Budget::new(&settings.limits);
+        self.reread(settings, |name, _, body| {
             if is_wanted(&name) {
-                index.add(name, body, &policy.limits, &mut budget);
+                index.add(name, body, &settings.limits, &mut budget);
             }
             ControlFlow::Continue(())
         });
@@ -94,16 +99,16 @@ impl SearchableBundle {
     /// Visits each member's name, size and body once more.
     fn reread(
         &self,
-        policy: &Policy,
+        settings: &Settings,
         mut visit: impl FnMut(Vec<u8>, u64, MemberBody<'_>) -> ControlFlow<()>,
     ) {
         let storage = Storage {
             access: Access::Read,
             // The walk has warned already if it had to guess the code page.
-            code_page: policy.storage.code_page.or(Some(CodePage::OF_ZIP)),
-            ..policy.storage.clone()
+            code_page: settings.storage.code_page.or(Some(CodePage::OF_ZIP)),
+            ..settings.storage.clone()
         };
-        let reader = BundleReader::new(&policy.limits, &storage);
+        let reader = BundleReader::new(&settings.limits, &storage);
         // Damage to the bundle gets a record of its own from the walk. Here it only leaves files
         // unfound.
         let _ = reader.read(self.kind, &self.bytes, &mut |member| {

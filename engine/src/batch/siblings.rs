@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::searchable::SearchableBundle;
 use crate::crypto::DigestAlgorithm;
-use crate::formats::{Folder, Measured, Neighbours, Policy};
+use crate::formats::Settings;
 use crate::input::{Blob, Content};
+use crate::resolve::{FileDigest, FolderSiblings, SiblingResolver};
 
 /// Where the files beside a container are.
 #[derive(Clone)]
@@ -33,10 +34,10 @@ impl Siblings {
     }
 
     /// What a format looks them up with.
-    pub(super) fn search<'s>(&'s self, policy: &'s Policy) -> impl Neighbours {
+    pub(super) fn search<'s>(&'s self, settings: &'s Settings) -> impl SiblingResolver {
         SiblingSearch {
             siblings: self,
-            policy,
+            settings,
         }
     }
 }
@@ -44,31 +45,31 @@ impl Siblings {
 /// [`Siblings`] with the settings that are needed to read them.
 struct SiblingSearch<'s> {
     siblings: &'s Siblings,
-    policy: &'s Policy,
+    settings: &'s Settings,
 }
 
-impl Neighbours for SiblingSearch<'_> {
+impl SiblingResolver for SiblingSearch<'_> {
     fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
         match self.siblings {
             Siblings::None => Ok(None),
             Siblings::InStreamedBundle => Err(io::Error::other(
                 "a bundle that comes from a stream cannot be searched for it",
             )),
-            Siblings::OnDisk(file) => Folder::of(file, &self.policy.storage).open(name),
+            Siblings::OnDisk(file) => FolderSiblings::of(file, &self.settings.storage).open(name),
             Siblings::InBundle(bundle, folder) => {
-                bundle.open(&[folder, name.as_bytes()].concat(), self.policy)
+                bundle.open(&[folder, name.as_bytes()].concat(), self.settings)
             }
         }
     }
 
-    fn measure(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<Measured>> {
+    fn digest(&self, name: &str, algorithm: DigestAlgorithm) -> io::Result<Option<FileDigest>> {
         if let Siblings::InBundle(bundle, folder) = self.siblings {
             let name = [folder, name.as_bytes()].concat();
-            return Ok(bundle.digest(&name, algorithm, self.policy).transpose()?);
+            return Ok(bundle.digest(&name, algorithm, self.settings).transpose()?);
         }
         let Some(file) = self.open(name)? else {
             return Ok(None);
         };
-        Measured::of(Content::Blob(file), algorithm).map(Some)
+        FileDigest::of(Content::Blob(file), algorithm).map(Some)
     }
 }

@@ -6,6 +6,7 @@ use std::{fmt, io};
 use aws_lc_rs::digest as lc;
 
 use super::collision;
+use crate::asn1::{Oid, oid};
 
 /// A supported hash function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,20 +27,32 @@ impl DigestAlgorithm {
         Self::Sha512,
     ];
 
-    pub(crate) fn from_oid(oid: &[u8]) -> Option<DigestAlgorithm> {
+    pub(crate) fn from_oid(oid: Oid<'_>) -> Option<DigestAlgorithm> {
         Self::ALL
             .into_iter()
             .find(|algorithm| algorithm.oid() == oid)
     }
 
-    /// The content bytes of its object identifier.
-    pub(crate) fn oid(self) -> &'static [u8] {
+    /// From the URI by which XML Signature names it.
+    pub(crate) fn from_uri(uri: &str) -> Option<DigestAlgorithm> {
+        match uri {
+            "http://www.w3.org/2000/09/xmldsig#sha1" => Some(Self::Sha1),
+            "http://www.w3.org/2001/04/xmldsig-more#sha224" => Some(Self::Sha224),
+            "http://www.w3.org/2001/04/xmlenc#sha256" => Some(Self::Sha256),
+            "http://www.w3.org/2001/04/xmldsig-more#sha384"
+            | "http://www.w3.org/2001/04/xmlenc#sha384" => Some(Self::Sha384),
+            "http://www.w3.org/2001/04/xmlenc#sha512" => Some(Self::Sha512),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn oid(self) -> Oid<'static> {
         match self {
-            Self::Sha1 => b"\x2b\x0e\x03\x02\x1a",
-            Self::Sha224 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x04",
-            Self::Sha256 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x01",
-            Self::Sha384 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x02",
-            Self::Sha512 => b"\x60\x86\x48\x01\x65\x03\x04\x02\x03",
+            Self::Sha1 => oid::SHA1,
+            Self::Sha224 => oid::SHA224,
+            Self::Sha256 => oid::SHA256,
+            Self::Sha384 => oid::SHA384,
+            Self::Sha512 => oid::SHA512,
         }
     }
 

@@ -3,6 +3,7 @@
 use aws_lc_rs::signature::{self as lc, EcdsaVerificationAlgorithm, ParsedPublicKey};
 
 use super::{DigestAlgorithm, InitOnce};
+use crate::asn1::oid;
 
 /// A supported elliptic curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,14 +23,15 @@ pub(crate) enum EcdsaEncoding {
 }
 
 impl Curve {
-    /// `dotted` is the curve's object identifier.
-    pub(crate) fn from_oid(dotted: &str) -> Option<Curve> {
-        match dotted {
-            "1.2.840.10045.3.1.7" => Some(Curve::P256),
-            "1.3.132.0.34" => Some(Curve::P384),
-            "1.3.132.0.35" => Some(Curve::P521),
-            _ => None,
-        }
+    /// From its object identifier in dotted form, which is how XML has it.
+    pub(crate) fn from_dotted_oid(dotted: &str) -> Option<Curve> {
+        let curves = [
+            (oid::SECP256R1, Curve::P256),
+            (oid::SECP384R1, Curve::P384),
+            (oid::SECP521R1, Curve::P521),
+        ];
+        let (_, curve) = curves.iter().find(|(name, _)| name.to_string() == dotted)?;
+        Some(*curve)
     }
 
     /// The longest digest that fits in the curve's order. aws-lc verifies only with this one.

@@ -21,11 +21,11 @@ pub use self::auth_context::{AttributeMapping, AuthContext};
 pub use self::date_time::DateTime;
 pub use self::request::{
     CertificateProperties, CertificateType, MessageContent, MessageFormat, NameType,
-    PreferredAttribute, RequestExtension, RequestedAttribute, SignMessage, SignRequest,
+    RequestExtension, RequestedAttribute, SignMessage, SignRequest,
 };
 pub use self::response::{AssertionInfo, ContextInfo, ResponseExtension, SignResponse, SignResult};
-pub use self::saml::{Assertion, Attribute, Authentication, Conditions, NameId};
-pub use self::task::{AdesObject, AdesType, SignTask, SignatureType, TaskSignature};
+pub use self::saml::{Assertion, Attribute, Conditions, NameId};
+pub use self::task::{AdesType, SignTask, SignatureType, TaskSignature};
 pub use self::version::Version;
 use crate::limits::Limits;
 use crate::report::{Code, Finding, Quoted};
@@ -53,6 +53,7 @@ pub enum Message {
 
 impl Message {
     /// Reads a message from its XML, within the default limits. Its signature is not looked at.
+    #[cfg(any(test, feature = "internals"))]
     pub fn parse(xml: &[u8]) -> Result<Message, Finding> {
         let limits = Limits::default();
         Message::read(&Node::from_bytes(xml, &limits)?, &limits)

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::crypto::DigestAlgorithm::{self, *};
+use crate::crypto::DigestAlgorithm::{self, Sha1};
 use crate::crypto::{EcdsaEncoding, Pss, SignatureAlgorithm};
 use crate::xml::{Canonicalization, Method};
 
@@ -22,18 +22,6 @@ pub(super) const ENVELOPED_SIGNATURE: &str =
     "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 pub(super) const XPATH: &str = "http://www.w3.org/TR/1999/REC-xpath-19991116";
 pub(super) const RSA_SHA1: &str = "http://www.w3.org/2000/09/xmldsig#rsa-sha1";
-
-pub(super) fn digest_algorithm(uri: &str) -> Option<DigestAlgorithm> {
-    match uri {
-        "http://www.w3.org/2000/09/xmldsig#sha1" => Some(Sha1),
-        "http://www.w3.org/2001/04/xmldsig-more#sha224" => Some(Sha224),
-        "http://www.w3.org/2001/04/xmlenc#sha256" => Some(Sha256),
-        "http://www.w3.org/2001/04/xmldsig-more#sha384"
-        | "http://www.w3.org/2001/04/xmlenc#sha384" => Some(Sha384),
-        "http://www.w3.org/2001/04/xmlenc#sha512" => Some(Sha512),
-        _ => None,
-    }
-}
 
 /// RFC 9231 sections 2.3.2 to 2.3.10.
 pub(super) fn signature_algorithm(uri: &str) -> Option<SignatureAlgorithm> {

@@ -1,170 +1,162 @@
 //! The signed attributes of CMS (RFC 5652 sections 5.3 and 11).
 
-use super::asn1::{
-    self, Fields, Malformed, OCTET_STRING, OID, SEQUENCE, SET, Value, context, der_header,
-};
-use super::{Certificate, algorithm};
-use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
+use super::algorithm;
+use crate::asn1::{self, Fields, Malformed, NULL, Oid, SEQUENCE, SET, Value, context, oid};
+use crate::crypto::{Digest, DigestAlgorithm, Hasher, SignatureAlgorithm};
 use crate::report::{Code, Finding, Timestamp};
-
-pub(super) const PKCS9: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x09";
 
 #[derive(Default)]
 pub(crate) struct SignedAttributes<'a> {
     /// The content of their SET.
-    pub(super) content: &'a [u8],
-    pub(crate) content_type: Option<&'a [u8]>,
+    content: &'a [u8],
+    pub(crate) content_type: Option<Oid<'a>>,
     pub(crate) message_digest: Option<&'a [u8]>,
     pub(crate) signing_time: Option<Timestamp>,
-    /// The digests that the ESS attributes give for the signer's certificate, each with its algorithm.
-    certificate_digests: Vec<(&'a [u8], &'a [u8])>,
-    /// RFC 6211.
-    protection: Option<Value<'a>>,
+    /// What each signingCertificate attribute says about the signer's certificate.
+    pub(crate) signing_certificates: Vec<EssCertId<'a>>,
+    algorithm_protection: Option<Value<'a>>,
+    /// The encoded signature policy identifier.
     pub(crate) policy: Option<&'a [u8]>,
-    /// The type and value of each that has no field above.
-    pub(crate) others: Vec<(&'a [u8], &'a [u8])>,
+    /// The type and encoded value of each attribute that has no field above.
+    pub(crate) others: Vec<(Oid<'a>, &'a [u8])>,
+}
+
+/// The digest of a certificate (RFC 5035 section 4).
+pub(crate) struct EssCertId<'a> {
+    pub(crate) hash_algorithm: Oid<'a>,
+    pub(crate) cert_hash: &'a [u8],
 }
 
 impl<'a> SignedAttributes<'a> {
-    /// Reads them as they are signed, under the tag of a SET.
+    /// Reads attributes as they are signed, under the tag of a SET.
     pub(crate) fn parse(der: &'a [u8]) -> asn1::Result<SignedAttributes<'a>> {
         let mut fields = Fields(der);
         let set = fields.required(SET, "a SET of attributes")?;
         fields.end("the end of the attributes")?;
         // They will be compared by their values, so there must be nothing else to them.
         for attribute in set.items()? {
-            let is_plain =
-                matches!(attribute.items()?[..], [_, values] if !values.content.is_empty());
-            is_plain
-                .then_some(())
-                .ok_or(Malformed("a type and some values in each attribute"))?;
+            if !matches!(attribute.items()?[..], [_, values] if !values.content.is_empty()) {
+                return Err(Malformed("a type and some values in each attribute"));
+            }
         }
         SignedAttributes::read(set)
     }
 
+    /// Reads attributes under any tag.
     pub(super) fn read(set: Value<'a>) -> asn1::Result<SignedAttributes<'a>> {
         let mut attributes = SignedAttributes {
             content: set.content,
             ..SignedAttributes::default()
         };
-        for_each_attribute(set, |oid, value| attributes.take(oid, value)).map(|()| attributes)
+        for_each_attribute(set, |name, value| attributes.add(name, value))?;
+        Ok(attributes)
     }
 
-    fn take(&mut self, oid: &'a [u8], value: Value<'a>) -> asn1::Result<()> {
+    fn add(&mut self, name: Oid<'a>, value: Value<'a>) -> asn1::Result<()> {
         let mut fields = Fields(value.raw);
-        let is_repeated = match oid.strip_prefix(PKCS9) {
-            Some([3]) => self
-                .content_type
-                .replace(fields.required(OID, "contentType")?.content)
-                .is_some(),
-            Some([4]) => self
-                .message_digest
-                .replace(fields.required(OCTET_STRING, "messageDigest")?.content)
-                .is_some(),
-            Some([5]) if value.time().is_some() => {
-                std::mem::replace(&mut self.signing_time, value.time()).is_some()
+        match name {
+            oid::CONTENT_TYPE => set_once(&mut self.content_type, fields.oid("contentType")?)?,
+            oid::MESSAGE_DIGEST => {
+                let digest = fields.octet_string("messageDigest")?;
+                set_once(&mut self.message_digest, digest)?;
             }
-            Some([52]) => self.protection.replace(value).is_some(),
-            Some([16, 2, 15]) => self.policy.replace(value.raw).is_some(),
-            Some([16, 2, version @ (12 | 47)]) => {
-                const NAME: &str = "signingCertificate";
-                let mut first = fields.sequence(NAME)?.sequence(NAME)?.sequence(NAME)?;
-                let implied = if *version == 12 {
-                    DigestAlgorithm::Sha1
-                } else {
-                    DigestAlgorithm::Sha256
-                };
-                let algorithm = if first.0.starts_with(&[SEQUENCE]) {
-                    first.algorithm(NAME)?
-                } else {
-                    implied.oid()
-                };
-                self.certificate_digests
-                    .push((algorithm, first.required(OCTET_STRING, NAME)?.content));
-                false
+            oid::SIGNING_TIME => match value.time() {
+                Some(time) => set_once(&mut self.signing_time, time)?,
+                None => self.others.push((name, value.raw)),
+            },
+            oid::CMS_ALGORITHM_PROTECTION => set_once(&mut self.algorithm_protection, value)?,
+            oid::SIGNATURE_POLICY_ID => set_once(&mut self.policy, value.raw)?,
+            oid::SIGNING_CERTIFICATE => {
+                let id = EssCertId::read_first(fields, oid::SHA1)?;
+                self.signing_certificates.push(id);
             }
-            _ => {
-                self.others.push((oid, value.raw));
-                false
+            oid::SIGNING_CERTIFICATE_V2 => {
+                let id = EssCertId::read_first(fields, oid::SHA256)?;
+                self.signing_certificates.push(id);
             }
-        };
-        if is_repeated {
-            Err(Malformed("a signed attribute that may stand only once"))
-        } else {
-            Ok(())
+            _ => self.others.push((name, value.raw)),
         }
+        Ok(())
     }
 
-    /// Whether `encoded` is these attributes as DER has them: in order, and under the shortest length.
+    /// RFC 5652 section 5.4: they are signed under the tag of a SET, whatever tag they came under.
+    pub(super) fn digest(&self, algorithm: DigestAlgorithm) -> Digest {
+        let mut hasher = Hasher::new(algorithm);
+        hasher.update(&asn1::der_header(SET, self.content.len()));
+        hasher.update(self.content);
+        hasher.finish()
+    }
+
+    /// Whether `encoded` is these attributes as DER has them: sorted, and under the shortest form
+    /// of their length.
     pub(crate) fn is_der(&self, encoded: &[u8]) -> bool {
-        encoded.strip_prefix(&*der_header(SET, self.content.len())) == Some(self.content)
-            && Fields(self.content)
-                .values("")
-                .flatten()
-                .is_sorted_by_key(|attribute| attribute.raw)
+        let header = asn1::der_header(SET, self.content.len());
+        let attributes = Fields(self.content).values("Attribute").flatten();
+        encoded.strip_prefix(&*header) == Some(self.content)
+            && attributes.is_sorted_by_key(|attribute| attribute.raw)
     }
 
-    /// A policy is named by a SEQUENCE, or is implied by a NULL (RFC 5126 section 5.8.1).
+    /// RFC 5126 section 5.8.1: a policy is named by a SEQUENCE, or is implied by a NULL.
     pub(crate) fn has_policy(&self) -> bool {
-        matches!(self.policy, Some([SEQUENCE, 1..=0xff, ..] | [5, 0]))
+        matches!(self.policy, Some([SEQUENCE, 1..=0xff, ..] | [NULL, 0]))
     }
 
-    pub(crate) fn names_certificate(&self) -> bool {
-        !self.certificate_digests.is_empty()
-    }
-
-    /// RFC 5035: each signingCertificate attribute must have the digest of `signer`.
-    pub(crate) fn check_certificate(&self, signer: &Certificate) -> Result<(), Finding> {
-        self.certificate_digests
-            .iter()
-            .try_for_each(
-                |&(oid, signed)| match signer.digest(algorithm::digest(oid)?) {
-                    digest if *digest == *signed => Ok(()),
-                    digest => Err(Finding::mismatch(
-                        Code::CertificateDigestMismatch,
-                        "the certificate",
-                        &digest,
-                        signed,
-                    )),
-                },
-            )
-    }
-
-    /// The signature algorithm that they say they are signed with, if they do.
+    /// The signature algorithm that they say they are signed with, if they do (RFC 6211).
     pub(crate) fn protected_algorithm(&self) -> Option<Result<SignatureAlgorithm, Finding>> {
-        const NAME: &str = "CMSAlgorithmProtection";
-        let parts = |value: Value<'a>| {
-            let mut fields = Fields(value.raw).sequence(NAME)?;
-            Ok((
-                fields.algorithm(NAME)?,
-                fields.required(context(1), NAME)?.content,
-            ))
+        self.algorithm_protection.map(read_algorithm_protection)
+    }
+}
+
+impl<'a> EssCertId<'a> {
+    /// RFC 5035 section 3: the first certificate in the attribute is the signer's.
+    fn read_first(mut value: Fields<'a>, default_algorithm: Oid<'a>) -> asn1::Result<Self> {
+        const NAME: &str = "signingCertificate";
+        let mut certs = value.sequence(NAME)?.sequence(NAME)?;
+        let mut first = certs.sequence(NAME)?;
+        let hash_algorithm = if first.next_is(SEQUENCE) {
+            first.algorithm(NAME)?
+        } else {
+            default_algorithm
         };
-        self.protection.map(|value| {
-            let unreadable = |Malformed(name)| {
-                Finding::new(
-                    Code::SignatureMalformed,
-                    format!("{name} cannot be decoded"),
-                )
-            };
-            let (digest, signature) = parts(value).map_err(unreadable)?;
-            algorithm::signature(signature, Some(algorithm::digest(digest)?))
+        Ok(EssCertId {
+            hash_algorithm,
+            cert_hash: first.octet_string(NAME)?,
         })
     }
 }
 
-/// Visits every value of every attribute.
+fn set_once<T>(field: &mut Option<T>, value: T) -> asn1::Result<()> {
+    match field.replace(value) {
+        Some(_) => Err(Malformed("a signed attribute that may stand only once")),
+        None => Ok(()),
+    }
+}
+
+fn read_algorithm_protection(value: Value<'_>) -> Result<SignatureAlgorithm, Finding> {
+    const NAME: &str = "CMSAlgorithmProtection";
+    let malformed = |_| {
+        Finding::new(
+            Code::SignatureMalformed,
+            format!("{NAME} cannot be decoded"),
+        )
+    };
+    let mut fields = Fields(value.raw).sequence(NAME).map_err(malformed)?;
+    let digest = fields.algorithm(NAME).map_err(malformed)?;
+    let signature = fields.required(context(1), NAME).map_err(malformed)?;
+    algorithm::signature(signature.content, Some(algorithm::digest(digest)?))
+}
+
+/// Visits every value of every attribute in a SET OF Attribute.
 pub(super) fn for_each_attribute<'a>(
     attributes: Value<'a>,
-    mut visit: impl FnMut(&'a [u8], Value<'a>) -> asn1::Result<()>,
+    mut visit: impl FnMut(Oid<'a>, Value<'a>) -> asn1::Result<()>,
 ) -> asn1::Result<()> {
-    attributes.items()?.into_iter().try_for_each(|attribute| {
+    for attribute in attributes.items()? {
         let mut fields = Fields(attribute.raw).sequence("Attribute")?;
-        let oid = fields.required(OID, "attrType")?.content;
-        fields
-            .required(SET, "attrValues")?
-            .items()?
-            .into_iter()
-            .try_for_each(|value| visit(oid, value))
-    })
+        let name = fields.oid("attrType")?;
+        for value in fields.required(SET, "attrValues")?.items()? {
+            visit(name, value)?;
+        }
+    }
+    Ok(())
 }

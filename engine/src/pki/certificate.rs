@@ -1,4 +1,4 @@
-//! An X.509 certificate, reduced to what verification asks of it.
+//! An X.509 certificate (RFC 5280 section 4), reduced to what validation asks of it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,36 +9,29 @@ use x509_parser::nom::Parser;
 use x509_parser::x509::SubjectPublicKeyInfo;
 
 use super::algorithm::unsupported;
-use super::asn1::{self, Fields, INTEGER, Malformed};
+use super::extensions::Extensions;
 use super::name::Name;
 use super::signed::Signed;
-use super::usage::Usage;
+use crate::asn1::{self, Fields, INTEGER, Malformed, Oid, oid};
 use crate::crypto::{Curve, Digest, DigestAlgorithm, EcKey, PublicKey, RsaKey};
 use crate::limits::Limits;
 use crate::report::{CertificateInfo, Code, Finding, Identity, Quoted, Timestamp};
 
+/// A parsed certificate. Each range is the place of a field in `der`.
 pub(crate) struct Certificate {
     der: Arc<[u8]>,
-    signed_part: Range<usize>,
+    tbs_certificate: Range<usize>,
     signature_algorithm: Range<usize>,
     signature: Range<usize>,
     serial: Range<usize>,
     issuer: Range<usize>,
     subject: Range<usize>,
     key_bits: Range<usize>,
+    /// Kept because every DigiDoc signature asks for it.
     sha1: Digest,
     key: Result<PublicKey, Finding>,
-    pub(super) usage: Usage,
-    /// Oldest first. Empty unless it comes from a trusted list.
-    pub(super) history: Vec<Standing>,
+    pub(crate) extensions: Extensions,
     pub(crate) info: Arc<CertificateInfo>,
-}
-
-/// From this time on a trusted list has a service in good standing, or has not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Standing {
-    pub(crate) since: Timestamp,
-    pub(crate) is_good: bool,
 }
 
 impl Certificate {
@@ -56,29 +49,30 @@ impl Certificate {
         if parsed.raw_serial().len() > Self::LONGEST_SERIAL {
             return Err(malformed("its serial number is too long"));
         }
+        // RFC 5280 section 4.1.1.2.
         if parsed.signature.algorithm != parsed.signature_algorithm.algorithm {
             return Err(malformed("it names two different signature algorithms"));
         }
-        let signed = Signed::parse(&der).map_err(|Malformed(field)| malformed(field))?;
-        let place = |part: &[u8]| {
-            let start = part.as_ptr().addr() - der.as_ptr().addr();
-            start..start + part.len()
+        let signed = Signed::parse(&der).map_err(malformed_field)?;
+        let extensions = Extensions::read(&parsed).map_err(malformed_field)?;
+        let info = describe(&parsed).ok_or_else(|| malformed("its validity is out of range"))?;
+
+        let range_of = |field: &[u8]| {
+            let start = field.as_ptr().addr() - der.as_ptr().addr();
+            start..start + field.len()
         };
         Ok(Certificate {
-            signed_part: place(signed.content),
-            signature_algorithm: place(signed.algorithm),
-            signature: place(signed.signature),
-            serial: place(parsed.raw_serial()),
-            issuer: place(parsed.issuer().as_raw()),
-            subject: place(parsed.subject().as_raw()),
-            key_bits: place(&parsed.public_key().subject_public_key.data),
+            tbs_certificate: range_of(signed.content),
+            signature_algorithm: range_of(signed.algorithm),
+            signature: range_of(signed.signature),
+            serial: range_of(parsed.raw_serial()),
+            issuer: range_of(parsed.issuer().as_raw()),
+            subject: range_of(parsed.subject().as_raw()),
+            key_bits: range_of(&parsed.public_key().subject_public_key.data),
             sha1: DigestAlgorithm::Sha1.digest(&der),
             key: public_key(parsed.public_key(), limits),
-            history: Vec::new(),
-            usage: Usage::of(&parsed).map_err(|Malformed(field)| malformed(field))?,
-            info: Arc::new(
-                describe(&parsed).ok_or_else(|| malformed("its validity is out of range"))?,
-            ),
+            extensions,
+            info: Arc::new(info),
             der: der.clone(),
         })
     }
@@ -88,43 +82,49 @@ impl Certificate {
     }
 
     pub(crate) fn digest(&self, algorithm: DigestAlgorithm) -> Digest {
-        if algorithm == DigestAlgorithm::Sha1 {
-            self.sha1
-        } else {
-            algorithm.digest(&self.der)
+        match algorithm {
+            DigestAlgorithm::Sha1 => self.sha1,
+            _ => algorithm.digest(&self.der),
         }
     }
 
-    /// The content of the serial number's INTEGER.
+    /// The serial number's bytes, in the form in which they are compared.
     pub(super) fn serial(&self) -> &[u8] {
-        &self.der[self.serial.clone()]
+        asn1::without_leading_zeros(&self.der[self.serial.clone()])
     }
 
-    /// Whether `decimal` is the serial number. One with its top bit set is printed signed by some software.
+    /// Whether `decimal` is the serial number.
     pub(crate) fn has_serial(&self, decimal: &str) -> bool {
+        // Some software prints a number whose top bit is set as a negative one.
+        if decimal.starts_with('-') {
+            let signed = BigInt::from_signed_bytes_be(&self.der[self.serial.clone()]);
+            return decimal == signed.to_string();
+        }
         let digits = decimal.trim_start_matches(['+', '0']);
-        !decimal.is_empty()
-            && (digits == self.info.serial.trim_start_matches('0')
-                || decimal.starts_with('-')
-                    && decimal == BigInt::from_signed_bytes_be(self.serial()).to_string())
+        !decimal.is_empty() && digits == self.info.serial.trim_start_matches('0')
     }
 
-    pub(super) fn issuer(&self) -> Name<'_> {
+    pub(crate) fn issuer(&self) -> Name<'_> {
         Name(&self.der[self.issuer.clone()])
     }
 
-    pub(super) fn subject(&self) -> Name<'_> {
+    pub(crate) fn subject(&self) -> Name<'_> {
         Name(&self.der[self.subject.clone()])
     }
 
-    /// Whether `other` names it as its issuer.
+    /// RFC 5280 section 6.1: its subject and its issuer have the same name.
+    pub(crate) fn is_self_issued(&self) -> bool {
+        self.subject().matches(self.issuer())
+    }
+
+    /// Whether `other` is a different certificate that names this one's subject as its issuer.
     pub(crate) fn is_named_as_issuer_by(&self, other: &Certificate) -> bool {
         self.der != other.der && other.issuer().matches(self.subject())
     }
 
     /// The subject's name, for a message.
     pub(crate) fn label(&self) -> Quoted<'_> {
-        Quoted(&self.info.identity.name)
+        self.info.label()
     }
 
     /// The content of subjectPublicKey, which OCSP hashes to identify a key.
@@ -132,42 +132,56 @@ impl Certificate {
         &self.der[self.key_bits.clone()]
     }
 
+    pub(crate) fn has_same_key(&self, other: &Certificate) -> bool {
+        self.key_bits() == other.key_bits()
+    }
+
     /// The key, or why it cannot be used.
     pub(crate) fn key(&self) -> Result<&PublicKey, Finding> {
         self.key.as_ref().map_err(Finding::clone)
     }
 
-    pub(crate) fn is_valid_at(&self, time: Timestamp) -> bool {
-        let standing = self.history.iter().rfind(|standing| standing.since <= time);
+    /// RFC 5280 section 4.1.2.5: both ends belong to the validity period.
+    pub(crate) fn is_within_validity(&self, time: Timestamp) -> bool {
         (self.info.not_before..=self.info.not_after).contains(&time)
-            && standing.map_or(self.history.is_empty(), |standing| standing.is_good)
     }
 
-    pub(super) fn signed(&self) -> Signed<'_> {
-        Signed {
-            content: &self.der[self.signed_part.clone()],
+    /// Whether the key of `issuer` signed it. An error means that the question cannot be answered.
+    pub(crate) fn is_signed_by(&self, issuer: &Certificate) -> Result<bool, Finding> {
+        let signed = Signed {
+            content: &self.der[self.tbs_certificate.clone()],
             algorithm: &self.der[self.signature_algorithm.clone()],
             signature: &self.der[self.signature.clone()],
-        }
+        };
+        signed.verifies_under(issuer.key())
+    }
+}
+
+impl CertificateInfo {
+    /// The subject's name, for a message.
+    pub(crate) fn label(&self) -> Quoted<'_> {
+        Quoted(&self.identity.name)
     }
 }
 
 fn malformed(cause: &str) -> Finding {
-    Finding::new(
-        Code::CertificateMalformed,
-        format!("not an X.509 certificate: {cause}"),
-    )
+    let message = format!("not an X.509 certificate: {cause}");
+    Finding::new(Code::CertificateMalformed, message)
+}
+
+fn malformed_field(Malformed(field): Malformed) -> Finding {
+    malformed(field)
 }
 
 fn describe(parsed: &X509Certificate<'_>) -> Option<CertificateInfo> {
     let subject = Name(parsed.subject().as_raw());
-    let issuer = Name(parsed.issuer().as_raw()).label();
+    let identity = Identity {
+        name: subject.label(),
+        id_code: subject.serial_number(),
+        issuer: Name(parsed.issuer().as_raw()).label(),
+    };
     Some(CertificateInfo {
-        identity: Arc::new(Identity {
-            name: subject.label(),
-            id_code: subject.serial_number(),
-            issuer,
-        }),
+        identity: Arc::new(identity),
         serial: BigUint::from_bytes_be(parsed.raw_serial()).to_string(),
         not_before: Timestamp::from_unix(parsed.validity().not_before.timestamp())?,
         not_after: Timestamp::from_unix(parsed.validity().not_after.timestamp())?,
@@ -175,34 +189,27 @@ fn describe(parsed: &X509Certificate<'_>) -> Option<CertificateInfo> {
 }
 
 fn public_key(info: &SubjectPublicKeyInfo<'_>, limits: &Limits) -> Result<PublicKey, Finding> {
-    const RSA: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x01\x01";
-    const RSA_PSS: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x01\x0a";
-    const EC: &[u8] = b"\x2a\x86\x48\xce\x3d\x02\x01";
     let bits = &*info.subject_public_key.data;
-    match info.algorithm.algorithm.as_bytes() {
-        RSA | RSA_PSS => {
-            let (modulus, exponent) =
-                rsa_numbers(bits).map_err(|Malformed(field)| malformed(field))?;
+    match Oid(info.algorithm.algorithm.as_bytes()) {
+        oid::RSA_ENCRYPTION | oid::RSASSA_PSS => {
+            let (modulus, exponent) = rsa_numbers(bits).map_err(malformed_field)?;
             RsaKey::new(modulus, exponent, limits).map(PublicKey::Rsa)
         }
-        EC => {
-            let curve = info
-                .algorithm
-                .parameters
-                .as_ref()
-                .map_or(&[][..], |named| named.data);
-            let known =
-                Curve::from_oid(&asn1::dotted(curve)).ok_or_else(|| unsupported("curve", curve))?;
-            Ok(PublicKey::Ec(EcKey::new(known, bits)))
+        oid::EC_PUBLIC_KEY => {
+            let parameters = info.algorithm.parameters.as_ref();
+            let named_curve = Oid(parameters.map_or(&[], |parameters| parameters.data));
+            let curve = Curve::from_dotted_oid(&named_curve.to_string())
+                .ok_or_else(|| unsupported("curve", named_curve))?;
+            Ok(PublicKey::Ec(EcKey::new(curve, bits)))
         }
         other => Err(unsupported("key type", other)),
     }
 }
 
+/// The modulus and the exponent of an RSAPublicKey (RFC 3279 section 2.3.1).
 fn rsa_numbers(key: &[u8]) -> asn1::Result<(&[u8], &[u8])> {
     let mut numbers = Fields(key).sequence("RSA key")?;
-    Ok((
-        numbers.required(INTEGER, "RSA modulus")?.content,
-        numbers.required(INTEGER, "RSA exponent")?.content,
-    ))
+    let modulus = numbers.required(INTEGER, "RSA modulus")?;
+    let exponent = numbers.required(INTEGER, "RSA exponent")?;
+    Ok((modulus.content, exponent.content))
 }

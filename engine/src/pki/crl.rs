@@ -1,180 +1,181 @@
-//! Certificate revocation lists (RFC 5280 section 5).
+//! A certificate revocation list (RFC 5280 section 5).
 
 use foldhash::HashMap;
+use x509_parser::extensions::X509Extension;
 use x509_parser::prelude::{CertificateRevocationList, FromDer};
+use x509_parser::time::ASN1Time;
+use x509_parser::x509::ReasonCode;
 
-use super::asn1::{self, Fields, context, significant};
+use super::certificate::Certificate;
 use super::name::Name;
 use super::signed::Signed;
-use super::{Certificate, Known};
+use crate::asn1::{self, Fields, Oid, context, context_primitive, oid};
 use crate::crypto::{Digest, DigestAlgorithm, Lock, SignatureAlgorithm};
 use crate::report::Timestamp;
 
 pub(crate) struct Crl {
     issuer: Box<[u8]>,
-    pub(super) this_update: Timestamp,
-    pub(super) next_update: Option<Timestamp>,
-    revoked: HashMap<Box<[u8]>, Revocation>,
-    reach: Reach,
-    /// It is hashed once, however many certificates are looked up in it. `None` for an unknown algorithm.
-    signed: Option<(SignatureAlgorithm, Digest)>,
+    pub(crate) this_update: Timestamp,
+    pub(crate) next_update: Option<Timestamp>,
+    /// By serial number.
+    entries: HashMap<Box<[u8]>, CrlEntry>,
+    pub(crate) scope: CrlScope,
+    /// It is hashed once, however many certificates are looked up in it. This is `None` if its
+    /// algorithm is not supported.
+    signed_digest: Option<(SignatureAlgorithm, Digest)>,
     signature: Box<[u8]>,
-    pub(super) sha256: Digest,
-    /// The key that was tried last, and whether it signed. Every signer of a container asks the same.
-    last_key: Lock<(Vec<u8>, bool)>,
+    pub(crate) sha256: Digest,
+    /// Every signer of a container asks about the same key.
+    last_verification: Lock<Option<Verification>>,
 }
 
+/// A key that was tried, and whether it signed the list.
+struct Verification {
+    key_bits: Box<[u8]>,
+    verifies: bool,
+}
+
+/// What a CRL says about one revoked certificate.
 #[derive(Clone, Copy)]
-pub(super) struct Revocation {
-    pub(super) time: Timestamp,
-    reason: Option<u8>,
+pub(crate) struct CrlEntry {
+    pub(crate) revocation_date: Timestamp,
+    pub(crate) reason: Option<ReasonCode>,
 }
 
-impl Revocation {
-    const ON_HOLD: u8 = 6;
-    const TAKEN_BACK: u8 = 8;
-
-    pub(super) fn is_suspension(self) -> bool {
-        self.reason == Some(Self::ON_HOLD)
-    }
-
-    /// Whether others may have the key, and so may sign with any date (RFC 3161 section 4).
-    pub(super) fn is_compromise(self) -> bool {
-        matches!(self.reason, None | Some(1 | 2))
-    }
-}
-
-/// The certificates for which not being listed means not being revoked.
-enum Reach {
-    All,
-    /// Those that name one of these distribution points, if any is given, and are or are not CAs, if that is given.
-    Part {
-        points: Vec<Box<[u8]>>,
-        cas: Option<bool>,
+/// The certificates that a CRL would list if they were revoked (section 5.2.5).
+pub(crate) enum CrlScope {
+    /// All those of its issuer.
+    Complete,
+    Partial {
+        /// A certificate must name one of these encoded GeneralNames, unless there are none.
+        distribution_points: Vec<Box<[u8]>>,
+        /// Whether it lists only CAs, or only other certificates, if it says.
+        lists_cas: Option<bool>,
     },
-    /// A delta CRL, an indirect one, one for some reasons only, or one with an unknown critical extension.
-    Nothing,
+    /// It is a delta CRL or an indirect one, is for some reasons only, or has a critical extension
+    /// that is not understood.
+    Unknown,
 }
 
 impl Crl {
     pub(crate) fn parse(der: &[u8]) -> Option<Crl> {
-        // What followed it could be a second CRL, which must not go unread.
-        let ([], parsed) = CertificateRevocationList::from_der(der).ok()? else {
+        let (rest, parsed) = CertificateRevocationList::from_der(der).ok()?;
+        // What follows it could be a second CRL, which must not go unread.
+        if !rest.is_empty() {
             return None;
-        };
+        }
         let signed = Signed::parse(der).ok()?;
-        let time = |time: x509_parser::time::ASN1Time| Timestamp::from_unix(time.timestamp());
-        let mut reach = Reach::All;
-        for extension in parsed.extensions() {
-            reach = match (extension.oid.as_bytes(), reach) {
-                ([0x55, 0x1d, 28], Reach::All) => {
-                    read_distribution_point(extension.value).unwrap_or(Reach::Nothing)
-                }
-                ([0x55, 0x1d, 27], _) => Reach::Nothing,
-                (_, _) if extension.critical => Reach::Nothing,
-                (_, unchanged) => unchanged,
-            };
-        }
-        let mut revoked = HashMap::default();
-        for entry in parsed.iter_revoked_certificates() {
-            if entry
-                .extensions()
-                .iter()
-                .any(|extension| extension.critical)
-            {
-                reach = Reach::Nothing;
-            }
-            // From the first certificateIssuer on, an indirect CRL lists the serial numbers of other CAs.
-            if entry
-                .extensions()
-                .iter()
-                .any(|extension| extension.oid.as_bytes() == [0x55, 0x1d, 29])
-            {
-                reach = Reach::Nothing;
-                break;
-            }
-            let reason = entry.reason_code().map(|(_, reason)| reason.0);
-            if reason != Some(Revocation::TAKEN_BACK) {
-                revoked.insert(
-                    significant(entry.raw_serial()).into(),
-                    Revocation {
-                        time: time(entry.revocation_date)?,
-                        reason,
-                    },
-                );
-            }
-        }
-        Some(Crl {
+        let mut crl = Crl {
             issuer: parsed.issuer().as_raw().into(),
-            this_update: time(parsed.last_update())?,
-            next_update: parsed.next_update().and_then(time),
-            revoked,
-            reach,
-            signed: signed.digest().ok(),
+            this_update: to_timestamp(parsed.last_update())?,
+            next_update: parsed.next_update().and_then(to_timestamp),
+            entries: HashMap::default(),
+            scope: CrlScope::read(parsed.extensions()),
+            signed_digest: signed.digest().ok(),
             signature: signed.signature.into(),
             sha256: DigestAlgorithm::Sha256.digest(der),
-            last_key: Lock::default(),
-        })
+            last_verification: Lock::default(),
+        };
+        crl.read_entries(&parsed)?;
+        Some(crl)
     }
 
-    /// Whether the CA that issued `subject` signed it.
-    pub(super) fn is_by_issuer_of(&self, subject: &Known) -> bool {
-        Name(&self.issuer).matches(subject.certificate.issuer())
-            && subject
-                .issuers()
+    fn read_entries(&mut self, parsed: &CertificateRevocationList<'_>) -> Option<()> {
+        for entry in parsed.iter_revoked_certificates() {
+            let extensions = entry.extensions();
+            // Section 5.3: a critical extension may change what the whole list means.
+            if extensions.iter().any(|extension| extension.critical) {
+                self.scope = CrlScope::Unknown;
+            }
+            // Section 5.3.3: from here on, an indirect CRL has the serial numbers of other CAs.
+            if extensions
                 .iter()
-                .any(|issuer| issuer.usage.signs_crls() && self.is_by(issuer))
+                .map(name_of)
+                .any(|name| name == oid::CERTIFICATE_ISSUER)
+            {
+                self.scope = CrlScope::Unknown;
+                break;
+            }
+            // Section 5.3.1: with this reason, a delta CRL takes a suspension back.
+            let reason = entry.reason_code().map(|(_, reason)| reason);
+            if reason == Some(ReasonCode::RemoveFromCRL) {
+                continue;
+            }
+            let serial = asn1::without_leading_zeros(entry.raw_serial());
+            let entry = CrlEntry {
+                revocation_date: to_timestamp(entry.revocation_date)?,
+                reason,
+            };
+            self.entries.insert(serial.into(), entry);
+        }
+        Some(())
     }
 
-    fn is_by(&self, issuer: &Certificate) -> bool {
-        let (Some((algorithm, digest)), Ok(key)) = (&self.signed, issuer.key()) else {
+    pub(crate) fn issuer(&self) -> Name<'_> {
+        Name(&self.issuer)
+    }
+
+    /// Whether the key of `issuer` is shown to have signed it.
+    pub(crate) fn is_signed_by(&self, issuer: &Certificate) -> bool {
+        let (Some((algorithm, digest)), Ok(key)) = (&self.signed_digest, issuer.key()) else {
             return false;
         };
-        self.last_key.with(|last| {
-            if last.0 != issuer.key_bits() {
-                *last = (
-                    issuer.key_bits().to_vec(),
-                    key.verifies(*algorithm, digest, &self.signature),
-                );
+        self.last_verification.with(|last| match last {
+            Some(last) if *last.key_bits == *issuer.key_bits() => last.verifies,
+            _ => {
+                let verifies = key.verifies(*algorithm, digest, &self.signature);
+                let key_bits = issuer.key_bits().into();
+                *last = Some(Verification { key_bits, verifies });
+                verifies
             }
-            last.1
         })
     }
 
-    pub(super) fn revocation_of(&self, certificate: &Certificate) -> Option<Revocation> {
-        self.revoked.get(significant(certificate.serial())).copied()
-    }
-
-    /// Whether `certificate` would be listed if it were revoked. An expired one may have been taken off.
-    pub(super) fn would_list(&self, certificate: &Certificate) -> bool {
-        let is_named =
-            |point: &[u8]| memchr::memmem::find(&certificate.usage.crl_points, point).is_some();
-        self.this_update <= certificate.info.not_after
-            && match &self.reach {
-                Reach::All => true,
-                Reach::Part { points, cas } => {
-                    (points.is_empty() || points.iter().any(|point| is_named(point)))
-                        && cas.is_none_or(|cas| cas == certificate.usage.signs_certificates())
-                }
-                Reach::Nothing => false,
-            }
+    /// The entry with the serial number of `certificate`, whoever issued that.
+    pub(crate) fn entry_for(&self, certificate: &Certificate) -> Option<CrlEntry> {
+        self.entries.get(certificate.serial()).copied()
     }
 }
 
-/// RFC 5280 section 5.2.5. The flags are there only when they are true.
-fn read_distribution_point(value: &[u8]) -> asn1::Result<Reach> {
-    const NAME: &str = "issuingDistributionPoint";
-    let (mut fields, mut points) = (Fields(value).sequence(NAME)?, Vec::new());
-    if let Some(point) = fields.optional(context(0), NAME)? {
-        let mut names = point.fields().required(context(0), NAME)?.fields();
-        while !names.is_empty() {
-            points.push(names.any(NAME)?.raw.into());
+impl CrlScope {
+    fn read(extensions: &[X509Extension<'_>]) -> CrlScope {
+        let mut scope = CrlScope::Complete;
+        for extension in extensions {
+            let name = name_of(extension);
+            if name == oid::ISSUING_DISTRIBUTION_POINT && matches!(scope, CrlScope::Complete) {
+                scope = Self::read_distribution_point(extension.value).unwrap_or(CrlScope::Unknown);
+            } else if name == oid::DELTA_CRL_INDICATOR || extension.critical {
+                scope = CrlScope::Unknown;
+            }
         }
+        scope
     }
-    let only_users = fields.optional(0x81, NAME)?.map(|_| false);
-    let only_cas = fields.optional(0x82, NAME)?.map(|_| true);
-    fields.end(NAME).map(|()| Reach::Part {
-        points,
-        cas: only_users.or(only_cas),
-    })
+
+    /// In DER a flag is there only when it is true. Any further field is an error.
+    fn read_distribution_point(value: &[u8]) -> asn1::Result<CrlScope> {
+        const NAME: &str = "issuingDistributionPoint";
+        let mut fields = Fields(value).sequence(NAME)?;
+        let mut distribution_points = Vec::new();
+        if let Some(point) = fields.optional(context(0), NAME)? {
+            let full_name = point.fields().required(context(0), NAME)?;
+            for name in full_name.fields().values(NAME) {
+                distribution_points.push(name?.raw.into());
+            }
+        }
+        let only_users = fields.optional(context_primitive(1), NAME)?.is_some();
+        let only_cas = fields.optional(context_primitive(2), NAME)?.is_some();
+        fields.end(NAME)?;
+        Ok(CrlScope::Partial {
+            distribution_points,
+            lists_cas: (only_users || only_cas).then_some(!only_users),
+        })
+    }
+}
+
+fn name_of<'e>(extension: &'e X509Extension<'_>) -> Oid<'e> {
+    Oid(extension.oid.as_bytes())
+}
+
+fn to_timestamp(time: ASN1Time) -> Option<Timestamp> {
+    Timestamp::from_unix(time.timestamp())
 }

@@ -1,35 +1,31 @@
-//! Certificates, revocation evidence, CMS and time-stamps, the trust store, and what follows from them.
+//! Parses certificates, CRLs, OCSP responses, CMS and time-stamp tokens.
+//!
+//! Nothing is judged here. These types say what a structure holds and whether a given key signed
+//! it; [`crate::validation`] decides what to believe.
 
-mod algorithm;
-pub(crate) mod asn1;
+pub(crate) mod algorithm;
 mod attributes;
 mod certificate;
-mod cms;
-mod confirmation;
 mod crl;
+mod extensions;
 mod name;
-pub(crate) mod ocsp;
-mod path;
+mod ocsp;
 pub(crate) mod pem;
-mod registry;
-mod revocation;
 mod signed;
+mod signed_data;
 mod signer_info;
 mod subject;
-mod token;
-mod trust;
-mod usage;
-pub(crate) mod validation;
+mod timestamp_token;
+mod validation_data;
 
-pub(crate) use self::asn1::Malformed;
 pub(crate) use self::attributes::SignedAttributes;
-pub(crate) use self::certificate::{Certificate, Standing};
-pub(crate) use self::cms::{Carried, SignedData};
-pub(crate) use self::crl::Crl;
-pub(crate) use self::path::Path;
-pub(crate) use self::registry::{Known, Registry};
-pub(crate) use self::revocation::{Evidence, Inquiry, Moment};
+pub(crate) use self::certificate::Certificate;
+pub(crate) use self::crl::{Crl, CrlEntry, CrlScope};
+pub(crate) use self::extensions::{KeyPurpose, KeyUsage, NameConstraints};
+pub(crate) use self::name::Name;
+pub(crate) use self::ocsp::{CertStatus, OcspResponse, ResponderId, SingleResponse};
+pub(crate) use self::signed_data::SignedData;
 pub(crate) use self::signer_info::SignerInfo;
 pub(crate) use self::subject::Subject;
-pub(crate) use self::token::{Intact, Token};
-pub use self::trust::{Role, TrustEntry, TrustStore};
+pub(crate) use self::timestamp_token::TimestampToken;
+pub(crate) use self::validation_data::EncodedValidationData;

@@ -1,116 +1,76 @@
-//! One signature of CMS SignedData: its attributes, its signer, and whether it verifies (RFC 5652 section 5).
+//! One signature of CMS SignedData (RFC 5652 section 5.3), with the attributes that CAdES adds.
 
-use super::asn1::{
-    self, Fields, INTEGER, OCTET_STRING, SEQUENCE, SET, Value, context, der_header, significant,
-};
-use super::attributes::{PKCS9, SignedAttributes, for_each_attribute};
-use super::cms::Carried;
+use super::algorithm;
+use super::attributes::{SignedAttributes, for_each_attribute};
+use super::certificate::Certificate;
 use super::name::Name;
-use super::{Certificate, algorithm};
-use crate::crypto::{Digest, DigestAlgorithm, Hasher};
-use crate::report::{Code, Finding};
+use super::validation_data::EncodedValidationData;
+use crate::asn1::{self, Fields, INTEGER, Oid, SEQUENCE, Value, context, context_primitive, oid};
+use crate::crypto::{Digest, DigestAlgorithm, SignatureAlgorithm};
+use crate::report::Finding;
 
-const DATA: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x01";
-const ARCHIVE_TIMESTAMP_V3: &[u8] = b"\x04\x00\x8d\x45\x02\x04";
+pub(crate) struct SignerInfo<'a> {
+    signer_identifier: SignerIdentifier<'a>,
+    digest_algorithm: Oid<'a>,
+    pub(crate) signed_attributes: Option<SignedAttributes<'a>>,
+    /// The content of its AlgorithmIdentifier.
+    signature_algorithm: &'a [u8],
+    pub(crate) signature: &'a [u8],
+    pub(crate) unsigned_attributes: UnsignedAttributes<'a>,
+}
+
+enum SignerIdentifier<'a> {
+    IssuerAndSerialNumber { issuer: Name<'a>, serial: &'a [u8] },
+    SubjectKeyIdentifier(&'a [u8]),
+}
 
 #[derive(Default)]
-pub(crate) struct SignerInfo<'a> {
-    identifier: Identifier<'a>,
-    digest_algorithm: &'a [u8],
-    signature_algorithm: &'a [u8],
-    pub(crate) value: &'a [u8],
-
-    pub(crate) signed_attributes: Option<SignedAttributes<'a>>,
-
-    pub(crate) timestamps: Vec<&'a [u8]>,
+pub(crate) struct UnsignedAttributes<'a> {
+    /// The encoded tokens over the signature value.
+    pub(crate) signature_timestamps: Vec<&'a [u8]>,
     countersignatures: Vec<Value<'a>>,
-    pub(crate) carried: Carried<'a>,
+    pub(crate) validation_data: EncodedValidationData<'a>,
     pub(crate) has_archive_timestamp: bool,
 }
 
-enum Identifier<'a> {
-    IssuerAndSerial(Name<'a>, &'a [u8]),
-    Key(&'a [u8]),
-}
-
-impl Default for Identifier<'_> {
-    fn default() -> Self {
-        Identifier::Key(&[])
-    }
-}
-
 impl<'a> SignerInfo<'a> {
-    /// How many certificates with its identifier are tried. A real one fits one or two.
-    pub(crate) const MOST_CANDIDATES: usize = 4;
-
     pub(super) fn parse(value: Value<'a>) -> asn1::Result<SignerInfo<'a>> {
         let mut fields = Fields(value.raw).sequence("SignerInfo")?;
         fields.required(INTEGER, "version")?;
-        let identifier = match fields.any("sid")? {
-            id if id.tag == 0x80 => Identifier::Key(id.content),
-            id => {
-                let mut id = Fields(id.raw).sequence("sid")?;
-                Identifier::IssuerAndSerial(
-                    Name(id.required(SEQUENCE, "issuer")?.raw),
-                    id.required(INTEGER, "serial")?.content,
-                )
-            }
-        };
-        let mut info = SignerInfo {
-            identifier,
+        let info = SignerInfo {
+            signer_identifier: SignerIdentifier::read(fields.any("sid")?)?,
             digest_algorithm: fields.algorithm("digestAlgorithm")?,
-            ..SignerInfo::default()
+            signed_attributes: match fields.optional(context(0), "signedAttrs")? {
+                Some(attributes) => Some(SignedAttributes::read(attributes)?),
+                None => None,
+            },
+            signature_algorithm: fields.required(SEQUENCE, "signatureAlgorithm")?.content,
+            signature: fields.octet_string("signature")?,
+            unsigned_attributes: match fields.optional(context(1), "unsignedAttrs")? {
+                Some(attributes) => UnsignedAttributes::read(attributes)?,
+                None => UnsignedAttributes::default(),
+            },
         };
-        info.signed_attributes = fields
-            .optional(context(0), "signedAttrs")?
-            .map(SignedAttributes::read)
-            .transpose()?;
-        info.signature_algorithm = fields.required(SEQUENCE, "signatureAlgorithm")?.content;
-        info.value = fields.required(OCTET_STRING, "signature")?.content;
-        if let Some(attributes) = fields.optional(context(1), "unsignedAttrs")? {
-            for_each_attribute(attributes, |oid, value| info.take_unsigned(oid, value))?;
-        }
-        fields.end("the end of SignerInfo").map(|()| info)
+        fields.end("the end of SignerInfo")?;
+        Ok(info)
     }
 
-    fn take_unsigned(&mut self, oid: &[u8], value: Value<'a>) -> asn1::Result<()> {
-        let raw_items = |list: Value<'a>| Ok(list.items()?.into_iter().map(|item| item.raw));
-        match oid.strip_prefix(PKCS9) {
-            Some([6]) => self.countersignatures.push(value),
-            Some([16, 2, 14]) => self.timestamps.push(value.raw),
-            Some([16, 2, 23]) => self.carried.certificates.extend(raw_items(value)?),
-            Some([16, 2, 24]) => {
-                let mut values = value.fields();
-                for (number, list) in [
-                    (0, &mut self.carried.crls),
-                    (1, &mut self.carried.responses),
-                ] {
-                    if let Some(outer) = values.optional(context(number), "revocationValues")? {
-                        list.extend(raw_items(outer.fields().only("revocationValues")?)?);
-                    }
-                }
-            }
-            Some([16, 2, 27 | 48]) => self.has_archive_timestamp = true,
-            _ => self.has_archive_timestamp |= oid == ARCHIVE_TIMESTAMP_V3,
-        }
-        Ok(())
-    }
-
-    /// The signatures over this one's value.
+    /// The signatures over this one's value (section 11.4).
     pub(crate) fn countersigners(&self) -> impl Iterator<Item = asn1::Result<SignerInfo<'a>>> {
-        self.countersignatures
-            .iter()
-            .map(|&value| SignerInfo::parse(value))
+        let countersignatures = &self.unsigned_attributes.countersignatures;
+        countersignatures.iter().copied().map(SignerInfo::parse)
     }
 
-    /// Whether its signer identifier fits `certificate`. That is not signed, and only narrows the search.
-    pub(crate) fn names(&self, certificate: &Certificate) -> bool {
-        match self.identifier {
-            Identifier::IssuerAndSerial(issuer, serial) => {
-                significant(serial) == significant(certificate.serial())
+    /// Whether its signer identifier fits `certificate`.
+    pub(crate) fn identifies(&self, certificate: &Certificate) -> bool {
+        match self.signer_identifier {
+            SignerIdentifier::IssuerAndSerialNumber { issuer, serial } => {
+                asn1::without_leading_zeros(serial) == certificate.serial()
                     && issuer.matches(certificate.issuer())
             }
-            Identifier::Key(id) => certificate.usage.key_identifier.as_deref() == Some(id),
+            SignerIdentifier::SubjectKeyIdentifier(id) => {
+                certificate.extensions.subject_key_identifier.as_deref() == Some(id)
+            }
         }
     }
 
@@ -118,64 +78,78 @@ impl<'a> SignerInfo<'a> {
         algorithm::digest(self.digest_algorithm)
     }
 
-    /// The digest that it claims for the content, if it has signed attributes.
+    pub(crate) fn signature_algorithm(&self) -> Result<SignatureAlgorithm, Finding> {
+        algorithm::signature(self.signature_algorithm, Some(self.digest_algorithm()?))
+    }
+
+    /// The digest that its signed attributes give for the content.
     pub(crate) fn message_digest(&self) -> Option<&[u8]> {
         self.signed_attributes.as_ref()?.message_digest
     }
 
-    /// Section 5.3: the attributes must give the content's digest and type. A countersignature has no type.
-    /// Without attributes the signature value covers the content itself, which must be plain data.
-    pub(crate) fn check_content(
+    /// Section 5.4: the signature is over the signed attributes or, where there are none, over the
+    /// content itself.
+    pub(crate) fn signed_digest(
         &self,
-        content_type: Option<&[u8]>,
-        digest: &Digest,
-    ) -> Result<(), Finding> {
-        let malformed = |fault: &'static str| Err(Finding::new(Code::SignatureMalformed, fault));
-        match (&self.signed_attributes, self.message_digest()) {
-            (None, _) if content_type.is_none_or(|kind| kind == DATA) => Ok(()),
-            (None, _) => malformed("content that is not plain data needs signed attributes"),
-            (Some(_), None) => malformed("the signed attributes have no messageDigest"),
-            (Some(attributes), Some(_))
-                if content_type.is_some() && attributes.content_type != content_type =>
-            {
-                malformed("the content's type is not the one that was signed")
-            }
-            (Some(_), Some(signed)) if *signed == **digest => Ok(()),
-            (Some(_), Some(signed)) => Err(Finding::mismatch(
-                Code::DataDigestMismatch,
-                "the content",
-                digest,
-                signed,
-            )),
+        algorithm: SignatureAlgorithm,
+        content_digest: Option<Digest>,
+    ) -> Option<Digest> {
+        match &self.signed_attributes {
+            Some(attributes) => Some(attributes.digest(algorithm.digest_algorithm())),
+            None => content_digest,
         }
     }
+}
 
-    /// Whether the value verifies under the key of `signer`. `None` if that takes the content's digest, and there
-    /// is none.
-    pub(crate) fn is_by(
-        &self,
-        signer: &Certificate,
-        content: Option<&Digest>,
-    ) -> Result<Option<bool>, Finding> {
-        let digest_algorithm = self.digest_algorithm()?;
-        let algorithm = algorithm::signature(self.signature_algorithm, Some(digest_algorithm))?;
-        let digest = match (&self.signed_attributes, content) {
-            // Section 5.4: they are signed as a SET, in DER.
-            (Some(attributes), _) => {
-                let mut hasher = Hasher::new(algorithm.digest_algorithm());
-                hasher.update(&der_header(SET, attributes.content.len()));
-                hasher.update(attributes.content);
-                hasher.finish()
+impl<'a> SignerIdentifier<'a> {
+    fn read(sid: Value<'a>) -> asn1::Result<SignerIdentifier<'a>> {
+        if sid.tag == context_primitive(0) {
+            return Ok(SignerIdentifier::SubjectKeyIdentifier(sid.content));
+        }
+        let mut fields = Fields(sid.raw).sequence("sid")?;
+        Ok(SignerIdentifier::IssuerAndSerialNumber {
+            issuer: Name(fields.required(SEQUENCE, "issuer")?.raw),
+            serial: fields.required(INTEGER, "serial")?.content,
+        })
+    }
+}
+
+impl<'a> UnsignedAttributes<'a> {
+    fn read(set: Value<'a>) -> asn1::Result<UnsignedAttributes<'a>> {
+        let mut attributes = UnsignedAttributes::default();
+        for_each_attribute(set, |name, value| attributes.add(name, value))?;
+        Ok(attributes)
+    }
+
+    fn add(&mut self, name: Oid<'a>, value: Value<'a>) -> asn1::Result<()> {
+        match name {
+            oid::COUNTERSIGNATURE => self.countersignatures.push(value),
+            oid::SIGNATURE_TIME_STAMP_TOKEN => self.signature_timestamps.push(value.raw),
+            oid::CERTIFICATE_VALUES => add_items(&mut self.validation_data.certificates, value)?,
+            oid::REVOCATION_VALUES => self.add_revocation_values(value.fields())?,
+            oid::ARCHIVE_TIME_STAMP | oid::ARCHIVE_TIME_STAMP_V2 | oid::ARCHIVE_TIME_STAMP_V3 => {
+                self.has_archive_timestamp = true;
             }
-            (None, Some(content)) => *content,
-            (None, None) => return Ok(None),
-        };
-        Ok(Some(signer.key()?.verifies(algorithm, &digest, self.value)))
+            _ => {}
+        }
+        Ok(())
     }
 
-    pub(crate) fn check_certificate(&self, signer: &Certificate) -> Result<(), Finding> {
-        self.signed_attributes
-            .as_ref()
-            .map_or(Ok(()), |attributes| attributes.check_certificate(signer))
+    /// RFC 5126 section 6.3.4.
+    fn add_revocation_values(&mut self, mut values: Fields<'a>) -> asn1::Result<()> {
+        const NAME: &str = "revocationValues";
+        let data = &mut self.validation_data;
+        if let Some(crls) = values.optional(context(0), NAME)? {
+            add_items(&mut data.crls, crls.fields().only(NAME)?)?;
+        }
+        if let Some(responses) = values.optional(context(1), NAME)? {
+            add_items(&mut data.ocsp_responses, responses.fields().only(NAME)?)?;
+        }
+        Ok(())
     }
+}
+
+fn add_items<'a>(encoded: &mut Vec<&'a [u8]>, list: Value<'a>) -> asn1::Result<()> {
+    encoded.extend(list.items()?.iter().map(|item| item.raw));
+    Ok(())
 }

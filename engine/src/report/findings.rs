@@ -23,6 +23,15 @@ impl Findings {
         result.map_err(|finding| self.push(finding)).ok()
     }
 
+    /// As [`Self::note`], for the typed outcome of a validation step.
+    pub(crate) fn note_outcome<T>(&mut self, outcome: Result<T, impl Into<Finding>>) -> Option<T> {
+        self.note(outcome.map_err(Into::into))
+    }
+
+    pub(crate) fn extend(&mut self, more: impl IntoIterator<Item = impl Into<Finding>>) {
+        self.0.extend(more.into_iter().map(Into::into));
+    }
+
     /// Collects what `rule` finds, and says where.
     pub(crate) fn within<T>(
         &mut self,
@@ -43,5 +52,14 @@ impl Findings {
 
     pub(super) fn into_vec(self) -> Vec<Finding> {
         self.0
+    }
+}
+
+impl IntoIterator for Findings {
+    type Item = Finding;
+    type IntoIter = std::vec::IntoIter<Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
     }
 }

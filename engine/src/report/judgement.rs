@@ -126,13 +126,14 @@ impl Judgement {
 
     /// Takes over checks that were made once for several signatures.
     pub(crate) fn include(&mut self, shared: Judgement) {
-        shared
-            .findings
-            .into_vec()
-            .into_iter()
-            .for_each(|finding| self.findings.push(finding));
+        self.findings.extend(shared.findings);
         self.checks.extend(shared.checks);
         self.broken |= shared.broken;
+    }
+
+    /// Whether there were checks, and every one passed.
+    pub(crate) fn has_passed(&self) -> bool {
+        !self.checks.is_empty() && self.checks.iter().all(has_passed)
     }
 
     /// Ends the judging of something that is not a signature.
@@ -144,9 +145,7 @@ impl Judgement {
     /// The gravest effect, which is never mild if a check was left out.
     fn settle(&mut self, from_outside: Option<&Finding>) -> Effect {
         let effect = Effect::gravest(self.findings.as_slice().iter().chain(from_outside));
-        if effect == Effect::Warns
-            && (self.checks.is_empty() || !self.checks.iter().all(has_passed))
-        {
+        if effect == Effect::Warns && !self.has_passed() {
             self.findings
                 .add(Code::InternalError, "a check was left out without a reason");
             return Effect::Unreadable;

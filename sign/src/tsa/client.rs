@@ -4,14 +4,17 @@ use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
 use der::Encode;
-use sigsweep_engine::{Format, Report, Severity, Timestamp, Verdict, Verifier};
+use sigsweep_engine::{
+    DocumentContent, Format, InputDocument, Report, RequestInputs, Severity, Timestamp, Verdict,
+    Verifier,
+};
 
 use super::http::Endpoint;
 use super::response;
 use super::syntax::{MessageImprint, TimeStampReq, V1};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::{engine, random};
+use crate::random;
 
 /// The nonce shows that a token was just made, so a time further off than this is wrong.
 const MAX_CLOCK_SKEW_SECONDS: u64 = 300;
@@ -66,7 +69,12 @@ impl TsaClient {
         // RFC 3161 section 2.2: the requester checks the status, the signature, the imprint, and
         // that the reply is timely.
         let token = response::granted_token(&reply)?;
-        let report = engine::verify_token(verifier, token, imprint, now);
+        let digests = vec![(imprint.algorithm().uri(), imprint.as_bytes())];
+        let mut request = RequestInputs::at(now);
+        request
+            .documents
+            .push(InputDocument::new(DocumentContent::Digests(digests)));
+        let report = verifier.verify_request(token, &request).report;
         check_verdict(&report)?;
         ensure!(
             response::has_nonce(token, &nonce.to_der()?),

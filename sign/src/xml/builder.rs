@@ -2,6 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use roxmltree::Node;
+use sigsweep_engine::xml_signing;
 use sigsweep_engine::{Code, Finding, Timestamp};
 
 use super::insertion::InsertionPoint;
@@ -16,7 +17,7 @@ use super::xades::{self, XmlProperty};
 use crate::digest::DigestAlgorithm;
 use crate::error::{Error, Result};
 use crate::key::SigningKey;
-use crate::{engine, random};
+use crate::random;
 
 /// Makes a detached, enveloping or enveloped XML signature.
 pub struct XmlSignatureBuilder<'a> {
@@ -121,7 +122,7 @@ impl<'a> XmlSignatureBuilder<'a> {
         }
 
         // SignedInfo is the first child of the Signature.
-        let signed_info = engine::canonical_element(unsigned.as_bytes(), signature_number + 1)
+        let signed_info = xml_signing::canonical_element(unsigned.as_bytes(), signature_number + 1)
             .map_err(error_for)?;
         let signature_value = self.key.sign(self.digest_algorithm, &signed_info, now)?;
         Ok(SignedXml {
@@ -144,7 +145,8 @@ impl<'a> XmlSignatureBuilder<'a> {
             .iter()
             .map(Reference::external_data)
             .collect();
-        engine::reference_digests(xml.as_bytes(), signature_number, &external).map_err(error_for)
+        xml_signing::reference_digests(xml.as_bytes(), signature_number, &external)
+            .map_err(error_for)
     }
 
     fn markup(&self, digests: &[Option<Vec<u8>>], signature_value: &[u8]) -> String {

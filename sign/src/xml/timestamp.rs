@@ -10,7 +10,8 @@ use super::tree::{child, element_number, element_with_number, parse_xml};
 use super::uris::{EXCLUSIVE_C14N, XADES_NAMESPACE, XMLDSIG_NAMESPACE};
 use crate::digest::{Digest, DigestAlgorithm};
 use crate::error::{Error, Result};
-use crate::{engine, random};
+use crate::random;
+use sigsweep_engine::xml_signing;
 
 /// The [number](crate::element_number) of a document's only signature, apart from any within it.
 ///
@@ -53,7 +54,7 @@ pub fn add_timestamp_to_xml(
         );
     }
 
-    let canonical_value = engine::canonical_element(xml, element_number(value))
+    let canonical_value = xml_signing::canonical_element(xml, element_number(value))
         .map_err(|finding| Error::InvalidInput(finding.message.to_string()))?;
     let token = get_token(&DigestAlgorithm::Sha256.digest(&canonical_value))?;
     let token = BASE64_STANDARD.encode(token);

@@ -2,8 +2,8 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::engine;
 use crate::error::MalformedXml;
+use sigsweep_engine::xml_signing;
 
 /// Bounds the memory of a tree.
 const MAX_NODES: u32 = 1_000_000;
@@ -11,7 +11,7 @@ const MAX_NODES: u32 = 1_000_000;
 /// Reads untrusted XML, which must be in UTF-8, have no DOCTYPE and keep to the engine's limits.
 pub fn parse_xml(xml: &[u8]) -> Result<Document<'_>, MalformedXml> {
     // The engine reads it first, because the tree's parser has no limit on depth.
-    engine::check_xml(xml).map_err(|finding| MalformedXml::new(finding.message))?;
+    xml_signing::check_well_formed(xml).map_err(|finding| MalformedXml::new(finding.message))?;
 
     let text = str::from_utf8(xml).map_err(|_| MalformedXml::new("it is not in UTF-8"))?;
     if declares_another_encoding(text) {

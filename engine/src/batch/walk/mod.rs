@@ -85,8 +85,8 @@ impl<'a> Walker<'a> {
     pub(super) fn new(batch: &'a Batch<'a>, dispatcher: &'a mut dyn Dispatch) -> Walker<'a> {
         Walker {
             selection: &batch.selection,
-            limits: &batch.verifier.policy.limits,
-            storage: &batch.verifier.policy.storage,
+            limits: &batch.verifier.settings.limits,
+            storage: &batch.verifier.settings.storage,
             announces_passed_over: batch.announces_passed_over,
             dispatcher,
             bundle_file: None,

@@ -21,7 +21,7 @@ pub(super) fn is_encoding(block: &[u8], digest: &Digest) -> bool {
 /// Every DER length here fits in one byte, and the smallest key leaves room for the padding.
 pub(super) fn encode(length: usize, digest: &Digest, parameters: &[u8]) -> Vec<u8> {
     const HEADER: usize = 2;
-    let oid = digest.algorithm().oid();
+    let oid = digest.algorithm().oid().0;
     let algorithm_length = HEADER + oid.len() + parameters.len();
     let info_length = HEADER + algorithm_length + HEADER + digest.len();
 

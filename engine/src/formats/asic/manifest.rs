@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::package::Package;
-use crate::formats::evidence::StatedDigest;
+use crate::formats::signature_parts::DigestAlgAndValue;
 use crate::formats::xmldsig::read_digest;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
@@ -63,7 +63,7 @@ pub(super) fn read_file_list(
 pub(super) struct ArchiveManifest {
     /// The URI of that token.
     pub(super) token: String,
-    pub(super) references: Vec<(String, StatedDigest)>,
+    pub(super) references: Vec<(String, DigestAlgAndValue)>,
 }
 
 impl ArchiveManifest {

@@ -7,7 +7,8 @@ mod stamped;
 mod wrapped;
 
 use self::package::Package;
-use super::{Context, DataSink};
+use super::context::Context;
+use super::sink::DataSink;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
@@ -16,8 +17,8 @@ const EXTENDED: &str = "application/vnd.etsi.asic-e+zip";
 const SIMPLE: &str = "application/vnd.etsi.asic-s+zip";
 
 pub(super) fn verify(zip: &Blob<'_>, context: Context<'_>) -> Report {
-    let mut budget = Budget::new(&context.policy.limits);
-    let (package, format) = match open(zip, &context.policy.limits, &mut budget) {
+    let mut budget = Budget::new(&context.settings.limits);
+    let (package, format) = match open(zip, &context.settings.limits, &mut budget) {
         Ok(opened) => opened,
         Err(cause) => return Report::unreadable(None, cause),
     };
@@ -149,14 +150,14 @@ fn judge(
         );
     }
     let report = match format {
-        Format::AsicS if is_stamped => stamped::judge(package, files, findings, context, budget)?,
+        Format::AsicS if is_stamped => stamped::verify(package, files, findings, context, budget)?,
         Format::AsicS if is_signed => wrapped::join(
-            signed::judge(package, format, files, findings, context, budget)?,
+            signed::verify(package, format, files, findings, context, budget)?,
             package,
-            None,
+            context.outer_proofs,
             context,
         )?,
-        _ => signed::judge(package, format, files, findings, context, budget)?,
+        _ => signed::verify(package, format, files, findings, context, budget)?,
     };
     package.check_unread().map(|()| report)
 }

@@ -4,12 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 
 use crate::crypto::DigestAlgorithm;
-use crate::formats::xmldsig::Outside;
-use crate::formats::{Measured, uri};
+use crate::formats::uri;
+use crate::formats::xmldsig::UriResolver;
 use crate::input::zip::{self, Location};
 use crate::input::{Blob, Content, display_name};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
+use crate::resolve::FileDigest;
 
 const METADATA: &str = "META-INF/";
 
@@ -26,7 +27,7 @@ pub(super) struct Entry {
     pub(super) name: String,
     location: Location,
     /// It is hashed once for each algorithm.
-    measured: RefCell<Vec<Measured>>,
+    measured: RefCell<Vec<FileDigest>>,
     reads: Cell<usize>,
 }
 
@@ -256,11 +257,11 @@ impl<'p> Package<'p> {
             .filter(|_| entry.location.is_stored())
     }
 
-    pub(super) fn measure(
+    pub(super) fn digest(
         &self,
         entry: &Entry,
         algorithm: DigestAlgorithm,
-    ) -> Result<Measured, Finding> {
+    ) -> Result<FileDigest, Finding> {
         if let Some(known) = entry
             .measured
             .borrow()
@@ -270,21 +271,21 @@ impl<'p> Package<'p> {
             return Ok(*known);
         }
         let measured = self
-            .read(entry, |content| Ok(Measured::of(content, algorithm)?))?
-            .claimed();
+            .read(entry, |content| Ok(FileDigest::of(content, algorithm)?))?
+            .relied_on();
         entry.measured.borrow_mut().push(measured);
         Ok(measured)
     }
 }
 
-impl Outside for &Package<'_> {
-    fn measure(
+impl UriResolver for &Package<'_> {
+    fn digest(
         &mut self,
         uri: Option<&str>,
         algorithm: DigestAlgorithm,
         _: &[u8],
-    ) -> Result<Measured, Finding> {
-        Package::measure(self, self.resolve_reference(uri)?, algorithm)
+    ) -> Result<FileDigest, Finding> {
+        Package::digest(self, self.resolve_reference(uri)?, algorithm)
     }
 
     fn read(

@@ -1,173 +1,223 @@
 //! An ASiC-S container with time-stamps.
 //!
-//! The first token stamps the data file. Each later one stamps an archive manifest, which lists the digests of the
-//! data file and of the earlier tokens and manifests.
+//! The first token stamps the data file. Each later one stamps an archive manifest, which lists the
+//! digests of the data file and of the earlier tokens and manifests.
 
 use foldhash::HashMap;
 
 use super::manifest::ArchiveManifest;
 use super::package::{Entry, Package};
 use super::wrapped;
-use crate::formats::{Context, standing};
-use crate::limits::{Budget, Limit};
-use crate::pki::Token;
-use crate::report::{self, Check, Code, DataFile, Finding, Findings, Quoted, Report};
+use crate::formats::context::Context;
+use crate::formats::signature_parts::DigestAlgAndValue;
+use crate::input::Blob;
+use crate::limits::{Budget, Limit, Limits};
+use crate::pki::TimestampToken;
+use crate::report::{self, Check, Code, DataFile, Finding, Findings, Judgement, Quoted, Report};
+use crate::validation::{Profile, Scope, TimestampData, check_imprint};
 
-pub(super) fn judge(
+/// Each archive manifest with its own entry, by the name of the token that stamps it.
+type Manifests<'p> = HashMap<&'p str, (&'p Entry, ArchiveManifest)>;
+
+pub(super) fn verify(
     package: &Package<'_>,
     files: Vec<DataFile>,
     mut findings: Findings,
     context: Context<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Report, Finding> {
-    let limits = &context.policy.limits;
-    let data_file = package
-        .data_files()
-        .next()
-        .ok_or_else(|| Finding::new(Code::LayoutInvalid, "there is no data file"))?;
-    let mut manifests = HashMap::default();
-    for (_, entry) in package
-        .metadata()
-        .filter(|(name, _)| name.starts_with("ASiCArchiveManifest"))
-    {
-        let manifest = ArchiveManifest::read(&package.load(entry, budget)?, limits, budget)
-            .map_err(|why| why.within(Quoted(&entry.name)))?;
-        match package
-            .resolve(&manifest.token)
-            .ok()
-            .filter(|token| is_token(&token.name))
-        {
-            Some(token) if !manifests.contains_key(&token.name) => {
-                drop(manifests.insert(&token.name, (entry, manifest)))
-            }
-            _ => findings.add(
-                Code::ReferenceUnresolved,
-                format!("{} has no time-stamp token of its own", Quoted(&entry.name)),
-            ),
-        }
-    }
-
-    let tokens: Vec<_> = package
+    let limits = &context.settings.limits;
+    let data_file = package.data_files().next();
+    let data_file =
+        data_file.ok_or_else(|| Finding::new(Code::LayoutInvalid, "there is no data file"))?;
+    let manifests = read_manifests(package, limits, budget, &mut findings)?;
+    let entries: Vec<_> = package
         .metadata()
         .filter(|(name, _)| is_token(name))
         .collect();
-    limits.check(Limit::Signatures, tokens.len())?;
-    let mut stamps = Vec::new();
-    for (name, entry) in tokens {
-        let ber = package.load(entry, budget)?;
-        let token = Token::parse(ber.bytes())
-            .map_err(|why| Finding::new(Code::CmsMalformed, why.within(Quoted(name)).message))?;
-        let (mut subject, manifest) = (
-            Subject {
-                package,
-                token: &token,
-                covers: Vec::new(),
-            },
-            manifests.get(&entry.name),
-        );
-        let check = |findings: &mut Findings| match manifest {
-            Some((entry, manifest)) => subject.check_manifest(entry, manifest, data_file, findings),
-            None => subject.check_imprint(data_file, findings),
-        };
-        let stamp = standing::judge_token(
-            name.to_owned(),
-            &token,
-            check,
-            Check::DataDigests,
-            &context.policy.registry,
-        );
-        stamps.push(report::Signature {
-            covers: subject.covers,
-            ..stamp
+    limits.check(Limit::Signatures, entries.len())?;
+
+    let chain = TokenChain {
+        package,
+        data_file,
+        manifests,
+        positions: (entries.iter().enumerate())
+            .map(|(position, (_, entry))| (entry.name.as_str(), position))
+            .collect(),
+    };
+    let mut tokens = Vec::new();
+    for (name, entry) in entries {
+        tokens.push(chain.check(name, entry, package.load(entry, budget)?)?);
+    }
+
+    if !tokens
+        .iter()
+        .any(|token| includes(&token.covered, data_file))
+    {
+        let name = Quoted(&data_file.name);
+        let message = format!("no time-stamp covers the data file {name}");
+        findings.add(Code::DataFileUnsigned, message);
+    }
+
+    let timestamps = tokens.iter().map(|token| chain.extract(token));
+    let timestamps = timestamps.collect::<Result<_, _>>()?;
+    let (validated, proofs) = context
+        .validator(&Profile::ASIC)
+        .validate_timestamps(timestamps);
+    let mut results = Vec::new();
+    for (timestamp, token) in validated.into_iter().zip(&tokens) {
+        let covered = token.covered.iter();
+        results.push(report::Signature {
+            covers: covered
+                .map(|entry| format!("file:{}", entry.name))
+                .collect(),
+            ..timestamp.conclude(token.name.to_owned())
         });
     }
-    stamps.sort_by_key(|stamp| stamp.claimed_time);
-
-    let covering = || {
-        stamps
-            .iter()
-            .filter(|stamp| stamp.covers.contains(&label(data_file)))
-    };
-    if covering().next().is_none() {
-        findings.add(
-            Code::DataFileUnsigned,
-            format!(
-                "no time-stamp covers the data file {}",
-                Quoted(&data_file.name)
-            ),
-        );
-    }
-    let stamped_at = covering().filter_map(|stamp| stamp.proven_time).min();
-    wrapped::join(
-        Report::stamped(findings, files, stamps),
-        package,
-        stamped_at,
-        context,
-    )
+    results.sort_by_key(|timestamp| timestamp.claimed_time);
+    let report = Report::stamped(findings, files, results);
+    wrapped::join(report, package, &proofs, context)
 }
 
 fn is_token(name: &str) -> bool {
     name.to_ascii_lowercase().ends_with(".tst")
 }
 
-fn label(entry: &Entry) -> String {
-    format!("file:{}", entry.name)
+fn includes(entries: &[&Entry], wanted: &Entry) -> bool {
+    entries.iter().any(|entry| entry.name == wanted.name)
 }
 
-/// What one token is compared with.
-struct Subject<'s> {
-    package: &'s Package<'s>,
-    token: &'s Token<'s>,
-    covers: Vec<String>,
+fn read_manifests<'p>(
+    package: &'p Package<'_>,
+    limits: &Limits,
+    budget: &mut Budget<'_>,
+    findings: &mut Findings,
+) -> Result<Manifests<'p>, Finding> {
+    let mut manifests = Manifests::default();
+    for (name, entry) in package.metadata() {
+        if !name.starts_with("ASiCArchiveManifest") {
+            continue;
+        }
+        let manifest = ArchiveManifest::read(&package.load(entry, budget)?, limits, budget)
+            .map_err(|cause| cause.within(Quoted(&entry.name)))?;
+        match package.resolve(&manifest.token) {
+            Ok(token) if is_token(&token.name) && !manifests.contains_key(&*token.name) => {
+                manifests.insert(&token.name, (entry, manifest));
+            }
+            _ => {
+                let name = Quoted(&entry.name);
+                let message = format!("{name} has no time-stamp token of its own");
+                findings.add(Code::ReferenceUnresolved, message);
+            }
+        }
+    }
+    Ok(manifests)
 }
 
-impl Subject<'_> {
-    fn check_imprint(&mut self, entry: &Entry, findings: &mut Findings) -> Option<()> {
-        self.covers.push(label(entry));
-        let measured = findings.note(
-            self.token
-                .imprint_algorithm()
-                .and_then(|algorithm| self.package.measure(entry, algorithm)),
-        )?;
-        findings.note(
-            self.token
-                .check_imprint(&measured.digest, &Quoted(&entry.name).to_string()),
-        )
+/// A token that has been compared with the files that it should cover.
+struct TokenFile<'p> {
+    /// Within META-INF.
+    name: &'p str,
+    entry: &'p Entry,
+    ber: Blob<'p>,
+    judgement: Judgement,
+    /// The entries that it refers to, whether or not their digests hold.
+    covered: Vec<&'p Entry>,
+}
+
+fn parse_token<'t>(name: &str, ber: &'t Blob<'_>) -> Result<TimestampToken<'t>, Finding> {
+    let token = TimestampToken::parse(ber.bytes());
+    token.map_err(|cause| cause.within(Quoted(name)).recoded(Code::CmsMalformed))
+}
+
+/// The tokens of one container, and what they stamp.
+struct TokenChain<'p> {
+    package: &'p Package<'p>,
+    data_file: &'p Entry,
+    manifests: Manifests<'p>,
+    /// The position of each token, by the name of its entry.
+    positions: HashMap<&'p str, usize>,
+}
+
+impl<'p> TokenChain<'p> {
+    fn check(
+        &self,
+        name: &'p str,
+        entry: &'p Entry,
+        ber: Blob<'p>,
+    ) -> Result<TokenFile<'p>, Finding> {
+        let token = parse_token(name, &ber)?;
+        let mut covered = Vec::new();
+        let mut judgement = Judgement::new();
+        judgement.check(Check::DataDigests, |findings| {
+            let Some((manifest_entry, manifest)) = self.manifests.get(&*entry.name) else {
+                covered.push(self.data_file);
+                return findings.note(self.check_imprint(&token, self.data_file));
+            };
+            covered.push(manifest_entry);
+            let imprint = findings.note(self.check_imprint(&token, manifest_entry));
+            for (uri, digest) in &manifest.references {
+                findings.note(self.check_reference(uri, digest, &mut covered));
+            }
+            if !includes(&covered, self.data_file) {
+                let name = Quoted(&manifest_entry.name);
+                let message = format!("{name} does not list the data file");
+                findings.add(Code::TimestampSkipsData, message);
+            }
+            imprint
+        });
+
+        Ok(TokenFile {
+            name,
+            entry,
+            ber,
+            judgement,
+            covered,
+        })
     }
 
-    fn check_manifest(
-        &mut self,
-        entry: &Entry,
-        manifest: &ArchiveManifest,
-        data_file: &Entry,
-        findings: &mut Findings,
-    ) -> Option<()> {
-        let imprint = self.check_imprint(entry, findings);
-        for (uri, digest) in &manifest.references {
-            let mut check = || {
-                let entry = self.package.resolve(uri)?;
-                self.covers.push(label(entry));
-                let (algorithm, stamped) = digest.get("a DataObjectReference")?;
-                let found = self.package.measure(entry, algorithm)?.digest;
-                if *found == *stamped {
-                    Ok(())
-                } else {
-                    Err(Finding::mismatch(
-                        Code::DataDigestMismatch,
-                        Quoted(&entry.name),
-                        &found,
-                        stamped,
-                    ))
-                }
-            };
-            findings.note(check());
+    /// What the validator needs of a token.
+    fn extract<'t>(&self, file: &'t TokenFile<'_>) -> Result<TimestampData<'t>, Finding> {
+        let position_of = |entry: &Entry| self.positions.get(&*entry.name).copied();
+        let scope = Scope::Files {
+            data_file: includes(&file.covered, self.data_file),
+            timestamps: file
+                .covered
+                .iter()
+                .copied()
+                .filter_map(position_of)
+                .collect(),
+        };
+        let token = parse_token(file.name, &file.ber)?;
+        let timestamp = TimestampData::rfc3161(token, file.judgement.clone(), scope);
+        Ok(timestamp.at_position(self.positions[&*file.entry.name]))
+    }
+
+    fn check_imprint(&self, token: &TimestampToken<'_>, entry: &Entry) -> Result<(), Finding> {
+        let file = self.package.digest(entry, token.imprint_algorithm()?)?;
+        check_imprint(token, &file.digest, Quoted(&entry.name))
+    }
+
+    /// Checks a DataObjectReference of a manifest.
+    fn check_reference(
+        &self,
+        uri: &str,
+        digest: &DigestAlgAndValue,
+        covered: &mut Vec<&'p Entry>,
+    ) -> Result<(), Finding> {
+        let entry = self.package.resolve(uri)?;
+        covered.push(entry);
+        let (algorithm, stamped) = digest.get("a DataObjectReference")?;
+        let found = self.package.digest(entry, algorithm)?.digest;
+        if *found != *stamped {
+            let code = Code::DataDigestMismatch;
+            return Err(Finding::mismatch(
+                code,
+                Quoted(&entry.name),
+                &found,
+                stamped,
+            ));
         }
-        if !self.covers.contains(&label(data_file)) {
-            findings.add(
-                Code::TimestampSkipsData,
-                format!("{} does not list the data file", Quoted(&entry.name)),
-            );
-        }
-        imprint
+        Ok(())
     }
 }

@@ -1,49 +1,47 @@
 //! The container that an ASiC-S may have for its data file.
 
 use super::package::Package;
+use crate::formats::context::Context;
+use crate::formats::detect;
 use crate::formats::triage::{HEAD, read_head};
-use crate::formats::{Context, NoNeighbours, detect};
 use crate::input::Content;
-use crate::report::{Finding, Report, Timestamp};
+use crate::report::{Finding, Report};
+use crate::resolve::{NoSiblings, Surroundings};
+use crate::validation::ProofsOfExistence;
 
-/// Adds what is found in the data file, if that is a DigiDoc or an ASiC container, or is named as one.
+/// Adds what is found in the data file, if that is a DigiDoc or an ASiC container, or is named as
+/// one. `proofs` are what the time-stamps in and around `package` prove.
 pub(super) fn join(
     report: Report,
     package: &Package<'_>,
-    stamped_at: Option<Timestamp>,
+    proofs: &ProofsOfExistence,
     outer: Context<'_>,
 ) -> Result<Report, Finding> {
     let Some(entry) = package.data_files().next() else {
         return Ok(report);
     };
-    let stamped_at = stamped_at.into_iter().chain(outer.stamped_at).min();
     let context = Context {
-        neighbours: &NoNeighbours,
         name: &entry.name,
-        stamped_at,
+        surroundings: Surroundings::Siblings(&NoSiblings),
+        outer_proofs: &proofs.for_wrapped_container(),
         wrapping: outer.wrapping + 1,
         ..outer
     };
     let inner = match package.in_place(entry) {
-        Some(blob) => detect::verify_wrapped(
-            Content::Blob(blob.clone()),
-            &read_head(&mut blob.reader())?,
-            context,
-        ),
+        Some(file) => {
+            let head = read_head(&mut file.reader())?;
+            detect::verify_wrapped(Content::Blob(file), &head, context)
+        }
         None => package.read(entry, |mut content| {
             let mut cursor = content.cursor();
-            let head = cursor
-                .peek(HEAD)?
-                .iter()
-                .take(HEAD)
-                .copied()
-                .collect::<Vec<_>>();
-            Ok(detect::verify_wrapped(
-                Content::Stream(&mut cursor),
-                &head,
-                context,
-            ))
+            let window = cursor.peek(HEAD)?;
+            let head = window[..window.len().min(HEAD)].to_vec();
+            let stream = Content::Stream(&mut cursor);
+            Ok(detect::verify_wrapped(stream, &head, context))
         })?,
     };
-    Ok(inner.into_iter().fold(report, Report::wrapping))
+    Ok(match inner {
+        Some(inner) => report.wrapping(inner),
+        None => report,
+    })
 }

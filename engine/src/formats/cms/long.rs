@@ -6,11 +6,14 @@ use std::ops::Range;
 
 use x509_parser::asn1_rs::{FromBer, Header, Length};
 
-use super::malformed;
+use super::signers::malformed;
+use crate::asn1::{
+    CONSTRUCTED_OCTET_STRING, Fields, INTEGER, Malformed, OBJECT_IDENTIFIER, OCTET_STRING,
+    SEQUENCE, SET, context, der_header,
+};
 use crate::input::{Blob, Cursor};
 use crate::limits::{Limit, Limits};
-use crate::pki::asn1::{Fields, INTEGER, OCTET_STRING, OID, SEQUENCE, SET, context, der_header};
-use crate::pki::{Malformed, SignedData};
+use crate::pki::SignedData;
 use crate::report::Finding;
 
 pub(super) struct Long<'b> {
@@ -22,10 +25,10 @@ pub(super) struct Long<'b> {
 /// From ContentInfo down to eContent (RFC 5652 sections 3, 5.1 and 5.2): each value to enter, and the fields that
 /// come first in it.
 const WAY_TO_CONTENT: [(u8, &[u8]); 5] = [
-    (SEQUENCE, &[OID]),
+    (SEQUENCE, &[OBJECT_IDENTIFIER]),
     (context(0), &[]),
     (SEQUENCE, &[INTEGER, SET]),
-    (SEQUENCE, &[OID]),
+    (SEQUENCE, &[OBJECT_IDENTIFIER]),
     (context(0), &[]),
 ];
 
@@ -136,7 +139,6 @@ pub(super) fn read_pieces(
     depth: usize,
     sink: &mut dyn FnMut(&[u8]),
 ) -> Result<(), Finding> {
-    const CONSTRUCTED: u8 = OCTET_STRING | 0x20;
     const END_OF_CONTENTS: &[u8] = &[0, 0];
     let opening = Opening::read(cursor.peek(Opening::LONGEST)?).ok_or_else(bad_content)?;
     cursor.advance(opening.size);
@@ -152,7 +154,7 @@ pub(super) fn read_pieces(
                 }
             }
         }
-        (CONSTRUCTED, Some(end)) if depth < SignedData::DEEPEST_PIECE => {
+        (CONSTRUCTED_OCTET_STRING, Some(end)) if depth < SignedData::DEEPEST_PIECE => {
             while cursor.position() < end {
                 read_pieces(cursor, depth + 1, sink)?;
             }
@@ -160,7 +162,7 @@ pub(super) fn read_pieces(
                 return Err(bad_content());
             }
         }
-        (CONSTRUCTED, None) if depth < SignedData::DEEPEST_PIECE => {
+        (CONSTRUCTED_OCTET_STRING, None) if depth < SignedData::DEEPEST_PIECE => {
             while !cursor
                 .peek(END_OF_CONTENTS.len())?
                 .starts_with(END_OF_CONTENTS)

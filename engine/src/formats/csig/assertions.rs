@@ -3,9 +3,9 @@
 use super::facts::Facts;
 use super::message_rules::compare_accounts;
 use crate::csig::{Assertion, AssertionInfo, ContextInfo};
-use crate::formats::Context;
+use crate::formats::context::Context;
 use crate::formats::uri::DSIG;
-use crate::formats::xmldsig::{Document, Verification};
+use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
 use crate::limits::Budget;
 use crate::report::{Code, ContainerState, Finding, Findings, Indication, Quoted};
@@ -96,16 +96,17 @@ fn read(
     budget: &mut Budget<'_>,
     findings: &mut Findings,
 ) -> Result<Option<Assertion>, Finding> {
-    let limits = &context.policy.limits;
+    let limits = &context.settings.limits;
     let root = Node::parse(xml.cursor(), limits, budget)?;
     if let Some(number) = root
         .first(DSIG, "Signature")
         .and_then(|own| root.number_of(own))
     {
         let document = Document::read(xml, limits, budget)?;
-        let verification = Verification::prepare(&document, xml, context, budget)?;
-        let validated = verification.validate_within(document.signature_numbered(number)?);
-        let is_partial = validated.covers_document(false) == Some(false);
+        let signed = SignedDocument::prepare(&document, xml, limits, budget)?;
+        let validated =
+            xmldsig::validate_enveloped(&signed, document.signature_numbered(number)?, context);
+        let is_partial = validated.coverage.covers_document(false) == Some(false);
         let indication = validated
             .judgement
             .conclude(String::new(), &ContainerState::default())

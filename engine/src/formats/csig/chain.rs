@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::formats::Context;
-use crate::pki::Known;
+use crate::formats::context::Context;
 use crate::report::{Code, Findings};
+use crate::trust::CachedCertificate;
+use crate::validation::is_issued_by;
 
 /// The signer's certificate first. Empty unless all could be decoded.
-pub(super) type Chain = Vec<Arc<Known>>;
+pub(super) type Chain = Vec<Arc<CachedCertificate>>;
 
 /// Whether the chain is trusted is for each task's signature to say.
 pub(super) fn check(
@@ -19,11 +20,11 @@ pub(super) fn check(
     *chain = findings.note(
         encoded
             .iter()
-            .map(|der| context.policy.registry.load(der))
+            .map(|der| context.settings.trust.load(der))
             .collect(),
     )?;
     for (subject, issuer) in chain.iter().zip(chain.iter().skip(1)) {
-        if !findings.note(subject.is_issued_by(&issuer.certificate))? {
+        if !findings.note(is_issued_by(subject, &issuer.certificate))? {
             let (subject, issuer) = (subject.certificate.label(), issuer.certificate.label());
             findings.add(
                 Code::CsigChainOrder,
@@ -33,7 +34,7 @@ pub(super) fn check(
         }
     }
     let last = chain.last()?;
-    if !findings.note(last.is_issued_by(&last.certificate))? {
+    if !findings.note(is_issued_by(last, &last.certificate))? {
         let message = format!(
             "the chain ends in {}, which is not self-signed",
             last.certificate.label()

@@ -2,7 +2,7 @@
 
 use super::task_bytes::TaskBytes;
 use crate::csig::{self, AdesType, Attribute, MessageContent, SignRequest, SignResponse, SignTask};
-use crate::formats::Context;
+use crate::formats::context::Context;
 use crate::report::{Check, Exchange, Outcome, SignMessage};
 
 pub(super) fn exchange(
@@ -85,7 +85,7 @@ fn task(task: &SignTask, context: Context<'_>) -> String {
     parts.push(task.kind.as_str().to_owned());
     parts.extend((task.ades != AdesType::None).then(|| task.ades.as_str().to_owned()));
     parts.extend(
-        TaskBytes::read(task, &context.policy.limits)
+        TaskBytes::read(task, &context.settings.limits)
             .iter()
             .flat_map(TaskBytes::covers),
     );

@@ -4,10 +4,11 @@ use foldhash::HashSet;
 
 use crate::csig::{DateTime, NAMESPACE, PROFILE, SignTask};
 use crate::report::{Code, Finding, Findings, Quoted, Timestamp};
+use crate::validation::Profile;
 use crate::xml::Node;
 
 /// How far the clocks of the requester, the service and the identity provider may differ.
-const CLOCK_SKEW_SECONDS: i64 = 60;
+const CLOCK_SKEW_SECONDS: i64 = Profile::CSIG_CLOCK_SKEW_SECONDS;
 
 /// The profile, sections 2.1 and 2.2.
 pub(super) fn check_root(profile: Option<&str>, request_id: Option<&str>, findings: &mut Findings) {

@@ -8,21 +8,22 @@ mod assertions;
 mod chain;
 mod describe;
 mod facts;
-mod holder;
+
 mod message_rules;
 mod pair;
 mod pairing;
 mod received;
-mod request_index;
+
 mod request_rules;
 mod response_rules;
 mod sign_message;
+mod signer_certificate;
 mod task_bytes;
 mod task_rules;
 
 use self::received::Received;
-pub(super) use self::request_index::RequestIndex;
-use super::Context;
+
+use super::context::Context;
 use crate::csig::{self, Direction, Message};
 use crate::input::Blob;
 use crate::limits::Budget;
@@ -31,7 +32,7 @@ use crate::xml::Node;
 
 /// `None` if it is a message of plain DSS 1.0.
 pub(super) fn verify(xml: &Blob<'_>, direction: Direction, context: Context<'_>) -> Option<Report> {
-    let limits = &context.policy.limits;
+    let limits = &context.settings.limits;
     let mut budget = Budget::new(limits);
     let format = match direction {
         Direction::Request => Format::CsigRequest,

@@ -1,13 +1,13 @@
 //! Finds the request that a response answers: within it, or among the files around it.
 
 use super::received::Received;
-use super::request_index::RequestIndex;
+
 use crate::csig::{Direction, SignResponse, form};
-use crate::formats::Context;
-use crate::formats::external::{self, Externals};
+use crate::formats::context::Context;
 use crate::input::{Blob, FileUse};
 use crate::limits::Budget;
 use crate::report::{Code, Finding, Integrity, Quoted, Remedy};
+use crate::resolve::{CsigRequestIndex, Surroundings, is_plain_name};
 use crate::xml::Node;
 
 /// A request's XML and its tree.
@@ -67,14 +67,17 @@ fn judge(
 
 /// A file that the user has named for this ID counts whatever it holds.
 fn find_given(id: &str, context: Context<'_>) -> Option<Result<Opened<'static>, Finding>> {
-    let (mut externals, policy) = (Externals::new(context), context.policy);
-    if externals.is_named(id) {
-        return Some(externals.open(id).and_then(|file| open_file(file, context)));
+    let settings = context.settings;
+    if settings.detached.path_for(id).is_some() {
+        let file = context.detached_resolver().open(id);
+        return Some(file.and_then(|file| open_file(file, context)));
     }
-    let index = policy.requests.get_or_init(|| RequestIndex::of(policy));
+    let index = settings.csig_requests.get_or_init(|| {
+        CsigRequestIndex::build(&settings.detached, &settings.storage, &settings.limits)
+    });
     having_id(
         id,
-        policy
+        settings
             .storage
             .open(index.path_of(id)?, FileUse::SignedData)
             .ok()?,
@@ -84,11 +87,14 @@ fn find_given(id: &str, context: Context<'_>) -> Option<Result<Opened<'static>, 
 }
 
 fn find_beside(id: &str, context: Context<'_>) -> Option<Opened<'static>> {
+    let Surroundings::Siblings(siblings) = context.surroundings else {
+        return None;
+    };
     let names = [counterpart(context.name), format!("{id}.xml")];
     let mut files = names
         .iter()
-        .filter(|name| external::is_plain_name(name) && *name != context.name);
-    files.find_map(|name| having_id(id, context.neighbours.open(name).ok()??, context))
+        .filter(|name| is_plain_name(name) && *name != context.name);
+    files.find_map(|name| having_id(id, siblings.open(name).ok()??, context))
 }
 
 /// The name under which a response's request is likely to be kept.
@@ -113,7 +119,7 @@ fn having_id(id: &str, file: Blob<'static>, context: Context<'_>) -> Option<Open
 }
 
 fn open_file(file: Blob<'static>, context: Context<'_>) -> Result<Opened<'static>, Finding> {
-    let limits = &context.policy.limits;
+    let limits = &context.settings.limits;
     // It is read three times, and must be the same each time.
     open(
         form::xml_of(file.in_one_piece(limits)?, limits)?,
@@ -127,7 +133,7 @@ fn open<'b>(
     context: Context<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Opened<'b>, Finding> {
-    let root = Node::parse(xml.cursor(), &context.policy.limits, budget)?;
+    let root = Node::parse(xml.cursor(), &context.settings.limits, budget)?;
     if Direction::of(&root.namespace, &root.name) != Some(Direction::Request) {
         let message = format!(
             "expected a SignRequest of DSS 1.0, found {}",

@@ -10,7 +10,7 @@ use super::task_bytes::TaskBytes;
 use crate::csig::{
     Conditions, DateTime, NameId, RequestExtension, RequestedAttribute, SAML, SignRequest, Version,
 };
-use crate::formats::Context;
+use crate::formats::context::Context;
 use crate::report::{Code, Findings, Quoted};
 
 /// Gives the request, if it could be read.
@@ -29,7 +29,7 @@ pub(super) fn check<'r>(
         findings,
     );
     if let Some(extension) = &request.extension {
-        check_past(extension.time, context.at(), findings);
+        check_past(extension.time, context.given_time(), findings);
         check_extension(extension, findings);
     }
     if request.tasks.is_empty() {
@@ -41,7 +41,7 @@ pub(super) fn check<'r>(
     check_tasks(&request.tasks, findings);
     for (index, task) in request.tasks.iter().enumerate() {
         // A response shows whether anything came of it, and is judged for that.
-        if let Err(why) = TaskBytes::read(task, &context.policy.limits) {
+        if let Err(why) = TaskBytes::read(task, &context.settings.limits) {
             let why = why.recoded_within_limits(Code::CsigTaskInputMalformed);
             findings.push(why.within(format_args!("task {}", index + 1)));
         }

@@ -1,15 +1,15 @@
 //! Audits a response: by itself (section 3.2), and then as the answer to its request.
 
 use super::chain::{self, Chain};
-use super::holder::Holder;
 use super::message_rules::{
     check_past, check_places, check_root, check_strings, check_tasks, check_uris, check_zones,
 };
 use super::received::Received;
+use super::signer_certificate::SignerCertificate;
 use super::task_rules::{self, Signing};
 use super::{assertions, describe, pair, pairing, request_rules, sign_message};
 use crate::csig::{RequestExtension, ResponseExtension, SignResponse, SignResult, Version};
-use crate::formats::Context;
+use crate::formats::context::Context;
 use crate::limits::Budget;
 use crate::report::{
     Check, Code, ContainerState, Finding, Findings, Format, Judgement, Quoted, Remedy, Report,
@@ -136,15 +136,15 @@ fn check_signer(
     });
     let mut holder = None;
     judgement.check(Check::AuthContext, |findings| {
-        holder = findings.note(Holder::of(
+        holder = findings.note(SignerCertificate::of(
             &chain.first()?.certificate,
-            &context.policy.limits,
+            &context.settings.limits,
         ));
         holder
             .as_ref()?
             .check_context(authentication, &facts, findings)
     });
-    facts.fill(holder.iter().flat_map(Holder::sources));
+    facts.fill(holder.iter().flat_map(SignerCertificate::sources));
 
     judgement.check(Check::SignerAttributes, |findings| {
         pair::check_signer(&wanted?.signer, info.map(|_| &facts)?, findings)
@@ -205,7 +205,7 @@ fn check_message(
         .assertion_info
         .as_ref()
         .and_then(|info| info.context.as_ref());
-    check_past(extension.time, context.at(), findings);
+    check_past(extension.time, context.given_time(), findings);
     check_zones(
         &[
             ("ResponseTime", Some(extension.time)),
@@ -342,11 +342,7 @@ fn check_senders(request: &Received, response: &Received, findings: &mut Finding
     if request.signature.is_none() {
         findings.add(Code::CsigUnsigned, "it is not signed");
     }
-    if response
-        .sender
-        .as_ref()
-        .is_some_and(|service| request.is_signed_with(&service.certificate))
-    {
+    if request.has_same_sender(response) {
         findings.add(
             Code::CsigSameSender,
             "it is signed with the same key as the response",

@@ -4,8 +4,8 @@ use super::facts::Facts;
 use super::message_rules::check_uris;
 use crate::crypto::{Digest, DigestAlgorithm, InitOnce};
 use crate::csig::{Assertion, MessageContent, MessageFormat, NameId, SignMessage};
-use crate::formats::evidence::unsupported;
-use crate::formats::uri;
+use crate::formats::signature_parts::unsupported;
+
 use crate::report::{Code, Finding, Findings, Quoted};
 use crate::xml::decode_base64;
 
@@ -154,7 +154,7 @@ fn read_proof(proof: &str) -> Result<Digest, Finding> {
         .filter(|(name, _)| !name.is_empty())
         .ok_or_else(|| other_message(proof))?;
     let algorithm =
-        uri::digest_algorithm(name).ok_or_else(|| unsupported("sign message digest", name))?;
+        DigestAlgorithm::from_uri(name).ok_or_else(|| unsupported("sign message digest", name))?;
     let digest =
         decode_base64(digest.as_bytes()).and_then(|digest| Digest::given(algorithm, &digest));
     digest.ok_or_else(|| other_message(proof))

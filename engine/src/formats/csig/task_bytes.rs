@@ -1,12 +1,13 @@
 //! What a task's bytes say, and how those that were signed may differ from those that were requested.
 
+use crate::asn1::Malformed;
 use crate::crypto::{Digest, DigestAlgorithm, EcdsaEncoding, SignatureAlgorithm};
 use crate::csig::{AdesType, SignTask, SignatureType};
 use crate::formats::uri::{DSIG, SIGNED_PROPERTIES};
 use crate::formats::xmldsig::Parts;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
-use crate::pki::{Malformed, SignedAttributes};
+use crate::pki::SignedAttributes;
 use crate::report::{Code, Finding, Quoted};
 use crate::xml::Node;
 

@@ -1,20 +1,25 @@
 //! Judges the signature that a response has for each task (section 4.1.1).
 
+use std::sync::Arc;
+
 use super::ades_object::AdesObject;
 use super::chain::Chain;
-use super::message_rules::{is_about, is_clearly_before};
+use super::message_rules::is_clearly_before;
 use super::received::Received;
 use super::task_bytes::TaskBytes;
 use crate::crypto::{DigestAlgorithm, EcdsaEncoding, PublicKey, SignatureAlgorithm};
 use crate::csig::{AdesType, DateTime, RequestExtension, SignTask, TaskSignature};
-use crate::formats::evidence::{CertificateReference, unsupported};
-use crate::formats::standing::{Dating, Standing};
-use crate::formats::{Context, uri};
+use crate::formats::context::Context;
+use crate::formats::signature_parts::{CertId, unsupported};
+use crate::formats::uri;
 use crate::limits::Limits;
-use crate::pki::validation::{self, Purpose};
-use crate::pki::{Certificate, Evidence, Path};
 use crate::report::{
     Check, Code, ContainerState, Finding, Findings, Judgement, Quoted, Signature, Timestamp,
+};
+use crate::trust::CachedCertificate;
+use crate::validation::{
+    BasicSignature, CertificateReferences, Profile, SignatureEvidence, SignatureValue, Signer,
+    SignerIdentifier, Syntax, ValidationData, Validator, check_signing_certificate,
 };
 
 /// What the tasks of a successful response share.
@@ -35,81 +40,49 @@ pub(super) fn judge_all(
     grounds: &ContainerState,
     context: Context<'_>,
 ) -> Vec<Signature> {
-    let (signer, evidence) = (
-        signing.chain.first(),
-        Evidence {
-            certificates: signing.chain.clone(),
-            ..Evidence::default()
-        },
-    );
-    let mut trust = Judgement::new();
-    let path = trust.check(Check::Issuer, |findings| {
-        let path = validation::find_path(
-            signer?,
-            &signing.chain,
-            Some(signing.time),
-            &context.policy.registry,
-        );
-        findings.note(path.and_then(|path| signing.check_anchor(path)))
-    });
-    let mut standing = Standing::on(path, signer, &evidence, context);
-    // The CA that has just issued the certificate has a clock of its own.
-    let issued = signer
-        .map(|signer| signer.certificate.info.not_before)
-        .filter(|&start| is_about(start, signing.time));
-    standing.check(
-        Dating::Claimed(issued.map_or(signing.time, |issued| issued.max(signing.time))),
-        None,
-        &mut trust,
-    );
+    // Every task has the same signer, whose certificate is validated once for them all.
+    let validator = context.validator(&Profile::CSIG_TASK);
+    let signer = signing.chain.first();
+    let data = ValidationData::of_certificates(signing.chain.clone());
+    let messages = signing.messages.iter();
+    let senders: Vec<_> = messages
+        .filter_map(|message| message.sender.as_deref())
+        .collect();
+    let evidence = SignatureEvidence {
+        claimed_time: Some(signing.time),
+        senders: &senders,
+        ..SignatureEvidence::new(&data)
+    };
+    let mut shared = Judgement::new();
+    let claimed_signer = signer.cloned().map_or(Signer::Unknown, Signer::Unverified);
+    let validation = validator.validate_certificate(&claimed_signer, evidence, &mut shared);
 
-    let judge = |(index, result): (usize, &SignTask)| {
-        let task = signing.tasks.as_ref().and_then(|tasks| tasks[index]);
-        let signer = signer.map(|signer| &*signer.certificate);
-        let mut judgement = Judgement::new();
-        let signed = Task {
+    let mut signatures = Vec::new();
+    for (index, result) in signing.results.iter().enumerate() {
+        let task = Task {
             signing,
             result,
-            task,
+            task: signing.tasks.as_ref().and_then(|tasks| tasks[index]),
             signer,
-            limits: &context.policy.limits,
-        }
-        .check(&mut judgement);
-        judgement.include(trust.clone());
-        let id = result
-            .id
-            .as_ref()
-            .map_or_else(|| format!("task:#{}", index + 1), |id| format!("task:{id}"));
-        standing.describe(Signature {
-            claimed_time: signed
-                .as_ref()
-                .and_then(signing_time)
-                .and_then(Result::ok)
-                .or(Some(signing.time)),
+            validator,
+            limits: &context.settings.limits,
+        };
+        let mut judgement = Judgement::new();
+        let signed = task.check(&mut judgement);
+        judgement.include(shared.clone());
+
+        let id = match &result.id {
+            Some(id) => format!("task:{id}"),
+            None => format!("task:#{}", index + 1),
+        };
+        let signing_time = signed.as_ref().and_then(signing_time).and_then(Result::ok);
+        signatures.push(validation.clone().describe(Signature {
+            claimed_time: signing_time.or(Some(signing.time)),
             covers: signed.as_ref().map(TaskBytes::covers).unwrap_or_default(),
             ..judgement.conclude(id, grounds)
-        })
-    };
-    signing.results.iter().enumerate().map(judge).collect()
-}
-
-impl Signing<'_> {
-    /// A sender's self-signed certificate often passes for a CA's, and would let it make up the whole exchange.
-    fn check_anchor(&self, path: Path) -> Result<Path, Finding> {
-        let anchor = path.anchor(self.time);
-        if self
-            .messages
-            .iter()
-            .any(|message| message.is_signed_with(anchor))
-        {
-            let message = format!(
-                "the signer is certified by {}, who signed one of the messages",
-                anchor.label()
-            );
-            return Err(Finding::new(Code::IssuerNotEntitled, message));
-        }
-        Ok(path)
+        }));
     }
+    signatures
 }
 
 struct Task<'t> {
@@ -117,7 +90,8 @@ struct Task<'t> {
     result: &'t SignTask,
     /// What was requested.
     task: Option<&'t SignTask>,
-    signer: Option<&'t Certificate>,
+    signer: Option<&'t Arc<CachedCertificate>>,
+    validator: Validator<'t>,
     limits: &'t Limits,
 }
 
@@ -150,9 +124,7 @@ impl<'t> Task<'t> {
                     .map(|()| bytes)
             });
         }
-        judgement.check(Check::SignatureValue, |findings| {
-            self.check_value(algorithm?, findings)
-        });
+        self.check_value(algorithm, judgement);
         judgement.check(Check::SigningCertificate, |findings| {
             self.check_certificate(signed.as_ref()?, object.is_some(), findings)
         });
@@ -268,7 +240,7 @@ impl<'t> Task<'t> {
                 .ok_or_else(|| unsupported("signature algorithm", uri));
             algorithm.map(|algorithm| signed.in_its_format(algorithm))
         };
-        let by_key = || match self.signer.map(Certificate::key) {
+        let by_key = || match self.signer.map(|signer| signer.certificate.key()) {
             Some(Ok(PublicKey::Ec(_))) => {
                 SignatureAlgorithm::Ecdsa(DigestAlgorithm::Sha256, EcdsaEncoding::Joined)
             }
@@ -281,23 +253,22 @@ impl<'t> Task<'t> {
     }
 
     /// The profile, section 2.2.4.5: over the returned bytes, under the first certificate.
-    fn check_value(&self, algorithm: SignatureAlgorithm, findings: &mut Findings) -> Option<()> {
-        let (signer, digest) = (
-            self.signer?,
-            algorithm.digest_algorithm().digest(&self.result.bytes),
-        );
-        if !findings.note(signer.key())?.verifies(
-            algorithm,
-            &digest,
-            &self.result.signature.as_ref()?.value,
-        ) {
-            let message = format!(
-                "Base64Signature is not a signature over ToBeSignedBytes by {}",
-                signer.label()
-            );
-            findings.add(Code::SignatureValueMismatch, message);
-        }
-        Some(())
+    fn check_value(&self, algorithm: Option<SignatureAlgorithm>, judgement: &mut Judgement) {
+        let value = algorithm.zip(self.result.signature.as_ref());
+        let value = value.map(|(algorithm, signature)| {
+            let digest = algorithm.digest_algorithm().digest(&self.result.bytes);
+            SignatureValue::new(algorithm, digest, &signature.value)
+        });
+        let signature = BasicSignature {
+            syntax: Syntax::SignTask,
+            signer: SignerIdentifier::Sole(self.signer),
+            references: CertificateReferences::NONE,
+            // The check of its structure has said why there is none.
+            value: value.ok_or_else(Vec::new),
+        };
+        let no_data = ValidationData::default();
+        self.validator
+            .identify_signer(&signature, &no_data, judgement);
     }
 
     /// BES covers the certificate's digest, and EPES a policy too.
@@ -307,21 +278,26 @@ impl<'t> Task<'t> {
         has_object: bool,
         findings: &mut Findings,
     ) -> Option<()> {
-        let (signer, ades) = (self.signer?, self.result.ades);
-        validation::check_usage(signer, Purpose::AnySignature, findings);
-        let (names_certificate, has_policy) = match signed {
-            TaskBytes::Xml(..) if ades != AdesType::None && !has_object => return None,
+        let signer = &self.signer?.certificate;
+        let ades = self.result.ades;
+        let (references, has_policy) = match signed {
             TaskBytes::Xml(parts, _) => {
-                CertificateReference::check_among(parts.certificates(), signer, findings);
-                (!parts.certificates().is_empty(), parts.has_policy())
+                (CertId::references(parts.certificates()), parts.has_policy())
             }
-            TaskBytes::Attributes(attributes) => {
-                findings.note(attributes.check_certificate(signer));
-                (attributes.names_certificate(), attributes.has_policy())
-            }
-            TaskBytes::Content(_) => (false, false),
+            TaskBytes::Attributes(attributes) => (
+                CertificateReferences::of_cms(attributes),
+                attributes.has_policy(),
+            ),
+            TaskBytes::Content(_) => (CertificateReferences::NONE, false),
         };
-        if ades != AdesType::None && !names_certificate {
+        check_signing_certificate(self.validator.profile, signer, &references, findings);
+        if ades == AdesType::None {
+            return Some(());
+        }
+        if matches!(signed, TaskBytes::Xml(..)) && !has_object {
+            return None;
+        }
+        if references.is_empty() {
             findings.push(certificate_unsigned());
         }
         if ades == AdesType::WithPolicy && !has_policy {

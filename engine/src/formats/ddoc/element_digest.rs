@@ -88,7 +88,7 @@ fn start(element: Element<'_>, inherit_default: bool) -> Canonicalizer<Hasher> {
 /// The digests of one thing. A signature may hold any of them.
 pub(super) struct Forms {
     pub(super) usual: Digest,
-    others: Vec<Digest>,
+    pub(super) others: Vec<Digest>,
     /// Whether the first of the others lacks an inherited namespace.
     has_bare: bool,
 }

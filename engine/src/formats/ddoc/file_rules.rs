@@ -5,9 +5,15 @@ use super::data_file::{ContentType, DataFile};
 use super::element_digest::Forms;
 use super::version::Signed;
 use crate::crypto::DigestAlgorithm;
-use crate::formats::Context;
-use crate::formats::external::Externals;
+use crate::formats::context::Context;
 use crate::report::{self, Base64, Code, Finding, Findings, Quoted};
+use crate::resolve::{DetachedResolver, DocumentUsage};
+
+pub(super) struct CheckedFiles {
+    /// In the container's order.
+    pub(super) files: Vec<Checked>,
+    pub(super) usage: DocumentUsage,
+}
 
 /// A data file as its references will meet it.
 pub(super) struct Checked {
@@ -20,7 +26,7 @@ pub(super) fn check(
     container: &Container,
     context: Context<'_>,
     findings: &mut Findings,
-) -> Vec<Checked> {
+) -> CheckedFiles {
     let is_signed = !container.signatures.is_empty();
     if is_signed && container.version.data_file == Signed::ContentAndType {
         findings.add(
@@ -29,20 +35,21 @@ pub(super) fn check(
         );
     }
     let mut rules = Rules {
-        externals: Externals::new(context),
+        detached: context.detached_resolver(),
         context,
         is_signed,
         findings,
     };
-    container
-        .files
-        .iter()
-        .map(|file| rules.check(file, container.version.data_file))
-        .collect()
+    let signed = container.version.data_file;
+    let files = container.files.iter().map(|file| rules.check(file, signed));
+    CheckedFiles {
+        files: files.collect(),
+        usage: rules.detached.into_usage(),
+    }
 }
 
 struct Rules<'a> {
-    externals: Externals<'a>,
+    detached: DetachedResolver<'a>,
     context: Context<'a>,
     is_signed: bool,
     findings: &'a mut Findings,
@@ -131,7 +138,7 @@ impl Rules<'_> {
         }
         let found =
             self.findings
-                .note(self.externals.measure(name, DigestAlgorithm::Sha1, stated))?;
+                .note(self.detached.digest(name, DigestAlgorithm::Sha1, stated))?;
         if *found.digest != *stated {
             let message = format!(
                 "the file {} has the digest {}, but {} was signed",
@@ -150,7 +157,7 @@ impl Rules<'_> {
             "the container has only the digest of {}, not its content",
             Quoted(name)
         );
-        let allowed = self.context.policy.allow_hashcode;
+        let allowed = self.context.settings.allow_hashcode;
         self.findings.add(
             if allowed {
                 Code::HashcodeAccepted

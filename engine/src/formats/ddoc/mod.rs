@@ -1,4 +1,5 @@
-//! DigiDoc: SK-XML 1.0 and DIGIDOC-XML 1.1 to 1.3.
+//! DigiDoc: SK-XML 1.0 and DIGIDOC-XML 1.1 to 1.3. [`steps`] has the specification's eight
+//! verification steps, in order.
 
 mod confirmation;
 mod container;
@@ -8,32 +9,20 @@ mod element_digest;
 mod extraction;
 mod file_rules;
 mod grammar;
+mod layout;
 mod references;
-mod rules;
 mod signature;
+mod signer;
+mod steps;
 mod version;
 
 use self::container::Container;
+pub(super) use self::steps::verify;
 use self::version::Version;
-use super::{Context, DataSink};
+use super::sink::DataSink;
 use crate::limits::Limits;
-use crate::report::{Finding, Report};
+use crate::report::Finding;
 use crate::xml::Reader;
-
-/// Verifies the document whose root element `reader` has just opened, by the specification's eight steps.
-pub(super) fn verify(reader: &mut Reader<'_>, context: Context<'_>) -> Report {
-    // Steps 1 and 2: the root is SignedDoc, of a known format and version.
-    let version = match Version::of(reader.element()) {
-        Ok(version) => version,
-        Err(cause) => return Report::unreadable(None, cause),
-    };
-    // Step 3: the data files are hashed as they stream past.
-    match Container::read(reader, version, &context.policy.limits, None) {
-        // Steps 4 to 8.
-        Ok(container) => rules::judge(container, context),
-        Err(cause) => Report::unreadable(Some(version.format), cause),
-    }
-}
 
 /// Reads the document as [`verify`] does, but its data files go to `sink` instead of being hashed.
 pub(super) fn extract(

@@ -7,9 +7,9 @@ use super::file_rules::{Checked, Expected};
 use super::signature::Signature;
 use super::version::{Signed, Version};
 use crate::crypto::{Digest, DigestAlgorithm};
-use crate::formats::evidence::{Reference, absent, unsupported};
+use crate::formats::signature_parts::{Reference, absent, unsupported};
 use crate::formats::uri;
-use crate::report::{Code, Finding, Findings, Quoted};
+use crate::report::{Check, Code, Finding, Findings, Judgement, Quoted};
 
 /// The specification's spelling, and the one that software wrote.
 const DETACHED_TRANSFORMS: [&str; 2] = [
@@ -29,7 +29,7 @@ enum Part {
 
 /// Everything in one container that a signature may refer to, besides its own properties.
 pub(super) struct Targets<'a> {
-    version: &'static Version,
+    pub(super) version: &'static Version,
     files: &'a [DataFile],
     checked: &'a [Checked],
     by_id: HashMap<&'a str, usize>,
@@ -46,6 +46,19 @@ pub(super) struct Resolved<'a> {
 }
 
 impl<'a> Targets<'a> {
+    /// Checks that `signature` refers to everything that it must, and by the right digests.
+    pub(super) fn check(&self, signature: &Signature, judgement: &mut Judgement) {
+        let references = judgement.check(Check::Coverage, |findings| {
+            self.resolve(signature, findings)
+        });
+        judgement.check(Check::DataDigests, |findings| {
+            references.as_ref()?.check_data(findings)
+        });
+        judgement.check(Check::SignedProperties, |findings| {
+            references.as_ref()?.check_properties(signature, findings)
+        });
+    }
+
     pub(super) fn new(
         files: &'a [DataFile],
         version: &'static Version,

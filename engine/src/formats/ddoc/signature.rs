@@ -4,8 +4,8 @@ use super::container::Reading;
 use super::element_digest::{ElementHasher, Forms};
 use super::grammar::{Node, Parent, Party};
 use crate::crypto::DigestAlgorithm;
-use crate::formats::evidence::{
-    self, Algorithm, Binary, CertificateReference, Reference, StatedDigest,
+use crate::formats::signature_parts::{
+    self, Algorithm, Base64Value, CertId, DigestAlgAndValue, Reference,
 };
 use crate::formats::uri;
 use crate::limits::Limit;
@@ -20,21 +20,21 @@ pub(super) struct Signature {
     pub(super) canonicalization: Algorithm<()>,
     pub(super) method: Algorithm<()>,
     pub(super) references: Vec<Reference>,
-    pub(super) value: Binary,
-    pub(super) certificate: Binary,
+    pub(super) value: Base64Value,
+    pub(super) certificate: Base64Value,
 
     pub(super) properties: Option<Forms>,
     pub(super) properties_id: Option<String>,
     pub(super) signing_time: Option<String>,
-    pub(super) signer_reference: CertificateReference,
+    pub(super) signer_reference: CertId,
     pub(super) place: [String; 4],
     pub(super) roles: Vec<String>,
 
-    pub(super) responder_reference: CertificateReference,
+    pub(super) responder_reference: CertId,
     pub(super) produced_at: Option<String>,
-    pub(super) ocsp_digest: StatedDigest,
-    pub(super) responder_certificate: Binary,
-    pub(super) ocsp: Binary,
+    pub(super) ocsp_digest: DigestAlgAndValue,
+    pub(super) responder_certificate: Base64Value,
+    pub(super) ocsp: Base64Value,
 
     /// Whether an X509IssuerName or X509SerialNumber is outside its proper namespace.
     pub(super) has_stray_issuer_serial: bool,
@@ -68,7 +68,7 @@ impl Signature {
         Ok(builder.signature)
     }
 
-    fn certificate_reference(&mut self, party: Party) -> &mut CertificateReference {
+    fn certificate_reference(&mut self, party: Party) -> &mut CertId {
         match party {
             Party::Signer => &mut self.signer_reference,
             Party::Responder => &mut self.responder_reference,
@@ -138,7 +138,7 @@ impl Builder<'_, '_> {
         // The format allows exactly one algorithm in each place.
         let only = |expected: &'static str| move |uri: &str| (uri == expected).then_some(());
         let sha1 = |uri: &str| {
-            uri::digest_algorithm(uri).filter(|algorithm| *algorithm == DigestAlgorithm::Sha1)
+            DigestAlgorithm::from_uri(uri).filter(|algorithm| *algorithm == DigestAlgorithm::Sha1)
         };
         match (node, signature.references.last_mut()) {
             (CanonicalizationMethod, _) => {
@@ -159,10 +159,10 @@ impl Builder<'_, '_> {
             }
             (Reference, _) => signature
                 .references
-                .push(evidence::Reference::start(element, budget)?),
+                .push(signature_parts::Reference::start(element, budget)?),
             (Transform, Some(reference)) => reference
                 .transforms
-                .push(evidence::Transform::start(element, budget)?),
+                .push(signature_parts::Transform::start(element, budget)?),
             (SignedInfo, _) => {
                 self.hasher = Some(ElementHasher::new(element, reading.version.signature_xmlns))
             }
@@ -196,7 +196,7 @@ impl Builder<'_, '_> {
             return Ok(());
         }
         self.reading.budget.spend(self.text.len())?;
-        let binary = || Binary::decode(&self.text);
+        let binary = || Base64Value::decode(&self.text);
         let string = || String::from_utf8_lossy(self.text.trim_ascii()).into_owned();
         match (node, signature.references.last_mut()) {
             (ReferenceDigestValue, Some(reference)) => reference.digest.value = binary(),

@@ -1,92 +1,155 @@
 //! What a signature's references select, whether or not their digests hold.
+//!
+//! Elements are known by their number in document order, so a range of numbers is a subtree.
 
 use std::ops::Range;
 
 use foldhash::HashMap;
 
 use super::model::Signature;
-use super::plan::Omit;
-use crate::formats::evidence::Reference;
+use super::outputs::TransformOutput;
+use super::transforms::{Form, Omit, Select, TransformChain};
+use crate::formats::signature_parts::Reference;
 use crate::report::{Code, Finding, Findings};
 
+/// The number of a document's root element.
+const ROOT: u64 = 1;
+
 #[derive(Default)]
-pub(super) struct Coverage<'s> {
-    /// For the record.
-    pub(super) parts: Vec<String>,
-    /// Of the document, without the signature's own properties and key.
+pub(crate) struct Coverage<'d> {
+    /// What is covered, as the record lists it.
+    pub(crate) parts: Vec<String>,
+    /// The subtrees that are covered, without the signature's own properties and key.
     pub(super) spans: Vec<Range<u64>>,
-    /// The elements that it selects with their markup, rather than for their text alone.
-    pub(super) marked_up: Vec<(u64, &'s Reference)>,
-    /// The least that is left out by a reference to the whole document, if there is one.
-    pub(super) whole: Option<Omit>,
+    /// The elements that are selected with their markup, rather than for their text alone.
+    pub(super) marked_up: Vec<(u64, &'d Reference)>,
+    /// The least that a reference to the whole document leaves out, if there is such a reference.
+    whole: Option<Omit>,
     /// The references that lead out of the document.
-    pub(super) files: Vec<&'s Reference>,
+    pub(super) files: Vec<&'d Reference>,
     pub(super) uses_sha1: bool,
     /// Whether some reference could not be followed, so that more may be covered.
     pub(super) is_incomplete: bool,
-    /// How the reference to SignedProperties turned out, if there is one.
+    /// How the references to SignedProperties turned out, if there are any.
     pub(super) properties: Option<Result<(), Finding>>,
 }
 
-/// A file as a signature refers to it.
-pub(crate) struct SignedFile<'s> {
-    pub(crate) uri: Option<&'s str>,
-    pub(crate) mime_type: Option<&'s str>,
+/// The rules of a container around the signature: which files it must cover, and as what.
+pub(crate) trait Packaging {
+    fn check_coverage(&mut self, signed: &[SignedFile<'_>], findings: &mut Findings);
 }
 
-impl<'s> Coverage<'s> {
-    /// A signature must cover some data. In a lone document, a reader must also hear if that is not all of it.
+/// A file as a signature refers to it.
+pub(crate) struct SignedFile<'d> {
+    pub(crate) uri: Option<&'d str>,
+    pub(crate) mime_type: Option<&'d str>,
+}
+
+impl<'d> Coverage<'d> {
+    /// Takes in a reference to a part of the same document.
+    pub(super) fn add(
+        &mut self,
+        signature: &Signature,
+        reference: &'d Reference,
+        chain: &TransformChain,
+        output: &TransformOutput,
+    ) {
+        let Some(element) = output.element() else {
+            return;
+        };
+        // An enveloping signature that omits itself has omitted everything.
+        let is_void = signature.span.start == ROOT && chain.omit != Omit::Nothing;
+        if is_void || Some(element) == signature.key_info {
+            return;
+        }
+        let part = match &chain.select {
+            Select::Id(id) => format!("{}#{id}", output.path),
+            Select::Document | Select::Element(_) => "/".to_owned(),
+        };
+        let span = output.span.clone();
+        if chain.form == Form::Decoded {
+            // The text of the whole document is data, but it never stands for the root element.
+            self.parts.push(part + "/text()");
+            self.spans
+                .push(span.start.max(ROOT + 1)..span.end.max(ROOT + 2));
+            return;
+        }
+        self.parts.push(part);
+        self.spans.push(span);
+        self.marked_up.push((element, reference));
+        if element <= ROOT {
+            self.whole = Some(self.whole.map_or(chain.omit, |other| other.min(chain.omit)));
+        }
+    }
+
+    /// Takes in a reference to SignedProperties. Of several, the first failure counts.
+    pub(super) fn add_properties_outcome(&mut self, outcome: Result<(), Finding>) {
+        let earlier = self.properties.take().unwrap_or(Ok(()));
+        self.properties = Some(earlier.and(outcome));
+    }
+
+    /// For a document that stands by itself. A signature must cover some data, and a reader must
+    /// hear if that is not all of the document.
     pub(super) fn check(&self, signature: &Signature, findings: &mut Findings) -> Option<()> {
         if self.is_incomplete {
             return None;
         }
-        // A reference to something around the signature has left the signature out.
-        let within = || {
-            self.spans
-                .iter()
-                .filter(|span| span.start >= signature.span.start)
-        };
-        let is_covered = |part: &Range<u64>| {
-            part.is_empty() || within().any(|span| span.start <= part.start && span.end >= part.end)
-        };
-        let has_root = signature.span.start == 1 || self.spans.iter().any(|span| span.start <= 1);
         if self.spans.is_empty() && self.files.is_empty() {
             findings.add(Code::DataFileUnsigned, "the signature covers no data");
-        } else if !has_root
-            || !signature
-                .objects
-                .iter()
-                .all(|object| is_covered(&object.content))
-        {
-            findings.add(
-                Code::PartlySigned,
-                "the signature covers only the parts of the document that the record lists",
-            );
+        } else if !self.covers_root(signature) || !self.covers_objects(signature) {
+            let message =
+                "the signature covers only the parts of the document that the record lists";
+            findings.add(Code::PartlySigned, message);
         }
         Some(())
     }
 
-    pub(super) fn countersigns(&self, other: &Signature) -> bool {
-        self.marked_up
-            .iter()
-            .any(|&(element, _)| Some(element) == other.value_element)
+    /// Whether all of the document is covered but the signature itself. `None` if that cannot be
+    /// told, because a reference could not be followed.
+    pub(crate) fn covers_document(&self, has_other_signatures: bool) -> Option<bool> {
+        let is_whole = match self.whole {
+            Some(Omit::AllSignatures) => !has_other_signatures,
+            Some(Omit::Nothing | Omit::Signature(_)) => true,
+            None => false,
+        };
+        (is_whole || !self.is_incomplete).then_some(is_whole)
     }
 
-    pub(super) fn signed_files(&self, signature: &'s Signature) -> Vec<SignedFile<'s>> {
-        let formats = signature
-            .properties
-            .iter()
-            .flat_map(|properties| &properties.mime_types);
-        let mime_types: HashMap<_, _> = formats
-            .filter_map(|(to, mime_type)| Some((to.strip_prefix('#')?, &**mime_type)))
-            .collect();
-        let describe = |reference: &&'s Reference| SignedFile {
+    /// Whether the value of `other` is covered.
+    pub(super) fn countersigns(&self, other: &Signature) -> bool {
+        let mut elements = self.marked_up.iter();
+        elements.any(|&(element, _)| Some(element) == other.value_element)
+    }
+
+    /// The files that are covered, each with the type that its DataObjectFormat gives it.
+    pub(super) fn signed_files(&self, signature: &'d Signature) -> Vec<SignedFile<'d>> {
+        let mut mime_types = HashMap::default();
+        for (object_reference, mime_type) in &signature.properties().mime_types {
+            if let Some(id) = object_reference.strip_prefix('#') {
+                mime_types.insert(id, mime_type.as_str());
+            }
+        }
+        let describe = |reference: &&'d Reference| SignedFile {
             uri: reference.uri.as_deref(),
-            mime_type: reference
-                .id
-                .as_deref()
-                .and_then(|id| mime_types.get(id).copied()),
+            mime_type: (reference.id.as_deref()).and_then(|id| mime_types.get(id).copied()),
         };
         self.files.iter().map(describe).collect()
+    }
+
+    fn covers_root(&self, signature: &Signature) -> bool {
+        signature.span.start == ROOT || self.spans.iter().any(|span| span.start <= ROOT)
+    }
+
+    /// A reference to something around the signature has left the signature out, so each of its
+    /// Objects needs a reference from within.
+    fn covers_objects(&self, signature: &Signature) -> bool {
+        let is_covered = |content: &Range<u64>| {
+            self.spans.iter().any(|span| {
+                (signature.span.start..=content.start).contains(&span.start)
+                    && span.end >= content.end
+            })
+        };
+        let mut objects = signature.objects.iter();
+        objects.all(|object| object.content.is_empty() || is_covered(&object.content))
     }
 }

@@ -1,86 +1,75 @@
 //! What a signer needs to finish a signature, computed by the code that will verify it.
 
 use super::model::Document;
-use super::plan::{Form, Omit, Recipe, Select, Source};
-use super::products::Products;
-use super::references::transform;
-use super::rules::Verification;
+use super::outputs::{TransformOutputs, transform_file};
+use super::signed_document::SignedDocument;
+use super::transforms::{ReferenceTarget, TransformChain};
 use crate::crypto::Hasher;
-use crate::formats::evidence::absent;
-use crate::formats::{Context, Policy};
+use crate::formats::signature_parts::absent;
 use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limits};
 use crate::report::Finding;
 use crate::xml::{Canonicalization, Method};
 
-/// The digest for each reference of the Signature with this number in document order. `files` has the data of each
-/// reference that leads outside; where it has none, there is no digest.
+/// Computes the digest for each reference of a signature that is being drafted.
+///
+/// `signature` is the number of the `Signature` element. `files` has one item for each reference:
+/// the data that it leads to, if that is outside the document. A reference to outside data that is
+/// not given has no digest.
+///
+/// # Errors
+/// If the document cannot be read, or a reference cannot be followed.
 pub fn reference_digests(
     xml: &[u8],
-    number: u64,
+    signature: u64,
     files: &[Option<&[u8]>],
 ) -> Result<Vec<Option<Vec<u8>>>, Finding> {
-    let (xml, policy) = (Blob::borrowed(xml), Policy::without_trust());
-    let mut budget = Budget::new(&policy.limits);
-    let document = Document::read(&xml, &policy.limits, &mut budget)?;
-    let verification =
-        Verification::prepare(&document, &xml, Context::alone(&policy), &mut budget)?;
-    let signature = document
+    let xml = Blob::borrowed(xml);
+    let limits = Limits::default();
+    let mut budget = Budget::new(&limits);
+    let document = Document::read(&xml, &limits, &mut budget)?;
+    let signed = SignedDocument::prepare(&document, &xml, &limits, &mut budget)?;
+    let drafted = document
         .all_signatures()
-        .find(|signature| signature.span.start == number);
+        .find(|candidate| candidate.span.start == signature)
+        .ok_or_else(|| absent("Signature"))?;
+
     let mut digests = Vec::new();
-    for (reference, file) in signature
-        .ok_or_else(|| absent("Signature"))?
-        .references
-        .iter()
-        .zip(files)
-    {
+    for (reference, file) in drafted.references.iter().zip(files) {
         let (algorithm, _) = reference.digest.get("a Reference")?;
-        let source = (reference.within().is_some() || file.is_some())
-            .then(|| Source::of(reference, number))
-            .transpose()?;
-        digests.push(match (source, file) {
-            (Some(Source::Within(recipe)), _) => {
-                Some(verification.products.digest(recipe, algorithm)?.0.to_vec())
-            }
-            (Some(source), Some(file)) => {
+        if reference.same_document_uri().is_none() && file.is_none() {
+            digests.push(None);
+            continue;
+        }
+        let digest = match ReferenceTarget::of(reference, signature)? {
+            ReferenceTarget::SameDocument(chain) => signed.outputs.digest(chain, algorithm)?.0,
+            target => {
+                let content = Content::Blob(Blob::borrowed(file.unwrap_or_default()));
                 let mut hasher = Hasher::new(algorithm);
-                transform(
-                    Content::Blob(Blob::borrowed(file)),
-                    &source,
-                    &policy.limits,
-                    &mut |bytes| hasher.update(bytes),
-                )?;
-                Some(hasher.finish().to_vec())
+                transform_file(content, &target, &limits, &mut |bytes| hasher.update(bytes))?;
+                hasher.finish()
             }
-            _ => None,
-        });
+        };
+        digests.push(Some(digest.to_vec()));
     }
     Ok(digests)
 }
 
-/// The exclusive canonical form of the element with this number in document order.
-pub fn canonical_element(xml: &[u8], number: u64) -> Result<Vec<u8>, Finding> {
-    let form = Form::Canonical(Canonicalization {
+/// Gives the exclusive canonical form, without comments, of the element with this number.
+///
+/// # Errors
+/// If the document cannot be read, or has no such element.
+pub fn canonical_element(xml: &[u8], element: u64) -> Result<Vec<u8>, Finding> {
+    let exclusive = Canonicalization {
         method: Method::Exclusive([].into()),
         with_comments: false,
-    });
-    let (recipe, mut canonical) = (
-        Recipe {
-            select: Select::Element(number),
-            omit: Omit::Nothing,
-            form,
-        },
-        Vec::new(),
-    );
-    Products::stream(
-        &recipe,
-        Blob::borrowed(xml).cursor(),
-        &Limits::default(),
-        &mut |bytes| {
-            canonical.extend_from_slice(bytes);
-            Ok(())
-        },
-    )?;
+    };
+    let chain = TransformChain::canonical(element, exclusive);
+    let xml = Blob::borrowed(xml);
+    let mut canonical = Vec::new();
+    TransformOutputs::stream(&chain, xml.cursor(), &Limits::default(), &mut |bytes| {
+        canonical.extend_from_slice(bytes);
+        Ok(())
+    })?;
     Ok(canonical)
 }

@@ -1,8 +1,8 @@
 //! Gives out the parts of a document that its signatures cover, as the very bytes that were hashed.
 
 use super::model::Document;
-use super::plan::{Form, Recipe, Select, Source};
-use super::products::Products;
+use super::outputs::TransformOutputs;
+use super::transforms::{Form, ReferenceTarget, Select, TransformChain};
 use crate::formats::{DataSink, uri};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
@@ -15,12 +15,12 @@ pub(crate) fn extract(
     sink: &mut dyn DataSink,
 ) -> Result<bool, Finding> {
     let document = Document::read(xml, limits, &mut Budget::new(limits))?;
-    let mut written: Vec<Recipe> = Vec::new();
+    let mut written: Vec<TransformChain> = Vec::new();
     for signature in &document.signatures {
         for reference in &signature.references {
             let name = uri::decode(reference.uri.as_deref().unwrap_or_default());
-            let recipe = match Source::of(reference, signature.span.start) {
-                Ok(Source::Within(recipe)) => recipe,
+            let chain = match ReferenceTarget::of(reference, signature.span.start) {
+                Ok(ReferenceTarget::SameDocument(chain)) => chain,
                 other => {
                     let reason = other.err().map_or(
                         "it is detached: it is kept outside the document".into(),
@@ -30,29 +30,29 @@ pub(crate) fn extract(
                     continue;
                 }
             };
-            if written.contains(&recipe) {
+            if written.contains(&chain) {
                 continue;
             }
             // Each takes a pass of its own.
             limits.check(Limit::Overlap, written.len() + 1)?;
-            let stem = if let Select::Id(id) = &recipe.select {
+            let stem = if let Select::Id(id) = &chain.select {
                 id
             } else {
                 "document"
             };
             sink.begin(&format!(
                 "{stem}.{}",
-                if recipe.form == Form::Decoded {
+                if chain.form == Form::Decoded {
                     "bin"
                 } else {
                     "xml"
                 }
             ))?;
-            Products::stream(&recipe, xml.cursor(), limits, &mut |bytes| {
+            TransformOutputs::stream(&chain, xml.cursor(), limits, &mut |bytes| {
                 Ok(sink.write(bytes)?)
             })?;
             sink.end()?;
-            written.push(recipe);
+            written.push(chain);
         }
     }
     Ok(!document.signatures.is_empty())

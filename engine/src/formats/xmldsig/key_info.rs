@@ -3,7 +3,7 @@
 use super::model::{CarriedValues, Signature};
 use super::read::Scan;
 use crate::crypto::{Curve, EcKey, PublicKey, RsaKey};
-use crate::formats::evidence::{Binary, unsupported};
+use crate::formats::signature_parts::{Base64Value, unsupported};
 use crate::formats::uri::{DSIG, DSIG_1_1};
 use crate::limits::Limit;
 use crate::report::Finding;
@@ -62,7 +62,8 @@ impl Scan<'_, '_> {
             element.is(DSIG_1_1, "ECKeyValue"),
         );
         let kind = self.budget.keep(element.local_name())?;
-        let (mut number, mut exponent, mut curve) = (Binary::Absent, Binary::Absent, String::new());
+        let (mut number, mut exponent, mut curve) =
+            (Base64Value::Absent, Base64Value::Absent, String::new());
         while self.reader.next_child()? {
             match self.reader.element().local_name() {
                 "Modulus" | "PublicKey" => number = self.binary()?,
@@ -75,7 +76,10 @@ impl Scan<'_, '_> {
                 }
             }
         }
-        let key = || match curve.strip_prefix("urn:oid:").and_then(Curve::from_oid) {
+        let key = || match curve
+            .strip_prefix("urn:oid:")
+            .and_then(Curve::from_dotted_oid)
+        {
             _ if is_rsa => RsaKey::new(
                 number.get("Modulus")?,
                 exponent.get("Exponent")?,

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::crypto::{InitOnce, PublicKey, SignatureAlgorithm};
-use crate::formats::evidence::{Algorithm, Binary, CertificateReference, Reference, Transform};
-use crate::report::{Code, Finding};
+use crate::formats::signature_parts::{Algorithm, Base64Value, CertId, Reference, Transform};
+use crate::pki::EncodedValidationData;
+use crate::report::{Code, Finding, Findings};
 
 #[derive(Default)]
 pub(crate) struct Document {
@@ -21,7 +22,7 @@ pub(crate) struct Signature {
     pub(super) canonicalization: Option<Transform>,
     pub(super) method: Algorithm<SignatureAlgorithm>,
     pub(super) references: Vec<Reference>,
-    pub(super) value: Binary,
+    pub(super) value: Base64Value,
     pub(super) value_element: Option<u64>,
     pub(super) key_info: Option<u64>,
     pub(super) key_value: Option<Result<PublicKey, Finding>>,
@@ -36,9 +37,30 @@ pub(crate) struct Signature {
 
 #[derive(Default)]
 pub(super) struct CarriedValues {
-    pub(super) certificates: Vec<Binary>,
-    pub(super) crls: Vec<Binary>,
-    pub(super) responses: Vec<Binary>,
+    pub(super) certificates: Vec<Base64Value>,
+    pub(super) crls: Vec<Base64Value>,
+    pub(super) responses: Vec<Base64Value>,
+}
+
+impl CarriedValues {
+    /// Those that are base64. Each of the others is a finding.
+    pub(super) fn decode<'s>(&'s self, findings: &mut Findings) -> EncodedValidationData<'s> {
+        let mut decode_all = |values: &'s [Base64Value], what, code| {
+            let decoded = values.iter().map(|value| value.get(what));
+            decoded
+                .filter_map(|der| findings.note(der.map_err(|cause| cause.recoded(code))))
+                .collect()
+        };
+        EncodedValidationData {
+            certificates: decode_all(
+                &self.certificates,
+                "a certificate",
+                Code::CertificateMalformed,
+            ),
+            crls: decode_all(&self.crls, "a CRL", Code::SignatureMalformed),
+            ocsp_responses: decode_all(&self.responses, "an OCSP response", Code::OcspMalformed),
+        }
+    }
 }
 
 pub(super) struct Object {
@@ -60,7 +82,7 @@ pub(super) struct Manifest {
 pub(super) struct Properties {
     pub(super) signed: Option<u64>,
     pub(super) signing_time: Option<String>,
-    pub(super) certificates: Vec<CertificateReference>,
+    pub(super) certificates: Vec<CertId>,
     pub(super) policy: Option<Policy>,
     pub(super) has_implied_policy: bool,
     pub(super) place: Vec<String>,
@@ -70,8 +92,8 @@ pub(super) struct Properties {
 
     /// The children of UnsignedSignatureProperties.
     pub(super) unsigned: Vec<u64>,
-    pub(super) signature_stamps: Vec<Stamp>,
-    pub(super) archive_stamps: Vec<Stamp>,
+    pub(super) signature_timestamps: Vec<XadesTimestamp>,
+    pub(super) archive_timestamps: Vec<XadesTimestamp>,
     /// The name of some time-stamp of another kind.
     pub(super) unchecked: Option<String>,
 }
@@ -84,9 +106,9 @@ pub(super) struct Policy {
 }
 
 #[derive(Default)]
-pub(super) struct Stamp {
+pub(super) struct XadesTimestamp {
     pub(super) canonicalization: Option<Transform>,
-    pub(super) tokens: Vec<Binary>,
+    pub(super) tokens: Vec<Base64Value>,
     pub(super) xml_tokens: Vec<Signature>,
     /// How many unsigned properties stand before it.
     pub(super) position: usize,
@@ -109,7 +131,7 @@ impl Document {
             .signatures
             .iter()
             .filter_map(|signature| signature.properties.as_ref());
-        let stamps = properties.flat_map(|properties| &properties.signature_stamps);
+        let stamps = properties.flat_map(|properties| &properties.signature_timestamps);
         self.signatures
             .iter()
             .chain(stamps.flat_map(|stamp| &stamp.xml_tokens))

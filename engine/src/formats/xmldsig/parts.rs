@@ -1,11 +1,11 @@
 //! A signature that is still in parts, as a remote signer has it: the bytes of its SignedInfo and of its XAdES Object.
 
+use super::core_validation::properties_unsigned;
 use super::model::Signature;
-use super::plan::{Form, Omit, Recipe, Select, Source};
-use super::products::Products;
-use super::validation::properties_unsigned;
+use super::outputs::TransformOutputs;
+use super::transforms::{Form, Omit, ReferenceTarget, Select, TransformChain};
 use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
-use crate::formats::evidence::{CertificateReference, Reference, absent};
+use crate::formats::signature_parts::{CertId, Reference, absent};
 use crate::formats::uri::SIGNED_PROPERTIES;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
@@ -32,12 +32,12 @@ impl Parts {
             .ok_or_else(|| absent("CanonicalizationMethod"))?;
         let mut rest = Some(signed_info);
         if let Some(form) = method.canonicalization().map(Form::Canonical) {
-            let recipe = Recipe {
+            let chain = TransformChain {
                 select: Select::Element(1),
                 omit: Omit::Nothing,
                 form,
             };
-            Products::stream(&recipe, xml.cursor(), limits, &mut |bytes| {
+            TransformOutputs::stream(&chain, xml.cursor(), limits, &mut |bytes| {
                 rest = rest.and_then(|rest| rest.strip_prefix(bytes));
                 Ok(())
             })?;
@@ -85,22 +85,24 @@ impl Parts {
                 "more than one Reference is to SignedProperties",
             ));
         }
-        let Source::Within(
-            recipe @ Recipe {
+        let ReferenceTarget::SameDocument(
+            chain @ TransformChain {
                 select: Select::Id(_),
                 form: Form::Canonical(_),
                 ..
             },
-        ) = Source::of(reference, 0)?
+        ) = ReferenceTarget::of(reference, 0)?
         else {
             return Err(properties_unsigned());
         };
-        let is_exclusive = matches!(&recipe.form, Form::Canonical(form) if form.method == Method::Exclusive([].into()));
-        let ((algorithm, signed), mut products) =
-            (reference.digest.get("a Reference")?, Products::default());
-        products.order((recipe.clone(), Some(algorithm)));
-        products.make(xml.cursor(), limits, budget)?;
-        let (digest, product) = products.digest(recipe, algorithm)?;
+        let is_exclusive = matches!(&chain.form, Form::Canonical(form) if form.method == Method::Exclusive([].into()));
+        let ((algorithm, signed), mut products) = (
+            reference.digest.get("a Reference")?,
+            TransformOutputs::default(),
+        );
+        products.request_digest(chain.clone(), algorithm);
+        products.compute(xml.cursor(), limits, budget)?;
+        let (digest, product) = products.digest(chain, algorithm)?;
         if product.span.is_empty() || Some(product.span.start) != holder.properties().signed {
             Err(properties_unsigned())
         } else if *digest == *signed {
@@ -123,7 +125,7 @@ impl Parts {
         self.signature.properties().signing_time.as_deref()
     }
 
-    pub(crate) fn certificates(&self) -> &[CertificateReference] {
+    pub(crate) fn certificates(&self) -> &[CertId] {
         &self.signature.properties().certificates
     }
 
@@ -139,5 +141,7 @@ impl Parts {
 
 fn is_to_properties(reference: &Reference) -> bool {
     reference.kind.as_deref() == Some(SIGNED_PROPERTIES)
-        && reference.within().is_some_and(|uri| uri.starts_with('#'))
+        && reference
+            .same_document_uri()
+            .is_some_and(|uri| uri.starts_with('#'))
 }

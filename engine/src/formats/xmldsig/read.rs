@@ -1,7 +1,10 @@
 //! The first pass: finds every Signature and Manifest, wherever it stands, and reads it.
 
 use super::model::{Document, Manifest, Object, Signature};
-use crate::formats::evidence::{Algorithm, Binary, Reference, StatedDigest, Transform};
+use crate::crypto::DigestAlgorithm;
+use crate::formats::signature_parts::{
+    Algorithm, Base64Value, DigestAlgAndValue, Reference, Transform,
+};
 use crate::formats::uri::{self, DSIG, DSS_1};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
@@ -167,8 +170,8 @@ impl<'s, 'b> Scan<'s, 'b> {
         Ok(String::from_utf8_lossy(self.raw_text()?.trim_ascii()).into_owned())
     }
 
-    pub(super) fn binary(&mut self) -> Result<Binary, Finding> {
-        self.raw_text().map(Binary::decode)
+    pub(super) fn binary(&mut self) -> Result<Base64Value, Finding> {
+        self.raw_text().map(Base64Value::decode)
     }
 
     fn signature(&mut self) -> Result<Signature, Finding> {
@@ -357,8 +360,8 @@ impl<'s, 'b> Scan<'s, 'b> {
 pub(crate) fn read_digest(
     reader: &mut Reader<'_>,
     budget: &mut Budget<'_>,
-) -> Result<StatedDigest, Finding> {
-    let mut digest = StatedDigest::default();
+) -> Result<DigestAlgAndValue, Finding> {
+    let mut digest = DigestAlgAndValue::default();
     while reader.next_child()? {
         read_digest_part(reader, &mut digest, budget)?;
     }
@@ -367,17 +370,17 @@ pub(crate) fn read_digest(
 
 fn read_digest_part(
     reader: &mut Reader<'_>,
-    digest: &mut StatedDigest,
+    digest: &mut DigestAlgAndValue,
     budget: &mut Budget<'_>,
 ) -> Result<(), Finding> {
     match reader.element().local_name() {
         "DigestMethod" => {
-            digest.method = Algorithm::read(reader.element(), uri::digest_algorithm, budget)?
+            digest.method = Algorithm::read(reader.element(), DigestAlgorithm::from_uri, budget)?
         }
         "DigestValue" => {
             let mut text = Vec::new();
             reader.read_text(&mut text)?;
-            digest.value = Binary::decode(&text);
+            digest.value = Base64Value::decode(&text);
             return budget.spend(text.len());
         }
         _ => {}

@@ -1,347 +1,284 @@
-//! Checks a signature's references, those of the manifests that it signs too.
+//! Reference validation (XML Signature section 3.2.1), for a signature's own references and for
+//! those of the manifests that it signs (section 5.1).
+
+use foldhash::HashSet;
 
 use super::coverage::Coverage;
 use super::model::{Document, Manifest, Signature};
-use super::plan::{Form, Omit, Recipe, Select, Source};
-use super::products::{Products, not_base64};
+use super::outputs::{TransformOutputs, transform_file};
+use super::resolver::UriResolver;
+use super::transforms::{Form, ReferenceTarget, TransformChain};
 use crate::crypto::{Digest, DigestAlgorithm, Hasher};
-use crate::formats::evidence::Reference;
-use crate::formats::{Data, ManifestResult, Measured, Supply, uri};
+use crate::formats::signature_parts::Reference;
+use crate::formats::uri;
 use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Findings, Quoted};
-use crate::xml::Base64Decoder;
+use crate::resolve::{DocumentQuery, ManifestResult, ResolvedDocument};
 
-/// Where references to other files lead: into a ZIP container, or to the files around the document.
-pub(crate) trait Outside {
-    /// The digest of a file as it is, which may be remembered.
-    fn measure(
-        &mut self,
-        uri: Option<&str>,
-        algorithm: DigestAlgorithm,
-        expected: &[u8],
-    ) -> Result<Measured, Finding>;
-
-    fn read(
-        &mut self,
-        uri: Option<&str>,
-        read: &mut dyn FnMut(Content<'_>) -> Result<(), Finding>,
-    ) -> Result<(), Finding>;
+/// Checks the references of one document's signatures.
+pub(super) struct ReferenceValidator<'d, 'r> {
+    pub(super) document: &'d Document,
+    outputs: &'d TransformOutputs,
+    resolver: &'r mut dyn UriResolver,
+    limits: &'d Limits,
+    /// Signatures may share a manifest, and each then lists its references anew.
+    budget: Budget<'d>,
+    /// How many bytes the second pass has kept for time-stamps.
+    bytes_kept: usize,
+    /// How many bytes the time-stamps have taken from those, counting repeats.
+    bytes_rehashed: usize,
+    /// If this is there, a manifest's references go here instead of counting against a signature.
+    manifest_results: Option<Vec<ManifestResult>>,
 }
 
-/// For a document that signs only itself.
-pub(super) struct Nothing;
-
-impl Outside for Nothing {
-    fn measure(
-        &mut self,
-        uri: Option<&str>,
-        _: DigestAlgorithm,
-        _: &[u8],
-    ) -> Result<Measured, Finding> {
-        Err(Finding::new(
-            Code::ReferenceUnresolved,
-            format!("it refers to {}", Quoted(uri.unwrap_or_default())),
-        ))
-    }
-
-    fn read(
-        &mut self,
-        uri: Option<&str>,
-        _: &mut dyn FnMut(Content<'_>) -> Result<(), Finding>,
-    ) -> Result<(), Finding> {
-        self.measure(uri, DigestAlgorithm::Sha256, &[]).map(drop)
-    }
-}
-
-/// Where a reference stands.
+/// A reference, and where it stands.
 #[derive(Clone, Copy)]
-struct Place {
-    /// The number of the Signature around it.
+struct PlacedReference<'d> {
+    reference: &'d Reference,
+    /// The number of the Signature element around it.
     owner: u64,
-    /// Its place in SignedInfo, if it is there.
+    /// Its place in SignedInfo, unless it is in a manifest.
     position: Option<usize>,
 }
 
-pub(super) struct Follower<'f> {
-    document: &'f Document,
-    products: &'f Products,
-    outside: &'f mut dyn Outside,
-    /// It takes the place of `outside`.
-    supply: Option<&'f Supply<'f>>,
-    limits: &'f Limits,
-    /// Signatures may share a manifest, and each then lists its references anew.
-    budget: Budget<'f>,
-    /// The bytes that archive time-stamps have hashed, and those that are held for them.
-    rehashed: (usize, usize),
+/// The state of one signature's check.
+struct Progress<'d> {
+    signature: &'d Signature,
+    coverage: Coverage<'d>,
+    /// A stack, so the next to check is the last.
+    pending: Vec<PlacedReference<'d>>,
+    /// The numbers of the manifests that have been followed.
+    followed: HashSet<u64>,
 }
 
-impl<'f> Follower<'f> {
+impl<'d, 'r> ReferenceValidator<'d, 'r> {
     pub(super) fn new(
-        document: &'f Document,
-        products: &'f Products,
-        outside: &'f mut dyn Outside,
-        supply: Option<&'f Supply<'f>>,
-        limits: &'f Limits,
-    ) -> Follower<'f> {
-        Follower {
+        document: &'d Document,
+        outputs: &'d TransformOutputs,
+        resolver: &'r mut dyn UriResolver,
+        limits: &'d Limits,
+    ) -> Self {
+        ReferenceValidator {
             document,
-            products,
-            outside,
-            supply,
+            outputs,
+            resolver,
             limits,
             budget: Budget::new(limits),
-            rehashed: (0, products.held()),
+            bytes_kept: outputs.bytes_kept(),
+            bytes_rehashed: 0,
+            manifest_results: None,
         }
     }
 
-    /// Notes every fault but that of the SignedProperties reference.
+    /// A DSS requester may ask for a result of each reference in a manifest.
+    pub(super) fn report_manifests_apart(&mut self) {
+        self.manifest_results = Some(Vec::new());
+    }
+
+    pub(super) fn into_manifest_results(self) -> Vec<ManifestResult> {
+        self.manifest_results.unwrap_or_default()
+    }
+
+    /// Reports every fault but that of the reference to SignedProperties, which is left in the
+    /// coverage for a check of its own.
     pub(super) fn check(
         &mut self,
-        signature: &'f Signature,
+        signature: &'d Signature,
         findings: &mut Findings,
-    ) -> Coverage<'f> {
-        let mut coverage = Coverage::default();
-        let place = |position| Place {
+    ) -> Coverage<'d> {
+        let references = signature.references.iter().enumerate().rev();
+        let pending = references.map(|(position, reference)| PlacedReference {
+            reference,
             owner: signature.span.start,
             position: Some(position),
+        });
+        let mut progress = Progress {
+            signature,
+            coverage: Coverage::default(),
+            pending: pending.collect(),
+            followed: HashSet::default(),
         };
-        let mut pending: Vec<_> = signature
-            .references
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(index, reference)| (reference, place(index)))
-            .collect();
-        let mut followed = foldhash::HashSet::default();
-        while let Some((reference, place)) = pending.pop() {
-            let manifests = self
-                .check_one(reference, place, signature, &mut coverage)
-                .and_then(|manifests| {
-                    for manifest in manifests
-                        .into_iter()
-                        .filter(|manifest| followed.insert(manifest.element))
-                    {
-                        manifest
-                            .references
-                            .iter()
-                            .try_for_each(|_| self.budget.spend_item())?;
-                        let place = Place {
-                            owner: self.document.owner_of(manifest),
-                            position: None,
-                        };
-                        match self
-                            .supply
-                            .filter(|supply| supply.request.reports_manifests)
-                        {
-                            Some(supply) => self.report_manifest(
-                                manifest,
-                                place,
-                                signature,
-                                &mut coverage,
-                                supply,
-                            ),
-                            None => pending.extend(
-                                manifest
-                                    .references
-                                    .iter()
-                                    .rev()
-                                    .map(|reference| (reference, place)),
-                            ),
-                        }
-                    }
-                    Ok(())
-                });
-            if let Err(finding) = manifests {
-                coverage.is_incomplete |= finding.code != Code::DataDigestMismatch;
+        while let Some(placed) = progress.pending.pop() {
+            if let Err(finding) = self.check_and_follow(placed, &mut progress) {
+                progress.coverage.is_incomplete |= finding.code != Code::DataDigestMismatch;
                 findings.push(finding);
             }
         }
-        coverage
+        progress.coverage
     }
 
-    /// A DSS requester may ask for a result of each reference, in place of their counting against the signature.
-    fn report_manifest(
+    /// The bytes that the second pass kept of `chain`, for a time-stamp to hash.
+    pub(super) fn kept_bytes(&mut self, chain: TransformChain) -> Result<&'d [u8], Finding> {
+        let bytes = self.outputs.bytes(chain)?;
+        self.bytes_rehashed += bytes.len();
+        let times_over = self.bytes_rehashed / self.bytes_kept.max(1);
+        self.limits.check(Limit::Overlap, times_over)?;
+        Ok(bytes)
+    }
+
+    /// Streams what a reference's transforms make of another file.
+    pub(super) fn stream_file(
         &mut self,
-        manifest: &'f Manifest,
-        place: Place,
-        signature: &Signature,
-        coverage: &mut Coverage<'f>,
-        supply: &Supply<'_>,
-    ) {
-        for (position, reference) in manifest.references.iter().enumerate() {
-            let holds = self
-                .check_one(reference, place, signature, coverage)
-                .is_ok();
-            supply.manifests.borrow_mut().push(ManifestResult {
+        uri: Option<&str>,
+        target: &ReferenceTarget,
+        sink: &mut dyn FnMut(&[u8]),
+    ) -> Result<(), Finding> {
+        let limits = self.limits;
+        let mut transform = |content: Content<'_>| transform_file(content, target, limits, sink);
+        self.resolver.read(uri, &mut transform)
+    }
+
+    fn check_and_follow(
+        &mut self,
+        placed: PlacedReference<'d>,
+        progress: &mut Progress<'d>,
+    ) -> Result<(), Finding> {
+        for manifest in self.check_reference(placed, progress)? {
+            if progress.followed.insert(manifest.element) {
+                self.follow_manifest(manifest, progress)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn follow_manifest(
+        &mut self,
+        manifest: &'d Manifest,
+        progress: &mut Progress<'d>,
+    ) -> Result<(), Finding> {
+        for _ in &manifest.references {
+            self.budget.spend_item()?;
+        }
+        let owner = self.document.owner_of(manifest);
+        let references = manifest.references.iter().map(|reference| PlacedReference {
+            reference,
+            owner,
+            position: None,
+        });
+        if self.manifest_results.is_none() {
+            progress.pending.extend(references.rev());
+            return Ok(());
+        }
+        for (position, placed) in references.enumerate() {
+            let result = ManifestResult {
                 manifest: manifest.element,
                 position,
-                holds,
-            });
+                holds: self.check_reference(placed, progress).is_ok(),
+            };
+            self.manifest_results.get_or_insert_default().push(result);
         }
+        Ok(())
     }
 
-    /// The kept bytes of a recipe, for a time-stamp to hash.
-    pub(super) fn bytes_again(&mut self, recipe: Recipe) -> Result<&'f [u8], Finding> {
-        let (bytes, (hashed, held)) = (self.products.bytes(recipe)?, &mut self.rehashed);
-        *hashed += bytes.len();
-        self.limits
-            .check(Limit::Overlap, *hashed / (*held).max(1))
-            .map(|()| bytes)
-    }
-
-    /// Gives the manifests that it signs.
-    fn check_one(
+    /// Gives the manifests that the reference signs.
+    fn check_reference(
         &mut self,
-        reference: &'f Reference,
-        place: Place,
-        signature: &Signature,
-        coverage: &mut Coverage<'f>,
-    ) -> Result<Vec<&'f Manifest>, Finding> {
-        let uri = reference.uri.as_deref();
-        let is_outside = reference.within().is_none();
-        coverage.files.extend(is_outside.then_some(reference));
+        placed: PlacedReference<'d>,
+        progress: &mut Progress<'d>,
+    ) -> Result<Vec<&'d Manifest>, Finding> {
+        let reference = placed.reference;
+        let coverage = &mut progress.coverage;
+        let is_to_file = reference.same_document_uri().is_none();
+        if is_to_file {
+            coverage.files.push(reference);
+        }
         let (algorithm, signed) = reference.digest.get("a Reference")?;
         coverage.uses_sha1 |= algorithm == DigestAlgorithm::Sha1;
-        let compare = |code, found: &[u8]| match found == signed {
-            true => Ok(()),
-            false if uri == Some("") => Err(Finding::mismatch(code, "the document", found, signed)),
-            false => Err(Finding::mismatch(
-                code,
-                Quoted(&uri::decode(uri.unwrap_or_default())),
-                found,
-                signed,
-            )),
-        };
-        let within = (!is_outside)
-            .then(|| Source::of(reference, place.owner))
-            .transpose()?;
-        let Some(Source::Within(recipe)) = within else {
-            coverage
-                .parts
-                .push(format!("file:{}", uri::decode(uri.unwrap_or_default())));
-            let digest = self.digest_outside(reference, place, (algorithm, signed))?;
-            return compare(Code::DataDigestMismatch, &digest).map(|()| Vec::new());
-        };
 
-        let (has_markup, omit) = (recipe.form != Form::Decoded, recipe.omit);
-        let label = match &recipe.select {
-            Select::Id(id) => Some(id.clone()),
-            _ => None,
-        };
-        let (digest, product) = self.products.digest(recipe, algorithm)?;
-        let element = Some(product.span.start).filter(|_| !product.span.is_empty());
-        if element.is_some()
-            && has_markup
-            && element
-                == signature
-                    .properties
-                    .as_ref()
-                    .and_then(|properties| properties.signed)
+        if !is_to_file
+            && let ReferenceTarget::SameDocument(chain) =
+                ReferenceTarget::of(reference, placed.owner)?
         {
-            let outcome = compare(Code::PropertiesDigestMismatch, &digest);
-            coverage.properties = Some(coverage.properties.take().unwrap_or(Ok(())).and(outcome));
+            return self.check_same_document(reference, chain, algorithm, signed, progress);
+        }
+        let name = uri::decode(reference.uri.as_deref().unwrap_or_default());
+        coverage.parts.push(format!("file:{name}"));
+        let found = self.digest_file(placed, algorithm, signed)?;
+        compare(reference, &found, signed, Code::DataDigestMismatch)?;
+        Ok(Vec::new())
+    }
+
+    fn check_same_document(
+        &mut self,
+        reference: &'d Reference,
+        chain: TransformChain,
+        algorithm: DigestAlgorithm,
+        signed: &[u8],
+        progress: &mut Progress<'d>,
+    ) -> Result<Vec<&'d Manifest>, Finding> {
+        let (found, output) = self.outputs.digest(chain.clone(), algorithm)?;
+        // A base64 transform leaves only an element's text, so its markup is not signed.
+        let signed_element = output.element().filter(|_| chain.form != Form::Decoded);
+
+        let signature = progress.signature;
+        if signed_element.is_some() && signed_element == signature.properties().signed {
+            let outcome = compare(reference, &found, signed, Code::PropertiesDigestMismatch);
+            progress.coverage.add_properties_outcome(outcome);
             return Ok(Vec::new());
         }
-        // An enveloping signature that omits itself has omitted everything.
-        let is_void = signature.span.start == 1 && omit != Omit::Nothing;
-        if element.is_some() && element != signature.key_info && !is_void {
-            let part = label.map_or("/".to_owned(), |id| format!("{}#{id}", product.path));
-            coverage
-                .parts
-                .push(if has_markup { part } else { part + "/text()" });
-            coverage.marked_up.extend(
-                element
-                    .filter(|_| has_markup)
-                    .map(|element| (element, reference)),
-            );
-            if has_markup && product.span.start <= 1 {
-                coverage.whole = Some(coverage.whole.map_or(omit, |earlier| earlier.min(omit)));
-            }
-            coverage.spans.push(if has_markup {
-                product.span.clone()
-            } else {
-                product.span.start.max(2)..product.span.end.max(3)
-            });
-        }
-        compare(Code::DataDigestMismatch, &digest)?;
-        let Some(element) = element.filter(|_| has_markup) else {
+        progress.coverage.add(signature, reference, &chain, output);
+        compare(reference, &found, signed, Code::DataDigestMismatch)?;
+
+        let Some(element) = signed_element else {
             return Ok(Vec::new());
         };
         let manifests: Vec<_> = self.document.manifests_at(element).collect();
-        // Otherwise moving a signed manifest out of the first pass's sight would switch off its references.
-        if manifests.len() < product.manifests {
-            let message = "a signed Manifest stands neither by itself nor in an Object of a signature, and is not followed";
+        // Otherwise a signed manifest's references could be switched off by moving it to where the
+        // first pass does not look.
+        if manifests.len() < output.manifests {
+            let message = "a signed Manifest stands neither by itself nor in an Object of a \
+                signature, and is not followed";
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
         Ok(manifests)
     }
 
     /// The digest of what a reference makes of data outside the document.
-    fn digest_outside(
+    fn digest_file(
         &mut self,
-        reference: &Reference,
-        place: Place,
-        signed: (DigestAlgorithm, &[u8]),
+        placed: PlacedReference<'_>,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
     ) -> Result<Digest, Finding> {
-        let (uri, (algorithm, expected)) = (reference.uri.as_deref(), signed);
+        let reference = placed.reference;
+        let uri = reference.uri.as_deref();
+        let target = ReferenceTarget::of(reference, placed.owner);
+        let query = DocumentQuery {
+            uri,
+            reference_type: reference.kind.as_deref(),
+            position: placed.position,
+            algorithm,
+        };
         let mut hasher = Hasher::new(algorithm);
         let sink = &mut |bytes: &[u8]| hasher.update(bytes);
-        match self.supply {
-            Some(supply) => match supply.find(reference, place.position, self.limits)? {
-                Data::Document(bytes) => {
-                    let source = Source::of(reference, place.owner)?;
-                    transform(
-                        Content::Blob(Blob::borrowed(bytes)),
-                        &source,
-                        self.limits,
-                        sink,
-                    )?;
+        match self.resolver.find_in_request(query).transpose()? {
+            // The requester has applied the transforms, even ones that are not supported here.
+            Some(ResolvedDocument::Digest(digest)) => return Ok(digest),
+            Some(ResolvedDocument::Whole(bytes)) => {
+                let content = Content::Blob(Blob::borrowed(bytes));
+                transform_file(content, &target?, self.limits, sink)?;
+            }
+            None => match target? {
+                ReferenceTarget::File => {
+                    return Ok(self.resolver.digest(uri, algorithm, expected)?.digest);
                 }
-                processed => return supply.digest_of(processed, algorithm),
-            },
-            None => match Source::of(reference, place.owner)? {
-                Source::Outside => {
-                    return Ok(self.outside.measure(uri, algorithm, expected)?.digest);
-                }
-                source => self.stream_outside(uri, &source, sink)?,
+                target => self.stream_file(uri, &target, sink)?,
             },
         }
         Ok(hasher.finish())
     }
-
-    pub(super) fn stream_outside(
-        &mut self,
-        uri: Option<&str>,
-        source: &Source,
-        sink: &mut dyn FnMut(&[u8]),
-    ) -> Result<(), Finding> {
-        let limits = self.limits;
-        self.outside
-            .read(uri, &mut |content| transform(content, source, limits, sink))
-    }
 }
 
-/// Streams what the transforms make of a file.
-pub(super) fn transform(
-    mut content: Content<'_>,
-    source: &Source,
-    limits: &Limits,
-    sink: &mut dyn FnMut(&[u8]),
-) -> Result<(), Finding> {
-    match source {
-        Source::OutsideXml(recipe) => {
-            Products::stream(recipe, content.cursor(), limits, &mut |bytes| {
-                sink(bytes);
-                Ok(())
-            })
-            .map_err(|why| why.within("a signed file"))
-        }
-        Source::OutsideDecoded => {
-            let mut decoder = Base64Decoder::default();
-            content.cursor().drain(|text| sink(decoder.push(text)))?;
-            decoder.finish().map(&mut *sink).ok_or_else(not_base64)
-        }
-        Source::Outside | Source::Within(_) => Ok(content.cursor().drain(&mut *sink)?),
+fn compare(reference: &Reference, found: &[u8], signed: &[u8], code: Code) -> Result<(), Finding> {
+    if found == signed {
+        return Ok(());
     }
+    Err(match reference.uri.as_deref() {
+        Some("") => Finding::mismatch(code, "the document", found, signed),
+        uri => {
+            let name = uri::decode(uri.unwrap_or_default());
+            Finding::mismatch(code, Quoted(&name), found, signed)
+        }
+    })
 }

@@ -1,8 +1,8 @@
 //! Reads XAdES QualifyingProperties. A property counts as signed only by its place within SignedProperties.
 
-use super::model::{Policy, Properties, Signature, Stamp};
+use super::model::{Policy, Properties, Signature, XadesTimestamp};
 use super::read::{Scan, read_digest};
-use crate::formats::evidence::CertificateReference;
+use crate::formats::signature_parts::CertId;
 use crate::formats::uri::XADES_FAMILY;
 use crate::limits::Limit;
 use crate::report::Finding;
@@ -100,8 +100,8 @@ impl Scan<'_, '_> {
         }
     }
 
-    fn certificate_reference(&mut self) -> Result<CertificateReference, Finding> {
-        let mut reference = CertificateReference::default();
+    fn certificate_reference(&mut self) -> Result<CertId, Finding> {
+        let mut reference = CertId::default();
         self.children(|scan| match scan.xades_name() {
             "CertDigest" => read_digest(&mut scan.reader, scan.budget)
                 .map(|digest| reference.digest = digest)
@@ -162,9 +162,9 @@ impl Scan<'_, '_> {
         // The archive time-stamp of versions before 1.4.1 covers other bytes.
         let is_current = self.reader.element().namespace().ends_with("v1.4.1#");
         match self.xades_name() {
-            "SignatureTimeStamp" => properties.signature_stamps.push(self.stamp(position)?),
+            "SignatureTimeStamp" => properties.signature_timestamps.push(self.stamp(position)?),
             "ArchiveTimeStamp" if is_current => {
-                properties.archive_stamps.push(self.stamp(position)?)
+                properties.archive_timestamps.push(self.stamp(position)?)
             }
             "CertificateValues"
             | "RevocationValues"
@@ -185,10 +185,10 @@ impl Scan<'_, '_> {
         Ok(false)
     }
 
-    fn stamp(&mut self, position: usize) -> Result<Stamp, Finding> {
-        let mut stamp = Stamp {
+    fn stamp(&mut self, position: usize) -> Result<XadesTimestamp, Finding> {
+        let mut stamp = XadesTimestamp {
             position,
-            ..Stamp::default()
+            ..XadesTimestamp::default()
         };
         self.children(|scan| {
             match scan.reader.element().local_name() {

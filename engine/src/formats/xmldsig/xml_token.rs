@@ -1,120 +1,96 @@
-//! XML time-stamp tokens: XML signatures by a time-stamping authority over a TstInfo (DSS 2.0 section 6.1.3.2).
+//! XML time-stamp tokens: XML signatures by a time-stamping authority over a TstInfo (DSS 2.0
+//! section 6.1.3.2).
 
-use super::model::{Properties, Signature};
-use super::references::Follower;
-use super::rules::{Verification, carried};
-use crate::formats::evidence::Reference;
-use crate::formats::standing;
-use crate::pki::Intact;
-use crate::report::{self, Check, Code, ContainerState, Judgement, Timestamp};
+use super::coverage::Coverage;
+use super::model::Signature;
+use super::references::ReferenceValidator;
+use super::signed_document::SignedDocument;
+use crate::formats::signature_parts::Reference;
+use crate::report::{Check, Code, Judgement, Timestamp};
+use crate::trust::TrustIndex;
+use crate::validation::{BasicSignature, CertificateReferences, ValidationData, XmlToken};
 
-const REFERENCE_TYPES: [&str; 2] = [
+const TOKEN_INFO_TYPES: [&str; 2] = [
     "urn:oasis:names:tc:dss:1.0:core:schema:XMLTimeStampToken",
     "urn:oasis:names:tc:dss:2.0:core:schema:XMLTimeStampToken",
 ];
 
-impl Signature {
-    pub(super) fn is_token(&self) -> bool {
-        self.references.iter().any(is_to_token_info)
-    }
+/// A token whose references have been checked.
+pub(super) struct CheckedToken<'d> {
+    pub(super) token: XmlToken<'d>,
+    pub(super) judgement: Judgement,
+    /// What it refers to, for the record.
+    pub(super) covers: Vec<String>,
+}
+
+pub(super) fn is_token(signature: &Signature) -> bool {
+    signature.references.iter().any(is_to_token_info)
 }
 
 fn is_to_token_info(reference: &Reference) -> bool {
-    reference
-        .kind
-        .as_deref()
-        .is_some_and(|kind| REFERENCE_TYPES.contains(&kind))
+    let kind = reference.kind.as_deref();
+    kind.is_some_and(|kind| TOKEN_INFO_TYPES.contains(&kind))
 }
 
-impl Verification<'_> {
-    /// `stamped` is the signature whose value it must cover. Without one it must cover some other data.
-    pub(super) fn xml_token<'f>(
-        &self,
-        id: String,
-        token: &'f Signature,
-        stamped: Option<&Signature>,
-        follower: &mut Follower<'f>,
-        container: &ContainerState,
-    ) -> report::Signature {
-        let (registry, mut judgement) = (&self.context.policy.registry, Judgement::new());
-        let evidence = judgement
-            .check(Check::Structure, |findings| {
-                Some(standing::gather(
-                    &carried(token, findings),
-                    registry,
-                    findings,
-                ))
-            })
-            .unwrap_or_default();
-        let coverage = judgement
-            .check(Check::DataDigests, |findings| {
-                Some(follower.check(token, findings))
-            })
-            .unwrap_or_default();
-        let time = judgement.check(Check::Coverage, |findings| {
-            if coverage.is_incomplete {
-                return None;
-            }
-            let covers_subject = match stamped {
-                Some(signature) => coverage.countersigns(signature),
-                None => coverage.spans.len() + coverage.files.len() > 1,
-            };
-            // The other references are to what a requester chose, which could be a TstInfo of its own.
-            let is_signed = |object: &u64| {
-                coverage
-                    .marked_up
-                    .iter()
-                    .any(|(element, reference)| element == object && is_to_token_info(reference))
-            };
-            let time = token
-                .token_time
-                .as_ref()
-                .filter(|(object, _)| covers_subject && is_signed(object));
-            time.and_then(|(_, text)| Timestamp::parse(text))
-                .or_else(|| {
-                    findings.add(
-                        Code::TimestampMalformed,
-                        "the XML time-stamp does not sign both a time and what it stamps",
-                    );
-                    None
-                })
-        });
-        let mut authority = None;
-        let is_verified = judgement.check(Check::SignatureValue, |findings| {
-            self.find_signer(
-                token,
-                &Properties::default(),
-                &evidence,
-                &mut authority,
-                findings,
-            )
-        });
-        judgement.check(Check::Issuer, |findings| {
-            let Some(authority) = is_verified.map(|()| authority.clone())? else {
-                findings.add(
-                    Code::KeyUncertified,
-                    "the XML time-stamp verifies only under its bare KeyValue",
-                );
-                return None;
-            };
-            let intact = Intact {
-                time: time?,
-                authority,
-                carried: evidence.certificates.clone(),
-            };
-            findings.note(intact.check_authority(&evidence, registry))
-        });
-        let judged = judgement.conclude(id, container);
-        let authority = authority.map(|authority| authority.certificate.info.clone());
-        report::Signature {
-            signer: authority
-                .as_ref()
-                .map(|authority| authority.identity.clone()),
-            claimed_time: time,
-            proven_time: time.filter(|_| judged.indication == report::Indication::TotalPassed),
-            covers: coverage.parts,
-            chain: authority.into_iter().collect(),
-            ..judged
+/// `stamped` is the signature whose value the token must cover. Without one, it must cover some
+/// other data.
+pub(super) fn check<'d>(
+    token: &'d Signature,
+    stamped: Option<&Signature>,
+    signed: &SignedDocument<'_>,
+    references: &mut ReferenceValidator<'d, '_>,
+    trust: &TrustIndex,
+) -> CheckedToken<'d> {
+    let mut judgement = Judgement::new();
+    let mut validation_data = ValidationData::default();
+    judgement.check(Check::Structure, |findings| {
+        validation_data.add(&token.carried.decode(findings), trust, findings);
+        Some(())
+    });
+    let mut coverage = Coverage::default();
+    judgement.check(Check::DataDigests, |findings| {
+        coverage = references.check(token, findings);
+        Some(())
+    });
+    let time = judgement.check(Check::Coverage, |findings| {
+        if coverage.is_incomplete {
+            return None;
         }
+        let covers_its_subject = match stamped {
+            Some(signature) => coverage.countersigns(signature),
+            None => coverage.spans.len() + coverage.files.len() > 1,
+        };
+        let time = signed_time(token, &coverage).filter(|_| covers_its_subject);
+        if time.is_none() {
+            let message = "the XML time-stamp does not sign both a time and what it stamps";
+            findings.add(Code::TimestampMalformed, message);
+        }
+        time
+    });
+
+    let signature = BasicSignature {
+        // A token is no XAdES signature, so any such properties in it have not been checked.
+        references: CertificateReferences::NONE,
+        ..signed.basic_signature(token)
+    };
+    CheckedToken {
+        token: XmlToken {
+            time,
+            signature,
+            validation_data,
+        },
+        judgement,
+        covers: coverage.parts,
     }
+}
+
+/// The time counts only under the reference that is typed as one to the token's TstInfo. The other
+/// references are to what a requester chose, which could be a TstInfo of its own.
+fn signed_time(token: &Signature, coverage: &Coverage<'_>) -> Option<Timestamp> {
+    let (object, creation_time) = token.token_time.as_ref()?;
+    let mut signed = coverage.marked_up.iter();
+    if !signed.any(|(element, reference)| element == object && is_to_token_info(reference)) {
+        return None;
+    }
+    Timestamp::parse(creation_time)
 }

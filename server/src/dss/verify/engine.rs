@@ -1,8 +1,8 @@
-//! Puts a VerifyRequest to the engine. No other module uses the engine beyond its public API.
+//! Puts a VerifyRequest to the engine.
 
-use sigsweep_engine::service::{self, Data, Input};
-pub use sigsweep_engine::service::{Answer as Verification, ManifestResult as ManifestReference};
-use sigsweep_engine::{Format, Timestamp, Verifier};
+use sigsweep_engine::{
+    DocumentContent, Format, InputDocument, RequestInputs, RequestReport, Timestamp, Verifier,
+};
 
 use super::retrieve::RetrievedSignature;
 use crate::dss::message::{InputDocuments, VerifyOptions, check_omitted_ref_uris};
@@ -18,18 +18,16 @@ pub fn verify(
     inputs: &InputDocuments,
     options: &VerifyOptions,
     verification_time: Timestamp,
-) -> Result<Verification> {
+) -> Result<RequestReport> {
     if options.additional_key_info.len() > MAX_ADDITIONAL_KEY_INFO {
         return Err(Outcome::not_supported(
             "more than 256 items of AdditionalKeyInfo",
         ));
     }
-    let mut request = service::Request {
-        inputs: detached_inputs(inputs, signature.document_index)?,
-        signature: signature.element_number,
-        reports_manifests: options.verify_manifests == Some(true),
-        ..service::Request::at(verification_time)
-    };
+    let mut request = RequestInputs::at(verification_time);
+    request.documents = detached_inputs(inputs, signature.document_index)?;
+    request.signature = signature.element_number;
+    request.reports_manifests = options.verify_manifests == Some(true);
     // Section 4.4.27.
     for info in &options.additional_key_info {
         if let Some(certificate) = &info.certificate {
@@ -39,18 +37,19 @@ pub fn verify(
             request.crls.push(crl.bytes()?);
         }
         if let Some(response) = &info.ocsp_response {
-            request.responses.push(response.bytes()?);
+            request.ocsp_responses.push(response.bytes()?);
         }
     }
-    let verification = service::verify(verifier, signature.bytes, &request);
+    let verification = verifier.verify_request(signature.bytes, &request);
 
     // [DSS-6.2.1-1] and [DSS-6.2.1-2]. Only the engine can tell that the signature is CMS.
     let is_cms = matches!(
         verification.report.format,
         Some(Format::Cms | Format::TimestampToken)
     );
-    let suits_cms =
-        request.inputs.len() <= 1 && inputs.transformed.is_empty() && verification.uses_all_inputs;
+    let suits_cms = request.documents.len() <= 1
+        && inputs.transformed.is_empty()
+        && verification.uses_all_documents;
     if is_cms && !suits_cms {
         return Err(Outcome::bad_request(
             "a detached CMS signature takes one Document or DocumentHash, and an attached one \
@@ -61,33 +60,32 @@ pub fn verify(
 }
 
 /// Section 6.1.2: every input but the Document that holds the signature.
-fn detached_inputs(inputs: &InputDocuments, host_index: Option<usize>) -> Result<Vec<Input<'_>>> {
+fn detached_inputs(
+    inputs: &InputDocuments,
+    host_index: Option<usize>,
+) -> Result<Vec<InputDocument<'_>>> {
     let mut detached = Vec::new();
     for (index, document) in inputs.documents.iter().enumerate() {
         if Some(index) != host_index {
-            detached.push(Input {
-                uri: document.ref_uri.as_deref(),
-                kind: document.ref_type.as_deref(),
-                position: None,
-                data: Data::Document(document.bytes()?),
-            });
+            let mut input = InputDocument::new(DocumentContent::Whole(document.bytes()?));
+            input.uri = document.ref_uri.as_deref();
+            input.reference_type = document.ref_type.as_deref();
+            detached.push(input);
         }
     }
     for transformed in &inputs.transformed {
-        detached.push(Input {
-            uri: transformed.ref_uri.as_deref(),
-            kind: transformed.ref_type.as_deref(),
-            position: transformed.which_reference,
-            data: Data::Transformed(transformed.bytes()?),
-        });
+        let mut input = InputDocument::new(DocumentContent::Transformed(transformed.bytes()?));
+        input.uri = transformed.ref_uri.as_deref();
+        input.reference_type = transformed.ref_type.as_deref();
+        input.position = transformed.which_reference;
+        detached.push(input);
     }
     for hash in &inputs.hashes {
-        detached.push(Input {
-            uri: hash.ref_uri.as_deref(),
-            kind: hash.ref_type.as_deref(),
-            position: hash.which_reference,
-            data: Data::Digests(hash.digests_by_uri()?),
-        });
+        let mut input = InputDocument::new(DocumentContent::Digests(hash.digests_by_uri()?));
+        input.uri = hash.ref_uri.as_deref();
+        input.reference_type = hash.ref_type.as_deref();
+        input.position = hash.which_reference;
+        detached.push(input);
     }
     check_omitted_ref_uris(detached.iter().filter(|input| input.uri.is_none()).count())?;
     Ok(detached)

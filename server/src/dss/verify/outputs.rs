@@ -1,11 +1,11 @@
 //! The optional outputs of verification (section 6.3.4).
 
 use sigsweep_engine::{
-    Check, Finding, Indication, Level, Outcome as CheckOutcome, Report, Signature, Timestamp,
+    Check, Finding, Indication, Level, Outcome as CheckOutcome, Report, RequestReport, Signature,
+    Timestamp,
 };
 use sigsweep_sign::XMLDSIG_NAMESPACE;
 
-use super::engine::{ManifestReference, Verification};
 use super::verdict::{errors, signatures_or_tokens};
 use crate::dss::message::{
     AdditionalTimeInfo, Detail, InternationalString, ManifestResult, NameId, OptionalOutputs,
@@ -18,7 +18,7 @@ use crate::dss::outcome::{Outcome, Result};
 const DSS: &str = "urn:oasis:names:tc:dss:1.0";
 
 pub fn build(
-    verification: &Verification,
+    verification: &RequestReport,
     options: &VerifyOptions,
     verification_time: Timestamp,
     is_valid: bool,
@@ -38,8 +38,12 @@ pub fn build(
     let valid_signatures = if is_valid { signatures } else { &[] };
 
     let mut outputs = OptionalOutputs::default();
-    if is_valid && !verification.manifests.is_empty() {
-        let list = verification.manifests.iter().map(manifest_result).collect();
+    if is_valid && !verification.manifest_results.is_empty() {
+        let list = verification
+            .manifest_results
+            .iter()
+            .map(manifest_result)
+            .collect();
         outputs.manifests = Some(VerifyManifestResults { list });
     }
     if wants_signing_time {
@@ -61,7 +65,7 @@ pub fn build(
 }
 
 /// Section 4.4.23.
-fn manifest_result(reference: &ManifestReference) -> ManifestResult {
+fn manifest_result(reference: &sigsweep_engine::ManifestResult) -> ManifestResult {
     let manifest = reference.manifest;
     let position = reference.position + 1;
     let status = if reference.holds { "Valid" } else { "Invalid" };

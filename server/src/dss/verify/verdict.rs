@@ -1,15 +1,16 @@
 //! The result codes for what the engine found (sections 6.1.3, 6.3.1 and 9.2).
 
-use sigsweep_engine::{Code, Finding, Report, Severity, Signature, Timestamp, Verdict};
+use sigsweep_engine::{
+    Code, Finding, Report, RequestReport, Severity, Signature, Timestamp, Verdict,
+};
 
-use super::engine::Verification;
 use crate::dss::outcome::{Major, Minor, Outcome};
 
 /// How many errors a ResultMessage names.
 const MAX_ERRORS_IN_MESSAGE: usize = 5;
 
 /// `specific_time` is the time that the requester asks about, if that is not the present.
-pub fn outcome(verification: &Verification, specific_time: Option<Timestamp>) -> Outcome {
+pub fn outcome(verification: &RequestReport, specific_time: Option<Timestamp>) -> Outcome {
     let report = &verification.report;
     let codes = match report.verdict {
         Verdict::Valid => return for_valid(verification, specific_time),
@@ -50,7 +51,7 @@ pub fn errors(report: &Report) -> impl Iterator<Item = &Finding> {
         .filter(|finding| finding.severity == Severity::Error)
 }
 
-fn for_valid(verification: &Verification, specific_time: Option<Timestamp>) -> Outcome {
+fn for_valid(verification: &RequestReport, specific_time: Option<Timestamp>) -> Outcome {
     let signatures = signatures_or_tokens(&verification.report);
 
     // A signature cannot be called valid at a time before it is known to have existed.
@@ -66,9 +67,9 @@ fn for_valid(verification: &Verification, specific_time: Option<Timestamp>) -> O
         ));
     }
 
-    let minor = if !verification.uses_all_inputs || signatures.iter().all(covers_only_part) {
+    let minor = if !verification.uses_all_documents || signatures.iter().all(covers_only_part) {
         Minor::NotAllDocumentsReferenced
-    } else if !verification.manifests.is_empty() {
+    } else if !verification.manifest_results.is_empty() {
         Minor::HasManifestResults
     } else if signatures.len() == 1 {
         Minor::OnAllDocuments
@@ -86,7 +87,7 @@ fn covers_only_part(signature: &Signature) -> bool {
 }
 
 /// For a verdict that is neither valid nor invalid, the first error that has a code decides.
-fn for_undecided(verification: &Verification) -> Outcome {
+fn for_undecided(verification: &RequestReport) -> Outcome {
     let report = &verification.report;
     // Section 6.1.2: a DocumentHash had no digest by the algorithm that the signature needs.
     if verification.lacks_digest {

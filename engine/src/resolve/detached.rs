@@ -1,0 +1,261 @@
+//! Finds the detached files of one container, wherever they may be, and hashes each once.
+
+use std::io;
+use std::path::{Component, Path};
+
+use foldhash::HashMap;
+
+use super::file_digest::FileDigest;
+use super::paths::DetachedPaths;
+use super::request::RequestInputs;
+use super::request_resolver::{DocumentQuery, DocumentUsage, RequestResolver, ResolvedDocument};
+use super::siblings::{FolderSiblings, SiblingResolver};
+use crate::crypto::DigestAlgorithm;
+use crate::input::{Blob, Content, FileUse, Storage, display_path};
+use crate::limits::{Limit, Limits};
+use crate::report::{Code, Finding, Quoted, Remedy};
+
+/// What came with a container.
+#[derive(Clone, Copy)]
+pub(crate) enum Surroundings<'a> {
+    Siblings(&'a dyn SiblingResolver),
+    Request(&'a RequestInputs<'a>),
+}
+
+pub(crate) struct DetachedResolver<'a> {
+    beside: Beside<'a>,
+    paths: &'a DetachedPaths,
+    storage: &'a Storage,
+    limits: &'a Limits,
+    /// `None` means that there is no file at that location.
+    digests: HashMap<(Location<'a>, DigestAlgorithm), Result<Option<FileDigest>, Finding>>,
+    files_opened: usize,
+}
+
+/// The surroundings, while they are being searched.
+enum Beside<'a> {
+    Siblings(&'a dyn SiblingResolver),
+    Request(RequestResolver<'a>),
+}
+
+/// One place where a file may be.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Location<'a> {
+    /// Under this name in the container's surroundings.
+    Beside(String),
+    /// Under this name in a folder that the user has given.
+    InFolder(&'a Path, String),
+    /// A file that the user has given.
+    File(&'a Path),
+}
+
+struct Candidate<'a> {
+    location: Location<'a>,
+    /// Whether a file there is meant for this container, so that a wrong digest is a fault. Any
+    /// other file may be meant for another container, and counts only if its digest is right.
+    is_meant: bool,
+}
+
+impl<'a> DetachedResolver<'a> {
+    pub(crate) fn new(
+        surroundings: Surroundings<'a>,
+        paths: &'a DetachedPaths,
+        storage: &'a Storage,
+        limits: &'a Limits,
+    ) -> DetachedResolver<'a> {
+        DetachedResolver {
+            beside: match surroundings {
+                Surroundings::Siblings(siblings) => Beside::Siblings(siblings),
+                Surroundings::Request(request) => {
+                    Beside::Request(RequestResolver::new(&request.documents))
+                }
+            },
+            paths,
+            storage,
+            limits,
+            digests: HashMap::default(),
+            files_opened: 0,
+        }
+    }
+
+    /// Hashes the file called `name`. Of several, the one with the `expected` digest is taken.
+    pub(crate) fn digest(
+        &mut self,
+        name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<FileDigest, Finding> {
+        self.choose(self.candidates(name), name, algorithm, expected)
+    }
+
+    /// As [`Self::digest`], for a signature that does not name its one file. Any file that the user
+    /// has given is then meant for it, and `likely_name` is only a custom.
+    pub(crate) fn digest_unnamed(
+        &mut self,
+        likely_name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<FileDigest, Finding> {
+        let mut candidates = self.candidates(likely_name);
+        candidates.sort_by_key(|candidate| !candidate.is_given_file());
+        for candidate in &mut candidates {
+            candidate.is_meant = true;
+        }
+        self.choose(candidates, likely_name, algorithm, expected)
+    }
+
+    /// Opens the first file called `name`, for a reference that transforms it.
+    pub(crate) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
+        self.files_opened += 1;
+        self.limits.check(Limit::Overlap, self.files_opened)?;
+        for Candidate { location, is_meant } in self.candidates(name) {
+            if is_meant && let Some(opened) = self.open_at(&location).transpose() {
+                return opened.map_err(|error| unreadable(name, &error));
+            }
+        }
+        Err(missing(name))
+    }
+
+    /// Finds the document for an XML signature's reference. `None` if there is no request.
+    pub(crate) fn find_in_request(
+        &mut self,
+        query: DocumentQuery<'_>,
+    ) -> Option<Result<ResolvedDocument<'a>, Finding>> {
+        match &mut self.beside {
+            Beside::Request(request) => Some(request.resolve(query, self.limits)),
+            Beside::Siblings(_) => None,
+        }
+    }
+
+    /// Whether the user has given a file that may be meant as `name`.
+    pub(crate) fn has_given_file(&self, name: &str) -> bool {
+        self.candidates(name).iter().any(Candidate::is_given_file)
+    }
+
+    /// Whether the user has given a file for `name` in particular.
+    pub(crate) fn has_path_for(&self, name: &str) -> bool {
+        self.paths.path_for(name).is_some()
+    }
+
+    pub(crate) fn into_usage(self) -> DocumentUsage {
+        match self.beside {
+            Beside::Request(request) => request.into_usage(),
+            Beside::Siblings(_) => DocumentUsage::default(),
+        }
+    }
+
+    /// Where to look for `name`, in order.
+    fn candidates(&self, name: &str) -> Vec<Candidate<'a>> {
+        let meant = |location| Candidate {
+            location,
+            is_meant: true,
+        };
+        if let Some(path) = self.paths.path_for(name) {
+            return vec![meant(Location::File(path))];
+        }
+        let mut candidates = Vec::new();
+        if is_plain_name(name) {
+            candidates.push(meant(Location::Beside(name.to_owned())));
+        }
+        for path in &self.paths.unnamed {
+            if !path.is_dir() {
+                candidates.push(Candidate {
+                    location: Location::File(path),
+                    is_meant: path.file_name() == Some(name.as_ref()),
+                });
+            } else if is_plain_name(name) {
+                candidates.push(meant(Location::InFolder(path, name.to_owned())));
+            }
+        }
+        candidates
+    }
+
+    /// The first file with the `expected` digest, or else the first that is meant.
+    fn choose(
+        &mut self,
+        candidates: Vec<Candidate<'a>>,
+        name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<FileDigest, Finding> {
+        let mut first_meant = None;
+        for Candidate { location, is_meant } in candidates {
+            match self.cached_digest(location, algorithm).transpose() {
+                Some(Ok(file)) if *file.digest == *expected => return Ok(file.relied_on()),
+                found if is_meant => first_meant = first_meant.or(found),
+                _ => {}
+            }
+        }
+        let file = first_meant.ok_or_else(|| missing(name))??;
+        Ok(file.relied_on())
+    }
+
+    fn cached_digest(
+        &mut self,
+        location: Location<'a>,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Option<FileDigest>, Finding> {
+        let key = (location, algorithm);
+        if let Some(known) = self.digests.get(&key) {
+            return known.clone();
+        }
+        let (location, _) = &key;
+        let digest = self.digest_at(location, algorithm);
+        let digest = digest.map_err(|error| match location {
+            Location::Beside(name) | Location::InFolder(_, name) => unreadable(name, &error),
+            Location::File(path) => unreadable(&display_path(path), &error),
+        });
+        self.digests.insert(key, digest.clone());
+        digest
+    }
+
+    fn digest_at(
+        &mut self,
+        location: &Location<'_>,
+        algorithm: DigestAlgorithm,
+    ) -> io::Result<Option<FileDigest>> {
+        if let Location::Beside(name) = location {
+            return match &mut self.beside {
+                Beside::Siblings(siblings) => siblings.digest(name, algorithm),
+                Beside::Request(request) => request.digest(name, algorithm),
+            };
+        }
+        let file = self.open_at(location)?;
+        file.map(|file| FileDigest::of(Content::Blob(file), algorithm))
+            .transpose()
+    }
+
+    fn open_at(&mut self, location: &Location<'_>) -> io::Result<Option<Blob<'static>>> {
+        let storage = self.storage;
+        match (location, &mut self.beside) {
+            (Location::Beside(name), Beside::Siblings(siblings)) => siblings.open(name),
+            (Location::Beside(name), Beside::Request(request)) => Ok(request.open(name)),
+            (Location::InFolder(folder, name), _) => FolderSiblings { folder, storage }.open(name),
+            (Location::File(path), _) => storage.open(path, FileUse::SignedData).map(Some),
+        }
+    }
+}
+
+impl Candidate<'_> {
+    fn is_given_file(&self) -> bool {
+        matches!(self.location, Location::File(_))
+    }
+}
+
+fn missing(name: &str) -> Finding {
+    let name = Quoted(name);
+    let message = format!("the signed file {name} is not beside the container");
+    Finding::new(Code::DetachedFileMissing, message).with_remedy(Remedy::NameDetachedFile)
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Finding {
+    let cause = Finding::from_io(error, Code::IoError);
+    let message = format!("the signed file {} cannot be read: {cause}", Quoted(name));
+    Finding::new(Code::DetachedFileMissing, message).with_remedy(cause.remedy())
+}
+
+/// Whether `name` can only mean a file directly inside a folder, on any platform.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    let first = Path::new(name).components().next();
+    !name.contains(['/', '\\']) && matches!(first, Some(Component::Normal(_)))
+}

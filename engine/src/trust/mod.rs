@@ -1,0 +1,16 @@
+//! What the user trusts: the anchors, the services that trusted lists describe, and the indexes and
+//! the cache through which validation reaches them.
+
+mod anchor;
+mod cache;
+mod index;
+pub(crate) mod list;
+mod qualifiers;
+mod service;
+mod store;
+
+pub(crate) use self::anchor::TrustAnchor;
+pub(crate) use self::cache::{CachedCertificate, NoTrustedIssuer};
+pub(crate) use self::index::TrustIndex;
+pub use self::service::Role;
+pub use self::store::{TrustEntry, TrustStore};

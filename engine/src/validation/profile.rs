@@ -1,0 +1,125 @@
+//! What differs from one format to another, as data (EN 319 102-1 clause 5.2.4). No other file of
+//! this module asks which format it is judging.
+
+/// The constraints under which a signature is validated.
+pub(crate) struct Profile {
+    pub(super) key_usage: RequiredKeyUsage,
+    pub(super) path: PathRule,
+    pub(super) claimed_time: ClaimedTime,
+    /// How an OCSP response dates a signature that has no time-stamp, if one can.
+    pub(super) time_mark: Option<TimeMarkRules>,
+    /// Whether a later proof of existence rescues a token whose authority has since been
+    /// compromised (clause 5.6.2.4). No format's profile allows that.
+    pub(super) past_validation: bool,
+}
+
+/// What the signer's certificate must allow (RFC 5280 section 4.2.1.3).
+#[derive(Clone, Copy)]
+pub(super) enum RequiredKeyUsage {
+    /// A signature that binds its maker.
+    NonRepudiation,
+    AnySignature,
+}
+
+/// How the signer's certificate must lead to the trust store.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PathRule {
+    /// It is in the store, or has a path to it through the CAs that the signature carries.
+    AnyPath,
+    /// Its own issuer is in the store.
+    DirectIssuer,
+    /// A certificate with its key is in the store. A path to a trusted CA would not do, since every
+    /// signer has one.
+    PinnedKey,
+}
+
+/// Whether a signature is judged at the time that it claims, when nothing proves one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ClaimedTime {
+    Ignored,
+    /// It is, unless the certificate is younger than the claim. Then either the claim is wrong or
+    /// the key has been certified anew.
+    UnlessBeforeCertificate,
+    /// It is. A certificate that starts up to this many seconds later counts as issued then, since
+    /// the CA that has just made it has a clock of its own.
+    WithClockSkew {
+        seconds: i64,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct TimeMarkRules {
+    pub(super) nonce: NonceForm,
+    /// Any responder echoes a nonce, but only those that keep a log of it are time-marking
+    /// services. With this, the responder must be in the trust store as one.
+    pub(super) needs_trusted_responder: bool,
+    /// Whether the time-mark is all the revocation data there is, so that no other is consulted.
+    pub(super) is_only_revocation_data: bool,
+}
+
+/// How a time-mark's nonce holds the digest of the signature value.
+#[derive(Clone, Copy)]
+pub(super) enum NonceForm {
+    /// A SHA-1, bare or inside an OCTET STRING.
+    Sha1,
+    /// A DigestInfo with any known algorithm.
+    DigestInfo,
+}
+
+impl Profile {
+    /// How far the clocks of the parties to a csig exchange may differ.
+    pub(crate) const CSIG_CLOCK_SKEW_SECONDS: i64 = 60;
+
+    /// XML signatures, CMS and time-stamp tokens that stand by themselves.
+    pub(crate) const GENERAL: Profile = Profile {
+        key_usage: RequiredKeyUsage::AnySignature,
+        path: PathRule::AnyPath,
+        claimed_time: ClaimedTime::Ignored,
+        time_mark: None,
+        past_validation: false,
+    };
+
+    /// Signatures and time-stamps in an ASiC container.
+    pub(crate) const ASIC: Profile = Profile {
+        key_usage: RequiredKeyUsage::NonRepudiation,
+        ..Profile::GENERAL
+    };
+
+    /// A signature in an ASiC container that claims the time-mark policy of BDOC 2.1.
+    pub(crate) const BDOC_TIME_MARK: Profile = Profile {
+        time_mark: Some(TimeMarkRules {
+            nonce: NonceForm::DigestInfo,
+            needs_trusted_responder: true,
+            is_only_revocation_data: false,
+        }),
+        ..Profile::ASIC
+    };
+
+    /// Steps 7 and 8 of DigiDoc's verification rules.
+    pub(crate) const DIGIDOC: Profile = Profile {
+        key_usage: RequiredKeyUsage::NonRepudiation,
+        path: PathRule::DirectIssuer,
+        time_mark: Some(TimeMarkRules {
+            nonce: NonceForm::Sha1,
+            needs_trusted_responder: false,
+            is_only_revocation_data: true,
+        }),
+        ..Profile::GENERAL
+    };
+
+    /// The sender's signature on a csig message. The parties know each other's keys from their
+    /// metadata, and a message has no place for a time-stamp.
+    pub(crate) const CSIG_MESSAGE: Profile = Profile {
+        path: PathRule::PinnedKey,
+        claimed_time: ClaimedTime::UnlessBeforeCertificate,
+        ..Profile::GENERAL
+    };
+
+    /// The signature that a csig response has for a task.
+    pub(crate) const CSIG_TASK: Profile = Profile {
+        claimed_time: ClaimedTime::WithClockSkew {
+            seconds: Profile::CSIG_CLOCK_SKEW_SECONDS,
+        },
+        ..Profile::GENERAL
+    };
+}

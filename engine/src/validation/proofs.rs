@@ -1,0 +1,247 @@
+//! Proofs of existence (EN 319 102-1 clause 5.6.2.3), and the time at which they let a signature be
+//! judged (clause 5.5).
+
+use std::fmt;
+
+use crate::report::{Code, Finding, Timestamp};
+
+/// What a time-stamp or a time-mark covers, and so proves to have existed.
+///
+/// A format gives each time-stamp a position of its own choosing, by which others refer to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// The value of the signature that is being validated.
+    SignatureValue,
+    /// An archive time-stamp: the signature, its data, and the time-stamps before this position.
+    Archive { before: usize },
+    /// Files beside the token: perhaps the data file, and the time-stamps at these positions.
+    Files {
+        data_file: bool,
+        timestamps: Vec<usize>,
+    },
+    /// The whole container, which is the data file of a time-stamped container around it.
+    Container,
+}
+
+impl Scope {
+    /// That of a token which covers one file, and no other time-stamp.
+    pub(crate) const DATA_FILE: Scope = Scope::Files {
+        data_file: true,
+        timestamps: Vec::new(),
+    };
+}
+
+#[derive(Clone)]
+struct Proof {
+    time: Timestamp,
+    scope: Scope,
+}
+
+/// What is proven to have existed, and by when.
+#[derive(Clone, Default)]
+pub(crate) struct ProofsOfExistence {
+    proofs: Vec<Proof>,
+    /// Whether a time-stamp or a time-mark over the signature value did not hold.
+    has_failed_signature_proof: bool,
+}
+
+/// The time at which a signature is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ValidationTime {
+    /// A proof of existence shows that the signature is no younger.
+    Proven(Timestamp),
+    /// The signature claims it, and the profile accepts that.
+    Claimed(Timestamp),
+    /// The caller gave it, for want of anything better.
+    Given(Timestamp),
+}
+
+/// Why there is no time at which to judge a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum NoValidationTime {
+    /// Its proof of existence failed, which has been reported. Judging the signature at another
+    /// time would only add noise.
+    ProofFailed,
+    /// It has no proof, and the caller gave no time.
+    Unknown,
+}
+
+impl ProofsOfExistence {
+    pub(crate) const NONE: &ProofsOfExistence = &ProofsOfExistence {
+        proofs: Vec::new(),
+        has_failed_signature_proof: false,
+    };
+
+    /// Takes in the result of a time-stamp or a time-mark: its time, if it holds.
+    pub(super) fn add(&mut self, scope: Scope, time: Option<Timestamp>) {
+        match time {
+            Some(time) => self.proofs.push(Proof { time, scope }),
+            None => self.has_failed_signature_proof |= scope == Scope::SignatureValue,
+        }
+    }
+
+    pub(super) fn has_failed_signature_proof(&self) -> bool {
+        self.has_failed_signature_proof
+    }
+
+    /// What these proofs mean for a container that is the data file.
+    pub(crate) fn for_wrapped_container(&self) -> ProofsOfExistence {
+        let mut inner = ProofsOfExistence::default();
+        for proof in &self.proofs {
+            if let Scope::Container
+            | Scope::Files {
+                data_file: true, ..
+            } = proof.scope
+            {
+                inner.add(Scope::Container, Some(proof.time));
+            }
+        }
+        inner
+    }
+
+    /// The earliest time by which the whole container is proven to have existed.
+    pub(crate) fn of_container(&self) -> Option<Timestamp> {
+        self.earliest(|scope| *scope == Scope::Container)
+    }
+
+    /// The earliest time that a proof over the signature value gives. Clause 5.5 calls it the best
+    /// signature time.
+    pub(super) fn of_signature(&self) -> Option<Timestamp> {
+        self.earliest(|scope| *scope == Scope::SignatureValue)
+    }
+
+    /// The earliest time by which the time-stamp at `position` is proven to have existed.
+    pub(super) fn of_timestamp(&self, position: usize) -> Option<Timestamp> {
+        self.earliest(|scope| match scope {
+            Scope::SignatureValue => false,
+            Scope::Archive { before } => position < *before,
+            Scope::Files { timestamps, .. } => timestamps.contains(&position),
+            Scope::Container => true,
+        })
+    }
+
+    /// Chooses the best time there is, from the signature's own proofs down to the caller's time.
+    pub(super) fn validation_time(
+        &self,
+        claimed: Option<Timestamp>,
+        given: Option<Timestamp>,
+    ) -> Result<ValidationTime, NoValidationTime> {
+        if let Some(time) = self.of_signature() {
+            Ok(ValidationTime::Proven(time))
+        } else if self.has_failed_signature_proof {
+            Err(NoValidationTime::ProofFailed)
+        } else if let Some(time) = claimed {
+            Ok(ValidationTime::Claimed(time))
+        } else if let Some(time) = self.of_container() {
+            Ok(ValidationTime::Proven(time))
+        } else {
+            let time = given.ok_or(NoValidationTime::Unknown)?;
+            Ok(ValidationTime::Given(time))
+        }
+    }
+
+    fn earliest(&self, covers: impl Fn(&Scope) -> bool) -> Option<Timestamp> {
+        let proofs = self.proofs.iter().filter(|proof| covers(&proof.scope));
+        proofs.map(|proof| proof.time).min()
+    }
+}
+
+impl ValidationTime {
+    pub(super) fn instant(self) -> Timestamp {
+        let (Self::Proven(time) | Self::Claimed(time) | Self::Given(time)) = self;
+        time
+    }
+
+    pub(super) fn proven(self) -> Option<Timestamp> {
+        match self {
+            Self::Proven(time) => Some(time),
+            Self::Claimed(_) | Self::Given(_) => None,
+        }
+    }
+
+    pub(super) fn is_claimed(self) -> bool {
+        matches!(self, Self::Claimed(_))
+    }
+}
+
+impl fmt::Display for ValidationTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Proven(time) | Self::Claimed(time) => time.fmt(f),
+            // It is usually that of the run. Spelling it out would change the record every night.
+            Self::Given(_) => f.write_str("the validation time"),
+        }
+    }
+}
+
+/// Tells the reader when the time of a verdict rests on no proof.
+pub(super) fn unproven_time_finding(
+    time: Result<ValidationTime, NoValidationTime>,
+) -> Option<Finding> {
+    Some(match time {
+        Ok(ValidationTime::Proven(_)) | Err(NoValidationTime::ProofFailed) => return None,
+        Ok(ValidationTime::Claimed(time)) => Finding::new(
+            Code::TimeOnlyClaimed,
+            format!("it was judged at {time}, which its message claims"),
+        ),
+        Ok(ValidationTime::Given(_)) => {
+            Finding::new(Code::TimeNotProven, "it was judged at the validation time")
+        }
+        Err(NoValidationTime::Unknown) => Finding::new(
+            Code::TimeUnknown,
+            "it has no proven time, and none was given",
+        ),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(seconds: i64) -> Option<Timestamp> {
+        Timestamp::from_unix(seconds)
+    }
+
+    fn proven(seconds: i64) -> Result<ValidationTime, NoValidationTime> {
+        Ok(ValidationTime::Proven(at(seconds).unwrap()))
+    }
+
+    #[test]
+    fn the_earliest_proof_over_the_signature_wins_even_beside_a_failed_one() {
+        let mut proofs = ProofsOfExistence::default();
+        proofs.add(Scope::Container, at(10));
+        proofs.add(Scope::SignatureValue, at(30));
+        proofs.add(Scope::SignatureValue, None);
+        proofs.add(Scope::SignatureValue, at(20));
+        assert_eq!(proofs.validation_time(at(1), at(99)), proven(20));
+    }
+
+    #[test]
+    fn a_failed_proof_is_not_replaced_by_a_weaker_time() {
+        let mut proofs = ProofsOfExistence::default();
+        proofs.add(Scope::Container, at(10));
+        assert_eq!(proofs.validation_time(None, at(99)), proven(10));
+        proofs.add(Scope::SignatureValue, None);
+        let time = proofs.validation_time(None, at(99));
+        assert_eq!(time, Err(NoValidationTime::ProofFailed));
+    }
+
+    #[test]
+    fn a_proof_reaches_only_what_it_covers() {
+        let files = |data_file, timestamps: &[usize]| Scope::Files {
+            data_file,
+            timestamps: timestamps.to_vec(),
+        };
+        let mut proofs = ProofsOfExistence::default();
+        proofs.add(files(false, &[0]), at(10));
+        proofs.add(files(true, &[0, 1]), at(20));
+        proofs.add(Scope::Archive { before: 3 }, at(30));
+        let of_timestamps = [0, 1, 2, 3].map(|position| proofs.of_timestamp(position));
+        assert_eq!(of_timestamps, [at(10), at(20), at(30), None]);
+        assert_eq!(proofs.of_container(), None);
+
+        let wrapped = proofs.for_wrapped_container();
+        assert_eq!(wrapped.of_container(), at(20));
+        assert_eq!(wrapped.of_timestamp(0), at(20));
+    }
+}

@@ -1,0 +1,24 @@
+//! Revocation status (EN 319 102-1 clauses 5.2.5 and 5.2.6): what the OCSP responses and the CRLs
+//! at hand say about each certificate on a path.
+
+mod checker;
+mod crl;
+pub(super) mod ocsp;
+pub(super) mod responder;
+mod status;
+
+pub(super) use self::checker::RevocationChecker;
+pub(super) use self::status::{OcspFailure, Revoked};
+
+/// Checks a response's responder, and what it says about `signer`.
+#[cfg(feature = "internals")]
+pub(crate) fn check_ocsp_response(
+    response: &crate::pki::OcspResponse<'_>,
+    signer: &crate::trust::CachedCertificate,
+    trust: &crate::trust::TrustIndex,
+) -> Result<(), crate::report::Finding> {
+    let link = super::path::Link::to_trusted_issuers(signer);
+    responder::find(response, &link, &[], trust)?;
+    let single = ocsp::require_single_response(response, &link)?;
+    Ok(ocsp::require_good(single, response, &link.subject)?)
+}
