@@ -4,7 +4,7 @@ use crate::asn1::Malformed;
 use crate::crypto::{Digest, DigestAlgorithm, EcdsaEncoding, SignatureAlgorithm};
 use crate::csig::{AdesType, SignTask, SignatureType};
 use crate::formats::uri::{DSIG, SIGNED_PROPERTIES};
-use crate::formats::xmldsig::Parts;
+use crate::formats::xmldsig::XmlToBeSigned;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
 use crate::pki::SignedAttributes;
@@ -13,7 +13,7 @@ use crate::xml::Node;
 
 pub(super) enum TaskBytes<'t> {
     /// A SignedInfo, also as a tree.
-    Xml(Box<Parts>, Node),
+    Xml(Box<XmlToBeSigned>, Node),
     Attributes(SignedAttributes<'t>),
     /// CMS may sign the content itself.
     Content(&'t [u8]),
@@ -50,7 +50,7 @@ impl<'t> TaskBytes<'t> {
         let read = || {
             let budget = &mut Budget::new(limits);
             let tree = Node::parse(Blob::borrowed(bytes).cursor(), limits, budget)?;
-            let parts = Parts::read(bytes, limits, budget)?;
+            let parts = XmlToBeSigned::read(bytes, limits, budget)?;
             let faults = parts
                 .data_digests()
                 .filter_map(Result::err)

@@ -12,18 +12,18 @@ use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding};
 use crate::xml::Method;
 
-pub(crate) struct Parts {
+pub(crate) struct XmlToBeSigned {
     signature: Signature,
     /// Whether the SignedInfo is as its own CanonicalizationMethod writes it.
     pub(crate) is_canonical: bool,
 }
 
-impl Parts {
+impl XmlToBeSigned {
     pub(crate) fn read(
         signed_info: &[u8],
         limits: &Limits,
         budget: &mut Budget<'_>,
-    ) -> Result<Parts, Finding> {
+    ) -> Result<XmlToBeSigned, Finding> {
         let (xml, mut signature) = (Blob::borrowed(signed_info), Signature::default());
         signature.read_part("SignedInfo", &xml, limits, budget)?;
         let method = signature
@@ -42,7 +42,7 @@ impl Parts {
                 Ok(())
             })?;
         }
-        Ok(Parts {
+        Ok(XmlToBeSigned {
             signature,
             is_canonical: rest == Some(&[]),
         })
