@@ -62,7 +62,8 @@ pub enum Algorithm {
     Inclusive10,
     /// Canonical XML 1.1.
     Inclusive11,
-    /// Exclusive canonicalisation, with the prefixes to treat inclusively. The empty one is the default namespace.
+    /// Exclusive canonicalisation, with the prefixes to treat inclusively. The empty one is the
+    /// default namespace.
     Exclusive(Vec<String>),
 }
 
@@ -162,7 +163,8 @@ pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result
     validation::check_ocsp_response(&OcspResponse::parse(response)?, &signer, trust)
 }
 
-/// The name and length of each member that can be read, in place or as a stream, and any damage to the bundle.
+/// The name and length of each member that can be read, in place or as a stream, and any damage to
+/// the bundle.
 pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Option<Finding>) {
     let (limits, mut members) = (Limits::default(), Vec::new());
     let Some(kind) = BundleKind::of(bundle) else {

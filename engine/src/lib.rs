@@ -1,6 +1,7 @@
 //! Verifies archives of signed documents, offline and at hashing speed.
 //!
-//! A [`Verifier`] turns one container into a [`Report`]. A bad document is a report too, never an error.
+//! A [`Verifier`] turns one container into a [`Report`]. A bad document is a report too, never an
+//! error.
 //!
 //! ```
 //! use sigsweep_engine::{Code, TrustStore, Verdict, Verifier};
@@ -11,8 +12,8 @@
 //! assert_eq!(report.findings[0].code, Code::UnknownFormat);
 //! ```
 //!
-//! A [`Batch`] runs a verifier over files, folders and bundles on every processor, and gives a [`Record`] for each
-//! container, in order.
+//! A [`Batch`] runs a verifier over files, folders and bundles on every processor, and gives a
+//! [`Record`] for each container, in order.
 //!
 //! ```no_run
 //! use sigsweep_engine::{Batch, TrustStore, Verifier};
@@ -27,11 +28,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A validation service, which gets a signature's documents in a request rather than in files, calls
-//! [`Verifier::verify_request`].
+//! A validation service, which gets a signature's documents in a request rather than in files,
+//! calls [`Verifier::verify_request`].
 //!
-//! The library opens no socket and never reads the time of day. It writes no file, unless it is given a
-//! [spool](VerifierBuilder::spool).
+//! The library opens no socket and never reads the time of day. It writes no file, unless it is
+//! given a [spool](VerifierBuilder::spool).
 
 #![deny(missing_docs)]
 

@@ -33,7 +33,8 @@ impl TrustStore {
     /// A folder's `.xml` files count only once a list signer has been named.
     ///
     /// # Errors
-    /// If anything cannot be read, or `path` holds no certificate. The store may then have gained some of them.
+    /// If anything cannot be read, or `path` holds no certificate. The store may then have gained
+    /// some of them.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         let extensions = if self.list_signers.is_empty() {
             CERTIFICATE_EXTENSIONS
@@ -45,11 +46,13 @@ impl TrustStore {
         })
     }
 
-    /// Adds one DER certificate, every certificate of a PEM text, or the services of an ETSI TS 119 612 trusted list.
+    /// Adds one DER certificate, every certificate of a PEM text, or the services of an ETSI TS 119
+    /// 612 trusted list.
     /// `source` says where they came from.
     ///
     /// # Errors
-    /// If there is no certificate, one is malformed, or a list is not signed by a [named signer](Self::add_list_signer).
+    /// If there is no certificate, one is malformed, or a list is not signed by a
+    /// [named signer](Self::add_list_signer).
     pub fn add_bytes(&mut self, bytes: &[u8], source: &str) -> Result<(), TrustError> {
         self.add_certificates(bytes, source)
             .map_err(|cause| TrustError {
@@ -72,8 +75,8 @@ impl TrustStore {
         })
     }
 
-    /// Adds the CRLs of a PEM or DER file, or of each such file under a folder. A CRL counts only where it verifies
-    /// under the key of a certificate's own issuer.
+    /// Adds the CRLs of a PEM or DER file, or of each such file under a folder. A CRL counts only
+    /// where it verifies under the key of a certificate's own issuer.
     ///
     /// # Errors
     /// If anything cannot be read, or is no CRL.

@@ -159,8 +159,8 @@ impl fmt::Debug for Verifier {
     }
 }
 
-/// Turns a bug that one input sets off into a finding about that input. The shared caches only ever hold
-/// finished entries, so they stay sound.
+/// Turns a bug that one input sets off into a finding about that input. The shared caches only ever
+/// hold finished entries, so they stay sound.
 pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
     panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let message = payload
@@ -209,7 +209,8 @@ impl VerifierBuilder {
         Self { limits, ..self }
     }
 
-    /// Lets a HASHCODE container, which has digests in place of its data files, be valid. Off by default.
+    /// Lets a HASHCODE container, which has digests in place of its data files, be valid. Off by
+    /// default.
     pub fn allow_hashcode(self, allow_hashcode: bool) -> Self {
         Self {
             allow_hashcode,
@@ -226,7 +227,8 @@ impl VerifierBuilder {
         }
     }
 
-    /// Sets the time at which a signature with no proven time is judged. Without one, it is indeterminate.
+    /// Sets the time at which a signature with no proven time is judged. Without one, it is
+    /// indeterminate.
     pub fn at(self, time: Timestamp) -> Self {
         Self {
             at: Some(time),
@@ -234,8 +236,8 @@ impl VerifierBuilder {
         }
     }
 
-    /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times the cost.
-    /// Off by default.
+    /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times
+    /// the cost. Off by default.
     pub fn detect_collisions(self, detect_collisions: bool) -> Self {
         Self {
             detect_collisions,
@@ -245,15 +247,17 @@ impl VerifierBuilder {
 
     /// Whether large files and bundles are mapped into memory, which is the default, or read.
     ///
-    /// On Unix the first mapping installs a SIGBUS handler, so that a file that shrinks or a disk that fails becomes
-    /// an `io-error`. Faults elsewhere go on to the handler that was there before.
+    /// On Unix the first mapping installs a SIGBUS handler, so that a file that shrinks or a disk
+    /// that fails becomes an `io-error`. Faults elsewhere go on to the handler that was there
+    /// before.
     pub fn memory_map(mut self, map: bool) -> Self {
         self.storage.access = if map { Access::Map } else { Access::Read };
         self
     }
 
-    /// Allows unnamed temporary files in this folder, for streams that must be read twice or out of order.
-    /// Without one they are held in memory, within [`Limit::BufferedBytes`](crate::Limit::BufferedBytes).
+    /// Allows unnamed temporary files in this folder, for streams that must be read twice or out of
+    /// order. Without one they are held in memory, within
+    /// [`Limit::BufferedBytes`](crate::Limit::BufferedBytes).
     pub fn spool(mut self, folder: impl Into<PathBuf>) -> Self {
         self.storage.spool = Some(folder.into());
         self
@@ -265,11 +269,11 @@ impl VerifierBuilder {
         self
     }
 
-    /// Has `may_open` asked about each file that a [`Batch`](crate::Batch) meets or a signature refers to. A file that
-    /// it refuses is never opened, and has no record.
+    /// Has `may_open` asked about each file that a [`Batch`](crate::Batch) meets or a signature
+    /// refers to. A file that it refuses is never opened, and has no record.
     ///
-    /// A program that keeps a SQLite database needs this: closing any handle to a file drops the whole process's
-    /// POSIX locks on it.
+    /// A program that keeps a SQLite database needs this: closing any handle to a file drops the
+    /// whole process's POSIX locks on it.
     pub fn guard(
         mut self,
         may_open: impl Fn(&Path, FileUse) -> bool + Send + Sync + RefUnwindSafe + 'static,
@@ -280,7 +284,8 @@ impl VerifierBuilder {
 
     /// Offers a file, or a folder to look in, for signed data that is kept outside its container.
     ///
-    /// It may also be a csig request. The verifier lists those once, when it meets its first response.
+    /// It may also be a csig request. The verifier lists those once, when it meets its first
+    /// response.
     pub fn detached(mut self, path: impl Into<PathBuf>) -> Self {
         self.detached.unnamed.push(path.into());
         self

@@ -1,8 +1,5 @@
 //! The engine names no flag, and the command adds the one that would help.
 
-use std::fs;
-use std::path::Path;
-
 use sigsweep_engine::{Finding, Remedy, TrustStore, Verifier};
 
 use crate::support::*;
@@ -14,25 +11,15 @@ fn names_a_flag(line: &str) -> bool {
     })
 }
 
-fn assert_no_flag_under(folder: &Path) {
-    for entry in fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if path.is_dir() {
-            assert_no_flag_under(&path);
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            let source = fs::read_to_string(&path).unwrap();
-            // A unit test may pass flags to the test harness.
-            let mut code = source.lines().take_while(|line| *line != "mod tests {");
-            let offender = code.find(|line| names_a_flag(line));
-            assert_eq!(offender, None, "{}", path.display());
-        }
-    }
-}
-
 #[test]
 fn the_engine_names_no_flag() {
     assert!(names_a_flag("add it with --trust") && !names_a_flag("<!--comment-->"));
-    assert_no_flag_under(&project_file("engine/src"));
+    for (path, source) in rust_sources(&project_file("engine/src")) {
+        // A unit test may pass flags to the test harness.
+        let mut code = source.lines().take_while(|line| *line != "mod tests {");
+        let offender = code.find(|line| names_a_flag(line));
+        assert_eq!(offender, None, "{}", path.display());
+    }
 }
 
 #[test]

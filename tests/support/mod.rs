@@ -9,6 +9,7 @@ pub mod resources;
 mod scratch;
 
 use std::collections::BTreeSet;
+use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -32,6 +33,21 @@ pub static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| builder().build(&TRUS
 
 pub fn project_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name)
+}
+
+/// The path and the text of each Rust file under `folder`.
+pub fn rust_sources(folder: &Path) -> Vec<(PathBuf, String)> {
+    let mut sources = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            sources.extend(rust_sources(&path));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let source = fs::read_to_string(&path).unwrap();
+            sources.push((path, source));
+        }
+    }
+    sources
 }
 
 /// The settings under which the [`CASES`] have their verdicts.

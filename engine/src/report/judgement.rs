@@ -217,7 +217,8 @@ impl Findings {
 }
 
 impl ContainerState {
-    /// For a signature that means nothing unless `grounds` are sound, but whose integrity is its own.
+    /// For a signature that means nothing unless `grounds` are sound, but whose integrity is its
+    /// own.
     pub(crate) fn resting_on<'a>(
         grounds: impl Iterator<Item = &'a Finding> + Clone,
     ) -> ContainerState {

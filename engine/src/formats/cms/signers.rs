@@ -210,3 +210,69 @@ pub(super) fn malformed(Malformed(field): Malformed) -> Finding {
     let message = format!("the CMS structure is malformed at {field}");
     Finding::new(Code::CmsMalformed, message)
 }
+
+#[cfg(test)]
+mod tests {
+    use sigsweep_corpus::{DEFAULT_SEED, Pki, VALIDATION_TIME, cms, pki};
+
+    use super::*;
+    use crate::report::{Severity, Timestamp};
+    use crate::trust::{TrustIndex, TrustStore};
+    use crate::validation::{Profile, ProofsOfExistence};
+
+    /// Content as a document around the signature would have it: in pieces.
+    struct ByteRanges([&'static [u8]; 2]);
+
+    impl SignedContent for ByteRanges {
+        fn digest(&mut self, algorithm: DigestAlgorithm, _: &[u8]) -> Result<Digest, Finding> {
+            Ok(algorithm.digest(&self.0.concat()))
+        }
+    }
+
+    #[test]
+    fn an_embedded_signature_takes_its_content_and_evidence_from_outside() {
+        let pki = Pki::new(DEFAULT_SEED);
+        let signer = cms::SignerInfo::new(pki::Signer::new(pki.modern_signer(0)));
+        let description = cms::SignedData {
+            detached: true,
+            ..cms::SignedData::new("before and after", signer)
+        };
+        let ber = description.build();
+        let signed_data = SignedData::parse(&ber).unwrap();
+
+        let mut store = TrustStore::default();
+        store.add_bytes(pki.trust_pem().as_bytes(), "test").unwrap();
+        let validator = Validator {
+            profile: &Profile::GENERAL,
+            trust: &TrustIndex::new(&store, Limits::default(), 0),
+            outer_proofs: ProofsOfExistence::NONE,
+            given_time: Timestamp::from_unix(VALIDATION_TIME.unix_timestamp()),
+            allows_missing_revocation: false,
+        };
+        let errors = |ranges, crls| {
+            let extra = EncodedValidationData {
+                crls,
+                ..EncodedValidationData::default()
+            };
+            let findings = &mut Findings::default();
+            let signers = Signers::read(&signed_data, &Limits::default(), findings).unwrap();
+            let results = signers.validate(&mut ByteRanges(ranges), &extra, validator, findings);
+            let codes = results
+                .unwrap()
+                .remove(0)
+                .findings
+                .into_iter()
+                .map(|each| each.code);
+            codes
+                .filter(|code| code.severity() == Severity::Error)
+                .collect::<Vec<_>>()
+        };
+
+        let crl = pki::Crl::default().sign(pki.issuer());
+        let signed: [&[u8]; 2] = [b"before ", b"and after"];
+        assert_eq!(errors(signed, vec![&crl]), []);
+        assert_eq!(errors(signed, vec![]), [Code::RevocationMissing]);
+        let changed: [&[u8]; 2] = [b"before ", b"or after"];
+        assert_eq!(errors(changed, vec![&crl]), [Code::DataDigestMismatch]);
+    }
+}

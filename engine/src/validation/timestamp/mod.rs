@@ -7,6 +7,8 @@
 mod authority;
 mod data;
 mod process;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use self::data::{TimestampData, XmlToken, check_imprint};
 pub(super) use self::process::{TimestampValidator, ValidatedTimestamp};
