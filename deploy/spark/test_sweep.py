@@ -55,7 +55,9 @@ def submit(scratch: Path, *arguments: str | Path) -> str:
     for name, value in settings.items():
         command += ["--conf", f"{name}={value}"]
     command += [HERE / "sweep.py", *arguments]
-    run = subprocess.run(command, env=environment, cwd=scratch, capture_output=True, text=True, check=False)
+    run = subprocess.run(
+        command, env=environment, cwd=scratch, capture_output=True, text=True, check=False
+    )
     assert run.returncode == 0, run.stdout or run.stderr
     return run.stdout + run.stderr
 
@@ -75,12 +77,23 @@ def test_a_cluster_that_loses_an_executor_gives_the_records_of_one_machine(tmp_p
     wrapped = [sys.executable, HERE / "lose_executor.py", tmp_path / "lost", SIGSWEEP]
     wrapper.write_text(f'#!/bin/sh\nexec {shlex.join(map(str, wrapped))} "$@"\n')
     wrapper.chmod(0o755)
-    job: list[str | Path] = ["--files-from", listing, "--shards", str(SHARDS), "--to", shared, "--binary", wrapper]
+    job: list[str | Path] = [
+        "--files-from",
+        listing,
+        "--shards",
+        str(SHARDS),
+        "--to",
+        shared,
+        "--binary",
+        wrapper,
+    ]
     log = submit(tmp_path, *job, "--", *trust)
 
     assert "Lost executor" in log
     shards = sorted(shared.iterdir())
-    assert [shard.name for shard in shards] == [f"shard-{index:05}.sqlite" for index in range(SHARDS)]
+    assert [shard.name for shard in shards] == [
+        f"shard-{index:05}.sqlite" for index in range(SHARDS)
+    ]
     sigsweep("merge", *shards, "--ledger", tmp_path / "merged.sqlite")
     with closing(sqlite3.connect(tmp_path / "merged.sqlite")) as ledger:
         merged = [line for (line,) in ledger.execute("SELECT json FROM latest ORDER BY path")]

@@ -114,8 +114,8 @@ pub fn container(bytes: &[u8]) {
     }
 }
 
-/// As [`container`], with all but the first byte in the base64 element of a response that the first one chooses.
-/// A response is audited in full even though its signature then fails.
+/// As [`container`], with all but the first byte in the base64 element of a response that the first
+/// one chooses. A response is audited in full even though its signature then fails.
 pub fn csig_part(bytes: &[u8]) {
     const RESPONSE: &str = include_str!("../../corpus/samples/sign-response.xml");
     const PARTS: [&str; 5] = [

@@ -25,10 +25,12 @@ SIGTERM or Ctrl-C lets the requests in progress finish, and exits with 0.";
 #[command(after_help = AFTER_HELP)]
 pub struct ServeArgs {
     /// Where to listen: HOST:PORT, or a port on loopback
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8080", value_parser = parse_listen)]
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    #[arg(value_parser = parse_listen)]
     listen: SocketAddr,
 
-    /// A TOML file of callers, signing keys, time-stamping and TLS. Without one, anyone may verify and nobody sign
+    /// A TOML file of callers, signing keys, time-stamping and TLS. Without one, anyone may verify
+    /// and nobody sign
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
@@ -41,7 +43,8 @@ pub struct ServeArgs {
     max_body: u64,
 
     /// How many requests may be in progress before more are refused
-    #[arg(long, value_name = "N", default_value_t = 64, value_parser = value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 64)]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
     max_requests: u16,
 
     /// How many asynchronous results may be outstanding
@@ -49,7 +52,8 @@ pub struct ServeArgs {
     max_pending: u16,
 
     /// How long a request may take, from its first byte to its answer
-    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     timeout: u32,
 
     /// How long an asynchronous result is kept
