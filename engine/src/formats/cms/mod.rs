@@ -5,7 +5,7 @@
 
 mod encoding;
 mod long;
-mod signers;
+pub(super) mod signers;
 mod standalone;
 
 pub(super) use self::encoding::{is_start, without_pem};
