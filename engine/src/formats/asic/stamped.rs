@@ -13,7 +13,9 @@ use crate::formats::signature_parts::DigestAlgAndValue;
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
 use crate::pki::TimestampToken;
-use crate::report::{self, Check, Code, DataFile, Finding, Findings, Judgement, Quoted, Report};
+use crate::report::{
+    self, Check, Code, DataFile, Finding, Findings, Judgement, Quoted, Report, Timestamp,
+};
 use crate::validation::{Profile, Scope, TimestampData, check_imprint};
 
 /// Each archive manifest with its own entry, by the name of the token that stamps it.
@@ -59,8 +61,7 @@ pub(super) fn verify(
         findings.add(Code::DataFileUnsigned, message);
     }
 
-    let timestamps = tokens.iter().map(|token| chain.extract(token));
-    let timestamps = timestamps.collect::<Result<_, _>>()?;
+    let timestamps = tokens.iter().map(|token| chain.extract(token)).collect();
     let (validated, proofs) = context
         .validator(&Profile::ASIC)
         .validate_timestamps(timestamps);
@@ -120,14 +121,10 @@ struct TokenFile<'p> {
     name: &'p str,
     entry: &'p Entry,
     ber: Blob<'p>,
+    time: Timestamp,
     judgement: Judgement,
     /// The entries that it refers to, whether or not their digests hold.
     covered: Vec<&'p Entry>,
-}
-
-fn parse_token<'t>(name: &str, ber: &'t Blob<'_>) -> Result<TimestampToken<'t>, Finding> {
-    let token = TimestampToken::parse(ber.bytes());
-    token.map_err(|cause| cause.within(Quoted(name)).recoded(Code::CmsMalformed))
 }
 
 /// The tokens of one container, and what they stamp.
@@ -146,7 +143,8 @@ impl<'p> TokenChain<'p> {
         entry: &'p Entry,
         ber: Blob<'p>,
     ) -> Result<TokenFile<'p>, Finding> {
-        let token = parse_token(name, &ber)?;
+        let token = TimestampToken::parse(ber.bytes())
+            .map_err(|cause| cause.within(Quoted(name)).recoded(Code::CmsMalformed))?;
         let mut covered = Vec::new();
         let mut judgement = Judgement::new();
         judgement.check(Check::DataDigests, |findings| {
@@ -170,6 +168,7 @@ impl<'p> TokenChain<'p> {
         Ok(TokenFile {
             name,
             entry,
+            time: token.gen_time,
             ber,
             judgement,
             covered,
@@ -177,7 +176,7 @@ impl<'p> TokenChain<'p> {
     }
 
     /// What the validator needs of a token.
-    fn extract<'t>(&self, file: &'t TokenFile<'_>) -> Result<TimestampData<'t>, Finding> {
+    fn extract<'t>(&self, file: &'t TokenFile<'_>) -> TimestampData<'t> {
         let position_of = |entry: &Entry| self.positions.get(&*entry.name).copied();
         let scope = Scope::Files {
             data_file: includes(&file.covered, self.data_file),
@@ -188,9 +187,10 @@ impl<'p> TokenChain<'p> {
                 .filter_map(position_of)
                 .collect(),
         };
-        let token = parse_token(file.name, &file.ber)?;
-        let timestamp = TimestampData::rfc3161(token, file.judgement.clone(), scope);
-        Ok(timestamp.at_position(self.positions[&*file.entry.name]))
+
+        let timestamp =
+            TimestampData::rfc3161(file.ber.bytes(), file.time, file.judgement.clone(), scope);
+        timestamp.at_position(self.positions[&*file.entry.name])
     }
 
     fn check_imprint(&self, token: &TimestampToken<'_>, entry: &Entry) -> Result<(), Finding> {

@@ -106,8 +106,8 @@ fn verify_token(
     content: &mut FileContent<'_, '_>,
     context: Context<'_>,
 ) -> Result<Report, Finding> {
-    let token = TimestampToken::parse(content.encoded.ber.bytes())
-        .map_err(|cause| cause.recoded(Code::CmsMalformed))?;
+    let ber = content.encoded.ber.bytes();
+    let token = TimestampToken::parse(ber).map_err(|cause| cause.recoded(Code::CmsMalformed))?;
     // This is no check of integrity, since the token may be intact though its file is not at hand.
     let mut judgement = Judgement::new();
     judgement.check(Check::Timestamps, |findings| {
@@ -116,7 +116,7 @@ fn verify_token(
         findings.note(check_imprint(&token, &digest, "the file"))
     });
 
-    let timestamp = TimestampData::rfc3161(token, judgement, Scope::DATA_FILE);
+    let timestamp = TimestampData::rfc3161(ber, token.gen_time, judgement, Scope::DATA_FILE);
     let validator = context.validator(&Profile::GENERAL);
     let mut signature = validator
         .validate_timestamp(timestamp)

@@ -20,7 +20,12 @@ pub(crate) struct TimestampData<'a> {
 }
 
 pub(super) enum Token<'a> {
-    Rfc3161(Box<TimestampToken<'a>>),
+    /// It stays encoded until its turn, since a container may have thousands and a parsed token can
+    /// take many times its size.
+    Rfc3161 {
+        ber: &'a [u8],
+        time: Timestamp,
+    },
     Xml(Box<XmlToken<'a>>),
 }
 
@@ -49,12 +54,17 @@ impl<'a> TimestampData<'a> {
             let digest = findings.note(token.imprint_algorithm().and_then(digest_of))?;
             findings.note(check_imprint(&token, &digest, what))
         });
-        TimestampData::rfc3161(token, judgement, scope)
+        TimestampData::rfc3161(ber, token.gen_time, judgement, scope)
     }
 
-    /// A token that the format has compared with its data, in `judgement`.
-    pub(crate) fn rfc3161(token: TimestampToken<'a>, judgement: Judgement, scope: Scope) -> Self {
-        TimestampData::new(Some(Token::Rfc3161(Box::new(token))), judgement, scope)
+    /// A token of this `time` that the format has compared with its data, in `judgement`.
+    pub(crate) fn rfc3161(
+        ber: &'a [u8],
+        time: Timestamp,
+        judgement: Judgement,
+        scope: Scope,
+    ) -> Self {
+        TimestampData::new(Some(Token::Rfc3161 { ber, time }), judgement, scope)
     }
 
     /// A token whose references the format has checked, in `judgement`.
@@ -84,7 +94,7 @@ impl<'a> TimestampData<'a> {
     /// The time that the token claims.
     pub(super) fn time(&self) -> Option<Timestamp> {
         match self.token.as_ref()? {
-            Token::Rfc3161(token) => Some(token.gen_time),
+            Token::Rfc3161 { time, .. } => Some(*time),
             Token::Xml(token) => token.time,
         }
     }

@@ -78,7 +78,7 @@ impl TimestampValidator<'_> {
 
         let mut judgement = timestamp.judgement;
         let authority = match &timestamp.token {
-            Some(Token::Rfc3161(token)) => self.check_rfc3161(token, checker, &mut judgement),
+            Some(Token::Rfc3161 { ber, .. }) => self.check_rfc3161(ber, checker, &mut judgement),
             Some(Token::Xml(token)) => self.check_xml(token, checker, &mut judgement),
             None => Authority::default(),
         };
@@ -95,12 +95,13 @@ impl TimestampValidator<'_> {
 
     fn check_rfc3161(
         &self,
-        token: &TimestampToken<'_>,
+        ber: &[u8],
         checker: AuthorityChecker<'_>,
         judgement: &mut Judgement,
     ) -> Authority {
         let verified = judgement.check(Check::SignatureValue, |findings| {
-            self.verify_rfc3161(token, findings)
+            let token = findings.note(TimestampToken::parse(ber))?;
+            self.verify_rfc3161(&token, findings)
         });
         let path = judgement.check(Check::Issuer, |findings| {
             findings.note_outcome(checker.check(verified.as_ref()?))
