@@ -82,7 +82,8 @@ pub fn canonicalize_part(
             Method::Exclusive(prefixes.into())
         }
     };
-    let (xml, limits) = (Blob::borrowed(xml), Limits::default());
+    let xml = Blob::borrowed(xml);
+    let limits = Limits::default();
     let mut reader = Reader::new(xml.cursor(), &limits)?;
     let mut canonicalizer = Canonicalization {
         method,
@@ -166,7 +167,8 @@ pub fn check_ocsp(verifier: &Verifier, signer: &[u8], response: &[u8]) -> Result
 /// The name and length of each member that can be read, in place or as a stream, and any damage to
 /// the bundle.
 pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Option<Finding>) {
-    let (limits, mut members) = (Limits::default(), Vec::new());
+    let limits = Limits::default();
+    let mut members = Vec::new();
     let Some(kind) = BundleKind::of(bundle) else {
         return (members, None);
     };
@@ -186,9 +188,10 @@ pub fn read_bundle(bundle: &[u8], as_stream: bool) -> (Vec<(Vec<u8>, u64)>, Opti
     };
     let storage = Storage::default();
     let reader = BundleReader::new(&limits, &storage);
-    let outcome = match as_stream {
-        true => reader.read_stream(kind, &mut &*bundle, &mut visit),
-        false => reader.read(kind, &Blob::owned(bundle.to_vec()).into(), &mut visit),
+    let outcome = if as_stream {
+        reader.read_stream(kind, &mut &*bundle, &mut visit)
+    } else {
+        reader.read(kind, &Blob::owned(bundle.to_vec()).into(), &mut visit)
     };
     (members, outcome.err())
 }

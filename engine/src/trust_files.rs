@@ -83,24 +83,29 @@ impl TrustStore {
     pub fn add_crls(&mut self, path: impl AsRef<Path>) -> Result<(), TrustError> {
         for_each_file(path.as_ref(), CRL_EXTENSIONS, |bytes, _| {
             for der in pem::CRL.read(bytes)? {
-                self.crls.push(Arc::new(
-                    Crl::parse(&der).ok_or_else(|| "not an X.509 CRL".to_owned())?,
-                ));
+                let crl = Crl::parse(&der).ok_or_else(|| "not an X.509 CRL".to_owned())?;
+                self.crls.push(Arc::new(crl));
             }
             Ok(())
         })
     }
 
     fn add_certificates(&mut self, bytes: &[u8], source: &str) -> Result<(), Cause> {
-        if pem::decode_text(&bytes[..bytes.len().min(4096)]).contains("TrustServiceStatusList") {
-            return trusted_list::add(self, bytes, source).map_err(Cause::from);
+        if is_trusted_list(bytes) {
+            return Ok(trusted_list::add(self, bytes, source)?);
         }
-        let certificates = pem::CERTIFICATE.read(bytes)?;
-        certificates
-            .iter()
-            .try_for_each(|der| self.add(der, None, source))
-            .map_err(Cause::from)
+        for der in pem::CERTIFICATE.read(bytes)? {
+            self.add(&der, None, source)?;
+        }
+        Ok(())
     }
+}
+
+/// Whether the name of a list's root element stands near the start of the file.
+fn is_trusted_list(file: &[u8]) -> bool {
+    const SEARCHED: usize = 4096;
+    let head = &file[..file.len().min(SEARCHED)];
+    pem::decode_text(head).contains("TrustServiceStatusList")
 }
 
 fn for_each_file(

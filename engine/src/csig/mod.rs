@@ -53,7 +53,7 @@ pub enum Message {
 
 impl Message {
     /// Reads a message from its XML, within the default limits. Its signature is not looked at.
-    #[cfg(any(test, feature = "internals"))]
+    #[cfg(feature = "internals")]
     pub fn parse(xml: &[u8]) -> Result<Message, Finding> {
         let limits = Limits::default();
         Message::read(&Node::from_bytes(xml, &limits)?, &limits)

@@ -16,7 +16,8 @@
 //! **Bytes change under a `&[u8]`.** Rust assumes that they do not, so replacing the pages is
 //! outside what the language guarantees, as is another process's write to any mapped file. We rely
 //! on the change only making a read give another value: the slice keeps its address and length, and
-//! stays readable. Turning mapping off avoids the assumption altogether.
+//! stays readable. One gap remains: text that is checked as UTF-8 where it lies, and is then used
+//! as a `str`, can turn invalid in between. Turning mapping off avoids all of this.
 //!
 //! **No verdict rests on the zeros.** The loss is recorded before the zeros appear, so whichever
 //! thread has read one finds [`Guard::has_lost`] true afterwards. Whoever reads a mapping calls

@@ -153,6 +153,23 @@ impl Judgement {
         effect
     }
 
+    /// What the digests and the signature value show, trust aside.
+    fn integrity(&self, container: &ContainerState) -> Integrity {
+        if self.broken || container.tampered {
+            return Integrity::Broken;
+        }
+        let is_verified = self
+            .checks
+            .contains(&(Check::SignatureValue, Outcome::Passed));
+        let all_checks = self.checks.iter();
+        let mut of_integrity = all_checks.filter(|(check, _)| Self::INTEGRITY.contains(check));
+        if is_verified && of_integrity.all(has_passed) {
+            Integrity::Intact
+        } else {
+            Integrity::Unchecked
+        }
+    }
+
     /// Concludes, counting the container's findings too. The caller fills in who signed and when.
     pub(crate) fn conclude(mut self, id: String, container: &ContainerState) -> Signature {
         let (indication, sub_indication) = match self.settle(container.gravest.as_ref()) {
@@ -164,26 +181,11 @@ impl Judgement {
                 Some(SubIndication::FormatFailure),
             ),
         };
-        let integrity = if self.broken || container.tampered {
-            Integrity::Broken
-        } else if self
-            .checks
-            .contains(&(Check::SignatureValue, Outcome::Passed))
-            && self
-                .checks
-                .iter()
-                .filter(|(check, _)| Self::INTEGRITY.contains(check))
-                .all(has_passed)
-        {
-            Integrity::Intact
-        } else {
-            Integrity::Unchecked
-        };
         Signature {
             id,
             indication,
             sub_indication,
-            integrity,
+            integrity: self.integrity(container),
             signer: None,
             claimed_time: None,
             proven_time: None,

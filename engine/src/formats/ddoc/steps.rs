@@ -48,6 +48,7 @@ impl SignatureVerifier<'_> {
             signature_value: signature.value.get("SignatureValue").ok(),
             ..SignatureEvidence::new(&no_other_data)
         };
+        // The validator makes the last three steps, as it does for every format.
         let validator = self.context.validator(&Profile::DIGIDOC);
         let validation = validator.validate(&basic, evidence, &mut judgement);
 
