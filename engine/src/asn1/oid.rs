@@ -120,6 +120,18 @@ oids! {
     ARCHIVE_TIME_STAMP_V3 = "0.4.0.1733.2.4";
 }
 
+/// Attribute types in dotted form, which is how XML messages refer to the names in a certificate.
+pub(crate) mod dotted {
+    // X.520.
+    pub(crate) const COMMON_NAME: &str = "2.5.4.3";
+    pub(crate) const SERIAL_NUMBER: &str = "2.5.4.5";
+    pub(crate) const COUNTRY_NAME: &str = "2.5.4.6";
+
+    // RFC 3739.
+    pub(crate) const DATE_OF_BIRTH: &str = "1.3.6.1.5.5.7.9.1";
+    pub(crate) const GENDER: &str = "1.3.6.1.5.5.7.9.3";
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

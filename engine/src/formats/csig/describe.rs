@@ -1,71 +1,67 @@
 //! Puts what the messages say into a report.
 
-use super::task_bytes::TaskBytes;
+use super::task::ToBeSigned;
 use crate::csig::{self, AdesType, Attribute, MessageContent, SignRequest, SignResponse, SignTask};
-use crate::formats::context::Context;
+use crate::limits::Limits;
 use crate::report::{Check, Exchange, Outcome, SignMessage};
 
+/// Where both messages have a value, the response's is shown, because it says what happened.
 pub(super) fn exchange(
     request: Option<&SignRequest>,
     response: Option<&SignResponse>,
     checks: Vec<(Check, Outcome)>,
-    context: Context<'_>,
+    limits: &Limits,
 ) -> Exchange {
-    let wanted = request.and_then(|request| request.extension.as_ref());
-    let answer = response.and_then(|response| response.extension.as_ref());
-    let info = answer.and_then(|answer| answer.assertion_info.as_ref());
-    let authentication = info.and_then(|info| info.context.as_ref());
-    let provider = authentication
-        .map(|it| &it.identity_provider)
-        .or(wanted.map(|it| &it.identity_provider));
-    let attributes = info
-        .map(|info| &info.attributes)
-        .or(wanted.map(|wanted| &wanted.signer));
+    let requested = request.and_then(|request| request.extension.as_ref());
+    let returned = response.and_then(|response| response.extension.as_ref());
+    let assertion_info = returned.and_then(|returned| returned.assertion_info.as_ref());
+    let authentication = assertion_info.and_then(|info| info.context.as_ref());
+
+    let request_id = match response {
+        Some(response) => response.request_id.clone(),
+        None => request.and_then(|request| request.id.clone()),
+    };
+    let version = match returned {
+        Some(returned) => Some(returned.version),
+        None => requested.map(|requested| requested.version),
+    };
+    let identity_provider = match authentication {
+        Some(authentication) => Some(&authentication.identity_provider),
+        None => requested.map(|requested| &requested.identity_provider),
+    };
+    let attributes = match assertion_info {
+        Some(info) => Some(&info.attributes),
+        None => requested.map(|requested| &requested.signer),
+    };
+    let message = requested.and_then(|requested| requested.sign_message.as_ref());
+    let tasks = request.iter().flat_map(|request| &request.tasks);
+
     Exchange {
-        request_id: response.map_or(request.and_then(|it| it.id.clone()), |it| {
-            it.request_id.clone()
-        }),
-        version: answer
-            .map(|it| it.version)
-            .or(wanted.map(|it| it.version))
-            .map(|version| version.to_string()),
-        result: response.map(|it| it.result.major.clone()),
-        result_minor: response.and_then(|it| it.result.minor.clone()),
-        requester: wanted.map(|it| it.requester.value.clone()),
-        service: wanted.map(|it| it.service.value.clone()),
-        identity_provider: provider.map(|it| it.value.clone()),
-        assurance_level: authentication.map(|it| it.assurance_level.clone()),
-        request_time: wanted.map(|it| it.time.instant),
-        authentication_time: authentication.map(|it| it.instant.instant),
-        response_time: answer.map(|it| it.time.instant),
+        request_id,
+        version: version.map(|version| version.to_string()),
+        result: response.map(|response| response.result.major.clone()),
+        result_minor: response.and_then(|response| response.result.minor.clone()),
+        requester: requested.map(|requested| requested.requester.value.clone()),
+        service: requested.map(|requested| requested.service.value.clone()),
+        identity_provider: identity_provider.map(|provider| provider.value.clone()),
+        assurance_level: authentication.map(|stated| stated.assurance_level.clone()),
+        request_time: requested.map(|requested| requested.time.instant),
+        authentication_time: authentication.map(|stated| stated.instant.instant),
+        response_time: returned.map(|returned| returned.time.instant),
         signer_attributes: attributes.into_iter().flatten().map(attribute).collect(),
-        sign_message: wanted
-            .and_then(|it| it.sign_message.as_ref())
-            .map(sign_message),
-        tasks: request
-            .iter()
-            .flat_map(|it| &it.tasks)
-            .map(|it| task(it, context))
-            .collect(),
+        sign_message: message.map(sign_message),
+        tasks: tasks.map(|task| task_summary(task, limits)).collect(),
         checks,
     }
 }
 
-/// A friendly name may be anything, so the real one stands beside it.
-fn attribute(
-    Attribute {
-        name,
-        friendly_name,
-        values,
-        ..
-    }: &Attribute,
-) -> (String, String) {
-    (
-        friendly_name
-            .as_ref()
-            .map_or(name.clone(), |friendly| format!("{friendly} ({name})")),
-        values.join(", "),
-    )
+/// Gives a label and the values. A friendly name may be anything, so the real one stands beside it.
+fn attribute(attribute: &Attribute) -> (String, String) {
+    let label = match &attribute.friendly_name {
+        Some(friendly_name) => format!("{friendly_name} ({})", attribute.name),
+        None => attribute.name.clone(),
+    };
+    (label, attribute.values.join(", "))
 }
 
 fn sign_message(message: &csig::SignMessage) -> SignMessage {
@@ -80,14 +76,15 @@ fn sign_message(message: &csig::SignMessage) -> SignMessage {
     }
 }
 
-fn task(task: &SignTask, context: Context<'_>) -> String {
+/// Lists a task's ID, its types and the digests of its documents.
+fn task_summary(task: &SignTask, limits: &Limits) -> String {
     let mut parts = Vec::from_iter(task.id.clone());
     parts.push(task.kind.as_str().to_owned());
-    parts.extend((task.ades != AdesType::None).then(|| task.ades.as_str().to_owned()));
-    parts.extend(
-        TaskBytes::read(task, &context.settings.limits)
-            .iter()
-            .flat_map(TaskBytes::covers),
-    );
+    if task.ades != AdesType::None {
+        parts.push(task.ades.as_str().to_owned());
+    }
+    if let Ok(to_be_signed) = ToBeSigned::read(task, limits) {
+        parts.extend(to_be_signed.covers());
+    }
     parts.join(", ")
 }

@@ -1,4 +1,4 @@
-//! One message as it was received, with the judgement on its own signature (section 5).
+//! One request or response, with the judgement on its own signature (section 5).
 
 use std::sync::Arc;
 
@@ -13,61 +13,65 @@ use crate::report::{Check, Code, ContainerState, Finding, Signature, Timestamp};
 use crate::validation::{Profile, SignatureEvidence};
 use crate::xml::Node;
 
-pub(super) struct Received {
+/// A SignRequest or a SignResponse whose signature has been validated, if it has one.
+pub(super) struct ProtocolMessage {
     pub(super) root: Node,
     /// A message that breaks the schema still has its signature judged, which tells damage from a
     /// sender's fault.
-    pub(super) message: Result<Message, Finding>,
+    pub(super) content: Result<Message, Finding>,
     pub(super) signature: Option<Signature>,
     /// Whose signature that is, or claims to be.
     pub(super) sender: Option<Arc<Certificate>>,
 }
 
-impl Received {
-    /// An error means that the message cannot be read at all.
-    pub(super) fn judge(
+impl ProtocolMessage {
+    /// Reads the message from `root`, which is the tree of `xml`, and validates its signature. An
+    /// error means that the message cannot be read at all.
+    pub(super) fn read(
         xml: &Blob<'_>,
         root: Node,
         direction: Direction,
         context: Context<'_>,
         budget: &mut Budget<'_>,
-    ) -> Result<Received, Finding> {
-        let message = match Message::read(&root, &context.settings.limits) {
+    ) -> Result<ProtocolMessage, Finding> {
+        let content = match Message::read(&root, &context.settings.limits) {
             Err(cause) if cause.code.is_unreadable() => return Err(cause),
-            message => message,
+            content => content,
         };
-        let mut received = Received {
+        let mut message = ProtocolMessage {
             root,
-            message,
+            content,
             signature: None,
             sender: None,
         };
-        received.judge_signature(xml, direction, context, budget)?;
-        Ok(received)
+        message.validate_signature(xml, direction, context, budget)?;
+        Ok(message)
     }
 
     pub(super) fn request(&self) -> Option<&SignRequest> {
-        match &self.message {
+        match &self.content {
             Ok(Message::Request(request)) => Some(request),
             _ => None,
         }
     }
 
-    pub(super) fn has_same_sender(&self, other: &Received) -> bool {
+    /// Whether both messages are signed with one key.
+    pub(super) fn has_same_sender(&self, other: &ProtocolMessage) -> bool {
         match (&self.sender, &other.sender) {
             (Some(one), Some(other)) => one.has_same_key(other),
             _ => false,
         }
     }
 
+    /// The RequestTime or the ResponseTime.
     fn claimed_time(&self) -> Option<Timestamp> {
-        Some(match self.message.as_ref().ok()? {
+        Some(match self.content.as_ref().ok()? {
             Message::Request(request) => request.extension.as_ref()?.time.instant,
             Message::Response(response) => response.extension.as_ref()?.time.instant,
         })
     }
 
-    fn judge_signature(
+    fn validate_signature(
         &mut self,
         xml: &Blob<'_>,
         direction: Direction,
@@ -84,6 +88,8 @@ impl Received {
         let enveloped = xmldsig::validate_enveloped(&signed, signature, context);
         let mut judgement = enveloped.judgement;
 
+        // Section 5: the signature is the last of the optional inputs or outputs, and covers all of
+        // the message but itself.
         judgement.check(Check::WholeMessage, |findings| {
             if !place.is_right {
                 let parent = direction.options();
@@ -123,15 +129,16 @@ impl Received {
 
 /// Where a message's signature stands.
 struct SignaturePlace {
-    /// Among all elements, from 1.
+    /// Its number among all elements, counted from 1.
     number: u64,
+    /// Whether it stands where section 5 requires.
     is_right: bool,
     /// Whether there are further signatures outside it.
     has_others: bool,
 }
 
 impl SignaturePlace {
-    /// That of the signature in the right place, or else of the first.
+    /// Finds the signature in the right place, or else the first one.
     fn find(root: &Node, direction: Direction) -> Option<SignaturePlace> {
         let is_signature = |node: &&Node| node.is(DSIG, "Signature");
         let count_signatures = |node: &Node| node.walk().filter(is_signature).count();
