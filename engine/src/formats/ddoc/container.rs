@@ -1,4 +1,4 @@
-//! Reads a whole document into evidence: its data files, then its signatures.
+//! Reads a SignedDoc element: first its data files, and then its signatures.
 
 use super::data_file::DataFile;
 use super::grammar;
@@ -9,37 +9,39 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::report::Finding;
 use crate::xml::{Element, Event, Reader};
 
+/// What is kept of a SignedDoc once it has streamed past.
 pub(super) struct Container {
     pub(super) version: &'static Version,
     pub(super) files: Vec<DataFile>,
     pub(super) signatures: Vec<Signature>,
-    /// The Id of every element of the format. Those inside an embedded document are its own affair.
+    /// The Id of every element of the format. Those inside an embedded document are not counted.
     pub(super) ids: Vec<String>,
+    /// Whether bytes stand before the XML.
     pub(super) has_leading_junk: bool,
+    /// Whether SignedDoc has text of its own, which no signature covers.
     pub(super) has_stray_text: bool,
 }
 
 /// What the readers of one document's parts share.
-pub(super) struct Reading<'a> {
+pub(super) struct ParseContext<'a> {
     pub(super) version: &'static Version,
     pub(super) limits: &'a Limits,
     pub(super) budget: Budget<'a>,
     ids: Vec<String>,
 }
 
-impl Reading<'_> {
+impl ParseContext<'_> {
     /// Keeps a copy of an attribute, if `element` has it.
-    pub(super) fn keep(
+    pub(super) fn keep_attribute(
         &mut self,
         element: Element<'_>,
         attribute: &str,
     ) -> Result<Option<String>, Finding> {
-        element
-            .attribute(attribute)
-            .map(|value| self.budget.keep(value))
-            .transpose()
+        let value = element.attribute(attribute);
+        value.map(|value| self.budget.keep(value)).transpose()
     }
 
+    /// Keeps the Id of `element`, so that duplicates can be found later.
     #[inline]
     pub(super) fn note_id(&mut self, element: Element<'_>) -> Result<(), Finding> {
         if let Some(id) = element.attribute("Id") {
@@ -51,20 +53,23 @@ impl Reading<'_> {
 }
 
 impl Container {
+    /// Reads from the root element, which `reader` has just opened, to the end of the document.
+    /// With a sink, the data files go there and are not hashed.
     pub(super) fn read(
         reader: &mut Reader<'_>,
         version: &'static Version,
         limits: &Limits,
         mut sink: Option<&mut dyn DataSink>,
     ) -> Result<Container, Finding> {
-        let mut reading = Reading {
+        let mut context = ParseContext {
             version,
             limits,
             budget: Budget::new(limits),
             ids: Vec::with_capacity(16),
         };
-        let (mut files, mut signatures) = (Vec::new(), Vec::new());
-        reading.note_id(reader.element())?;
+        let mut files = Vec::new();
+        let mut signatures = Vec::new();
+        context.note_id(reader.element())?;
         let mut has_stray_text = false;
         loop {
             let element = match reader.next()? {
@@ -75,19 +80,20 @@ impl Container {
                     continue;
                 }
             };
-            reading.note_id(element)?;
-            reading.budget.spend_item()?;
+            context.note_id(element)?;
+            context.budget.spend_item()?;
+            // The schema has every DataFile before the first Signature.
             match element.local_name() {
                 "DataFile"
                     if signatures.is_empty()
                         && grammar::is_container_namespace(element.namespace()) =>
                 {
                     limits.check(Limit::DataFiles, files.len() + 1)?;
-                    files.push(DataFile::read(reader, &mut reading, sink.as_deref_mut())?);
+                    files.push(DataFile::read(reader, &mut context, sink.as_deref_mut())?);
                 }
                 "Signature" if grammar::is_known_namespace(element.namespace()) => {
                     limits.check(Limit::Signatures, signatures.len() + 1)?;
-                    signatures.push(Signature::read(reader, &mut reading)?);
+                    signatures.push(Signature::read(reader, &mut context)?);
                 }
                 _ => return Err(reader.locate(grammar::unexpected(element))),
             }
@@ -97,7 +103,7 @@ impl Container {
             version,
             files,
             signatures,
-            ids: reading.ids,
+            ids: context.ids,
             has_leading_junk: reader.skipped_junk(),
             has_stray_text,
         })

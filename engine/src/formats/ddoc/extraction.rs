@@ -3,23 +3,23 @@
 use std::io;
 
 use super::data_file::{ContentType, DataFile};
-use super::version::Signed;
+use super::version::DataFileCoverage;
 use crate::formats::DataSink;
 use crate::report::{Finding, Quoted};
-use crate::xml::{self, Base64Decoder, Canonicalizer, Event, Method, Reader, Text};
+use crate::xml::{Base64Decoder, Canonicalizer, Event, Method, Reader, Sink, Text};
 
 impl DataFile {
-    /// Reads the body, up to and with the end tag.
+    /// Reads to the end tag, and gives `sink` the content or the reason that there is none.
     pub(super) fn extract(
         &mut self,
         reader: &mut Reader<'_>,
-        signed: Signed,
+        coverage: DataFileCoverage,
         sink: &mut dyn DataSink,
     ) -> Result<(), Finding> {
         let name = self.name.clone().unwrap_or_default();
         let reason = match &self.content_type {
             Ok(ContentType::Base64) => return self.extract_base64(reader, &name, sink),
-            Ok(ContentType::Embedded) => return self.extract_xml(reader, signed, &name, sink),
+            Ok(ContentType::Embedded) => return self.extract_xml(reader, coverage, &name, sink),
             Ok(ContentType::Detached) => {
                 "it is DETACHED: its content is kept outside the container".to_owned()
             }
@@ -28,7 +28,7 @@ impl DataFile {
             }
             Err(unknown) => format!("it has the unknown ContentType {}", Quoted(unknown)),
         };
-        self.read_body(reader, |_| {})?;
+        self.skip_body(reader)?;
         Ok(sink.omit(&name, &reason)?)
     }
 
@@ -38,23 +38,25 @@ impl DataFile {
         name: &str,
         sink: &mut dyn DataSink,
     ) -> Result<(), Finding> {
-        let (mut output, mut decoder) = (Output::begin(name, sink)?, Base64Decoder::default());
+        let mut output = ExtractedFile::begin(name, sink)?;
+        let mut decoder = Base64Decoder::default();
         self.read_body(reader, |reader| {
             if let Event::Text(text) = reader.event() {
-                xml::Sink::write(&mut output, decoder.push(text.bytes));
+                output.write(decoder.push(text.bytes));
             }
         })?;
         let Some(rest) = decoder.finish() else {
             return Ok(output.sink.omit(name, "its content is not base64")?);
         };
-        xml::Sink::write(&mut output, rest);
+        output.write(rest);
         Ok(output.end()?)
     }
 
+    /// Gives out an embedded document in its canonical form.
     fn extract_xml(
         &mut self,
         reader: &mut Reader<'_>,
-        signed: Signed,
+        coverage: DataFileCoverage,
         name: &str,
         sink: &mut dyn DataSink,
     ) -> Result<(), Finding> {
@@ -62,9 +64,10 @@ impl DataFile {
         let method = Method::Standalone {
             inherit_default: false,
         };
-        let mut canonical = Canonicalizer::new(method, Output::begin(name, sink)?).for_content();
+        let mut canonical =
+            Canonicalizer::new(method, ExtractedFile::begin(name, sink)?).for_content();
         // SK-XML 1.0 does not sign the white space before the content.
-        let mut is_trimming = signed == Signed::ContentAndType;
+        let mut is_trimming = coverage == DataFileCoverage::ContentAndType;
         self.read_body(reader, |reader| match reader.event() {
             Event::Text(text) if is_trimming => {
                 let bytes = text.bytes.trim_ascii_start();
@@ -83,16 +86,17 @@ impl DataFile {
     }
 }
 
-/// One file on its way out. Canonicalisation cannot fail, so a failed write is kept until the file ends.
-struct Output<'s> {
+/// One file on its way to the sink. Canonicalisation cannot fail, so a failed write is kept until
+/// the file ends.
+struct ExtractedFile<'s> {
     sink: &'s mut dyn DataSink,
     written: io::Result<()>,
 }
 
-impl<'s> Output<'s> {
-    fn begin(name: &str, sink: &'s mut dyn DataSink) -> io::Result<Output<'s>> {
+impl<'s> ExtractedFile<'s> {
+    fn begin(name: &str, sink: &'s mut dyn DataSink) -> io::Result<ExtractedFile<'s>> {
         sink.begin(name)?;
-        Ok(Output {
+        Ok(ExtractedFile {
             sink,
             written: Ok(()),
         })
@@ -104,7 +108,7 @@ impl<'s> Output<'s> {
     }
 }
 
-impl xml::Sink for Output<'_> {
+impl Sink for ExtractedFile<'_> {
     fn write(&mut self, bytes: &[u8]) {
         if self.written.is_ok() {
             self.written = self.sink.write(bytes);

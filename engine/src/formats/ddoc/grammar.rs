@@ -1,4 +1,6 @@
-//! Which element may stand where in a signature. Whatever is read from a signature is read by its place here.
+//! Which element may stand where in a signature, after the specification's section "General
+//! DIGIDOC-XML document structure". The parser knows an element by its place here, never by its
+//! name alone.
 
 use crate::formats::uri;
 use crate::report::{Code, Finding, Quoted};
@@ -6,12 +8,14 @@ use crate::xml::Element;
 
 const DIGIDOC_NAMESPACE: &str = "http://www.sk.ee/DigiDoc/v1.3.0#";
 
-/// The namespace of SignedDoc and DataFile. Before 1.3 there was none, and some 1.3 software left it out.
+/// The namespace of SignedDoc and DataFile. Before 1.3 there was none, and some 1.3 software left
+/// it out.
 pub(super) fn is_container_namespace(namespace: &str) -> bool {
     matches!(namespace, DIGIDOC_NAMESPACE | "")
 }
 
-/// Real software put a signature's elements into these namespaces with little care, so only a foreign one is refused.
+/// Real software put a signature's elements into these namespaces with little care, so only a
+/// foreign one is refused.
 #[inline]
 pub(super) fn is_known_namespace(namespace: &str) -> bool {
     namespace.starts_with(uri::XADES_FAMILY)
@@ -87,13 +91,14 @@ pub(super) enum Node {
     OcspValue,
 }
 
-/// How often a child may stand in its parent. Children that exclude each other share a slot.
+/// How often a child may stand in its parent. The number is a slot, which one child can take.
+/// Children that exclude each other share a slot.
 #[derive(Clone, Copy)]
 enum Occurs {
     Once(u8),
     /// Once, and after every lower slot.
     InOrder(u8),
-    Freely,
+    Repeated,
 }
 
 /// The grammar. Version 1.3 added the wrappers `CertRefs` and `OCSPValues`.
@@ -109,11 +114,11 @@ fn child(parent: Node, name: &str) -> Option<(Node, Occurs)> {
 
         (SignedInfo, "CanonicalizationMethod") => (CanonicalizationMethod, Once(0)),
         (SignedInfo, "SignatureMethod") => (SignatureMethod, Once(1)),
-        (SignedInfo, "Reference") => (Reference, Freely),
+        (SignedInfo, "Reference") => (Reference, Repeated),
         (Reference, "Transforms") => (Transforms, Once(0)),
         (Reference, "DigestMethod") => (ReferenceDigestMethod, Once(1)),
         (Reference, "DigestValue") => (ReferenceDigestValue, Once(2)),
-        (Transforms, "Transform") => (Transform, Freely),
+        (Transforms, "Transform") => (Transform, Repeated),
 
         (KeyInfo, "KeyValue") => (KeyValue, Once(0)),
         (KeyInfo, "X509Data") => (X509Data, Once(1)),
@@ -139,8 +144,8 @@ fn child(parent: Node, name: &str) -> Option<(Node, Occurs)> {
         (ProductionPlace, "PostalCode") => (PlacePart(2), Once(2)),
         (ProductionPlace, "CountryName") => (PlacePart(3), Once(3)),
         (SignerRole, "ClaimedRoles") => (ClaimedRoles, Once(0)),
-        (ClaimedRoles, "ClaimedRole") => (ClaimedRole, Freely),
-        (OtherProperty, _) => (OtherProperty, Freely),
+        (ClaimedRoles, "ClaimedRole") => (ClaimedRole, Repeated),
+        (OtherProperty, _) => (OtherProperty, Repeated),
 
         (Cert(party), "CertDigest") => (CertDigest(party), Once(0)),
         (Cert(party), "IssuerSerial") => (IssuerSerial(party), Once(1)),
@@ -176,37 +181,49 @@ fn child(parent: Node, name: &str) -> Option<(Node, Occurs)> {
 /// An open element, and the slots that its children have taken.
 pub(super) struct Parent {
     pub(super) node: Node,
-    taken: u8,
+    /// One bit for each slot.
+    taken_slots: u8,
 }
 
 impl Parent {
     pub(super) fn new(node: Node) -> Parent {
-        Parent { node, taken: 0 }
+        Parent {
+            node,
+            taken_slots: 0,
+        }
     }
 
+    /// Finds the place of `element` as the next child, or refuses it.
     #[inline]
     pub(super) fn admit(&mut self, element: Element<'_>) -> Result<Node, Finding> {
-        let fits = self.node == Node::OtherProperty || is_known_namespace(element.namespace());
-        let (node, occurs) = child(self.node, element.local_name())
-            .filter(|_| fits)
-            .ok_or_else(|| unexpected(element))?;
+        // What is within an ignored property may be of any namespace.
+        if self.node != Node::OtherProperty && !is_known_namespace(element.namespace()) {
+            return Err(unexpected(element));
+        }
+        let Some((node, occurs)) = child(self.node, element.local_name()) else {
+            return Err(unexpected(element));
+        };
         if let Occurs::Once(slot) | Occurs::InOrder(slot) = occurs {
-            if self.taken & 1 << slot != 0 {
+            let slot_bit = 1 << slot;
+            if self.taken_slots & slot_bit != 0 {
                 let message = format!("the element {} may stand only once", Quoted(element.name()));
                 return Err(Finding::new(Code::ElementRepeated, message));
             }
-            if matches!(occurs, Occurs::InOrder(_)) && self.taken >> slot != 0 {
+            let follows_later_slot = self.taken_slots >> slot != 0;
+            if matches!(occurs, Occurs::InOrder(_)) && follows_later_slot {
                 return Err(unexpected(element));
             }
-            self.taken |= 1 << slot;
+            self.taken_slots |= slot_bit;
         }
         Ok(node)
     }
 }
 
+/// The finding for an element that the grammar has no place for.
 #[cold]
 pub(super) fn unexpected(element: Element<'_>) -> Finding {
-    let (name, namespace) = (Quoted(element.name()), Quoted(element.namespace()));
+    let name = Quoted(element.name());
+    let namespace = Quoted(element.namespace());
     let message = if is_known_namespace(element.namespace()) {
         format!("the element {name} does not belong here")
     } else {
