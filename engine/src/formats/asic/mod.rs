@@ -1,38 +1,44 @@
 //! Associated signature containers (ETSI EN 319 162-1): ASiC-E, which BDOC 2.1 is too, and ASiC-S.
 
+mod directory;
+mod layout;
 mod manifest;
 mod package;
 mod signed;
 mod stamped;
 mod wrapped;
 
-use self::package::Package;
+use self::package::{Entry, MIMETYPE, Package};
 use super::context::Context;
 use super::sink::DataSink;
 use crate::input::Blob;
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
 
-const EXTENDED: &str = "application/vnd.etsi.asic-e+zip";
-const SIMPLE: &str = "application/vnd.etsi.asic-s+zip";
+const ASIC_E_MEDIA_TYPE: &str = "application/vnd.etsi.asic-e+zip";
+const ASIC_S_MEDIA_TYPE: &str = "application/vnd.etsi.asic-s+zip";
+const BDOC_1_0_MEDIA_TYPE: &str = "application/vnd.bdoc-1.0";
 
+/// Verifies a ZIP archive that should be a container.
 pub(super) fn verify(zip: &Blob<'_>, context: Context<'_>) -> Report {
-    let mut budget = Budget::new(&context.settings.limits);
-    let (package, format) = match open(zip, &context.settings.limits, &mut budget) {
+    let limits = &context.settings.limits;
+    let mut budget = Budget::new(limits);
+    let (package, format) = match open(zip, limits, &mut budget) {
         Ok(opened) => opened,
         Err(cause) => return Report::unreadable(None, cause),
     };
-    judge(&package, format, context, &mut budget)
+    verify_package(&package, format, context, &mut budget)
         .unwrap_or_else(|cause| Report::unreadable(Some(format), cause))
 }
 
+/// Gives each data file to `sink`. No signature is checked.
 pub(super) fn extract(
     zip: &Blob<'_>,
     limits: &Limits,
     sink: &mut dyn DataSink,
 ) -> Result<(), Finding> {
     let (package, _) = open(zip, limits, &mut Budget::new(limits))?;
-    package.data_files().try_for_each(|entry| {
+    for entry in package.data_files() {
         sink.begin(&entry.name)?;
         package.read(entry, |mut content| {
             let mut cursor = content.cursor();
@@ -41,123 +47,75 @@ pub(super) fn extract(
             }
             Ok(())
         })?;
-        Ok(sink.end()?)
-    })
+        sink.end()?;
+    }
+    Ok(())
 }
 
-/// The `mimetype` entry alone decides the format: extensions are mixed up, and old ASiC-S manifests are wrong.
 fn open<'p>(
     zip: &'p Blob<'p>,
     limits: &'p Limits,
     budget: &mut Budget<'_>,
 ) -> Result<(Package<'p>, Format), Finding> {
     let package = Package::open(zip, limits, budget)?;
-    let foreign = |what: &str| {
-        Finding::new(
-            Code::UnknownFormat,
-            format!("expected a signed container, found a ZIP archive {what}"),
-        )
-    };
-    let entry = package
-        .entry("mimetype")
-        .ok_or_else(|| foreign("without a mimetype"))?;
-    let content = package.load(entry, budget)?;
-    let format = match String::from_utf8_lossy(content.bytes())
-        .trim_start_matches('\u{feff}')
-        .trim_end()
-    {
-        EXTENDED => Format::AsicE,
-        SIMPLE => Format::AsicS,
-        "application/vnd.bdoc-1.0" => {
-            return Err(Finding::new(
-                Code::UnsupportedVersion,
-                "expected BDOC 2.1, found BDOC 1.0",
-            ));
-        }
-        other => return Err(foreign(&format!("of the type {}", Quoted(other)))),
-    };
+    let format = read_format(&package, budget)?;
     Ok((package, format))
 }
 
-fn judge(
+/// The `mimetype` entry alone decides the format, since extensions are mixed up and old ASiC-S
+/// manifests are wrong.
+fn read_format(package: &Package<'_>, budget: &mut Budget<'_>) -> Result<Format, Finding> {
+    let Some(entry) = package.entry(MIMETYPE) else {
+        return Err(other_zip("without a mimetype"));
+    };
+    let content = package.load(entry, budget)?;
+    let text = String::from_utf8_lossy(content.bytes());
+    // A byte order mark before the type and white space after it are ignored.
+    match text.trim_start_matches('\u{feff}').trim_end() {
+        ASIC_E_MEDIA_TYPE => Ok(Format::AsicE),
+        ASIC_S_MEDIA_TYPE => Ok(Format::AsicS),
+        BDOC_1_0_MEDIA_TYPE => {
+            let message = "expected BDOC 2.1, found BDOC 1.0";
+            Err(Finding::new(Code::UnsupportedVersion, message))
+        }
+        other => Err(other_zip(&format!("of the type {}", Quoted(other)))),
+    }
+}
+
+fn other_zip(description: &str) -> Finding {
+    let message = format!("expected a signed container, found a ZIP archive {description}");
+    Finding::new(Code::UnknownFormat, message)
+}
+
+fn verify_package(
     package: &Package<'_>,
     format: Format,
     context: Context<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Report, Finding> {
     let mut findings = Findings::default();
-    if package
-        .entry("mimetype")
-        .is_some_and(|entry| !entry.is_first_and_stored())
-    {
-        findings.add(
-            Code::MimetypeMisplaced,
-            "the mimetype entry is not first, or is compressed",
-        );
-    }
-    for entry in package
-        .data_files()
-        .filter(|entry| package::leads_out(&entry.name))
-    {
-        findings.add(
-            Code::FilenameHasPath,
-            format!(
-                "the data file name {} leads out of the container",
-                Quoted(&entry.name)
-            ),
-        );
-    }
-    let files: Vec<_> = package
-        .data_files()
-        .map(|entry| DataFile {
-            name: entry.name.clone(),
-            mime_type: None,
-            size: Some(entry.size()),
-        })
-        .collect();
+    let protection = layout::check(package, format, &mut findings)?;
+    let files = package.data_files().map(describe).collect();
 
-    let has = |ending: &str| {
-        package
-            .metadata()
-            .any(|(name, _)| name.to_ascii_lowercase().ends_with(ending))
-    };
-    let (is_signed, is_stamped) = (
-        signed::signature_files(package).next().is_some(),
-        has(".tst"),
-    );
-    let layout = |fault: String| Err(Finding::new(Code::LayoutInvalid, fault));
-    if format == Format::AsicS && files.len() != 1 {
-        return layout(format!(
-            "an ASiC-S container must have one data file, and this has {}",
-            files.len()
-        ));
-    } else if format == Format::AsicS && is_signed && is_stamped {
-        return layout(
-            "the ASiC-S container has both a signature and a time-stamp token".to_owned(),
-        );
-    } else if files.is_empty() && is_signed {
-        return layout("the container has a signature but no data file".to_owned());
-    }
-    let unsupported = [
-        (has(".p7s"), "CAdES signatures"),
-        (has(".ers"), "evidence records"),
-        (is_stamped && format == Format::AsicE, "time-stamp tokens"),
-    ];
-    for (_, what) in unsupported.iter().filter(|(is_there, _)| *is_there) {
-        findings.add(
-            Code::AlgorithmUnsupported,
-            format!("{what} in an {format} container are not supported"),
-        );
-    }
     let report = match format {
-        Format::AsicS if is_stamped => stamped::verify(package, files, findings, context, budget)?,
-        Format::AsicS if is_signed => wrapped::join(
-            signed::verify(package, format, files, findings, context, budget)?,
-            package,
-            context.outer_proofs,
-            context,
-        )?,
+        Format::AsicS if protection.has_timestamps => {
+            stamped::verify(package, files, findings, context, budget)?
+        }
+        Format::AsicS if protection.has_signatures => {
+            let outer = signed::verify(package, format, files, findings, context, budget)?;
+            wrapped::join(outer, package, context.outer_proofs, context)?
+        }
         _ => signed::verify(package, format, files, findings, context, budget)?,
     };
-    package.check_unread().map(|()| report)
+    package.check_unread()?;
+    Ok(report)
+}
+
+/// The media type is filled in later, if a signature gives one.
+fn describe(entry: &Entry) -> DataFile {
+    DataFile {
+        name: entry.name.clone(),
+        mime_type: None,
+        size: Some(entry.size()),
+    }
 }
