@@ -2,9 +2,11 @@
 
 use std::io;
 
-/// Takes the data files of a container from [`Batch::extract`](crate::Batch::extract), one after another.
+/// Takes the data files of a container from [`Batch::extract`](crate::Batch::extract), one after
+/// another.
 ///
-/// A file is whole only when [`end`](Self::end) is called. An error from any method ends the extraction.
+/// A file is whole only when [`end`](Self::end) is called. An error from any method ends the
+/// extraction.
 pub trait DataSink {
     /// A data file starts. Its name is untrusted text, not a safe path, and need not be unique.
     fn begin(&mut self, name: &str) -> io::Result<()>;
@@ -15,6 +17,7 @@ pub trait DataSink {
     /// The file that has begun is whole.
     fn end(&mut self) -> io::Result<()>;
 
-    /// A data file has no content to give, for a reason meant for a person. If it had begun, its bytes are void.
+    /// A data file has no content to give, for a reason meant for a person. If it had begun, the
+    /// bytes that were written must be discarded.
     fn omit(&mut self, name: &str, reason: &str) -> io::Result<()>;
 }

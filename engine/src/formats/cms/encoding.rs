@@ -1,6 +1,6 @@
 //! Gets from a file to the BER of its SignedData, which may be in PEM or be too long to hold.
 
-use super::long::{self, Long};
+use super::long_content::{self, SplitSignedData};
 use super::signers::malformed;
 use crate::input::Blob;
 use crate::limits::{Limit, Limits};
@@ -22,13 +22,13 @@ pub(super) struct EncodedSignedData<'b> {
 impl<'b> EncodedSignedData<'b> {
     pub(super) fn of(file: &Blob<'b>, limits: &Limits) -> Result<Self, Finding> {
         // A token's content is parsed, so it is needed whole.
-        let is_token = |long: &Long<'_>| {
-            SignedData::parse(long.envelope.bytes()).is_ok_and(|data| data.is_timestamp_token())
+        let is_token = |split: &SplitSignedData<'_>| {
+            SignedData::parse(split.envelope.bytes()).is_ok_and(|data| data.is_timestamp_token())
         };
-        Ok(match long::split(file, limits)? {
-            Some(long) if !is_token(&long) => EncodedSignedData {
-                ber: long.envelope,
-                long_content: Some(long.content),
+        Ok(match long_content::split(file, limits)? {
+            Some(split) if !is_token(&split) => EncodedSignedData {
+                ber: split.envelope,
+                long_content: Some(split.content),
             },
             _ => EncodedSignedData {
                 ber: without_pem(file.in_one_piece(limits)?, limits)?,
@@ -48,7 +48,7 @@ impl<'b> EncodedSignedData<'b> {
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Finding> {
         match &self.long_content {
-            Some(content) => long::read_pieces(&mut content.cursor(), 0, sink),
+            Some(content) => long_content::read(content, sink),
             None => parsed
                 .read_content(&mut |piece| sink(piece))
                 .map_err(malformed),

@@ -1,6 +1,8 @@
-//! Takes the attached content out of a long SignedData, so that only the envelope around it is held in memory.
+//! Takes the attached content out of a long SignedData, so that only the envelope around it is
+//! held in memory.
 //!
-//! The envelope keeps the first bytes of the content in its place, and then parses as any short SignedData does.
+//! The envelope keeps the first bytes of the content in its place, and then parses as any short
+//! SignedData does.
 
 use std::ops::Range;
 
@@ -16,158 +18,196 @@ use crate::limits::{Limit, Limits};
 use crate::pki::SignedData;
 use crate::report::Finding;
 
-pub(super) struct Long<'b> {
+/// A SignedData of up to this many bytes is simply parsed whole.
+const LONGEST_WHOLE: u64 = 256 << 10;
+/// What ends a value of indefinite length.
+const END_OF_CONTENTS: &[u8] = &[0, 0];
+
+/// A SignedData whose content has been taken out.
+pub(super) struct SplitSignedData<'b> {
+    /// The SignedData, with only the start of its content.
     pub(super) envelope: Blob<'b>,
-    /// The encoded OCTET STRING, for [`read_pieces`].
+    /// The encoded OCTET STRING, for [`read`].
     pub(super) content: Blob<'b>,
 }
 
-/// From ContentInfo down to eContent (RFC 5652 sections 3, 5.1 and 5.2): each value to enter, and the fields that
-/// come first in it.
-const WAY_TO_CONTENT: [(u8, &[u8]); 5] = [
+/// From ContentInfo down to eContent (RFC 5652 sections 3, 5.1 and 5.2): the tag of each value to
+/// enter, and those of the fields that come first in it.
+const PATH_TO_CONTENT: [(u8, &[u8]); 5] = [
+    // ContentInfo, with its contentType.
     (SEQUENCE, &[OBJECT_IDENTIFIER]),
+    // Its content.
     (context(0), &[]),
+    // SignedData, with its version and digestAlgorithms.
     (SEQUENCE, &[INTEGER, SET]),
+    // EncapsulatedContentInfo, with its eContentType.
     (SEQUENCE, &[OBJECT_IDENTIFIER]),
+    // Its eContent.
     (context(0), &[]),
 ];
 
-/// `None` if it is short, has no long content, or is malformed in a way that parsing it whole will name.
-pub(super) fn split<'b>(ber: &Blob<'b>, limits: &Limits) -> Result<Option<Long<'b>>, Finding> {
-    const LONGEST_WHOLE: u64 = 256 << 10;
+/// Gives `None` if the SignedData is short, has no long content, or is malformed in a way that
+/// parsing it whole will name.
+pub(super) fn split<'b>(
+    ber: &Blob<'b>,
+    limits: &Limits,
+) -> Result<Option<SplitSignedData<'b>>, Finding> {
     if ber.len() <= LONGEST_WHOLE {
         return Ok(None);
     }
     let mut cursor = ber.cursor();
     let head = cursor.peek(Cursor::WINDOW)?;
-    let Some((start, lengths)) = find_content(head) else {
+    let Some(position) = find_content(head) else {
         return Ok(None);
     };
-    let mut envelope = head[..start].to_vec();
+    let mut envelope = head[..position.start].to_vec();
 
-    let rest = ber
-        .slice(start as u64, ber.len() - start as u64)
-        .ok_or_else(bad_content)?;
-    let (length, first_bytes) = measure(&rest)?;
-    let content = rest.slice(0, length).ok_or_else(bad_content)?;
-    let tail = rest
-        .slice(length, rest.len() - length)
-        .ok_or_else(bad_content)?;
+    let (_, rest) = split_at(ber, position.start as u64)?;
+    let (encoded_length, first_bytes) = read_length_and_start(&rest)?;
+    let (content, tail) = split_at(&rest, encoded_length)?;
     if first_bytes.len() < SignedData::CONTENT_LOOKED_AT {
         return Ok(None);
     }
-    let stand_in = [der_header(OCTET_STRING, first_bytes.len()), first_bytes].concat();
-    let removed = length - stand_in.len() as u64;
-    for octets in lengths {
+
+    // Each value around the content becomes shorter by what is taken out.
+    let placeholder = [der_header(OCTET_STRING, first_bytes.len()), first_bytes].concat();
+    let removed = encoded_length - placeholder.len() as u64;
+    for octets in position.enclosing_lengths {
         shorten(&mut envelope[octets], removed).ok_or_else(bad_content)?;
     }
-    limits.check(
-        Limit::BufferedBytes,
-        tail.len().try_into().unwrap_or(usize::MAX),
-    )?;
-    envelope.extend(stand_in);
+    let tail_length = usize::try_from(tail.len()).unwrap_or(usize::MAX);
+    limits.check(Limit::BufferedBytes, tail_length)?;
+    envelope.extend(placeholder);
     tail.cursor()
         .drain(|bytes| envelope.extend_from_slice(bytes))?;
-    Ok(Some(Long {
+    Ok(Some(SplitSignedData {
         envelope: Blob::owned(envelope),
         content,
     }))
 }
 
-/// Where the content's OCTET STRING starts, and where the definite lengths around it stand.
-fn find_content(head: &[u8]) -> Option<(usize, Vec<Range<usize>>)> {
-    let mut at = 0;
-    let mut lengths = Vec::new();
-    for (tag, first_fields) in WAY_TO_CONTENT {
-        let outer = Opening::read(head.get(at..)?).filter(|opening| opening.tag == tag)?;
-        if outer.length.is_some() {
-            // After the tag and the count of length octets. A short form has none, and cannot hold long content.
-            lengths.push(at + 2..at + outer.size);
+/// Hands over the bytes of the content that [`split`] took out.
+pub(super) fn read(content: &Blob<'_>, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
+    read_octet_string(&mut content.cursor(), 0, sink)
+}
+
+fn split_at<'b>(ber: &Blob<'b>, offset: u64) -> Result<(Blob<'b>, Blob<'b>), Finding> {
+    let before = ber.slice(0, offset).ok_or_else(bad_content)?;
+    let after = ber
+        .slice(offset, ber.len() - offset)
+        .ok_or_else(bad_content)?;
+    Ok((before, after))
+}
+
+/// Where the content stands in a SignedData.
+struct ContentPosition {
+    /// The offset of its OCTET STRING.
+    start: usize,
+    /// The length octets of each value around it that has a definite length.
+    enclosing_lengths: Vec<Range<usize>>,
+}
+
+fn find_content(head: &[u8]) -> Option<ContentPosition> {
+    let mut offset = 0;
+    let mut enclosing_lengths = Vec::new();
+    for (tag, first_fields) in PATH_TO_CONTENT {
+        let header = BerHeader::read(head.get(offset..)?)?;
+        if header.tag != tag {
+            return None;
         }
-        at += outer.size;
+        if header.length.is_some() {
+            // The length octets follow the tag and their own count. The short form has none, and
+            // cannot hold long content.
+            enclosing_lengths.push(offset + 2..offset + header.size);
+        }
+        offset += header.size;
         for &tag in first_fields {
-            let mut fields = Fields(head.get(at..)?);
-            at += fields.required(tag, "").ok()?.raw.len();
+            let field = Fields(head.get(offset..)?).required(tag, "").ok()?;
+            offset += field.raw.len();
         }
     }
-    Some((at, lengths))
+    Some(ContentPosition {
+        start: offset,
+        enclosing_lengths,
+    })
 }
 
 /// Subtracts from a length in place, as BER allows leading zeros.
 fn shorten(octets: &mut [u8], removed: u64) -> Option<()> {
-    let length = octets.iter().try_fold(0_u64, |sum, &octet| {
-        Some(sum.checked_mul(256)? + u64::from(octet))
-    })?;
-    let shorter = length.checked_sub(removed)?.to_le_bytes();
-    octets
-        .iter_mut()
-        .rev()
-        .zip(shorter)
-        .for_each(|(octet, byte)| *octet = byte);
+    let mut length = 0_u64;
+    for &octet in octets.iter() {
+        length = length.checked_mul(256)? + u64::from(octet);
+    }
+    let shorter = length.checked_sub(removed)?;
+    for (octet, byte) in octets.iter_mut().rev().zip(shorter.to_le_bytes()) {
+        *octet = byte;
+    }
     Some(())
 }
 
-/// The encoded length of the string at the start of `ber`, and its first bytes.
-fn measure(ber: &Blob<'_>) -> Result<(u64, Vec<u8>), Finding> {
-    let mut cursor = ber.cursor();
+/// The encoded length of the OCTET STRING at the start of `ber`, and its first bytes.
+fn read_length_and_start(ber: &Blob<'_>) -> Result<(u64, Vec<u8>), Finding> {
     let mut first_bytes = Vec::new();
     let mut keep = |piece: &[u8]| {
-        first_bytes.extend(
-            piece
-                .iter()
-                .take(SignedData::CONTENT_LOOKED_AT - first_bytes.len()),
-        )
+        let wanted = SignedData::CONTENT_LOOKED_AT - first_bytes.len();
+        first_bytes.extend(piece.iter().take(wanted));
     };
+    let mut cursor = ber.cursor();
     let window = cursor.peek(Cursor::WINDOW)?;
-    let length = match Opening::read(window) {
-        Some(Opening {
-            tag: OCTET_STRING,
-            size,
-            length: Some(length),
-        }) => {
-            keep(&window[size..window.len().min(size.saturating_add(length))]);
-            (size as u64).saturating_add(length as u64)
-        }
-        _ => read_pieces(&mut cursor, 0, &mut keep).map(|()| cursor.position())?,
+    // A primitive string states its length. One in pieces has to be read to its end.
+    let encoded_length = if let Some(header) = BerHeader::read(window)
+        && header.tag == OCTET_STRING
+        && let Some(length) = header.length
+    {
+        let end = window.len().min(header.size.saturating_add(length));
+        keep(&window[header.size..end]);
+        (header.size as u64).saturating_add(length as u64)
+    } else {
+        read_octet_string(&mut cursor, 0, &mut keep)?;
+        cursor.position()
     };
-    Ok((length, first_bytes))
+    Ok((encoded_length, first_bytes))
 }
 
-/// Hands over the bytes of an OCTET STRING, which BER may have cut into pieces (X.690 section 8.7.3).
-pub(super) fn read_pieces(
+/// Hands over the bytes of an OCTET STRING, which BER may have cut into pieces (X.690 section
+/// 8.7.3). `depth` counts the constructed strings around it.
+fn read_octet_string(
     cursor: &mut Cursor<'_>,
     depth: usize,
     sink: &mut dyn FnMut(&[u8]),
 ) -> Result<(), Finding> {
-    const END_OF_CONTENTS: &[u8] = &[0, 0];
-    let opening = Opening::read(cursor.peek(Opening::LONGEST)?).ok_or_else(bad_content)?;
-    cursor.advance(opening.size);
-    let end = opening
+    let header = BerHeader::read(cursor.peek(BerHeader::LONGEST)?).ok_or_else(bad_content)?;
+    cursor.advance(header.size);
+    let start = cursor.position();
+    let end = header
         .length
-        .map(|length| cursor.position().saturating_add(length as u64));
-    match (opening.tag, end) {
+        .map(|length| start.saturating_add(length as u64));
+    let may_nest = depth < SignedData::DEEPEST_PIECE;
+    match (header.tag, end) {
         (OCTET_STRING, Some(end)) => {
-            while let left @ 1.. = end - cursor.position() {
-                match (cursor.peek(1)?.len() as u64).min(left) {
-                    0 => return Err(bad_content()),
-                    length => sink(cursor.advance(length as usize)),
+            while cursor.position() < end {
+                let available = cursor.peek(1)?.len() as u64;
+                if available == 0 {
+                    return Err(bad_content());
                 }
+                let length = available.min(end - cursor.position());
+                sink(cursor.advance(length as usize));
             }
         }
-        (CONSTRUCTED_OCTET_STRING, Some(end)) if depth < SignedData::DEEPEST_PIECE => {
+        (CONSTRUCTED_OCTET_STRING, Some(end)) if may_nest => {
             while cursor.position() < end {
-                read_pieces(cursor, depth + 1, sink)?;
+                read_octet_string(cursor, depth + 1, sink)?;
             }
             if cursor.position() > end {
                 return Err(bad_content());
             }
         }
-        (CONSTRUCTED_OCTET_STRING, None) if depth < SignedData::DEEPEST_PIECE => {
+        (CONSTRUCTED_OCTET_STRING, None) if may_nest => {
             while !cursor
                 .peek(END_OF_CONTENTS.len())?
                 .starts_with(END_OF_CONTENTS)
             {
-                read_pieces(cursor, depth + 1, sink)?;
+                read_octet_string(cursor, depth + 1, sink)?;
             }
             cursor.advance(END_OF_CONTENTS.len());
         }
@@ -177,7 +217,7 @@ pub(super) fn read_pieces(
 }
 
 /// A value's tag and length.
-struct Opening {
+struct BerHeader {
     tag: u8,
     /// How many bytes they take.
     size: usize,
@@ -185,17 +225,17 @@ struct Opening {
     length: Option<usize>,
 }
 
-impl Opening {
+impl BerHeader {
     /// A tag, a count, and as many length octets as that can say.
     const LONGEST: usize = 2 + 126;
 
-    fn read(bytes: &[u8]) -> Option<Opening> {
+    fn read(bytes: &[u8]) -> Option<BerHeader> {
         let (rest, header) = Header::from_ber(bytes).ok()?;
         let length = match header.length() {
             Length::Definite(length) => Some(length),
             Length::Indefinite => None,
         };
-        Some(Opening {
+        Some(BerHeader {
             tag: bytes[0],
             size: bytes.len() - rest.len(),
             length,

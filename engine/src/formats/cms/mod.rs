@@ -4,7 +4,7 @@
 //! another format can embed one. [`standalone`] uses it for a SignedData that is a file of its own.
 
 mod encoding;
-mod long;
+mod long_content;
 pub(super) mod signers;
 mod standalone;
 
