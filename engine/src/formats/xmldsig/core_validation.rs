@@ -97,7 +97,7 @@ fn check_layout(signature: &Signature, is_in_asic: bool, findings: &mut Findings
     if is_in_asic && properties.certificates.is_empty() {
         findings.push(absent("SignedProperties or its SigningCertificate"));
     }
-    if let Some(name) = &properties.unchecked {
+    if let Some(name) = &properties.unchecked_timestamp {
         let message = format!("its {} is not checked", Quoted(name));
         findings.add(Code::PropertyUnchecked, message);
     }

@@ -1,4 +1,5 @@
-//! What the first pass keeps of a document. An element that will be hashed is known by its number in document order.
+//! What the first pass keeps of a document. An element that will be hashed is known by its number
+//! in document order, and a field of type `u64` holds such a number.
 
 use std::ops::Range;
 
@@ -7,12 +8,14 @@ use crate::formats::signature_parts::{Algorithm, Base64Value, CertId, Reference,
 use crate::pki::EncodedValidationData;
 use crate::report::{Code, Finding, Findings};
 
+/// The signatures and manifests of one XML document, each in document order.
 #[derive(Default)]
 pub(crate) struct Document {
     pub(crate) signatures: Vec<Signature>,
     pub(super) manifests: Vec<Manifest>,
 }
 
+/// What is kept of a Signature element. A part that is absent is left for the checks to report.
 #[derive(Default)]
 pub(crate) struct Signature {
     pub(super) id: Option<String>,
@@ -25,16 +28,25 @@ pub(crate) struct Signature {
     pub(super) value: Base64Value,
     pub(super) value_element: Option<u64>,
     pub(super) key_info: Option<u64>,
+    /// The key in KeyValue, or the reason that it cannot be used.
     pub(super) key_value: Option<Result<PublicKey, Finding>>,
     /// How many of the carried certificates are from KeyInfo. They come first.
     pub(super) key_info_certificates: usize,
     pub(super) carried: CarriedValues,
     pub(super) objects: Vec<Object>,
     pub(super) properties: Option<Properties>,
-    /// In an XML time-stamp: the Object that holds its TstInfo, and the CreationTime there.
-    pub(super) token_time: Option<(u64, String)>,
+    /// Only an XML time-stamp has this.
+    pub(super) token_time: Option<TokenTime>,
 }
 
+/// The time that an XML time-stamp states in its TstInfo.
+pub(super) struct TokenTime {
+    /// The Object that holds the TstInfo.
+    pub(super) object: u64,
+    pub(super) creation_time: String,
+}
+
+/// The certificates and revocation data in a signature, from KeyInfo and from XAdES.
 #[derive(Default)]
 pub(super) struct CarriedValues {
     pub(super) certificates: Vec<Base64Value>,
@@ -43,13 +55,19 @@ pub(super) struct CarriedValues {
 }
 
 impl CarriedValues {
-    /// Those that are base64. Each of the others is a finding.
+    pub(super) fn count(&self) -> usize {
+        self.certificates.len() + self.crls.len() + self.responses.len()
+    }
+
+    /// Gives those that are base64, and reports each of the others.
     pub(super) fn decode<'s>(&'s self, findings: &mut Findings) -> EncodedValidationData<'s> {
         let mut decode_all = |values: &'s [Base64Value], what, code| {
-            let decoded = values.iter().map(|value| value.get(what));
+            let mut decoded = Vec::new();
+            for value in values {
+                let der = value.get(what).map_err(|cause| cause.recoded(code));
+                decoded.extend(findings.note(der));
+            }
             decoded
-                .filter_map(|der| findings.note(der.map_err(|cause| cause.recoded(code))))
-                .collect()
         };
         EncodedValidationData {
             certificates: decode_all(
@@ -63,13 +81,17 @@ impl CarriedValues {
     }
 }
 
+/// An Object element of a signature.
 pub(super) struct Object {
     pub(super) span: Range<u64>,
+    /// Whether it holds QualifyingProperties.
     pub(super) has_properties: bool,
-    /// The elements that must be signed for all that it says to be. Itself is one only if it has text of its own.
+    /// The elements that a signature must cover for all its content to count as signed. The Object
+    /// itself is among them only if it has text of its own.
     pub(super) content: Range<u64>,
 }
 
+/// A Manifest element (XML Signature section 5.1).
 pub(super) struct Manifest {
     pub(super) element: u64,
     /// The Object that it stands in, if any.
@@ -80,8 +102,10 @@ pub(super) struct Manifest {
 /// XAdES QualifyingProperties.
 #[derive(Default)]
 pub(super) struct Properties {
+    /// The SignedProperties element.
     pub(super) signed: Option<u64>,
     pub(super) signing_time: Option<String>,
+    /// Each Cert of SigningCertificate.
     pub(super) certificates: Vec<CertId>,
     pub(super) policy: Option<Policy>,
     pub(super) has_implied_policy: bool,
@@ -94,28 +118,34 @@ pub(super) struct Properties {
     pub(super) unsigned: Vec<u64>,
     pub(super) signature_timestamps: Vec<XadesTimestamp>,
     pub(super) archive_timestamps: Vec<XadesTimestamp>,
-    /// The name of some time-stamp of another kind.
-    pub(super) unchecked: Option<String>,
+    /// The name of the first time-stamp of another kind, which is not checked.
+    pub(super) unchecked_timestamp: Option<String>,
 }
 
+/// A XAdES SignaturePolicyId.
 #[derive(Default)]
 pub(super) struct Policy {
     pub(super) identifier: String,
+    /// The Qualifier attribute of the Identifier.
     pub(super) qualifier: Option<String>,
+    /// The first SPURI.
     pub(super) uri: Option<String>,
 }
 
+/// A SignatureTimeStamp or an ArchiveTimeStamp.
 #[derive(Default)]
 pub(super) struct XadesTimestamp {
     pub(super) canonicalization: Option<Transform>,
+    /// The RFC 3161 tokens.
     pub(super) tokens: Vec<Base64Value>,
+    /// The signatures within XMLTimeStamp.
     pub(super) xml_tokens: Vec<Signature>,
     /// How many unsigned properties stand before it.
     pub(super) position: usize,
 }
 
 impl Signature {
-    /// Empty if it is not XAdES.
+    /// Its XAdES properties, which are empty if it has none.
     pub(super) fn properties(&self) -> &Properties {
         static NONE: InitOnce<Properties> = InitOnce::new();
         self.properties
@@ -125,55 +155,50 @@ impl Signature {
 }
 
 impl Document {
-    /// With the XML time-stamps on its signatures.
+    /// Its signatures, and then the XML time-stamps on them.
     pub(super) fn all_signatures(&self) -> impl Iterator<Item = &Signature> {
-        let properties = self
+        let xml_tokens = self
             .signatures
             .iter()
-            .filter_map(|signature| signature.properties.as_ref());
-        let stamps = properties.flat_map(|properties| &properties.signature_timestamps);
-        self.signatures
-            .iter()
-            .chain(stamps.flat_map(|stamp| &stamp.xml_tokens))
+            .filter_map(|signature| signature.properties.as_ref())
+            .flat_map(|properties| &properties.signature_timestamps)
+            .flat_map(|timestamp| &timestamp.xml_tokens);
+        self.signatures.iter().chain(xml_tokens)
     }
 
     /// The manifests that are this element, or stand directly in it if it is an Object.
     pub(super) fn manifests_at(&self, element: u64) -> impl Iterator<Item = &Manifest> {
-        let later = &self.manifests[self
-            .manifests
-            .partition_point(|manifest| manifest.element < element)..];
-        later.iter().take_while(move |manifest| {
+        let manifests = &self.manifests;
+        let first = manifests.partition_point(|manifest| manifest.element < element);
+        manifests[first..].iter().take_while(move |manifest| {
             manifest.element == element || manifest.object == Some(element)
         })
     }
 
-    /// The one that is this element. There is none only within a Manifest, which is not searched.
+    /// The signature that is this element. The first pass misses one only within a Manifest, which
+    /// it does not search.
     pub(crate) fn signature_numbered(&self, element: u64) -> Result<&Signature, Finding> {
-        let found = self
-            .signatures
-            .iter()
-            .find(|signature| signature.span.start == element);
+        let mut signatures = self.signatures.iter();
+        let found = signatures.find(|signature| signature.span.start == element);
         found.ok_or_else(|| {
-            Finding::new(
-                Code::ElementUnexpected,
-                "a Signature stands within a Manifest",
-            )
+            let message = "a Signature stands within a Manifest";
+            Finding::new(Code::ElementUnexpected, message)
         })
     }
 
     /// The innermost Signature around an element.
     pub(super) fn signature_around(&self, element: u64) -> Option<&Signature> {
-        let earlier = &self.signatures[..self
-            .signatures
-            .partition_point(|signature| signature.span.start < element)];
-        earlier
+        let signatures = &self.signatures;
+        let earlier = signatures.partition_point(|signature| signature.span.start < element);
+        signatures[..earlier]
             .iter()
             .rfind(|signature| signature.span.contains(&element))
     }
 
-    /// The number of the Signature that a manifest's enveloped transforms would omit.
+    /// The number of the Signature that a manifest's enveloped transforms would omit. Outside any
+    /// signature it is 0, which no element has.
     pub(super) fn owner_of(&self, manifest: &Manifest) -> u64 {
-        self.signature_around(manifest.element)
-            .map_or(0, |owner| owner.span.start)
+        let owner = self.signature_around(manifest.element);
+        owner.map_or(0, |owner| owner.span.start)
     }
 }

@@ -2,7 +2,7 @@
 //! section 6.1.3.2).
 
 use super::coverage::Coverage;
-use super::model::Signature;
+use super::model::{Signature, TokenTime};
 use super::references::ReferenceValidator;
 use super::signed_document::SignedDocument;
 use crate::formats::signature_parts::Reference;
@@ -87,7 +87,10 @@ pub(super) fn check<'d>(
 /// The time counts only under the reference that is typed as one to the token's TstInfo. The other
 /// references are to what a requester chose, which could be a TstInfo of its own.
 fn signed_time(token: &Signature, coverage: &Coverage<'_>) -> Option<Timestamp> {
-    let (object, creation_time) = token.token_time.as_ref()?;
+    let TokenTime {
+        object,
+        creation_time,
+    } = token.token_time.as_ref()?;
     let mut signed = coverage.marked_up.iter();
     if !signed.any(|(element, reference)| element == object && is_to_token_info(reference)) {
         return None;
