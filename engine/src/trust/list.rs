@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::qualifiers::{ServiceExtensions, read_value};
+use super::qualifiers::ServiceExtensions;
 use super::service::{Role, ServiceStatus, TrustService};
 use super::store::TrustStore;
 use crate::input::Blob;
@@ -163,6 +163,18 @@ impl ServiceInstance {
     }
 }
 
+/// Reads the text of an element that may have no children.
+///
+/// A list's signature is left out of what it signs, wherever it stands. Within a value it could
+/// therefore add text of its own.
+fn read_value(reader: &mut Reader<'_>) -> Result<String, Finding> {
+    let mut text = Vec::new();
+    if reader.read_to_tag(&mut text)? {
+        return Err(malformed("an element stands within a value of the list"));
+    }
+    Ok(String::from_utf8_lossy(text.trim_ascii()).into_owned())
+}
+
 /// The local name of the element just opened, or the empty string if it is of another namespace.
 fn name<'r>(reader: &'r Reader<'_>) -> &'r str {
     let element = reader.element();
@@ -229,17 +241,20 @@ mod tests {
         };
         assert!(older.service_type.ends_with("/CA/PKC"));
         assert_eq!(older.status, "urn:status/granted");
-        assert_eq!(older.extensions.additional_information, ["urn:ForeSeals"]);
+        assert_eq!(
+            older.extensions.additional_information,
+            [Some("urn:ForeSeals".into())]
+        );
         let other_policies = CriteriaList {
             assert: "none".into(),
-            criteria: vec![Criterion::PolicySet(vec!["1.2.3".into()])],
+            criteria: vec![Criterion::PolicySet(vec![Some("1.2.3".into())])],
         };
         let expected = QualificationElement {
             qualifiers: vec!["urn:QCWithQSCD".into()],
             criteria: CriteriaList {
                 assert: "all".into(),
                 criteria: vec![
-                    Criterion::KeyUsage(vec![("nonRepudiation".into(), "true".into())]),
+                    Criterion::KeyUsage(vec![("nonRepudiation".into(), Some("true".into()))]),
                     Criterion::List(other_policies),
                     Criterion::Unknown("Novel".into()),
                 ],
@@ -260,8 +275,16 @@ mod tests {
     }
 
     #[test]
-    fn an_element_within_a_qualifier_is_refused() {
-        let split = SERVICE.replace("1.2.3", "1.2<Signature/>.3");
-        assert_eq!(read(&split).unwrap_err().code, Code::UnknownFormat);
+    fn a_qualifier_that_is_not_plain_text_is_unknown_and_spoils_nothing_else() {
+        let too_long = "1".repeat(5 << 20);
+        for value in [
+            "urn:Fore<Signature><a/>unsigned</Signature>Seals",
+            &too_long,
+        ] {
+            let service = read(&SERVICE.replace("urn:ForeSeals", value)).unwrap();
+            let extensions = &service.history[0].extensions;
+            assert_eq!(extensions.additional_information, [None]);
+            assert_eq!(extensions.qualifications.len(), 1);
+        }
     }
 }

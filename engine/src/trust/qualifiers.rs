@@ -4,10 +4,14 @@
 use crate::report::{Code, Finding};
 use crate::xml::Reader;
 
+/// The text of an element. It is `None` if it is too long, or has an element within it, such as the
+/// list's own signature. That does not make the list unusable, since no verdict rests on it.
+type Text = Option<String>;
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct ServiceExtensions {
     /// The URI of each AdditionalServiceInformation, such as the one that ends in `ForeSeals`.
-    pub(super) additional_information: Vec<String>,
+    pub(super) additional_information: Vec<Text>,
     pub(super) qualifications: Vec<QualificationElement>,
 }
 
@@ -29,13 +33,13 @@ pub(super) struct CriteriaList {
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Criterion {
     /// The name of each bit, and the value that it must have.
-    KeyUsage(Vec<(String, String)>),
+    KeyUsage(Vec<(String, Text)>),
     /// The identifiers of certificate policies.
-    PolicySet(Vec<String>),
+    PolicySet(Vec<Text>),
     /// The identifiers of key purposes.
-    ExtendedKeyUsage(Vec<String>),
+    ExtendedKeyUsage(Vec<Text>),
     /// The identifiers of attributes in the subject's name.
-    SubjectAttributes(Vec<String>),
+    SubjectAttributes(Vec<Text>),
     List(CriteriaList),
     /// An element of this name, which is not understood.
     Unknown(String),
@@ -51,7 +55,7 @@ impl ServiceExtensions {
         while reader.next_child()? {
             match reader.element().local_name() {
                 "AdditionalServiceInformation" => each_child(reader, "URI", |reader| {
-                    self.additional_information.push(read_value(reader)?);
+                    self.additional_information.push(read_text(reader)?);
                     Ok(())
                 })?,
                 "Qualifications" => each_child(reader, "QualificationElement", |reader| {
@@ -127,21 +131,21 @@ impl Criterion {
     }
 }
 
-fn read_key_usage_bits(reader: &mut Reader<'_>) -> Result<Vec<(String, String)>, Finding> {
+fn read_key_usage_bits(reader: &mut Reader<'_>) -> Result<Vec<(String, Text)>, Finding> {
     let mut bits = Vec::new();
     each_child(reader, "KeyUsageBit", |reader| {
-        bits.push((attribute(reader, "name"), read_value(reader)?));
+        bits.push((attribute(reader, "name"), read_text(reader)?));
         Ok(())
     })?;
     Ok(bits)
 }
 
 /// Reads the XAdES Identifier in each child called `name`.
-fn read_identifiers(reader: &mut Reader<'_>, name: &str) -> Result<Vec<String>, Finding> {
+fn read_identifiers(reader: &mut Reader<'_>, name: &str) -> Result<Vec<Text>, Finding> {
     let mut identifiers = Vec::new();
     each_child(reader, name, |reader| {
         each_child(reader, "Identifier", |reader| {
-            identifiers.push(read_value(reader)?);
+            identifiers.push(read_text(reader)?);
             Ok(())
         })
     })?;
@@ -169,15 +173,20 @@ fn attribute(reader: &Reader<'_>, name: &str) -> String {
     value.unwrap_or_default().to_owned()
 }
 
-/// Reads the text of an element that may have no children.
-///
-/// A list's signature is left out of what it signs, wherever it stands. Within a value it could
-/// therefore add text of its own.
-pub(super) fn read_value(reader: &mut Reader<'_>) -> Result<String, Finding> {
+/// Reads an element to its end, whatever it holds.
+fn read_text(reader: &mut Reader<'_>) -> Result<Text, Finding> {
     let mut text = Vec::new();
-    if reader.read_to_tag(&mut text)? {
-        let message = "an element stands within a value of the list";
-        return Err(Finding::new(Code::UnknownFormat, message));
+    match reader.read_to_tag(&mut text) {
+        Ok(false) => {
+            return Ok(Some(
+                String::from_utf8_lossy(text.trim_ascii()).into_owned(),
+            ));
+        }
+        // A child has started.
+        Ok(true) => reader.skip()?,
+        Err(cause) if cause.code == Code::LimitExceeded => {}
+        Err(cause) => return Err(cause),
     }
-    Ok(String::from_utf8_lossy(text.trim_ascii()).into_owned())
+    reader.skip()?;
+    Ok(None)
 }
