@@ -1,6 +1,7 @@
 //! Sections 5.3.2 and 6.3.3: tokens by themselves, and added to signatures.
 
 use serde_json::{Value, json};
+use sigsweep_engine::{DocumentContent, InputDocument, RequestInputs, Timestamp, Verdict};
 
 use super::client::*;
 use super::messages::*;
@@ -26,6 +27,24 @@ fn a_token_stamps_its_input() {
             server.verify_with(&sole_input(None, "other"), &token),
         );
     }
+}
+
+#[test]
+fn an_xml_token_is_reported_with_its_authority_alone() {
+    let inputs = sole_input(None, "text");
+    let token = Server::signing().signed(&inputs, &json!({"sigType": XML_TOKEN}));
+
+    let mut request = RequestInputs::at(Timestamp::from_unix(0).unwrap());
+    request
+        .documents
+        .push(InputDocument::new(DocumentContent::Whole(b"text")));
+
+    // The authority is not in the store, so its path goes through the issuing CA.
+    let report = VERIFIER
+        .verify_request(signature_xml(&token).as_bytes(), &request)
+        .report;
+    assert_eq!(report.verdict, Verdict::Valid, "{report:?}");
+    assert_eq!(report.signatures[0].chain.len(), 1);
 }
 
 #[test]

@@ -50,7 +50,8 @@ impl TimestampValidator<'_> {
         timestamps: Vec<TimestampData<'_>>,
         proofs: &mut ProofsOfExistence,
     ) -> Vec<ValidatedTimestamp> {
-        // Clause 5.6.3: the newest goes first, so that what it proves can rescue an earlier one.
+        // Clause 5.6.3: the newest goes first, so that under a profile with past validation what it
+        // proves can rescue an earlier one.
         let mut pending: Vec<_> = timestamps.into_iter().enumerate().collect();
         pending.sort_by_key(|(_, timestamp)| Reverse(timestamp.time()));
         let mut validated: Vec<_> = pending
@@ -163,7 +164,7 @@ impl TimestampValidator<'_> {
     ) -> Authority {
         let data = &token.validation_data;
         let signer = signer::check(&token.signature, data, self.trust, judgement);
-        let path = judgement.check(Check::Issuer, |findings| {
+        judgement.check(Check::Issuer, |findings| {
             if let Signer::BareKey = signer {
                 let message = "the XML time-stamp verifies only under its bare KeyValue";
                 findings.add(Code::KeyUncertified, message);
@@ -181,7 +182,8 @@ impl TimestampValidator<'_> {
         let certificate = signer.certificate();
         Authority {
             certificate: certificate.map(|signer| signer.certificate.info.clone()),
-            path,
+            // The report names the authority of an XML token without its CAs.
+            path: None,
         }
     }
 }
