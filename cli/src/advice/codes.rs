@@ -67,8 +67,8 @@ pub fn advice_for(code: &Code) -> &'static str {
              --allow-missing-revocation."
         }
         Code::TimestampAuthorityUntrusted => {
-            "If you trust that authority, get its certificate from its operator and add it with \
-             --trust FILE."
+            "If it is only unknown and you trust it, get its certificate from its operator and add \
+             it with --trust FILE. The tokens of a compromised authority prove nothing."
         }
         Code::TimestampAuthorityOutOfValidity => {
             "If the authority had another certificate for that period, add it with --trust FILE."

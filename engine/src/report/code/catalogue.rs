@@ -266,9 +266,9 @@ codes! {
         RESTORE;
     TimestampAuthorityUntrusted "timestamp-authority-untrusted" Undecided(NoCertificateChainFound),
         "The time-stamping authority is neither in the trust store nor certified for time-stamping \
-         by a trusted CA.",
-        "If you trust that authority, get its certificate from its operator and add it to the \
-         trust store.";
+         by a trusted CA, or its key was revoked as compromised.",
+        "If it is only unknown and you trust it, get its certificate from its operator and add it \
+         to the trust store. The tokens of a compromised authority prove nothing.";
     TimestampAuthorityOutOfValidity "timestamp-authority-out-of-validity"
         Undecided(OutOfBoundsNoPoe),
         "The time-stamping authority's certificate was not valid at the time in its token.",
