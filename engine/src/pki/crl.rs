@@ -96,7 +96,8 @@ impl Crl {
                 self.scope = CrlScope::Unknown;
                 break;
             }
-            // Section 5.3.1: with this reason, a delta CRL takes a suspension back.
+            // Section 5.3.1: an entry with this reason, which only a delta CRL has, is no
+            // revocation.
             let reason = entry.reason_code().map(|(_, reason)| reason);
             if reason == Some(ReasonCode::RemoveFromCRL) {
                 continue;

@@ -1,5 +1,6 @@
-//! Signature acceptance (EN 319 102-1 clause 5.2.8): the signer's certificate must be meant for
-//! signing documents, and must be the one that was signed for.
+//! Whether the signer's certificate is acceptable for this signature. It must be meant for signing
+//! documents (EN 319 102-1 clause 5.2.6), and must be the one that the signed attributes name
+//! (clauses 5.2.3 and 5.2.8).
 
 use std::sync::Arc;
 

@@ -1,20 +1,20 @@
 //! Judges signatures of every format, by the building blocks of ETSI EN 319 102-1 clause 5.
 //!
-//! A format checks its own layout and references (clause 5.2.2), and then hands the [`Validator`]
-//! a [`BasicSignature`], its [`SignatureEvidence`] and a [`Profile`]. Start reading at
-//! [`Validator::validate`], which runs these blocks in turn:
+//! A format checks its own layout (clause 5.2.2) and the digests of its data (clause 5.2.7), and
+//! then hands the [`Validator`] a [`BasicSignature`], its [`SignatureEvidence`] and a [`Profile`].
+//! Start reading at [`Validator::validate`], which runs these blocks in turn:
 //!
 //! | clause | building block | module |
 //! | --- | --- | --- |
 //! | 5.2.4 | the constraints that differ by format | [`profile`] |
 //! | 5.2.3 | identification of the signing certificate | [`signer`] |
 //! | 5.2.7 | cryptographic verification | [`basic_signature`] |
-//! | 5.2.8 | signature acceptance | [`acceptance`] |
+//! | 5.2.6, 5.2.8 | key usage, and the signed certificate reference | [`acceptance`] |
 //! | 5.4 | time-stamps, and their authorities | [`timestamp`] |
 //! | 5.2.6 | X.509 certificate validation | [`path`], [`revocation`], [`validity`] |
 //! | 5.2.5 | freshness of revocation data | [`revocation`] |
 //! | 5.5, 5.6.2.3 | proofs of existence, and the time that they give | [`proofs`] |
-//! | 5.6.2.4 | past validation of a token | [`timestamp`] |
+//! | 5.6.2.4 | past validation of a token, which no format's profile turns on | [`timestamp`] |
 //! | | the time-marks of DigiDoc and BDOC | [`time_mark`] |
 //!
 //! A block gives a typed outcome that carries its evidence. Its wording as a finding stands at the

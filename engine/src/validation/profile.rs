@@ -1,5 +1,6 @@
-//! What differs from one format to another, as data (EN 319 102-1 clause 5.2.4). No other file of
-//! this module asks which format it is judging.
+//! What differs from one format to another, as data (EN 319 102-1 clause 5.2.4). The other files of
+//! this module go by these constraints, and know a format only to word a message or to find its
+//! signer.
 
 /// The constraints under which a signature is validated.
 pub(crate) struct Profile {
@@ -37,11 +38,11 @@ pub(super) enum PathRule {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ClaimedTime {
     Ignored,
-    /// It is, unless the certificate is younger than the claim. Then either the claim is wrong or
-    /// the key has been certified anew.
+    /// Judged at the claimed time, unless the certificate is younger than the claim. Then either
+    /// the claim is wrong or the key has been certified anew.
     UnlessBeforeCertificate,
-    /// It is. A certificate that starts up to this many seconds later counts as issued then, since
-    /// the CA that has just made it has a clock of its own.
+    /// Judged at the claimed time. A certificate that starts up to this many seconds later counts
+    /// as issued then, since the CA that has just made it has a clock of its own.
     WithClockSkew {
         seconds: i64,
     },
@@ -108,7 +109,8 @@ impl Profile {
     };
 
     /// The sender's signature on a csig message. The parties know each other's keys from their
-    /// metadata, and a message has no place for a time-stamp.
+    /// metadata, and a message has no place for a time-stamp. The format leaves out the check of
+    /// key usage, since a pinned key is trusted as it is.
     pub(crate) const CSIG_MESSAGE: Profile = Profile {
         path: PathRule::PinnedKey,
         claimed_time: ClaimedTime::UnlessBeforeCertificate,

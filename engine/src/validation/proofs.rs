@@ -45,7 +45,8 @@ pub(crate) struct ProofsOfExistence {
     has_failed_signature_proof: bool,
 }
 
-/// The time at which a signature is judged.
+/// The time at which a signature is judged. Messages and the manual say "the validation time" only
+/// of the last kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ValidationTime {
     /// A proof of existence shows that the signature is no younger.

@@ -111,7 +111,7 @@ impl TimeMarkValidator<'_> {
         if let Some(carried) = carried_responder {
             findings.note_outcome(self.check_carried_responder(carried, &responder, response));
         }
-        // A revoked signer is still dated, which shows that the revocation came first.
+        // The time is given even if the signer was revoked. The revocation has been reported.
         marks_signature.then(|| TimeMark {
             time: response.produced_at,
             responder: responder.info.clone(),

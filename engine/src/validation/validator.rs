@@ -50,7 +50,7 @@ impl Validator<'_> {
         // Clauses 5.2.3 and 5.2.7: find the certificate under which the value verifies.
         let signer = self.identify_signer(signature, evidence.data, judgement);
 
-        // Clause 5.2.8: that certificate is for signing, and is the one that was signed for.
+        // Clauses 5.2.6 and 5.2.8: it is meant for signing, and is the one that was signed for.
         judgement.check(Check::SigningCertificate, |findings| {
             if let Signer::BareKey = signer {
                 findings.add(

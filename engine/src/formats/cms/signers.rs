@@ -42,8 +42,9 @@ impl<'a> Signers<'a> {
         Ok(Signers { signed_data })
     }
 
-    /// Validates each signer over `content`, and after it its countersigners. `extra` is validation
-    /// data from outside the SignedData. `findings` are those of the container.
+    /// Validates each signer over `content`, and after it its countersigners. Any content that the
+    /// SignedData has itself is not looked at. `extra` is validation data from outside the
+    /// SignedData. `findings` are those of the container.
     pub(crate) fn validate(
         self,
         content: &mut dyn SignedContent,
@@ -206,7 +207,8 @@ fn add_warnings(info: &SignerInfo<'_>, findings: &mut Findings) {
     }
 }
 
-pub(super) fn malformed(Malformed(field): Malformed) -> Finding {
+/// The finding for an error of [`SignedData::parse`].
+pub(crate) fn malformed(Malformed(field): Malformed) -> Finding {
     let message = format!("the CMS structure is malformed at {field}");
     Finding::new(Code::CmsMalformed, message)
 }

@@ -10,7 +10,7 @@ pub(super) fn check_constraints(
     links: &[Link],
     subject: &Certificate,
 ) -> Result<(), PathFailure> {
-    // Section 6.1.3 (b) and (c): the name constraints.
+    // Section 6.1.3 (b) and (c), for the subject's name alone. A self-issued CA is not exempt.
     for below in links.iter().map(|link| &*link.subject).chain([subject]) {
         if !permits(&issuer.extensions.name_constraints, below.subject()) {
             return Err(PathFailure::NameConstraints {

@@ -1,5 +1,6 @@
-//! Certification paths, from a certificate up to a trust anchor (EN 319 102-1 clause 5.2.6, and
-//! RFC 5280 section 6 without policies).
+//! Certification paths, from a certificate up to a trust anchor (EN 319 102-1 clause 5.2.6). Of RFC
+//! 5280 section 6, policies are not processed, and name constraints only for the subject's
+//! directory name.
 
 mod builder;
 mod constraints;

@@ -43,8 +43,8 @@ impl RevocationChecker<'_> {
         responders.into_iter().next().flatten()
     }
 
-    /// For a certificate that needs data in its favour. One sign of a revocation outweighs any
-    /// number of good statuses, even if the user `allows_missing` data.
+    /// For a certificate that needs evidence of a good status. One sign of a revocation outweighs
+    /// any number of good statuses, even if the user `allows_missing` data.
     fn require_good(&self, link: &Link, allows_missing: bool) -> Result<Good, RevocationFailure> {
         let mut first_good = None;
         let mut first_unusable = None;
@@ -74,7 +74,7 @@ impl RevocationChecker<'_> {
         })
     }
 
-    /// For a certificate that needs no data in its favour.
+    /// For a certificate that needs no evidence of a good status.
     pub(crate) fn require_not_revoked(&self, link: &Link) -> Result<(), Revoked> {
         for status in self.statuses(link) {
             if let RevocationStatus::Revoked(revoked) = status {
@@ -94,8 +94,8 @@ impl RevocationChecker<'_> {
             .min()
     }
 
-    /// A trust anchor with its own issuers, who may have revoked it. It is looked up only if there
-    /// is a CRL.
+    /// Pairs a trust anchor with its own issuer in the store, whose CRL may have revoked it. `None`
+    /// if there is no CRL at all.
     pub(crate) fn link_above_anchor(&self, anchor: &Certificate) -> Option<Link> {
         self.crls().next()?;
         let anchor = self.trust.load(anchor.der()).ok()?;
@@ -130,7 +130,8 @@ impl RevocationChecker<'_> {
     ) -> Result<Good, OcspFailure> {
         let responder = responder::find(response, link, &self.data.certificates, self.trust)
             .map_err(OcspFailure::Responder)?;
-        // RFC 6960 section 4.2.2.2.1: the CA may have revoked the responder that it certified.
+        // RFC 6960 section 4.2.2.2.1: the CA may have revoked the responder that it certified. Only
+        // a compromise on its CRL counts here.
         let under_same_ca = Link {
             subject: (*responder).clone(),
             issuers: link.issuers.clone(),

@@ -42,7 +42,7 @@ pub(super) fn status_at<'c>(
         return shows_good.then(|| RevocationStatus::Good(Good::default()));
     };
 
-    // Section 5.3.1: a suspension ends when a later list no longer has the certificate.
+    // A suspension (section 5.3.1) has ended if a later list no longer has the certificate.
     let ends_suspension = |later: &Crl| {
         crl.this_update < later.this_update
             && later.this_update <= instant

@@ -10,8 +10,9 @@ use crate::validation::proofs::ValidationTime;
 const CLOCK_TOLERANCE_SECONDS: i64 = 300;
 /// A response this long after the time-stamp makes a suspension in between possible.
 const LATE_SECONDS: i64 = 15 * 60;
-/// How long a status without a nextUpdate lasts. A responder that works from a CRL gives the time
-/// of that, and real CAs issue one daily.
+/// How long a status without a nextUpdate lasts after its thisUpdate, though never beyond its
+/// producedAt. A responder that works from a CRL gives the time of that, and real CAs issue one
+/// daily.
 const STATUS_LIFETIME_SECONDS: i64 = 2 * 24 * 3600;
 
 /// Finds what `response` says about the subject of `link`. Of several statements, the first that is

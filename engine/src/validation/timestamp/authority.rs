@@ -1,5 +1,6 @@
 //! Whether a token's time-stamping authority can be believed (EN 319 102-1 clause 5.4, and RFC 3161
-//! sections 2.3 and 4). An untrusted, expired, revoked or compromised authority is refused here.
+//! sections 2.3 and 4). An authority is refused here if it is untrusted or compromised, or if at
+//! the token's own time it was revoked or out of its validity.
 
 use std::sync::Arc;
 
