@@ -96,7 +96,8 @@ struct SignatureParser<'b, 'r> {
 }
 
 impl SignatureParser<'_, '_> {
-    #[inline]
+    /// It runs for every event, so the cost of a call would show on small containers.
+    #[inline(always)]
     fn handle(&mut self, event: Event<'_>) -> Result<(), Finding> {
         if let Some(hasher) = &mut self.hasher {
             hasher.write(event);
