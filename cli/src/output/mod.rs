@@ -15,3 +15,4 @@ pub use self::format::{Format, ListFormat, choose_format};
 pub use self::record_style::RecordStyle;
 pub use self::renderer::{OutputOptions, Renderer};
 pub use self::safeguard::{belongs_to_folder, ensure_fit_for_a_ledger};
+pub use self::text::Heading;

@@ -6,6 +6,22 @@ use sigsweep_engine::{Finding, Indication, Record, Severity, Signature, Verdict}
 
 use crate::terminal::{Escaped, style};
 
+/// The first line of a record: its verdict and its path.
+pub struct Heading<'r>(pub &'r Record);
+
+impl fmt::Display for Heading<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Heading(record) = self;
+        let verdict = record.report.verdict;
+        let colour = style::of_verdict(verdict);
+        write!(
+            f,
+            "{colour}{verdict:<13}{colour:#} {}",
+            Escaped(&record.path)
+        )
+    }
+}
+
 /// The lines for one record, which are none for a valid container unless `show_all`.
 pub(super) fn render(record: &Record, show_all: bool) -> String {
     let mut text = String::new();
@@ -17,13 +33,7 @@ pub(super) fn render(record: &Record, show_all: bool) -> String {
 
 fn write_record(out: &mut String, record: &Record, show_all: bool) -> fmt::Result {
     let report = &record.report;
-    let verdict = report.verdict;
-    let colour = style::of_verdict(verdict);
-    writeln!(
-        out,
-        "{colour}{verdict:<13}{colour:#} {}",
-        Escaped(&record.path)
-    )?;
+    writeln!(out, "{}", Heading(record))?;
     write_findings(out, "  ", &report.findings, show_all)?;
     for (kind, signatures) in [
         ("signature", &report.signatures),

@@ -13,8 +13,8 @@ use self::period::Period;
 use self::search::{Search, Terms, file_names};
 use crate::Status;
 use crate::ledger::{EntryFilter, Ledger};
-use crate::output::{Destination, RecordStyle};
-use crate::terminal::{Escaped, note, style};
+use crate::output::{Destination, Heading, RecordStyle};
+use crate::terminal::{Escaped, note};
 use crate::wording::counted;
 
 const AFTER_HELP: &str = "\
@@ -117,13 +117,7 @@ pub fn run(args: &FindArgs) -> anyhow::Result<Status> {
 }
 
 fn write_text(out: &mut dyn Write, record: &Record) -> io::Result<()> {
-    let verdict = record.report.verdict;
-    let colour = style::of_verdict(verdict);
-    writeln!(
-        out,
-        "{colour}{verdict:<13}{colour:#} {}",
-        Escaped(&record.path)
-    )?;
+    writeln!(out, "{}", Heading(record))?;
     for name in file_names(record) {
         writeln!(out, "  file {}", Escaped(name))?;
     }
