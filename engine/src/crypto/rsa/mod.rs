@@ -10,6 +10,7 @@ use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaParameters, RsaPublic
 use num_bigint::BigUint;
 
 use super::{Digest, DigestAlgorithm, InitOnce, Pss};
+use crate::asn1::without_leading_zeros;
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding};
 
@@ -144,11 +145,6 @@ fn pkcs1_parameters(algorithm: DigestAlgorithm) -> Option<&'static RsaParameters
         DigestAlgorithm::Sha384 => Some(&lc::RSA_PKCS1_2048_8192_SHA384),
         DigestAlgorithm::Sha512 => Some(&lc::RSA_PKCS1_1024_8192_SHA512_FOR_LEGACY_USE_ONLY),
     }
-}
-
-fn without_leading_zeros(number: &[u8]) -> &[u8] {
-    let zeros = number.iter().take_while(|&&byte| byte == 0).count();
-    &number[zeros..]
 }
 
 /// `number` is big-endian and has no leading zeros.
