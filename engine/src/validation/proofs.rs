@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use crate::crypto::{Digest, DigestAlgorithm};
 use crate::report::{Code, Finding, Timestamp};
 
 /// What a time-stamp or a time-mark covers, and so proves to have existed.
@@ -12,8 +13,13 @@ use crate::report::{Code, Finding, Timestamp};
 pub(crate) enum Scope {
     /// The value of the signature that is being validated.
     SignatureValue,
-    /// An archive time-stamp: the signature, its data, and the time-stamps before this position.
-    Archive { before: usize },
+    /// An archive time-stamp: the signature with its data, and some of its evidence.
+    Archive {
+        /// The positions of the time-stamps that it covers.
+        timestamps: Vec<usize>,
+        /// The SHA-256 of each OCSP response and CRL that it covers.
+        revocation_data: Vec<Digest>,
+    },
     /// Files beside the token: perhaps the data file, and the time-stamps at these positions.
     Files {
         data_file: bool,
@@ -29,6 +35,19 @@ impl Scope {
         data_file: true,
         timestamps: Vec::new(),
     };
+
+    /// That of an archive time-stamp. `revocation_data` has the OCSP responses and the CRLs that it
+    /// covers, in the same encoding as the validation data has them.
+    pub(crate) fn archive<'a>(
+        timestamps: impl IntoIterator<Item = usize>,
+        revocation_data: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Scope {
+        let digest = |encoded| DigestAlgorithm::Sha256.digest(encoded);
+        Scope::Archive {
+            timestamps: timestamps.into_iter().collect(),
+            revocation_data: revocation_data.into_iter().map(digest).collect(),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -115,8 +134,9 @@ impl ProofsOfExistence {
     pub(super) fn of_timestamp(&self, position: usize) -> Option<Timestamp> {
         self.earliest(|scope| match scope {
             Scope::SignatureValue => false,
-            Scope::Archive { before } => position < *before,
-            Scope::Files { timestamps, .. } => timestamps.contains(&position),
+            Scope::Archive { timestamps, .. } | Scope::Files { timestamps, .. } => {
+                timestamps.contains(&position)
+            }
             Scope::Container => true,
         })
     }
@@ -236,7 +256,7 @@ mod tests {
         let mut proofs = ProofsOfExistence::default();
         proofs.add(files(false, &[0]), at(10));
         proofs.add(files(true, &[0, 1]), at(20));
-        proofs.add(Scope::Archive { before: 3 }, at(30));
+        proofs.add(Scope::archive(0..3, []), at(30));
         let of_timestamps = [0, 1, 2, 3].map(|position| proofs.of_timestamp(position));
         assert_eq!(of_timestamps, [at(10), at(20), at(30), None]);
         assert_eq!(proofs.of_container(), None);

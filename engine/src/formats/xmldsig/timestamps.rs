@@ -95,8 +95,7 @@ pub(super) fn extract<'d>(
 impl<'d> Stamped<'d> {
     fn scope(self) -> Scope {
         if self.is_archive {
-            let before = self.timestamp.position;
-            Scope::Archive { before }
+            Scope::archive(0..self.timestamp.position, [])
         } else {
             Scope::SignatureValue
         }

@@ -18,7 +18,10 @@ const WITH_PAST_VALIDATION: Profile = Profile {
     ..Profile::GENERAL
 };
 const REFUSED: &[Code] = &[Code::TimestampAuthorityUntrusted];
-const RENEWAL: Scope = Scope::Archive { before: 1 };
+
+fn over_the_first() -> Scope {
+    Scope::archive([0], [])
+}
 
 fn day(number: i64) -> UtcDateTime {
     SIGNING_TIME + Duration::days(number)
@@ -102,7 +105,7 @@ impl Compromise {
 fn a_later_proof_rescues_an_earlier_token_only_where_the_profile_allows() {
     let compromise = Compromise::new();
     let renewal = compromise.by_sound_authority(day(99));
-    let under = |profile| compromise.findings_beside(&renewal, RENEWAL, profile);
+    let under = |profile| compromise.findings_beside(&renewal, over_the_first(), profile);
     assert_eq!(under(&WITH_PAST_VALIDATION), []);
     assert_eq!(under(&Profile::GENERAL), REFUSED);
 }
@@ -111,9 +114,12 @@ fn a_later_proof_rescues_an_earlier_token_only_where_the_profile_allows() {
 fn a_proof_that_is_too_late_is_elsewhere_or_fails_rescues_nothing() {
     let compromise = Compromise::new();
     let useless = [
-        (compromise.by_sound_authority(day(100)), RENEWAL),
+        (compromise.by_sound_authority(day(100)), over_the_first()),
         (compromise.by_sound_authority(day(99)), Scope::DATA_FILE),
-        (compromise.by_compromised_authority(day(99)), RENEWAL),
+        (
+            compromise.by_compromised_authority(day(99)),
+            over_the_first(),
+        ),
     ];
     for (later, scope) in useless {
         let findings = compromise.findings_beside(&later, scope, &WITH_PAST_VALIDATION);
