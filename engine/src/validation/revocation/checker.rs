@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::crl::{self, CrlChecker, CrlStatus};
 use super::status::{Good, OcspFailure, RevocationFailure, RevocationStatus, Revoked};
-use super::{crl, ocsp, responder};
-use crate::pki::{Certificate, Crl, OcspResponse, SingleResponse};
+use super::{ocsp, responder};
+use crate::pki::{Certificate, OcspResponse, SingleResponse};
 use crate::report::{CertificateInfo, Findings, Timestamp};
 use crate::trust::TrustIndex;
 use crate::validation::data::ValidationData;
@@ -87,8 +88,8 @@ impl RevocationChecker<'_> {
     /// The earliest date on which a CRL has the certificate revoked for a compromised key, whether
     /// that is before the validation time or after it.
     pub(crate) fn compromised_since(&self, link: &Link) -> Option<Timestamp> {
-        self.crls_of_issuer(link)
-            .filter_map(|crl| crl.entry_for(&link.subject))
+        let entries = self.crls().entries(link).into_iter();
+        entries
             .filter(crl::is_compromise)
             .map(|entry| entry.revocation_date)
             .min()
@@ -97,19 +98,29 @@ impl RevocationChecker<'_> {
     /// Pairs a trust anchor with its own issuer in the store, whose CRL may have revoked it. `None`
     /// if there is no CRL at all.
     pub(crate) fn link_above_anchor(&self, anchor: &Certificate) -> Option<Link> {
-        self.crls().next()?;
+        if self.crls().is_empty() {
+            return None;
+        }
         let anchor = self.trust.load(anchor.der()).ok()?;
         Some(Link::to_trusted_issuers(&anchor))
     }
 
-    /// What each OCSP response says about the certificate, and then each CRL.
+    /// What each OCSP response says about the certificate, and then the CRLs.
     fn statuses(&self, link: &Link) -> impl Iterator<Item = RevocationStatus> {
         let responses = self.data.ocsp_responses.iter();
         let by_ocsp = responses.filter_map(|response| self.ask_ocsp(response, link));
-        let by_crl = self.crls_of_issuer(link).filter_map(|crl| {
-            crl::status_at(self.time, crl, &link.subject, self.crls_of_issuer(link))
-        });
-        by_ocsp.chain(by_crl)
+        by_ocsp.chain(self.ask_crls(link))
+    }
+
+    fn ask_crls(&self, link: &Link) -> Option<RevocationStatus> {
+        match self.crls().status(link, self.time) {
+            CrlStatus::Good(_evidence) => Some(RevocationStatus::Good(Good::default())),
+            CrlStatus::Revoked(entry) => Some(RevocationStatus::Revoked(Revoked {
+                certificate: link.subject.info.clone(),
+                since: entry.revocation_date,
+            })),
+            CrlStatus::Undetermined => None,
+        }
     }
 
     fn ask_ocsp(&self, response: &OcspResponse<'_>, link: &Link) -> Option<RevocationStatus> {
@@ -142,11 +153,10 @@ impl RevocationChecker<'_> {
         ocsp::check_status_at(self.time, single, response, &link.subject, &responder)
     }
 
-    fn crls(&self) -> impl Iterator<Item = &Crl> {
-        self.data.crls.iter().chain(self.trust.crls())
-    }
-
-    fn crls_of_issuer(&self, link: &Link) -> impl Iterator<Item = &Crl> {
-        self.crls().filter(|crl| crl::is_from_issuer(crl, link))
+    fn crls(&self) -> CrlChecker<'_> {
+        CrlChecker {
+            data: self.data,
+            trust: self.trust,
+        }
     }
 }
