@@ -82,6 +82,14 @@ pub(crate) const SIGNATURE_TIME_STAMP: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 1
 pub(crate) const SIGNATURE_POLICY: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 15];
 pub(crate) const SIGNING_CERTIFICATE_V2: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 47];
 pub(crate) const ARCHIVE_TIME_STAMP_V2: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 48];
+pub(crate) const ARCHIVE_TIME_STAMP_V3: Oid = &[0, 4, 0, 1733, 2, 4];
+pub(crate) const ATS_HASH_INDEX: Oid = &[0, 4, 0, 1733, 2, 5];
+pub(crate) const ATS_HASH_INDEX_V2: Oid = &[0, 4, 0, 19122, 1, 4];
+pub(crate) const ATS_HASH_INDEX_V3: Oid = &[0, 4, 0, 19122, 1, 5];
+pub(crate) const CERTIFICATE_VALUES: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 23];
+pub(crate) const REVOCATION_VALUES: Oid = &[1, 2, 840, 113549, 1, 9, 16, 2, 24];
+pub(crate) const COUNTERSIGNATURE: Oid = &[1, 2, 840, 113549, 1, 9, 6];
+pub(crate) const RI_OCSP_RESPONSE: Oid = &[1, 3, 6, 1, 5, 5, 7, 16, 2];
 pub(crate) const ALGORITHM_PROTECTION: Oid = &[1, 2, 840, 113549, 1, 9, 52];
 
 // The arc 2.999 is reserved for examples, so no verifier knows these.

@@ -6,7 +6,7 @@ use super::Expect::{self, Indeterminate, Invalid, Unreadable, Unsigned, Valid, W
 use super::edit::corrupt_part;
 use super::signers::usual;
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
-use crate::cms::{SignedData, SignerInfo, TimestampToken};
+use crate::cms::{Addition, ArchiveForm, SignedData, SignerInfo, TimestampToken};
 use crate::pki::{Crl, Curve, Purpose, Signer, der};
 use crate::{Digest, SIGNING_TIME, oid};
 
@@ -147,8 +147,15 @@ fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
     revoked.crls = vec![crl.sign(pki.issuer())];
     add(Valid, "stamped-before-revocation", stamped(revoked));
 
+    let countersigner = stamped(Signer::with_crl(pki, pki.modern_signer(1)));
+    let countersigned = varied(sound, |info| {
+        info.additions = vec![Addition::Countersignature(countersigner)];
+    });
+    add(Valid, "countersigned", countersigned);
+
     let archived = varied(sound, |info| {
-        info.archive_stamp = Some(TimestampToken::new(pki))
+        let stamp = TimestampToken::new(pki);
+        info.additions = vec![Addition::ArchiveStamp(ArchiveForm::V2, stamp)];
     });
     add(Warning("property-unchecked"), "archive-stamp", archived);
 }

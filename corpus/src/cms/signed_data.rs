@@ -1,8 +1,11 @@
 //! The SignedData structure.
 
+use std::collections::BTreeSet;
+
 use super::SignerInfo;
 use crate::oid;
 use crate::pki::der;
+
 /// Short enough to split even a one-line document.
 const BER_PIECE: usize = 50;
 
@@ -38,16 +41,18 @@ impl SignedData {
     pub fn build(&self) -> Vec<u8> {
         let signers = || self.signers.iter().map(|info| &info.signer);
         let digest_algorithms = signers().map(|signer| der::algorithm(signer.digest.oid()));
-        let certificates = self.signers.iter().flat_map(SignerInfo::certificates);
-        let crls = signers().flat_map(|signer| signer.crls.clone());
-        let signer_infos = self.signers.iter().map(|info| info.to_der(self));
+        let mut enclosed = Enclosed::default();
+        for info in &self.signers {
+            enclosed.add_signer(info);
+        }
+        let signer_infos = self.signers.iter();
+        let signer_infos = der::set_of(signer_infos.map(|info| info.to_der(self, &mut enclosed)));
         let members = [
-            der::unsigned(&[self.version()]),
+            der::unsigned(&[self.version(&enclosed)]),
             der::set_of(digest_algorithms),
             self.encapsulated_content(),
-            der::optional(0, &der::sorted(certificates)),
-            der::optional(1, &der::sorted(crls)),
-            der::set_of(signer_infos),
+            enclosed.encode(),
+            signer_infos,
         ];
         let signed_data = self.wrap(der::SEQUENCE, &members.concat());
         let content = self.wrap(der::context_tag(0), &signed_data);
@@ -58,16 +63,20 @@ impl SignedData {
     }
 
     /// RFC 5652, section 5.1.
-    fn version(&self) -> u8 {
+    fn version(&self, enclosed: &Enclosed) -> u8 {
+        let mut choices = enclosed.revocation_data.iter();
+        let has_other_format = choices.any(|choice| choice.starts_with(&[der::context_tag(1)]));
         let has_key_id = self.signers.iter().any(|info| info.by_key_id);
-        if has_key_id || self.content_type != oid::DATA {
+        if has_other_format {
+            5
+        } else if has_key_id || self.content_type != oid::DATA {
             3
         } else {
             1
         }
     }
 
-    fn encapsulated_content(&self) -> Vec<u8> {
+    pub(super) fn encapsulated_content(&self) -> Vec<u8> {
         let mut members = der::oid(self.content_type);
         if !self.detached {
             members.extend(self.wrap(der::context_tag(0), &self.octets()));
@@ -94,5 +103,26 @@ impl SignedData {
             .flat_map(der::octet_string)
             .collect();
         der::indefinite(der::CONSTRUCTED | der::OCTET_STRING, &pieces)
+    }
+}
+
+/// The members of `certificates` and `crls`, each in the order of DER.
+#[derive(Default)]
+pub(super) struct Enclosed {
+    pub(super) certificates: BTreeSet<Vec<u8>>,
+    pub(super) revocation_data: BTreeSet<Vec<u8>>,
+}
+
+impl Enclosed {
+    pub(super) fn add_signer(&mut self, info: &SignerInfo) {
+        self.certificates.extend(info.certificates());
+        self.revocation_data.extend(info.signer.crls.clone());
+    }
+
+    /// Both fields, but for one that is empty.
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let certificates = der::optional(0, &der::sorted(self.certificates.clone()));
+        let crls = der::optional(1, &der::sorted(self.revocation_data.clone()));
+        [certificates, crls].concat()
     }
 }

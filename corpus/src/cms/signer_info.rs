@@ -2,10 +2,13 @@
 
 use time::UtcDateTime;
 
+use super::archive::Archived;
 use super::attributes::{self, attribute};
-use super::{SignedData, TimestampToken};
+use super::signed_data::Enclosed;
+use super::{Addition, SignedData, TimestampToken};
+use crate::SIGNING_TIME;
+use crate::oid::{self, Oid};
 use crate::pki::{Certificate, Signer, der};
-use crate::{SIGNING_TIME, oid};
 
 /// The description of a signature.
 #[derive(Clone, Debug)]
@@ -18,6 +21,8 @@ pub struct SignerInfo {
     /// Whether the signed attributes are stored with an indefinite length. They are signed in DER
     /// all the same.
     pub ber_attributes: bool,
+    /// The order of its attributes.
+    pub attribute_order: AttributeOrder,
     /// Whether the signer is named by key identifier, and not by issuer and serial number.
     pub by_key_id: bool,
     /// Whether the signer's certificate is enclosed.
@@ -28,9 +33,20 @@ pub struct SignerInfo {
     pub signed_content_type: Option<&'static [u32]>,
     /// A time-stamp over the signature value.
     pub stamp: Option<TimestampToken>,
-    /// An archive time-stamp attribute, for a verifier that does not check it: its token covers
-    /// only the content.
-    pub archive_stamp: Option<TimestampToken>,
+    /// What is added after that, in this order.
+    pub additions: Vec<Addition>,
+}
+
+/// The order of a signature's attributes. Where it is not that of DER, the signed ones are stored
+/// in reverse, and the unsigned ones as they were added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AttributeOrder {
+    /// They are stored and signed in the order of DER.
+    Der,
+    /// They are signed in the order of DER, but stored in another.
+    StoredUnsorted,
+    /// They are stored and signed in another order than that of DER.
+    Unsorted,
 }
 
 impl SignerInfo {
@@ -41,11 +57,12 @@ impl SignerInfo {
             signer,
             time: Some(SIGNING_TIME),
             ber_attributes: false,
+            attribute_order: AttributeOrder::Der,
             by_key_id: false,
             carries_certificate: true,
             signed_content_type: None,
             stamp: None,
-            archive_stamp: None,
+            additions: Vec::new(),
         }
     }
 
@@ -56,30 +73,57 @@ impl SignerInfo {
             .map(|certificate| certificate.der.clone())
     }
 
-    pub(super) fn to_der(&self, data: &SignedData) -> Vec<u8> {
-        let attributes = self.time.map(|time| self.signed_attributes(data, time));
+    /// Puts the validation data that belongs in the SignedData into `enclosed`.
+    pub(super) fn to_der(&self, data: &SignedData, enclosed: &mut Enclosed) -> Vec<u8> {
+        self.over(data, Some(data.content_type), enclosed)
+    }
+
+    /// `content_type` is `None` for a countersignature (RFC 5652, section 11.4).
+    fn over(
+        &self,
+        data: &SignedData,
+        content_type: Option<Oid>,
+        enclosed: &mut Enclosed,
+    ) -> Vec<u8> {
+        let attributes = self
+            .time
+            .map(|time| self.attribute_list(&data.content, content_type, time));
         // RFC 5652, section 5.4: attributes are signed as a SET, and stored under another tag.
         let signature = match &attributes {
-            Some(attributes) => self.signer.sign(&der::value(der::SET, attributes)),
+            Some(attributes) if self.attribute_order == AttributeOrder::Unsorted => {
+                let set = der::value(der::SET, &self.in_stored_order(attributes.clone()));
+                self.signer.sign(&set)
+            }
+            Some(attributes) => self.signer.sign(&der::set_of(attributes.clone())),
             None => self.signer.sign(&data.content),
         };
-        let stored_attributes = match &attributes {
+        let stored_attributes = match attributes.map(|list| self.in_stored_order(list)) {
             Some(attributes) if self.ber_attributes => {
-                der::indefinite(der::context_tag(0), attributes)
+                der::indefinite(der::context_tag(0), &attributes)
             }
-            Some(attributes) => der::constructed(0, attributes),
+            Some(attributes) => der::constructed(0, &attributes),
             None => Vec::new(),
         };
         let version = if self.by_key_id { 3 } else { 1 };
-        der::sequence(&[
-            &der::unsigned(&[version]),
-            &self.signer_identifier(),
-            &der::algorithm(self.signer.digest.oid()),
-            &stored_attributes,
-            &self.signer.algorithm(),
-            &der::octet_string(&signature),
-            &der::optional(1, &self.unsigned_attributes(&signature, &data.content)),
-        ])
+        let fields = [
+            der::unsigned(&[version]),
+            self.signer_identifier(),
+            der::algorithm(self.signer.digest.oid()),
+            stored_attributes,
+            self.signer.algorithm(),
+            der::octet_string(&signature),
+        ]
+        .concat();
+        let unsigned = self.unsigned_attributes(data, &fields, &signature, enclosed);
+        der::sequence(&[&fields, &der::optional(1, &unsigned.encode())])
+    }
+
+    fn in_stored_order(&self, mut attributes: Vec<Vec<u8>>) -> Vec<u8> {
+        attributes.sort_unstable();
+        if self.attribute_order != AttributeOrder::Der {
+            attributes.reverse();
+        }
+        attributes.concat()
     }
 
     fn signer_identifier(&self) -> Vec<u8> {
@@ -92,23 +136,99 @@ impl SignerInfo {
         }
     }
 
-    fn unsigned_attributes(&self, signature: &[u8], content: &[u8]) -> Vec<u8> {
-        let mut attributes = Vec::new();
-        if let Some(stamp) = &self.stamp {
-            attributes.push(attribute(oid::SIGNATURE_TIME_STAMP, &stamp.over(signature)));
+    /// `fields` are those from `version` to `signature`.
+    fn unsigned_attributes(
+        &self,
+        data: &SignedData,
+        fields: &[u8],
+        signature: &[u8],
+        enclosed: &mut Enclosed,
+    ) -> UnsignedAttributes {
+        let mut attributes = UnsignedAttributes {
+            added: Vec::new(),
+            is_sorted: self.attribute_order == AttributeOrder::Der,
+        };
+        let stamp = self.stamp.clone().map(Addition::SignatureStamp);
+        for addition in stamp.iter().chain(&self.additions) {
+            match addition {
+                Addition::SignatureStamp(stamp) => {
+                    attributes.add(oid::SIGNATURE_TIME_STAMP, stamp.over(signature));
+                }
+                Addition::Values(values) => {
+                    if let Some(certificates) = values.certificate_values() {
+                        attributes.add(oid::CERTIFICATE_VALUES, certificates);
+                    }
+                    if let Some(revocation_data) = values.revocation_values() {
+                        attributes.add(oid::REVOCATION_VALUES, revocation_data);
+                    }
+                }
+                Addition::InSignedData(values) => {
+                    enclosed.certificates.extend(values.encoded_certificates());
+                    enclosed.revocation_data.extend(values.revocation_choices());
+                }
+                Addition::ArchiveStamp(form, stamp) => {
+                    let archived = Archived {
+                        data,
+                        enclosed,
+                        fields,
+                        attributes: &attributes,
+                    };
+                    let (kind, token) = archived.stamp(*form, stamp);
+                    attributes.add(kind, token);
+                }
+                Addition::Countersignature(info) => {
+                    enclosed.add_signer(info);
+                    let signed = SignedData::new(signature, info.clone());
+                    attributes.add(oid::COUNTERSIGNATURE, info.over(&signed, None, enclosed));
+                }
+                Addition::Attribute(kind, value) => attributes.add(kind, value.clone()),
+            }
         }
-        if let Some(stamp) = &self.archive_stamp {
-            attributes.push(attribute(oid::ARCHIVE_TIME_STAMP_V2, &stamp.over(content)));
-        }
-        der::sorted(attributes)
+        attributes
     }
 
+    /// The content of their SET, in the order of DER.
     pub(crate) fn signed_attributes(&self, data: &SignedData, time: UtcDateTime) -> Vec<u8> {
-        der::sorted([
-            attributes::content_type(self.signed_content_type.unwrap_or(data.content_type)),
+        der::sorted(self.attribute_list(&data.content, Some(data.content_type), time))
+    }
+
+    fn attribute_list(
+        &self,
+        content: &[u8],
+        content_type: Option<Oid>,
+        time: UtcDateTime,
+    ) -> Vec<Vec<u8>> {
+        let mut list = vec![
             attributes::signing_time(time),
-            attributes::message_digest(self.signer.digest, &data.content),
+            attributes::message_digest(self.signer.digest, content),
             attributes::signing_certificate(&self.signed_certificate),
-        ])
+        ];
+        let content_type = self.signed_content_type.or(content_type);
+        list.extend(content_type.map(attributes::content_type));
+        list
+    }
+}
+
+/// The unsigned attributes of a signature so far.
+pub(super) struct UnsignedAttributes {
+    /// The type and the one value of each, in the order in which they were added.
+    pub(super) added: Vec<(Oid, Vec<u8>)>,
+    is_sorted: bool,
+}
+
+impl UnsignedAttributes {
+    fn add(&mut self, kind: Oid, value: Vec<u8>) {
+        self.added.push((kind, value));
+    }
+
+    /// The content of their SET.
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let encoded = self.added.iter();
+        let encoded = encoded.map(|(kind, value)| attribute(kind, value));
+        if self.is_sorted {
+            der::sorted(encoded)
+        } else {
+            encoded.flatten().collect()
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use time::UtcDateTime;
 
-use super::{SignedData, SignerInfo};
+use super::{Addition, SignedData, SignerInfo};
 use crate::pki::{Signer, der};
 use crate::{Digest, Pki, SIGNING_TIME, oid};
 
@@ -19,6 +19,8 @@ pub struct TimestampToken {
     pub ber: bool,
     /// Whether the authority's certificate is enclosed.
     pub carries_certificate: bool,
+    /// What is added to the signature of the token, such as validation data.
+    pub additions: Vec<Addition>,
     /// A change to the imprint before it is signed.
     pub edit_imprint: fn(&mut [u8]),
     /// A change to the finished token.
@@ -34,6 +36,7 @@ impl TimestampToken {
             digest: Digest::Sha256,
             ber: false,
             carries_certificate: true,
+            additions: Vec::new(),
             edit_imprint: |_| {},
             edit_token: |_| {},
         }
@@ -67,6 +70,7 @@ impl TimestampToken {
         let signer = SignerInfo {
             time: Some(self.time),
             carries_certificate: self.carries_certificate,
+            additions: self.additions.clone(),
             ..SignerInfo::new(self.authority.clone())
         };
         let signed_data = SignedData {
