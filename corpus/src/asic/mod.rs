@@ -5,6 +5,7 @@ mod extended;
 mod ocsp;
 pub(crate) mod properties;
 mod simple;
+mod unsigned;
 mod xades;
 mod zip;
 
@@ -12,6 +13,7 @@ pub use data::{Data, DataFile};
 pub use extended::Extended;
 pub use ocsp::Ocsp;
 pub use simple::Simple;
+pub use unsigned::TimestampValidationData;
 pub use xades::Xades;
 pub use zip::{Entry, Placement, Zip};
 

@@ -1,13 +1,13 @@
-//! A signature file: one XAdES signature over a container's data files.
+//! One XAdES signature: over a container's data files, or around its data as plain XML.
 
 use time::{Duration, UtcDateTime};
 
 use super::properties::{self, XADES};
-use super::{ASIC, DataFile, Ocsp};
+use super::{ASIC, DataFile, Ocsp, TimestampValidationData};
 use crate::Edit;
 use crate::cms::TimestampToken;
 use crate::pki::Signer;
-use crate::xmldsig::markup::{self, DECLARATION, DS, element, encoded, optional};
+use crate::xmldsig::markup::{self, DECLARATION, DS, element, optional};
 use crate::xmldsig::{Canonicalization, KeyInfo, Scope, Signature};
 use crate::{Pki, SIGNING_TIME, text};
 
@@ -29,6 +29,8 @@ pub struct Xades {
     pub time_mark: bool,
     /// A time-stamp over the signature value.
     pub stamp: Option<TimestampToken>,
+    /// Further ones, which follow it.
+    pub further_stamps: Vec<TimestampToken>,
     /// An OCSP response about the signer.
     pub ocsp: Option<Ocsp>,
     /// One about its first intermediate CA.
@@ -41,20 +43,27 @@ pub struct Xades {
     pub countersignature: Option<Box<Xades>>,
     /// Archive time-stamps, each over all that precedes it.
     pub archive_stamps: Vec<TimestampToken>,
+    /// How many of them, from the first, are of XAdES 1.3.2. The others are of 1.4.1.
+    pub legacy_archive_stamps: usize,
+    /// Evidence that was added later.
+    pub validation_data: Vec<TimestampValidationData>,
     /// A change to `SignedProperties` before it is hashed.
     pub edit_properties: Edit,
 }
 
 /// What a signature covers besides its own properties, and the XML that says so.
 #[derive(Default)]
-struct SignedDataObjects<'a> {
-    files: &'a [DataFile],
+pub(super) struct SignedDataObjects<'a> {
+    /// The files that `SignedInfo` itself refers to.
+    pub(super) files: &'a [DataFile],
+    /// The element that it refers to instead, if any.
+    pub(super) element: String,
     /// The `ds:Reference` elements of `SignedInfo`.
     references: String,
     /// The `DataObjectFormat` elements.
     formats: String,
-    /// The `ds:Manifest`, if the references go through one.
-    manifest: String,
+    /// The `ds:Object` that is or holds the element, if there is one.
+    pub(super) object: String,
 }
 
 impl Xades {
@@ -70,12 +79,15 @@ impl Xades {
             time: SIGNING_TIME,
             time_mark: false,
             stamp: None,
+            further_stamps: Vec::new(),
             ocsp: None,
             ocsp_of_ca: None,
             has_manifest: false,
             omits_transform: false,
             countersignature: None,
             archive_stamps: Vec::new(),
+            legacy_archive_stamps: 0,
+            validation_data: Vec::new(),
             edit_properties: str::to_owned,
         }
     }
@@ -119,7 +131,8 @@ impl Xades {
     /// Moves the signature, with all its evidence, to `time`.
     pub fn at(mut self, time: UtcDateTime) -> Xades {
         let shift = time - self.time;
-        for stamp in self.stamp.iter_mut().chain(&mut self.archive_stamps) {
+        let stamps = self.stamp.iter_mut().chain(&mut self.further_stamps);
+        for stamp in stamps.chain(&mut self.archive_stamps) {
             stamp.time += shift;
         }
         if let Some(ocsp) = &mut self.ocsp {
@@ -149,8 +162,10 @@ impl Xades {
         }
         if self.has_manifest {
             let references = &data.references;
-            data.manifest = format!("<ds:Manifest Id=\"{id}-files\">{references}</ds:Manifest>");
-            data.references = self.reference_to(&format!("{id}-files"), &data.manifest);
+            data.element = format!("<ds:Manifest Id=\"{id}-files\">{references}</ds:Manifest>");
+            data.references = self.reference_to(&format!("{id}-files"), &data.element);
+            data.object = element("ds:Object", &data.element);
+            data.files = &[];
         }
         let signature = self.signature_element(&id, &data);
         let declarations = SCOPE.declarations();
@@ -160,7 +175,23 @@ impl Xades {
         )
     }
 
-    fn canonical(&self, element: &str) -> String {
+    /// A document that stands by itself: this signature, with `content` in an `Object`.
+    pub fn enveloping(&self, content: &str) -> String {
+        let content = text::escape_text(content);
+        let object = format!("<ds:Object Id=\"data\">{content}</ds:Object>");
+        let data = SignedDataObjects {
+            references: self.reference_to("data", &object),
+            element: object.clone(),
+            object,
+            ..SignedDataObjects::default()
+        };
+        let root = format!("<ds:Signature{}", SCOPE.declarations());
+        let signature = self.signature_element("S0", &data);
+        let signature = signature.replacen("<ds:Signature", &root, 1);
+        format!("{DECLARATION}{signature}\n")
+    }
+
+    pub(super) fn canonical(&self, element: &str) -> String {
         SCOPE.canonical(element, self.signature.method)
     }
 
@@ -178,27 +209,16 @@ impl Xades {
         let parts = self.signature.sign(SCOPE, &references);
         let value = self.with_value_id(id, &parts.value_element());
 
-        let mut unsigned = Vec::new();
-        if let Some(stamp) = &self.stamp {
-            let token = stamp.over(self.canonical(&value));
-            unsigned.push(self.stamp_element("xades:SignatureTimeStamp", &token));
-        }
-        unsigned.push(self.certificate_values());
-        unsigned.push(self.revocation_values(&parts.value));
-        unsigned.retain(|property| !property.is_empty());
+        let mut unsigned = self.long_term_properties(&value, &parts.value);
         if let Some(countersignature) = &self.countersignature {
             unsigned.push(countersignature.countersign(id, &value));
         }
-        for stamp in &self.archive_stamps {
-            let signed = [&properties, &parts.signed_info, &value, &parts.key_info];
-            let elements = signed.into_iter().chain(&unsigned);
-            unsigned.push(self.archive_time_stamp(stamp, data.files, elements));
-        }
+        let signed = [&properties, &parts.signed_info, &value, &parts.key_info];
+        self.archive(data, &signed, &mut unsigned);
 
         let unsigned = optional("xades:UnsignedSignatureProperties", &unsigned.join("\n"));
         let unsigned = optional("xades:UnsignedProperties", &unsigned);
-        let objects = properties::object(id, &(properties + &unsigned))
-            + &optional("ds:Object", &data.manifest);
+        let objects = properties::object(id, &(properties + &unsigned)) + &data.object;
         self.with_value_id(id, &parts.to_xml(&format!(" Id=\"{id}\""), &objects))
     }
 
@@ -235,67 +255,10 @@ impl Xades {
     fn countersign(&self, id: &str, value: &str) -> String {
         let data = SignedDataObjects {
             references: self.reference_to(&format!("{id}-value"), value),
+            element: value.to_owned(),
             ..SignedDataObjects::default()
         };
         let signature = self.signature_element(&format!("{id}-counter"), &data);
         element("xades:CounterSignature", &signature)
-    }
-
-    /// EN 319 132-1, clause 5.5.2.2: what each reference yields, then the signature's own elements.
-    fn archive_time_stamp<'a>(
-        &self,
-        stamp: &TimestampToken,
-        files: &[DataFile],
-        elements: impl Iterator<Item = &'a String>,
-    ) -> String {
-        let mut imprint = stamp.digest.stream();
-        for file in files {
-            file.data.for_each_piece(|piece| imprint.update(piece));
-        }
-        for element in elements {
-            imprint.update(self.canonical(element).as_bytes());
-        }
-        let token = stamp.with_imprint(imprint.finish().as_ref().to_vec());
-        self.stamp_element("xades141:ArchiveTimeStamp", &token)
-    }
-
-    fn stamp_element(&self, name: &str, token: &[u8]) -> String {
-        let method = match self.signature.method {
-            Canonicalization::Inclusive10 => String::new(),
-            named => markup::algorithm("CanonicalizationMethod", named.uri()),
-        };
-        let token = encoded("xades:EncapsulatedTimeStamp", token);
-        element(name, &(method + &token))
-    }
-
-    /// Empty if there are no certificates to carry.
-    fn certificate_values(&self) -> String {
-        let responder = self.ocsp.as_ref().map(|ocsp| &ocsp.responder.certificate);
-        let mut values = String::new();
-        for certificate in self.signature.signer.intermediates.iter().chain(responder) {
-            values += &encoded("xades:EncapsulatedX509Certificate", &certificate.der);
-        }
-        optional("xades:CertificateValues", &values)
-    }
-
-    /// Empty if there are no CRLs or responses to carry.
-    fn revocation_values(&self, signature_value: &[u8]) -> String {
-        let signer = &self.signature.signer;
-        let mut crls = String::new();
-        for crl in &signer.crls {
-            crls += &encoded("xades:EncapsulatedCRLValue", crl);
-        }
-        let mut responses = String::new();
-        if let Some(ocsp) = &self.ocsp {
-            let marked_value = self.time_mark.then_some(signature_value);
-            let response = ocsp.to_der(signer.certificate(), marked_value);
-            responses += &encoded("xades:EncapsulatedOCSPValue", &response);
-        }
-        if let Some(ocsp) = &self.ocsp_of_ca {
-            let response = ocsp.to_der(&signer.intermediates[0], None);
-            responses += &encoded("xades:EncapsulatedOCSPValue", &response);
-        }
-        let values = optional("xades:CRLValues", &crls) + &optional("xades:OCSPValues", &responses);
-        optional("xades:RevocationValues", &values)
     }
 }

@@ -24,6 +24,17 @@ impl Catalogue<'_> {
         let label = format!("{extension}-{label}");
         self.add_bytes(expect, &label, extension, zip.build())
     }
+
+    /// Adds the signature as a document that stands by itself.
+    pub(super) fn add_plain_xades(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        xades: Xades,
+    ) -> &mut Case {
+        let xml = xades.enveloping("The total is 12.50.");
+        self.add_bytes(expect, &format!("xades-{label}"), "xades", xml.into())
+    }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
@@ -79,7 +90,8 @@ fn add_levels(cases: &mut Catalogue) {
     let mut xades = Xades::archival(pki, signer(pki));
     let renewal = TimestampToken::new(pki).at(utc_datetime!(2023-01-01 0:00));
     xades.archive_stamps.push(renewal);
-    cases.add_xades(Valid, "lta-renewed", xades);
+    cases.add_xades(Valid, "lta-renewed", xades.clone());
+    cases.add_plain_xades(Valid, "lta-renewed", xades);
 
     let xades = certified(|profile| profile.not_after = SIGNING_TIME + Duration::DAY);
     cases.add_xades(Valid, "stamped-before-expiry", xades);
