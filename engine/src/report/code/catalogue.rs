@@ -194,6 +194,9 @@ codes! {
     IssuerOutOfValidity "issuer-out-of-validity" Undecided(OutOfBoundsNoPoe),
         "The issuing CA's certificate was not valid at the time at which the signature is judged.",
         "If the CA had another certificate for that period, add it to the trust store.";
+    TrustedListExpired "trusted-list-expired" Undecided(NoCertificateChainFound),
+        "The trusted list that names a service had run out by the time that matters.",
+        "Give a current copy of that trusted list.";
 
     // The validity confirmation
     OcspMissing "ocsp-missing" Undecided(TryLater),
@@ -400,9 +403,16 @@ codes! {
     CsigAssertionAltered "csig-assertion-altered" Fails(FormatFailure),
         "The signature of an included assertion does not verify over all of it.",
         ASK_SERVICE;
+    CsigAssertionUnchecked "csig-assertion-unchecked" Undecided(SigConstraintsFailure),
+        "The signature or a condition of an included assertion cannot be checked here.",
+        "Ask the signing service how the signer was authenticated.";
     CsigAssertionMismatch "csig-assertion-mismatch" Fails(FormatFailure),
         "The response says something else of the authentication or the signer than its assertions \
          do.",
+        ASK_SERVICE;
+    CsigAssertionConditions "csig-assertion-conditions" Fails(FormatFailure),
+        "An included assertion was not in force when it was used, or is meant for another \
+         audience.",
         ASK_SERVICE;
     CsigChainMissing "csig-chain-missing" Fails(FormatFailure),
         "A successful response has no certificate chain.",
@@ -589,6 +599,11 @@ codes! {
     RevocationWaived "revocation-waived" Warns,
         "A certificate's status was not checked, as missing revocation evidence was allowed.",
         "It may have been revoked. Add the issuer's CRL to the trust store to find out.";
+    ServiceWithdrawn "service-withdrawn" Warns,
+        "A certificate was trusted as it is built in or was given by itself, although a trusted \
+         list did not approve of it at that time.",
+        "Find out why the list withdrew it. To go by the list, do not trust the certificate by \
+         itself.";
     OcspLate "ocsp-late" Warns,
         "The OCSP response was given 15 minutes or more after the signature's time-stamp.",
         "The certificate could have been suspended and restored in between.";
