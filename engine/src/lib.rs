@@ -62,8 +62,8 @@ pub use crate::input::{CodePage, FileUse};
 pub use crate::limits::{Limit, Limits};
 pub use crate::report::{
     CertificateInfo, Check, Code, DataFile, DdocTimestamp, Exchange, FileKind, Finding, Format,
-    Identity, Indication, Integrity, Level, Outcome, Remedy, Report, Severity, SignMessage,
-    Signature, SubIndication, Timestamp, Verdict, Wrapped,
+    Identity, Indication, Integrity, Level, Outcome, Policy, PolicyError, Remedy, Report, Severity,
+    SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::resolve::{DocumentContent, InputDocument, ManifestResult, RequestInputs};
 pub use crate::trust::{Role, TrustEntry, TrustStore};

@@ -10,7 +10,7 @@ use crate::crypto::{InitOnce, collision};
 use crate::formats::{self, Context, Settings, Verified};
 use crate::input::{self, Access, Blob, CodePage, Content, FileUse, Guard, Storage};
 use crate::limits::Limits;
-use crate::report::{Code, Finding, Report, Timestamp};
+use crate::report::{Code, Finding, Policy, Report, Timestamp};
 use crate::resolve::{
     DetachedPaths, FolderSiblings, ManifestResult, NoSiblings, RequestInputs, SiblingResolver,
     Surroundings,
@@ -23,6 +23,7 @@ use crate::trust::{TrustIndex, TrustStore};
 pub struct Verifier {
     pub(crate) settings: Settings,
     detect_collisions: bool,
+    policy: Policy,
 }
 
 impl Verifier {
@@ -128,6 +129,7 @@ impl Verifier {
     fn verify_watching_collisions(&self, content: Content<'_>, context: Context<'_>) -> Verified {
         let (mut verified, collides) =
             collision::watch(self.detect_collisions, || formats::verify(content, context));
+        verified.report = verified.report.under(&self.policy);
         if collides {
             let message = "signed content has the marks of a SHA-1 collision attack";
             verified
@@ -183,6 +185,7 @@ pub struct VerifierBuilder {
     allow_missing_revocation: bool,
     at: Option<Timestamp>,
     detect_collisions: bool,
+    policy: Policy,
     detached: DetachedPaths,
     storage: Storage,
     pub(crate) cache_bytes: u64,
@@ -196,6 +199,7 @@ impl Default for VerifierBuilder {
             allow_missing_revocation: false,
             at: None,
             detect_collisions: false,
+            policy: Policy::default(),
             detached: DetachedPaths::default(),
             storage: Storage::default(),
             cache_bytes: TrustIndex::CACHE_BYTES,
@@ -225,6 +229,11 @@ impl VerifierBuilder {
             allow_missing_revocation,
             ..self
         }
+    }
+
+    /// Makes some warnings errors, and some errors warnings.
+    pub fn policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
     }
 
     /// Sets the time at which a signature with no proven time is judged. Without one, it is
@@ -311,6 +320,7 @@ impl VerifierBuilder {
                 csig_requests: InitOnce::new(),
             },
             detect_collisions: self.detect_collisions,
+            policy: self.policy,
         }
     }
 }

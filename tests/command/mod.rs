@@ -26,6 +26,7 @@ mod moves;
 mod output;
 #[cfg(unix)]
 mod own_files;
+mod policy;
 mod report;
 mod shards;
 mod trust;

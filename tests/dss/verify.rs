@@ -273,3 +273,13 @@ fn a_reference_never_reads_a_file_of_the_server() {
     case(name).write_to(&server.scratch.path("")).unwrap();
     expect(DOCUMENT_MISSING, server.verify(request_for(name)));
 }
+
+#[test]
+fn the_result_follows_the_policy() {
+    let server = Server::anonymous("--deny sha1-used --allow manifest-missing");
+    let allowed = request_for("manifest-missing_asice-removed");
+    expect(VALID, server.verify(allowed));
+    let denied = server.verify(container(good().as_bytes(), in_2025()));
+    let denied = expect("InsufficientInformation", denied);
+    assert!(denied["result"].to_string().contains("sha1-used"));
+}

@@ -2,6 +2,7 @@
 
 mod cases;
 mod layers;
+mod policy;
 mod requests;
 mod resaved;
 mod revoked_authorities;

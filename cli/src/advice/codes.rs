@@ -1,6 +1,15 @@
 //! The command's wording of the finding codes whose meaning or advice involves a flag.
 
-use sigsweep_engine::Code;
+use sigsweep_engine::{Code, Severity};
+
+/// The flag that has given a finding with `code` this `severity`, unless that is the code's own.
+pub fn policy_flag(code: &Code, severity: Severity) -> Option<&'static str> {
+    match severity {
+        _ if severity == code.severity() => None,
+        Severity::Error => Some("--deny"),
+        _ => Some("--allow"),
+    }
+}
 
 /// What `code` means, in a sentence.
 pub fn meaning_of(code: &Code) -> &'static str {
@@ -54,6 +63,10 @@ pub fn advice_for(code: &Code) -> &'static str {
         }
         Code::IssuerOutOfValidity => {
             "If the CA had another certificate for that period, add it with --trust FILE."
+        }
+        Code::TrustedListExpired => "Give a current copy of that trusted list with --trust FILE.",
+        Code::ServiceWithdrawn => {
+            "Find out why the list withdrew it. To go by the list, pass --deny service-withdrawn."
         }
         Code::ResponderUntrusted => {
             "If you trust that responder, get its certificate from its operator and add it with \

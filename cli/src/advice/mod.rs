@@ -1,12 +1,14 @@
 //! Which flag would help. The engine names none: it gives a [`Remedy`], and this words it.
 
 mod codes;
+mod spelling;
 
 use std::fmt::Display;
 
 use sigsweep_engine::{Finding, Record, Remedy};
 
-pub use self::codes::{advice_for, meaning_of};
+pub use self::codes::{advice_for, meaning_of, policy_flag};
+pub use self::spelling::{near_misses, no_such_code, normalised, parse_code};
 
 /// The words that continue a message whose remedy is `remedy`.
 pub fn ending(remedy: Remedy) -> &'static str {

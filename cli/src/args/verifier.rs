@@ -8,7 +8,7 @@ use clap::Args;
 use serde_json::{Value, json};
 use sigsweep_engine::{Timestamp, VerifierBuilder};
 
-use super::ReadingOptions;
+use super::{PolicyOptions, ReadingOptions};
 use crate::clock;
 use crate::values::{TimeArgument, parse_time};
 
@@ -37,6 +37,9 @@ pub struct VerifierOptions {
     /// Check SHA-1 input for the marks of a collision attack; several times slower
     #[arg(long)]
     pub detect_collisions: bool,
+
+    #[command(flatten)]
+    pub policy: PolicyOptions,
 
     #[command(flatten)]
     pub reading: ReadingOptions,
@@ -70,6 +73,7 @@ impl VerifierOptions {
         if let Some(code_page) = reading.zip_code_page {
             options.push(("zip_code_page", json!(code_page.to_string())));
         }
+        options.extend(self.policy.for_ledger());
         options
     }
 
@@ -107,6 +111,7 @@ impl VerifierOptions {
         if let Some(code_page) = self.reading.zip_code_page {
             add("--zip-code-page", code_page.to_string());
         }
+        words.extend(self.policy.arguments());
         words
     }
 
@@ -117,7 +122,8 @@ impl VerifierOptions {
             .map(|argument| split_detached(argument).1)
     }
 
-    /// A builder with these options set. It fails at once if a detached file is absent.
+    /// A builder with these options set. It fails at once if a detached file is absent, or if the
+    /// policy asks for what cannot be.
     pub fn builder(&self) -> anyhow::Result<VerifierBuilder> {
         let mut builder = self
             .reading
@@ -125,6 +131,7 @@ impl VerifierOptions {
             .allow_hashcode(self.allow_hashcode)
             .allow_missing_revocation(self.allow_missing_revocation)
             .at(self.fixed_time().unwrap_or_else(clock::now))
+            .policy(self.policy.policy()?)
             .detect_collisions(self.detect_collisions);
         for argument in &self.detached {
             let (name, path) = split_detached(argument);

@@ -5,7 +5,7 @@ use std::io::Write;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Command};
 use clap_complete::Shell;
-use sigsweep_engine::Code;
+use sigsweep_engine::{Code, Policy, Severity};
 
 use crate::Status;
 use crate::output::Destination;
@@ -25,10 +25,17 @@ pub struct CompletionsArgs {
 
 /// `root` is the definition of the whole command line.
 pub fn run(args: &CompletionsArgs, root: Command) -> anyhow::Result<Status> {
-    // The parser takes any text as a code, so that `explain` can answer a near miss itself.
-    let codes = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.as_str()));
-    let mut command = root.mut_subcommand("explain", |explain| {
-        explain.mut_arg("code", |code| code.value_parser(codes))
+    // The parsers take any text as a code, so that they can answer a near miss themselves.
+    let offer = |codes: &[Code]| PossibleValuesParser::new(codes.iter().map(|code| code.as_str()));
+    let mut warnings = Code::ALL.to_vec();
+    warnings.retain(|code| code.severity() == Severity::Warning);
+    let mut command = root.mut_subcommands(|subcommand| {
+        subcommand.mut_args(|argument| match argument.get_id().as_str() {
+            "code" => argument.value_parser(offer(Code::ALL)),
+            "deny" => argument.value_parser(offer(&warnings)),
+            "allow" => argument.value_parser(offer(Policy::ALLOWABLE)),
+            _ => argument,
+        })
     });
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();

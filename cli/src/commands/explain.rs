@@ -6,12 +6,12 @@ use std::io::{self, Write};
 
 use anyhow::bail;
 use clap::Args;
-use sigsweep_engine::{Code, Severity, Verdict};
+use sigsweep_engine::{Code, Policy, Severity, Verdict};
 
 use self::terms::Term;
 use crate::Status;
-use crate::advice::{advice_for, meaning_of};
-use crate::output::Destination;
+use crate::advice::{advice_for, meaning_of, near_misses, no_such_code, normalised};
+use crate::output::{Destination, limits_proof};
 use crate::terminal::style::STRONG;
 
 const EXAMPLES: &str = "\
@@ -44,7 +44,9 @@ fn look_up(out: &mut dyn Write, typed: &str) -> anyhow::Result<()> {
     if let Some(code) = Code::from_name(&name) {
         return Ok(explain_code(out, code)?);
     }
-    let mut near = near_misses(&name);
+    let codes = Code::ALL.iter().map(|code| code.as_str());
+    let verdicts = Verdict::ALL.iter().map(|verdict| verdict.as_str());
+    let mut near = near_misses(&name, codes.chain(verdicts));
     if let Some(term) = terms::all()
         .iter()
         .find(|term| normalised(term.name) == name)
@@ -52,13 +54,7 @@ fn look_up(out: &mut dyn Write, typed: &str) -> anyhow::Result<()> {
         near.retain(|other| *other != name);
         return Ok(explain_term(out, term, &near)?);
     }
-    if near.is_empty() {
-        bail!("there is no code {typed:?}; `sigsweep explain` lists them all");
-    }
-    bail!(
-        "there is no code {typed:?}; did you mean {}?",
-        near.join(" or ")
-    )
+    bail!(no_such_code(typed, &near))
 }
 
 fn explain_term(out: &mut dyn Write, term: &Term, related: &[&str]) -> io::Result<()> {
@@ -87,7 +83,21 @@ fn explain_code(out: &mut dyn Write, code: Code) -> io::Result<()> {
         "{STRONG}{code}{STRONG:#} ({effect})\n\n{}\n",
         meaning_of(&code)
     )?;
-    writeln!(out, "{STRONG}What to do:{STRONG:#} {}", advice_for(&code))
+    writeln!(out, "{STRONG}What to do:{STRONG:#} {}", advice_for(&code))?;
+    writeln!(out, "\n{STRONG}Policy:{STRONG:#} {}", policy_for(code))
+}
+
+/// What `--deny` and `--allow` can do with `code`.
+fn policy_for(code: Code) -> String {
+    if Policy::ALLOWABLE.contains(&code) {
+        format!("It is a rule of one profile, and --allow {code} makes it a warning.")
+    } else if code.severity() == Severity::Error {
+        "It cannot be allowed.".to_owned()
+    } else if limits_proof(code) {
+        format!("--deny {code} makes it an error. Text shows it by default.")
+    } else {
+        format!("--deny {code} makes it an error. Text shows it only with --show-all.")
+    }
 }
 
 fn list(out: &mut dyn Write) -> io::Result<()> {
@@ -95,34 +105,13 @@ fn list(out: &mut dyn Write) -> io::Result<()> {
     let width = lengths.max().unwrap_or(0);
     for code in Code::ALL {
         let severity = code.severity();
+        let is_allowable = Policy::ALLOWABLE.contains(code);
+        let flag = if is_allowable { "--allow" } else { "" };
         let meaning = meaning_of(code);
         writeln!(
             out,
-            "{STRONG}{code:<width$}{STRONG:#}  {severity:<7}  {meaning}"
+            "{STRONG}{code:<width$}{STRONG:#}  {severity:<7} {flag:<7}  {meaning}"
         )?;
     }
     Ok(())
-}
-
-/// Forgives letter case, underscores, and the colon that follows a code in text output.
-fn normalised(typed: &str) -> String {
-    typed
-        .trim()
-        .trim_end_matches(':')
-        .to_lowercase()
-        .replace(['_', ' '], "-")
-}
-
-/// The codes and verdicts that contain `name` or are a few keystrokes from it, nearest first.
-fn near_misses(name: &str) -> Vec<&'static str> {
-    const MAX_LISTED: usize = 4;
-    let distance = |code: &str| strsim::damerau_levenshtein(name, code);
-    let is_near =
-        |code: &&str| (name.len() > 2 && code.contains(name)) || distance(code) <= code.len() / 4;
-    let codes = Code::ALL.iter().map(|code| code.as_str());
-    let verdicts = Verdict::ALL.iter().map(|verdict| verdict.as_str());
-    let mut near: Vec<_> = codes.chain(verdicts).filter(is_near).collect();
-    near.sort_by_key(|code| distance(code));
-    near.truncate(MAX_LISTED);
-    near
 }

@@ -10,7 +10,7 @@ use sigsweep_engine::Limit;
 use sigsweep_server::Settings;
 
 use crate::Status;
-use crate::args::{ReadingOptions, TrustOptions, VerifierOptions};
+use crate::args::{PolicyOptions, ReadingOptions, TrustOptions, VerifierOptions};
 use crate::values::{parse_limit, parse_size};
 
 const AFTER_HELP: &str = "\
@@ -77,6 +77,9 @@ pub struct ServeArgs {
     limit: Vec<(Limit, u64)>,
 
     #[command(flatten)]
+    policy: PolicyOptions,
+
+    #[command(flatten)]
     trust: TrustOptions,
 }
 
@@ -85,6 +88,7 @@ pub fn run(args: &ServeArgs) -> anyhow::Result<Status> {
         allow_hashcode: args.allow_hashcode,
         allow_missing_revocation: args.allow_missing_revocation,
         detect_collisions: args.detect_collisions,
+        policy: args.policy.clone(),
         reading: ReadingOptions {
             limit: args.limit.clone(),
             ..ReadingOptions::default()

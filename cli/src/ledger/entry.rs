@@ -100,10 +100,11 @@ struct CodesOnly {
     timestamps: Vec<CodesOnly>,
 }
 
-/// A finding with nothing but its code.
+/// A finding with nothing but its code, and the severity that it had under its run's policy.
 #[derive(Deserialize)]
 struct FindingCode {
     code: Code,
+    severity: Severity,
 }
 
 /// The distinct error codes of a stored record.
@@ -126,8 +127,8 @@ pub(super) fn errors(
     for signature in container.signatures.into_iter().chain(container.timestamps) {
         findings.extend(signature.findings);
     }
+    findings.retain(|finding| finding.severity == Severity::Error);
     let mut codes: Vec<Code> = findings.iter().map(|finding| finding.code).collect();
-    codes.retain(|code| code.severity() == Severity::Error);
     codes.sort_unstable();
     codes.dedup();
     Ok(codes)

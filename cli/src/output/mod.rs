@@ -8,6 +8,7 @@ mod record_style;
 mod renderer;
 mod safeguard;
 mod text;
+mod warnings;
 
 pub use self::destination::{Destination, is_descriptor};
 pub use self::earlier_output::is_earlier_output;
@@ -16,3 +17,4 @@ pub use self::record_style::RecordStyle;
 pub use self::renderer::{OutputOptions, Renderer};
 pub use self::safeguard::{belongs_to_folder, ensure_fit_for_a_ledger};
 pub use self::text::Heading;
+pub use self::warnings::{WarningQuota, limits_proof};

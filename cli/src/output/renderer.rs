@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sigsweep_engine::Record;
+use sigsweep_engine::{Code, Record, Severity, Verdict};
 
-use super::{Format, RecordStyle, choose_format, text};
+use super::{Format, RecordStyle, choose_format, limits_proof, text};
 use crate::json::json_line;
+use crate::summary::distinct_codes;
 
 /// The options of `verify` that say how and where records are written.
 #[derive(Args)]
@@ -20,7 +21,7 @@ pub struct OutputOptions {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
-    /// In text, list valid containers and warnings too
+    /// In text, list every container with all of its warnings
     #[arg(long)]
     pub show_all: bool,
 
@@ -63,6 +64,18 @@ impl Renderer {
     /// Whether a rendered record is just the line that a ledger stores.
     pub fn is_as_stored(&self) -> bool {
         self.format == Format::Jsonl && !self.style.sha256
+    }
+
+    /// The warnings for whose sake text lists a valid container, within a
+    /// [`WarningQuota`](super::WarningQuota). Empty if the record would be written anyway.
+    pub fn listed_for(&self, record: &Record) -> Vec<Code> {
+        let report = &record.report;
+        if self.format != Format::Text || self.show_all || report.verdict != Verdict::Valid {
+            return Vec::new();
+        }
+        let mut warnings = distinct_codes(report, Severity::Warning);
+        warnings.retain(|&warning| limits_proof(warning));
+        warnings
     }
 
     /// A record's bytes, which may be none. Colour codes are always there; the destination strips

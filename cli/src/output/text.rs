@@ -1,9 +1,11 @@
-//! Records for people: what failed, and why.
+//! Records for people: what failed and why, and what limits a valid verdict.
 
 use std::fmt::{self, Write};
 
 use sigsweep_engine::{Finding, Indication, Record, Severity, Signature, Verdict};
 
+use super::limits_proof;
+use crate::advice::policy_flag;
 use crate::terminal::{Escaped, style};
 
 /// The first line of a record: its verdict and its path.
@@ -22,10 +24,11 @@ impl fmt::Display for Heading<'_> {
     }
 }
 
-/// The lines for one record, which are none for a valid container unless `show_all`.
+/// The lines for one record, which are none for a valid container with nothing to show.
 pub(super) fn render(record: &Record, show_all: bool) -> String {
     let mut text = String::new();
-    if show_all || record.report.verdict != Verdict::Valid {
+    let report = &record.report;
+    if show_all || report.verdict != Verdict::Valid || report.all_findings().any(is_notable) {
         let _ = write_record(&mut text, record, show_all);
     }
     text
@@ -40,7 +43,7 @@ fn write_record(out: &mut String, record: &Record, show_all: bool) -> fmt::Resul
         ("time-stamp", &report.timestamps),
     ] {
         for signature in signatures {
-            if show_all || has_error(signature) {
+            if show_all || signature.findings.iter().any(is_notable) {
                 write_signature(out, kind, signature)?;
                 write_findings(out, "    ", &signature.findings, show_all)?;
             }
@@ -49,11 +52,9 @@ fn write_record(out: &mut String, record: &Record, show_all: bool) -> fmt::Resul
     Ok(())
 }
 
-fn has_error(signature: &Signature) -> bool {
-    signature
-        .findings
-        .iter()
-        .any(|finding| finding.severity == Severity::Error)
+/// Whether it is shown by default.
+fn is_notable(finding: &Finding) -> bool {
+    finding.severity == Severity::Error || limits_proof(finding.code)
 }
 
 fn write_signature(out: &mut String, kind: &str, signature: &Signature) -> fmt::Result {
@@ -77,20 +78,25 @@ fn write_findings(
     out: &mut String,
     indent: &str,
     findings: &[Finding],
-    with_warnings: bool,
+    show_all: bool,
 ) -> fmt::Result {
     for finding in findings {
         let (label, look) = match finding.severity {
             Severity::Error => ("", style::STRONG),
-            _ if with_warnings => ("warning ", style::FAINT),
+            _ if is_notable(finding) => ("warning ", style::DOUBTFUL),
+            _ if show_all => ("warning ", style::FAINT),
             _ => continue,
         };
-        writeln!(
+        write!(
             out,
             "{indent}{look}{label}{}{look:#}: {}",
             finding.code,
             Escaped(&finding.message)
         )?;
+        match policy_flag(&finding.code, finding.severity) {
+            Some(flag) => writeln!(out, " ({flag})"),
+            None => writeln!(out),
+        }?;
     }
     Ok(())
 }

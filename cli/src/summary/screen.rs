@@ -9,6 +9,7 @@ use sigsweep_engine::Verdict;
 
 use super::{Summary, commonest_first};
 use crate::advice::meaning_of;
+use crate::output::limits_proof;
 use crate::terminal::Escaped;
 use crate::terminal::style::{self, DOUBTFUL, FAINT, STRONG};
 use crate::wording::counted;
@@ -35,6 +36,7 @@ impl Summary {
         }
         writeln!(out)?;
         self.write_causes(out)?;
+        self.write_warnings(out)?;
         self.write_untrusted(out)?;
         self.write_passed_over(out)?;
         if self.unread > 0 {
@@ -61,6 +63,22 @@ impl Summary {
             0 => Ok(()),
             count => row(out, count, Verdict::Unsigned.meaning()),
         }
+    }
+
+    fn write_warnings(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut warnings = commonest_first(&self.warnings);
+        warnings.retain(|&(warning, _)| limits_proof(warning));
+        if !warnings.is_empty() {
+            writeln!(
+                out,
+                "{STRONG}Warnings{STRONG:#} that limit what was proven:"
+            )?;
+        }
+        for (warning, count) in warnings {
+            let meaning = meaning_of(&warning);
+            row(out, count, format!("{meaning} {FAINT}({warning}){FAINT:#}"))?;
+        }
+        Ok(())
     }
 
     fn write_untrusted(&self, out: &mut dyn Write) -> io::Result<()> {

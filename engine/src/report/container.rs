@@ -113,7 +113,7 @@ impl Report {
     }
 
     /// Draws the verdict from what was found. This is the only place that says `valid`.
-    fn decided(self) -> Report {
+    pub(super) fn decided(self) -> Report {
         let all_passed = self
             .signatures_and_timestamps()
             .all(|signature| signature.indication == Indication::TotalPassed);

@@ -1,13 +1,15 @@
 //! One thing found wrong, or worth a warning.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
+use std::cmp::{self, Reverse};
 use std::{error, fmt, io};
 
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, Effect};
 use super::excerpt::Base64;
+use super::judgement::Check;
+use super::policy::reason_when_denied;
 use super::remedy::Remedy;
 use super::verdict::vocabulary;
 
@@ -22,7 +24,7 @@ vocabulary! {
 }
 
 impl Code {
-    /// The severity of every finding with this code.
+    /// The severity of a finding with this code, unless a [`Policy`](crate::Policy) changes it.
     pub fn severity(self) -> Severity {
         if self.effect() == Effect::Warns {
             Severity::Warning
@@ -40,18 +42,18 @@ impl Code {
 impl Effect {
     /// The effect that decides the outcome for all of `findings`.
     pub(super) fn gravest<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Effect {
+        let effects = findings.into_iter().map(Finding::effect);
+        effects.fold(Effect::Warns, Effect::or_graver)
+    }
+
+    pub(super) fn or_graver(self, other: Effect) -> Effect {
         // Of two reasons, the one that comes first in `SubIndication` is the graver.
-        let rank = |effect: &Effect| match *effect {
+        cmp::max_by_key(self, other, |effect| match *effect {
             Effect::Warns => (0, None),
             Effect::Undecided(reason) => (1, Some(Reverse(reason))),
             Effect::Fails(reason) => (2, Some(Reverse(reason))),
             Effect::Unreadable => (3, None),
-        };
-        findings
-            .into_iter()
-            .map(|finding| finding.code.effect())
-            .max_by_key(rank)
-            .unwrap_or(Effect::Warns)
+        })
     }
 }
 
@@ -64,7 +66,7 @@ impl Effect {
 pub struct Finding {
     /// The cause. Programs should go by this.
     pub code: Code,
-    /// Whether it counts against the verdict.
+    /// Whether it counts against the verdict. Under a policy, this may not be its code's severity.
     pub severity: Severity,
     /// What was expected, what was found and where, for a person. The wording may change.
     pub message: Cow<'static, str>,
@@ -74,9 +76,14 @@ pub struct Finding {
     /// One byte, which fits in the padding beside the code.
     #[serde(skip)]
     remedy: Option<Remedy>,
+    /// The check that raised it, if one did. This and the next fit there too.
+    #[serde(skip)]
+    check: Option<Check>,
+    #[serde(skip)]
+    has_cut_check_short: bool,
 }
 
-/// The remedy is left out, so that a finding equals itself after being written and read back.
+/// What a record does not hold is left out, so that a finding equals itself when it is read back.
 impl PartialEq for Finding {
     fn eq(&self, other: &Finding) -> bool {
         let Finding {
@@ -85,6 +92,8 @@ impl PartialEq for Finding {
             message,
             untrusted,
             remedy: _,
+            check: _,
+            has_cut_check_short: _,
         } = self;
         *code == other.code
             && *severity == other.severity
@@ -105,7 +114,32 @@ impl Finding {
             message: message.into(),
             untrusted: None,
             remedy: None,
+            check: None,
+            has_cut_check_short: false,
         }
+    }
+
+    /// What it does to the verdict: what its code does, unless a policy has changed its severity.
+    pub(super) fn effect(&self) -> Effect {
+        match (self.severity, self.code.effect()) {
+            (Severity::Warning, _) => Effect::Warns,
+            (Severity::Error, Effect::Warns) => Effect::Undecided(reason_when_denied(self.code)),
+            (Severity::Error, effect) => effect,
+        }
+    }
+
+    /// Notes which check raised it. A check around that one, such as of a token, has the last word.
+    pub(super) fn attribute_to(&mut self, check: Check, was_made_in_full: bool) {
+        self.check = Some(check);
+        self.has_cut_check_short |= !was_made_in_full;
+    }
+
+    pub(super) fn check(&self) -> Option<Check> {
+        self.check
+    }
+
+    pub(super) fn has_cut_check_short(&self) -> bool {
+        self.has_cut_check_short
     }
 
     /// What the caller could supply or change to get past this finding, if anything.

@@ -50,6 +50,10 @@ impl Findings {
         &self.0
     }
 
+    pub(super) fn as_mut_slice(&mut self) -> &mut [Finding] {
+        &mut self.0
+    }
+
     pub(super) fn into_vec(self) -> Vec<Finding> {
         self.0
     }

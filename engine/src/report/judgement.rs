@@ -112,13 +112,15 @@ impl Judgement {
     ) -> Option<T> {
         let known = self.findings.as_slice().len();
         let result = rule(&mut self.findings);
-        let effect = Effect::gravest(&self.findings.as_slice()[known..]);
+        let raised = &mut self.findings.as_mut_slice()[known..];
+        for finding in &mut *raised {
+            finding.attribute_to(check, result.is_some());
+        }
+        let effect = Effect::gravest(&*raised);
         self.broken |= Self::INTEGRITY.contains(&check) && shows_tampering(effect);
         let outcome = match effect {
-            Effect::Fails(_) => Outcome::Failed,
-            Effect::Undecided(_) | Effect::Unreadable => Outcome::Undecided,
-            Effect::Warns if result.is_some() => Outcome::Passed,
-            Effect::Warns => Outcome::NotMade,
+            Effect::Warns if result.is_none() => Outcome::NotMade,
+            _ => effect.outcome(),
         };
         self.checks.push((check, outcome));
         result
@@ -172,15 +174,7 @@ impl Judgement {
 
     /// Concludes, counting the container's findings too. The caller fills in who signed and when.
     pub(crate) fn conclude(mut self, id: String, container: &ContainerState) -> Signature {
-        let (indication, sub_indication) = match self.settle(container.gravest.as_ref()) {
-            Effect::Warns => (Indication::TotalPassed, None),
-            Effect::Fails(reason) => (Indication::TotalFailed, Some(reason)),
-            Effect::Undecided(reason) => (Indication::Indeterminate, Some(reason)),
-            Effect::Unreadable => (
-                Indication::Indeterminate,
-                Some(SubIndication::FormatFailure),
-            ),
-        };
+        let (indication, sub_indication) = self.settle(container.gravest.as_ref()).indication();
         Signature {
             id,
             indication,
@@ -197,6 +191,30 @@ impl Judgement {
             chain: Vec::new(),
             responder: None,
             checks: self.checks,
+        }
+    }
+}
+
+impl Effect {
+    /// How a check ends that was made in full, and whose gravest finding has this effect.
+    pub(super) fn outcome(self) -> Outcome {
+        match self {
+            Effect::Warns => Outcome::Passed,
+            Effect::Fails(_) => Outcome::Failed,
+            Effect::Undecided(_) | Effect::Unreadable => Outcome::Undecided,
+        }
+    }
+
+    /// The same for a signature.
+    pub(super) fn indication(self) -> (Indication, Option<SubIndication>) {
+        match self {
+            Effect::Warns => (Indication::TotalPassed, None),
+            Effect::Fails(reason) => (Indication::TotalFailed, Some(reason)),
+            Effect::Undecided(reason) => (Indication::Indeterminate, Some(reason)),
+            Effect::Unreadable => (
+                Indication::Indeterminate,
+                Some(SubIndication::FormatFailure),
+            ),
         }
     }
 }
@@ -227,7 +245,7 @@ impl ContainerState {
         let effect = Effect::gravest(grounds.clone());
         let gravest = grounds
             .into_iter()
-            .find(|finding| effect != Effect::Warns && finding.code.effect() == effect);
+            .find(|finding| effect != Effect::Warns && finding.effect() == effect);
         ContainerState {
             gravest: gravest.cloned(),
             tampered: false,

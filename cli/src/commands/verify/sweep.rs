@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::thread;
 
-use sigsweep_engine::{Batch, Input, Record, Totals, Verdict};
+use sigsweep_engine::{Batch, Code, Input, Record, Totals, Verdict};
 
 use super::args::VerifyArgs;
 use super::planner::Planner;
 use crate::advice::with_advice;
 use crate::ledger::{NewEntry, Recorder};
-use crate::output::{Destination, Format, Renderer};
+use crate::output::{Destination, Format, Renderer, WarningQuota};
 use crate::progress::Progress;
 use crate::report::html::{Problem, ProblemSample};
 use crate::summary::{RecordSummary, Summary};
@@ -37,6 +37,8 @@ pub(super) struct SweepOutcome {
 struct PreparedRecord {
     counts: RecordSummary,
     output: Vec<u8>,
+    /// The warnings that are the only reason for `output`, if any are.
+    listed_for: Vec<Code>,
     entry: Option<NewEntry>,
     problem: Option<Box<Problem>>,
 }
@@ -56,6 +58,7 @@ impl Sweep<'_> {
             is_terminal: out.is_terminal(),
             out,
             recorder,
+            quota: WarningQuota::default(),
             summary: Summary::default(),
             problems: ProblemSample::default(),
         };
@@ -93,6 +96,7 @@ impl Sweep<'_> {
         let record = with_advice(record);
         let counts = RecordSummary::of(&record);
         let output = self.renderer.render(&record);
+        let listed_for = self.renderer.listed_for(&record);
         let is_recorded = self.args.ledger.is_some();
         let is_for_page = self.renderer.format == Format::Html && !is_recorded;
         let problem = (is_for_page && record.report.verdict != Verdict::Valid)
@@ -102,6 +106,7 @@ impl Sweep<'_> {
         PreparedRecord {
             counts,
             output,
+            listed_for,
             entry,
             problem,
         }
@@ -115,6 +120,7 @@ struct RecordWriter<'a> {
     out: &'a mut Destination,
     is_terminal: bool,
     recorder: Option<&'a mut Recorder>,
+    quota: WarningQuota,
     summary: Summary,
     problems: ProblemSample,
 }
@@ -136,14 +142,15 @@ impl RecordWriter<'_> {
                 .put(entry)
                 .map_err(|error| io::Error::other(format!("{error:#}")))?;
         }
-        if self.is_terminal && !record.output.is_empty() {
+        let output = self.quota.admit(record.output, &record.listed_for);
+        if self.is_terminal && !output.is_empty() {
             // A person is watching, and should see each record at once.
             progress.suspend(|| {
-                self.out.write_all(&record.output)?;
+                self.out.write_all(&output)?;
                 self.out.flush()
             })
         } else {
-            self.out.write_all(&record.output)
+            self.out.write_all(&output)
         }
     }
 }

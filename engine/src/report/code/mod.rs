@@ -11,9 +11,10 @@ use super::text_form::from_text;
 use super::verdict::SubIndication;
 
 /// What a finding does to the verdict, mildest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Effect {
     /// The verdict stays as it is.
+    #[default]
     Warns,
     /// Something cannot be shown right.
     Undecided(SubIndication),

@@ -117,6 +117,7 @@ fn for_code(code: Code) -> Option<Outcome> {
             (Major::RequesterError, Minor::NotSupported)
         }
         Code::IssuerUnknown
+        | Code::TrustedListExpired
         | Code::KeyUncertified
         | Code::ResponderUntrusted
         | Code::TimestampAuthorityUntrusted => (
