@@ -3,7 +3,7 @@
 
 use time::Duration;
 
-use super::{ASSERTION_ID, ASSURANCE_LEVEL, AUTHENTICATED, IDENTITY_PROVIDER, SAML, at};
+use super::{ASSERTION_ID, ASSURANCE_LEVEL, AUTHENTICATED, IDENTITY_PROVIDER, SAML, SERVICE, at};
 use crate::Edit;
 use crate::cms::attributes;
 use crate::pki::{Credential, Key, Profile, Purpose, Signer, der};
@@ -218,14 +218,31 @@ impl Identity {
     fn unsigned_assertion(&self, shown: Option<&str>) -> String {
         let instant = at(self.authenticated);
         let issuer = element("saml:Issuer", self.provider);
+        let restrictions = self.restrictions();
         let level = element("saml:AuthnContextClassRef", self.assurance_level);
         let context = element("saml:AuthnContext", &level);
         let attributes = attribute_statement(shown);
         format!(
             "<saml:Assertion ID=\"{ASSERTION_ID}\" IssueInstant=\"{instant}\" Version=\"2.0\">\
-             {issuer}\
+             {issuer}{restrictions}\
              <saml:AuthnStatement AuthnInstant=\"{instant}\">{context}</saml:AuthnStatement>\
              {attributes}</saml:Assertion>"
+        )
+    }
+
+    /// The Subject and the Conditions, which give the service five minutes to use the assertion.
+    fn restrictions(&self) -> String {
+        let start = at(self.authenticated);
+        let end = at(self.authenticated + 300);
+        let audience = markup::nested(&["saml:AudienceRestriction", "saml:Audience"], SERVICE);
+        format!(
+            "<saml:Subject>\
+             <saml:SubjectConfirmation Method=\"urn:oasis:names:tc:SAML:2.0:cm:bearer\">\
+             <saml:SubjectConfirmationData NotOnOrAfter=\"{end}\" \
+             Recipient=\"https://service.invalid/consume\"></saml:SubjectConfirmationData>\
+             </saml:SubjectConfirmation></saml:Subject>\
+             <saml:Conditions NotBefore=\"{start}\" NotOnOrAfter=\"{end}\">\
+             {audience}</saml:Conditions>"
         )
     }
 }

@@ -121,7 +121,7 @@ impl Exchange {
             element("csig:Signer", &MAPPINGS[0].to_attribute()),
             entity("IdentityProvider", IDENTITY_PROVIDER),
             entity("SignRequester", "https://requester.invalid/metadata"),
-            entity("SignService", "https://service.invalid/metadata"),
+            entity("SignService", super::SERVICE),
             element("csig:RequestedSignatureAlgorithm", &signer.method_uri()),
             certificate_properties(),
             self.sign_message.to_xml(),

@@ -21,6 +21,7 @@ pub const ASSURANCE_LEVEL: &str = "http://id.elegnamnden.se/loa/1.0/loa3";
 pub const SIGN_MESSAGE: &str = "Jag godkänner detta test.\nIt binds nobody.";
 
 const SAML: (&str, &str) = ("saml", "urn:oasis:names:tc:SAML:2.0:assertion");
+const SERVICE: &str = "https://service.invalid/metadata";
 const ASSERTION_ID: &str = "_assertion";
 
 /// How many seconds after the request, which is made at [`SIGNING_TIME`], each step is taken.

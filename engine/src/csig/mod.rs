@@ -24,7 +24,7 @@ pub use self::request::{
     RequestExtension, RequestedAttribute, SignMessage, SignRequest,
 };
 pub use self::response::{AssertionInfo, ContextInfo, ResponseExtension, SignResponse, SignResult};
-pub use self::saml::{Assertion, Attribute, Conditions, NameId};
+pub use self::saml::{Assertion, Attribute, Conditions, NameId, Period};
 pub use self::task::{AdesType, SignTask, SignatureType, TaskSignature};
 pub use self::version::Version;
 use crate::limits::Limits;

@@ -3,9 +3,10 @@
 use super::fields::{self, Fields, Result};
 use super::{DateTime, SAML};
 use crate::limits::Limits;
-use crate::report::Quoted;
+use crate::report::{Quoted, Timestamp};
 use crate::xml::Node;
 
+const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// The name of a party.
@@ -89,26 +90,44 @@ fn attribute_value(node: &Node) -> Option<String> {
     (!is_nil).then_some(text)
 }
 
-/// When a request may be used, and where its response goes.
+/// The `NotBefore` and the `NotOnOrAfter` of an element, either of which may be left open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Period {
+    /// Its first instant.
+    pub start: Option<Timestamp>,
+    /// The first instant after it.
+    pub end: Option<Timestamp>,
+}
+
+impl Period {
+    fn read(node: &Node) -> Result<Period> {
+        Ok(Period {
+            start: fields::time_attribute(node, "NotBefore")?.map(|time| time.instant),
+            end: fields::time_attribute(node, "NotOnOrAfter")?.map(|time| time.instant),
+        })
+    }
+}
+
+/// When a request or an assertion may be used, and whom it is for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conditions {
     /// The start of its validity.
     pub not_before: Option<DateTime>,
     /// The first instant after its validity.
     pub not_on_or_after: Option<DateTime>,
-    /// The audiences of all its `AudienceRestriction`s.
-    pub audiences: Vec<String>,
+    /// The audiences of each `AudienceRestriction`.
+    pub audience_restrictions: Vec<Vec<String>>,
     /// Conditions of any other kind.
     pub others: Vec<Node>,
 }
 
 impl Conditions {
     pub(super) fn read(node: &Node) -> Result<Conditions> {
-        let mut audiences = Vec::new();
+        let mut audience_restrictions = Vec::new();
         let mut others = Vec::new();
         for condition in &node.children {
             if condition.is(SAML, "AudienceRestriction") {
-                audiences.append(&mut fields::list(condition, SAML, "Audience", fields::uri)?);
+                audience_restrictions.push(fields::list(condition, SAML, "Audience", fields::uri)?);
             } else {
                 others.push(condition.clone());
             }
@@ -116,19 +135,37 @@ impl Conditions {
         Ok(Conditions {
             not_before: fields::time_attribute(node, "NotBefore")?,
             not_on_or_after: fields::time_attribute(node, "NotOnOrAfter")?,
-            audiences,
+            audience_restrictions,
             others,
         })
     }
+
+    pub(crate) fn period(&self) -> Period {
+        Period {
+            start: self.not_before.map(|time| time.instant),
+            end: self.not_on_or_after.map(|time| time.instant),
+        }
+    }
+
+    /// The first condition that cannot be evaluated. SAML 2.0 core, sections 2.5.1.5 and 2.5.1.6:
+    /// the two that only restrict further use always count as met.
+    pub(crate) fn first_unknown(&self) -> Option<&Node> {
+        let is_met = |node: &Node| node.is(SAML, "OneTimeUse") || node.is(SAML, "ProxyRestriction");
+        self.others.iter().find(|node| !is_met(node))
+    }
 }
 
-/// The parts of an assertion that a response repeats.
+/// The parts of an assertion that a response repeats or relies on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Assertion {
     /// What `AssertionRef` knows it by.
     pub id: String,
     /// The entity ID of its issuer.
     pub issuer: String,
+    /// When it may be used, and by whom.
+    pub conditions: Option<Conditions>,
+    /// The period of each `SubjectConfirmation`.
+    pub confirmations: Vec<Period>,
     /// Absent from that of an attribute authority.
     pub authentication: Option<Authentication>,
     /// Those of all its statements.
@@ -160,6 +197,12 @@ impl Assertion {
                 return Err(fields::malformed(message));
             }
         };
+        // Of two, another reader could go by the one that is not checked here.
+        for (namespace, name) in [(DSIG, "Signature"), (SAML, "Subject"), (SAML, "Conditions")] {
+            if root.all(namespace, name).count() > 1 {
+                return Err(fields::malformed(format!("it has more than one {name}")));
+            }
+        }
         let mut attributes = Vec::new();
         for statement in root.all(SAML, "AttributeStatement") {
             if !statement.children.is_empty() {
@@ -169,6 +212,8 @@ impl Assertion {
         Ok(Some(Assertion {
             id: fields::required_attribute(root, "ID")?.to_owned(),
             issuer: fields::uri(issuer)?,
+            conditions: (root.first(SAML, "Conditions").map(Conditions::read)).transpose()?,
+            confirmations: read_confirmations(root)?,
             authentication: root
                 .first(SAML, "AuthnStatement")
                 .map(Authentication::read)
@@ -176,6 +221,15 @@ impl Assertion {
             attributes,
         }))
     }
+}
+
+fn read_confirmations(assertion: &Node) -> Result<Vec<Period>> {
+    let subject = assertion.first(SAML, "Subject").into_iter();
+    subject
+        .flat_map(|subject| subject.all(SAML, "SubjectConfirmation"))
+        .map(|confirmation| confirmation.first(SAML, "SubjectConfirmationData"))
+        .map(|data| data.map_or(Ok(Period::default()), Period::read))
+        .collect()
 }
 
 impl Authentication {

@@ -1,6 +1,7 @@
 //! Responses that report an error, or that do not answer their request.
 
 use super::Exchanges;
+use crate::Edit;
 use crate::cases::Expect::{Indeterminate, Invalid};
 use crate::cases::edit::{insert_before, remove, replace, set_content};
 use crate::csig::{Ades, Outcome, REQUEST_ID, Task};
@@ -86,12 +87,21 @@ fn add_times(exchanges: &mut Exchanges) {
     exchanges.add_edited_request(Invalid("csig-response-early"), "not-before", |xml| {
         replace(xml, "T11:59:00", "T12:04:00")
     });
-    exchanges.add_edited_response(Indeterminate("csig-response-late"), "by-minutes", |xml| {
-        set_content(xml, &["csig:ResponseTime"], "2020-06-15T12:07:00Z")
-    });
+    // An assertion would have its own objection to these times.
+    let unconditional: Edit = |xml| remove(&remove(xml, "saml:Conditions"), "saml:Subject");
+    exchanges.add(
+        Indeterminate("csig-response-late"),
+        "by-minutes",
+        |exchange| {
+            exchange.identity.edit_assertion = unconditional;
+            exchange.edit_response =
+                |xml| set_content(xml, &["csig:ResponseTime"], "2020-06-15T12:07:00Z");
+        },
+    );
     for (label, seconds) in [("before", -120), ("after", 120)] {
         exchanges.add(Invalid("csig-authentication-time"), label, |exchange| {
-            exchange.identity.authenticated = seconds
+            exchange.identity.edit_assertion = unconditional;
+            exchange.identity.authenticated = seconds;
         });
     }
 }

@@ -182,7 +182,7 @@ fn add_values(exchanges: &mut Exchanges) {
         set_content(xml, &["csig:ServiceID"], " ")
     });
     exchanges.add_edited_request(Invalid("csig-value-blank"), "request", |xml| {
-        set_content(xml, &["csig:SignService"], "")
+        set_content(xml, &["csig:SignRequester"], "")
     });
     exchanges.add_edited_request(Invalid("csig-uri-relative"), "audience", |xml| {
         set_content(xml, &["saml:Audience"], "/return")

@@ -2,6 +2,7 @@
 //! response with its request in it, and both are correctly signed.
 
 mod answers;
+mod assertions;
 mod identities;
 mod messages;
 mod sound;
@@ -26,6 +27,7 @@ pub(super) fn add(cases: &mut Catalogue) {
     messages::add(&mut exchanges);
     answers::add(&mut exchanges);
     identities::add(&mut exchanges);
+    assertions::add(&mut exchanges);
     tasks::add(&mut exchanges);
 }
 

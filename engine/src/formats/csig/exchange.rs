@@ -111,8 +111,8 @@ fn report_missing_request(response: &SignResponse, findings: &mut Findings) {
     if response.result.is_success() {
         let message = "the request is not at hand, so these were not checked: its signature, the \
             request id, the version, the time window, the identity provider, the assurance level, \
-            the signer's attributes, the requested certificate names, the sign message and the \
-            requested bytes";
+            an assertion's audience, the signer's attributes, the requested certificate names, \
+            the sign message and the requested bytes";
         let finding = Finding::new(Code::CsigRequestUnavailable, message);
         findings.push(finding.with_remedy(Remedy::GiveRequest));
     }

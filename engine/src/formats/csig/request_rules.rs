@@ -6,12 +6,12 @@ use super::protocol_message::ProtocolMessage;
 use super::task::ToBeSigned;
 use super::{message_rules, sign_message};
 use crate::csig::{
-    Conditions, NameId, RequestExtension, RequestedAttribute, SAML, SignRequest, SignTask, Version,
+    Conditions, NameId, Period, RequestExtension, RequestedAttribute, SignRequest, SignTask,
+    Version,
 };
 use crate::formats::context::Context;
 use crate::limits::Limits;
 use crate::report::{Code, Finding, Findings, Quoted};
-use crate::xml::Node;
 
 /// Gives the request, if it could be read.
 pub(super) fn check<'r>(
@@ -86,9 +86,7 @@ fn check_extension(extension: &RequestExtension, findings: &mut Findings) {
 /// Section 3.1: the conditions have both times, which version 1.5 makes optional. They must leave a
 /// period in which the request can be used.
 fn check_validity_period(extension: &RequestExtension, findings: &mut Findings) {
-    let conditions = &extension.conditions;
-    let start = conditions.not_before.map(|time| time.instant);
-    let end = conditions.not_on_or_after.map(|time| time.instant);
+    let Period { start, end } = extension.conditions.period();
     let version = extension.version;
     if let (Some(start), Some(end)) = (start, end) {
         if end <= start {
@@ -111,19 +109,18 @@ fn check_validity_period(extension: &RequestExtension, findings: &mut Findings) 
 
 /// Section 3.1: there is one Audience, which is the URL that the response goes to.
 fn check_audience(conditions: &Conditions, findings: &mut Findings) {
-    let count = conditions.audiences.len();
+    let audiences = conditions.audience_restrictions.concat();
+    let count = audiences.len();
     if count != 1 {
         let message = format!("expected one Audience, found {count}");
         findings.add(Code::CsigAudienceInvalid, message);
     }
-    check_uris("Audience", &conditions.audiences, findings);
+    check_uris("Audience", &audiences, findings);
 }
 
 /// Section 3.1: every condition must be evaluated, as section 2.5 of SAML 2.0 core describes.
 fn check_other_conditions(conditions: &Conditions, findings: &mut Findings) {
-    // These two restrict how a request is used, and always count as met.
-    let is_known = |node: &Node| node.is(SAML, "OneTimeUse") || node.is(SAML, "ProxyRestriction");
-    if let Some(unknown) = conditions.others.iter().find(|node| !is_known(node)) {
+    if let Some(unknown) = conditions.first_unknown() {
         let message = format!("the condition {} is not known", Quoted(&unknown.name));
         findings.add(Code::CsigConditionUnknown, message);
     }

@@ -1,6 +1,7 @@
 //! The SAML assertions that a response includes (section 3.2.1.2).
 
 use super::attributes::SignerAttributes;
+use super::conditions::Reliance;
 use crate::csig::{Assertion, AssertionInfo, ContextInfo};
 use crate::formats::context::Context;
 use crate::formats::csig::comparison::Comparison;
@@ -8,7 +9,7 @@ use crate::formats::uri::DSIG;
 use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
 use crate::limits::Budget;
-use crate::report::{Code, ContainerState, Finding, Findings, Indication, Quoted};
+use crate::report::{Code, ContainerState, Finding, Findings, Indication, Quoted, Severity};
 use crate::xml::Node;
 
 const RESPONSE_AGAINST_ASSERTION: Comparison = Comparison {
@@ -36,15 +37,17 @@ impl Assertions {
     }
 }
 
-/// Section 3.2.1: the assertions are intact, and agree with what the response says of the signer.
+/// Section 3.2.1: the assertions are intact and were in force, and agree with what the response
+/// says of the signer.
 pub(super) fn check(
     info: &AssertionInfo,
+    reliance: Reliance<'_>,
     context: Context<'_>,
     budget: &mut Budget<'_>,
     findings: &mut Findings,
 ) -> Assertions {
     let mut assertions = Assertions {
-        all: read_all(info, context, budget, findings),
+        all: read_all(info, reliance, context, budget, findings),
         authenticating: None,
     };
     if let Some(stated) = &info.context
@@ -60,6 +63,7 @@ pub(super) fn check(
 
 fn read_all(
     info: &AssertionInfo,
+    reliance: Reliance<'_>,
     context: Context<'_>,
     budget: &mut Budget<'_>,
     findings: &mut Findings,
@@ -74,7 +78,14 @@ fn read_all(
                 return;
             }
             match read(&Blob::borrowed(bytes), context, budget, findings) {
-                Ok(assertion) => assertions.extend(assertion),
+                Ok(Some(assertion)) => {
+                    reliance.check(&assertion, findings);
+                    assertions.push(assertion);
+                }
+                Ok(None) => {
+                    let message = "it is encrypted, and is not checked";
+                    findings.add(Code::PropertyUnchecked, message);
+                }
                 Err(fault) => {
                     findings.push(fault.recoded_within_limits(Code::CsigAssertionMalformed));
                 }
@@ -105,22 +116,20 @@ fn read(
     let root = Node::parse(xml.cursor(), limits, budget)?;
     if let Some(signature) = root.first(DSIG, "Signature")
         && let Some(number) = root.number_of(signature)
-        && is_altered(xml, number, context, budget)?
     {
-        let message = "its signature does not verify over all of it";
-        findings.add(Code::CsigAssertionAltered, message);
+        findings.extend(signature_fault(xml, number, context, budget)?);
     }
     Assertion::read(&root, limits)
 }
 
-/// Whether the signature with this element number fails, or leaves out part of the assertion. It
+/// Why the signature with this element number does not show all of the assertion to be intact. It
 /// was for the service to judge whose key made it.
-fn is_altered(
+fn signature_fault(
     xml: &Blob<'_>,
     signature_number: u64,
     context: Context<'_>,
     budget: &mut Budget<'_>,
-) -> Result<bool, Finding> {
+) -> Result<Option<Finding>, Finding> {
     let limits = &context.settings.limits;
     let document = Document::read(xml, limits, budget)?;
     let signed = SignedDocument::prepare(&document, xml, limits, budget)?;
@@ -130,7 +139,18 @@ fn is_altered(
     let conclusion = enveloped
         .judgement
         .conclude(String::new(), &ContainerState::default());
-    Ok(is_partial || conclusion.indication == Indication::TotalFailed)
+    if is_partial || conclusion.indication == Indication::TotalFailed {
+        let message = "its signature does not verify over all of it";
+        return Ok(Some(Finding::new(Code::CsigAssertionAltered, message)));
+    }
+    // A signature that has neither failed nor passed has an error that says why.
+    let mut findings = conclusion.findings.into_iter();
+    let obstacle = findings.find(|finding| finding.severity == Severity::Error);
+    Ok(obstacle.map(|obstacle| {
+        obstacle
+            .within("its signature cannot be checked")
+            .recoded_within_limits(Code::CsigAssertionUnchecked)
+    }))
 }
 
 /// Section 3.2.1.1: the AssertionRef may be the assertion's ID, but need not be. Failing that, an

@@ -5,12 +5,14 @@ mod attributes;
 mod auth_context;
 mod certificate;
 mod chain;
+mod conditions;
 mod requested_properties;
 
 use self::assertions::Assertions;
 pub(super) use self::attributes::SignerAttributes;
 use self::certificate::SignerCertificate;
 pub(super) use self::chain::CertificateChain;
+use self::conditions::Reliance;
 use super::response_rules::stated_authentication;
 use super::{response_matching, sign_message};
 use crate::csig::{RequestExtension, ResponseExtension};
@@ -34,8 +36,14 @@ pub(super) fn check(
     if let Some(info) = assertion_info
         && !info.assertions.is_empty()
     {
+        let responded_at = response.time.instant;
+        let reliance = Reliance {
+            service: request.map(|request| request.service.value.trim_ascii()),
+            authenticated_at: authentication.map_or(responded_at, |stated| stated.instant.instant),
+            responded_at,
+        };
         judgement.check(Check::Assertions, |findings| {
-            assertions = assertions::check(info, context, budget, findings);
+            assertions = assertions::check(info, reliance, context, budget, findings);
             Some(())
         });
     }
