@@ -44,7 +44,7 @@ pub use digest::Digest;
 pub use pki::Pki;
 pub use samples::samples;
 pub use seeds::fuzz_seeds;
-pub use trusted_list::{Service, ServiceKind, trusted_list};
+pub use trusted_list::{Edition, Service, ServiceKind, trusted_list};
 pub use workload::Workload;
 
 /// A change to a piece of XML. If the piece is yet to be signed, it must stay in canonical form.

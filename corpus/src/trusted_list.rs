@@ -12,8 +12,34 @@ use crate::xmldsig::{Canonicalization, Scope, Signature};
 use crate::{Pki, text};
 
 const SCOPE: Scope = Scope::new(&[("", "http://uri.etsi.org/02231/v2#"), DS, XADES]);
-const ISSUED: UtcDateTime = utc_datetime!(2024-12-01 0:00);
-const NEXT_UPDATE: UtcDateTime = utc_datetime!(2040-01-01 0:00);
+
+/// What a list says about itself.
+#[derive(Clone, Debug)]
+pub struct Edition {
+    /// Its territory, which the schema lets it leave out.
+    pub territory: Option<&'static str>,
+    /// The last word of its type's URI.
+    pub list_type: &'static str,
+    /// Its place among the editions of that list.
+    pub sequence_number: u64,
+    /// When it is issued.
+    pub issued: UtcDateTime,
+    /// When the next is due, unless the list is closed.
+    pub next_update: Option<UtcDateTime>,
+}
+
+/// The first edition of a national list, of December 2024.
+impl Default for Edition {
+    fn default() -> Edition {
+        Edition {
+            territory: Some("ZZ"),
+            list_type: "EUgeneric",
+            sequence_number: 1,
+            issued: utc_datetime!(2024-12-01 0:00),
+            next_update: Some(utc_datetime!(2040-01-01 0:00)),
+        }
+    }
+}
 
 /// A service in a trusted list.
 #[derive(Clone, Debug)]
@@ -91,23 +117,47 @@ impl Service {
     }
 }
 
-/// A list of `services`, issued in December 2024 and signed by [`Pki::list_signer`].
+/// The default [`Edition`] of a list of `services`.
 pub fn trusted_list(pki: &Pki, services: &[Service]) -> String {
-    const END_TAG: &str = "</TrustServiceStatusList>";
-    let list = format!(
-        "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">\
-         {}{}{END_TAG}",
-        scheme_information(),
-        provider_list(services)
-    );
-    let signature = enveloped_signature(&list, pki.list_signer());
-    let declared = SCOPE.canonical(&list, Canonicalization::Inclusive10);
-    let signed = declared.replace(END_TAG, &(signature + END_TAG));
-    format!("{DECLARATION}{signed}\n")
+    Edition::default().list(pki, services)
 }
 
-fn enveloped_signature(list: &str, operator: Credential) -> String {
-    let properties = properties::signed("S0", &operator.certificate, ISSUED, "", "");
+impl Edition {
+    /// A list of `services`, signed by [`Pki::list_signer`].
+    pub fn list(&self, pki: &Pki, services: &[Service]) -> String {
+        const END_TAG: &str = "</TrustServiceStatusList>";
+        let list = format!(
+            "<TrustServiceStatusList Id=\"list\" TSLTag=\"http://uri.etsi.org/19612/TSLTag\">\
+             {}{}{END_TAG}",
+            self.scheme_information(),
+            provider_list(services)
+        );
+        let signature = enveloped_signature(&list, pki.list_signer(), self.issued);
+        let declared = SCOPE.canonical(&list, Canonicalization::Inclusive10);
+        let signed = declared.replace(END_TAG, &(signature + END_TAG));
+        format!("{DECLARATION}{signed}\n")
+    }
+
+    fn scheme_information(&self) -> String {
+        const TYPES: &str = "http://uri.etsi.org/TrstSvc/TrustedList/TSLType";
+        let next_update = self.next_update.map(text::date_time).unwrap_or_default();
+        let fields = [
+            element("TSLVersionIdentifier", "5"),
+            element("TSLSequenceNumber", &self.sequence_number.to_string()),
+            element("TSLType", &format!("{TYPES}/{}", self.list_type)),
+            named("SchemeOperatorName", "TEST LIST OPERATOR"),
+            named("SchemeName", "ZZ:TEST LIST"),
+            optional("SchemeTerritory", self.territory.unwrap_or_default()),
+            element("HistoricalInformationPeriod", "65535"),
+            element("ListIssueDateTime", &text::date_time(self.issued)),
+            element("NextUpdate", &optional("dateTime", &next_update)),
+        ];
+        element("SchemeInformation", &fields.join("\n"))
+    }
+}
+
+fn enveloped_signature(list: &str, operator: Credential, time: UtcDateTime) -> String {
+    let properties = properties::signed("S0", &operator.certificate, time, "", "");
     let signature = Signature::exclusive(Signer::new(operator));
     let method = signature.method;
     let transforms = transform(ENVELOPED) + &transform(method.uri());
@@ -125,24 +175,6 @@ fn provider_list(services: &[Service]) -> String {
         &["TrustServiceProviderList", "TrustServiceProvider"],
         &provider,
     )
-}
-
-fn scheme_information() -> String {
-    let fields = [
-        element("TSLVersionIdentifier", "5"),
-        element("TSLSequenceNumber", "1"),
-        element(
-            "TSLType",
-            "http://uri.etsi.org/TrstSvc/TrustedList/TSLType/EUgeneric",
-        ),
-        named("SchemeOperatorName", "TEST LIST OPERATOR"),
-        named("SchemeName", "ZZ:TEST LIST"),
-        element("SchemeTerritory", "ZZ"),
-        element("HistoricalInformationPeriod", "65535"),
-        element("ListIssueDateTime", &text::date_time(ISSUED)),
-        nested(&["NextUpdate", "dateTime"], &text::date_time(NEXT_UPDATE)),
-    ];
-    element("SchemeInformation", &fields.join("\n"))
 }
 
 fn named(element_name: &str, name: &str) -> String {

@@ -66,6 +66,6 @@ pub use crate::report::{
     SignMessage, Signature, SubIndication, Timestamp, Verdict, Wrapped,
 };
 pub use crate::resolve::{DocumentContent, InputDocument, ManifestResult, RequestInputs};
-pub use crate::trust::{Role, TrustEntry, TrustStore};
+pub use crate::trust::{GivenList, ListEdition, Role, TrustEntry, TrustStore};
 pub use crate::trust_files::TrustError;
 pub use crate::verifier::{RequestReport, Verifier, VerifierBuilder};

@@ -50,6 +50,8 @@ impl TrustStore {
     /// 612 trusted list.
     /// `source` says where they came from.
     ///
+    /// Of the lists of one territory only the newest counts, whichever is added first.
+    ///
     /// # Errors
     /// If there is no certificate, one is malformed, or a list is not signed by a
     /// [named signer](Self::add_list_signer).
@@ -95,7 +97,7 @@ impl TrustStore {
             return Ok(trusted_list::add(self, bytes, source)?);
         }
         for der in pem::CERTIFICATE.read(bytes)? {
-            self.add(&der, None, source)?;
+            self.add(&der, source)?;
         }
         Ok(())
     }

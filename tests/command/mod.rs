@@ -19,6 +19,7 @@ mod interruption;
 mod large;
 mod ledger;
 mod ledger_upkeep;
+mod list_editions;
 mod manual;
 #[cfg(unix)]
 mod migration;

@@ -46,17 +46,19 @@ fn each_code_that_a_document_can_cause_has_a_case() {
         .iter()
         .filter(|code| CASES.iter().all(|case| case.code != Some(code.as_str())))
         .collect();
-    // These come from storage, from bugs or from a flag, and have tests of their own.
+    // These come from storage, from bugs, from a flag or from a trusted list, and have tests of their own.
     let others = [
         &Code::IoError,
         &Code::FolderUnreadable,
         &Code::BundleDamaged,
         &Code::InternalError,
         &Code::Sha1Collision,
+        &Code::TrustedListExpired,
         &Code::TimeUnknown,
         &Code::CsigRequestDiffers,
         &Code::HashcodeAccepted,
         &Code::RevocationWaived,
+        &Code::ServiceWithdrawn,
     ];
     assert_eq!(without_case, others);
 }

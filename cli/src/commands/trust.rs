@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use clap::Args;
 use serde_json::json;
-use sigsweep_engine::{TrustEntry, TrustStore};
+use sigsweep_engine::{GivenList, Timestamp, TrustEntry, TrustStore};
 
-use crate::Status;
 use crate::args::TrustOptions;
 use crate::json::json_line;
 use crate::output::{Destination, ListFormat};
 use crate::terminal::{Escaped, note};
 use crate::wording::counted;
+use crate::{Status, clock};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,10 +42,31 @@ pub fn run(args: &TrustArgs) -> anyhow::Result<Status> {
         }
     }
     out.finish()?;
+    for list in store.lists() {
+        let standing = standing(&list, clock::now());
+        note(format!(
+            "{} is {}, which {standing}",
+            list.source, list.edition
+        ));
+    }
     let count = counted(store.entries().len() as u64, "certificate");
     let fingerprint = store.fingerprint();
     note(format!("{count}; the store's fingerprint is {fingerprint}"));
     Ok(Status::Clean)
+}
+
+/// Whether a trusted list counts, and for what times.
+fn standing(list: &GivenList<'_>, now: Timestamp) -> String {
+    let end = list.edition.speaks_until();
+    if let Some(newer) = list.superseded_by {
+        format!("is superseded by {newer} and is not used")
+    } else if list.edition.next_update.is_none() {
+        format!("is closed and vouches for nothing after {end}")
+    } else if end < now {
+        format!("has run out and vouches for nothing after {end}")
+    } else {
+        format!("is current until {end}")
+    }
 }
 
 fn write_table(out: &mut dyn Write, store: &TrustStore) -> io::Result<()> {

@@ -1,6 +1,9 @@
 //! A trust service, with its type and status history as its trusted list gives them (ETSI TS 119
 //! 612 sections 5.5 and 5.6).
 
+use std::sync::Arc;
+
+use super::edition::ListEdition;
 use super::qualifiers::ServiceExtensions;
 use crate::report::Timestamp;
 
@@ -49,6 +52,19 @@ pub(crate) struct TrustService {
     pub(super) role: Role,
     /// Oldest first.
     pub(super) history: Vec<ServiceStatus>,
+    /// The list that says so.
+    pub(super) edition: Arc<ListEdition>,
+}
+
+/// Why a list does not vouch for a service at some time.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Disapproval {
+    /// The service's history begins later.
+    NotYetListed,
+    /// The status that began at this time does not approve of it.
+    Withdrawn(Arc<ListEdition>, Timestamp),
+    /// The list last had it in good standing, but does not speak for so late a time.
+    ListRanOut(Arc<ListEdition>),
 }
 
 /// What a list says about a service from one time on: a ServiceInformation or a
@@ -65,17 +81,32 @@ pub(super) struct ServiceStatus {
 
 impl TrustService {
     /// `history` is in the list's order, which is newest first.
-    pub(super) fn new(role: Role, mut history: Vec<ServiceStatus>) -> TrustService {
+    pub(super) fn new(
+        role: Role,
+        mut history: Vec<ServiceStatus>,
+        edition: Arc<ListEdition>,
+    ) -> TrustService {
         // Of two statuses that start together, the one that the list has first stays the later.
         history.reverse();
         history.sort_by_key(|status| status.since);
-        TrustService { role, history }
+        TrustService {
+            role,
+            history,
+            edition,
+        }
     }
 
     /// Whether it could be relied on in its present role at `time`.
-    pub(super) fn is_approved_at(&self, time: Timestamp) -> bool {
+    pub(super) fn approval_at(&self, time: Timestamp) -> Result<(), Disapproval> {
         let in_force = self.history.iter().rfind(|status| status.since <= time);
-        in_force.is_some_and(|status| status.approves(self.role))
+        let status = in_force.ok_or(Disapproval::NotYetListed)?;
+        if !status.approves(self.role) {
+            Err(Disapproval::Withdrawn(self.edition.clone(), status.since))
+        } else if time > self.edition.speaks_until() {
+            Err(Disapproval::ListRanOut(self.edition.clone()))
+        } else {
+            Ok(())
+        }
     }
 
     /// The start of each status, and whether the service could be relied on under it.

@@ -335,6 +335,8 @@ impl CertificateProcess<'_> {
             };
             findings.note_outcome(validity::check(&path.leaf, Holder::Signer, time));
             findings.extend(validity::check_issuers(path, time));
+            let anchor = path.anchor(Some(time.instant()));
+            findings.extend(validity::overruled_withdrawal(anchor, time.instant()));
             Some(())
         });
     }
