@@ -158,16 +158,14 @@ fn a_closed_list_speaks_only_until_it_was_issued() {
 #[test]
 fn a_withdrawn_service_that_is_also_given_by_itself_gets_a_warning() {
     let edition = Edition::default();
-    for service in [0] {
-        let before = withdrawing(&edition, service, 2019);
-        under(&before, "--trust trust.pem")
-            .exits(0)
-            .prints("warning service-withdrawn");
-        under(&before, "--trust trust.pem --deny service-withdrawn").exits(1);
-        under(&withdrawing(&edition, service, 2021), "--trust trust.pem")
-            .exits(0)
-            .never_says("service-withdrawn");
-    }
+    let before = withdrawing(&edition, 0, 2019);
+    under(&before, "--trust trust.pem")
+        .exits(0)
+        .prints("warning service-withdrawn");
+    under(&before, "--trust trust.pem --deny service-withdrawn").exits(1);
+    under(&withdrawing(&edition, 0, 2021), "--trust trust.pem")
+        .exits(0)
+        .never_says("service-withdrawn");
 }
 
 #[test]

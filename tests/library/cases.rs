@@ -46,7 +46,7 @@ fn each_code_that_a_document_can_cause_has_a_case() {
         .iter()
         .filter(|code| CASES.iter().all(|case| case.code != Some(code.as_str())))
         .collect();
-    // These come from storage, from bugs, from a flag or from a trusted list, and have tests of their own.
+    // These come from storage, a bug, a flag or a trusted list, and have tests of their own.
     let others = [
         &Code::IoError,
         &Code::FolderUnreadable,

@@ -115,7 +115,7 @@ fn add_signatures(exchanges: &mut Exchanges) {
         (UNCHECKED, "assertion-without-key", |xml| {
             remove(xml, "ds:KeyInfo")
         }),
-        (Valid, "assertion-unsigned", |xml| {
+        (Valid, "assertion-without-signature", |xml| {
             remove(xml, "ds:Signature")
         }),
         (
