@@ -1,6 +1,6 @@
 //! Times, sizes and other values of options, as people type them.
 
-use sigsweep_engine::{CodePage, Limit, Timestamp};
+use sigsweep_engine::{Algorithm, CodePage, Limit, Timestamp};
 
 /// A time on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +78,24 @@ pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
         return Err(format!("the limits are {}", names.join(", ")));
     };
     Ok((limit, parse_size(value)?))
+}
+
+/// Reads `NAME=TIME` or `NAME=never`. A name such as `SHA-1` or `P-256` may have its hyphen.
+pub fn parse_expiry(text: &str) -> Result<(Algorithm, Option<Timestamp>), String> {
+    const NAMES: &str = "the algorithms are sha1, sha224, sha256, sha384, sha512, p256, p384, \
+                         p521, and rsa-under-BITS, as in rsa-under-2048";
+    const EXPECTED: &str = "expected NAME=DATE or NAME=never";
+    let (name, time) = text.split_once('=').ok_or(EXPECTED)?;
+    let name = name.trim().to_ascii_lowercase().replace('_', "-");
+    let algorithm = Algorithm::from_name(&name)
+        .or_else(|| Algorithm::from_name(&name.replace('-', "")))
+        .ok_or(NAMES)?;
+    if time.trim().eq_ignore_ascii_case("never") {
+        return Ok((algorithm, None));
+    }
+    // "now" would be another table on every run.
+    let time = parse_time(time).ok().and_then(TimeArgument::fixed);
+    Ok((algorithm, Some(time.ok_or(EXPECTED)?)))
 }
 
 /// `16M`, `16MB` and `16 MiB` are all 16 × 1,024 × 1,024.

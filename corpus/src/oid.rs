@@ -68,6 +68,7 @@ pub(crate) const AUTHENTICATION_CONTEXT: Oid = &[1, 2, 752, 201, 5, 1];
 // OCSP (RFC 6960).
 pub(crate) const OCSP_BASIC_RESPONSE: Oid = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 1];
 pub(crate) const OCSP_NONCE: Oid = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 2];
+pub(crate) const OCSP_ARCHIVE_CUTOFF: Oid = &[1, 3, 6, 1, 5, 5, 7, 48, 1, 6];
 
 // Content types (RFC 5652 and RFC 3161).
 pub(crate) const DATA: Oid = &[1, 2, 840, 113549, 1, 7, 1];

@@ -130,7 +130,7 @@ pub fn parse_certificate(der: &[u8]) -> Result<String, Finding> {
 
 /// Parses an OCSP response and gives its time.
 pub fn parse_ocsp(der: &[u8]) -> Result<Timestamp, Finding> {
-    OcspResponse::parse(der).map(|response| response.produced_at)
+    Ok(OcspResponse::parse(der)?.produced_at)
 }
 
 /// Whether `der` reads as a CRL.

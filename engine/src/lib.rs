@@ -31,8 +31,9 @@
 //! A validation service, which gets a signature's documents in a request rather than in files,
 //! calls [`Verifier::verify_request`].
 //!
-//! The library opens no socket and never reads the time of day. It writes no file, unless it is
-//! given a [spool](VerifierBuilder::spool).
+//! The library opens no socket. It knows the time of day only if it is given a
+//! [clock](VerifierBuilder::clock), and writes no file unless it is given a
+//! [spool](VerifierBuilder::spool).
 
 #![deny(missing_docs)]
 
@@ -68,4 +69,5 @@ pub use crate::report::{
 pub use crate::resolve::{DocumentContent, InputDocument, ManifestResult, RequestInputs};
 pub use crate::trust::{GivenList, ListEdition, Role, TrustEntry, TrustStore};
 pub use crate::trust_files::TrustError;
+pub use crate::validation::Algorithm;
 pub use crate::verifier::{RequestReport, Verifier, VerifierBuilder};

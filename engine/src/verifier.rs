@@ -16,6 +16,7 @@ use crate::resolve::{
     Surroundings,
 };
 use crate::trust::{TrustIndex, TrustStore};
+use crate::validation::{Algorithm, AlgorithmTable};
 
 /// Verifies containers against one trust store. Share one between threads: it caches certificates.
 ///
@@ -184,6 +185,8 @@ pub struct VerifierBuilder {
     allow_hashcode: bool,
     allow_missing_revocation: bool,
     at: Option<Timestamp>,
+    clock: Option<fn() -> Timestamp>,
+    algorithms: AlgorithmTable,
     detect_collisions: bool,
     policy: Policy,
     detached: DetachedPaths,
@@ -198,6 +201,8 @@ impl Default for VerifierBuilder {
             allow_hashcode: false,
             allow_missing_revocation: false,
             at: None,
+            clock: None,
+            algorithms: AlgorithmTable::default(),
             detect_collisions: false,
             policy: Policy::default(),
             detached: DetachedPaths::default(),
@@ -236,13 +241,31 @@ impl VerifierBuilder {
         Self { policy, ..self }
     }
 
-    /// Sets the time at which a signature with no proven time is judged. Without one, it is
-    /// indeterminate.
+    /// Sets the validation time, which is otherwise that of the [clock](Self::clock). A signature
+    /// with no proven time is judged at it, and is indeterminate if there is neither. It also tells
+    /// whether a time-stamp is past its [`renew_by`](crate::Signature::renew_by).
     pub fn at(self, time: Timestamp) -> Self {
         Self {
             at: Some(time),
             ..self
         }
+    }
+
+    /// Gives the verifier a clock, as it reads none of its own. A time-stamp that is dated after
+    /// both the clock and the [validation time](Self::at) then proves nothing.
+    pub fn clock(self, now: fn() -> Timestamp) -> Self {
+        Self {
+            clock: Some(now),
+            ..self
+        }
+    }
+
+    /// Says from when on `algorithm` no longer counts, or with `None` that it never expires. By
+    /// default SHA-1 and RSA keys under 2,048 bits expire at the start of 2024, and nothing else
+    /// does.
+    pub fn algorithm_expiry(mut self, algorithm: Algorithm, time: Option<Timestamp>) -> Self {
+        self.algorithms.set(algorithm, time);
+        self
     }
 
     /// Checks everything hashed with SHA-1 for the marks of a collision attack, at several times
@@ -316,6 +339,8 @@ impl VerifierBuilder {
                 allow_hashcode: self.allow_hashcode,
                 allow_missing_revocation: self.allow_missing_revocation,
                 at: self.at,
+                clock: self.clock,
+                algorithms: self.algorithms,
                 detached: self.detached,
                 csig_requests: InitOnce::new(),
             },

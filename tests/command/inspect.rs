@@ -48,7 +48,7 @@ fn a_valid_container_is_shown_in_full_and_as_text() {
     );
     assert_eq!(
         run.stdout.matches(" passed\n").count(),
-        9,
+        11,
         "every check of a DigiDoc signature"
     );
 }

@@ -86,6 +86,22 @@ pub fn advice_for(code: &Code) -> &'static str {
         Code::TimestampAuthorityOutOfValidity => {
             "If the authority had another certificate for that period, add it with --trust FILE."
         }
+        Code::TimestampAuthorityExpired => {
+            "If you trust that the authority kept its key safe, add its certificate with --trust \
+             FILE."
+        }
+        Code::AlgorithmExpired => {
+            "Look for a time-stamp from before that date. If your archive accepts the algorithm \
+             for longer, say so with --algorithm-expiry NAME=DATE."
+        }
+        Code::CertificateRevokedNoPoe | Code::IssuerRevokedNoPoe => {
+            "Look for a time-stamp from before the revocation. If you know by other means when the \
+             signature existed, give that time with --at."
+        }
+        Code::StatusPredatesSignature => {
+            "To be sure, give a CRL of the certificate's issuer from after the proven time with \
+             --crl FILE."
+        }
         Code::CsigSenderUntrusted => {
             "If it is the requester's or the signing service's, as their metadata shows, add it \
              with --trust FILE."

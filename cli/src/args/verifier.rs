@@ -1,16 +1,17 @@
 //! The options that decide how a container is judged.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 
 use anyhow::{Context, ensure};
 use clap::Args;
 use serde_json::{Value, json};
-use sigsweep_engine::{Timestamp, VerifierBuilder};
+use sigsweep_engine::{Algorithm, Timestamp, VerifierBuilder};
 
 use super::{PolicyOptions, ReadingOptions};
 use crate::clock;
-use crate::values::{TimeArgument, parse_time};
+use crate::values::{TimeArgument, parse_expiry, parse_time};
 
 /// The options, besides trust, that decide how one container is read and judged.
 #[derive(Args, Default)]
@@ -33,6 +34,11 @@ pub struct VerifierOptions {
     /// Let a certificate pass with a warning when no OCSP response or CRL shows its status
     #[arg(long)]
     pub allow_missing_revocation: bool,
+
+    /// Change when a digest or a key size stops counting, such as sha1=2018-07-01,
+    /// rsa-under-3072=2030-01-01 or rsa-under-2048=never (repeatable)
+    #[arg(long, value_name = "NAME=TIME", value_parser = parse_expiry)]
+    pub algorithm_expiry: Vec<(Algorithm, Option<Timestamp>)>,
 
     /// Check SHA-1 input for the marks of a collision attack; several times slower
     #[arg(long)]
@@ -67,6 +73,9 @@ impl VerifierOptions {
             ("detached", detached.collect()),
             ("limits", limits.collect()),
         ];
+        if !self.algorithm_expiry.is_empty() {
+            options.push(("algorithm_expiry", json!(self.expiries())));
+        }
         if reading.spool.is_some() {
             options.push(("spool", json!(true)));
         }
@@ -80,6 +89,16 @@ impl VerifierOptions {
     /// The time of `--at`, unless that is absent or "now".
     fn fixed_time(&self) -> Option<Timestamp> {
         self.at?.fixed()
+    }
+
+    /// The last date that was given for each algorithm, by its name.
+    fn expiries(&self) -> BTreeMap<String, String> {
+        let mut expiries = BTreeMap::new();
+        for (algorithm, time) in &self.algorithm_expiry {
+            let time = time.map_or("never".to_owned(), |time| time.to_string());
+            expiries.insert(algorithm.to_string(), time);
+        }
+        expiries
     }
 
     /// The same options for another command.
@@ -101,6 +120,9 @@ impl VerifierOptions {
         }
         if let Some(time) = self.fixed_time() {
             add("--at", time.to_string());
+        }
+        for (algorithm, time) in self.expiries() {
+            add("--algorithm-expiry", format!("{algorithm}={time}"));
         }
         for (limit, value) in &self.reading.limit {
             add("--limit", format!("{limit}={value}"));
@@ -132,7 +154,11 @@ impl VerifierOptions {
             .allow_missing_revocation(self.allow_missing_revocation)
             .at(self.fixed_time().unwrap_or_else(clock::now))
             .policy(self.policy.policy()?)
+            .clock(clock::now)
             .detect_collisions(self.detect_collisions);
+        for &(algorithm, time) in &self.algorithm_expiry {
+            builder = builder.algorithm_expiry(algorithm, time);
+        }
         for argument in &self.detached {
             let (name, path) = split_detached(argument);
             let metadata = path

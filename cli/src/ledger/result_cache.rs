@@ -1,13 +1,14 @@
 //! Finds stored results for files that need not be read again.
 
 use rusqlite::Row;
-use sigsweep_engine::{Candidate, CandidateKind, Code, Finding, Record};
+use sigsweep_engine::{Candidate, CandidateKind, Code, Finding, Record, Signature};
 
 use super::Entry;
 use super::checkpoint::Checkpoint;
 use super::connection::SharedConnection;
 use super::entry::nanoseconds;
 use super::occurrences::Occurrences;
+use crate::clock;
 
 /// The results that `--resume` and `--changed-only` take from the ledger.
 pub struct ResultCache {
@@ -119,7 +120,8 @@ impl SizeAndTime {
 /// The record in `row`, unless it may differ today. A file that could not be read to its end gets
 /// another try, and so does a verdict that depends on the day, or on a file that may yet arrive.
 fn reusable_record(row: &Row<'_>) -> Option<Record> {
-    const TRANSIENT: [Code; 4] = [
+    const TRANSIENT: [Code; 5] = [
+        Code::EvidenceFromFuture,
         Code::IoError,
         Code::TimeNotProven,
         Code::CsigTimeFuture,
@@ -127,6 +129,9 @@ fn reusable_record(row: &Row<'_>) -> Option<Record> {
     ];
     let record = Entry::from_row(row).ok()?.record().ok()?;
     let is_transient = |finding: &Finding| TRANSIENT.contains(&finding.code);
-    let is_reusable = record.sha256.is_some() && !record.report.all_findings().any(is_transient);
+    let is_due = |signature: &Signature| signature.renew_by.is_some_and(|time| time < clock::now());
+    let is_reusable = record.sha256.is_some()
+        && !record.report.all_findings().any(is_transient)
+        && !record.report.signatures_and_timestamps().any(is_due);
     is_reusable.then_some(record)
 }

@@ -2,7 +2,7 @@
 
 use time::{Duration, UtcDateTime};
 
-use crate::pki::ocsp::Response;
+use crate::pki::ocsp::{Response, SignedResponse};
 use crate::pki::{Certificate, Credential, der};
 use crate::{Digest, Pki, SIGNING_TIME};
 
@@ -36,6 +36,15 @@ impl Ocsp {
     /// The response about `subject`. In a time-mark, the nonce is a DigestInfo of the signature
     /// value, `marked_value`.
     pub(super) fn to_der(&self, subject: &Certificate, marked_value: Option<&[u8]>) -> Vec<u8> {
+        self.sign(subject, marked_value).whole
+    }
+
+    /// The same for CMS. `edit_der` changes only the whole response.
+    pub fn about(&self, subject: &Certificate) -> SignedResponse {
+        self.sign(subject, None)
+    }
+
+    fn sign(&self, subject: &Certificate, marked_value: Option<&[u8]>) -> SignedResponse {
         let digest = Digest::Sha256;
         let digest_info = |value| {
             der::sequence(&[
@@ -51,8 +60,8 @@ impl Ocsp {
             ..Response::good(subject, &self.responder.certificate, self.time, Vec::new())
         };
         (self.edit_response)(&mut response);
-        let mut encoded = response.sign(&self.responder.key).whole;
-        (self.edit_der)(&mut encoded);
-        encoded
+        let mut signed = response.sign(&self.responder.key);
+        (self.edit_der)(&mut signed.whole);
+        signed
     }
 }

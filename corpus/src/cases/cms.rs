@@ -169,7 +169,7 @@ fn add_signer_faults(cases: &mut Catalogue, sound: &SignerInfo) {
         ("encryption-key", Purpose::Encryption),
         ("responder-key", Purpose::OcspSigning),
     ] {
-        let credential = pki.signer_with(1, |profile| profile.purpose = purpose);
+        let credential = pki.modern_signer_with(0, |profile| profile.purpose = purpose);
         let info = SignerInfo::new(Signer::with_crl(pki, credential));
         add(Indeterminate("key-usage-forbids"), label, info);
     }

@@ -1,6 +1,7 @@
 //! Containers whose verdict is known by construction: sound ones of every kind, and ones with a
 //! single fault.
 
+mod algorithms;
 mod asic_e;
 mod asic_s;
 mod cms;
@@ -10,7 +11,9 @@ mod ddoc;
 mod edit;
 mod paths;
 mod signers;
+mod statuses;
 mod timestamps;
+mod unsigned_evidence;
 mod xades;
 mod xmldsig;
 
@@ -53,7 +56,10 @@ pub fn cases(pki: &Pki) -> Vec<Case> {
     signers::add(&mut catalogue);
     paths::add(&mut catalogue);
     crls::add(&mut catalogue);
+    statuses::add(&mut catalogue);
     timestamps::add(&mut catalogue);
+    algorithms::add(&mut catalogue);
+    unsigned_evidence::add(&mut catalogue);
     asic_e::add(&mut catalogue);
     xades::add(&mut catalogue);
     asic_s::add(&mut catalogue);

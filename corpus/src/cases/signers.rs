@@ -3,10 +3,10 @@
 use time::macros::utc_datetime;
 use time::{Duration, UtcDateTime};
 
-use super::Expect::{self, Indeterminate, Invalid, Valid, Warning};
+use super::Expect::{self, Indeterminate, Invalid, Valid};
 use super::edit::flip_last_bit;
 use super::{Catalogue, DOCUMENT, varied};
-use crate::Digest::{Sha1, Sha224, Sha256, Sha384, Sha512};
+use crate::Digest::{Sha224, Sha256, Sha384, Sha512};
 use crate::Pki;
 use crate::asic::Xades;
 use crate::cms::{SignedData, SignerInfo};
@@ -22,8 +22,13 @@ const AFTER_VALIDATION: UtcDateTime = utc_datetime!(2026-01-01 0:00);
 impl Catalogue<'_> {
     /// Adds an XML signature, a CMS signature and a time-stamped XAdES signature by `signer`.
     pub(super) fn add_signer(&mut self, expect: Expect, label: &str, signer: Signer) {
-        let document = Document::new(Form::Enveloped, Signature::new(signer.clone()));
-        self.add_xml(expect, label, document);
+        if matches!(expect, Invalid("certificate-revoked")) {
+            // Only a signature that claims a time can be shown to be younger than a revocation.
+            self.add_plain_xades(expect, label, Xades::basic(signer.clone()));
+        } else {
+            let document = Document::new(Form::Enveloped, Signature::new(signer.clone()));
+            self.add_xml(expect, label, document);
+        }
         let signed_data = SignedData::new(DOCUMENT, SignerInfo::new(signer.clone()));
         self.add_cms(expect, label, signed_data);
         self.add_xades(expect, label, Xades::timestamped(self.pki, signer));
@@ -66,12 +71,11 @@ fn add_algorithms(cases: &mut Catalogue) {
         digest,
         ..Signer::with_crl(pki, pki.ecdsa_signer(curve))
     };
-    cases.add_signer(Warning("sha1-used"), "rsa-sha1", rsa(Sha1));
+
     for (label, signer) in [
         ("rsa-sha224", rsa(Sha224)),
         ("rsa-sha384", rsa(Sha384)),
         ("rsa-sha512", rsa(Sha512)),
-        ("rsa-1024", Signer::with_crl(pki, pki.signer(0))),
         ("pss-sha256", pss(Sha256)),
         ("pss-sha512", pss(Sha512)),
         ("p256-sha256", ecdsa(P256, Sha256)),
@@ -97,7 +101,8 @@ fn add_wrong_keys(cases: &mut Catalogue) {
 
 fn add_certificate_faults(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let certified = |change: fn(&mut Profile)| Signer::with_crl(pki, pki.signer_with(1, change));
+    let certified =
+        |change: fn(&mut Profile)| Signer::with_crl(pki, pki.modern_signer_with(0, change));
 
     let expired = with_early_crl(pki, certified(|profile| profile.not_after = BEFORE_SIGNING));
     cases.add_signer(Indeterminate("certificate-expired"), "signer", expired);

@@ -1,5 +1,6 @@
 //! Time-stamp tokens, each tried in CMS, in XAdES, in ASiC-S and by itself.
 
+use time::Duration;
 use time::macros::utc_datetime;
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid};
@@ -8,12 +9,17 @@ use super::{Catalogue, DOCUMENT, asic_e, signers, varied};
 use crate::asic::{Simple, Xades};
 use crate::cms::{SignedData, SignerInfo, TimestampToken};
 use crate::pki::{Credential, Curve, Profile, Purpose, Signer, TSA_NAME, der};
-use crate::{Digest, Pki};
+use crate::{Digest, Pki, VALIDATION_TIME, oid};
 
 const MISMATCH: Expect = Invalid("timestamp-signature-mismatch");
 
 impl Catalogue<'_> {
-    fn add_in_each_format(&mut self, expect: Expect, label: &str, stamp: TimestampToken) {
+    pub(super) fn add_in_each_format(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        stamp: TimestampToken,
+    ) {
         let signer = signers::usual(self.pki);
         let mut info = SignerInfo::new(signer.clone());
         info.stamp = Some(stamp.clone());
@@ -39,6 +45,7 @@ pub(super) fn add(cases: &mut Catalogue) {
     add_sound(cases);
     add_token_faults(cases);
     add_authority_faults(cases);
+    add_certified_authorities(cases);
 }
 
 fn signed_by(pki: &Pki, authority: Credential) -> TimestampToken {
@@ -85,6 +92,12 @@ fn add_token_faults(cases: &mut Catalogue) {
         "other-imprint",
         other,
     );
+    let unnamed = varied(&sound, |stamp| stamp.names_certificate = false);
+    cases.add_in_each_format(
+        Indeterminate("timestamp-authority-unnamed"),
+        "no-attribute",
+        unnamed,
+    );
     let altered = edited(|token| flip_last_bit(token));
     cases.add_in_each_format(MISMATCH, "altered-value", altered);
     // This makes the 14th of the 15th.
@@ -107,4 +120,46 @@ fn add_authority_faults(cases: &mut Catalogue) {
     let out_of_validity = Indeterminate("timestamp-authority-out-of-validity");
     let early = TimestampToken::new(pki).at(utc_datetime!(2004-01-01 0:00));
     cases.add_in_each_format(out_of_validity, "too-early", early);
+}
+
+/// Authorities that are not in the trust store, and must show more than those that are.
+fn add_certified_authorities(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let certified = |profile| signed_by(pki, pki.issuer().issue(profile, pki.spare_key(0)));
+
+    let untrusted = Indeterminate("timestamp-authority-untrusted");
+    let both = [oid::TIME_STAMPING, oid::CLIENT_AUTHENTICATION];
+    for (label, purposes, is_critical) in [
+        ("several-purposes", &both[..], true),
+        ("purpose-not-critical", &both[..1], false),
+    ] {
+        let purposes: Vec<_> = purposes
+            .iter()
+            .flat_map(|purpose| der::oid(purpose))
+            .collect();
+        let extension = der::extension(
+            oid::EXTENDED_KEY_USAGE,
+            is_critical,
+            &der::sequence(&[&purposes]),
+        );
+        let mut profile = Profile::modern("TEST CUSTOMER", Purpose::SigningAndAuthentication);
+        profile.other_extensions.push(extension);
+        cases.add_in_each_format(untrusted, label, certified(profile));
+    }
+
+    let until = |not_after| Profile {
+        not_after,
+        ..Profile::modern("TEST UNLISTED TSA", Purpose::TimeStamping)
+    };
+    cases.add_in_each_format(
+        Valid,
+        "tsa-about-to-expire",
+        certified(until(VALIDATION_TIME)),
+    );
+    let expired = certified(until(VALIDATION_TIME - Duration::SECOND));
+    cases.add_in_each_format(
+        Indeterminate("timestamp-authority-expired"),
+        "no-later-proof",
+        expired,
+    );
 }

@@ -105,7 +105,7 @@ fn add_levels(cases: &mut Catalogue) {
 
     let mut xades = Xades::archival(pki, signer(pki));
     xades.archive_stamps[0].edit_imprint = flip_last_bit;
-    cases.add_xades(Invalid("timestamp-imprint-mismatch"), "archive", xades);
+    cases.add_xades(Warning("evidence-dropped"), "archive", xades);
 
     let xades = certified(|profile| profile.purpose = Purpose::Authentication);
     cases.add_xades(
@@ -225,7 +225,7 @@ fn add_changes(cases: &mut Catalogue) {
         )
     });
     change(
-        Invalid("timestamp-imprint-mismatch"),
+        Warning("evidence-dropped"),
         "archived-evidence-removed",
         &archival,
         |xml| remove(xml, "xades:CertificateValues"),
@@ -280,12 +280,15 @@ fn add_responses(cases: &mut Catalogue) {
         "by-ocsp",
         unknown,
     );
-    let other_serial = saying(|response| response.serial += 1);
-    add(missing, "ocsp-about-another", other_serial);
+
     let altered = varied(&sound, |ocsp| ocsp.edit_der = |der| flip_last_bit(der));
     add(Invalid("ocsp-signature-mismatch"), "altered", altered);
     let old = saying(|response| response.this_update -= Duration::WEEK);
     add(missing, "old-status", old);
+
+    let xades = with_ocsp(pki, saying(|response| response.serial += 1));
+    let case = cases.add_xades(Indeterminate("ocsp-certificate-mismatch"), "serial", xades);
+    case.other_errors = &["revocation-missing"];
 }
 
 fn revoke(response: &mut Response) {
@@ -346,7 +349,7 @@ fn add_time_marks(cases: &mut Catalogue) {
     let xades = saying(|response| flip_last_bit(response.nonce.as_mut().expect("it has a nonce")));
     add(unbound, "other", xades);
     let xades = saying(|response| response.serial += 1);
-    add(Invalid("ocsp-certificate-mismatch"), "serial", xades);
+    add(Indeterminate("ocsp-certificate-mismatch"), "serial", xades);
     add(Invalid("certificate-revoked"), "by-ocsp", saying(revoke));
 
     let expired = pki.signer_with(1, |profile| profile.not_after = SIGNING_TIME);

@@ -262,7 +262,7 @@ fn add_keys(cases: &mut Catalogue, signature: &Signature) {
         (forbidden, "encryption-key", Purpose::Encryption),
         (Valid, "authentication-key", Purpose::Authentication),
     ] {
-        let credential = pki.signer_with(1, |profile| profile.purpose = purpose);
+        let credential = pki.modern_signer_with(0, |profile| profile.purpose = purpose);
         let signer = Signer::with_crl(pki, credential);
         add(expect, label, signer, KeyInfo::Evidence);
     }

@@ -29,6 +29,8 @@ pub struct SignerInfo {
     pub carries_certificate: bool,
     /// The certificate whose digest is signed.
     pub signed_certificate: Certificate,
+    /// Whether that digest is signed at all.
+    pub names_certificate: bool,
     /// The content type that is signed, if not the true one.
     pub signed_content_type: Option<&'static [u32]>,
     /// A time-stamp over the signature value.
@@ -60,6 +62,7 @@ impl SignerInfo {
             attribute_order: AttributeOrder::Der,
             by_key_id: false,
             carries_certificate: true,
+            names_certificate: true,
             signed_content_type: None,
             stamp: None,
             additions: Vec::new(),
@@ -201,8 +204,10 @@ impl SignerInfo {
         let mut list = vec![
             attributes::signing_time(time),
             attributes::message_digest(self.signer.digest, content),
-            attributes::signing_certificate(&self.signed_certificate),
         ];
+        if self.names_certificate {
+            list.push(attributes::signing_certificate(&self.signed_certificate));
+        }
         let content_type = self.signed_content_type.or(content_type);
         list.extend(content_type.map(attributes::content_type));
         list

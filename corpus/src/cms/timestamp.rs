@@ -19,6 +19,8 @@ pub struct TimestampToken {
     pub ber: bool,
     /// Whether the authority's certificate is enclosed.
     pub carries_certificate: bool,
+    /// Whether the digest of that certificate is signed.
+    pub names_certificate: bool,
     /// What is added to the signature of the token, such as validation data.
     pub additions: Vec<Addition>,
     /// A change to the imprint before it is signed.
@@ -36,6 +38,7 @@ impl TimestampToken {
             digest: Digest::Sha256,
             ber: false,
             carries_certificate: true,
+            names_certificate: true,
             additions: Vec::new(),
             edit_imprint: |_| {},
             edit_token: |_| {},
@@ -70,6 +73,7 @@ impl TimestampToken {
         let signer = SignerInfo {
             time: Some(self.time),
             carries_certificate: self.carries_certificate,
+            names_certificate: self.names_certificate,
             additions: self.additions.clone(),
             ..SignerInfo::new(self.authority.clone())
         };

@@ -154,7 +154,15 @@ impl Pki {
 
     /// `TEST SIGNER <2 * number + 1>`, whose key is RSA-2048, certified with SHA-256.
     pub fn modern_signer(&self, number: u64) -> Credential {
-        self.signer_with(2 * number + 1, |profile| profile.digest = Digest::Sha256)
+        self.modern_signer_with(number, |_| {})
+    }
+
+    /// The same signer, certified with the profile as `change` leaves it.
+    pub fn modern_signer_with(&self, number: u64, change: impl FnOnce(&mut Profile)) -> Credential {
+        self.signer_with(2 * number + 1, |profile| {
+            profile.digest = Digest::Sha256;
+            change(profile);
+        })
     }
 
     /// `TEST SIGNER P256` or the like.

@@ -2,7 +2,7 @@
 
 use time::UtcDateTime;
 
-use super::{Certificate, Key, Name, der};
+use super::{Certificate, Key, Name, RevocationReason, der};
 use crate::{Digest, oid};
 
 /// What a response about one certificate is to say.
@@ -22,10 +22,16 @@ pub struct Response {
     pub serial: u128,
     /// The certificate's status.
     pub status: Status,
+    /// Why it was revoked, if the status says so.
+    pub revocation_reason: Option<RevocationReason>,
     /// When the status was known to hold.
     pub this_update: UtcDateTime,
     /// When it ceases to hold.
     pub next_update: Option<UtcDateTime>,
+    /// The earliest expiry of the certificates that the responder remembers.
+    pub archive_cutoff: Option<UtcDateTime>,
+    /// Whether the single response has a critical extension that no verifier knows.
+    pub unknown_critical_extension: bool,
     /// The nonce.
     pub nonce: Option<Vec<u8>>,
     /// Whether the nonce has an OCTET STRING of its own inside the extension's. Older responders
@@ -76,8 +82,11 @@ impl Response {
             issuer_key_hash: subject.issuer_key_hash.clone(),
             serial: subject.serial,
             status: Status::Good,
+            revocation_reason: None,
             this_update: time,
             next_update: None,
+            archive_cutoff: None,
+            unknown_critical_extension: false,
             nonce: Some(nonce),
             nonce_wrapped: true,
             digest: Digest::Sha1,
@@ -142,7 +151,15 @@ impl Response {
         ]);
         let status = match self.status {
             Status::Good => der::primitive(0, &[]),
-            Status::Revoked(time) => der::constructed(1, &der::generalized_time(time)),
+            Status::Revoked(time) => {
+                let reason = self.revocation_reason.map(|reason| {
+                    der::constructed(0, &der::value(der::ENUMERATED, &[reason as u8]))
+                });
+                der::constructed(
+                    1,
+                    &[der::generalized_time(time), reason.unwrap_or_default()].concat(),
+                )
+            }
             Status::Unknown => der::primitive(2, &[]),
         };
         let next_update = self
@@ -153,7 +170,26 @@ impl Response {
             &status,
             &der::generalized_time(self.this_update),
             &next_update.unwrap_or_default(),
+            &self.single_extensions(),
         ])
+    }
+
+    fn single_extensions(&self) -> Vec<u8> {
+        let mut extensions = Vec::new();
+        if let Some(time) = self.archive_cutoff {
+            extensions.extend(der::extension(
+                oid::OCSP_ARCHIVE_CUTOFF,
+                false,
+                &der::generalized_time(time),
+            ));
+        }
+        if self.unknown_critical_extension {
+            extensions.extend(der::extension(oid::UNKNOWN_EXTENSION, true, der::NULL));
+        }
+        if extensions.is_empty() {
+            return extensions;
+        }
+        der::constructed(1, &der::sequence(&[&extensions]))
     }
 }
 

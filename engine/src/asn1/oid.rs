@@ -94,6 +94,7 @@ oids! {
     OCSP_BASIC = "1.3.6.1.5.5.7.48.1.1";
     OCSP_NONCE = "1.3.6.1.5.5.7.48.1.2";
     OCSP_NOCHECK = "1.3.6.1.5.5.7.48.1.5";
+    OCSP_ARCHIVE_CUTOFF = "1.3.6.1.5.5.7.48.1.6";
     RI_OCSP_RESPONSE = "1.3.6.1.5.5.7.16.2";
 
     // Content types of CMS (RFC 5652 and RFC 3161).

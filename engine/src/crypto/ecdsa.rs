@@ -82,6 +82,10 @@ impl EcKey {
         }
     }
 
+    pub(crate) fn curve(&self) -> Curve {
+        self.curve
+    }
+
     pub(super) fn verifies(
         &self,
         encoding: EcdsaEncoding,

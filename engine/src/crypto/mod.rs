@@ -2,6 +2,7 @@
 
 pub(crate) mod collision;
 mod digest;
+mod digest_set;
 mod ecdsa;
 mod interleave;
 mod key;
@@ -11,6 +12,7 @@ mod sha1;
 mod sync;
 
 pub(crate) use self::digest::{Digest, DigestAlgorithm, Hasher};
+pub(crate) use self::digest_set::DigestSet;
 pub(crate) use self::ecdsa::{Curve, EcKey, EcdsaEncoding};
 pub(crate) use self::interleave::interleave;
 pub(crate) use self::key::{Pss, PublicKey, SignatureAlgorithm};

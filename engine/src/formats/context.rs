@@ -9,7 +9,7 @@ use crate::resolve::{
     CsigRequestIndex, DetachedPaths, DetachedResolver, DocumentUsage, RequestInputs, Surroundings,
 };
 use crate::trust::TrustIndex;
-use crate::validation::{Profile, ProofsOfExistence, Validator};
+use crate::validation::{AlgorithmTable, Present, Profile, ProofsOfExistence, Validator};
 
 /// What stays the same for every container of a run.
 pub(crate) struct Settings {
@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     pub(crate) allow_missing_revocation: bool,
     /// When a signature with no proven time is judged.
     pub(crate) at: Option<Timestamp>,
+    pub(crate) clock: Option<fn() -> Timestamp>,
+    pub(crate) algorithms: AlgorithmTable,
     pub(crate) detached: DetachedPaths,
     /// The csig requests among those paths, once a response has asked for one.
     pub(crate) csig_requests: InitOnce<CsigRequestIndex>,
@@ -71,7 +73,11 @@ impl<'a> Context<'a> {
             profile,
             trust: &self.settings.trust,
             outer_proofs: self.outer_proofs,
-            given_time: self.given_time(),
+            algorithms: &self.settings.algorithms,
+            present: Present {
+                given_time: self.given_time(),
+                clock: self.clock(),
+            },
             allows_missing_revocation: self.settings.allow_missing_revocation,
         }
     }
@@ -88,7 +94,12 @@ impl<'a> Context<'a> {
 
     /// When a signature with no proven time is judged.
     pub(super) fn given_time(&self) -> Option<Timestamp> {
-        self.request.map(|request| request.at).or(self.settings.at)
+        let chosen = self.request.map(|request| request.at).or(self.settings.at);
+        chosen.or_else(|| self.clock())
+    }
+
+    fn clock(&self) -> Option<Timestamp> {
+        self.settings.clock.map(|now| now())
     }
 
     /// The certificates and revocation data that came with a request.

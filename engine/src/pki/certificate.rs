@@ -148,12 +148,20 @@ impl Certificate {
 
     /// Whether the key of `issuer` signed it. An error means that the question cannot be answered.
     pub(crate) fn is_signed_by(&self, issuer: &Certificate) -> Result<bool, Finding> {
-        let signed = Signed {
+        self.signed().verifies_under(issuer.key())
+    }
+
+    /// The digest with which its issuer signed it.
+    pub(crate) fn signature_digest(&self) -> Option<DigestAlgorithm> {
+        self.signed().digest_algorithm()
+    }
+
+    fn signed(&self) -> Signed<'_> {
+        Signed {
             content: &self.der[self.tbs_certificate.clone()],
             algorithm: &self.der[self.signature_algorithm.clone()],
             signature: &self.der[self.signature.clone()],
-        };
-        signed.verifies_under(issuer.key())
+        }
     }
 }
 

@@ -40,6 +40,8 @@ struct Verification {
 pub(crate) struct CrlEntry {
     pub(crate) revocation_date: Timestamp,
     pub(crate) reason: Option<ReasonCode>,
+    /// That of the list.
+    pub(crate) this_update: Timestamp,
 }
 
 /// The certificates that a CRL would list if they were revoked (section 5.2.5).
@@ -106,6 +108,7 @@ impl Crl {
             let entry = CrlEntry {
                 revocation_date: to_timestamp(entry.revocation_date)?,
                 reason,
+                this_update: self.this_update,
             };
             self.entries.insert(serial.into(), entry);
         }
@@ -114,6 +117,10 @@ impl Crl {
 
     pub(crate) fn issuer(&self) -> Name<'_> {
         Name(&self.issuer)
+    }
+
+    pub(crate) fn signature_digest(&self) -> Option<DigestAlgorithm> {
+        self.signed_digest.map(|(_, digest)| digest.algorithm())
     }
 
     /// Whether the key of `issuer` is shown to have signed it.

@@ -14,6 +14,7 @@ pub(crate) struct Extensions {
     key_usage: Option<u8>,
     /// The purposes in extKeyUsage.
     pub(crate) purposes: Vec<KeyPurpose>,
+    pub(crate) purposes_are_critical: bool,
     pub(crate) name_constraints: NameConstraints,
     pub(super) subject_key_identifier: Option<Box<[u8]>>,
     /// The encoded cRLDistributionPoints.
@@ -84,6 +85,7 @@ impl Extensions {
             oid::NAME_CONSTRAINTS => self.name_constraints = NameConstraints::read(value)?,
             oid::CRL_DISTRIBUTION_POINTS => self.crl_distribution_points = value.0.into(),
             oid::EXT_KEY_USAGE => {
+                self.purposes_are_critical = critical;
                 let mut purposes = value.sequence("extKeyUsage")?;
                 while !purposes.is_empty() {
                     let purpose = KeyPurpose::named(purposes.oid("extKeyUsage")?);

@@ -23,7 +23,9 @@ pub(crate) use self::certificate::Certificate;
 pub(crate) use self::crl::{Crl, CrlEntry, CrlScope};
 pub(crate) use self::extensions::{KeyPurpose, KeyUsage, NameConstraints};
 pub(crate) use self::name::Name;
-pub(crate) use self::ocsp::{CertStatus, OcspResponse, ResponderId, SingleResponse};
+pub(crate) use self::ocsp::{
+    CertStatus, OcspResponse, ResponderId, SingleResponse, UnusableResponse,
+};
 pub(crate) use self::signed_data::SignedData;
 pub(crate) use self::signer_info::SignerInfo;
 pub(crate) use self::subject::Subject;

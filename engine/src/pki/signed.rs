@@ -2,7 +2,7 @@
 
 use super::algorithm;
 use crate::asn1::{self, Fields, SEQUENCE};
-use crate::crypto::{Digest, PublicKey, SignatureAlgorithm};
+use crate::crypto::{Digest, DigestAlgorithm, PublicKey, SignatureAlgorithm};
 use crate::report::Finding;
 
 #[derive(Clone, Copy)]
@@ -28,6 +28,12 @@ impl Signed<'_> {
     pub(super) fn verifies_under(&self, key: Result<&PublicKey, Finding>) -> Result<bool, Finding> {
         let (algorithm, digest) = self.digest()?;
         Ok(key?.verifies(algorithm, &digest, self.signature))
+    }
+
+    /// `None` if its algorithm is not supported.
+    pub(super) fn digest_algorithm(&self) -> Option<DigestAlgorithm> {
+        let algorithm = algorithm::signature(self.algorithm, None).ok()?;
+        Some(algorithm.digest_algorithm())
     }
 
     pub(super) fn digest(&self) -> Result<(SignatureAlgorithm, Digest), Finding> {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{Code, Finding};
+use super::{Code, Finding, Severity};
 
 /// The findings collected so far about one container or signature.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +44,12 @@ impl Findings {
             self.push(finding.within(&place));
         }
         value
+    }
+
+    /// Whether there is an error besides the first `known` findings.
+    pub(crate) fn has_error_after(&self, known: usize) -> bool {
+        let mut added = self.0[known..].iter();
+        added.any(|finding| finding.severity == Severity::Error)
     }
 
     pub(crate) fn as_slice(&self) -> &[Finding] {

@@ -27,6 +27,8 @@ vocabulary! {
         Revocation = "revocation status",
         /// The certificates were valid at the proven time.
         Validity = "validity period",
+        /// No digest or key had expired by then.
+        Algorithms = "algorithms",
         /// The signature of a csig message stands in its place, and covers all of it.
         WholeMessage = "whole message",
         /// It is by a certificate that is itself in the trust store.
@@ -138,6 +140,10 @@ impl Judgement {
         !self.checks.is_empty() && self.checks.iter().all(has_passed)
     }
 
+    pub(crate) fn has_error(&self) -> bool {
+        self.findings.has_error_after(0)
+    }
+
     /// Ends the judging of something that is not a signature.
     pub(crate) fn into_parts(mut self) -> (Findings, Vec<(Check, Outcome)>) {
         self.settle(None);
@@ -183,6 +189,7 @@ impl Judgement {
             signer: None,
             claimed_time: None,
             proven_time: None,
+            renew_by: None,
             roles: Vec::new(),
             place: None,
             level: None,

@@ -108,9 +108,10 @@ pub(super) fn reason_when_denied(warning: Code) -> SubIndication {
         Code::TimeNotProven | Code::TimeOnlyClaimed | Code::CsigTimeBeforeCertificate => {
             SubIndication::NoPoe
         }
-        Code::RevocationWaived | Code::RevocationNotCarried | Code::OcspLate => {
-            SubIndication::TryLater
-        }
+        Code::RevocationWaived
+        | Code::RevocationNotCarried
+        | Code::OcspLate
+        | Code::StatusPredatesSignature => SubIndication::TryLater,
         Code::ServiceWithdrawn => SubIndication::NoCertificateChainFound,
         Code::CsigCertificateTypeMismatch => SubIndication::ChainConstraintsFailure,
         _ => SubIndication::SigConstraintsFailure,

@@ -24,6 +24,10 @@ pub struct Signature {
     pub claimed_time: Option<Timestamp>,
     /// When a trusted service saw the signature.
     pub proven_time: Option<Timestamp>,
+    /// When a time-stamp whose authority is not in the trust store ceases to hold, unless a later
+    /// one has covered it by then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub renew_by: Option<Timestamp>,
     /// The roles or resolutions that the signer added.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub roles: Vec<String>,

@@ -193,6 +193,10 @@ vocabulary! {
         NoPoe = "NO_POE",
         /// Usable revocation evidence is not at hand.
         TryLater = "TRY_LATER",
+        /// Nothing proves that the signature is older than its certificate's revocation.
+        RevokedNoPoe = "REVOKED_NO_POE",
+        /// Nothing proves that the signature is older than the revocation of a CA on its path.
+        RevokedCaNoPoe = "REVOKED_CA_NO_POE",
     }
 }
 

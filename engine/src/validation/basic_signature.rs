@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::certificate_reference::CertificateReferences;
 use crate::asn1::{Oid, oid};
-use crate::crypto::{Digest, PublicKey, SignatureAlgorithm};
+use crate::crypto::{Digest, DigestSet, PublicKey, SignatureAlgorithm};
 use crate::pki::SignerInfo;
 use crate::report::{Code, Finding, Timestamp};
 use crate::trust::CachedCertificate;
@@ -67,6 +67,16 @@ impl<'a> BasicSignature<'a> {
             },
             value: SignatureValue::of_cms(info, content_digest),
         }
+    }
+
+    /// The digests that its value relies on. In CMS, that of the content is among them.
+    pub(crate) fn digests(&self) -> DigestSet {
+        let of_value = self.value.iter().map(|value| value.digest.algorithm());
+        let of_content = match self.signer {
+            SignerIdentifier::SignerInfo(info) => info.digest_algorithm().ok(),
+            _ => None,
+        };
+        of_value.chain(of_content).collect()
     }
 }
 

@@ -3,6 +3,7 @@
 use super::data::ValidationData;
 use super::time_mark::ValidityConfirmation;
 use super::timestamp::TimestampData;
+use crate::crypto::DigestSet;
 use crate::pki::Certificate;
 use crate::report::Timestamp;
 
@@ -13,7 +14,9 @@ pub(crate) struct SignatureEvidence<'a> {
     /// The bytes of the signature value, which a time-mark must be over.
     pub(crate) signature_value: Option<&'a [u8]>,
     pub(crate) confirmation: Option<ValidityConfirmation<'a>>,
-    /// It counts only where the profile says so.
+    /// The digests through which the signature covers its data.
+    pub(crate) data_digests: DigestSet,
+    /// The signature is judged at it only where the profile says so.
     pub(crate) claimed_time: Option<Timestamp>,
     /// Those who signed the messages around the signature. None of them may be its trust anchor: a
     /// sender's self-signed certificate often says that it is a CA, and could then certify anyone.
@@ -28,6 +31,7 @@ impl<'a> SignatureEvidence<'a> {
             timestamps: Vec::new(),
             signature_value: None,
             confirmation: None,
+            data_digests: DigestSet::default(),
             claimed_time: None,
             senders: &[],
         }

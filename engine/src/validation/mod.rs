@@ -14,18 +14,22 @@
 //! | 5.2.6 | X.509 certificate validation | [`path`], [`revocation`], [`validity`] |
 //! | 5.2.5 | freshness of revocation data | [`revocation`] |
 //! | 5.5, 5.6.2.3 | proofs of existence, and the time that they give | [`proofs`] |
-//! | 5.6.2.4 | past validation of a token, which no format's profile turns on | [`timestamp`] |
+//! | 5.6.2.4 | past validation of a token or an OCSP response | [`timestamp`], [`revocation`] |
+//! | 5.2.6, 5.2.8 | the expiry of digests and keys | [`algorithms`] |
 //! | | the time-marks of DigiDoc and BDOC | [`time_mark`] |
 //!
 //! A block gives a typed outcome that carries its evidence. Its wording as a finding stands at the
 //! end of the block's own file.
 
 mod acceptance;
+mod algorithms;
 mod basic_signature;
+mod certificate_process;
 mod certificate_reference;
 mod data;
 mod evidence;
 mod path;
+mod present;
 mod profile;
 mod proofs;
 mod revocation;
@@ -36,6 +40,8 @@ mod validator;
 mod validity;
 
 pub(crate) use self::acceptance::check_signing_certificate;
+pub use self::algorithms::Algorithm;
+pub(crate) use self::algorithms::AlgorithmTable;
 pub(crate) use self::basic_signature::{
     BasicSignature, SignatureValue, SignerIdentifier, Syntax, check_cms_content,
 };
@@ -43,6 +49,7 @@ pub(crate) use self::certificate_reference::{CertificateReference, CertificateRe
 pub(crate) use self::data::ValidationData;
 pub(crate) use self::evidence::SignatureEvidence;
 pub(crate) use self::path::is_issued_by;
+pub(crate) use self::present::Present;
 pub(crate) use self::profile::Profile;
 pub(crate) use self::proofs::{ProofsOfExistence, Scope};
 #[cfg(feature = "internals")]

@@ -9,9 +9,11 @@ pub(crate) struct Profile {
     pub(super) claimed_time: ClaimedTime,
     /// How an OCSP response dates a signature that has no time-stamp, if one can.
     pub(super) time_mark: Option<TimeMarkRules>,
-    /// Whether a later proof of existence rescues a token whose authority has since been
-    /// compromised (clause 5.6.2.4). No format's profile allows that.
-    pub(super) past_validation: bool,
+    /// Whether the signer's OCSP response must be no older than the proven time, even if it was
+    /// still in force then.
+    pub(super) ocsp_follows_timestamp: bool,
+    /// DigiDoc always has SHA-1, and has its own rule for when to warn of it.
+    pub(super) warns_of_sha1: bool,
 }
 
 /// What the signer's certificate must allow (RFC 5280 section 4.2.1.3).
@@ -54,8 +56,6 @@ pub(super) struct TimeMarkRules {
     /// Any responder echoes a nonce, but only those that keep a log of it are time-marking
     /// services. With this, the responder must be in the trust store as one.
     pub(super) needs_trusted_responder: bool,
-    /// Whether the time-mark is all the revocation data there is, so that no other is consulted.
-    pub(super) is_only_revocation_data: bool,
 }
 
 /// How a time-mark's nonce holds the digest of the signature value.
@@ -77,12 +77,14 @@ impl Profile {
         path: PathRule::AnyPath,
         claimed_time: ClaimedTime::Ignored,
         time_mark: None,
-        past_validation: false,
+        ocsp_follows_timestamp: false,
+        warns_of_sha1: true,
     };
 
     /// Signatures and time-stamps in an ASiC container.
     pub(crate) const ASIC: Profile = Profile {
         key_usage: RequiredKeyUsage::NonRepudiation,
+        ocsp_follows_timestamp: true,
         ..Profile::GENERAL
     };
 
@@ -91,7 +93,6 @@ impl Profile {
         time_mark: Some(TimeMarkRules {
             nonce: NonceForm::DigestInfo,
             needs_trusted_responder: true,
-            is_only_revocation_data: false,
         }),
         ..Profile::ASIC
     };
@@ -103,8 +104,8 @@ impl Profile {
         time_mark: Some(TimeMarkRules {
             nonce: NonceForm::Sha1,
             needs_trusted_responder: false,
-            is_only_revocation_data: true,
         }),
+        warns_of_sha1: false,
         ..Profile::GENERAL
     };
 

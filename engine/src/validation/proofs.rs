@@ -48,6 +48,14 @@ impl Scope {
             revocation_data: revocation_data.into_iter().map(digest).collect(),
         }
     }
+
+    /// The positions of the time-stamps that it names.
+    pub(super) fn timestamps(&self) -> &[usize] {
+        match self {
+            Scope::Archive { timestamps, .. } | Scope::Files { timestamps, .. } => timestamps,
+            Scope::SignatureValue | Scope::Container => &[],
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -60,8 +68,6 @@ struct Proof {
 #[derive(Clone, Default)]
 pub(crate) struct ProofsOfExistence {
     proofs: Vec<Proof>,
-    /// Whether a time-stamp or a time-mark over the signature value did not hold.
-    has_failed_signature_proof: bool,
 }
 
 /// The time at which a signature is judged. Messages and the manual say "the validation time" only
@@ -87,21 +93,11 @@ pub(super) enum NoValidationTime {
 }
 
 impl ProofsOfExistence {
-    pub(crate) const NONE: &ProofsOfExistence = &ProofsOfExistence {
-        proofs: Vec::new(),
-        has_failed_signature_proof: false,
-    };
+    pub(crate) const NONE: &ProofsOfExistence = &ProofsOfExistence { proofs: Vec::new() };
 
-    /// Takes in the result of a time-stamp or a time-mark: its time, if it holds.
-    pub(super) fn add(&mut self, scope: Scope, time: Option<Timestamp>) {
-        match time {
-            Some(time) => self.proofs.push(Proof { time, scope }),
-            None => self.has_failed_signature_proof |= scope == Scope::SignatureValue,
-        }
-    }
-
-    pub(super) fn has_failed_signature_proof(&self) -> bool {
-        self.has_failed_signature_proof
+    /// Takes in a time-stamp or a time-mark that holds.
+    pub(super) fn add(&mut self, scope: Scope, time: Timestamp) {
+        self.proofs.push(Proof { time, scope });
     }
 
     /// What these proofs mean for a container that is the data file.
@@ -113,7 +109,7 @@ impl ProofsOfExistence {
                 data_file: true, ..
             } = proof.scope
             {
-                inner.add(Scope::Container, Some(proof.time));
+                inner.add(Scope::Container, proof.time);
             }
         }
         inner
@@ -124,41 +120,32 @@ impl ProofsOfExistence {
         self.earliest(|scope| *scope == Scope::Container)
     }
 
-    /// The earliest time that a proof over the signature value gives. Clause 5.5 calls it the best
-    /// signature time.
-    pub(super) fn of_signature(&self) -> Option<Timestamp> {
+    /// The earliest time that a signature time-stamp or a time-mark gives. Unlike other proofs,
+    /// those are made along with the signature.
+    pub(super) fn of_signature_value(&self) -> Option<Timestamp> {
         self.earliest(|scope| *scope == Scope::SignatureValue)
+    }
+
+    /// The earliest time by which the signature is proven to have existed. Clause 5.5 calls it the
+    /// best signature time.
+    pub(super) fn of_signature(&self) -> Option<Timestamp> {
+        self.earliest(|scope| !matches!(scope, Scope::Files { .. }))
     }
 
     /// The earliest time by which the time-stamp at `position` is proven to have existed.
     pub(super) fn of_timestamp(&self, position: usize) -> Option<Timestamp> {
-        self.earliest(|scope| match scope {
-            Scope::SignatureValue => false,
-            Scope::Archive { timestamps, .. } | Scope::Files { timestamps, .. } => {
-                timestamps.contains(&position)
-            }
-            Scope::Container => true,
-        })
+        self.earliest(|scope| *scope == Scope::Container || scope.timestamps().contains(&position))
     }
 
-    /// Chooses the best time there is, from the signature's own proofs down to the caller's time.
-    pub(super) fn validation_time(
-        &self,
-        claimed: Option<Timestamp>,
-        given: Option<Timestamp>,
-    ) -> Result<ValidationTime, NoValidationTime> {
-        if let Some(time) = self.of_signature() {
-            Ok(ValidationTime::Proven(time))
-        } else if self.has_failed_signature_proof {
-            Err(NoValidationTime::ProofFailed)
-        } else if let Some(time) = claimed {
-            Ok(ValidationTime::Claimed(time))
-        } else if let Some(time) = self.of_container() {
-            Ok(ValidationTime::Proven(time))
-        } else {
-            let time = given.ok_or(NoValidationTime::Unknown)?;
-            Ok(ValidationTime::Given(time))
-        }
+    /// The earliest time by which this OCSP response or CRL is proven to have existed.
+    pub(super) fn of_revocation_data(&self, encoded: &[u8]) -> Option<Timestamp> {
+        let digest = DigestAlgorithm::Sha256.digest(encoded);
+        self.earliest(|scope| match scope {
+            Scope::Archive {
+                revocation_data, ..
+            } => revocation_data.contains(&digest),
+            scope => *scope == Scope::Container,
+        })
     }
 
     fn earliest(&self, covers: impl Fn(&Scope) -> bool) -> Option<Timestamp> {
@@ -223,30 +210,6 @@ mod tests {
         Timestamp::from_unix(seconds)
     }
 
-    fn proven(seconds: i64) -> Result<ValidationTime, NoValidationTime> {
-        Ok(ValidationTime::Proven(at(seconds).unwrap()))
-    }
-
-    #[test]
-    fn the_earliest_proof_over_the_signature_wins_even_beside_a_failed_one() {
-        let mut proofs = ProofsOfExistence::default();
-        proofs.add(Scope::Container, at(10));
-        proofs.add(Scope::SignatureValue, at(30));
-        proofs.add(Scope::SignatureValue, None);
-        proofs.add(Scope::SignatureValue, at(20));
-        assert_eq!(proofs.validation_time(at(1), at(99)), proven(20));
-    }
-
-    #[test]
-    fn a_failed_proof_is_not_replaced_by_a_weaker_time() {
-        let mut proofs = ProofsOfExistence::default();
-        proofs.add(Scope::Container, at(10));
-        assert_eq!(proofs.validation_time(None, at(99)), proven(10));
-        proofs.add(Scope::SignatureValue, None);
-        let time = proofs.validation_time(None, at(99));
-        assert_eq!(time, Err(NoValidationTime::ProofFailed));
-    }
-
     #[test]
     fn a_proof_reaches_only_what_it_covers() {
         let files = |data_file, timestamps: &[usize]| Scope::Files {
@@ -254,12 +217,16 @@ mod tests {
             timestamps: timestamps.to_vec(),
         };
         let mut proofs = ProofsOfExistence::default();
-        proofs.add(files(false, &[0]), at(10));
-        proofs.add(files(true, &[0, 1]), at(20));
-        proofs.add(Scope::archive(0..3, []), at(30));
+        proofs.add(files(false, &[0]), at(10).unwrap());
+        proofs.add(files(true, &[0, 1]), at(20).unwrap());
+        proofs.add(Scope::archive(0..3, [&b"old"[..]]), at(30).unwrap());
         let of_timestamps = [0, 1, 2, 3].map(|position| proofs.of_timestamp(position));
         assert_eq!(of_timestamps, [at(10), at(20), at(30), None]);
         assert_eq!(proofs.of_container(), None);
+        assert_eq!(proofs.of_signature(), at(30));
+        assert_eq!(proofs.of_signature_value(), None);
+        assert_eq!(proofs.of_revocation_data(b"old"), at(30));
+        assert_eq!(proofs.of_revocation_data(b"new"), None);
 
         let wrapped = proofs.for_wrapped_container();
         assert_eq!(wrapped.of_container(), at(20));

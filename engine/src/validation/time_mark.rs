@@ -3,15 +3,19 @@
 
 use std::sync::Arc;
 
-use super::data::ValidationData;
+use super::algorithms::ExpiredAlgorithm;
 use super::path::{Link, PathCertificate};
 use super::profile::{NonceForm, TimeMarkRules};
-use super::revocation::{OcspFailure, ocsp, responder};
+use super::proofs::ValidationTime;
+use super::revocation::ocsp::{self, Answer};
+use super::revocation::{Good, RevocationSources, StatusFailure, responder};
 use crate::asn1::{Fields, OCTET_STRING};
-use crate::crypto::{Digest, DigestAlgorithm};
+use crate::crypto::{Digest, DigestAlgorithm, DigestSet};
 use crate::pki::OcspResponse;
 use crate::report::{Base64, CertificateInfo, Code, Finding, Findings, Timestamp};
-use crate::trust::{CachedCertificate, Role, TrustIndex};
+use crate::trust::{CachedCertificate, Role};
+
+const TIME_MARK: &str = "the time-mark";
 
 /// A time-mark that has a place of its own in the signature, as in DigiDoc. Other formats keep
 /// theirs among the validation data.
@@ -24,10 +28,14 @@ pub(crate) struct ValidityConfirmation<'a> {
     pub(crate) findings: Findings,
 }
 
-/// An entitled responder saw this very signature at this time.
+/// What a time-mark shows. A part is missing for a reason that has been reported.
+#[derive(Default)]
 pub(super) struct TimeMark {
-    pub(super) time: Timestamp,
-    pub(super) responder: Arc<CertificateInfo>,
+    /// An entitled responder saw this very signature at this time, even if its signer was revoked.
+    pub(super) time: Option<Timestamp>,
+    pub(super) responder: Option<Arc<CertificateInfo>>,
+    /// What it says about the signer, which is left to the check of revocation to report.
+    pub(super) status: Option<Result<Good, StatusFailure>>,
 }
 
 enum TimeMarkFailure<'a> {
@@ -49,36 +57,36 @@ pub(super) struct TimeMarkValidator<'a> {
     pub(super) rules: TimeMarkRules,
     pub(super) signature_value: Option<&'a [u8]>,
     pub(super) signer: Option<&'a Link>,
-    pub(super) trust: &'a TrustIndex,
+    pub(super) sources: RevocationSources<'a>,
 }
 
 impl TimeMarkValidator<'_> {
-    /// Validates the `confirmation` or, without one, the likeliest response in `data`.
+    /// Validates the `confirmation` or, without one, the likeliest response in the validation data.
     pub(super) fn validate(
         &self,
         confirmation: Option<ValidityConfirmation<'_>>,
-        data: &ValidationData<'_>,
+
         findings: &mut Findings,
-    ) -> Option<TimeMark> {
-        let Some(confirmation) = confirmation else {
-            let response = self.choose_response(data, findings)?;
-            return self.check(response, &data.certificates, None, findings);
-        };
-        findings.extend(confirmation.findings);
-        let carried = confirmation.responder;
-        let response = confirmation.response?;
-        self.check(&response, carried.as_slice(), carried.as_deref(), findings)
+    ) -> TimeMark {
+        let mut mark = TimeMark::default();
+        if let Some(confirmation) = confirmation {
+            findings.extend(confirmation.findings);
+            if let Some(response) = &confirmation.response {
+                let carried = confirmation.responder;
+                mark = self.check(response, carried.as_slice(), carried.as_deref(), findings);
+            }
+        } else if let Some(response) = self.choose_response(findings) {
+            mark = self.check(response, &self.sources.data.certificates, None, findings);
+        }
+        mark
     }
 
     /// Prefers a response about the signer, and then one with the right nonce.
-    fn choose_response<'d>(
-        &self,
-        data: &'d ValidationData<'d>,
-        findings: &mut Findings,
-    ) -> Option<&'d OcspResponse<'d>> {
+    fn choose_response(&self, findings: &mut Findings) -> Option<&OcspResponse<'_>> {
         let value = self.signature_value?;
         let signer = self.signer?;
-        let likeliest = data.ocsp_responses.iter().min_by_key(|response| {
+        let responses = self.sources.data.ocsp_responses.iter();
+        let likeliest = responses.min_by_key(|response| {
             let is_about_another = ocsp::require_single_response(response, signer).is_err();
             let marks_another = check_nonce(self.rules.nonce, response, value).is_err();
             (is_about_another, marks_another)
@@ -93,29 +101,83 @@ impl TimeMarkValidator<'_> {
         certificates: &[Arc<CachedCertificate>],
         carried_responder: Option<&CachedCertificate>,
         findings: &mut Findings,
-    ) -> Option<TimeMark> {
-        let marks_signature = self.signature_value.is_some_and(|value| {
-            let outcome = check_nonce(self.rules.nonce, response, value);
-            findings.note_outcome(outcome).is_some()
+    ) -> TimeMark {
+        let nonce_digest = self.signature_value.and_then(|value| {
+            findings.note_outcome(check_nonce(self.rules.nonce, response, value))
         });
+        let Some(signer) = self.signer else {
+            return TimeMark::default();
+        };
+        let single = ocsp::require_single_response(response, signer);
+        let Some(responder) = self.find_responder(response, signer, certificates, findings) else {
+            // What the response says is not believed, but it is still about somebody.
+            return TimeMark {
+                status: single.err().map(Err),
+                ..TimeMark::default()
+            };
+        };
 
-        let signer = self.signer?;
-        let responder = responder::find(response, signer, certificates, self.trust);
-        let responder = findings.note_outcome(responder);
-        findings.note_outcome(check_status(response, signer, responder.is_some()));
-
-        let responder = responder?;
-        if self.rules.needs_trusted_responder {
-            findings.note_outcome(require_trusted(&responder))?;
-        }
+        let status = single.and_then(|single| {
+            let answer = Answer {
+                single,
+                response,
+                subject: &signer.subject,
+                responder: &responder,
+            };
+            findings.note_outcome(self.check_algorithms(&answer, nonce_digest));
+            answer.check_when_produced()
+        });
         if let Some(carried) = carried_responder {
             findings.note_outcome(self.check_carried_responder(carried, &responder, response));
         }
-        // The time is given even if the signer was revoked. The revocation has been reported.
-        marks_signature.then(|| TimeMark {
-            time: response.produced_at,
-            responder: responder.info.clone(),
-        })
+        let time = self.check_time(response, &responder, findings);
+        let time = time.filter(|_| nonce_digest.is_some());
+        TimeMark {
+            time,
+            responder: time.map(|_| responder.info.clone()),
+            status: Some(status),
+        }
+    }
+
+    /// Gives the time of the response, if `responder` can be believed about that.
+    fn check_time(
+        &self,
+        response: &OcspResponse<'_>,
+        responder: &PathCertificate,
+        findings: &mut Findings,
+    ) -> Option<Timestamp> {
+        if self.rules.needs_trusted_responder {
+            findings.note_outcome(require_trusted(responder))?;
+        }
+        let present = self.sources.validator.present;
+        findings.note_outcome(present.require_past(TIME_MARK, response.produced_at))?;
+        Some(response.produced_at)
+    }
+
+    /// Who signed the response, if they were entitled to and had not been revoked.
+    fn find_responder(
+        &self,
+        response: &OcspResponse<'_>,
+        signer: &Link,
+        certificates: &[Arc<CachedCertificate>],
+        findings: &mut Findings,
+    ) -> Option<PathCertificate> {
+        let trust = self.sources.validator.trust;
+        let responder = responder::find(response, signer, certificates, trust);
+        let responder = findings.note_outcome(responder)?;
+        findings.note_outcome(self.sources.check_responder(&responder, response, signer))?;
+        Some(responder)
+    }
+
+    fn check_algorithms(
+        &self,
+        answer: &Answer<'_>,
+        nonce_digest: Option<DigestAlgorithm>,
+    ) -> Result<(), ExpiredAlgorithm> {
+        let time = ValidationTime::Proven(answer.response.produced_at);
+        let algorithms = self.sources.validator.algorithms_at(time);
+        algorithms.check_digests(TIME_MARK, DigestSet::from_iter(nonce_digest))?;
+        answer.check_algorithms(algorithms)
     }
 
     /// Signing software chose the certificate by name, and some responders have had two keys under
@@ -128,7 +190,8 @@ impl TimeMarkValidator<'_> {
     ) -> Result<(), TimeMarkFailure<'static>> {
         let carried = &carried.certificate;
         let is_trusted_namesake = || {
-            let mut namesakes = self.trust.responders(response.responder_id).iter();
+            let trust = self.sources.validator.trust;
+            let mut namesakes = trust.responders(response.responder_id).iter();
             namesakes.any(|anchor| anchor.certificate.der() == carried.der())
         };
         if carried.has_same_key(responder) || is_trusted_namesake() {
@@ -136,19 +199,6 @@ impl TimeMarkValidator<'_> {
         }
         Err(TimeMarkFailure::OtherResponderCarried(carried.info.clone()))
     }
-}
-
-/// The response must be about the signer. Its status counts only if the response `is_believed`.
-fn check_status(
-    response: &OcspResponse<'_>,
-    signer: &Link,
-    is_believed: bool,
-) -> Result<(), OcspFailure> {
-    let single = ocsp::require_single_response(response, signer)?;
-    if is_believed {
-        ocsp::require_good(single, response, &signer.subject)?;
-    }
-    Ok(())
 }
 
 fn require_trusted(responder: &PathCertificate) -> Result<(), TimeMarkFailure<'static>> {
@@ -160,11 +210,12 @@ fn require_trusted(responder: &PathCertificate) -> Result<(), TimeMarkFailure<'s
     }
 }
 
+/// Gives the algorithm by which the nonce is the digest of the value.
 fn check_nonce<'r>(
     form: NonceForm,
     response: &OcspResponse<'r>,
     signature_value: &[u8],
-) -> Result<(), TimeMarkFailure<'r>> {
+) -> Result<DigestAlgorithm, TimeMarkFailure<'r>> {
     match form {
         NonceForm::Sha1 => {
             let nonce = match response.nonce.ok_or(TimeMarkFailure::NoNonce)? {
@@ -176,10 +227,12 @@ fn check_nonce<'r>(
             if *nonce != *expected {
                 return Err(TimeMarkFailure::NonceMismatch { nonce, expected });
             }
-            Ok(())
+            Ok(DigestAlgorithm::Sha1)
         }
         NonceForm::DigestInfo => match response.nonce.and_then(read_digest_info) {
-            Some((algorithm, digest)) if *digest == *algorithm.digest(signature_value) => Ok(()),
+            Some((algorithm, digest)) if *digest == *algorithm.digest(signature_value) => {
+                Ok(algorithm)
+            }
             _ => Err(TimeMarkFailure::DigestInfoMismatch),
         },
     }

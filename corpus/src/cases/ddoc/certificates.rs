@@ -130,9 +130,10 @@ fn add_issuer_faults(cases: &mut Catalogue) {
         cases.add_signature(Indeterminate(code), label, Signature::with(signer));
     }
     let after_the_ca = Signature::by(0).at(utc_datetime!(2031-01-01 0:00));
-    cases.add_signature(
+    let case = cases.add_signature(
         Indeterminate("issuer-out-of-validity"),
         "expired",
         after_the_ca,
     );
+    case.other_errors = &["algorithm-expired"];
 }

@@ -53,7 +53,7 @@ fn add_response_faults(cases: &mut Catalogue) {
             confirmed(Confirmation::default().edit_response(edit)),
         );
     };
-    let other_certificate = Invalid("ocsp-certificate-mismatch");
+    let other_certificate = Indeterminate("ocsp-certificate-mismatch");
     answer(other_certificate, "serial", |response, _| {
         response.serial += 1
     });

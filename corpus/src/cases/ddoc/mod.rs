@@ -27,7 +27,12 @@ impl Catalogue<'_> {
     }
 
     /// Adds a container of version 1.3 that is sound if `signature` is.
-    fn add_signature(&mut self, expect: Expect, label: &str, signature: Signature) -> &mut Case {
+    pub(super) fn add_signature(
+        &mut self,
+        expect: Expect,
+        label: &str,
+        signature: Signature,
+    ) -> &mut Case {
         self.add_ddoc(expect, label, with_signature(Version::V1_3, signature))
     }
 }

@@ -55,6 +55,10 @@ impl RsaKey {
         })
     }
 
+    pub(crate) fn bits(&self) -> usize {
+        bit_length(&self.modulus)
+    }
+
     /// The quickest way at hand goes first. Only the plain one can refuse a signature.
     pub(super) fn verifies_pkcs1(&self, digest: &Digest, signature: &[u8]) -> bool {
         if !self.is_in_range(signature) {

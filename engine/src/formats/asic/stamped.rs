@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::manifest::ArchiveManifest;
 use super::package::{Entry, Package};
 use super::wrapped;
+use crate::crypto::{DigestAlgorithm, DigestSet};
 use crate::formats::context::Context;
 use crate::formats::signature_parts::DigestAlgAndValue;
 use crate::input::Blob;
@@ -125,6 +126,8 @@ struct TokenFile<'p> {
     judgement: Judgement,
     /// The entries that it refers to, whether or not their digests hold.
     covered: Vec<&'p Entry>,
+    /// Those of its manifest's references.
+    digests: DigestSet,
 }
 
 /// The tokens of one container, and what they stamp.
@@ -146,6 +149,7 @@ impl<'p> TokenChain<'p> {
         let token = TimestampToken::parse(ber.bytes())
             .map_err(|cause| cause.within(Quoted(name)).recoded(Code::CmsMalformed))?;
         let mut covered = Vec::new();
+        let mut digests = DigestSet::default();
         let mut judgement = Judgement::new();
         judgement.check(Check::DataDigests, |findings| {
             let Some((manifest_entry, manifest)) = self.manifests.get(&*entry.name) else {
@@ -155,7 +159,7 @@ impl<'p> TokenChain<'p> {
             covered.push(manifest_entry);
             let imprint = findings.note(self.check_imprint(&token, manifest_entry));
             for (uri, digest) in &manifest.references {
-                findings.note(self.check_reference(uri, digest, &mut covered));
+                digests.extend(findings.note(self.check_reference(uri, digest, &mut covered)));
             }
             if !includes(&covered, self.data_file) {
                 let name = Quoted(&manifest_entry.name);
@@ -172,6 +176,7 @@ impl<'p> TokenChain<'p> {
             ber,
             judgement,
             covered,
+            digests,
         })
     }
 
@@ -190,7 +195,8 @@ impl<'p> TokenChain<'p> {
 
         let timestamp =
             TimestampData::rfc3161(file.ber.bytes(), file.time, file.judgement.clone(), scope);
-        timestamp.at_position(self.positions[&*file.entry.name])
+        let position = self.positions[&*file.entry.name];
+        timestamp.at_position(position).relying_on(file.digests)
     }
 
     fn check_imprint(&self, token: &TimestampToken<'_>, entry: &Entry) -> Result<(), Finding> {
@@ -198,13 +204,13 @@ impl<'p> TokenChain<'p> {
         check_imprint(token, &file.digest, Quoted(&entry.name))
     }
 
-    /// Checks a DataObjectReference of a manifest.
+    /// Checks a DataObjectReference of a manifest, and gives the algorithm of its digest.
     fn check_reference(
         &self,
         uri: &str,
         digest: &DigestAlgAndValue,
         covered: &mut Vec<&'p Entry>,
-    ) -> Result<(), Finding> {
+    ) -> Result<DigestAlgorithm, Finding> {
         let entry = self.package.resolve(uri)?;
         covered.push(entry);
         let (algorithm, stamped) = digest.get("a DataObjectReference")?;
@@ -218,6 +224,6 @@ impl<'p> TokenChain<'p> {
                 stamped,
             ));
         }
-        Ok(())
+        Ok(algorithm)
     }
 }

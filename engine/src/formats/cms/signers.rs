@@ -57,7 +57,7 @@ impl<'a> Signers<'a> {
         let mut walk = SignerWalk {
             signed_data: self.signed_data,
             content,
-            data: ValidationData::parse(&encoded, validator.trust, findings),
+            data: ValidationData::parse(&encoded, validator.trust),
             validator,
             container: findings.container_state(),
             results: Vec::new(),
@@ -113,13 +113,16 @@ impl<'a> SignerWalk<'a, '_> {
         let mut judgement = Judgement::new();
         judgement.check(Check::Structure, |findings| {
             let trust = self.validator.trust;
-            self.data.add(&unsigned.validation_data, trust, findings);
+            self.data.add(&unsigned.validation_data, trust);
             add_warnings(info, findings);
             Some(())
         });
         let content_digest = self.check_content(info, countersigned, &mut judgement);
 
+        let attributes = info.signed_attributes.as_ref();
+        let claimed_time = attributes.and_then(|attributes| attributes.signing_time);
         let evidence = SignatureEvidence {
+            claimed_time,
             timestamps: signature_timestamps(info),
             ..SignatureEvidence::new(&self.data)
         };
@@ -133,9 +136,8 @@ impl<'a> SignerWalk<'a, '_> {
             self.data.has_revocation_data(),
             unsigned.has_archive_timestamp,
         );
-        let attributes = info.signed_attributes.as_ref();
         validation.describe(report::Signature {
-            claimed_time: attributes.and_then(|attributes| attributes.signing_time),
+            claimed_time,
             level: Some(level),
             ..judgement.conclude(id, &self.container)
         })
@@ -198,9 +200,6 @@ fn check_limits(
 }
 
 fn add_warnings(info: &SignerInfo<'_>, findings: &mut Findings) {
-    if info.digest_algorithm() == Ok(DigestAlgorithm::Sha1) {
-        findings.add(Code::Sha1Used, "the content is signed with SHA-1");
-    }
     if info.unsigned_attributes.has_archive_timestamp {
         let message = "its CAdES archive time-stamps are not checked";
         findings.add(Code::PropertyUnchecked, message);
@@ -220,7 +219,7 @@ mod tests {
     use super::*;
     use crate::report::{Severity, Timestamp};
     use crate::trust::{TrustIndex, TrustStore};
-    use crate::validation::{Profile, ProofsOfExistence};
+    use crate::validation::{AlgorithmTable, Present, Profile, ProofsOfExistence};
 
     /// Content as a document around the signature would have it: in pieces.
     struct ByteRanges([&'static [u8]; 2]);
@@ -248,7 +247,11 @@ mod tests {
             profile: &Profile::GENERAL,
             trust: &TrustIndex::new(&store, Limits::default(), 0),
             outer_proofs: ProofsOfExistence::NONE,
-            given_time: Timestamp::from_unix(VALIDATION_TIME.unix_timestamp()),
+            algorithms: &AlgorithmTable::default(),
+            present: Present {
+                given_time: Timestamp::from_unix(VALIDATION_TIME.unix_timestamp()),
+                clock: None,
+            },
             allows_missing_revocation: false,
         };
         let errors = |ranges, crls| {

@@ -111,6 +111,7 @@ impl ProtocolMessage {
         let validator = context.validator(&Profile::CSIG_MESSAGE);
         let validation =
             validator.validate_certificate(&enveloped.signer, evidence, &mut judgement);
+        validator.check_algorithms(enveloped.digests, &validation, &mut judgement);
 
         let id = match direction {
             Direction::Request => "request",

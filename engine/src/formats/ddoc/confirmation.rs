@@ -46,7 +46,7 @@ fn read_response<'s>(
             return None;
         }
     };
-    let response = findings.note(OcspResponse::parse(der))?;
+    let response = findings.note_outcome(OcspResponse::parse(der))?;
     let listed_part = if version.digests_basic_response {
         response.basic
     } else {

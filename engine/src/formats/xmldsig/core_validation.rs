@@ -5,7 +5,7 @@ use super::bdoc_policy;
 use super::coverage::{Coverage, Packaging};
 use super::model::Signature;
 use super::references::ReferenceValidator;
-use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
+
 use crate::formats::context::Context;
 use crate::formats::signature_parts::absent;
 use crate::report::{Check, Code, Finding, Findings, Judgement, Quoted, Timestamp};
@@ -27,12 +27,10 @@ pub(super) fn check<'d>(
     context: Context<'d>,
 ) -> CheckedReferences<'d> {
     let mut judgement = Judgement::new();
-    let mut data = ValidationData::default();
+    let mut data = signature.carried.parse(&context.settings.trust);
+    data.add(&context.request_validation_data(), &context.settings.trust);
     let mut claimed_time = None;
     judgement.check(Check::Structure, |findings| {
-        let mut encoded = signature.carried.decode(findings);
-        encoded.extend(&context.request_validation_data());
-        data.add(&encoded, &context.settings.trust, findings);
         check_layout(signature, packaging.is_some(), findings);
         claimed_time = read_signing_time(signature, findings);
         if packaging.is_some() && bdoc_policy::is_claimed(signature) {
@@ -44,12 +42,6 @@ pub(super) fn check<'d>(
     let mut coverage = Coverage::default();
     judgement.check(Check::DataDigests, |findings| {
         coverage = references.check(signature, findings);
-        let method = signature.method.get("SignatureMethod");
-        let digest_algorithm = method.map(SignatureAlgorithm::digest_algorithm);
-        if coverage.uses_sha1 || digest_algorithm == Ok(DigestAlgorithm::Sha1) {
-            let message = "the signature or one of its references uses SHA-1";
-            findings.add(Code::Sha1Used, message);
-        }
         (!signature.references.is_empty()).then_some(())
     });
 

@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use super::model::Signature;
 use super::outputs::TransformOutput;
 use super::transforms::{Form, Omit, Select, TransformChain};
+use crate::crypto::DigestSet;
 use crate::formats::signature_parts::Reference;
 use crate::report::{Code, Finding, Findings};
 
@@ -27,7 +28,8 @@ pub(crate) struct Coverage<'d> {
     whole: Option<Omit>,
     /// The references that lead out of the document.
     pub(super) files: Vec<&'d Reference>,
-    pub(super) uses_sha1: bool,
+    /// Those of the references.
+    pub(super) digests: DigestSet,
     /// Whether some reference could not be followed, so that more may be covered.
     pub(super) is_incomplete: bool,
     /// How the references to SignedProperties turned out, if there are any.

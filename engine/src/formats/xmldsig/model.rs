@@ -7,6 +7,8 @@ use crate::crypto::{InitOnce, PublicKey, SignatureAlgorithm};
 use crate::formats::signature_parts::{Algorithm, Base64Value, CertId, Reference, Transform};
 use crate::pki::EncodedValidationData;
 use crate::report::{Code, Finding, Findings};
+use crate::trust::TrustIndex;
+use crate::validation::ValidationData;
 
 /// The signatures and manifests of one XML document, each in document order.
 #[derive(Default)]
@@ -60,6 +62,13 @@ impl CarriedValues {
     }
 
     /// Gives those that are base64, and reports each of the others.
+    pub(super) fn parse(&self, trust: &TrustIndex) -> ValidationData<'_> {
+        let mut faults = Findings::default();
+        let mut data = ValidationData::parse(&self.decode(&mut faults), trust);
+        data.add_faults(faults);
+        data
+    }
+
     pub(super) fn decode<'s>(&'s self, findings: &mut Findings) -> EncodedValidationData<'s> {
         let mut decode_all = |values: &'s [Base64Value], what, code| {
             let mut decoded = Vec::new();

@@ -184,7 +184,7 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
             coverage.files.push(reference);
         }
         let (algorithm, signed) = reference.digest.get("a Reference")?;
-        coverage.uses_sha1 |= algorithm == DigestAlgorithm::Sha1;
+        coverage.digests.insert(algorithm);
 
         if !is_to_file
             && let ReferenceTarget::SameDocument(chain) =

@@ -7,6 +7,7 @@ use super::references::ReferenceValidator;
 use super::resolver::{DetachedFiles, NoOtherFiles, UriResolver};
 use super::signed_document::SignedDocument;
 use super::{bdoc_policy, timestamps, xml_token};
+use crate::crypto::DigestSet;
 use crate::formats::context::{Context, Verified};
 use crate::formats::signature_parts;
 use crate::input::Blob;
@@ -77,6 +78,8 @@ pub(crate) fn validate_packaged(
 pub(crate) struct EnvelopedSignature<'d> {
     pub(crate) judgement: Judgement,
     pub(crate) signer: Signer,
+    /// All that it relies on.
+    pub(crate) digests: DigestSet,
     pub(crate) data: ValidationData<'d>,
     pub(crate) coverage: Coverage<'d>,
 }
@@ -95,14 +98,13 @@ pub(crate) fn validate_enveloped<'d>(
         coverage,
         ..
     } = core_validation::check(signature, &mut references, None, context);
-    let signer = context.validator(&Profile::GENERAL).identify_signer(
-        &signed.basic_signature(signature),
-        &data,
-        &mut judgement,
-    );
+    let basic = signed.basic_signature(signature);
+    let validator = context.validator(&Profile::GENERAL);
+    let signer = validator.identify_signer(&basic, &data, &mut judgement);
     EnvelopedSignature {
         judgement,
         signer,
+        digests: basic.digests().union(coverage.digests),
         data,
         coverage,
     }
@@ -161,6 +163,8 @@ impl<'d> DocumentValidator<'d, '_> {
         let level = level(signature, &timestamps, &data, is_time_mark);
         let evidence = SignatureEvidence {
             timestamps,
+            claimed_time,
+            data_digests: coverage.digests,
             signature_value: signature.value.get("SignatureValue").ok(),
             ..SignatureEvidence::new(&data)
         };
@@ -216,7 +220,7 @@ impl<'d> DocumentValidator<'d, '_> {
             None => Scope::DATA_FILE,
         };
         let data = TimestampData::xml(checked.token, checked.judgement, scope);
-        (data, checked.covers)
+        (data.relying_on(checked.digests), checked.covers)
     }
 }
 

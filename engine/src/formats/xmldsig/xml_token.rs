@@ -5,10 +5,11 @@ use super::coverage::Coverage;
 use super::model::{Signature, TokenTime};
 use super::references::ReferenceValidator;
 use super::signed_document::SignedDocument;
+use crate::crypto::DigestSet;
 use crate::formats::signature_parts::Reference;
 use crate::report::{Check, Code, Judgement, Timestamp};
 use crate::trust::TrustIndex;
-use crate::validation::{BasicSignature, CertificateReferences, ValidationData, XmlToken};
+use crate::validation::{BasicSignature, CertificateReferences, XmlToken};
 
 const TOKEN_INFO_TYPES: [&str; 2] = [
     "urn:oasis:names:tc:dss:1.0:core:schema:XMLTimeStampToken",
@@ -21,6 +22,7 @@ pub(super) struct CheckedToken<'d> {
     pub(super) judgement: Judgement,
     /// What it refers to, for the record.
     pub(super) covers: Vec<String>,
+    pub(super) digests: DigestSet,
 }
 
 pub(super) fn is_token(signature: &Signature) -> bool {
@@ -42,11 +44,7 @@ pub(super) fn check<'d>(
     trust: &TrustIndex,
 ) -> CheckedToken<'d> {
     let mut judgement = Judgement::new();
-    let mut validation_data = ValidationData::default();
-    judgement.check(Check::Structure, |findings| {
-        validation_data.add(&token.carried.decode(findings), trust, findings);
-        Some(())
-    });
+
     let mut coverage = Coverage::default();
     judgement.check(Check::DataDigests, |findings| {
         coverage = references.check(token, findings);
@@ -77,10 +75,11 @@ pub(super) fn check<'d>(
         token: XmlToken {
             time,
             signature,
-            validation_data,
+            validation_data: token.carried.parse(trust),
         },
         judgement,
         covers: coverage.parts,
+        digests: coverage.digests,
     }
 }
 

@@ -16,6 +16,9 @@ const ASK_REQUESTER: &str =
 const ASK_SERVICE: &str = "\
     If the response's signature passes, it was made this way: do not rely on it, and tell the \
     signing service.";
+const FIND_PROOF: &str = "\
+    Look for a time-stamp from before the revocation. If you know by other means when the \
+    signature existed, judge it at that time.";
 const NOTHING: &str = "Nothing. The verdict is not affected.";
 
 codes! {
@@ -42,11 +45,13 @@ codes! {
         RESTORE;
     XmlEncoding "xml-encoding" Unreadable,
         "The bytes are not text in the declared encoding, or the encoding is not known.",
-        "An editor may have saved it in another code page. Restore the original bytes.";
+        "If the message names an encoding that is not read, verify the file with other software. \
+         Otherwise an editor may have saved it in another code page: get the original bytes.";
     XmlDoctype "xml-doctype" Unreadable,
         "The XML has a DOCTYPE, which could change what a reader sees without changing what was \
          signed.",
-        "Signing software writes none. Find out what added it, and restore the original.";
+        "If the signer's software wrote it, verify the file with that software. Otherwise find \
+         out what added it.";
     LimitExceeded "limit-exceeded" Unreadable,
         "The input is past one of the stated limits.",
         "If you trust the file's origin, raise the limit that the message names.";
@@ -146,6 +151,11 @@ codes! {
     Sha1Collision "sha1-collision" Fails(HashFailure),
         "Something that was hashed was built to share its SHA-1 digest with other content.",
         "Treat the document as forged: the signer may have seen its twin.";
+    AlgorithmExpired "algorithm-expired" Undecided(CryptoConstraintsFailureNoPoe),
+        "A digest or a key has grown too weak, and nothing proves that it was used before it \
+         expired.",
+        "Look for a time-stamp from before that date. If your archive accepts the algorithm for \
+         longer, change the date on which it expires.";
 
     // The signer's certificate
     CertificateMalformed "certificate-malformed" Fails(FormatFailure),
@@ -174,7 +184,7 @@ codes! {
          length or name.",
         "Treat the certificate as forged, unless its issuer confirms it.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
-        "A certificate has a critical extension that is not checked here.",
+        "A certificate or an OCSP response has a critical extension that is not checked here.",
         "Verify this container with software that supports what the message names.";
     IssuerUnknown "issuer-unknown" Undecided(NoCertificateChainFound),
         "The certificate's issuer is not in the trust store.",
@@ -209,7 +219,8 @@ codes! {
         "The OCSP response was not signed with the key of the responder that it names.",
         RESTORE;
     ResponderUntrusted "responder-untrusted" Undecided(NoCertificateChainFound),
-        "The OCSP responder is neither in the trust store nor authorised by the signer's CA.",
+        "The OCSP responder is neither in the trust store nor authorised by the signer's CA, or \
+         it was revoked.",
         "If you trust that responder, get its certificate from its operator and add it to the \
          trust store.";
     ResponderOutOfValidity "responder-out-of-validity" Undecided(OutOfBoundsNoPoe),
@@ -219,12 +230,20 @@ codes! {
         "The responder certificate in the signature does not match its reference or the OCSP \
          response.",
         RESTORE;
-    OcspCertificateMismatch "ocsp-certificate-mismatch" Fails(FormatFailure),
+    OcspCertificateMismatch "ocsp-certificate-mismatch" Undecided(TryLater),
         "The OCSP response is about another certificate than the signer's.",
-        RESTORE;
+        "Give a CRL of the certificate's issuer. A signature that is dated by a time-mark cannot \
+         be mended.";
     CertificateRevoked "certificate-revoked" Fails(Revoked),
         "The certificate was revoked or suspended.",
         SIGN_AGAIN;
+    CertificateRevokedNoPoe "certificate-revoked-no-poe" Undecided(RevokedNoPoe),
+        "The signer's certificate is revoked, and nothing proves that the signature was made \
+         before that.",
+        FIND_PROOF;
+    IssuerRevokedNoPoe "issuer-revoked-no-poe" Undecided(RevokedCaNoPoe),
+        "A CA on the path is revoked, and nothing proves that the signature was made before that.",
+        FIND_PROOF;
     CertificateStatusUnknown "certificate-status-unknown" Undecided(TryLater),
         "The OCSP responder did not know the signer's certificate.",
         SIGN_AGAIN;
@@ -250,6 +269,10 @@ codes! {
          matters.",
         "Add the issuer's CRL to the trust store, or accept the risk and allow missing revocation \
          evidence.";
+    CrlUnverifiable "crl-unverifiable" Undecided(TryLater),
+        "A CRL that was given lists a trusted certificate as revoked, but the CRL's issuer is not \
+         at hand to check it with.",
+        "Find out whether the CRL is genuine. If it is, do not rely on the signature.";
     PolicyViolated "policy-violated" Undecided(SigConstraintsFailure),
         "The signature does not follow the BDOC time-mark policy that it relies on.",
         SIGN_AGAIN;
@@ -276,6 +299,19 @@ codes! {
         Undecided(OutOfBoundsNoPoe),
         "The time-stamping authority's certificate was not valid at the time in its token.",
         "If the authority had another certificate for that period, add it to the trust store.";
+    TimestampAuthorityExpired "timestamp-authority-expired" Undecided(OutOfBoundsNoPoe),
+        "The time-stamping authority is not in the trust store, its certificate has expired \
+         since, and no later time-stamp covers its token.",
+        "If you trust that the authority kept its key safe, add its certificate to the trust \
+         store.";
+    TimestampAuthorityUnnamed "timestamp-authority-unnamed" Undecided(NoSigningCertificateFound),
+        "A time-stamp token does not sign the digest of its authority's certificate.",
+        "The token does not follow RFC 3161, and proves no time. Look for another proof.";
+    EvidenceFromFuture "evidence-from-future" Undecided(NoPoe),
+        "A time-stamp, an OCSP response or a CRL is dated after both the present and the \
+         validation time.",
+        "Check this machine's clock. If it is right, the service's clock was wrong or the \
+         evidence is forged.";
 
     // A csig message
     CsigUnsigned "csig-unsigned" Fails(FormatFailure),
@@ -607,6 +643,15 @@ codes! {
     OcspLate "ocsp-late" Warns,
         "The OCSP response was given 15 minutes or more after the signature's time-stamp.",
         "The certificate could have been suspended and restored in between.";
+    StatusPredatesSignature "status-predates-signature" Warns,
+        "A certificate's status was still in force at the proven time, but is from before it, so \
+         a revocation could lie between.",
+        "To be sure, give a CRL of the certificate's issuer from after the proven time.";
+    EvidenceDropped "evidence-dropped" Warns,
+        "A time-stamp, a certificate or revocation data that the signer did not sign is faulty, \
+         and the signature was judged without it.",
+        "Anyone could have added it. If it was added to preserve the signature, it does not do \
+         so.";
     PartlySigned "partly-signed" Warns,
         "The signature covers only parts of its XML document.",
         "Rely only on the parts that the record lists under covers.";
@@ -615,9 +660,9 @@ codes! {
          nothing about it.",
         "Go by the other time-stamps.";
     PropertyUnchecked "property-unchecked" Warns,
-        "The signature has further evidence, such as a CAdES archive time-stamp, that is neither \
-         checked nor relied on.",
-        NOTHING;
+        "The signature or its container has further evidence, such as an evidence record, that is \
+         neither checked nor relied on.",
+        "If the document's age rests on that evidence, check it with other software.";
     MimetypeMisplaced "mimetype-misplaced" Warns,
         "The mimetype entry of an ASiC container is not first, or is compressed.",
         NOTHING;

@@ -9,6 +9,7 @@ use crate::trust::{CachedCertificate, TrustAnchor};
 
 /// A path on which every signature verifies and every constraint holds. Its certificates' validity
 /// and revocation status are checked apart, once the validation time is known.
+#[derive(Clone)]
 pub(crate) struct CertificatePath {
     pub(crate) leaf: PathCertificate,
     /// From the leaf up. There is none if the leaf is itself a trust anchor.
@@ -47,14 +48,22 @@ impl CertificatePath {
         self.links.iter().filter_map(move |link| link.issuer(time))
     }
 
+    /// The leaf and then each CA.
+    pub(crate) fn certificates(
+        &self,
+        time: Option<Timestamp>,
+    ) -> impl Iterator<Item = &PathCertificate> {
+        [&self.leaf].into_iter().chain(self.issuers(time))
+    }
+
     /// The certificate at which trust starts.
     pub(crate) fn anchor(&self, time: Option<Timestamp>) -> &PathCertificate {
         self.issuers(time).last().unwrap_or(&self.leaf)
     }
 
-    /// The leaf and then each CA, for the report.
+    /// The certificates, for the report.
     pub(crate) fn describe(&self, time: Option<Timestamp>) -> Vec<Arc<CertificateInfo>> {
-        let certificates = [&self.leaf].into_iter().chain(self.issuers(time));
+        let certificates = self.certificates(time);
         certificates.map(|each| each.info.clone()).collect()
     }
 }

@@ -2,161 +2,169 @@
 
 use std::sync::Arc;
 
-use super::crl::{self, CrlChecker, CrlStatus};
-use super::status::{Good, OcspFailure, RevocationFailure, RevocationStatus, Revoked};
-use super::{ocsp, responder};
-use crate::pki::{Certificate, OcspResponse, SingleResponse};
-use crate::report::{CertificateInfo, Findings, Timestamp};
-use crate::trust::TrustIndex;
-use crate::validation::data::ValidationData;
+use super::ocsp::{self, CLOCK_TOLERANCE_SECONDS};
+use super::sources::RevocationSources;
+use super::status::{Good, RevocationFailure, RevocationStatus, Revoked, StatusFailure};
+use crate::pki::OcspResponse;
+use crate::report::{CertificateInfo, Finding, Findings, Timestamp};
+use crate::validation::data::drop_evidence;
 use crate::validation::path::{CertificatePath, Link};
 use crate::validation::proofs::ValidationTime;
 
-/// Decides the status of certificates at one time, from a signature's validation data and the CRLs
-/// in the trust store.
+/// Decides the status of certificates at one time.
 pub(crate) struct RevocationChecker<'a> {
-    pub(crate) data: &'a ValidationData<'a>,
-    pub(crate) trust: &'a TrustIndex,
+    pub(crate) sources: RevocationSources<'a>,
     pub(crate) time: ValidationTime,
+    /// When the signature was made, as far as anything tells. A revocation that is later than this,
+    /// or with no such time, does not show the signature to be wrong.
+    pub(crate) signing_time: Option<Timestamp>,
 }
 
 impl RevocationChecker<'_> {
-    /// Checks each certificate on `path` but the first `skipped`. Gives the responder that vouched
-    /// for the first one checked, if a responder did.
+    /// Checks each certificate on `path`, and gives the responder that vouched for the signer, if one
+    /// did. `marked` is the signer's status if a time-mark has given it, which a CRL can overrule.
     pub(crate) fn check_path(
         &self,
         path: &CertificatePath,
-        skipped: usize,
-        allows_missing: bool,
+        marked: Option<Good>,
         findings: &mut Findings,
     ) -> Option<Arc<CertificateInfo>> {
-        let mut responders = Vec::new();
-        for link in path.links.iter().skip(skipped) {
-            let good = findings.note_outcome(self.require_good(link, allows_missing));
-            let Good { responder, late } = good.unwrap_or_default();
-            findings.extend(late);
-            responders.push(responder);
+        let mut links = path.links.iter();
+        let responder = links.next().and_then(|signer| match marked {
+            Some(good) => {
+                findings.note_outcome(self.require_not_revoked(signer, Some(good.this_update)));
+                good.rely_on(findings)
+            }
+            None => self.check_link(signer, findings, |findings| {
+                findings.extend(self.find_stray_response(signer, path));
+            }),
+        });
+        for link in links {
+            self.check_link(link, findings, |_| {});
         }
         let anchor = path.anchor(Some(self.time.instant()));
-        if let Some(link) = self.link_above_anchor(anchor) {
-            findings.note_outcome(self.require_not_revoked(&link));
+        if let Some(link) = self.sources.link_to_issuers(anchor) {
+            findings.note_outcome(self.require_not_revoked(&link, None));
         }
-        responders.into_iter().next().flatten()
+        responder
     }
 
-    /// For a certificate that needs evidence of a good status. One sign of a revocation outweighs
-    /// any number of good statuses, even if the user `allows_missing` data.
-    fn require_good(&self, link: &Link, allows_missing: bool) -> Result<Good, RevocationFailure> {
-        let mut first_good = None;
-        let mut first_unusable = None;
-        for status in self.statuses(link) {
+    /// For a certificate that needs no evidence of a good status here. `good_at` is when it is
+    /// already known to have been good.
+    pub(crate) fn require_not_revoked(
+        &self,
+        link: &Link,
+        good_at: Option<Timestamp>,
+    ) -> Result<(), RevocationFailure> {
+        let responses = self.sources.data.ocsp_responses.iter();
+        let responses = responses.filter(|response| response.reports_revocation());
+        let statuses = self.sources.statuses(link, self.time, responses);
+        self.refuse_revoked(link, &statuses, good_at)
+    }
+
+    /// Gives the responder that vouched for the certificate. `explain_missing` may say more about
+    /// a lack of data.
+    fn check_link(
+        &self,
+        link: &Link,
+        findings: &mut Findings,
+        explain_missing: impl FnOnce(&mut Findings),
+    ) -> Option<Arc<CertificateInfo>> {
+        let responses = self.sources.data.ocsp_responses.iter();
+        let statuses = self.sources.statuses(link, self.time, responses);
+        // One sign of a revocation outweighs any number of good statuses.
+        findings.note_outcome(self.refuse_revoked(link, &statuses, None))?;
+
+        let mut good_statuses = Vec::new();
+        let mut unusable = Vec::new();
+        for status in statuses {
             match status {
-                RevocationStatus::Revoked(revoked) => {
-                    return Err(RevocationFailure::Revoked(revoked));
-                }
-                RevocationStatus::Good(good) => first_good = first_good.or(Some(good)),
-                RevocationStatus::Unusable(why) => first_unusable = first_unusable.or(Some(why)),
+                RevocationStatus::Good(good) => good_statuses.push(good),
+                RevocationStatus::Unusable(why) => unusable.push(why),
+                RevocationStatus::Revoked(_) => {}
             }
         }
-        if let Some(good) = first_good {
-            return Ok(good);
-        }
+        let best = good_statuses
+            .into_iter()
+            .min_by_key(Good::predates_signature);
+        let Some(good) = best else {
+            let failure = self.without_good_status(link, unusable);
+            if let RevocationFailure::Missing { .. } = failure {
+                explain_missing(findings);
+            }
+            findings.push(failure.into());
+            return None;
+        };
 
+        // A signature that has been renewed carries responses from other times as a matter of course.
+        let faults = unusable.into_iter().filter(|why| !why.is_only_untimely());
+        findings.extend(faults.map(|why| drop_evidence("a status", why.into())));
+        good.rely_on(findings)
+    }
+
+    fn refuse_revoked(
+        &self,
+        link: &Link,
+        statuses: &[RevocationStatus],
+        good_at: Option<Timestamp>,
+    ) -> Result<(), RevocationFailure> {
+        // RFC 5280 section 5.3.1: a suspension has ended once a later status is good.
+        let latest = self.time.instant().unix() + CLOCK_TOLERANCE_SECONDS;
+        let last_good = (statuses.iter())
+            .filter_map(RevocationStatus::good_at)
+            .chain(good_at)
+            .filter(|time| time.unix() <= latest)
+            .max();
+        let has_ended = |revoked: &Revoked| {
+            revoked.is_suspension() && last_good.is_some_and(|good| revoked.this_update < good)
+        };
+        let earliest = (statuses.iter())
+            .filter_map(RevocationStatus::revoked)
+            .filter(|revoked| !has_ended(revoked))
+            .min_by_key(|revoked| revoked.since);
+        let Some(revoked) = earliest.cloned() else {
+            return Ok(());
+        };
+
+        // Clause 5.2.6.4: without a proof, the signature may yet be older than the revocation.
+        Err(if link.issuers.is_empty() {
+            RevocationFailure::RevokedByUnverifiedCrl(revoked)
+        } else if self.signing_time.is_some_and(|time| revoked.since <= time) {
+            RevocationFailure::Revoked(revoked)
+        } else if link.subject.extensions.can_issue_certificates() {
+            RevocationFailure::CaRevokedWithoutProof(revoked)
+        } else {
+            RevocationFailure::RevokedWithoutProof(revoked)
+        })
+    }
+
+    fn without_good_status(&self, link: &Link, unusable: Vec<StatusFailure>) -> RevocationFailure {
         let certificate = link.subject.info.clone();
         let time = self.time;
+        let allows_missing = self.sources.validator.allows_missing_revocation;
         let may_be_missing = allows_missing || time.is_claimed();
-        Err(match first_unusable {
+        // A response that is only a little too early has passed every other rule.
+        let nearest = (unusable.into_iter())
+            .min_by_key(|why| !matches!(why, StatusFailure::BeforeTimestamp { .. }));
+        match nearest {
             Some(why) if !(may_be_missing && why.is_only_untimely()) => {
                 RevocationFailure::Unusable(why)
             }
             _ if time.is_claimed() => RevocationFailure::NotCarried(certificate),
             _ if allows_missing => RevocationFailure::Waived(certificate),
             _ => RevocationFailure::Missing { certificate, time },
-        })
-    }
-
-    /// For a certificate that needs no evidence of a good status.
-    pub(crate) fn require_not_revoked(&self, link: &Link) -> Result<(), Revoked> {
-        for status in self.statuses(link) {
-            if let RevocationStatus::Revoked(revoked) = status {
-                return Err(revoked);
-            }
-        }
-        Ok(())
-    }
-
-    /// The earliest date on which a CRL has the certificate revoked for a compromised key, whether
-    /// that is before the validation time or after it.
-    pub(crate) fn compromised_since(&self, link: &Link) -> Option<Timestamp> {
-        let entries = self.crls().entries(link).into_iter();
-        entries
-            .filter(crl::is_compromise)
-            .map(|entry| entry.revocation_date)
-            .min()
-    }
-
-    /// Pairs a trust anchor with its own issuer in the store, whose CRL may have revoked it. `None`
-    /// if there is no CRL at all.
-    pub(crate) fn link_above_anchor(&self, anchor: &Certificate) -> Option<Link> {
-        if self.crls().is_empty() {
-            return None;
-        }
-        let anchor = self.trust.load(anchor.der()).ok()?;
-        Some(Link::to_trusted_issuers(&anchor))
-    }
-
-    /// What each OCSP response says about the certificate, and then the CRLs.
-    fn statuses(&self, link: &Link) -> impl Iterator<Item = RevocationStatus> {
-        let responses = self.data.ocsp_responses.iter();
-        let by_ocsp = responses.filter_map(|response| self.ask_ocsp(response, link));
-        by_ocsp.chain(self.ask_crls(link))
-    }
-
-    fn ask_crls(&self, link: &Link) -> Option<RevocationStatus> {
-        match self.crls().status(link, self.time) {
-            CrlStatus::Good(_evidence) => Some(RevocationStatus::Good(Good::default())),
-            CrlStatus::Revoked(entry) => Some(RevocationStatus::Revoked(Revoked {
-                certificate: link.subject.info.clone(),
-                since: entry.revocation_date,
-            })),
-            CrlStatus::Undetermined => None,
         }
     }
 
-    fn ask_ocsp(&self, response: &OcspResponse<'_>, link: &Link) -> Option<RevocationStatus> {
-        let single = ocsp::find_single_response(response, link).transpose()?;
-        let outcome = single.and_then(|single| self.check_response(single, response, link));
-        Some(match outcome {
-            Ok(good) => RevocationStatus::Good(good),
-            Err(OcspFailure::Revoked(revoked)) => RevocationStatus::Revoked(revoked),
-            Err(failure) => RevocationStatus::Unusable(failure),
-        })
-    }
-
-    fn check_response(
-        &self,
-        single: &SingleResponse<'_>,
-        response: &OcspResponse<'_>,
-        link: &Link,
-    ) -> Result<Good, OcspFailure> {
-        let responder = responder::find(response, link, &self.data.certificates, self.trust)
-            .map_err(OcspFailure::Responder)?;
-        // RFC 6960 section 4.2.2.2.1: the CA may have revoked the responder that it certified. Only
-        // a compromise on its CRL counts here.
-        let under_same_ca = Link {
-            subject: (*responder).clone(),
-            issuers: link.issuers.clone(),
+    /// A response that is about nothing on the path has the place of the one about the `signer`.
+    fn find_stray_response(&self, signer: &Link, path: &CertificatePath) -> Option<Finding> {
+        let is_stray = |response: &OcspResponse<'_>| {
+            let mut links = path.links.iter();
+            links.all(|link| matches!(ocsp::find_single_response(response, link), Ok(None)))
         };
-        if self.compromised_since(&under_same_ca).is_some() {
-            return Err(OcspFailure::ResponderCompromised(responder.info.clone()));
-        }
-        ocsp::check_status_at(self.time, single, response, &link.subject, &responder)
-    }
-
-    fn crls(&self) -> CrlChecker<'_> {
-        CrlChecker {
-            data: self.data,
-            trust: self.trust,
-        }
+        let mut responses = self.sources.data.ocsp_responses.iter();
+        responses
+            .any(is_stray)
+            .then(|| StatusFailure::NotAbout(signer.subject.info.clone()).into())
     }
 }

@@ -5,10 +5,12 @@ mod checker;
 mod crl;
 pub(super) mod ocsp;
 pub(super) mod responder;
+mod sources;
 mod status;
 
 pub(super) use self::checker::RevocationChecker;
-pub(super) use self::status::{OcspFailure, Revoked};
+pub(super) use self::sources::RevocationSources;
+pub(super) use self::status::{Good, RevocationFailure, StatusFailure};
 
 /// Checks a response's responder, and what it says about `signer`.
 #[cfg(feature = "internals")]
@@ -18,7 +20,13 @@ pub(crate) fn check_ocsp_response(
     trust: &crate::trust::TrustIndex,
 ) -> Result<(), crate::report::Finding> {
     let link = super::path::Link::to_trusted_issuers(signer);
-    responder::find(response, &link, &[], trust)?;
-    let single = ocsp::require_single_response(response, &link)?;
-    Ok(ocsp::require_good(single, response, &link.subject)?)
+    let responder = responder::find(response, &link, &[], trust)?;
+    let answer = ocsp::Answer {
+        single: ocsp::require_single_response(response, &link)?,
+        response,
+        subject: &link.subject,
+        responder: &responder,
+    };
+    answer.check_when_produced()?;
+    Ok(())
 }

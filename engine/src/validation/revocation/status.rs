@@ -2,43 +2,72 @@
 
 use std::sync::Arc;
 
+use x509_parser::x509::ReasonCode;
+
 use super::responder::ResponderFailure;
-use crate::report::{CertificateInfo, Code, Finding, Remedy, Timestamp};
+use crate::pki::{Certificate, CrlEntry};
+use crate::report::{CertificateInfo, Code, Finding, Findings, Quoted, Remedy, Timestamp};
+use crate::validation::algorithms::ExpiredAlgorithm;
+use crate::validation::present::FutureEvidence;
 use crate::validation::proofs::ValidationTime;
+use crate::validation::validity::OverruledWithdrawal;
 
 /// What one OCSP response or one CRL says about one certificate at the validation time.
 pub(super) enum RevocationStatus {
     Good(Good),
     Revoked(Revoked),
-    /// The response is about the certificate, but settles nothing.
-    Unusable(OcspFailure),
+    /// It is about the certificate, but settles nothing.
+    Unusable(StatusFailure),
 }
 
-#[derive(Default)]
 pub(crate) struct Good {
     /// Who said so, unless a CRL did.
-    pub(crate) responder: Option<Arc<CertificateInfo>>,
-    pub(crate) late: Option<LateResponse>,
+    pub(super) responder: Option<Arc<CertificateInfo>>,
+    /// When it was known to be so.
+    pub(super) this_update: Timestamp,
+    pub(super) caveat: Option<Caveat>,
+    /// That of the responder.
+    pub(super) withdrawal: Option<OverruledWithdrawal>,
 }
 
-/// A good status from so long after the time-stamp that a suspension could lie between.
-pub(crate) struct LateResponse {
-    pub(super) produced_at: Timestamp,
-    pub(super) stamped_at: Timestamp,
+/// What a good status leaves open about the proven time.
+pub(crate) enum Caveat {
+    /// It is from so long after it that a suspension could lie between.
+    Late {
+        produced_at: Timestamp,
+        proven_time: Timestamp,
+    },
+    /// It was still in force then, but a revocation could lie between.
+    PredatesSignature {
+        certificate: Arc<CertificateInfo>,
+        this_update: Timestamp,
+        proven_time: Timestamp,
+    },
 }
 
+#[derive(Clone)]
 pub(crate) struct Revoked {
     pub(super) certificate: Arc<CertificateInfo>,
-    pub(super) since: Timestamp,
+    pub(crate) since: Timestamp,
+    pub(super) reason: Option<ReasonCode>,
+    /// When that was known to be so.
+    pub(super) this_update: Timestamp,
 }
 
-/// Why an OCSP response does not show a certificate to be good.
-pub(crate) enum OcspFailure {
+/// Why an OCSP response or a CRL does not show a certificate to be good.
+pub(crate) enum StatusFailure {
     /// Its certificate identifier uses a digest algorithm that is not supported.
     Unverifiable(Finding),
     NotAbout(Arc<CertificateInfo>),
     Responder(ResponderFailure),
-    ResponderCompromised(Arc<CertificateInfo>),
+    /// The responder had been revoked when it answered.
+    ResponderRevoked(Revoked),
+    /// Its key was compromised later, and nothing proves the response to be older than that.
+    ResponderCompromised(Revoked),
+    /// The single response has a critical extension with this identifier, which is not understood.
+    CriticalExtension(String),
+    Future(FutureEvidence),
+    Algorithm(ExpiredAlgorithm),
     Revoked(Revoked),
     StatusUnknown(Arc<CertificateInfo>),
     ExpiredWhenProduced {
@@ -48,6 +77,15 @@ pub(crate) enum OcspFailure {
     AheadOfProduction {
         this_update: Timestamp,
         produced_at: Timestamp,
+    },
+    StaleWhenProduced {
+        this_update: Timestamp,
+        produced_at: Timestamp,
+    },
+    /// The responder may have forgotten the certificate, which had expired.
+    AfterExpiry {
+        certificate: Arc<CertificateInfo>,
+        this_update: Timestamp,
     },
     BeforeTimestamp {
         produced_at: Timestamp,
@@ -63,7 +101,12 @@ pub(crate) enum OcspFailure {
 /// Why a certificate is not shown to be good by all the data at hand. The last two only warn.
 pub(crate) enum RevocationFailure {
     Revoked(Revoked),
-    Unusable(OcspFailure),
+    /// It is revoked, and nothing shows whether the signature is older than that.
+    RevokedWithoutProof(Revoked),
+    CaRevokedWithoutProof(Revoked),
+    /// A CRL that the user gave says so, but the key to check that CRL with is not at hand.
+    RevokedByUnverifiedCrl(Revoked),
+    Unusable(StatusFailure),
     Missing {
         certificate: Arc<CertificateInfo>,
         time: ValidationTime,
@@ -74,45 +117,126 @@ pub(crate) enum RevocationFailure {
     NotCarried(Arc<CertificateInfo>),
 }
 
-impl OcspFailure {
+impl RevocationStatus {
+    pub(super) fn good_at(&self) -> Option<Timestamp> {
+        match self {
+            RevocationStatus::Good(good) => Some(good.this_update),
+            _ => None,
+        }
+    }
+
+    pub(super) fn revoked(&self) -> Option<&Revoked> {
+        match self {
+            RevocationStatus::Revoked(revoked) => Some(revoked),
+            _ => None,
+        }
+    }
+}
+
+impl Good {
+    /// Reports what there is to warn of, and gives the responder.
+    pub(super) fn rely_on(self, findings: &mut Findings) -> Option<Arc<CertificateInfo>> {
+        findings.extend(self.caveat);
+        findings.extend(self.withdrawal);
+        self.responder
+    }
+
+    pub(super) fn predates_signature(&self) -> bool {
+        matches!(self.caveat, Some(Caveat::PredatesSignature { .. }))
+    }
+}
+
+impl Revoked {
+    pub(super) fn listed(subject: &Certificate, entry: CrlEntry) -> Revoked {
+        Revoked {
+            certificate: subject.info.clone(),
+            since: entry.revocation_date,
+            reason: entry.reason,
+            this_update: entry.this_update,
+        }
+    }
+
+    /// Whether others may have the key, and so may sign with any date. RFC 3161 section 4 says to
+    /// assume so when no reason is given.
+    pub(crate) fn is_compromise(&self) -> bool {
+        matches!(
+            self.reason,
+            None | Some(ReasonCode::KeyCompromise | ReasonCode::CACompromise)
+        )
+    }
+
+    pub(super) fn is_suspension(&self) -> bool {
+        self.reason == Some(ReasonCode::CertificateHold)
+    }
+
+    fn describe(&self) -> String {
+        let holder = self.certificate.label();
+        format!(
+            "the certificate of {holder} was revoked or suspended at {}",
+            self.since
+        )
+    }
+}
+
+impl StatusFailure {
     /// Whether the response is merely from the wrong time, and so no worse than none.
     pub(super) fn is_only_untimely(&self) -> bool {
         matches!(
             self,
             Self::ExpiredWhenProduced { .. }
                 | Self::AheadOfProduction { .. }
+                | Self::StaleWhenProduced { .. }
+                | Self::AfterExpiry { .. }
                 | Self::BeforeTimestamp { .. }
                 | Self::TooOld { .. }
         )
     }
 }
 
-impl From<LateResponse> for Finding {
-    fn from(late: LateResponse) -> Finding {
-        let message = format!(
-            "the OCSP response is from {}, and the time-stamp from {}",
-            late.produced_at, late.stamped_at
-        );
-        Finding::new(Code::OcspLate, message)
+impl From<FutureEvidence> for StatusFailure {
+    fn from(future: FutureEvidence) -> StatusFailure {
+        StatusFailure::Future(future)
     }
 }
 
-impl From<Revoked> for Finding {
-    fn from(revoked: Revoked) -> Finding {
-        let message = format!(
-            "the certificate of {} was revoked or suspended at {}",
-            revoked.certificate.label(),
-            revoked.since
-        );
-        Finding::new(Code::CertificateRevoked, message)
+impl From<ExpiredAlgorithm> for StatusFailure {
+    fn from(expired: ExpiredAlgorithm) -> StatusFailure {
+        StatusFailure::Algorithm(expired)
     }
 }
 
-impl From<OcspFailure> for Finding {
-    fn from(failure: OcspFailure) -> Finding {
+impl From<Caveat> for Finding {
+    fn from(caveat: Caveat) -> Finding {
+        match caveat {
+            Caveat::Late {
+                produced_at,
+                proven_time,
+            } => Finding::new(
+                Code::OcspLate,
+                format!(
+                    "the OCSP response is from {produced_at}, and the time-stamp from {proven_time}"
+                ),
+            ),
+            Caveat::PredatesSignature {
+                certificate,
+                this_update,
+                proven_time,
+            } => Finding::new(
+                Code::StatusPredatesSignature,
+                format!(
+                    "the status of {} is from {this_update}, before the proven time {proven_time}",
+                    certificate.label()
+                ),
+            ),
+        }
+    }
+}
+
+impl From<StatusFailure> for Finding {
+    fn from(failure: StatusFailure) -> Finding {
         match failure {
-            OcspFailure::Unverifiable(cause) => cause.within("the OCSP certificate id"),
-            OcspFailure::NotAbout(certificate) => Finding::new(
+            StatusFailure::Unverifiable(cause) => cause.within("the OCSP certificate id"),
+            StatusFailure::NotAbout(certificate) => Finding::new(
                 Code::OcspCertificateMismatch,
                 format!(
                     "the OCSP response is not about the certificate of {}, serial number {}",
@@ -120,23 +244,37 @@ impl From<OcspFailure> for Finding {
                     certificate.serial
                 ),
             ),
-            OcspFailure::Responder(failure) => failure.into(),
-            OcspFailure::ResponderCompromised(responder) => Finding::new(
+            StatusFailure::Responder(failure) => failure.into(),
+            StatusFailure::ResponderRevoked(revoked) => Finding::new(
                 Code::ResponderUntrusted,
                 format!(
-                    "the key of the OCSP responder {} was revoked as compromised",
-                    responder.label()
+                    "the OCSP responder is not believed, as {}",
+                    revoked.describe()
                 ),
             ),
-            OcspFailure::Revoked(revoked) => revoked.into(),
-            OcspFailure::StatusUnknown(certificate) => Finding::new(
+            StatusFailure::ResponderCompromised(revoked) => Finding::new(
+                Code::ResponderUntrusted,
+                format!(
+                    "the key of the OCSP responder {} was revoked as compromised, and no later \
+                     time-stamp proves the response older than that",
+                    revoked.certificate.label()
+                ),
+            ),
+            StatusFailure::CriticalExtension(extension) => Finding::new(
+                Code::CriticalExtensionUnknown,
+                format!("the OCSP status has the unknown critical extension {extension}"),
+            ),
+            StatusFailure::Future(future) => future.into(),
+            StatusFailure::Algorithm(expired) => expired.into(),
+            StatusFailure::Revoked(revoked) => RevocationFailure::Revoked(revoked).into(),
+            StatusFailure::StatusUnknown(certificate) => Finding::new(
                 Code::CertificateStatusUnknown,
                 format!(
                     "the OCSP responder did not know the certificate of {}",
                     certificate.label()
                 ),
             ),
-            OcspFailure::ExpiredWhenProduced {
+            StatusFailure::ExpiredWhenProduced {
                 next_update,
                 produced_at,
             } => Finding::new(
@@ -145,7 +283,7 @@ impl From<OcspFailure> for Finding {
                     "the OCSP status ran out at {next_update}, before it was given at {produced_at}"
                 ),
             ),
-            OcspFailure::AheadOfProduction {
+            StatusFailure::AheadOfProduction {
                 this_update,
                 produced_at,
             } => Finding::new(
@@ -154,7 +292,29 @@ impl From<OcspFailure> for Finding {
                     "the OCSP status is for {this_update}, after it was given at {produced_at}"
                 ),
             ),
-            OcspFailure::BeforeTimestamp {
+            StatusFailure::StaleWhenProduced {
+                this_update,
+                produced_at,
+            } => Finding::new(
+                Code::OcspStale,
+                format!(
+                    "the OCSP status is for {this_update}, long before it was given at \
+                     {produced_at}"
+                ),
+            ),
+            StatusFailure::AfterExpiry {
+                certificate,
+                this_update,
+            } => Finding::new(
+                Code::OcspStale,
+                format!(
+                    "the OCSP status is for {this_update}, but the certificate of {} had expired \
+                     at {}, and no archive cut-off shows that it was still on record",
+                    certificate.label(),
+                    certificate.not_after
+                ),
+            ),
+            StatusFailure::BeforeTimestamp {
                 produced_at,
                 stamped_at,
             } => Finding::new(
@@ -163,7 +323,7 @@ impl From<OcspFailure> for Finding {
                     "the OCSP response is from {produced_at}, before the time-stamp of {stamped_at}"
                 ),
             ),
-            OcspFailure::TooOld {
+            StatusFailure::TooOld {
                 certificate,
                 this_update,
                 time,
@@ -180,8 +340,31 @@ impl From<OcspFailure> for Finding {
 
 impl From<RevocationFailure> for Finding {
     fn from(failure: RevocationFailure) -> Finding {
+        let without_proof = |code, revoked: Revoked| {
+            let message = format!(
+                "{}, and nothing proves the signature older",
+                revoked.describe()
+            );
+            Finding::new(code, message)
+        };
         match failure {
-            RevocationFailure::Revoked(revoked) => revoked.into(),
+            RevocationFailure::Revoked(revoked) => {
+                Finding::new(Code::CertificateRevoked, revoked.describe())
+            }
+            RevocationFailure::RevokedWithoutProof(revoked) => {
+                without_proof(Code::CertificateRevokedNoPoe, revoked)
+            }
+            RevocationFailure::CaRevokedWithoutProof(revoked) => {
+                without_proof(Code::IssuerRevokedNoPoe, revoked)
+            }
+            RevocationFailure::RevokedByUnverifiedCrl(revoked) => {
+                let message = format!(
+                    "a CRL says that {}, but its issuer {} is not at hand to check it with",
+                    revoked.describe(),
+                    Quoted(&revoked.certificate.identity.issuer)
+                );
+                Finding::new(Code::CrlUnverifiable, message)
+            }
             RevocationFailure::Unusable(failure) => failure.into(),
             RevocationFailure::Missing { certificate, time } => {
                 let holder = certificate.label();

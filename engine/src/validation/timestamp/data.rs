@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::crypto::{Digest, DigestAlgorithm};
+use crate::crypto::{Digest, DigestAlgorithm, DigestSet};
 use crate::pki::TimestampToken;
 use crate::report::{Base64, Check, Code, Finding, Judgement, Timestamp};
 use crate::validation::basic_signature::BasicSignature;
@@ -17,6 +17,8 @@ pub(crate) struct TimestampData<'a> {
     pub(super) scope: Scope,
     /// By which the scope of another time-stamp refers to this one.
     pub(super) position: usize,
+    /// Those through which it covers its data, besides its own imprint.
+    pub(super) digests: DigestSet,
 }
 
 pub(super) enum Token<'a> {
@@ -87,8 +89,18 @@ impl<'a> TimestampData<'a> {
         TimestampData { position, ..self }
     }
 
+    /// Says that it covers its data through references with these digests.
+    pub(crate) fn relying_on(self, digests: DigestSet) -> Self {
+        TimestampData { digests, ..self }
+    }
+
     pub(crate) fn is_over_signature_value(&self) -> bool {
         self.scope == Scope::SignatureValue
+    }
+
+    /// How many other time-stamps it covers. Of two from the same second, this tells the later.
+    pub(super) fn reach(&self) -> usize {
+        self.scope.timestamps().len()
     }
 
     /// The time that the token claims.
@@ -105,6 +117,7 @@ impl<'a> TimestampData<'a> {
             judgement,
             scope,
             position: 0,
+            digests: DigestSet::default(),
         }
     }
 }

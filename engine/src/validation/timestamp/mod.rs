@@ -7,8 +7,8 @@
 mod authority;
 mod data;
 mod process;
-#[cfg(test)]
-mod tests;
+mod result;
 
 pub(crate) use self::data::{TimestampData, XmlToken, check_imprint};
-pub(super) use self::process::{TimestampValidator, ValidatedTimestamp};
+pub(super) use self::process::TimestampValidator;
+pub(super) use self::result::ValidatedTimestamp;

@@ -3,44 +3,26 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::authority::{AuthorityChecker, VerifiedTimestampToken};
+use super::authority::{AuthorityChecker, TrustedAuthority, VerifiedTimestampToken};
 use super::data::{TimestampData, Token, XmlToken};
+use super::result::{Authority, ValidatedTimestamp};
 use crate::asn1::oid;
+use crate::crypto::DigestSet;
 use crate::limits::Limit;
 use crate::pki::TimestampToken;
-use crate::report::{
-    self, CertificateInfo, Check, Code, ContainerState, Finding, Findings, Judgement, Timestamp,
-};
-use crate::trust::{CachedCertificate, TrustIndex};
+use crate::report::{Check, Code, Finding, Findings, Judgement, Timestamp};
+use crate::trust::CachedCertificate;
+use crate::validation::Validator;
 use crate::validation::basic_signature::{BasicSignature, Syntax, check_cms_content};
 use crate::validation::data::ValidationData;
-use crate::validation::path::CertificatePath;
-use crate::validation::profile::Profile;
-use crate::validation::proofs::ProofsOfExistence;
+use crate::validation::proofs::{ProofsOfExistence, ValidationTime};
 use crate::validation::signer::{self, Signer};
+use crate::validation::validity;
 
 pub(crate) struct TimestampValidator<'a> {
-    pub(crate) profile: &'a Profile,
-    pub(crate) trust: &'a TrustIndex,
+    pub(crate) validator: &'a Validator<'a>,
     /// That of the signature which the time-stamps are on.
     pub(crate) data: &'a ValidationData<'a>,
-}
-
-/// A time-stamp after all its checks.
-pub(crate) struct ValidatedTimestamp {
-    judgement: Judgement,
-    claimed_time: Option<Timestamp>,
-    /// Its time, if every check passed.
-    proven_time: Option<Timestamp>,
-    authority: Authority,
-    is_xml: bool,
-}
-
-/// What was learnt about a token's authority.
-#[derive(Default)]
-struct Authority {
-    certificate: Option<Arc<CertificateInfo>>,
-    path: Option<CertificatePath>,
 }
 
 impl TimestampValidator<'_> {
@@ -50,10 +32,9 @@ impl TimestampValidator<'_> {
         timestamps: Vec<TimestampData<'_>>,
         proofs: &mut ProofsOfExistence,
     ) -> Vec<ValidatedTimestamp> {
-        // Clause 5.6.3: the newest goes first, so that under a profile with past validation what it
-        // proves can rescue an earlier one.
+        // Clause 5.6.3: the newest goes first, so that what it proves can rescue an earlier one.
         let mut pending: Vec<_> = timestamps.into_iter().enumerate().collect();
-        pending.sort_by_key(|(_, timestamp)| Reverse(timestamp.time()));
+        pending.sort_by_key(|(_, timestamp)| Reverse((timestamp.time(), timestamp.reach())));
         let mut validated: Vec<_> = pending
             .into_iter()
             .map(|(index, timestamp)| (index, self.validate(timestamp, proofs)))
@@ -68,23 +49,33 @@ impl TimestampValidator<'_> {
         proofs: &mut ProofsOfExistence,
     ) -> ValidatedTimestamp {
         let claimed_time = timestamp.time();
-        let may_be_rescued = self.profile.past_validation;
         let checker = AuthorityChecker {
-            trust: self.trust,
+            validator: self.validator,
             data: self.data,
-            later_proof: may_be_rescued
-                .then(|| proofs.of_timestamp(timestamp.position))
-                .flatten(),
+            proofs,
+            later_proof: proofs.of_timestamp(timestamp.position),
         };
 
         let mut judgement = timestamp.judgement;
+        let mut digests = timestamp.digests;
         let authority = match &timestamp.token {
-            Some(Token::Rfc3161 { ber, .. }) => self.check_rfc3161(ber, checker, &mut judgement),
-            Some(Token::Xml(token)) => self.check_xml(token, checker, &mut judgement),
+            Some(Token::Rfc3161 { ber, .. }) => {
+                self.check_rfc3161(ber, checker, &mut digests, &mut judgement)
+            }
+            Some(Token::Xml(token)) => {
+                digests.extend(token.signature.digests().iter());
+                self.check_xml(token, checker, &mut judgement)
+            }
             None => Authority::default(),
         };
+        if let (Some(time), Some(trusted)) = (claimed_time, &authority.trusted) {
+            self.check_time(time, trusted, digests, &mut judgement);
+        }
+
         let proven_time = claimed_time.filter(|_| judgement.has_passed());
-        proofs.add(timestamp.scope, proven_time);
+        if let Some(time) = proven_time {
+            proofs.add(timestamp.scope, time);
+        }
         ValidatedTimestamp {
             judgement,
             claimed_time,
@@ -94,48 +85,71 @@ impl TimestampValidator<'_> {
         }
     }
 
+    /// The token's time must have come, and its algorithms must not have expired by then. So a
+    /// token vouches for its own algorithms, without which no old document would hold.
+    fn check_time(
+        &self,
+        time: Timestamp,
+        authority: &TrustedAuthority,
+        digests: DigestSet,
+        judgement: &mut Judgement,
+    ) {
+        const WHAT: &str = "the time-stamp";
+        judgement.check(Check::Validity, |findings| {
+            let anchor = authority.path.anchor(Some(time));
+            findings.extend(validity::overruled_withdrawal(anchor, time));
+            findings.note_outcome(self.validator.present.require_past(WHAT, time))
+        });
+        judgement.check(Check::Algorithms, |findings| {
+            let algorithms = self.validator.algorithms_at(ValidationTime::Proven(time));
+            findings.note_outcome(algorithms.check_digests(WHAT, digests))?;
+            findings.note_outcome(algorithms.check_path(&authority.path))
+        });
+    }
+
+    /// Adds to `digests` those that the token relies on.
     fn check_rfc3161(
         &self,
         ber: &[u8],
         checker: AuthorityChecker<'_>,
+        digests: &mut DigestSet,
         judgement: &mut Judgement,
     ) -> Authority {
+        let mut names_certificate = false;
         let verified = judgement.check(Check::SignatureValue, |findings| {
             let token = findings.note(TimestampToken::parse(ber))?;
-            self.verify_rfc3161(&token, findings)
+            let signature = signature_of(&token, findings)?;
+            digests.extend(token.imprint_algorithm());
+            digests.extend(signature.digests().iter());
+            names_certificate = !signature.references.is_empty();
+            self.verify_rfc3161(&token, &signature, findings)
         });
-        let path = judgement.check(Check::Issuer, |findings| {
-            findings.note_outcome(checker.check(verified.as_ref()?))
+        let trusted = judgement.check(Check::Issuer, |findings| {
+            let verified = verified.as_ref()?;
+            // RFC 3161 section 2.4.2. Otherwise any certificate for the same key would do.
+            if !names_certificate {
+                let time = verified.time;
+                let message = format!("the time-stamp of {time} has no signingCertificate");
+                findings.add(Code::TimestampAuthorityUnnamed, message);
+            }
+            findings.note_outcome(checker.check(verified))
         });
         Authority {
             certificate: verified.map(|token| token.authority.certificate.info.clone()),
-            path,
+            trusted,
         }
     }
 
-    /// A token is a CMS signature over its TSTInfo (RFC 3161 section 2.4.2).
     fn verify_rfc3161(
         &self,
         token: &TimestampToken<'_>,
+        signature: &BasicSignature<'_>,
         findings: &mut Findings,
     ) -> Option<VerifiedTimestampToken> {
-        let time = token.gen_time;
-        let algorithm = findings.note(token.signer.digest_algorithm())?;
-        let digest = algorithm.digest(&token.tst_info);
-        if check_cms_content(&token.signer, Some(oid::TST_INFO), &digest).is_err() {
-            let message = format!("the time-stamp of {time} is not as it was signed");
-            findings.add(Code::TimestampSignatureMismatch, message);
-            return None;
-        }
-
         let certificates = findings.note(self.certificates_for(token))?;
-        let signature = BasicSignature {
-            syntax: Syntax::TimestampToken(time),
-            ..BasicSignature::of_cms(&token.signer, Some(digest))
-        };
-        match signer::identify(&signature, &certificates, self.trust, findings) {
+        match signer::identify(signature, &certificates, self.validator.trust, findings) {
             Signer::Verified(authority) => Some(VerifiedTimestampToken {
-                time,
+                time: token.gen_time,
                 authority,
                 certificates,
             }),
@@ -148,10 +162,12 @@ impl TimestampValidator<'_> {
         &self,
         token: &TimestampToken<'_>,
     ) -> Result<Vec<Arc<CachedCertificate>>, Finding> {
-        let limits = &self.trust.limits;
-        limits.check(Limit::Carried, token.certificates.len())?;
+        let trust = self.validator.trust;
+        trust
+            .limits
+            .check(Limit::Carried, token.certificates.len())?;
         let own = token.certificates.iter();
-        let own = own.filter_map(|der| self.trust.load(der).ok());
+        let own = own.filter_map(|der| trust.load(der).ok());
         Ok(own.chain(self.data.certificates.iter().cloned()).collect())
     }
 
@@ -163,8 +179,8 @@ impl TimestampValidator<'_> {
         judgement: &mut Judgement,
     ) -> Authority {
         let data = &token.validation_data;
-        let signer = signer::check(&token.signature, data, self.trust, judgement);
-        judgement.check(Check::Issuer, |findings| {
+        let signer = signer::check(&token.signature, data, self.validator.trust, judgement);
+        let trusted = judgement.check(Check::Issuer, |findings| {
             if let Signer::BareKey = signer {
                 let message = "the XML time-stamp verifies only under its bare KeyValue";
                 findings.add(Code::KeyUncertified, message);
@@ -172,6 +188,9 @@ impl TimestampValidator<'_> {
             let Signer::Verified(authority) = &signer else {
                 return None;
             };
+            data.report_certificate_faults(false, findings);
+            data.report_revocation_faults(false, findings);
+            findings.extend(token.signature.references.check(&authority.certificate));
             let verified = VerifiedTimestampToken {
                 time: token.time?,
                 authority: authority.clone(),
@@ -182,35 +201,26 @@ impl TimestampValidator<'_> {
         let certificate = signer.certificate();
         Authority {
             certificate: certificate.map(|signer| signer.certificate.info.clone()),
-            // The report names the authority of an XML token without its CAs.
-            path: None,
+            trusted,
         }
     }
 }
 
-impl ValidatedTimestamp {
-    /// For a time-stamp on a signature, whose faults are those of that signature.
-    pub(crate) fn report_to(self, findings: &mut Findings) {
-        let (own, _) = self.judgement.into_parts();
-        if self.is_xml {
-            findings.within("the XML time-stamp", |findings| findings.extend(own));
-        } else {
-            findings.extend(own);
-        }
+/// A token is a CMS signature over its TSTInfo (RFC 3161 section 2.4.2).
+fn signature_of<'t>(
+    token: &'t TimestampToken<'t>,
+    findings: &mut Findings,
+) -> Option<BasicSignature<'t>> {
+    let time = token.gen_time;
+    let algorithm = findings.note(token.signer.digest_algorithm())?;
+    let digest = algorithm.digest(&token.tst_info);
+    if check_cms_content(&token.signer, Some(oid::TST_INFO), &digest).is_err() {
+        let message = format!("the time-stamp of {time} is not as it was signed");
+        findings.add(Code::TimestampSignatureMismatch, message);
+        return None;
     }
-
-    /// For a time-stamp that stands by itself, and is reported as a signature by its authority.
-    pub(crate) fn conclude(self, id: String) -> report::Signature {
-        let Authority { certificate, path } = self.authority;
-        report::Signature {
-            signer: certificate.as_ref().map(|info| info.identity.clone()),
-            claimed_time: self.claimed_time,
-            proven_time: self.proven_time,
-            chain: match path {
-                Some(path) => path.describe(self.claimed_time),
-                None => Vec::from_iter(certificate),
-            },
-            ..self.judgement.conclude(id, &ContainerState::default())
-        }
-    }
+    Some(BasicSignature {
+        syntax: Syntax::TimestampToken(time),
+        ..BasicSignature::of_cms(&token.signer, Some(digest))
+    })
 }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub(super) use self::to_be_signed::ToBeSigned;
 use super::protocol_message::ProtocolMessage;
 use super::signer::CertificateChain;
+use crate::crypto::DigestSet;
 use crate::csig::{AdesType, RequestExtension, SignTask};
 use crate::formats::context::Context;
 use crate::limits::Limits;
@@ -67,15 +68,17 @@ pub(super) fn validate_all(
             limits: &context.settings.limits,
         };
         let mut judgement = Judgement::new();
-        let signed = task.validate(&mut judgement);
+        let mut digests = DigestSet::default();
+        let signed = task.validate(&mut digests, &mut judgement);
         judgement.include(shared_checks.clone());
+        validator.check_algorithms(digests, &validation, &mut judgement);
 
         let id = match &result.id {
             Some(id) => format!("task:{id}"),
             None => format!("task:#{}", index + 1),
         };
         let signing_time = signed.as_ref().and_then(ToBeSigned::readable_signing_time);
-        signatures.push(validation.clone().describe(Signature {
+        signatures.push(validation.describe(Signature {
             claimed_time: Some(signing_time.unwrap_or(tasks.response_time)),
             covers: signed.as_ref().map(ToBeSigned::covers).unwrap_or_default(),
             ..judgement.conclude(id, exchange_state)
@@ -98,12 +101,16 @@ struct TaskValidator<'t> {
 }
 
 impl<'t> TaskValidator<'t> {
-    /// Gives what was signed, if that could be read.
-    fn validate(&self, judgement: &mut Judgement) -> Option<ToBeSigned<'t>> {
+    /// Gives what was signed, if that could be read, and adds to `digests` all that it relies on.
+    fn validate(
+        &self,
+        digests: &mut DigestSet,
+        judgement: &mut Judgement,
+    ) -> Option<ToBeSigned<'t>> {
         let mut signed = None;
         let algorithm = judgement.check(Check::Structure, |findings| {
             signed = findings.note(ToBeSigned::read(self.result, self.limits));
-            self.check_structure(signed.as_ref(), findings)
+            self.check_structure(signed.as_ref(), digests, findings)
         });
 
         let mut xades_object = None;

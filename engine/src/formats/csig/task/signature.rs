@@ -2,7 +2,7 @@
 
 use super::TaskValidator;
 use super::to_be_signed::ToBeSigned;
-use crate::crypto::{DigestAlgorithm, EcdsaEncoding, PublicKey, SignatureAlgorithm};
+use crate::crypto::{DigestAlgorithm, DigestSet, EcdsaEncoding, PublicKey, SignatureAlgorithm};
 use crate::csig::{AdesType, TaskSignature};
 use crate::formats::signature_parts::unsupported;
 use crate::formats::uri;
@@ -15,10 +15,11 @@ use crate::validation::{
 
 impl<'t> TaskValidator<'t> {
     /// Section 4.1.1: the result has a signature value, and canonical bytes that agree with it on
-    /// the algorithm. Gives the algorithm of the value.
+    /// the algorithm. Gives the algorithm of the value, and adds to `digests` all that it relies on.
     pub(super) fn check_structure(
         &self,
         signed: Option<&ToBeSigned<'_>>,
+        digests: &mut DigestSet,
         findings: &mut Findings,
     ) -> Option<SignatureAlgorithm> {
         let signature = self.result.signature.as_ref();
@@ -33,17 +34,11 @@ impl<'t> TaskValidator<'t> {
             findings.add(Code::CsigTaskBytesNotCanonical, message);
         }
 
-        let mut has_sha1_digest = false;
         for digest in signed.document_digests() {
-            if let Some(digest) = findings.note(digest) {
-                has_sha1_digest |= digest.algorithm() == DigestAlgorithm::Sha1;
-            }
+            digests.extend(findings.note(digest).map(|digest| digest.algorithm()));
         }
         let algorithm = findings.note(self.signature_algorithm(signature, signed))?;
-        if has_sha1_digest || algorithm.digest_algorithm() == DigestAlgorithm::Sha1 {
-            let message = "the signature or a document's digest uses SHA-1";
-            findings.add(Code::Sha1Used, message);
-        }
+        digests.insert(algorithm.digest_algorithm());
 
         if let Some(signed_algorithm) = signed.algorithm()
             && findings.note(signed_algorithm)? != algorithm

@@ -1,8 +1,10 @@
 //! What a CRL says about a certificate (RFC 5280 section 6.3).
 
+use std::sync::Arc;
+
 use x509_parser::x509::ReasonCode;
 
-use crate::crypto::Digest;
+use crate::crypto::DigestAlgorithm;
 use crate::pki::{Certificate, Crl, CrlEntry, CrlScope, KeyUsage};
 use crate::report::Timestamp;
 use crate::trust::TrustIndex;
@@ -26,12 +28,12 @@ pub(super) enum CrlStatus {
 }
 
 /// The CRLs on which a good status rests. Those issued at or after the time are preferred.
-#[expect(dead_code, reason = "freshness is not judged yet")]
+
 pub(super) struct CrlEvidence {
     /// When the status was known. Of lists that each cover some reasons, the oldest counts.
     pub(super) this_update: Timestamp,
-    /// The SHA-256 of each list.
-    pub(super) lists: Vec<Digest>,
+    /// The digest with which each list was signed, and the certificate under which it verifies.
+    pub(super) signatures: Vec<(DigestAlgorithm, Arc<Certificate>)>,
 }
 
 impl<'a> CrlChecker<'a> {
@@ -56,10 +58,22 @@ impl<'a> CrlChecker<'a> {
         match crls().filter(shows_good).max_by_key(|crl| crl.this_update) {
             Some(crl) => CrlStatus::Good(CrlEvidence {
                 this_update: crl.this_update,
-                lists: vec![crl.sha256],
+                signatures: Vec::from_iter(
+                    crl.signature_digest()
+                        .zip(link.issuers.first().map(|ca| (**ca).clone())),
+                ),
             }),
             None => CrlStatus::Undetermined,
         }
+    }
+
+    /// What the user's own CRLs say about a certificate whose issuer is not at hand to verify them.
+    pub(super) fn unverified_entries(self, subject: &Certificate) -> Vec<CrlEntry> {
+        let crls = self
+            .trust
+            .crls()
+            .filter(|crl| crl.issuer().matches(subject.issuer()));
+        crls.filter_map(|crl| crl.entry_for(subject)).collect()
     }
 
     /// Every believable entry about the subject of `link`, whatever its date. A suspension is among
@@ -85,7 +99,7 @@ fn is_from_issuer(crl: &Crl, link: &Link) -> bool {
 
 /// Whether others may have the key, and so may sign with any date. RFC 3161 section 4 says to
 /// assume so when an entry gives no reason.
-pub(super) fn is_compromise(entry: &CrlEntry) -> bool {
+fn is_compromise(entry: &CrlEntry) -> bool {
     matches!(
         entry.reason,
         None | Some(ReasonCode::KeyCompromise | ReasonCode::CACompromise)
