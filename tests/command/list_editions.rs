@@ -158,14 +158,55 @@ fn a_closed_list_speaks_only_until_it_was_issued() {
 #[test]
 fn a_withdrawn_service_that_is_also_given_by_itself_gets_a_warning() {
     let edition = Edition::default();
-    let before = withdrawing(&edition, 0, 2019);
-    under(&before, "--trust trust.pem")
-        .exits(0)
-        .prints("warning service-withdrawn");
-    under(&before, "--trust trust.pem --deny service-withdrawn").exits(1);
-    under(&withdrawing(&edition, 0, 2021), "--trust trust.pem")
-        .exits(0)
-        .never_says("service-withdrawn");
+    for service in EACH_SERVICE {
+        let before = withdrawing(&edition, service, 2019);
+        let run = under(&before, "--trust trust.pem").exits(0);
+        assert_eq!(run.stdout.matches("warning service-withdrawn").count(), 1);
+        under(&before, "--trust trust.pem --deny service-withdrawn").exits(1);
+        under(&withdrawing(&edition, service, 2021), "--trust trust.pem")
+            .exits(0)
+            .never_says("service-withdrawn");
+    }
+}
+
+#[test]
+fn the_ca_and_the_responder_of_a_time_mark_go_by_the_list_too() {
+    let scratch = signed_in_2020();
+    let verify = |list: String, options: &str| {
+        scratch.write("a.ddoc", good()).write("list.xml", list);
+        scratch.run(&format!(
+            "verify a.ddoc {LISTS_ALONE} --trust list.xml {options}"
+        ))
+    };
+    for service in [0, 1] {
+        let withdrawal = || withdrawing(&Edition::default(), service, 2003);
+        verify(withdrawal(), "").exits(1).prints("good standing");
+        verify(withdrawal(), "--trust trust.pem")
+            .exits(0)
+            .prints("warning service-withdrawn");
+    }
+    let stale = Edition {
+        next_update: SIGNING_TIME.replace_year(2003).ok(),
+        ..Edition::default()
+    };
+    verify(granting(&stale), "")
+        .exits(1)
+        .prints("trusted-list-expired");
+}
+
+#[test]
+fn a_list_that_has_run_out_blocks_no_other_path_but_a_withdrawal_does() {
+    let scratch = signed_in_2020();
+    scratch.write("root.der", &PKI.root().certificate.der);
+    let verify = |list: String| {
+        scratch.write("list.xml", list);
+        scratch.verify("a.asice --trust-list-signer signer.der --trust list.xml --trust root.der")
+    };
+    // Of the three services, only the authority is not given by itself.
+    let given = [PKI.issuer(), PKI.responder()].map(|owner| owner.certificate.to_pem());
+    scratch.write("trust.pem", given.concat());
+    verify(granting(&due_on(14))).exits(0);
+    verify(withdrawing(&due_on(14), 2, 2019)).exits(1);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! The user's policy, against every generated case.
 
-use sigsweep_corpus::asic::{DataFile, Simple};
+use sigsweep_corpus::asic::{DataFile, Extended, Ocsp, Simple, Xades};
 use sigsweep_corpus::cms::TimestampToken;
 use sigsweep_corpus::csig::Exchange;
+use sigsweep_corpus::pki::Signer;
+use sigsweep_corpus::{Digest, SIGNING_TIME};
 use sigsweep_engine::{
     Check, Code, Indication, Outcome, Policy, PolicyError, Report, Severity, SubIndication,
     Verdict, Verifier,
@@ -79,6 +81,27 @@ fn allowing_all_that_can_be_passes_only_what_has_no_other_error() {
 }
 
 #[test]
+fn a_response_from_before_the_time_stamp_must_still_be_recent() {
+    let lenient = verifier(&[], &[Code::OcspBeforeTimestamp]);
+    for (time, expected) in [
+        (SIGNING_TIME.replace_hour(11), Verdict::Valid),
+        (SIGNING_TIME.replace_year(2019), Verdict::Indeterminate),
+    ] {
+        let mut ocsp = Ocsp::new(&PKI);
+        ocsp.time = time.unwrap();
+        let mut xades = Xades::long_term(&PKI, Signer::new(PKI.modern_signer(0)));
+        xades.ocsp = Some(ocsp);
+        let file = DataFile::new("a.txt", "text/plain", b"text".to_vec());
+        let bytes = Extended::new(file).signature(xades).zip().build();
+        assert_eq!(
+            VERIFIER.verify_bytes(&bytes).verdict,
+            Verdict::Indeterminate
+        );
+        assert_eq!(lenient.verify_bytes(&bytes).verdict, expected);
+    }
+}
+
+#[test]
 fn a_denied_warning_gives_its_reason_and_undoes_its_check() {
     let bytes = &case("time-not-proven_cms-attached").bytes;
     let report = verifier(&[Code::TimeNotProven], &[]).verify_bytes(bytes);
@@ -124,7 +147,7 @@ fn a_csig_task_rests_on_its_exchange_and_its_messages() {
     assert!(checks.contains(&(Check::Request, Outcome::Undecided)));
 
     let mut exchange = Exchange::new(&PKI);
-    exchange.service.as_mut().unwrap().signer.digest = sigsweep_corpus::Digest::Sha1;
+    exchange.service.as_mut().unwrap().signer.digest = Digest::Sha1;
     let bytes = exchange.response(&PKI).into_bytes();
     let report = verifier(&[Code::Sha1Used], &[]).verify_bytes(&bytes);
     assert_eq!(
