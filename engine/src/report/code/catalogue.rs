@@ -123,6 +123,11 @@ codes! {
     AlgorithmUnsupported "algorithm-unsupported" Undecided(CryptoConstraintsFailureNoPoe),
         "The signature uses an algorithm, key or transform that is not checked here.",
         "Verify this container with software that supports what the message names.";
+    FeatureUnsupported "feature-unsupported" Undecided(FormatFailure),
+        "The container uses a kind of signature, or a part of its format, that is not checked \
+         here.",
+        "Nothing shows that it is damaged or forged. Verify it with software that supports what \
+         the message names.";
     DataFileUnsigned "data-file-unsigned" Fails(FormatFailure),
         "The signature does not cover one of the container's data files.",
         "Do not rely on that file: it was probably added after signing.";
@@ -132,6 +137,9 @@ codes! {
     ReferenceRepeated "reference-repeated" Fails(FormatFailure),
         "The signature refers to the same thing twice.",
         ASK_SENDER;
+    CountersignatureUnbound "countersignature-unbound" Fails(FormatFailure),
+        "A countersignature does not cover the value of the signature that it stands in.",
+        "Do not take it as approval of that signature: anyone could have moved it there.";
     DataDigestMismatch "data-digest-mismatch" Fails(HashFailure),
         "Signed data has changed since it was signed.",
         RESTORE;
@@ -665,6 +673,10 @@ codes! {
         "If the document's age rests on that evidence, check it with other software.";
     MimetypeMisplaced "mimetype-misplaced" Warns,
         "The mimetype entry of an ASiC container is not first, or is compressed.",
+        NOTHING;
+    EncodingNonstandard "encoding-nonstandard" Warns,
+        "A name, a value or a time-stamp departs from its standard in a way that real signing \
+         software is known for.",
         NOTHING;
     LeadingBytes "leading-bytes" Warns,
         "Bytes other than byte order marks and white space stand before the XML. They are not \
