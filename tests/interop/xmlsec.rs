@@ -151,6 +151,12 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
         "ca-cached",
         "stamped-before",
         "no-uri",
+        // It has none of the leniencies.
+        "ecdsa-padded",
+        "uri-from-root",
+        "name-of-signature",
+        // The test unpacks a backslash as a slash.
+        "signed-backslash",
     ];
     cases.retain(|case| !beyond_it.iter().any(|label| case.name.contains(label)));
     assert_peer_agrees(cases, |scratch, case| {
@@ -167,6 +173,15 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
             .take_while(|file| scratch.path(file).exists())
             .map(|file| verify(scratch, &file, &options));
         runs.max_by_key(|run| run.code != Some(0)).unwrap()
+    });
+}
+
+#[test]
+#[ignore = "needs xmlsec1"]
+fn it_agrees_on_generated_xades_outside_containers() {
+    let cases = generated(&["xades"], &["properties-digest-mismatch"]);
+    assert_peer_agrees(cases, |scratch, case| {
+        verify(scratch, &case.file_name(), "")
     });
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the library.
 
+mod asic;
 mod cases;
 mod layers;
 mod policy;
@@ -7,4 +8,5 @@ mod requests;
 mod resaved;
 mod revoked_authorities;
 mod signed_is_reported;
+mod xades;
 pub mod xml;

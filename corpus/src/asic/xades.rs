@@ -175,9 +175,9 @@ impl Xades {
         )
     }
 
-    /// A document that stands by itself: this signature, with `content` in an `Object`.
+    /// A document that stands by itself: this signature, with `content` in an `Object`. Any markup
+    /// in that must be canonical.
     pub fn enveloping(&self, content: &str) -> String {
-        let content = text::escape_text(content);
         let object = format!("<ds:Object Id=\"data\">{content}</ds:Object>");
         let data = SignedDataObjects {
             references: self.reference_to("data", &object),

@@ -34,6 +34,10 @@ pub struct Zip {
 pub struct Entry {
     /// Its path.
     pub name: String,
+    /// Its path in a code page, which is then written instead of the UTF-8.
+    pub legacy_name: Option<Vec<u8>>,
+    /// The path in its Info-ZIP Unicode Path field, if it has one.
+    pub alias: Option<String>,
     /// Its content.
     pub data: Data,
     /// Whether it is deflated, with its sizes in a data descriptor, or stored.
@@ -86,6 +90,13 @@ impl Zip {
     /// Removes an entry, which must be there.
     pub fn without(mut self, name: &str) -> Zip {
         self.entries.remove(self.position(name));
+        self
+    }
+
+    /// Changes an entry, which must be there.
+    pub fn change(mut self, name: &str, change: impl FnOnce(&mut Entry)) -> Zip {
+        let position = self.position(name);
+        change(&mut self.entries[position]);
         self
     }
 
@@ -162,10 +173,29 @@ impl Entry {
     pub fn new(name: &str, data: impl Into<Data>) -> Entry {
         Entry {
             name: name.into(),
+            legacy_name: None,
+            alias: None,
             data: data.into(),
             deflated: false,
             placement: Placement::Usual,
         }
+    }
+
+    fn written_name(&self) -> &[u8] {
+        self.legacy_name.as_deref().unwrap_or(self.name.as_bytes())
+    }
+
+    /// APPNOTE, section 4.6.9. Empty without an alias.
+    fn unicode_path_extra(&self) -> Vec<u8> {
+        const HEADER_ID: &[u8] = b"up";
+        const VERSION: &[u8] = &[1];
+        let Some(alias) = &self.alias else {
+            return Vec::new();
+        };
+        let mut crc = Crc::new();
+        crc.update(self.written_name());
+        let data = [VERSION, &crc.sum().to_le_bytes(), alias.as_bytes()].concat();
+        [HEADER_ID, &(data.len() as u16).to_le_bytes(), &data].concat()
     }
 
     fn stored_sizes(&self) -> Sizes {
@@ -196,11 +226,12 @@ impl Entry {
     fn local_header(&self, sizes: Sizes, zip64: bool) -> Vec<u8> {
         // ASiC forbids an extra field here, so that the media type stands at a fixed offset.
         let zip64 = zip64 && self.name != "mimetype";
-        let extra = zip64_extra(&[sizes.uncompressed, sizes.compressed], zip64);
+        let mut extra = zip64_extra(&[sizes.uncompressed, sizes.compressed], zip64);
+        extra.extend(self.unicode_path_extra());
         [
             LOCAL_HEADER,
             &self.shared_fields(sizes, &extra, zip64)[..],
-            self.name.as_bytes(),
+            self.written_name(),
             &extra,
         ]
         .concat()
@@ -208,7 +239,8 @@ impl Entry {
 
     fn directory_header(&self, sizes: Sizes, offset: u64, zip64: bool) -> Vec<u8> {
         const NO_COMMENT_DISK_OR_ATTRIBUTES: &[u8] = &[0; 10];
-        let extra = zip64_extra(&[sizes.uncompressed, sizes.compressed, offset], zip64);
+        let mut extra = zip64_extra(&[sizes.uncompressed, sizes.compressed, offset], zip64);
+        extra.extend(self.unicode_path_extra());
         let fields = self.shared_fields(sizes, &extra, zip64);
         let offset = field32(offset, zip64);
         [
@@ -217,7 +249,7 @@ impl Entry {
             &fields,
             NO_COMMENT_DISK_OR_ATTRIBUTES,
             &offset,
-            self.name.as_bytes(),
+            self.written_name(),
             &extra,
         ]
         .concat()
@@ -229,11 +261,14 @@ impl Entry {
         const UTF8_NAME: u16 = 1 << 11;
         const STORED: u16 = 0;
         const DEFLATED: u16 = 8;
-        let (flags, method) = if self.deflated {
-            (UTF8_NAME | HAS_DESCRIPTOR, DEFLATED)
+        let (mut flags, method) = if self.deflated {
+            (HAS_DESCRIPTOR, DEFLATED)
         } else {
-            (UTF8_NAME, STORED)
+            (0, STORED)
         };
+        if self.legacy_name.is_none() {
+            flags |= UTF8_NAME;
+        }
         [
             &version(zip64)[..],
             &flags.to_le_bytes(),
@@ -242,7 +277,7 @@ impl Entry {
             &sizes.crc.to_le_bytes(),
             &field32(sizes.compressed, zip64),
             &field32(sizes.uncompressed, zip64),
-            &(self.name.len() as u16).to_le_bytes(),
+            &(self.written_name().len() as u16).to_le_bytes(),
             &(extra.len() as u16).to_le_bytes(),
         ]
         .concat()

@@ -1,5 +1,8 @@
 //! The ZIP, the manifest and the data files of ASiC-E.
 
+mod names;
+mod unsupported;
+
 use super::Expect::{self, Invalid, Unreadable, Unsigned, Valid, Warning};
 use super::edit::{corrupt_part, replace};
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
@@ -24,6 +27,8 @@ pub(super) fn add(cases: &mut Catalogue) {
     add_sound(cases, sign);
     add_zip_faults(cases, sign);
     add_file_faults(cases, sign);
+    names::add(cases, sign);
+    unsupported::add(cases, sign);
 }
 
 fn add_sound(cases: &mut Catalogue, sign: impl Fn(Extended) -> Zip) {

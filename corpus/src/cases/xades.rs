@@ -1,11 +1,18 @@
 //! XAdES signatures in ASiC-E: their levels, properties and OCSP responses.
 
+mod archival;
+mod countersignatures;
+mod departures;
+mod wrappers;
+
 use time::Duration;
 use time::macros::utc_datetime;
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Valid, Warning};
 use super::asic_e::document;
-use super::edit::{corrupt, flip_last_bit, remove, remove_last, repeat, replace, set_content};
+use super::edit::{
+    corrupt, element, flip_last_bit, remove, remove_last, repeat, replace, set_content,
+};
 use super::paths::{intermediate, signer_under};
 use super::signers::usual;
 use super::{Case, Catalogue, varied};
@@ -15,7 +22,10 @@ use crate::cms::TimestampToken;
 use crate::pki::ocsp::{Response, Status};
 use crate::pki::{Credential, Profile, Purpose, Signer};
 use crate::xmldsig::Canonicalization::{Exclusive, Inclusive10, Inclusive11};
+use crate::xmldsig::KeyInfo;
 use crate::{Pki, SIGNING_TIME, VALIDATION_TIME};
+
+pub(super) const SIGNATURE_FILE: &str = "META-INF/signatures0.xml";
 
 impl Catalogue<'_> {
     pub(super) fn add_xades(&mut self, expect: Expect, label: &str, xades: Xades) -> &mut Case {
@@ -35,6 +45,14 @@ impl Catalogue<'_> {
         let xml = xades.enveloping("The total is 12.50.");
         self.add_bytes(expect, &format!("xades-{label}"), "xades", xml.into())
     }
+
+    /// Adds the signature in ASiC-E and by itself, each with the same change after signing.
+    fn add_edited_xades(&mut self, expect: Expect, label: &str, xades: &Xades, edit: Edit) {
+        let zip = Extended::new(document()).signature(xades.clone()).zip();
+        self.add_asic_e(expect, label, zip.edit(SIGNATURE_FILE, edit));
+        self.add_plain_xades(expect, label, xades.clone())
+            .edit(edit);
+    }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
@@ -46,10 +64,29 @@ pub(super) fn add(cases: &mut Catalogue) {
     add_responses(cases);
     add_responders(cases);
     add_time_marks(cases);
+    archival::add(cases);
+    countersignatures::add(cases);
+    departures::add(cases);
+    wrappers::add(cases);
 }
 
 fn signer(pki: &Pki) -> Signer {
     Signer::new(pki.modern_signer(0))
+}
+
+/// Level B with its CRL in `KeyInfo`, so that it stays valid without its unsigned properties.
+fn self_contained(pki: &Pki) -> Xades {
+    let mut xades = Xades::basic(usual(pki));
+    xades.signature.key_info = KeyInfo::Evidence;
+    xades
+}
+
+/// Takes away the tags of the first element of this name, and leaves its content.
+fn unwrap(xml: &str, name: &str) -> String {
+    let whole = element(xml, name);
+    let (_, rest) = whole.split_once('>').expect("a start tag ends");
+    let (content, _) = rest.rsplit_once('<').expect("an element ends");
+    replace(xml, whole, content)
 }
 
 /// A response that still holds at the validation time, so that a fault which loses the proven time
@@ -367,4 +404,11 @@ fn add_time_marks(cases: &mut Catalogue) {
     add(violated, "empty-uri", xades);
     let xades = varied(&sound, |xades| xades.stamp = Some(TimestampToken::new(pki)));
     add(violated, "with-time-stamp", xades);
+    let xades = policy(|xml| replace(xml, "1000.3.2.1", "1000.3.4.3"));
+    add(violated, "unknown-version", xades);
+    let xades = policy(|xml| replace(xml, "1000.3.2.1", "1000.3.1.1"));
+    add(Indeterminate("feature-unsupported"), "version-2.0", xades);
+    // Its nonce is that of a time-mark, but only the BDOC policy makes it one.
+    let xades = policy(|xml| replace(xml, "1.3.6.1.4.1.10015.1000.3.2.1", "1.2.3.4"));
+    add(Warning("time-not-proven"), "other-policy", xades);
 }

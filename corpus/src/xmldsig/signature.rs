@@ -14,6 +14,10 @@ pub struct Signature {
     pub method: Canonicalization,
     /// What it tells of its key.
     pub key_info: KeyInfo,
+    /// Whether it has a reference to its `KeyInfo`.
+    pub signs_key_info: bool,
+    /// A change to its value, before any time-stamp is made over that.
+    pub edit_value: fn(&mut Vec<u8>),
     /// A change to `SignedInfo` before it is signed.
     pub edit_signed_info: Edit,
 }
@@ -45,6 +49,8 @@ impl Signature {
             signer,
             method: Canonicalization::Inclusive10,
             key_info: KeyInfo::Evidence,
+            signs_key_info: false,
+            edit_value: |_| {},
             edit_signed_info: str::to_owned,
         }
     }
@@ -77,13 +83,22 @@ impl Signature {
     }
 
     pub(crate) fn sign(&self, scope: Scope, references: &str) -> SignatureParts {
-        let signed_info = self.signed_info(references);
+        let mut references = references.to_owned();
+        let mut key_info = self.key_info();
+        if self.signs_key_info {
+            key_info = key_info.replacen("<ds:KeyInfo", "<ds:KeyInfo Id=\"key\"", 1);
+            let transforms = markup::canonicalizing(self.method);
+            references +=
+                &self.reference("#key", &transforms, scope.canonical(&key_info, self.method));
+        }
+        let signed_info = self.signed_info(&references);
         let canonical = scope.canonical(&signed_info, self.method);
-        let value = self.signer.sign_for_xml(canonical.as_bytes());
+        let mut value = self.signer.sign_for_xml(canonical.as_bytes());
+        (self.edit_value)(&mut value);
         SignatureParts {
             signed_info,
             value,
-            key_info: self.key_info(),
+            key_info,
         }
     }
 

@@ -1,5 +1,7 @@
 //! ECDSA on the NIST curves, with a digest of any length.
 
+use std::iter;
+
 use aws_lc_rs::signature::{self as lc, EcdsaVerificationAlgorithm, ParsedPublicKey};
 
 use super::{DigestAlgorithm, InitOnce};
@@ -20,6 +22,21 @@ pub(crate) enum EcdsaEncoding {
     Der,
     /// One after the other, in XML.
     Joined,
+}
+
+/// How many bytes one of the two numbers may be off its length. A signed integer has one more, and
+/// only one number in 2^24 has three leading zeros to drop.
+const LENGTH_TOLERANCE: usize = 2;
+
+impl EcdsaEncoding {
+    /// Whether a joined value is a little off the length that one of the curves gives it.
+    pub(crate) fn is_padded_or_shortened(joined: &[u8]) -> bool {
+        let curves = [Curve::P256, Curve::P384, Curve::P521];
+        curves.iter().any(|curve| {
+            let difference = joined.len().abs_diff(2 * curve.scalar_length());
+            (1..=LENGTH_TOLERANCE).contains(&difference)
+        })
+    }
 }
 
 impl Curve {
@@ -98,8 +115,13 @@ impl EcKey {
         let Some(digest) = self.fit_digest(digest) else {
             return false;
         };
-        let signature = self.pad_signature(encoding, signature);
-        key.verify_digest_sig(&digest, &signature).is_ok()
+        let verifies = |signature: &[u8]| key.verify_digest_sig(&digest, signature).is_ok();
+        match encoding {
+            EcdsaEncoding::Der => verifies(signature),
+            EcdsaEncoding::Joined => {
+                readings(signature, self.curve.scalar_length()).any(|joined| verifies(&joined))
+            }
+        }
     }
 
     fn prepared_for(&self, encoding: EcdsaEncoding) -> Option<&ParsedPublicKey> {
@@ -120,18 +142,62 @@ impl EcKey {
         let fitted = left_padded(leftmost, native.length());
         aws_lc_rs::digest::Digest::import_less_safe(&fitted, native.aws_lc()).ok()
     }
+}
 
-    /// Some software writes both numbers shorter when both happen to be small.
-    fn pad_signature(&self, encoding: EcdsaEncoding, signature: &[u8]) -> Vec<u8> {
-        if encoding == EcdsaEncoding::Der || !signature.len().is_multiple_of(2) {
-            return signature.to_vec();
-        }
-        let length = self.curve.scalar_length();
-        let (r, s) = signature.split_at(signature.len() / 2);
-        [left_padded(r, length), left_padded(s, length)].concat()
-    }
+/// The ways to read a joined value as two numbers of `length` bytes each, the usual one first.
+///
+/// Software that takes r and s from DER may keep the zero byte that makes one positive, as in a
+/// live Estonian signature of 2017, or drop leading zeros, as Java does. Where they meet is then
+/// not known. Each reading still has to verify, so trying a few accepts no forgery.
+fn readings(joined: &[u8], length: usize) -> impl Iterator<Item = Vec<u8>> {
+    let middle = joined.len() / 2;
+    let is_likely = move |bytes: usize| bytes.abs_diff(length) <= LENGTH_TOLERANCE;
+    let uneven = (0..joined.len())
+        .filter(move |&at| at != middle && is_likely(at) && is_likely(joined.len() - at));
+    iter::once(middle).chain(uneven).filter_map(move |at| {
+        let (r, s) = joined.split_at(at);
+        Some([resized(r, length)?, resized(s, length)?].concat())
+    })
+}
+
+/// The same number in `length` bytes, if it fits.
+fn resized(number: &[u8], length: usize) -> Option<Vec<u8>> {
+    let (excess, rest) = number.split_at(number.len().saturating_sub(length));
+    let fits = excess.iter().all(|&byte| byte == 0);
+    fits.then(|| left_padded(rest, length))
 }
 
 fn left_padded(number: &[u8], length: usize) -> Vec<u8> {
     [&vec![0; length.saturating_sub(number.len())], number].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::readings;
+
+    #[test]
+    fn either_number_may_be_padded_or_shortened() {
+        let number = |first| [&[0, first][..], &[7; 30]].concat();
+        let spellings = |number: &[u8]| {
+            [
+                number[1..].to_vec(),
+                number.to_vec(),
+                [&[0], number].concat(),
+            ]
+        };
+        let usual = [number(1), number(2)].concat();
+        for r in spellings(&number(1)) {
+            for s in spellings(&number(2)) {
+                let joined = [&r[..], &s].concat();
+                assert!(readings(&joined, 32).any(|reading| reading == usual));
+            }
+        }
+    }
+
+    #[test]
+    fn only_zeros_are_padding() {
+        assert_eq!(readings(&[7; 64], 32).count(), 1);
+        assert_eq!(readings(&[7; 65], 32).count(), 0);
+        assert_eq!(readings(&[7; 66], 32).count(), 0);
+    }
 }

@@ -118,7 +118,7 @@ pub(crate) fn extract(
         Expectation::Container,
         |opened| match opened {
             Opened::DigiDoc(reader) => ddoc::extract(reader, limits, sink),
-            Opened::Zip(zip) => asic::extract(zip, limits, sink),
+            Opened::Zip(zip) => asic::extract(zip, settings, sink),
             Opened::Cms(file) => cms::extract(file, name, limits, sink),
             Opened::Xml {
                 xml, description, ..

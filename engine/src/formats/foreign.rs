@@ -1,7 +1,9 @@
-//! Says what a file is instead, when it is no signed container.
+//! Says what a file is instead, when it is no signed container that can be verified.
+
+use std::fmt::Display;
 
 use super::triage;
-use crate::report::{Code, Finding, Quoted};
+use crate::report::{Code, Finding, Format, Quoted, Report, Verdict};
 use crate::xml::Element;
 
 const HTML_PAGE: &str = "an HTML page, perhaps an error page that was saved in its place";
@@ -27,6 +29,34 @@ const MAGIC_NUMBERS: [(&[u8], &str); 8] = [
 pub(super) fn not_a_container(description: &str) -> Finding {
     let message = format!("expected a signed container, found {description}");
     Finding::new(Code::UnknownFormat, message)
+}
+
+/// For something that may well be sound. `what` is the subject of the message.
+pub(super) fn feature_unsupported(what: impl Display) -> Finding {
+    Finding::new(Code::FeatureUnsupported, format!("{what} is not supported"))
+}
+
+/// Outside a signature's own document, a DOCTYPE is what ordinary XML software writes.
+pub(super) fn doctype_as_unsupported(cause: Finding) -> Finding {
+    if cause.code == Code::XmlDoctype {
+        feature_unsupported("a DOCTYPE")
+    } else {
+        cause
+    }
+}
+
+/// The report on a container whose reading ended at `cause`. One that only uses something which is
+/// not supported is `indeterminate`, since nothing shows that it is damaged.
+pub(super) fn not_verified(format: Option<Format>, cause: Finding) -> Report {
+    let is_unsupported = matches!(
+        cause.code,
+        Code::FeatureUnsupported | Code::AlgorithmUnsupported
+    );
+    let mut report = Report::unreadable(format, cause);
+    if is_unsupported {
+        report.verdict = Verdict::Indeterminate;
+    }
+    report
 }
 
 pub(super) fn describe_by_magic(head: &[u8]) -> Option<&'static str> {

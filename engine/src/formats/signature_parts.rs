@@ -39,6 +39,13 @@ impl Base64Value {
         }
     }
 
+    pub(super) fn bytes(&self) -> Option<&[u8]> {
+        match self {
+            Base64Value::Bytes(bytes) => Some(bytes),
+            Base64Value::Absent | Base64Value::NotBase64 => None,
+        }
+    }
+
     /// `element` names it in a message.
     pub(super) fn get(&self, element: &str) -> Result<&[u8], Finding> {
         match self {
@@ -130,6 +137,14 @@ impl Reference {
             uri: keep("URI")?,
             has_type: element.attribute("Type").is_some(),
             ..Reference::default()
+        })
+    }
+
+    /// Whether its Type is the one that XAdES calls `name`. Early versions put their number in it.
+    pub(super) fn has_xades_type(&self, name: &str) -> bool {
+        let parts = self.kind.as_deref().and_then(|kind| kind.split_once('#'));
+        parts.is_some_and(|(base, fragment)| {
+            fragment == name && base.starts_with(uri::XADES_FAMILY.trim_end_matches('/'))
         })
     }
 

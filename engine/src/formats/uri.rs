@@ -11,8 +11,13 @@ pub(super) const DSIG_1_1: &str = "http://www.w3.org/2009/xmldsig11#";
 const DSIG_MORE: &str = "http://www.w3.org/2001/04/xmldsig-more#";
 const DSIG_MORE_2007: &str = "http://www.w3.org/2007/05/xmldsig-more#";
 pub(super) const DSS_1: &str = "urn:oasis:names:tc:dss:1.0:core:schema";
+pub(super) const EVIDENCE_RECORD_SYNTAX: &str = "urn:ietf:params:xml:ns:ers";
+/// What the namespaces of ETSI's standards start with.
+pub(super) const ETSI_FAMILY: &str = "http://uri.etsi.org/";
 /// What the namespaces of every XAdES version start with.
 pub(super) const XADES_FAMILY: &str = "http://uri.etsi.org/01903/";
+pub(super) const XADES_1_3_2: &str = "http://uri.etsi.org/01903/v1.3.2#";
+pub(super) const XADES_1_4_1: &str = "http://uri.etsi.org/01903/v1.4.1#";
 pub(super) const SIGNED_PROPERTIES: &str = "http://uri.etsi.org/01903#SignedProperties";
 
 pub(super) const C14N_1_0: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";

@@ -76,6 +76,12 @@ impl<'e> Element<'e> {
             .collect()
     }
 
+    /// The local names of the elements around it, from its parent up.
+    pub(crate) fn ancestors(self) -> impl Iterator<Item = &'e str> {
+        let names = self.scope.names().rev().skip(1);
+        names.map(|name| name.split_once(':').map_or(name, |(_, local)| local))
+    }
+
     #[inline]
     pub(crate) fn is(self, namespace: &str, local_name: &str) -> bool {
         self.local_name() == local_name && self.namespace() == namespace

@@ -134,7 +134,7 @@ impl Scope {
     }
 
     /// The names of the open elements, from the root down.
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn names(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.elements.iter().map(|element| self.get(&element.name))
     }
 

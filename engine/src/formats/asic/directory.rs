@@ -3,9 +3,11 @@
 
 use std::ops::ControlFlow;
 
+use super::name::{self, Name};
 use super::package::{Entry, META_INF};
+use crate::formats::foreign::feature_unsupported;
 use crate::input::zip::{self, Location};
-use crate::input::{Blob, display_name};
+use crate::input::{Blob, CodePage};
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding, Quoted};
 
@@ -15,17 +17,18 @@ const LONGEST_EMPTY_STREAM: u64 = 16;
 /// Gives the entries in the directory's order, without folders.
 pub(super) fn read(
     zip: &Blob<'_>,
+    code_page: CodePage,
     limits: &Limits,
     budget: &mut Budget<'_>,
 ) -> Result<Vec<Entry>, Finding> {
     let mut entries = Vec::new();
     let mut locations = Vec::new();
     let mut failure = None;
-    let directory_offset =
-        zip::for_each_entry(zip, |record| match check_record(zip, &record, budget) {
+    let directory_offset = zip::for_each_entry(zip, |record| {
+        match check_record(zip, &record, code_page, budget) {
             Ok((name, location)) => {
                 locations.push(location);
-                if !is_folder(&name) {
+                if !is_folder(&name.text) {
                     entries.push(Entry::new(name, location));
                 }
                 ControlFlow::Continue(())
@@ -34,7 +37,8 @@ pub(super) fn read(
                 failure = Some(cause);
                 ControlFlow::Break(())
             }
-        });
+        }
+    });
     if let Some(cause) = failure {
         return Err(cause);
     }
@@ -46,25 +50,46 @@ pub(super) fn read(
 fn check_record(
     zip: &Blob<'_>,
     record: &zip::Entry<'_>,
+    code_page: CodePage,
     budget: &mut Budget<'_>,
-) -> Result<(String, Location), Finding> {
-    let name = budget.keep(&display_name(record.name))?;
+) -> Result<(Name, Location), Finding> {
+    let name = Name::of(record, code_page);
+    budget.spend(name.text.len())?;
     budget.spend_item()?;
-    let in_entry = |cause: Finding| cause.within(Quoted(&name));
+    let quoted = Quoted(&name.text);
 
-    let location = record.location.clone().map_err(in_entry)?;
-    if location.is_for_bundles_only() {
-        let message = format!("the entry {} is neither stored nor deflated", Quoted(&name));
-        return Err(Finding::new(Code::UnknownFormat, message));
+    let location = locate(zip, record).map_err(|cause| cause.within(&quoted))?;
+    // A Unicode Path may spell out a legacy name, but must not give the entry another.
+    if let Some(Ok(alias)) = record.alias.map(str::from_utf8)
+        && let Some(cause) = name::unsupported_spelling(&name.text, name.code_page, alias)
+    {
+        return Err(cause);
     }
-    location
-        .check_local_header(zip, record.name)
-        .map_err(in_entry)?;
-    if let Some(fault) = find_ambiguity(record, &name, &location) {
-        let message = format!("the entry {} {fault}", Quoted(&name));
+    if let Some(fault) = find_ambiguity(record, &name.text, &location) {
+        let message = format!("the entry {quoted} {fault}");
         return Err(Finding::new(Code::ZipMalformed, message));
     }
     Ok((name, location))
+}
+
+/// Where the data of an entry lies, if that is stored or deflated and its two headers agree.
+fn locate(zip: &Blob<'_>, record: &zip::Entry<'_>) -> Result<Location, Finding> {
+    let unsupported = match record.location.clone() {
+        Ok(location) if location.is_for_bundles_only() => {
+            feature_unsupported("a compression method other than deflate")
+        }
+        Ok(location) => {
+            location.check_local_header(zip, record)?;
+            return Ok(location);
+        }
+        Err(cause) if cause.code == Code::UnknownFormat => cause.recoded(Code::FeatureUnsupported),
+        Err(cause) => return Err(cause),
+    };
+    if record.is_packed_as_declared(zip) {
+        return Err(unsupported);
+    }
+    let message = "its local header disagrees with the zip directory";
+    Err(Finding::new(Code::ZipMalformed, message))
 }
 
 /// Says how unpacking an entry could show something other than what was verified, if it could.
@@ -76,7 +101,9 @@ fn find_ambiguity(
     let has_content = location.size > 0 || location.compressed_size > LONGEST_EMPTY_STREAM;
     if record.is_link {
         Some("is a link")
-    } else if record.alias.is_some() {
+    } else if record.has_several_aliases
+        || record.alias.is_some_and(|alias| alias != name.as_bytes())
+    {
         Some("has a second name")
     } else if name.starts_with(META_INF) && is_path_traversal(name) {
         Some("leads out of its folder")

@@ -2,30 +2,24 @@
 //! signature or token is read.
 
 use super::package::{MIMETYPE, Package};
-use super::{directory, signed};
+use super::protection::{Protection, is_named_as_protection};
+use super::{directory, name};
+use crate::formats::foreign::feature_unsupported;
 use crate::report::{Code, Finding, Findings, Format, Quoted};
-
-/// What protects the data files, going by the names in META-INF.
-pub(super) struct Protection {
-    pub(super) has_signatures: bool,
-    pub(super) has_timestamps: bool,
-}
 
 /// Reports the faults that leave the container readable, and fails at one that does not.
 pub(super) fn check(
     package: &Package<'_>,
     format: Format,
+    protection: &Protection<'_>,
     findings: &mut Findings,
-) -> Result<Protection, Finding> {
+) -> Result<(), Finding> {
     check_mimetype_position(package, findings);
     check_data_file_names(package, findings);
-    let protection = Protection {
-        has_signatures: signed::signature_files(package).next().is_some(),
-        has_timestamps: has_metadata_ending_in(package, ".tst"),
-    };
-    check_contents(package, format, &protection)?;
-    report_unsupported(package, format, &protection, findings);
-    Ok(protection)
+    check_metadata_folder(package, protection)?;
+    check_contents(package, format, protection)?;
+    protection.report(format, findings);
+    Ok(())
 }
 
 /// EN 319 162-1 clause A.1: the `mimetype` entry comes first, and is not compressed.
@@ -46,12 +40,39 @@ fn check_data_file_names(package: &Package<'_>, findings: &mut Findings) {
             findings.add(Code::FilenameHasPath, message);
         }
     }
+    let mut entries = package.entries();
+    if let Some((entry, code_page)) = entries.find_map(|entry| Some((entry, entry.code_page?))) {
+        let name = Quoted(&entry.name);
+        let message =
+            format!("the name {name} is not in UTF-8, and was read in code page {code_page}");
+        findings.add(Code::EncodingNonstandard, message);
+    }
+}
+
+/// A container whose META-INF is misspelled must not pass for an unsigned one. Beside a signature
+/// that is in its place, such an entry is a data file, and has to be signed like any other.
+fn check_metadata_folder(
+    package: &Package<'_>,
+    protection: &Protection<'_>,
+) -> Result<(), Finding> {
+    for entry in package.data_files() {
+        if entry.name.starts_with("META-INF\\") {
+            return Err(name::backslash(&entry.name));
+        }
+        if protection.is_empty() && is_named_as_protection(&entry.name) {
+            let name = Quoted(&entry.name);
+            return Err(feature_unsupported(format_args!(
+                "the signature {name} outside META-INF"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn check_contents(
     package: &Package<'_>,
     format: Format,
-    protection: &Protection,
+    protection: &Protection<'_>,
 ) -> Result<(), Finding> {
     let count = package.data_files().count();
     // Clause 4.3.3.2: an ASiC-S has one data file, with either signatures or a time-stamp token.
@@ -61,41 +82,14 @@ fn check_contents(
                 format!("an ASiC-S container must have one data file, and this has {count}");
             return Err(Finding::new(Code::LayoutInvalid, message));
         }
-        if protection.has_signatures && protection.has_timestamps {
+        if protection.has_signatures() && protection.has_timestamps {
             let message = "the ASiC-S container has both a signature and a time-stamp token";
             return Err(Finding::new(Code::LayoutInvalid, message));
         }
     }
-    if count == 0 && protection.has_signatures {
+    if count == 0 && protection.has_signatures() {
         let message = "the container has a signature but no data file";
         return Err(Finding::new(Code::LayoutInvalid, message));
     }
     Ok(())
-}
-
-/// What cannot be checked is reported, so that it is not taken to have passed.
-fn report_unsupported(
-    package: &Package<'_>,
-    format: Format,
-    protection: &Protection,
-    findings: &mut Findings,
-) {
-    let mut report = |what: &str| {
-        let message = format!("{what} in an {format} container are not supported");
-        findings.add(Code::AlgorithmUnsupported, message);
-    };
-    if has_metadata_ending_in(package, ".p7s") {
-        report("CAdES signatures");
-    }
-    if has_metadata_ending_in(package, ".ers") {
-        report("evidence records");
-    }
-    if protection.has_timestamps && format == Format::AsicE {
-        report("time-stamp tokens");
-    }
-}
-
-fn has_metadata_ending_in(package: &Package<'_>, extension: &str) -> bool {
-    let mut metadata = package.metadata();
-    metadata.any(|(name, _)| name.to_ascii_lowercase().ends_with(extension))
 }

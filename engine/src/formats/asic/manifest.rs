@@ -4,6 +4,7 @@
 use foldhash::HashMap;
 
 use super::directory::is_folder;
+use super::name::without_root;
 use super::package::{Package, is_data_file_name};
 use crate::formats::signature_parts::DigestAlgAndValue;
 use crate::formats::xmldsig::read_digest;
@@ -34,6 +35,10 @@ pub(super) fn read_file_list(
         let element = reader.element();
         let attribute = |name| element.attributes_called(name).next().unwrap_or_default();
         let path = attribute("full-path");
+        let path = match without_root(path) {
+            Some(relative) if !relative.is_empty() && package.entry(path).is_none() => relative,
+            _ => path,
+        };
         let is_data_file =
             element.local_name() == "file-entry" && !is_folder(path) && is_data_file_name(path);
         if is_data_file && faults.len() < MOST_FAULTS {

@@ -3,11 +3,13 @@
 use std::cell::{Cell, RefCell};
 
 use super::directory;
+use super::name::{self, Name};
 use crate::crypto::DigestAlgorithm;
+use crate::formats::foreign::feature_unsupported;
 use crate::formats::uri;
 use crate::formats::xmldsig::UriResolver;
 use crate::input::zip::Location;
-use crate::input::{Blob, Content};
+use crate::input::{Blob, CodePage, Content};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
 use crate::resolve::FileDigest;
@@ -30,6 +32,8 @@ pub(super) struct Package<'p> {
 /// A file in the container.
 pub(super) struct Entry {
     pub(super) name: String,
+    /// The code page that its name was read in, if that is not in UTF-8.
+    pub(super) code_page: Option<CodePage>,
     location: Location,
     /// The digests computed so far, so that it is hashed once for each algorithm.
     digests: RefCell<Vec<FileDigest>>,
@@ -38,9 +42,10 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn new(name: String, location: Location) -> Entry {
+    pub(super) fn new(name: Name, location: Location) -> Entry {
         Entry {
-            name,
+            name: name.text,
+            code_page: name.code_page,
             location,
             digests: RefCell::default(),
             reads: Cell::new(0),
@@ -103,13 +108,17 @@ fn index_by_name(entries: &[Entry]) -> Result<Vec<usize>, Finding> {
 }
 
 impl<'p> Package<'p> {
-    /// Reads and checks the directory. No entry is inflated yet.
+    /// Reads and checks the directory. No entry is inflated yet. `code_page` is that of legacy
+    /// names, if the user has given one.
     pub(super) fn open(
         zip: &'p Blob<'p>,
+        code_page: Option<CodePage>,
         limits: &'p Limits,
         budget: &mut Budget<'_>,
     ) -> Result<Package<'p>, Finding> {
-        let entries = directory::read(zip, limits, budget).map_err(as_container_fault)?;
+        let code_page = code_page.unwrap_or(CodePage::OF_ZIP);
+        let entries =
+            directory::read(zip, code_page, limits, budget).map_err(as_container_fault)?;
         let by_name = index_by_name(&entries)?;
         let package = Package {
             zip,
@@ -127,14 +136,28 @@ impl<'p> Package<'p> {
         Some(&self.entries[self.by_name[position]])
     }
 
-    /// The entry that a URI names. Writers escape different characters, and some none at all.
+    /// The entry that a URI names.
     pub(super) fn resolve(&self, uri: &str) -> Result<&Entry, Finding> {
-        let name = uri::decode(uri);
-        let entry = self.entry(&name).or_else(|| self.entry(uri));
-        entry.ok_or_else(|| {
-            let message = format!("{} was signed, but is not in the container", Quoted(&name));
-            Finding::new(Code::ReferenceUnresolved, message)
+        self.entry_at(uri).ok_or_else(|| {
+            let name = uri::decode(uri);
+            let name = Quoted(&name);
+            match uri.split_once('#') {
+                Some((file, _)) if self.entry_at(file).is_some() => {
+                    feature_unsupported(format_args!("the reference {name} to a part of a file"))
+                }
+                _ => {
+                    let message = format!("{name} was signed, but is not in the container");
+                    Finding::new(Code::ReferenceUnresolved, message)
+                }
+            }
         })
+    }
+
+    /// Writers escape different characters, and some none at all. The order of the readings is
+    /// fixed, so a URI leads to the same entry wherever it is used.
+    fn entry_at(&self, uri: &str) -> Option<&Entry> {
+        let named = |uri: &str| self.entry(&uri::decode(uri)).or_else(|| self.entry(uri));
+        named(uri).or_else(|| named(name::without_root(uri)?))
     }
 
     /// As [`Self::resolve`]. A reference with no URI means the data file, if there is only one.
@@ -162,6 +185,10 @@ impl<'p> Package<'p> {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter()
     }
 
     pub(super) fn data_files(&self) -> impl Iterator<Item = &Entry> {
@@ -197,6 +224,18 @@ impl<'p> Package<'p> {
         let stored = self.stored_bytes(entry)?;
         let mut stream = entry.location.open(&stored, self.limits)?;
         read(Content::Stream(&mut stream)).map_err(|cause| entry.attribute_damage(cause))
+    }
+
+    /// As [`Self::read`], for a look that may end early. The entry does not count as read.
+    pub(super) fn look_into<T>(
+        &self,
+        entry: &Entry,
+        look: impl FnOnce(Content<'_>) -> Result<T, Finding>,
+    ) -> Result<T, Finding> {
+        let reads = entry.reads.get();
+        let found = self.read(entry, look);
+        entry.reads.set(reads);
+        found
     }
 
     /// Brings an entry into memory, for one that must be read twice or out of order.

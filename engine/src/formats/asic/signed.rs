@@ -1,33 +1,32 @@
-//! A container with XAdES signatures. Each must cover every data file, as the type that the
-//! container's manifest gives it.
+//! A container with XAdES signatures.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
+use super::coverage::CoverageRules;
 use super::manifest::{self, FILE_LIST};
+use super::name;
 use super::package::{Entry, Package};
+use super::protection::Protection;
 use crate::formats::context::Context;
-use crate::formats::xmldsig::{self, Document, Packaging, SignedDocument, SignedFile};
+use crate::formats::foreign::doctype_as_unsupported;
+use crate::formats::uri;
+use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
 
-pub(super) fn signature_files<'p>(package: &'p Package<'_>) -> impl Iterator<Item = &'p Entry> {
-    package.metadata().filter_map(|(name, entry)| {
-        let name = name.to_ascii_lowercase();
-        (name.contains("signature") && name.ends_with(".xml")).then_some(entry)
-    })
-}
-
 pub(super) fn verify(
     package: &Package<'_>,
     format: Format,
+    protection: &Protection<'_>,
     mut files: Vec<DataFile>,
     mut findings: Findings,
     context: Context<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Report, Finding> {
     let limits = &context.settings.limits;
-    let documents = read_signature_files(package, limits, budget, &mut findings)?;
+    let documents = read_signature_files(package, protection, limits, budget, &mut findings)?;
+    check_spellings(package, &documents)?;
     let is_signed = documents
         .iter()
         .any(|(_, document)| !document.signatures.is_empty());
@@ -60,13 +59,14 @@ pub(super) fn verify(
 /// Makes the first pass over each, so that the limits are met before any signature is checked.
 fn read_signature_files<'p>(
     package: &'p Package<'_>,
+    protection: &Protection<'_>,
     limits: &Limits,
     budget: &mut Budget<'_>,
     findings: &mut Findings,
 ) -> Result<Vec<(Blob<'p>, Document)>, Finding> {
     let mut documents = Vec::new();
     let mut signatures = 0;
-    for entry in signature_files(package) {
+    for entry in &protection.signature_files {
         let name = Quoted(&entry.name);
         let xml = package.load(entry, budget)?;
         let document = Document::read(&xml, limits, budget).map_err(|cause| cause.within(&name))?;
@@ -83,6 +83,32 @@ fn read_signature_files<'p>(
     Ok(documents)
 }
 
+/// A signed file is not called missing if its entry's name may only be spelled in another way.
+fn check_spellings(
+    package: &Package<'_>,
+    documents: &[(Blob<'_>, Document)],
+) -> Result<(), Finding> {
+    // A container that is spelled so shows it in its first few files.
+    const MOST_COMPARED: usize = 10;
+    let is_doubtful = |entry: &&Entry| entry.code_page.is_some() || entry.name.contains('\\');
+    let doubtful: Vec<_> = package.data_files().filter(is_doubtful).collect();
+    if doubtful.is_empty() {
+        return Ok(());
+    }
+    let uris = documents
+        .iter()
+        .flat_map(|(_, document)| document.file_uris());
+    let unresolved = uris.filter(|uri| package.resolve(uri).is_err());
+    for wanted in unresolved.take(MOST_COMPARED).map(uri::decode) {
+        for entry in &doubtful {
+            if let Some(cause) = name::unsupported_spelling(&entry.name, entry.code_page, &wanted) {
+                return Err(cause);
+            }
+        }
+    }
+    Ok(())
+}
+
 /// The media type of each file, as the manifest of an ASiC-E lists it.
 fn read_listed_types(
     package: &Package<'_>,
@@ -96,57 +122,13 @@ fn read_listed_types(
         return Ok(HashMap::default());
     };
     let xml = package.load(entry, budget)?;
-    manifest::read_file_list(&xml, package, limits, findings)
-        .map_err(|cause| cause.within(FILE_LIST))
-}
-
-struct CoverageRules<'p> {
-    package: &'p Package<'p>,
-    listed_types: HashMap<String, String>,
-    /// The type of each file, as the first signature to give one has it.
-    signed_types: HashMap<&'p str, String>,
-}
-
-impl<'p> CoverageRules<'p> {
-    /// More would let the findings grow as signatures times files.
-    const MOST_FILES_NAMED: usize = 10;
-
-    fn check_type(&mut self, name: &'p str, signed_type: &str, findings: &mut Findings) {
-        let first_signed = self.signed_types.entry(name);
-        first_signed.or_insert_with(|| signed_type.to_owned());
-        if let Some(listed_type) = self.listed_types.get(name)
-            && listed_type != signed_type
-        {
-            let message = format!(
-                "the manifest gives {} the type {}, but {} was signed",
-                Quoted(name),
-                Quoted(listed_type),
-                Quoted(signed_type)
-            );
-            findings.add(Code::MimeTypeMismatch, message);
+    let listed = manifest::read_file_list(&xml, package, limits, findings);
+    match listed.map_err(|cause| doctype_as_unsupported(cause).within(FILE_LIST)) {
+        // The signatures can be checked without it.
+        Err(cause) if cause.code == Code::FeatureUnsupported => {
+            findings.push(cause);
+            Ok(HashMap::default())
         }
-    }
-}
-
-impl Packaging for CoverageRules<'_> {
-    fn check_coverage(&mut self, signed: &[SignedFile<'_>], findings: &mut Findings) {
-        let mut covered = HashSet::default();
-        for file in signed {
-            // A reference that leads nowhere has been reported.
-            let Ok(entry) = self.package.resolve_reference(file.uri) else {
-                continue;
-            };
-            covered.insert(&entry.name);
-            if let Some(signed_type) = file.mime_type {
-                self.check_type(&entry.name, signed_type, findings);
-            }
-        }
-        let data_files = self.package.data_files();
-        let unsigned = data_files.filter(|entry| !covered.contains(&entry.name));
-        for entry in unsigned.take(Self::MOST_FILES_NAMED) {
-            let name = Quoted(&entry.name);
-            let message = format!("the signature does not cover the data file {name}");
-            findings.add(Code::DataFileUnsigned, message);
-        }
+        listed => listed,
     }
 }

@@ -10,6 +10,7 @@ use super::package::{Entry, Package};
 use super::wrapped;
 use crate::crypto::{DigestAlgorithm, DigestSet};
 use crate::formats::context::Context;
+use crate::formats::foreign::doctype_as_unsupported;
 use crate::formats::signature_parts::DigestAlgAndValue;
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
@@ -101,7 +102,7 @@ fn read_manifests<'p>(
             continue;
         }
         let manifest = ArchiveManifest::read(&package.load(entry, budget)?, limits, budget)
-            .map_err(|cause| cause.within(Quoted(&entry.name)))?;
+            .map_err(|cause| doctype_as_unsupported(cause).within(Quoted(&entry.name)))?;
         match package.resolve(&manifest.token) {
             Ok(token) if is_token(&token.name) && !manifests.contains_key(&*token.name) => {
                 manifests.insert(&token.name, (entry, manifest));

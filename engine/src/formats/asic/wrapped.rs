@@ -3,16 +3,16 @@
 use super::package::Package;
 use crate::formats::context::Context;
 use crate::formats::detect;
-use crate::formats::triage::{HEAD, read_head};
+use crate::formats::triage::{ASIC_ENDINGS, HEAD, has_ending, read_head, starts_as_asic};
 use crate::input::Content;
-use crate::report::{Finding, Report};
+use crate::report::{Code, Finding, Report};
 use crate::resolve::{NoSiblings, Surroundings};
 use crate::validation::ProofsOfExistence;
 
 /// Adds what is found in the data file, if that is a DigiDoc or an ASiC container, or is named as
 /// one. `proofs` are what the time-stamps in and around `package` prove.
 pub(super) fn join(
-    report: Report,
+    mut report: Report,
     package: &Package<'_>,
     proofs: &ProofsOfExistence,
     outer: Context<'_>,
@@ -27,21 +27,36 @@ pub(super) fn join(
         wrapping: outer.wrapping + 1,
         ..outer
     };
-    let inner = match package.in_place(entry) {
+    let (head, inner) = match package.in_place(entry) {
         Some(file) => {
             let head = read_head(&mut file.reader())?;
-            detect::verify_wrapped(Content::Blob(file), &head, context)
+            let inner = detect::verify_wrapped(Content::Blob(file), &head, context);
+            (head, inner)
         }
         None => package.read(entry, |mut content| {
             let mut cursor = content.cursor();
             let window = cursor.peek(HEAD)?;
             let head = window[..window.len().min(HEAD)].to_vec();
-            let stream = Content::Stream(&mut cursor);
-            Ok(detect::verify_wrapped(stream, &head, context))
+            let inner = detect::verify_wrapped(Content::Stream(&mut cursor), &head, context);
+            Ok((head, inner))
         })?,
     };
-    Ok(match inner {
-        Some(inner) => report.wrapping(inner),
-        None => report,
-    })
+    let Some(inner) = inner else {
+        return Ok(report);
+    };
+    let is_asic = has_ending(entry.name.as_bytes(), ASIC_ENDINGS) || starts_as_asic(&head);
+    if is_asic || !is_unsupported_package(&inner) {
+        return Ok(report.wrapping(inner));
+    }
+    // Like a signed PDF, a signed office document is only data here.
+    for cause in inner.findings {
+        let warning = cause.recoded(Code::PropertyUnchecked);
+        report.findings.push(warning.within("the data file"));
+    }
+    Ok(report)
+}
+
+fn is_unsupported_package(report: &Report) -> bool {
+    let mut codes = report.findings.iter().map(|finding| finding.code);
+    report.format.is_none() && codes.all(|code| code == Code::FeatureUnsupported)
 }

@@ -1,35 +1,41 @@
-//! The signature policy by which a BDOC 2.1 signature says that it is dated by a time-mark.
+//! The signature policy by which a BDOC 2.1 signature says that it is dated by a time-mark. No
+//! other policy makes one.
 
-use super::model::{Properties, Signature};
+use super::model::Signature;
+use crate::formats::foreign::feature_unsupported;
 use crate::report::{Code, Findings, Quoted};
 
 /// What the identifiers of all BDOC policies start with.
 const BDOC_ARC: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.";
+/// Its time-marks have another form of nonce.
+const BDOC_2_0: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.1.1";
 const BDOC_2_1: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.2.1";
 const BDOC_2_1_2: &str = "urn:oid:1.3.6.1.4.1.10015.1000.3.2.3";
 
-/// Whether it names a BDOC policy, or has nothing but some policy and an OCSP response to date it.
+/// Whether it names the policy of BDOC 2.1.
 pub(super) fn is_claimed(signature: &Signature) -> bool {
-    let properties = signature.properties();
-    let Some(policy) = &properties.policy else {
-        return false;
-    };
-    let has_only_ocsp =
-        properties.signature_timestamps.is_empty() && !signature.carried.responses.is_empty();
-    policy.identifier.starts_with(BDOC_ARC) || has_only_ocsp
+    let policy = signature.properties().policy.as_ref();
+    policy.is_some_and(|policy| [BDOC_2_1, BDOC_2_1_2].contains(&&*policy.identifier))
 }
 
-/// The policy's digest is not compared, because three different ones are in real use.
-pub(super) fn check(properties: &Properties, findings: &mut Findings) {
-    let Some(policy) = &properties.policy else {
+/// Checks a signature that names some BDOC policy. The policy's digest is not compared, because
+/// three different ones are in real use.
+pub(super) fn check(signature: &Signature, findings: &mut Findings) {
+    let properties = signature.properties();
+    let policy = properties.policy.as_ref();
+    let Some(policy) = policy.filter(|policy| policy.identifier.starts_with(BDOC_ARC)) else {
         return;
     };
+    if policy.identifier == BDOC_2_0 {
+        findings.push(feature_unsupported("the time-mark policy of BDOC 2.0"));
+        return;
+    }
     let mut violated = |fault: &str| {
         let identifier = Quoted(&policy.identifier);
         let message = format!("the time-mark policy {identifier} {fault}");
         findings.add(Code::PolicyViolated, message);
     };
-    if ![BDOC_2_1, BDOC_2_1_2].contains(&&*policy.identifier) {
+    if !is_claimed(signature) {
         violated("is not that of BDOC 2.1");
     }
     if policy.qualifier.as_deref() != Some("OIDAsURN") {
@@ -41,7 +47,8 @@ pub(super) fn check(properties: &Properties, findings: &mut Findings) {
     if properties.has_implied_policy {
         violated("stands beside an implied one");
     }
-    if !properties.signature_timestamps.is_empty() || !properties.archive_timestamps.is_empty() {
+    let unsigned = &signature.unsigned;
+    if !unsigned.signature_timestamps.is_empty() || !unsigned.archive_timestamps.is_empty() {
         violated("allows no time-stamps");
     }
 }

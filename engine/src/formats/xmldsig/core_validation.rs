@@ -1,14 +1,15 @@
 //! The checks that are XML Signature's and XAdES's own: the layout, the references (XML Signature
 //! section 3.2.1) and what they cover. Trust plays no part.
 
-use super::bdoc_policy;
+use super::countersignature::{self, Relation};
 use super::coverage::{Coverage, Packaging};
 use super::model::Signature;
 use super::references::ReferenceValidator;
-
+use super::{bdoc_policy, signed_properties};
+use crate::crypto::{EcdsaEncoding, SignatureAlgorithm};
 use crate::formats::context::Context;
 use crate::formats::signature_parts::absent;
-use crate::report::{Check, Code, Finding, Findings, Judgement, Quoted, Timestamp};
+use crate::report::{Check, Code, Findings, Judgement, Quoted, Timestamp};
 use crate::validation::ValidationData;
 
 /// A signature whose references have been checked.
@@ -20,10 +21,12 @@ pub(super) struct CheckedReferences<'d> {
 }
 
 /// `packaging` has the rules of the ASiC container that the signature is in, if it is in one.
+/// `warnings` are those from reading its time-stamps.
 pub(super) fn check<'d>(
     signature: &'d Signature,
     references: &mut ReferenceValidator<'d, '_>,
     packaging: Option<&mut (dyn Packaging + '_)>,
+    warnings: Findings,
     context: Context<'d>,
 ) -> CheckedReferences<'d> {
     let mut judgement = Judgement::new();
@@ -32,41 +35,48 @@ pub(super) fn check<'d>(
     let mut claimed_time = None;
     judgement.check(Check::Structure, |findings| {
         check_layout(signature, packaging.is_some(), findings);
+        findings.extend(warnings);
         claimed_time = read_signing_time(signature, findings);
-        if packaging.is_some() && bdoc_policy::is_claimed(signature) {
-            bdoc_policy::check(signature.properties(), findings);
+        if packaging.is_some() {
+            bdoc_policy::check(signature, findings);
         }
         Some(())
     });
 
+    let document = references.document;
     let mut coverage = Coverage::default();
+    let mut relation = Relation::Independent;
     judgement.check(Check::DataDigests, |findings| {
         coverage = references.check(signature, findings);
+        relation = countersignature::relation(signature, &coverage, document);
+        // The reference that could not be followed may have been the one.
+        if matches!(relation, Relation::Unbound) && !coverage.is_incomplete {
+            findings.push(countersignature::unbound());
+        }
         (!signature.references.is_empty()).then_some(())
     });
 
+    // A request may ask about a countersignature alone. Nothing then checks the document.
+    let is_alone = (context.request).is_some_and(|request| request.signature.is_some());
     judgement.check(Check::Coverage, |findings| {
-        let Some(packaging) = packaging else {
-            return coverage.check(signature, findings);
-        };
-        // A countersignature covers the data files through the signature that it is in.
-        let outer = references.document.signature_around(signature.span.start);
-        if !outer.is_some_and(|outer| coverage.countersigns(outer)) {
-            packaging.check_coverage(&coverage.signed_files(signature), findings);
+        check_key_info(signature, &coverage, relation, findings);
+        // A countersignature covers the data through the signature that it signs.
+        match (relation, packaging) {
+            (Relation::Unbound, _) => None,
+            (Relation::Countersigns(_), Some(_)) => Some(()),
+            (Relation::Countersigns(_), None) if !is_alone => {
+                coverage.check_own_objects(signature, findings)
+            }
+            (_, None) => coverage.check(signature, findings),
+            (Relation::Independent, Some(packaging)) => {
+                let may_cover_more = coverage.is_incomplete && !document.manifests.is_empty();
+                let files = coverage.signed_files(signature);
+                packaging.check_coverage(&files, may_cover_more, findings)
+            }
         }
-        Some(())
     });
 
-    if signature.properties().signed.is_some() {
-        judgement.check(Check::SignedProperties, |findings| {
-            match coverage.properties.take() {
-                Some(outcome) => findings.note(outcome),
-                // The reference that could not be followed may have been the one.
-                None if coverage.is_incomplete => None,
-                None => findings.note(Err(properties_unsigned())),
-            }
-        });
-    }
+    signed_properties::check(signature, &mut coverage, &mut judgement);
     CheckedReferences {
         judgement,
         data,
@@ -75,23 +85,48 @@ pub(super) fn check<'d>(
     }
 }
 
-pub(super) fn properties_unsigned() -> Finding {
-    let message = "no Reference points to the signature's SignedProperties";
-    Finding::new(Code::PropertiesUnsigned, message)
-}
-
 fn check_layout(signature: &Signature, is_in_asic: bool, findings: &mut Findings) {
-    let properties = signature.properties();
     if signature.references.is_empty() {
         findings.push(absent("Reference"));
     }
-    // ASiC takes only XAdES signatures, which sign for their certificate.
-    if is_in_asic && properties.certificates.is_empty() {
+    // ASiC takes only XAdES signatures, which sign for their certificate. The check of the signed
+    // properties reports those that are declared and cannot be read.
+    let has_unread_properties = signature.signed_properties.is_none()
+        && signed_properties::declared_reference(signature).is_some();
+    if is_in_asic && signature.properties().certificates.is_empty() && !has_unread_properties {
         findings.push(absent("SignedProperties or its SigningCertificate"));
     }
-    if let Some(name) = &properties.unchecked_timestamp {
-        let message = format!("its {} is not checked", Quoted(name));
+    for kind in &signature.unread_evidence {
+        let message = format!("its {kind} is not checked");
         findings.add(Code::PropertyUnchecked, message);
+    }
+    if let Ok(SignatureAlgorithm::Ecdsa(..)) = signature.method.get("SignatureMethod")
+        && let Some(value) = signature.value.bytes()
+        && EcdsaEncoding::is_padded_or_shortened(value)
+    {
+        let message = "the two numbers of its ECDSA value are padded or shortened";
+        findings.add(Code::EncodingNonstandard, message);
+    }
+}
+
+/// A signature without a SigningCertificate can sign its KeyInfo instead. The place of that element
+/// is not signed, so it could be moved aside for one with another certificate.
+fn check_key_info(
+    signature: &Signature,
+    coverage: &Coverage<'_>,
+    relation: Relation<'_>,
+    findings: &mut Findings,
+) {
+    let countersigned = match relation {
+        Relation::Countersigns(other) => other.key_info,
+        Relation::Independent | Relation::Unbound => None,
+    };
+    let is_certificate_signed = !signature.properties().certificates.is_empty()
+        || (coverage.key_infos()).any(|signed| Some(signed) == signature.key_info);
+    if !is_certificate_signed && (coverage.key_infos()).any(|signed| Some(signed) != countersigned)
+    {
+        let message = "the KeyInfo that it signs is not the one that gives its key";
+        findings.add(Code::SignatureMalformed, message);
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::model::Signature;
-use super::outputs::TransformOutput;
+use super::outputs::{ElementKind, TransformOutput};
 use super::transforms::{Form, Omit, Select, TransformChain};
 use crate::crypto::DigestSet;
 use crate::formats::signature_parts::Reference;
@@ -22,23 +22,61 @@ pub(crate) struct Coverage<'d> {
     pub(crate) parts: Vec<String>,
     /// The subtrees that are covered, without the signature's own properties and key.
     pub(super) spans: Vec<Range<u64>>,
-    /// The elements that are selected with their markup, rather than for their text alone.
-    pub(super) marked_up: Vec<(u64, &'d Reference)>,
+    /// What the references select in the same document, without the signature's own properties.
+    pub(super) selections: Vec<Selection<'d>>,
     /// The least that a reference to the whole document leaves out, if there is such a reference.
     whole: Option<Omit>,
     /// The references that lead out of the document.
     pub(super) files: Vec<&'d Reference>,
     /// Those of the references.
     pub(super) digests: DigestSet,
+    /// Those of the references in manifests alone.
+    pub(super) manifest_digests: DigestSet,
     /// Whether some reference could not be followed, so that more may be covered.
     pub(super) is_incomplete: bool,
     /// How the references to SignedProperties turned out, if there are any.
     pub(super) properties: Option<Result<(), Finding>>,
+    /// Whether a reference selects a wrapper of SignedProperties.
+    pub(super) encloses_properties: bool,
+}
+
+/// A subtree that a reference selects.
+pub(super) struct Selection<'d> {
+    pub(super) reference: &'d Reference,
+    pub(super) span: Range<u64>,
+    /// Whether its markup is signed, rather than its text alone.
+    pub(super) has_markup: bool,
+    kind: ElementKind,
+    omit: Omit,
+}
+
+impl Selection<'_> {
+    /// Whether it has the value of `signature`, by itself or within something larger.
+    fn has_value_of(&self, signature: &Signature) -> bool {
+        let Some(value) = signature.value_element else {
+            return false;
+        };
+        let may_be_omitted = match self.omit {
+            Omit::Nothing => false,
+            // One that starts later cannot be around the value.
+            Omit::Signature(omitted) => omitted <= signature.span.start,
+            Omit::AllSignatures => true,
+        };
+        self.span.start == value
+            || (self.has_markup && self.span.contains(&value) && !may_be_omitted)
+    }
 }
 
 /// The rules of a container around the signature: which files it must cover, and as what.
 pub(crate) trait Packaging {
-    fn check_coverage(&mut self, signed: &[SignedFile<'_>], findings: &mut Findings);
+    /// `may_cover_more` says that a Manifest of further files may not have been followed. Gives
+    /// `None` if it cannot be told which files are covered.
+    fn check_coverage(
+        &mut self,
+        signed: &[SignedFile<'_>],
+        may_cover_more: bool,
+        findings: &mut Findings,
+    ) -> Option<()>;
 }
 
 /// A file as a signature refers to it.
@@ -59,9 +97,20 @@ impl<'d> Coverage<'d> {
         let Some(element) = output.element() else {
             return;
         };
+        self.encloses_properties |= output.encloses_properties;
         // An enveloping signature that omits itself has omitted everything.
         let is_void = signature.span.start == ROOT && chain.omit != Omit::Nothing;
-        if is_void || Some(element) == signature.key_info {
+        if is_void {
+            return;
+        }
+        self.selections.push(Selection {
+            reference,
+            span: output.span.clone(),
+            has_markup: chain.form != Form::Decoded,
+            kind: output.kind,
+            omit: chain.omit,
+        });
+        if Some(element) == signature.key_info {
             return;
         }
         let part = match &chain.select {
@@ -78,7 +127,6 @@ impl<'d> Coverage<'d> {
         }
         self.parts.push(part);
         self.spans.push(span);
-        self.marked_up.push((element, reference));
         if element <= ROOT {
             self.whole = Some(self.whole.map_or(chain.omit, |other| other.min(chain.omit)));
         }
@@ -99,9 +147,22 @@ impl<'d> Coverage<'d> {
         if self.spans.is_empty() && self.files.is_empty() {
             findings.add(Code::DataFileUnsigned, "the signature covers no data");
         } else if !self.covers_root(signature) || !self.covers_objects(signature) {
-            let message =
-                "the signature covers only the parts of the document that the record lists";
-            findings.add(Code::PartlySigned, message);
+            findings.push(partly_signed());
+        }
+        Some(())
+    }
+
+    /// As [`Self::check`], for a signature that covers the document through another one.
+    pub(super) fn check_own_objects(
+        &self,
+        signature: &Signature,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        if self.is_incomplete {
+            return None;
+        }
+        if !self.covers_objects(signature) {
+            findings.push(partly_signed());
         }
         Some(())
     }
@@ -119,8 +180,16 @@ impl<'d> Coverage<'d> {
 
     /// Whether the value of `other` is covered.
     pub(super) fn countersigns(&self, other: &Signature) -> bool {
-        let mut elements = self.marked_up.iter();
-        elements.any(|&(element, _)| Some(element) == other.value_element)
+        let mut selections = self.selections.iter();
+        selections.any(|selection| selection.has_value_of(other))
+    }
+
+    /// The KeyInfo elements that are covered.
+    pub(super) fn key_infos(&self) -> impl Iterator<Item = u64> {
+        self.selections
+            .iter()
+            .filter(|selection| selection.kind == ElementKind::KeyInfo)
+            .map(|selection| selection.span.start)
     }
 
     /// The files that are covered, each with the type that its DataObjectFormat gives it.
@@ -154,4 +223,9 @@ impl<'d> Coverage<'d> {
         let mut objects = signature.objects.iter();
         objects.all(|object| object.content.is_empty() || is_covered(&object.content))
     }
+}
+
+fn partly_signed() -> Finding {
+    let message = "the signature covers only the parts of the document that the record lists";
+    Finding::new(Code::PartlySigned, message)
 }

@@ -25,7 +25,7 @@ impl DocumentParser<'_, '_> {
                     signature.key_value = Some(key.to_public_key(self.limits));
                 }
             } else {
-                self.search_content()?;
+                self.search_element()?;
             }
         }
         signature.key_info_certificates = signature.carried.certificates.len();
@@ -48,7 +48,7 @@ impl DocumentParser<'_, '_> {
                 }
                 "X509CRL" | "EncapsulatedCRLValue" => carried.crls.push(self.base64()?),
                 "OCSPResponse" | "EncapsulatedOCSPValue" => carried.responses.push(self.base64()?),
-                _ if self.is_at_signature_or_manifest() => self.signature_or_manifest(None)?,
+                _ if self.is_at_sought_element() => self.sought_element(None)?,
                 _ => depth += 1,
             }
             self.limits.check(Limit::Carried, carried.count())?;

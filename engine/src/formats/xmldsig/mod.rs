@@ -6,6 +6,7 @@
 
 mod bdoc_policy;
 mod core_validation;
+mod countersignature;
 mod coverage;
 mod drafting;
 mod extraction;
@@ -20,10 +21,12 @@ mod second_pass;
 mod signatures;
 mod signed_document;
 mod signed_info;
+mod signed_properties;
 mod timestamps;
 mod to_be_signed;
 mod transforms;
 mod xades;
+mod xades_unsigned;
 mod xml_token;
 
 pub(super) use self::coverage::{Packaging, SignedFile};

@@ -36,7 +36,15 @@ pub(crate) struct Signature {
     pub(super) key_info_certificates: usize,
     pub(super) carried: CarriedValues,
     pub(super) objects: Vec<Object>,
-    pub(super) properties: Option<Properties>,
+    /// The XAdES SignedProperties in its QualifyingProperties or, failing those, the ones that it
+    /// refers to. Whether they are signed is yet to be checked.
+    pub(super) signed_properties: Option<SignedProperties>,
+    pub(super) qualifying_properties: Option<u64>,
+    pub(super) unsigned: UnsignedProperties,
+    /// What a message calls each kind of evidence in it that is not read.
+    pub(super) unread_evidence: Vec<String>,
+    /// Whether it stands where another signature keeps its countersignatures.
+    pub(super) is_placed_as_countersignature: bool,
     /// Only an XML time-stamp has this.
     pub(super) token_time: Option<TokenTime>,
 }
@@ -61,7 +69,7 @@ impl CarriedValues {
         self.certificates.len() + self.crls.len() + self.responses.len()
     }
 
-    /// Gives those that are base64, and reports each of the others.
+    /// What cannot be decoded is kept as a fault, for the validator to weigh.
     pub(super) fn parse(&self, trust: &TrustIndex) -> ValidationData<'_> {
         let mut faults = Findings::default();
         let mut data = ValidationData::parse(&self.decode(&mut faults), trust);
@@ -69,7 +77,8 @@ impl CarriedValues {
         data
     }
 
-    pub(super) fn decode<'s>(&'s self, findings: &mut Findings) -> EncodedValidationData<'s> {
+    /// Gives those that are base64, and reports each of the others.
+    fn decode<'s>(&'s self, findings: &mut Findings) -> EncodedValidationData<'s> {
         let mut decode_all = |values: &'s [Base64Value], what, code| {
             let mut decoded = Vec::new();
             for value in values {
@@ -93,6 +102,7 @@ impl CarriedValues {
 /// An Object element of a signature.
 pub(super) struct Object {
     pub(super) span: Range<u64>,
+    pub(super) ids: Vec<String>,
     /// Whether it holds QualifyingProperties.
     pub(super) has_properties: bool,
     /// The elements that a signature must cover for all its content to count as signed. The Object
@@ -108,11 +118,11 @@ pub(super) struct Manifest {
     pub(super) references: Vec<Reference>,
 }
 
-/// XAdES QualifyingProperties.
+/// XAdES SignedProperties.
 #[derive(Default)]
-pub(super) struct Properties {
-    /// The SignedProperties element.
-    pub(super) signed: Option<u64>,
+pub(super) struct SignedProperties {
+    pub(super) element: u64,
+    pub(super) ids: Vec<String>,
     pub(super) signing_time: Option<String>,
     /// Each Cert of SigningCertificate.
     pub(super) certificates: Vec<CertId>,
@@ -122,13 +132,15 @@ pub(super) struct Properties {
     pub(super) roles: Vec<String>,
     /// The Id of a reference, and the media type of its data.
     pub(super) mime_types: Vec<(String, String)>,
+}
 
-    /// The children of UnsignedSignatureProperties.
-    pub(super) unsigned: Vec<u64>,
+/// XAdES UnsignedSignatureProperties.
+#[derive(Default)]
+pub(super) struct UnsignedProperties {
+    /// Every property, whether it is known or not.
+    pub(super) elements: Vec<u64>,
     pub(super) signature_timestamps: Vec<XadesTimestamp>,
     pub(super) archive_timestamps: Vec<XadesTimestamp>,
-    /// The name of the first time-stamp of another kind, which is not checked.
-    pub(super) unchecked_timestamp: Option<String>,
 }
 
 /// A XAdES SignaturePolicyId.
@@ -142,8 +154,10 @@ pub(super) struct Policy {
 }
 
 /// A SignatureTimeStamp or an ArchiveTimeStamp.
-#[derive(Default)]
 pub(super) struct XadesTimestamp {
+    pub(super) kind: TimestampKind,
+    /// Whether it lists what it covers, as all did before XAdES 1.3.2. The list is not read.
+    pub(super) lists_its_input: bool,
     pub(super) canonicalization: Option<Transform>,
     /// The RFC 3161 tokens.
     pub(super) tokens: Vec<Base64Value>,
@@ -151,15 +165,34 @@ pub(super) struct XadesTimestamp {
     pub(super) xml_tokens: Vec<Signature>,
     /// How many unsigned properties stand before it.
     pub(super) position: usize,
+    /// How many of the carried CRLs stand before it.
+    pub(super) crls_before: usize,
+    /// How many of the carried OCSP responses stand before it.
+    pub(super) responses_before: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TimestampKind {
+    Signature,
+    /// An archive time-stamp in the namespace of XAdES 1.3.2.
+    Archive132,
+    /// An archive time-stamp in the namespace of XAdES 1.4.1.
+    Archive141,
 }
 
 impl Signature {
-    /// Its XAdES properties, which are empty if it has none.
-    pub(super) fn properties(&self) -> &Properties {
-        static NONE: InitOnce<Properties> = InitOnce::new();
-        self.properties
+    /// Its signed properties, which are empty if it has none.
+    pub(super) fn properties(&self) -> &SignedProperties {
+        static NONE: InitOnce<SignedProperties> = InitOnce::new();
+        self.signed_properties
             .as_ref()
-            .unwrap_or_else(|| NONE.get_or_init(Properties::default))
+            .unwrap_or_else(|| NONE.get_or_init(SignedProperties::default))
+    }
+
+    /// Whether `element` is its SignedProperties.
+    pub(super) fn has_properties_at(&self, element: u64) -> bool {
+        let properties = self.signed_properties.as_ref();
+        properties.is_some_and(|properties| properties.element == element)
     }
 }
 
@@ -169,10 +202,19 @@ impl Document {
         let xml_tokens = self
             .signatures
             .iter()
-            .filter_map(|signature| signature.properties.as_ref())
-            .flat_map(|properties| &properties.signature_timestamps)
+            .flat_map(|signature| &signature.unsigned.signature_timestamps)
             .flat_map(|timestamp| &timestamp.xml_tokens);
         self.signatures.iter().chain(xml_tokens)
+    }
+
+    /// The URIs by which its signatures and manifests refer to other files.
+    pub(crate) fn file_uris(&self) -> impl Iterator<Item = &str> {
+        let of_signatures = self.signatures.iter().flat_map(|one| &one.references);
+        let of_manifests = self.manifests.iter().flat_map(|one| &one.references);
+        of_signatures
+            .chain(of_manifests)
+            .filter(|reference| reference.same_document_uri().is_none())
+            .filter_map(|reference| reference.uri.as_deref())
     }
 
     /// The manifests that are this element, or stand directly in it if it is an Object.

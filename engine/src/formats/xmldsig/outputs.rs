@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::second_pass;
 use super::transforms::{ReferenceTarget, Select, TransformChain};
 use crate::crypto::{Digest, DigestAlgorithm};
+use crate::formats::foreign::doctype_as_unsupported;
 use crate::input::{Content, Cursor};
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding, Quoted};
@@ -49,10 +50,22 @@ pub(super) struct TransformOutput {
     /// How many Manifests the selected element is, or has as children. The first pass must have
     /// seen each.
     pub(super) manifests: usize,
+    pub(super) kind: ElementKind,
+    /// Whether the selected element is a wrapper of SignedProperties, such as their Object.
+    pub(super) encloses_properties: bool,
     pub(super) digest: Option<Digest>,
     /// Whether a base64 transform met text that it could not decode.
     pub(super) is_not_base64: bool,
     bytes: Vec<u8>,
+}
+
+/// What an element is that was found by its Id. Unlike its place, this is signed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum ElementKind {
+    SignedProperties,
+    KeyInfo,
+    #[default]
+    Other,
 }
 
 impl TransformOutput {
@@ -174,7 +187,7 @@ pub(super) fn transform_file(
                 Ok(())
             };
             TransformOutputs::stream(chain, content.cursor(), limits, &mut pass_on)
-                .map_err(|cause| cause.within("a signed file"))
+                .map_err(|cause| doctype_as_unsupported(cause).within("a signed file"))
         }
         ReferenceTarget::DecodedFile => {
             let mut decoder = Base64Decoder::default();

@@ -1,9 +1,10 @@
 //! The state of the first pass, and the steps that all its elements share.
 //!
 //! The methods for the elements themselves are in [`read`](super::read),
-//! [`signed_info`](super::signed_info), [`key_info`](super::key_info) and [`xades`](super::xades).
+//! [`signed_info`](super::signed_info), [`key_info`](super::key_info), [`xades`](super::xades) and
+//! [`xades_unsigned`](super::xades_unsigned).
 
-use super::model::Document;
+use super::model::{Document, SignedProperties};
 use crate::formats::signature_parts::Base64Value;
 use crate::formats::uri::DSIG;
 use crate::input::Blob;
@@ -23,8 +24,20 @@ pub(super) struct DocumentParser<'s, 'b> {
     pub(super) signatures_started: usize,
     /// How many of them have not ended yet.
     pub(super) signatures_open: usize,
+    /// The SignedProperties that stand in no signature's QualifyingProperties.
+    pub(super) stray_properties: Vec<SignedProperties>,
+    /// What is known so far about the innermost open signature.
+    pub(super) innermost: OpenSignature,
     /// A buffer for the text of one element at a time.
     text: Vec<u8>,
+}
+
+#[derive(Default)]
+pub(super) struct OpenSignature {
+    /// How many elements are around it.
+    pub(super) depth: usize,
+    pub(super) unread_evidence: Vec<String>,
+    pub(super) is_in_signed_properties: bool,
 }
 
 impl<'s, 'b> DocumentParser<'s, 'b> {
@@ -40,6 +53,8 @@ impl<'s, 'b> DocumentParser<'s, 'b> {
             document: Document::default(),
             signatures_started: 0,
             signatures_open: 0,
+            stray_properties: Vec::new(),
+            innermost: OpenSignature::default(),
             text: Vec::new(),
         })
     }
@@ -85,6 +100,12 @@ impl<'s, 'b> DocumentParser<'s, 'b> {
     pub(super) fn attribute(&mut self, name: &str) -> Result<Option<String>, Finding> {
         let value = self.reader.element().attribute(name);
         value.map(|value| self.budget.keep(value)).transpose()
+    }
+
+    /// Keeps a copy of each Id of the element just opened.
+    pub(super) fn ids(&mut self) -> Result<Vec<String>, Finding> {
+        let ids = self.reader.element().identifiers();
+        ids.map(|id| self.budget.keep(id)).collect()
     }
 
     /// Reads the text of the element just opened, without the white space around it.

@@ -1,7 +1,11 @@
-//! The first pass: finds every Signature and Manifest, wherever it stands, and reads it.
+//! The first pass: finds every Signature, Manifest and SignedProperties, wherever it stands, and
+//! reads it.
+
+use std::mem;
 
 use super::model::{Document, Manifest, Object, Signature, TokenTime};
-use super::parser::DocumentParser;
+use super::parser::{DocumentParser, OpenSignature};
+use super::{countersignature, signed_properties};
 use crate::formats::uri::{DSIG, DSS_1};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
@@ -26,6 +30,7 @@ impl Document {
         document
             .signatures
             .sort_by_key(|signature| signature.span.start);
+        signed_properties::adopt(&mut document, parser.stray_properties);
         Ok(document)
     }
 }
@@ -51,15 +56,16 @@ impl Signature {
 }
 
 impl DocumentParser<'_, '_> {
-    /// Reads content that may be anything, and so may hold further signatures and manifests.
+    /// Reads content that may be anything, and so may hold further elements that are sought.
     pub(super) fn search_content(&mut self) -> Result<(), Finding> {
         let mut depth = 1_usize;
         while depth > 0 {
             if !self.reader.next_child()? {
                 depth -= 1;
-            } else if self.is_at_signature_or_manifest() {
-                self.signature_or_manifest(None)?;
+            } else if self.is_at_sought_element() {
+                self.sought_element(None)?;
             } else {
+                self.note_if_evidence();
                 depth += 1;
             }
         }
@@ -68,9 +74,10 @@ impl DocumentParser<'_, '_> {
 
     /// As [`Self::search_content`], but the element just opened may itself be one of those.
     pub(super) fn search_element(&mut self) -> Result<(), Finding> {
-        if self.is_at_signature_or_manifest() {
-            self.signature_or_manifest(None)
+        if self.is_at_sought_element() {
+            self.sought_element(None)
         } else {
+            self.note_if_evidence();
             self.search_content()
         }
     }
@@ -83,25 +90,52 @@ impl DocumentParser<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn is_at_signature_or_manifest(&self) -> bool {
+    pub(super) fn is_at_sought_element(&self) -> bool {
         let element = self.reader.element();
-        element.is(DSIG, "Signature") || element.is(DSIG, "Manifest")
+        match element.local_name() {
+            "Signature" | "Manifest" => element.namespace() == DSIG,
+            // Not looking for one within another bounds the parser's recursion.
+            "SignedProperties" => {
+                signed_properties::is_element(element) && !self.innermost.is_in_signed_properties
+            }
+            _ => false,
+        }
     }
 
-    /// Adds the element just opened to the document. `object` is its parent, if that is an Object.
-    pub(super) fn signature_or_manifest(&mut self, object: Option<u64>) -> Result<(), Finding> {
-        if self.reader.element().is(DSIG, "Manifest") {
-            let manifest = self.manifest(object)?;
-            self.document.manifests.push(manifest);
-            return Ok(());
+    /// Reads and keeps the element just opened. `object` is its parent, if that is an Object.
+    pub(super) fn sought_element(&mut self, object: Option<u64>) -> Result<(), Finding> {
+        match self.reader.element().local_name() {
+            "Manifest" => {
+                let manifest = self.manifest(object)?;
+                self.document.manifests.push(manifest);
+            }
+            "SignedProperties" => {
+                let properties = self.signed_properties()?;
+                self.stray_properties.push(properties);
+            }
+            _ => self.add_signature()?,
         }
+        Ok(())
+    }
+
+    fn add_signature(&mut self) -> Result<(), Finding> {
         self.signatures_started += 1;
         self.limits
             .check(Limit::Signatures, self.signatures_started)?;
         // This also bounds the parser's recursion.
         self.limits.check(Limit::Wrapping, self.signatures_open)?;
         self.signatures_open += 1;
-        let signature = self.signature()?;
+        let element = self.reader.element();
+        let depth = element.ancestors().count();
+        let is_placed = countersignature::is_place(element, depth - self.innermost.depth);
+        let opened = OpenSignature {
+            depth,
+            ..OpenSignature::default()
+        };
+        let outer = mem::replace(&mut self.innermost, opened);
+        let mut signature = self.signature()?;
+        signature.is_placed_as_countersignature = is_placed;
+        signature.unread_evidence = mem::replace(&mut self.innermost, outer).unread_evidence;
         self.signatures_open -= 1;
         self.document.signatures.push(signature);
         Ok(())
@@ -148,6 +182,7 @@ impl DocumentParser<'_, '_> {
     fn object(&mut self, signature: &mut Signature) -> Result<(), Finding> {
         let start = self.reader.element().number();
         self.budget.spend(size_of::<Object>())?;
+        let ids = self.ids()?;
         let mut has_properties = false;
         let mut has_other_elements = false;
         let mut has_text = false;
@@ -178,6 +213,7 @@ impl DocumentParser<'_, '_> {
         };
         signature.objects.push(Object {
             span: start..end,
+            ids,
             has_properties,
             content: content_start..end,
         });
@@ -194,10 +230,10 @@ impl DocumentParser<'_, '_> {
                 creation_time,
             });
             Ok(())
-        } else if self.is_at_signature_or_manifest() {
-            self.signature_or_manifest(Some(object))
+        } else if self.is_at_sought_element() {
+            self.sought_element(Some(object))
         } else {
-            self.search_content()
+            self.search_element()
         }
     }
 

@@ -5,8 +5,9 @@ use foldhash::HashSet;
 
 use super::coverage::Coverage;
 use super::model::{Document, Manifest, Signature};
-use super::outputs::{TransformOutputs, transform_file};
+use super::outputs::{ElementKind, TransformOutputs, transform_file};
 use super::resolver::UriResolver;
+use super::signed_properties;
 use super::transforms::{Form, ReferenceTarget, TransformChain};
 use crate::crypto::{Digest, DigestAlgorithm, Hasher};
 use crate::formats::signature_parts::Reference;
@@ -45,6 +46,8 @@ struct PlacedReference<'d> {
 /// The state of one signature's check.
 struct Progress<'d> {
     signature: &'d Signature,
+    /// Whether it says which of its references is the one to its SignedProperties.
+    declares_properties: bool,
     coverage: Coverage<'d>,
     /// A stack, so the next to check is the last.
     pending: Vec<PlacedReference<'d>>,
@@ -95,6 +98,7 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
         });
         let mut progress = Progress {
             signature,
+            declares_properties: signed_properties::declared_reference(signature).is_some(),
             coverage: Coverage::default(),
             pending: pending.collect(),
             followed: HashSet::default(),
@@ -185,6 +189,9 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
         }
         let (algorithm, signed) = reference.digest.get("a Reference")?;
         coverage.digests.insert(algorithm);
+        if placed.position.is_none() {
+            coverage.manifest_digests.insert(algorithm);
+        }
 
         if !is_to_file
             && let ReferenceTarget::SameDocument(chain) =
@@ -212,8 +219,16 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
         let signed_element = output.element().filter(|_| chain.form != Form::Decoded);
 
         let signature = progress.signature;
-        if signed_element.is_some() && signed_element == signature.properties().signed {
+        if signed_element.is_some_and(|element| signature.has_properties_at(element)) {
             let outcome = compare(reference, &found, signed, Code::PropertiesDigestMismatch);
+            progress.coverage.add_properties_outcome(outcome);
+            return Ok(Vec::new());
+        }
+        // Beside its declared properties, it may sign those of another signature as data.
+        if output.kind == ElementKind::SignedProperties
+            && (signed_properties::is_declared_by(reference) || !progress.declares_properties)
+        {
+            let outcome = Err(signed_properties::displaced());
             progress.coverage.add_properties_outcome(outcome);
             return Ok(Vec::new());
         }

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::outputs::{Request, TransformOutput};
+use super::outputs::{ElementKind, Request, TransformOutput};
+use super::signed_properties;
 use super::transforms::{Form, Omit, Select};
 use crate::crypto::Hasher;
 use crate::formats::uri::DSIG;
@@ -182,6 +183,8 @@ impl<'p> SecondPass<'p> {
         // A reference can select a Manifest, or the Object around it, only by an Id.
         if element.is(DSIG, "Manifest") {
             self.count_manifest();
+        } else if signed_properties::is_element(element) {
+            self.note_enclosed_properties();
         }
         Ok(())
     }
@@ -193,6 +196,18 @@ impl<'p> SecondPass<'p> {
             if selects_element && chain.depth + 1 >= self.depth {
                 let (_, output) = &mut self.requests[chain.request];
                 output.manifests += 1;
+            }
+        }
+    }
+
+    /// Notes the SignedProperties that have just started, for each chain that selects their parent
+    /// or grandparent within the same signature.
+    fn note_enclosed_properties(&mut self) {
+        let signature_depth = self.open_signatures.last().map_or(0, |open| open.depth);
+        for chain in &self.running {
+            if chain.depth > signature_depth && matches!(self.depth - chain.depth, 1 | 2) {
+                let (_, output) = &mut self.requests[chain.request];
+                output.encloses_properties = true;
             }
         }
     }
@@ -211,6 +226,7 @@ impl<'p> SecondPass<'p> {
         output.span = self.last_element..self.last_element;
         if let (Select::Id(_), Some(element)) = (&request.chain.select, element) {
             output.path = element.path();
+            output.kind = kind_of(element);
         }
         self.running.push(RunningChain {
             request: index,
@@ -282,5 +298,15 @@ impl<'p> SecondPass<'p> {
             Destination::Bytes(mut pending) => deliver(&mut pending, output)?,
         }
         Ok(())
+    }
+}
+
+fn kind_of(element: Element<'_>) -> ElementKind {
+    if signed_properties::is_element(element) {
+        ElementKind::SignedProperties
+    } else if element.is(DSIG, "KeyInfo") {
+        ElementKind::KeyInfo
+    } else {
+        ElementKind::Other
     }
 }

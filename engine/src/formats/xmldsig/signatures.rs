@@ -9,12 +9,15 @@ use super::signed_document::SignedDocument;
 use super::{bdoc_policy, timestamps, xml_token};
 use crate::crypto::DigestSet;
 use crate::formats::context::{Context, Verified};
+use crate::formats::foreign::{feature_unsupported, not_verified};
 use crate::formats::signature_parts;
+use crate::formats::uri::EVIDENCE_RECORD_SYNTAX;
 use crate::input::Blob;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limits};
 use crate::report::{self, ContainerState, Finding, Findings, Format, Judgement, Level, Report};
 use crate::resolve::DocumentUsage;
 use crate::validation::{Profile, Scope, SignatureEvidence, Signer, TimestampData, ValidationData};
+use crate::xml::Reader;
 
 /// Verifies a document that stands by itself. `None` if it has no signature.
 pub(crate) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Verified>, Finding> {
@@ -22,7 +25,7 @@ pub(crate) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Veri
     let mut budget = Budget::new(limits);
     let document = Document::read(xml, limits, &mut budget)?;
     if document.signatures.is_empty() {
-        return Ok(None);
+        return report_evidence_record(xml, limits);
     }
     let signed = SignedDocument::prepare(&document, xml, limits, &mut budget)?;
 
@@ -54,6 +57,15 @@ pub(crate) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Veri
             ..detached.resolver.into_usage()
         },
     }))
+}
+
+/// The report on a document without signatures, if it is an evidence record (RFC 6283).
+fn report_evidence_record(xml: &Blob<'_>, limits: &Limits) -> Result<Option<Verified>, Finding> {
+    let mut reader = Reader::new(xml.cursor(), limits)?;
+    reader.next_child()?;
+    let is_record = (reader.element()).is(EVIDENCE_RECORD_SYNTAX, "EvidenceRecord");
+    let report = || not_verified(None, feature_unsupported("an XML evidence record"));
+    Ok(is_record.then(|| report().into()))
 }
 
 /// Validates the signatures in one file of an ASiC container.
@@ -97,7 +109,13 @@ pub(crate) fn validate_enveloped<'d>(
         data,
         coverage,
         ..
-    } = core_validation::check(signature, &mut references, None, context);
+    } = core_validation::check(
+        signature,
+        &mut references,
+        None,
+        Findings::default(),
+        context,
+    );
     let basic = signed.basic_signature(signature);
     let validator = context.validator(&Profile::GENERAL);
     let signer = validator.identify_signer(&basic, &data, &mut judgement);
@@ -151,18 +169,25 @@ impl<'d> DocumentValidator<'d, '_> {
             &Profile::GENERAL
         };
 
+        let mut warnings = Findings::default();
+        let timestamps = self.extract_timestamps(signature, &mut warnings);
         let packaging = self.packaging.as_deref_mut();
         let CheckedReferences {
             mut judgement,
             data,
             coverage,
             claimed_time,
-        } = core_validation::check(signature, &mut self.references, packaging, self.context);
+        } = core_validation::check(
+            signature,
+            &mut self.references,
+            packaging,
+            warnings,
+            self.context,
+        );
 
-        let timestamps = self.extract_timestamps(signature);
         let level = level(signature, &timestamps, &data, is_time_mark);
         let evidence = SignatureEvidence {
-            timestamps,
+            timestamps: through_manifests(timestamps, coverage.manifest_digests),
             claimed_time,
             data_digests: coverage.digests,
             signature_value: signature.value.get("SignatureValue").ok(),
@@ -186,9 +211,13 @@ impl<'d> DocumentValidator<'d, '_> {
     }
 
     /// The RFC 3161 tokens on a signature, and then its XML tokens.
-    fn extract_timestamps(&mut self, signature: &'d Signature) -> Vec<TimestampData<'d>> {
-        let mut extracted = timestamps::extract(signature, &mut self.references);
-        for timestamp in &signature.properties().signature_timestamps {
+    fn extract_timestamps(
+        &mut self,
+        signature: &'d Signature,
+        warnings: &mut Findings,
+    ) -> Vec<TimestampData<'d>> {
+        let mut extracted = timestamps::extract(signature, &mut self.references, warnings);
+        for timestamp in &signature.unsigned.signature_timestamps {
             for token in &timestamp.xml_tokens {
                 let (data, _) = self.extract_xml_token(token, Some(signature));
                 extracted.push(data.at_position(timestamp.position));
@@ -224,6 +253,22 @@ impl<'d> DocumentValidator<'d, '_> {
     }
 }
 
+/// An archive time-stamp hashes a signed Manifest, but not what that lists. So it covers those data
+/// only through the manifest's `digests`.
+fn through_manifests(
+    timestamps: Vec<TimestampData<'_>>,
+    digests: DigestSet,
+) -> Vec<TimestampData<'_>> {
+    let each = timestamps.into_iter().map(|timestamp| {
+        if timestamp.is_over_signature_value() {
+            timestamp
+        } else {
+            timestamp.relying_on(digests)
+        }
+    });
+    each.collect()
+}
+
 /// How much long-term evidence a XAdES signature carries. A plain XML signature has no level.
 fn level(
     signature: &Signature,
@@ -231,8 +276,7 @@ fn level(
     data: &ValidationData<'_>,
     is_time_mark: bool,
 ) -> Option<Level> {
-    let properties = signature.properties();
-    properties.signed?;
+    signature.signed_properties.as_ref()?;
     let has_timestamp = timestamps
         .iter()
         .any(TimestampData::is_over_signature_value);
@@ -240,7 +284,7 @@ fn level(
     if is_time_mark && has_revocation_data && !has_timestamp {
         return Some(Level::TimeMark);
     }
-    let has_archive_timestamp = !properties.archive_timestamps.is_empty();
+    let has_archive_timestamp = !signature.unsigned.archive_timestamps.is_empty();
     Some(Level::of(
         has_timestamp,
         has_revocation_data,

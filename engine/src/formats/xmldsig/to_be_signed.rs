@@ -1,9 +1,9 @@
 //! An XML signature before it has a value, as a remote signer is given it: the bytes of its
 //! SignedInfo and of its XAdES Object, without the document around them.
 
-use super::core_validation::properties_unsigned;
 use super::model::Signature;
 use super::outputs::TransformOutputs;
+use super::signed_properties;
 use super::transforms::{Form, ReferenceTarget, Select, TransformChain};
 use crate::crypto::{DigestAlgorithm, SignatureAlgorithm};
 use crate::formats::signature_parts::{CertId, Reference, absent};
@@ -76,11 +76,11 @@ impl XmlToBeSigned {
         let (found, output) = outputs.digest(chain, algorithm)?;
 
         // The Id must be that of SignedProperties, and not of some other element.
-        if output.element().is_none() || output.element() != with_object.properties().signed {
-            return Err(properties_unsigned());
+        if !(output.element()).is_some_and(|element| with_object.has_properties_at(element)) {
+            return Err(signed_properties::unsigned());
         }
         if *found == *signed {
-            self.signature.properties = with_object.properties;
+            self.signature.signed_properties = with_object.signed_properties;
             Ok(())
         } else if is_self_contained {
             Err(Finding::mismatch(
@@ -100,7 +100,9 @@ impl XmlToBeSigned {
     fn properties_reference(&self) -> Result<&Reference, Finding> {
         let references = self.signature.references.iter();
         let mut to_properties = references.filter(|reference| is_to_properties(reference));
-        let reference = to_properties.next().ok_or_else(properties_unsigned)?;
+        let reference = to_properties
+            .next()
+            .ok_or_else(signed_properties::unsigned)?;
         if to_properties.next().is_some() {
             let message = "more than one Reference is to SignedProperties";
             return Err(Finding::new(Code::ReferenceRepeated, message));
@@ -160,7 +162,7 @@ fn properties_chain(reference: &Reference) -> Result<TransformChain, Finding> {
     {
         return Ok(chain);
     }
-    Err(properties_unsigned())
+    Err(signed_properties::unsigned())
 }
 
 /// Only exclusive canonicalisation without a prefix list takes no namespace that an element does

@@ -55,6 +55,14 @@ struct Selection {
     keeps_comments: bool,
 }
 
+/// The Id of the element that a reference selects in its own document, if it selects one.
+pub(super) fn selected_id(reference: &Reference) -> Option<String> {
+    match Selection::of(reference.same_document_uri()?).ok()?.select {
+        Select::Id(id) => Some(id),
+        Select::Document | Select::Element(_) => None,
+    }
+}
+
 /// What a CanonicalizationMethod names, or the default.
 pub(super) fn canonicalization(method: Option<&Transform>) -> Result<Canonicalization, Finding> {
     let Some(method) = method else {
@@ -166,7 +174,13 @@ impl Selection {
                 let id = xpointer_id(pointer).ok_or_else(|| unsupported("XPointer", uri))?;
                 Select::Id(id.to_owned())
             }
-            (None, Some(id)) => Select::Id(uri::decode(id).into()),
+            (None, Some(fragment)) => {
+                let id = uri::decode(fragment);
+                if is_scheme_based(&id) {
+                    return Err(unsupported("XPointer", uri));
+                }
+                Select::Id(id.into())
+            }
         };
         Ok(Selection {
             select,
@@ -175,9 +189,18 @@ impl Selection {
     }
 }
 
+/// Whether a fragment is an XPointer with a scheme, rather than a bare Id. Careless software makes
+/// Ids from file names, which may have brackets too.
+fn is_scheme_based(fragment: &str) -> bool {
+    const SCHEMES: [&str; 5] = ["xmlns(", "xpointer(", "element(", "xpath1(", "xpath2("];
+    SCHEMES.iter().any(|scheme| fragment.starts_with(scheme))
+}
+
 /// The `ID` in `id('ID'))`, under either kind of quotes.
 fn xpointer_id(pointer: &str) -> Option<&str> {
     let quoted = pointer.strip_prefix("id(")?.strip_suffix("))")?;
     let unquote = |quote: char| quoted.strip_prefix(quote)?.strip_suffix(quote);
-    unquote('\'').or_else(|| unquote('"'))
+    let id = unquote('\'').or_else(|| unquote('"'))?;
+    // With more quotes it is a longer expression, such as `id('a') | id('b')`.
+    (!id.contains(['\'', '"'])).then_some(id)
 }

@@ -1,7 +1,8 @@
-//! Reads XAdES QualifyingProperties. A property counts as signed only by its place within
-//! SignedProperties. An element that is not known here is searched like any other content.
+//! Reads XAdES QualifyingProperties, and the signed ones among them. A property counts as signed
+//! only by its place within SignedProperties. An element that is not known here is searched like
+//! any other content.
 
-use super::model::{Policy, Properties, Signature, XadesTimestamp};
+use super::model::{Policy, Signature, SignedProperties};
 use super::parser::DocumentParser;
 use super::signed_info::read_digest;
 use crate::formats::signature_parts::CertId;
@@ -24,36 +25,45 @@ impl DocumentParser<'_, '_> {
         &mut self,
         signature: &mut Signature,
     ) -> Result<(), Finding> {
-        self.require_first(&signature.properties)?;
-        let mut properties = Properties::default();
+        self.note_once(&mut signature.qualifying_properties)?;
         let mut unsigned_element = None;
         self.each_child(|parser| match parser.xades_name() {
-            "SignedProperties" => parser.signed_properties(&mut properties),
+            "SignedProperties" => {
+                parser.require_first(&signature.signed_properties)?;
+                signature.signed_properties = Some(parser.signed_properties()?);
+                Ok(())
+            }
             "UnsignedProperties" => parser.each_named("UnsignedSignatureProperties", |parser| {
                 parser.note_once(&mut unsigned_element)?;
-                parser.each_child(|parser| parser.unsigned_property(&mut properties, signature))
+                parser.each_child(|parser| parser.unsigned_property(signature))
             }),
-            _ => parser.search_element(),
-        })?;
-        signature.properties = Some(properties);
-        Ok(())
-    }
-
-    fn signed_properties(&mut self, properties: &mut Properties) -> Result<(), Finding> {
-        self.note_once(&mut properties.signed)?;
-        self.each_child(|parser| match parser.xades_name() {
-            "SignedSignatureProperties" => {
-                parser.each_child(|parser| parser.signature_property(properties))
-            }
-            "SignedDataObjectProperties" => {
-                parser.each_child(|parser| parser.data_object_property(properties))
-            }
             _ => parser.search_element(),
         })
     }
 
+    pub(super) fn signed_properties(&mut self) -> Result<SignedProperties, Finding> {
+        self.budget.spend(size_of::<SignedProperties>())?;
+        let mut properties = SignedProperties {
+            element: self.reader.element().number(),
+            ids: self.ids()?,
+            ..SignedProperties::default()
+        };
+        self.innermost.is_in_signed_properties = true;
+        self.each_child(|parser| match parser.xades_name() {
+            "SignedSignatureProperties" => {
+                parser.each_child(|parser| parser.signature_property(&mut properties))
+            }
+            "SignedDataObjectProperties" => {
+                parser.each_child(|parser| parser.data_object_property(&mut properties))
+            }
+            _ => parser.search_element(),
+        })?;
+        self.innermost.is_in_signed_properties = false;
+        Ok(properties)
+    }
+
     /// Reads a child of SignedSignatureProperties.
-    fn signature_property(&mut self, properties: &mut Properties) -> Result<(), Finding> {
+    fn signature_property(&mut self, properties: &mut SignedProperties) -> Result<(), Finding> {
         match self.xades_name() {
             "SigningTime" => self.string_once(&mut properties.signing_time),
             "SigningCertificate" | "SigningCertificateV2" => {
@@ -97,7 +107,10 @@ impl DocumentParser<'_, '_> {
         })
     }
 
-    fn signature_policy_identifier(&mut self, properties: &mut Properties) -> Result<(), Finding> {
+    fn signature_policy_identifier(
+        &mut self,
+        properties: &mut SignedProperties,
+    ) -> Result<(), Finding> {
         while self.reader.next_child()? {
             match self.xades_name() {
                 "SignaturePolicyId" => properties.policy = Some(self.signature_policy_id()?),
@@ -139,9 +152,9 @@ impl DocumentParser<'_, '_> {
     }
 
     /// Reads a child of SignedDataObjectProperties.
-    fn data_object_property(&mut self, properties: &mut Properties) -> Result<(), Finding> {
+    fn data_object_property(&mut self, properties: &mut SignedProperties) -> Result<(), Finding> {
         if self.xades_name() != "DataObjectFormat" {
-            return self.other_property(properties);
+            return self.search_element();
         }
         let reference = self.attribute("ObjectReference")?;
         let mut mime_type = None;
@@ -150,64 +163,6 @@ impl DocumentParser<'_, '_> {
             properties.mime_types.push((reference, mime_type));
         }
         Ok(())
-    }
-
-    /// Reads a child of UnsignedSignatureProperties.
-    fn unsigned_property(
-        &mut self,
-        properties: &mut Properties,
-        signature: &mut Signature,
-    ) -> Result<(), Finding> {
-        let position = properties.unsigned.len();
-        self.limits.check(Limit::Carried, position + 1)?;
-        properties.unsigned.push(self.reader.element().number());
-        // The archive time-stamp of versions before 1.4.1 covers other bytes.
-        let is_version_1_4_1 = self.reader.element().namespace().ends_with("v1.4.1#");
-        match self.xades_name() {
-            "SignatureTimeStamp" => {
-                let timestamp = self.timestamp(position)?;
-                properties.signature_timestamps.push(timestamp);
-            }
-            "ArchiveTimeStamp" if is_version_1_4_1 => {
-                let timestamp = self.timestamp(position)?;
-                properties.archive_timestamps.push(timestamp);
-            }
-            "CertificateValues"
-            | "RevocationValues"
-            | "TimeStampValidationData"
-            | "AnyValidationData" => self.carried_values(&mut signature.carried)?,
-            _ => self.other_property(properties)?,
-        }
-        Ok(())
-    }
-
-    /// Reads a property that is not checked. The first that is a time-stamp is noted, so that the
-    /// report can say so.
-    fn other_property(&mut self, properties: &mut Properties) -> Result<(), Finding> {
-        let name = self.xades_name();
-        if name.contains("TimeStamp") && properties.unchecked_timestamp.is_none() {
-            properties.unchecked_timestamp = Some(name.to_owned());
-        }
-        self.search_element()
-    }
-
-    /// `position` is its place among the unsigned properties.
-    fn timestamp(&mut self, position: usize) -> Result<XadesTimestamp, Finding> {
-        let mut timestamp = XadesTimestamp {
-            position,
-            ..XadesTimestamp::default()
-        };
-        while self.reader.next_child()? {
-            match self.reader.element().local_name() {
-                "CanonicalizationMethod" => timestamp.canonicalization = Some(self.transform()?),
-                "EncapsulatedTimeStamp" => timestamp.tokens.push(self.base64()?),
-                "XMLTimeStamp" => timestamp.xml_tokens.extend(self.take_signatures()?),
-                _ => self.search_element()?,
-            }
-            let count = timestamp.tokens.len() + timestamp.xml_tokens.len();
-            self.limits.check(Limit::Carried, count)?;
-        }
-        Ok(timestamp)
     }
 
     /// Calls `read` with each child just opened. It must read that child to its end.

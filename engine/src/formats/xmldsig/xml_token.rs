@@ -5,11 +5,12 @@ use super::coverage::Coverage;
 use super::model::{Signature, TokenTime};
 use super::references::ReferenceValidator;
 use super::signed_document::SignedDocument;
+use super::signed_properties;
 use crate::crypto::DigestSet;
 use crate::formats::signature_parts::Reference;
 use crate::report::{Check, Code, Judgement, Timestamp};
 use crate::trust::TrustIndex;
-use crate::validation::{BasicSignature, CertificateReferences, XmlToken};
+use crate::validation::XmlToken;
 
 const TOKEN_INFO_TYPES: [&str; 2] = [
     "urn:oasis:names:tc:dss:1.0:core:schema:XMLTimeStampToken",
@@ -44,7 +45,6 @@ pub(super) fn check<'d>(
     trust: &TrustIndex,
 ) -> CheckedToken<'d> {
     let mut judgement = Judgement::new();
-
     let mut coverage = Coverage::default();
     judgement.check(Check::DataDigests, |findings| {
         coverage = references.check(token, findings);
@@ -66,15 +66,12 @@ pub(super) fn check<'d>(
         time
     });
 
-    let signature = BasicSignature {
-        // A token is no XAdES signature, so any such properties in it have not been checked.
-        references: CertificateReferences::NONE,
-        ..signed.basic_signature(token)
-    };
+    signed_properties::check(token, &mut coverage, &mut judgement);
+
     CheckedToken {
         token: XmlToken {
             time,
-            signature,
+            signature: signed.basic_signature(token),
             validation_data: token.carried.parse(trust),
         },
         judgement,
@@ -90,8 +87,8 @@ fn signed_time(token: &Signature, coverage: &Coverage<'_>) -> Option<Timestamp> 
         object,
         creation_time,
     } = token.token_time.as_ref()?;
-    let mut signed = coverage.marked_up.iter();
-    if !signed.any(|(element, reference)| element == object && is_to_token_info(reference)) {
+    let mut signed = coverage.selections.iter().filter(|one| one.has_markup);
+    if !signed.any(|one| one.span.start == *object && is_to_token_info(one.reference)) {
         return None;
     }
     Timestamp::parse(creation_time)

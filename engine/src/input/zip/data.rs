@@ -6,7 +6,7 @@ use rawzip::ReaderAt;
 use rawzip::extra_fields::ExtraFields;
 
 use super::local_header::{self, LocalHeader};
-use super::unicode_path;
+use super::{Entry, unicode_paths};
 use crate::input::Blob;
 use crate::input::expansion::ExpansionMeter;
 use crate::input::inflate::{Compression, inflate};
@@ -39,19 +39,24 @@ impl Location {
     }
 
     /// A streaming reader goes by the local header, so that must agree with the directory.
-    pub(crate) fn check_local_header(&self, zip: &Blob<'_>, name: &[u8]) -> Result<(), Finding> {
+    pub(crate) fn check_local_header(
+        &self,
+        zip: &Blob<'_>,
+        entry: &Entry<'_>,
+    ) -> Result<(), Finding> {
         let length = self.offset.saturating_sub(self.header_offset) as usize;
         let mut header = vec![0; length.max(local_header::LENGTH)];
         zip.read_exact_at(&mut header, self.header_offset)
             .map_err(|error| Finding::from_io(&error, Code::BundleDamaged))?;
-        if !self.agrees_with(&header, name) {
+        if !self.agrees_with(&header, entry) {
             let message = "its local header disagrees with the zip directory";
             return Err(Finding::new(Code::BundleDamaged, message));
         }
         Ok(())
     }
 
-    fn agrees_with(&self, local_header: &[u8], name: &[u8]) -> bool {
+    fn agrees_with(&self, local_header: &[u8], entry: &Entry<'_>) -> bool {
+        let name = entry.name;
         let Some((header, rest)) = LocalHeader::split(local_header) else {
             return false;
         };
@@ -62,7 +67,8 @@ impl Location {
         header.is_stored() == self.is_stored()
             && size.is_none_or(|size| size == self.compressed_size)
             && header.name_length() == name.len()
-            && unicode_path(ExtraFields::new(extra_field), name).is_none()
+            && unicode_paths(ExtraFields::new(extra_field), name)
+                .all(|alias| Some(alias) == entry.alias)
     }
 
     /// As [`Self::open`], into memory. The caller has allowed for the declared size, and no more is

@@ -6,6 +6,7 @@ pub(super) struct LocalHeader<'h>(&'h [u8; LENGTH]);
 
 pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
 pub(super) const LENGTH: usize = 30;
+const FLAGS: usize = 6;
 
 impl<'h> LocalHeader<'h> {
     /// The header that `bytes` starts with, and what follows it: the name and the extra field.
@@ -14,14 +15,22 @@ impl<'h> LocalHeader<'h> {
         Some((LocalHeader(fixed), rest))
     }
 
-    pub(super) fn is_stored(self) -> bool {
+    pub(super) fn method(self) -> u16 {
         const METHOD: usize = 8;
-        self.u16_at(METHOD) == 0
+        self.u16_at(METHOD)
+    }
+
+    pub(super) fn is_stored(self) -> bool {
+        self.method() == 0
+    }
+
+    pub(super) fn is_encrypted(self) -> bool {
+        const IS_ENCRYPTED: u16 = 1;
+        self.u16_at(FLAGS) & IS_ENCRYPTED != 0
     }
 
     /// `None` if the size is left to a data descriptor or a ZIP64 field.
     pub(super) fn compressed_size(self) -> Option<u64> {
-        const FLAGS: usize = 6;
         const COMPRESSED_SIZE: usize = 18;
         const HAS_DESCRIPTOR: u16 = 1 << 3;
         let size = self.u32_at(COMPRESSED_SIZE);

@@ -5,7 +5,7 @@ mod local_header;
 use std::ops::ControlFlow;
 
 use rawzip::extra_fields::{ExtraFieldId, ExtraFields};
-use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipLocator};
+use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 
 pub(crate) use self::data::Location;
 use self::local_header::LocalHeader;
@@ -18,12 +18,29 @@ use crate::report::{Code, Finding};
 /// One record of the central directory.
 pub(crate) struct Entry<'e> {
     pub(crate) name: &'e [u8],
+    /// Whether a flag says that the name is in UTF-8.
+    pub(crate) is_marked_utf8: bool,
     pub(crate) is_link: bool,
     pub(crate) is_encrypted: bool,
     /// Another name that an extra field gives it, and that some readers prefer.
     pub(crate) alias: Option<&'e [u8]>,
+    pub(crate) has_several_aliases: bool,
     /// Where its data lies, or why that cannot be read.
     pub(crate) location: Result<Location, Finding>,
+    method: u16,
+    header_offset: u64,
+}
+
+impl Entry<'_> {
+    /// Whether its local header has the same method and encryption. That tells an entry which is
+    /// packed in an unknown way from one whose record is damaged.
+    pub(crate) fn is_packed_as_declared(&self, zip: &Blob<'_>) -> bool {
+        let mut bytes = [0; local_header::LENGTH];
+        zip.read_exact_at(&mut bytes, self.header_offset).is_ok()
+            && LocalHeader::split(&bytes).is_some_and(|(header, _)| {
+                header.method() == self.method && header.is_encrypted() == self.is_encrypted
+            })
+    }
 }
 
 /// Whether a file that starts with `head` starts with a zip entry.
@@ -121,12 +138,17 @@ pub(crate) fn for_each_entry(
     while let Some(record) = records.next_entry().map_err(damaged)? {
         count += 1;
         let path = record.file_path();
+        let mut aliases = unicode_paths(record.extra_fields(), path.as_ref());
         let entry = Entry {
             name: path.as_ref(),
+            is_marked_utf8: record.flags().is_utf8(),
             is_link: record.mode().is_symlink(),
             is_encrypted: record.flags().is_encrypted(),
-            alias: unicode_path(record.extra_fields(), path.as_ref()),
+            alias: aliases.next(),
+            has_several_aliases: aliases.next().is_some(),
             location: locate(&archive, &record, zip.len()),
+            method: record.compression_method().as_u16(),
+            header_offset: record.local_header_offset(),
         };
         if visit(entry).is_break() {
             return Ok(archive.directory_offset());
@@ -141,13 +163,13 @@ pub(crate) fn for_each_entry(
     Ok(archive.directory_offset())
 }
 
-/// The Info-ZIP Unicode Path (APPNOTE 6.3.10, section 4.6.9), if it differs from the name.
-fn unicode_path<'f>(fields: ExtraFields<'f>, name: &[u8]) -> Option<&'f [u8]> {
+/// Each Info-ZIP Unicode Path (APPNOTE 6.3.10, section 4.6.9) that differs from the name.
+fn unicode_paths<'f>(fields: ExtraFields<'f>, name: &'f [u8]) -> impl Iterator<Item = &'f [u8]> {
     let paths = fields.filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
     // A version and a checksum come before the name.
     paths
         .filter_map(|(_, value)| value.get(5..))
-        .find(|alias| !alias.is_empty() && *alias != name)
+        .filter(move |alias| !alias.is_empty() && *alias != name)
 }
 
 /// Finds the data of `record`, in a zip that is `end` bytes long.

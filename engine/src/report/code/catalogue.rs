@@ -137,7 +137,7 @@ codes! {
     ReferenceRepeated "reference-repeated" Fails(FormatFailure),
         "The signature refers to the same thing twice.",
         ASK_SENDER;
-    CountersignatureUnbound "countersignature-unbound" Fails(FormatFailure),
+    CountersignatureUnbound "countersignature-unbound" Fails(HashFailure),
         "A countersignature does not cover the value of the signature that it stands in.",
         "Do not take it as approval of that signature: anyone could have moved it there.";
     DataDigestMismatch "data-digest-mismatch" Fails(HashFailure),
