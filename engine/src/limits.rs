@@ -211,6 +211,12 @@ impl<'a> Budget<'a> {
         self.limits.check(Limit::BufferedBytes, self.spent)
     }
 
+    /// How many bytes are left.
+    pub(crate) fn remaining(&self) -> usize {
+        let allowed = usize::try_from(self.limits.get(Limit::BufferedBytes));
+        allowed.unwrap_or(usize::MAX).saturating_sub(self.spent)
+    }
+
     pub(crate) fn spend_item(&mut self) -> Result<(), Finding> {
         self.spend(Self::ITEM)
     }

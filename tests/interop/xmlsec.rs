@@ -15,6 +15,9 @@ const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
 const IDS: &str = "--id-attr:Id part --id-attr:Id SignedProperties";
 /// It counts a bare file name as remote. No reference here has a scheme or a host.
 const FILES_TOO: &str = "--enabled-reference-uris empty,same-doc,local,remote";
+/// It looks for neither intermediates nor a proven time in XAdES properties, so it cannot judge the
+/// certificate of such a signature.
+const WITHOUT_PATH: &str = "--insecure";
 
 /// Each method, and its prefix list.
 const CANONICALISATIONS: [(&str, &str); 8] = [
@@ -110,28 +113,27 @@ fn it_agrees_on_generated_xml() {
         "signature-value-mismatch",
         "certificate-expired",
     ];
-    assert_peer_agrees(
-        without_pss(generated(&["xml"], &faults)),
-        |scratch, case| {
-            // It fails on the CRL of an intermediate and on one that is superseded. They are not
-            // signed, and can go.
-            if ["intermediate", "name-permitted", "suspension-lifted"]
-                .iter()
-                .any(|label| case.name.contains(label))
-            {
-                let xml = scratch.read(&case.file_name());
-                let crls =
-                    &xml[xml.find("<ds:X509CRL>").unwrap()..xml.find("</ds:X509Data>").unwrap()];
-                scratch.write(case.file_name(), edit(&xml, crls, ""));
-            }
-            let last = if case.name.ends_with("two-signatures") {
-                "--id-attr:Id Signature --node-id S1"
-            } else {
-                ""
-            };
-            verify(scratch, &case.file_name(), &format!("{FILES_TOO} {last}"))
-        },
-    );
+    let mut cases = without_pss(generated(&["xml"], &faults));
+    // It fails on any item of KeyInfo that it cannot decode.
+    cases.retain(|case| case.code != Some("evidence-dropped"));
+    assert_peer_agrees(cases, |scratch, case| {
+        // It fails on the CRL of an intermediate and on one that is superseded. They are not
+        // signed, and can go.
+        if ["intermediate", "name-permitted", "suspension-lifted"]
+            .iter()
+            .any(|label| case.name.contains(label))
+        {
+            let xml = scratch.read(&case.file_name());
+            let crls = &xml[xml.find("<ds:X509CRL>").unwrap()..xml.find("</ds:X509Data>").unwrap()];
+            scratch.write(case.file_name(), edit(&xml, crls, ""));
+        }
+        let last = if case.name.ends_with("two-signatures") {
+            "--id-attr:Id Signature --node-id S1"
+        } else {
+            ""
+        };
+        verify(scratch, &case.file_name(), &format!("{FILES_TOO} {last}"))
+    });
 }
 
 #[test]
@@ -143,15 +145,9 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
         "signature-value-mismatch",
     ];
     let mut cases = without_pss(generated(&["asice", "bdoc"], &faults));
-    // It looks for neither intermediates nor a proven time in XAdES properties, and knows no rule
-    // of ASiC.
+    // It knows no rule of ASiC, and has none of the leniencies.
     let beyond_it = [
-        "intermediate",
-        "name-permitted",
-        "ca-cached",
-        "stamped-before",
         "no-uri",
-        // It has none of the leniencies.
         "ecdsa-padded",
         "uri-from-root",
         "name-of-signature",
@@ -168,7 +164,7 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
         } else {
             ""
         };
-        let options = format!("{FILES_TOO} --id-attr:Id SignatureValue {counter}");
+        let options = format!("{FILES_TOO} {WITHOUT_PATH} --id-attr:Id SignatureValue {counter}");
         let runs = files
             .take_while(|file| scratch.path(file).exists())
             .map(|file| verify(scratch, &file, &options));
@@ -181,7 +177,7 @@ fn it_agrees_on_the_signatures_in_generated_containers() {
 fn it_agrees_on_generated_xades_outside_containers() {
     let cases = generated(&["xades"], &["properties-digest-mismatch"]);
     assert_peer_agrees(cases, |scratch, case| {
-        verify(scratch, &case.file_name(), "")
+        verify(scratch, &case.file_name(), WITHOUT_PATH)
     });
 }
 
@@ -244,6 +240,7 @@ fn its_signatures_verify_until_revoked_or_altered() {
                 "detached-xml" => ("signed.xml", "content.xml"),
                 _ => ("signed.xml", "signed.xml"),
             };
+            let input = &format!("{input} --algorithm-expiry sha1=never");
             assert_sound(&scratch, input, &label);
             scratch.write(holder, edit(&scratch.read(holder), "12.50", "92.50"));
             assert_altered(&scratch, input, &label);

@@ -1,6 +1,8 @@
 //! What the record says of XAdES signatures, beyond the verdict.
 
-use sigsweep_engine::{Code, Indication, Integrity, Level, Report};
+use sigsweep_corpus::asic::Xades;
+use sigsweep_corpus::pki::Signer;
+use sigsweep_engine::{Code, Indication, Integrity, Level, Limit, Limits, Report, Verdict};
 
 use crate::support::*;
 
@@ -42,6 +44,27 @@ fn an_archive_time_stamp_covers_objects_as_its_own_version_says() {
             "{report:#?}"
         );
     }
+}
+
+#[test]
+fn an_archive_time_stamp_over_too_much_to_hold_is_named_and_sinks_nothing() {
+    let xades = Xades::archival(&PKI, Signer::new(PKI.modern_signer(0)));
+    let xml = xades.enveloping(&"data ".repeat(100_000));
+    assert_eq!(
+        VERIFIER.verify_bytes(xml.as_bytes()).all_findings().next(),
+        None
+    );
+
+    let mut limits = Limits::default();
+    limits.set(Limit::BufferedBytes, 200_000);
+    let report = builder()
+        .limits(limits)
+        .build(&TRUST)
+        .verify_bytes(xml.as_bytes());
+    assert_eq!(report.verdict, Verdict::Valid, "{report:#?}");
+    let finding = report.all_findings().next().unwrap();
+    assert_eq!(finding.code, Code::PropertyUnchecked);
+    assert!(finding.message.contains("buffered-bytes"));
 }
 
 #[test]

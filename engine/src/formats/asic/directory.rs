@@ -76,7 +76,7 @@ fn check_record(
 fn locate(zip: &Blob<'_>, record: &zip::Entry<'_>) -> Result<Location, Finding> {
     let unsupported = match record.location.clone() {
         Ok(location) if location.is_for_bundles_only() => {
-            feature_unsupported("a compression method other than deflate")
+            feature_unsupported(format_args!("compression method {}", record.method))
         }
         Ok(location) => {
             location.check_local_header(zip, record)?;

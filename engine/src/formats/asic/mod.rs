@@ -72,7 +72,7 @@ fn verify_package(
     budget: &mut Budget<'_>,
 ) -> Result<Report, Finding> {
     let mut findings = Findings::default();
-    let protection = Protection::find(package, &context.settings.limits);
+    let protection = Protection::find(package, format, &context.settings.limits);
     layout::check(package, format, &protection, &mut findings)?;
     let files = package.data_files().map(describe).collect();
 

@@ -39,15 +39,18 @@ enum Kind {
 }
 
 impl<'p> Protection<'p> {
-    pub(super) fn find(package: &'p Package<'_>, limits: &Limits) -> Protection<'p> {
-        let has_usual_name = package
-            .metadata()
-            .any(|(name, _)| kind_by_name(name).is_some());
+    pub(super) fn find(
+        package: &'p Package<'_>,
+        format: Format,
+        limits: &Limits,
+    ) -> Protection<'p> {
+        let mut kinds = package.metadata().map(|(name, _)| kind_by_name(name));
+        let has_file_list = format == Format::AsicE && kinds.any(|kind| kind == Some(Kind::Xades));
         let mut protection = Protection::default();
         let mut record_manifests = Vec::new();
         for (name, entry) in package.metadata() {
-            // Nearly every container has this entry, and a second look at it would cost time.
-            if has_usual_name && entry.name == FILE_LIST {
+            // It will be read as the list of files, and a second look would cost time.
+            if has_file_list && entry.name == FILE_LIST {
                 continue;
             }
             match kind_by_name(name).or_else(|| kind_by_content(package, entry, limits)) {

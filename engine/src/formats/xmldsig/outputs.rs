@@ -1,6 +1,7 @@
 //! What transform chains make of a document. Each output is requested first, and then the
 //! [second pass](super::second_pass) computes them all at once.
 
+use std::mem;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -57,6 +58,8 @@ pub(super) struct TransformOutput {
     /// Whether a base64 transform met text that it could not decode.
     pub(super) is_not_base64: bool,
     bytes: Vec<u8>,
+    /// Whether its bytes were let go, for want of room.
+    is_too_long: bool,
 }
 
 /// What an element is that was found by its Id. Unlike its place, this is signed.
@@ -128,10 +131,10 @@ impl TransformOutputs {
         Ok((digest, output))
     }
 
-    /// The bytes that were requested of `chain`.
-    pub(super) fn bytes(&self, chain: TransformChain) -> Result<&[u8], Finding> {
+    /// The bytes that were requested of `chain`, unless there was no room for them.
+    pub(super) fn bytes(&self, chain: TransformChain) -> Result<Option<&[u8]>, Finding> {
         let output = self.get(&Request::bytes(chain))?;
-        Ok(&output.bytes)
+        Ok((!output.is_too_long).then_some(&output.bytes))
     }
 
     /// The length of all the bytes that are kept.
@@ -140,17 +143,26 @@ impl TransformOutputs {
     }
 
     /// Computes every output from `xml`. The bytes that are kept are paid for from `budget`.
+    /// Those that do not fit are let go: only time-stamps need them, and anyone can append one.
     pub(super) fn compute(
         &mut self,
         xml: Cursor<'_>,
         limits: &Limits,
         budget: &mut Budget<'_>,
     ) -> Result<(), Finding> {
+        let mut room = budget.remaining();
         second_pass::run(&mut self.0, xml, limits, &mut |pending, output| {
-            budget.spend(pending.len())?;
-            output.bytes.append(pending);
+            output.is_too_long |= pending.len() > room;
+            if output.is_too_long {
+                room += mem::take(&mut output.bytes).len();
+                pending.clear();
+            } else {
+                room -= pending.len();
+                output.bytes.append(pending);
+            }
             Ok(())
-        })
+        })?;
+        budget.spend(self.bytes_kept())
     }
 
     /// Streams the bytes of one chain to `sink`.

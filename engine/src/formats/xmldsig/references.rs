@@ -115,6 +115,7 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
     /// The bytes that the second pass kept of `chain`, for a time-stamp to hash.
     pub(super) fn kept_bytes(&mut self, chain: TransformChain) -> Result<&'d [u8], Finding> {
         let bytes = self.outputs.bytes(chain)?;
+        let bytes = bytes.ok_or_else(|| self.limits.exceeded(Limit::BufferedBytes))?;
         self.bytes_rehashed += bytes.len();
         let times_over = self.bytes_rehashed / self.bytes_kept.max(1);
         self.limits.check(Limit::Overlap, times_over)?;

@@ -103,8 +103,8 @@ impl<'d> Stamped<'d> {
         })
     }
 
-    /// Compares one of its tokens with what it should cover. `None` if that is not known, because
-    /// it lists an input of its own and is not over the usual one.
+    /// Compares one of its tokens with what it should cover. `None` if that is too much to hold, or
+    /// if it lists an input of its own and is not over the usual one.
     fn compare(
         self,
         ber: Result<&'d [u8], Finding>,
@@ -112,7 +112,16 @@ impl<'d> Stamped<'d> {
         warnings: &mut Findings,
     ) -> Option<TimestampData<'d>> {
         let token = (ber.as_ref().ok()).and_then(|ber| TimestampToken::parse(ber).ok());
-        let imprint = token.and_then(|token| self.matching_digest(&token, references, warnings));
+        let imprint = match token.map(|token| self.matching_digest(&token, references, warnings)) {
+            Some(Ok(imprint)) => imprint,
+            Some(Err(cause)) if cause.code == Code::LimitExceeded && self.is_archive() => {
+                let cause = cause.within("its archive time-stamp is not checked");
+                warnings.push(cause.recoded(Code::PropertyUnchecked));
+                return None;
+            }
+            // Any other fault is the token's, and is reported with it below.
+            Some(Err(_)) | None => None,
+        };
         if self.timestamp.lists_its_input && imprint.is_none() {
             let message = "its time-stamp with Include or HashDataInfo elements is not checked";
             warnings.add(Code::PropertyUnchecked, message);
@@ -134,18 +143,19 @@ impl<'d> Stamped<'d> {
         token: &TimestampToken<'_>,
         references: &mut ReferenceValidator<'_, '_>,
         warnings: &mut Findings,
-    ) -> Option<Digest> {
-        let algorithm = token.imprint_algorithm().ok()?;
-        let digest = self.digest(algorithm, references).ok()?;
+    ) -> Result<Option<Digest>, Finding> {
+        let digest = self.digest(token.imprint_algorithm()?, references)?;
         if *digest != *token.imprint {
-            let other_reading = self.in_exclusive_form()?;
-            return other_reading.matching_digest(token, references, warnings);
+            return match self.in_exclusive_form() {
+                Some(reading) => reading.matching_digest(token, references, warnings),
+                None => Ok(None),
+            };
         }
         if self.assumes_exclusive && !self.timestamp.lists_its_input {
             let message = "its time-stamp covers the exclusive canonical form without saying so";
             warnings.add(Code::EncodingNonstandard, message);
         }
-        Some(digest)
+        Ok(Some(digest))
     }
 
     /// An archive time-stamp covers the evidence that stands before it, if its imprint `fits`.

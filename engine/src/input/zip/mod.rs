@@ -27,7 +27,8 @@ pub(crate) struct Entry<'e> {
     pub(crate) has_several_aliases: bool,
     /// Where its data lies, or why that cannot be read.
     pub(crate) location: Result<Location, Finding>,
-    method: u16,
+    /// The number of its compression method (APPNOTE section 4.4.5).
+    pub(crate) method: u16,
     header_offset: u64,
 }
 
