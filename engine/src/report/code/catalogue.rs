@@ -191,6 +191,10 @@ codes! {
         "A certificate on the path is no CA, may not sign certificates, or allows no such path \
          length or name.",
         "Treat the certificate as forged, unless its issuer confirms it.";
+    CertificatePolicyMissing "certificate-policy-missing" Undecided(ChainConstraintsFailure),
+        "A CA demands a certificate policy that holds along the whole path, and none does.",
+        "The CA did not mean its certificate to be used on this path. Ask the CA that issued the \
+         signer's certificate.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
         "A certificate or an OCSP response has a critical extension that is not checked here.",
         "Verify this container with software that supports what the message names.";
