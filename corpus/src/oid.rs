@@ -36,6 +36,10 @@ pub(crate) const SERIAL_NUMBER: Oid = &[2, 5, 4, 5];
 pub(crate) const COUNTRY_NAME: Oid = &[2, 5, 4, 6];
 pub(crate) const ORGANIZATION_NAME: Oid = &[2, 5, 4, 10];
 
+// E-mail addresses, in a name (RFC 2985) and in an otherName (RFC 9598).
+pub(crate) const EMAIL_ADDRESS: Oid = &[1, 2, 840, 113549, 1, 9, 1];
+pub(crate) const SMTP_UTF8_MAILBOX: Oid = &[1, 3, 6, 1, 5, 5, 7, 8, 9];
+
 // Extensions of certificates and CRLs (RFC 5280).
 pub(crate) const SUBJECT_DIRECTORY_ATTRIBUTES: Oid = &[2, 5, 29, 9];
 pub(crate) const SUBJECT_KEY_ID: Oid = &[2, 5, 29, 14];
@@ -45,16 +49,25 @@ pub(crate) const BASIC_CONSTRAINTS: Oid = &[2, 5, 29, 19];
 pub(crate) const CRL_NUMBER: Oid = &[2, 5, 29, 20];
 pub(crate) const REASON_CODE: Oid = &[2, 5, 29, 21];
 pub(crate) const DELTA_CRL_INDICATOR: Oid = &[2, 5, 29, 27];
+pub(crate) const ISSUING_DISTRIBUTION_POINT: Oid = &[2, 5, 29, 28];
+pub(crate) const CERTIFICATE_ISSUER: Oid = &[2, 5, 29, 29];
 pub(crate) const NAME_CONSTRAINTS: Oid = &[2, 5, 29, 30];
 pub(crate) const CRL_DISTRIBUTION_POINTS: Oid = &[2, 5, 29, 31];
 pub(crate) const CERTIFICATE_POLICIES: Oid = &[2, 5, 29, 32];
+pub(crate) const ANY_POLICY: Oid = &[2, 5, 29, 32, 0];
+pub(crate) const POLICY_MAPPINGS: Oid = &[2, 5, 29, 33];
 pub(crate) const AUTHORITY_KEY_ID: Oid = &[2, 5, 29, 35];
+pub(crate) const POLICY_CONSTRAINTS: Oid = &[2, 5, 29, 36];
 pub(crate) const EXTENDED_KEY_USAGE: Oid = &[2, 5, 29, 37];
+pub(crate) const INHIBIT_ANY_POLICY: Oid = &[2, 5, 29, 54];
+pub(crate) const EXPIRED_CERTS_ON_CRL: Oid = &[2, 5, 29, 60];
 
 // Policy qualifiers and key purposes (RFC 5280).
 pub(crate) const PRACTICE_STATEMENT: Oid = &[1, 3, 6, 1, 5, 5, 7, 2, 1];
 pub(crate) const USER_NOTICE: Oid = &[1, 3, 6, 1, 5, 5, 7, 2, 2];
+pub(crate) const SERVER_AUTHENTICATION: Oid = &[1, 3, 6, 1, 5, 5, 7, 3, 1];
 pub(crate) const CLIENT_AUTHENTICATION: Oid = &[1, 3, 6, 1, 5, 5, 7, 3, 2];
+pub(crate) const EMAIL_PROTECTION: Oid = &[1, 3, 6, 1, 5, 5, 7, 3, 4];
 pub(crate) const TIME_STAMPING: Oid = &[1, 3, 6, 1, 5, 5, 7, 3, 8];
 pub(crate) const OCSP_SIGNING: Oid = &[1, 3, 6, 1, 5, 5, 7, 3, 9];
 
@@ -95,6 +108,7 @@ pub(crate) const ALGORITHM_PROTECTION: Oid = &[1, 2, 840, 113549, 1, 9, 52];
 
 // The arc 2.999 is reserved for examples, so no verifier knows these.
 pub(crate) const TEST_CERTIFICATE_POLICY: Oid = &[2, 999, 1];
+pub(crate) const OTHER_CERTIFICATE_POLICY: Oid = &[2, 999, 1, 1];
 pub(crate) const UNKNOWN_EXTENSION: Oid = &[2, 999, 2];
 pub(crate) const TEST_TSA_POLICY: Oid = &[2, 999, 3];
 pub(crate) const UNKNOWN_ATTRIBUTE: Oid = &[2, 999, 3];

@@ -75,6 +75,7 @@ const REFUSED: &[(&str, u32, &str)] = &[
 
 /// Cases that are not valid and that libdigidoc accepts: part of the name, and why.
 const ACCEPTED: &[(&str, &str)] = &[
+    ("key-usage-forbids", "it does not read extKeyUsage"),
     ("xml-doctype", "it allows a DOCTYPE"),
     (
         "element-unexpected_unknown",

@@ -1,4 +1,8 @@
-//! What CRLs say of a signer, each tried in XML, CMS and XAdES.
+//! What CRLs say of a signer, the basic cases tried in XML, CMS and XAdES.
+
+mod deltas;
+mod scope;
+mod separate_signers;
 
 use time::macros::utc_datetime;
 use time::{Duration, UtcDateTime};
@@ -7,7 +11,7 @@ use super::Catalogue;
 use super::Expect::{self, Indeterminate, Invalid, Valid};
 use super::signers::BEFORE_SIGNING;
 use crate::pki::RevocationReason::{CertificateHold, KeyCompromise, RemoveFromCrl};
-use crate::pki::{Credential, Crl, Signer};
+use crate::pki::{Credential, Crl, CrlEntry, Signer};
 
 const REVOKED: Expect = Invalid("certificate-revoked");
 const MISSING: Expect = Indeterminate("revocation-missing");
@@ -21,11 +25,24 @@ impl Catalogue<'_> {
         };
         self.add_signer(expect, label, signer);
     }
+
+    /// Adds a CMS signature by `credential` that carries the encoded `crls`.
+    fn add_with_crls(&mut self, expect: Expect, label: &str, signer: &Credential, crls: &[&[u8]]) {
+        let signer = Signer {
+            crls: crls.iter().map(|crl| crl.to_vec()).collect(),
+            ..Signer::new(signer.clone())
+        };
+        self.add_cms_signer(expect, label, signer);
+    }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_revocations(cases);
     add_unusable(cases);
+    add_serial_numbers(cases);
+    deltas::add(cases);
+    scope::add(cases);
+    separate_signers::add(cases);
 }
 
 /// Lists `serial` after that of somebody else.
@@ -81,6 +98,29 @@ fn add_revocations(cases: &mut Catalogue) {
     };
     let crls = [empty_at(next_day), delta(removal)];
     add(Valid, "delta-takes-back", &crls);
+}
+
+/// 255 and -1 differ only by a leading zero.
+fn add_serial_numbers(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let mut add = |expect, label, [own, listed]: [(u128, bool); 2]| {
+        let signer = pki.modern_signer_with(0, |profile| {
+            (profile.serial, profile.negative_serial) = own;
+        });
+        let mut entry = CrlEntry::new(listed.0, BEFORE_SIGNING);
+        entry.negative_serial = listed.1;
+        let crl = Crl::default().sign_with(pki.issuer(), &[], &[entry]);
+        cases.add_with_crls(expect, label, &signer, &[&crl]);
+    };
+    let positive = (0xff, false);
+    let negative = (0xff, true);
+    add(Valid, "negative-serial-listed", [positive, negative]);
+    add(Valid, "own-serial-negative", [negative, positive]);
+    add(REVOKED, "own-serial-negative", [negative, negative]);
+
+    let long = (u128::MAX, false);
+    add(Valid, "long-serial", [long, (u128::MAX - 1, false)]);
+    add(REVOKED, "long-serial", [long, long]);
 }
 
 fn add_unusable(cases: &mut Catalogue) {

@@ -1,19 +1,27 @@
-//! Paths through carried CAs, each tried in XML, CMS and XAdES.
+//! Paths through carried CAs, most of them tried in XML, CMS and XAdES.
+
+mod names;
+mod policies;
+mod self_issued;
 
 use super::Expect::{Indeterminate, Invalid, Valid};
 use super::signers::{BEFORE_SIGNING, with_early_crl};
 use super::{Catalogue, varied};
 use crate::Pki;
+use crate::pki::general_name::{GeneralName, name_constraints};
 use crate::pki::{Credential, Crl, Curve, Name, Profile, Purpose, Signer};
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_constraints(cases);
     add_intermediate_faults(cases);
     add_gaps(cases);
+    names::add(cases);
+    policies::add(cases);
+    self_issued::add(cases);
 }
 
 /// A CA under the issuing CA, certified with the profile as `change` leaves it.
-pub(super) fn intermediate(pki: &Pki, change: fn(&mut Profile)) -> Credential {
+pub(super) fn intermediate(pki: &Pki, change: impl FnOnce(&mut Profile)) -> Credential {
     let mut profile = Profile::modern("TEST INTERMEDIATE CA", Purpose::Authority);
     change(&mut profile);
     pki.issuer().issue(profile, pki.spare_key(0))
@@ -22,7 +30,17 @@ pub(super) fn intermediate(pki: &Pki, change: fn(&mut Profile)) -> Credential {
 /// A signer under the first of `cas`, who carries them all with a CRL of each and of the issuing
 /// CA.
 pub(super) fn signer_under(pki: &Pki, cas: &[Credential]) -> Signer {
-    let profile = Profile::modern("TEST SIGNER 1", Purpose::Signing);
+    changed_signer_under(pki, cas, |_| {})
+}
+
+/// The same, certified with the profile as `change` leaves it.
+pub(super) fn changed_signer_under(
+    pki: &Pki,
+    cas: &[Credential],
+    change: impl FnOnce(&mut Profile),
+) -> Signer {
+    let mut profile = Profile::modern("TEST SIGNER 1", Purpose::Signing);
+    change(&mut profile);
     let crl_issuers = cas.iter().chain([pki.issuer()]);
     Signer {
         intermediates: cas.iter().map(|ca| ca.certificate.clone()).collect(),
@@ -33,8 +51,8 @@ pub(super) fn signer_under(pki: &Pki, cas: &[Credential]) -> Signer {
 
 fn add_constraints(cases: &mut Catalogue) {
     let pki = cases.pki;
-    let under_one = |change| signer_under(pki, &[intermediate(pki, change)]);
-    let under_two = |change| {
+    let under_one = |change: fn(&mut Profile)| signer_under(pki, &[intermediate(pki, change)]);
+    let under_two = |change: fn(&mut Profile)| {
         let upper = intermediate(pki, change);
         let profile = Profile::modern("TEST LOWER CA", Purpose::Authority);
         let lower = upper.issue(profile, pki.ecdsa_key(Curve::P384, 1));
@@ -63,7 +81,7 @@ fn add_constraints(cases: &mut Catalogue) {
 fn add_intermediate_faults(cases: &mut Catalogue) {
     let pki = cases.pki;
     let mut add = |code, label, signer| cases.add_signer(Indeterminate(code), label, signer);
-    let under_one = |change| signer_under(pki, &[intermediate(pki, change)]);
+    let under_one = |change: fn(&mut Profile)| signer_under(pki, &[intermediate(pki, change)]);
 
     let signer = under_one(|ca| ca.is_authority = false);
     add("issuer-not-entitled", "not-a-ca", signer);
@@ -73,6 +91,14 @@ fn add_intermediate_faults(cases: &mut Catalogue) {
     add("issuer-out-of-validity", "intermediate", signer);
     let signer = under_one(|ca| ca.unknown_critical_extension = true);
     add("critical-extension-unknown", "intermediate", signer);
+
+    // The first would forbid the signer's name, and the second would not.
+    let signer = under_one(|ca| {
+        ca.excluded_name = Some(Name::new("TEST SIGNER 1"));
+        let other = GeneralName::directory("TEST SIGNER 2");
+        ca.other_extensions = vec![name_constraints(&[], &[other])];
+    });
+    add("critical-extension-unknown", "extension-twice", signer);
 }
 
 /// Paths that do not reach the trust store, or that lack a good status for the intermediate CA.

@@ -7,12 +7,14 @@ use super::Expect::{self, Indeterminate, Invalid, Valid};
 use super::edit::flip_last_bit;
 use super::{Catalogue, DOCUMENT, varied};
 use crate::Digest::{Sha224, Sha256, Sha384, Sha512};
-use crate::Pki;
 use crate::asic::Xades;
 use crate::cms::{SignedData, SignerInfo};
+use crate::oid::{self, CLIENT_AUTHENTICATION, EMAIL_PROTECTION, Oid, SERVER_AUTHENTICATION};
 use crate::pki::Curve::{P256, P384, P521};
-use crate::pki::{Credential, Crl, Profile, Signer};
+use crate::pki::extensions::key_purposes;
+use crate::pki::{Credential, Crl, Profile, Purpose, Signer, der};
 use crate::xmldsig::{Document, Form, Signature};
+use crate::{Pki, ddoc};
 
 /// Before any signature is made or judged.
 pub(super) const BEFORE_SIGNING: UtcDateTime = utc_datetime!(2019-01-01 0:00);
@@ -33,12 +35,19 @@ impl Catalogue<'_> {
         self.add_cms(expect, label, signed_data);
         self.add_xades(expect, label, Xades::timestamped(self.pki, signer));
     }
+
+    /// Adds only the CMS signature, for a variation of a rule that is tried in each format already.
+    pub(super) fn add_cms_signer(&mut self, expect: Expect, label: &str, signer: Signer) {
+        let signed_data = SignedData::new(DOCUMENT, SignerInfo::new(signer));
+        self.add_cms(expect, label, signed_data);
+    }
 }
 
 pub(super) fn add(cases: &mut Catalogue) {
     add_algorithms(cases);
     add_wrong_keys(cases);
     add_certificate_faults(cases);
+    add_key_purposes(cases);
 }
 
 /// A signer whose CRL holds whether or not a time is proven.
@@ -124,4 +133,41 @@ fn add_certificate_faults(cases: &mut Catalogue) {
         "signer",
         altered,
     );
+}
+
+/// Each of these certificates has nonRepudiation, so only its purposes can count against it.
+fn add_key_purposes(cases: &mut Catalogue) {
+    let pki = cases.pki;
+    let certified = |purposes: &[Oid], is_qualified: bool| {
+        pki.modern_signer_with(0, |profile| {
+            profile.purpose = Purpose::SigningAndAuthentication;
+            profile.other_extensions = vec![key_purposes(purposes, false)];
+            if is_qualified {
+                let statements = der::sequence(&[&der::sequence(&[&der::oid(oid::QC_COMPLIANCE)])]);
+                let extension = der::extension(oid::QC_STATEMENTS, false, &statements);
+                profile.other_extensions.push(extension);
+            }
+        })
+    };
+    let forbidden = Indeterminate("key-usage-forbids");
+    let tls = [SERVER_AUTHENTICATION, CLIENT_AUTHENTICATION];
+    let client = [CLIENT_AUTHENTICATION];
+    let client_and_mail = [CLIENT_AUTHENTICATION, EMAIL_PROTECTION];
+    for (expect, label, credential) in [
+        (forbidden, "tls-server", certified(&tls, false)),
+        (forbidden, "qualified-tls-server", certified(&tls, true)),
+        (forbidden, "tls-client", certified(&client, false)),
+        (Valid, "qualified-tls-client", certified(&client, true)),
+        (
+            Valid,
+            "tls-client-and-mail",
+            certified(&client_and_mail, false),
+        ),
+    ] {
+        let container = ddoc::Container::new(ddoc::Version::V1_3)
+            .file("document.txt", ddoc::Content::Base64(DOCUMENT.to_vec()))
+            .signature(ddoc::Signature::with(credential.clone()));
+        cases.add_bytes(expect, label, "ddoc", container.build(pki));
+        cases.add_signer(expect, label, Signer::with_crl(pki, credential));
+    }
 }

@@ -3,8 +3,9 @@
 use time::UtcDateTime;
 use time::macros::utc_datetime;
 
+use super::distribution_point::{DistributionPoint, USUAL_POINT};
 use super::{Key, Name, der, extensions};
-use crate::{Digest, text};
+use crate::{Digest, oid, text};
 
 /// What a certificate's key is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +22,7 @@ pub enum Purpose {
     OcspSigning,
     /// Signing documents: nonRepudiation alone.
     Signing,
-    /// Logging in: digitalSignature without nonRepudiation.
+    /// Logging in and signing mail: digitalSignature without nonRepudiation.
     Authentication,
     /// Both of the last two, as on a company's seal.
     SigningAndAuthentication,
@@ -50,6 +51,12 @@ pub struct Profile {
     pub permitted_name: Option<Name>,
     /// A name that they exclude.
     pub excluded_name: Option<Name>,
+    /// The arcs of each of its policies.
+    pub policies: Vec<&'static [u32]>,
+    /// Its CRL distribution points, encoded.
+    pub distribution_points: Vec<Vec<u8>>,
+    /// Whether the serial number lacks the leading zero that keeps it positive.
+    pub negative_serial: bool,
     /// Whether the modulus lacks the leading zero that keeps it positive.
     pub negative_modulus: bool,
     /// Whether it has a critical extension that no verifier knows.
@@ -129,6 +136,9 @@ impl Profile {
             path_length: None,
             permitted_name: None,
             excluded_name: None,
+            policies: vec![oid::TEST_CERTIFICATE_POLICY],
+            distribution_points: vec![DistributionPoint::named(USUAL_POINT).to_der()],
+            negative_serial: false,
             negative_modulus: false,
             unknown_critical_extension: false,
             other_extensions: Vec::new(),
@@ -161,7 +171,7 @@ impl Profile {
         let key_info = der::sequence(&[&key.algorithm(), &der::bit_string(0, &public_key)]);
         let tbs_certificate = der::sequence(&[
             &der::constructed(0, &der::unsigned(&[VERSION_3])),
-            &der::unsigned(&self.serial.to_be_bytes()),
+            &der::serial(self.serial, self.negative_serial),
             &algorithm,
             &issuer.to_der(),
             &validity,

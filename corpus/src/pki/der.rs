@@ -90,6 +90,16 @@ pub(crate) fn unsigned(big_endian: &[u8]) -> Vec<u8> {
     }
 }
 
+/// A serial number. If it `is_negative`, its top bit must be set, and is taken for the sign.
+pub(crate) fn serial(number: u128, is_negative: bool) -> Vec<u8> {
+    let bytes = number.to_be_bytes();
+    if is_negative {
+        value(INTEGER, without_leading_zeros(&bytes))
+    } else {
+        unsigned(&bytes)
+    }
+}
+
 pub(crate) fn bit_string(unused_bits: u8, bytes: &[u8]) -> Vec<u8> {
     value(BIT_STRING, &[&[unused_bits], bytes].concat())
 }

@@ -1,7 +1,8 @@
 //! The extensions of a certificate (RFC 5280, section 4.2).
 
-use super::{Profile, Purpose, der};
-use crate::oid;
+use super::general_name::{self, GeneralName};
+use super::{Name, Profile, Purpose, der};
+use crate::oid::{self, Oid};
 
 /// The SEQUENCE of all the extensions that `profile` asks for.
 pub(super) fn of(profile: &Profile, key_hash: &[u8], issuer_key_hash: &[u8]) -> Vec<u8> {
@@ -13,9 +14,8 @@ pub(super) fn of(profile: &Profile, key_hash: &[u8], issuer_key_hash: &[u8]) -> 
         &key_usage(profile.purpose),
         &der::extension(oid::SUBJECT_KEY_ID, false, &der::octet_string(key_hash)),
         &authority_key_id(issuer_key_hash),
-        // These two only give a certificate the size and parsing cost of a real one.
-        &certificate_policies(),
-        &crl_distribution_points(),
+        &certificate_policies(&profile.policies),
+        &crl_distribution_points(&profile.distribution_points),
         &extended_key_usage(profile.purpose).unwrap_or_default(),
         &name_constraints(profile).unwrap_or_default(),
         &unknown.unwrap_or_default(),
@@ -56,35 +56,35 @@ fn key_usage(purpose: Purpose) -> Vec<u8> {
 }
 
 fn extended_key_usage(purpose: Purpose) -> Option<Vec<u8>> {
-    let key_purpose = match purpose {
-        Purpose::OcspSigning => oid::OCSP_SIGNING,
-        Purpose::Authentication => oid::CLIENT_AUTHENTICATION,
-        Purpose::TimeStamping => oid::TIME_STAMPING,
+    let purposes: &[Oid] = match purpose {
+        Purpose::OcspSigning => &[oid::OCSP_SIGNING],
+        Purpose::Authentication => &[oid::CLIENT_AUTHENTICATION, oid::EMAIL_PROTECTION],
+        Purpose::TimeStamping => &[oid::TIME_STAMPING],
         _ => return None,
     };
     // RFC 3161, section 2.3.
-    let critical = purpose == Purpose::TimeStamping;
-    let purposes = der::sequence(&[&der::oid(key_purpose)]);
-    Some(der::extension(oid::EXTENDED_KEY_USAGE, critical, &purposes))
+    Some(key_purposes(purposes, purpose == Purpose::TimeStamping))
+}
+
+pub(crate) fn key_purposes(purposes: &[Oid], critical: bool) -> Vec<u8> {
+    let purposes: Vec<_> = purposes.iter().flat_map(|arcs| der::oid(arcs)).collect();
+    der::extension(
+        oid::EXTENDED_KEY_USAGE,
+        critical,
+        &der::sequence(&[&purposes]),
+    )
 }
 
 fn name_constraints(profile: &Profile) -> Option<Vec<u8>> {
-    const DIRECTORY_NAME: u8 = 4;
-    let mut subtrees = Vec::new();
-    for (tag, name) in [(0, &profile.permitted_name), (1, &profile.excluded_name)] {
-        if let Some(name) = name {
-            let subtree = der::sequence(&[&der::constructed(DIRECTORY_NAME, &name.to_der())]);
-            subtrees.extend(der::constructed(tag, &subtree));
-        }
-    }
-    if subtrees.is_empty() {
-        return None;
-    }
-    let constraints = der::sequence(&[&subtrees]);
-    Some(der::extension(oid::NAME_CONSTRAINTS, false, &constraints))
+    let bases = |name: &Option<Name>| Vec::from_iter(name.clone().map(GeneralName::Directory));
+    let permitted = bases(&profile.permitted_name);
+    let excluded = bases(&profile.excluded_name);
+    let has_any = !permitted.is_empty() || !excluded.is_empty();
+    has_any.then(|| general_name::name_constraints(&permitted, &excluded))
 }
 
-fn certificate_policies() -> Vec<u8> {
+/// The qualifiers only give a certificate the size and parsing cost of a real one.
+fn certificate_policies(policies: &[Oid]) -> Vec<u8> {
     const NOTICE: &[u8] = b"Generated for tests. This certificate identifies nobody.";
     let notice = der::sequence(&[&der::value(der::UTF8_STRING, NOTICE)]);
     let statement = der::value(der::IA5_STRING, b"http://pki.invalid/practice-statement");
@@ -92,17 +92,19 @@ fn certificate_policies() -> Vec<u8> {
         &der::sequence(&[&der::oid(oid::USER_NOTICE), &notice]),
         &der::sequence(&[&der::oid(oid::PRACTICE_STATEMENT), &statement]),
     ]);
-    let policy = der::sequence(&[&der::oid(oid::TEST_CERTIFICATE_POLICY), &qualifiers]);
-    der::extension(oid::CERTIFICATE_POLICIES, false, &der::sequence(&[&policy]))
+    let policy = |arcs: &Oid| der::sequence(&[&der::oid(arcs), &qualifiers]);
+    let policies: Vec<_> = policies.iter().flat_map(policy).collect();
+    optional_list(oid::CERTIFICATE_POLICIES, &policies)
 }
 
-fn crl_distribution_points() -> Vec<u8> {
-    const URI: u8 = 6;
-    let full_name = der::constructed(0, &der::primitive(URI, b"http://pki.invalid/revoked.crl"));
-    let point = der::sequence(&[&der::constructed(0, &full_name)]);
-    der::extension(
-        oid::CRL_DISTRIBUTION_POINTS,
-        false,
-        &der::sequence(&[&point]),
-    )
+fn crl_distribution_points(points: &[Vec<u8>]) -> Vec<u8> {
+    optional_list(oid::CRL_DISTRIBUTION_POINTS, &points.concat())
+}
+
+/// An extension that is a SEQUENCE OF, and is left out if it has no member.
+fn optional_list(name: Oid, members: &[u8]) -> Vec<u8> {
+    if members.is_empty() {
+        return Vec::new();
+    }
+    der::extension(name, false, &der::sequence(&[members]))
 }

@@ -14,11 +14,14 @@ mod bignum;
 mod certificate;
 mod crl;
 pub(crate) mod der;
+pub(crate) mod distribution_point;
 mod ecdsa;
-mod extensions;
+pub(crate) mod extensions;
+pub mod general_name;
 mod key;
 mod name;
 pub mod ocsp;
+pub mod policy;
 mod rsa;
 mod signer;
 
@@ -30,6 +33,7 @@ use time::macros::utc_datetime;
 use crate::{Digest, random};
 
 pub use certificate::{Certificate, Credential, Profile, Purpose};
+pub(crate) use crl::CrlEntry;
 pub use crl::{Crl, RevocationReason};
 pub use ecdsa::{Curve, EcdsaKey};
 pub use key::Key;

@@ -18,6 +18,8 @@ pub struct Name {
     pub string_type: StringType,
     /// The serialNumber attribute, where real certificates hold a personal code.
     pub id_code: Option<String>,
+    /// The emailAddress attribute.
+    pub email: Option<&'static str>,
 }
 
 /// The ASN.1 string types that hold more than ASCII.
@@ -38,6 +40,7 @@ impl Name {
             common_name: common_name.into(),
             string_type: StringType::Utf8,
             id_code: None,
+            email: None,
         }
     }
 
@@ -48,17 +51,27 @@ impl Name {
             Some(code) => rdn(oid::SERIAL_NUMBER, printable(code)),
             None => Vec::new(),
         };
+        let email = self.email.map_or_else(Vec::new, |email| {
+            rdn(
+                oid::EMAIL_ADDRESS,
+                der::value(der::IA5_STRING, email.as_bytes()),
+            )
+        });
         der::sequence(&[
             &rdn(oid::COUNTRY_NAME, printable(COUNTRY)),
             &rdn(oid::ORGANIZATION_NAME, printable(ORGANISATION)),
             &rdn(oid::COMMON_NAME, self.string_type.encode(&self.common_name)),
             &serial_number,
+            &email,
         ])
     }
 }
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(email) = self.email {
+            write!(f, "emailAddress={email},")?;
+        }
         if let Some(code) = &self.id_code {
             write!(f, "serialNumber={code},")?;
         }

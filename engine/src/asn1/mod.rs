@@ -16,8 +16,13 @@ pub(crate) const NULL: u8 = 0x05;
 pub(crate) const OBJECT_IDENTIFIER: u8 = 0x06;
 pub(crate) const ENUMERATED: u8 = 0x0a;
 pub(crate) const UTF8_STRING: u8 = 0x0c;
+pub(crate) const NUMERIC_STRING: u8 = 0x12;
+pub(crate) const PRINTABLE_STRING: u8 = 0x13;
+pub(crate) const TELETEX_STRING: u8 = 0x14;
+pub(crate) const IA5_STRING: u8 = 0x16;
 pub(crate) const UTC_TIME: u8 = 0x17;
 pub(crate) const GENERALIZED_TIME: u8 = 0x18;
+pub(crate) const VISIBLE_STRING: u8 = 0x1a;
 pub(crate) const UNIVERSAL_STRING: u8 = 0x1c;
 pub(crate) const BMP_STRING: u8 = 0x1e;
 /// An OCTET STRING that BER has cut into pieces (X.690 section 8.7.3).
@@ -207,6 +212,19 @@ pub(crate) fn without_leading_zeros(integer: &[u8]) -> &[u8] {
     &integer[zeros..]
 }
 
+/// Whether an INTEGER's content is a negative number.
+pub(crate) fn is_negative(integer: &[u8]) -> bool {
+    integer.first().is_some_and(|&first| first >= 0x80)
+}
+
+/// An INTEGER's content as DER has it (X.690 section 8.3.2): without padding, but with its sign.
+pub(crate) fn minimal_integer(mut integer: &[u8]) -> &[u8] {
+    while let [0x00, 0x00..=0x7f, ..] | [0xff, 0x80..=0xff, ..] = integer {
+        integer = &integer[1..];
+    }
+    integer
+}
+
 /// The tag and the length of a value, as DER has them (X.690 section 10.1).
 pub(crate) fn der_header(tag: u8, length: usize) -> Vec<u8> {
     const LONG_FORM: u8 = 0x80;
@@ -216,4 +234,18 @@ pub(crate) fn der_header(tag: u8, length: usize) -> Vec<u8> {
     let bytes = length.to_be_bytes();
     let octets = without_leading_zeros(&bytes);
     [&[tag, LONG_FORM | octets.len() as u8], octets].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_minimal_integer_loses_its_padding_and_keeps_its_sign() {
+        assert_eq!(minimal_integer(&[0, 0, 0x7f]), [0x7f]);
+        assert_eq!(minimal_integer(&[0, 0, 0xff]), [0, 0xff]);
+        assert_eq!(minimal_integer(&[0xff, 0xff, 0xff]), [0xff]);
+        assert_eq!(minimal_integer(&[0xff, 0x7f]), [0xff, 0x7f]);
+        assert_eq!(minimal_integer(&[0, 0]), [0]);
+    }
 }

@@ -13,7 +13,17 @@ impl fmt::Display for Oid<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST: usize = 40;
         let shown = &self.0[..self.0.len().min(LONGEST)];
-        f.write_str(&x509_parser::asn1_rs::Oid::new(shown.into()).to_id_string())
+        // X.690 section 8.19: each number is in base 128, and the first holds two arcs.
+        let mut numbers = shown.split_inclusive(|&byte| byte < 0x80).map(|digits| {
+            digits.iter().fold(0, |number: u128, &digit| {
+                number.saturating_mul(128) | u128::from(digit & 0x7f)
+            })
+        });
+        if let Some(first) = numbers.next() {
+            let root = (first / 40).min(2);
+            write!(f, "{root}.{}", first - 40 * root)?;
+        }
+        numbers.try_for_each(|number| write!(f, ".{number}"))
     }
 }
 
@@ -59,6 +69,10 @@ oids! {
     COMMON_NAME = "2.5.4.3";
     SERIAL_NUMBER = "2.5.4.5";
 
+    // E-mail addresses, in a name (RFC 2985) and in an otherName (RFC 9598).
+    EMAIL_ADDRESS = "1.2.840.113549.1.9.1";
+    SMTP_UTF8_MAILBOX = "1.3.6.1.5.5.7.8.9";
+
     // Extensions of certificates and CRLs (RFC 5280 sections 4.2, 5.2 and 5.3).
     SUBJECT_DIRECTORY_ATTRIBUTES = "2.5.29.9";
     SUBJECT_KEY_IDENTIFIER = "2.5.29.14";
@@ -66,21 +80,36 @@ oids! {
     SUBJECT_ALT_NAME = "2.5.29.17";
     ISSUER_ALT_NAME = "2.5.29.18";
     BASIC_CONSTRAINTS = "2.5.29.19";
+    CRL_NUMBER = "2.5.29.20";
+    REASON_CODE = "2.5.29.21";
+    INVALIDITY_DATE = "2.5.29.24";
     DELTA_CRL_INDICATOR = "2.5.29.27";
     ISSUING_DISTRIBUTION_POINT = "2.5.29.28";
     CERTIFICATE_ISSUER = "2.5.29.29";
     NAME_CONSTRAINTS = "2.5.29.30";
     CRL_DISTRIBUTION_POINTS = "2.5.29.31";
     CERTIFICATE_POLICIES = "2.5.29.32";
+    ANY_POLICY = "2.5.29.32.0";
+    POLICY_MAPPINGS = "2.5.29.33";
     AUTHORITY_KEY_IDENTIFIER = "2.5.29.35";
+    POLICY_CONSTRAINTS = "2.5.29.36";
     EXT_KEY_USAGE = "2.5.29.37";
+    FRESHEST_CRL = "2.5.29.46";
+    INHIBIT_ANY_POLICY = "2.5.29.54";
     AUTHORITY_INFO_ACCESS = "1.3.6.1.5.5.7.1.1";
+
+    // An extension of CRLs that only X.509 has.
+    EXPIRED_CERTS_ON_CRL = "2.5.29.60";
 
     // Key purposes (RFC 5280 section 4.2.1.12).
     KP_SERVER_AUTH = "1.3.6.1.5.5.7.3.1";
     KP_CLIENT_AUTH = "1.3.6.1.5.5.7.3.2";
     KP_TIME_STAMPING = "1.3.6.1.5.5.7.3.8";
     KP_OCSP_SIGNING = "1.3.6.1.5.5.7.3.9";
+
+    // Server-gated cryptography, a purpose that old TLS servers have beside serverAuth.
+    KP_MICROSOFT_SGC = "1.3.6.1.4.1.311.10.3.3";
+    KP_NETSCAPE_SGC = "2.16.840.1.113730.4.1";
 
     // Qualified certificates (RFC 3739 and ETSI EN 319 412-5).
     QC_STATEMENTS = "1.3.6.1.5.5.7.1.3";
@@ -141,6 +170,7 @@ mod tests {
     fn a_name_is_its_content_bytes_and_prints_dotted() {
         assert_eq!(AUTH_CONTEXT, Oid(b"\x2a\x85\x70\x81\x49\x05\x01"));
         assert_eq!(AUTH_CONTEXT.to_string(), "1.2.752.201.5.1");
+        assert_eq!(Oid(b"\x88\x37\x02").to_string(), "2.999.2");
     }
 
     #[test]

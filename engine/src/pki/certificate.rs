@@ -10,10 +10,11 @@ use x509_parser::x509::SubjectPublicKeyInfo;
 
 use super::algorithm::unsupported;
 use super::extensions::Extensions;
+use super::general_name::GeneralName;
 use super::name::Name;
 use super::signed::Signed;
 use crate::asn1::{self, Fields, INTEGER, Malformed, Oid, oid};
-use crate::crypto::{Curve, Digest, DigestAlgorithm, EcKey, PublicKey, RsaKey};
+use crate::crypto::{Curve, Digest, DigestAlgorithm, EcKey, InitOnce, PublicKey, RsaKey};
 use crate::limits::Limits;
 use crate::report::{CertificateInfo, Code, Finding, Identity, Quoted, Timestamp};
 
@@ -29,6 +30,9 @@ pub(crate) struct Certificate {
     key_bits: Range<usize>,
     /// Kept because every DigiDoc signature asks for it.
     sha1: Digest,
+    /// The digests of the normalised names, since each may be compared with hundreds of others.
+    issuer_digest: InitOnce<Option<Digest>>,
+    subject_digest: InitOnce<Option<Digest>>,
     key: Result<PublicKey, Finding>,
     pub(crate) extensions: Extensions,
     pub(crate) info: Arc<CertificateInfo>,
@@ -70,6 +74,8 @@ impl Certificate {
             subject: range_of(parsed.subject().as_raw()),
             key_bits: range_of(&parsed.public_key().subject_public_key.data),
             sha1: DigestAlgorithm::Sha1.digest(&der),
+            issuer_digest: InitOnce::new(),
+            subject_digest: InitOnce::new(),
             key: public_key(parsed.public_key(), limits),
             extensions,
             info: Arc::new(info),
@@ -88,20 +94,32 @@ impl Certificate {
         }
     }
 
-    /// The serial number's bytes, in the form in which they are compared.
+    /// The serial number's bytes without its sign. That is enough to pick a signer's certificate,
+    /// whose key must then verify, and it suits software that writes the number back unsigned.
     pub(super) fn serial(&self) -> &[u8] {
         asn1::without_leading_zeros(&self.der[self.serial.clone()])
     }
 
-    /// Whether `decimal` is the serial number.
+    /// The serial number as DER has it. A status must be about this very number, since a CA may
+    /// have issued both 255 and -1.
+    pub(super) fn serial_number(&self) -> &[u8] {
+        asn1::minimal_integer(&self.der[self.serial.clone()])
+    }
+
+    /// Whether the content of an INTEGER is the serial number.
+    pub(super) fn has_serial_number(&self, integer: &[u8]) -> bool {
+        asn1::minimal_integer(integer) == self.serial_number()
+    }
+
+    /// Whether `decimal` is the serial number. Software differs on whether one whose top bit is
+    /// set is printed as negative, and a digest always stands beside it.
     pub(crate) fn has_serial(&self, decimal: &str) -> bool {
-        // Some software prints a number whose top bit is set as a negative one.
-        if decimal.starts_with('-') {
-            let signed = BigInt::from_signed_bytes_be(&self.der[self.serial.clone()]);
-            return decimal == signed.to_string();
+        if decimal == self.info.serial {
+            return true;
         }
+        let unsigned = BigUint::from_bytes_be(self.serial()).to_string();
         let digits = decimal.trim_start_matches(['+', '0']);
-        !decimal.is_empty() && digits == self.info.serial.trim_start_matches('0')
+        !decimal.is_empty() && digits == unsigned.trim_start_matches('0')
     }
 
     pub(crate) fn issuer(&self) -> Name<'_> {
@@ -112,14 +130,45 @@ impl Certificate {
         Name(&self.der[self.subject.clone()])
     }
 
+    /// Every name of its holder that a name constraint can apply to (RFC 5280 section 4.2.1.10).
+    pub(crate) fn subject_names(&self) -> asn1::Result<Vec<GeneralName<'_>>> {
+        let mut names = match &self.extensions.subject_alt_name {
+            Some(encoded) => GeneralName::read_extension(encoded)?,
+            None => Vec::new(),
+        };
+        let international = names.iter().filter_map(|name| name.smtp_utf8_mailbox());
+        let mut mailboxes: Vec<_> = international.collect();
+
+        let attributes = self.subject().attributes()?;
+        if !attributes.is_empty() {
+            names.push(GeneralName::Directory(self.subject()));
+        }
+        for (name, value) in attributes {
+            if name == oid::EMAIL_ADDRESS {
+                mailboxes.push(value.content);
+            }
+        }
+        names.extend(mailboxes.into_iter().map(GeneralName::Rfc822));
+        Ok(names)
+    }
+
     /// RFC 5280 section 6.1: its subject and its issuer have the same name.
     pub(crate) fn is_self_issued(&self) -> bool {
-        self.subject().matches(self.issuer())
+        self.has_name_of_issuer_of(self)
     }
 
     /// Whether `other` is a different certificate that names this one's subject as its issuer.
     pub(crate) fn is_named_as_issuer_by(&self, other: &Certificate) -> bool {
-        self.der != other.der && other.issuer().matches(self.subject())
+        self.der != other.der && self.has_name_of_issuer_of(other)
+    }
+
+    fn has_name_of_issuer_of(&self, other: &Certificate) -> bool {
+        if self.subject().0 == other.issuer().0 {
+            return true;
+        }
+        let digest = |name: Name<'_>| Some(DigestAlgorithm::Sha256.digest(&name.normalized()?));
+        let subject = self.subject_digest.get_or_init(|| digest(self.subject()));
+        subject.is_some() && subject == other.issuer_digest.get_or_init(|| digest(other.issuer()))
     }
 
     /// The subject's name, for a message.
@@ -134,6 +183,11 @@ impl Certificate {
 
     pub(crate) fn has_same_key(&self, other: &Certificate) -> bool {
         self.key_bits() == other.key_bits()
+    }
+
+    /// Whether both certify the same key under the same name, whoever issued them.
+    pub(crate) fn has_same_name_and_key(&self, other: &Certificate) -> bool {
+        self.has_same_key(other) && self.subject().matches(other.subject())
     }
 
     /// The key, or why it cannot be used.
@@ -190,7 +244,7 @@ fn describe(parsed: &X509Certificate<'_>) -> Option<CertificateInfo> {
     };
     Some(CertificateInfo {
         identity: Arc::new(identity),
-        serial: BigUint::from_bytes_be(parsed.raw_serial()).to_string(),
+        serial: BigInt::from_signed_bytes_be(parsed.raw_serial()).to_string(),
         not_before: Timestamp::from_unix(parsed.validity().not_before.timestamp())?,
         not_after: Timestamp::from_unix(parsed.validity().not_after.timestamp())?,
     })

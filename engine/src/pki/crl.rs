@@ -1,38 +1,58 @@
 //! A certificate revocation list (RFC 5280 section 5).
 
-use foldhash::HashMap;
+use num_bigint::BigUint;
 use x509_parser::extensions::X509Extension;
 use x509_parser::prelude::{CertificateRevocationList, FromDer};
+use x509_parser::revocation_list::RevokedCertificate;
 use x509_parser::time::ASN1Time;
 use x509_parser::x509::ReasonCode;
 
 use super::certificate::Certificate;
+use super::distribution_point::{IssuingDistributionPoint, read_names};
+use super::extensions::{ExtensionFault, find_repeated, name_of};
+use super::general_name::NormalizedName;
 use super::name::Name;
 use super::signed::Signed;
-use crate::asn1::{self, Fields, Oid, context, context_primitive, oid};
+use crate::asn1::{self, Fields, INTEGER, oid};
 use crate::crypto::{Digest, DigestAlgorithm, Lock, SignatureAlgorithm};
-use crate::report::Timestamp;
+use crate::report::{Finding, Timestamp};
 
 pub(crate) struct Crl {
     issuer: Box<[u8]>,
+    pub(crate) normalized_issuer: NormalizedName,
     pub(crate) this_update: Timestamp,
     pub(crate) next_update: Option<Timestamp>,
-    /// By serial number.
-    entries: HashMap<Box<[u8]>, CrlEntry>,
-    pub(crate) scope: CrlScope,
-    /// It is hashed once, however many certificates are looked up in it. This is `None` if its
-    /// algorithm is not supported.
-    signed_digest: Option<(SignatureAlgorithm, Digest)>,
+    /// In the order of their serial numbers.
+    entries: Vec<ListedCertificate>,
+    /// The names of each CA that has entries, starting with the list's own issuer.
+    certificate_issuers: Vec<Vec<NormalizedName>>,
+    pub(crate) number: Option<BigUint>,
+    /// The number of the list whose changes it holds, if it is a delta CRL.
+    pub(crate) base_number: Option<BigUint>,
+    pub(crate) scope: IssuingDistributionPoint,
+    /// Certificates that expired at this time or later stay on the list (X.509, expiredCertsOnCRL).
+    pub(crate) keeps_expired_since: Option<Timestamp>,
+    /// What leaves the meaning of the list in doubt, in its own extensions or in those of an entry.
+    pub(crate) fault: Option<ExtensionFault>,
+    /// It is hashed once, however many certificates are looked up in it.
+    signed_digest: Result<(SignatureAlgorithm, Digest), Finding>,
     signature: Box<[u8]>,
     pub(crate) sha256: Digest,
-    /// Every signer of a container asks about the same key.
-    last_verification: Lock<Option<Verification>>,
+    /// Every signer of a container asks about the same few keys. The latest is last.
+    verifications: Lock<Vec<Verification>>,
 }
 
 /// A key that was tried, and whether it signed the list.
 struct Verification {
     key_bits: Box<[u8]>,
     verifies: bool,
+}
+
+struct ListedCertificate {
+    serial: Box<[u8]>,
+    /// Its place in `certificate_issuers`.
+    issuer: usize,
+    entry: CrlEntry,
 }
 
 /// What a CRL says about one revoked certificate.
@@ -44,22 +64,10 @@ pub(crate) struct CrlEntry {
     pub(crate) this_update: Timestamp,
 }
 
-/// The certificates that a CRL would list if they were revoked (section 5.2.5).
-pub(crate) enum CrlScope {
-    /// All those of its issuer.
-    Complete,
-    Partial {
-        /// A certificate must name one of these encoded GeneralNames, unless there are none.
-        distribution_points: Vec<Box<[u8]>>,
-        /// Whether it lists only CAs, or only other certificates, if it says.
-        lists_cas: Option<bool>,
-    },
-    /// It is a delta CRL or an indirect one, is for some reasons only, or has a critical extension
-    /// that is not understood.
-    Unknown,
-}
-
 impl Crl {
+    /// A CA that has changed its key a few times has as many under one name.
+    const KEYS_REMEMBERED: usize = 8;
+
     pub(crate) fn parse(der: &[u8]) -> Option<Crl> {
         let (rest, parsed) = CertificateRevocationList::from_der(der).ok()?;
         // What follows it could be a second CRL, which must not go unread.
@@ -67,121 +75,169 @@ impl Crl {
             return None;
         }
         let signed = Signed::parse(der).ok()?;
+        let issuer = NormalizedName::of(Name(parsed.issuer().as_raw()))?;
         let mut crl = Crl {
             issuer: parsed.issuer().as_raw().into(),
+            normalized_issuer: issuer.clone(),
             this_update: to_timestamp(parsed.last_update())?,
             next_update: parsed.next_update().and_then(to_timestamp),
-            entries: HashMap::default(),
-            scope: CrlScope::read(parsed.extensions()),
-            signed_digest: signed.digest().ok(),
+            entries: Vec::new(),
+            certificate_issuers: vec![vec![issuer]],
+            number: None,
+            base_number: None,
+            scope: IssuingDistributionPoint::default(),
+            keeps_expired_since: None,
+            fault: find_repeated(parsed.extensions()),
+            signed_digest: signed.digest(),
             signature: signed.signature.into(),
             sha256: DigestAlgorithm::Sha256.digest(der),
-            last_verification: Lock::default(),
+            verifications: Lock::default(),
         };
-        crl.read_entries(&parsed)?;
+        for extension in parsed.extensions() {
+            if crl.add_extension(extension).is_err() {
+                crl.fault = Some(ExtensionFault::Unreadable(name_of(extension).to_string()));
+            }
+        }
+        for entry in parsed.iter_revoked_certificates() {
+            crl.add_entry(entry)?;
+        }
+        crl.entries.sort_by(|a, b| a.serial.cmp(&b.serial));
         Some(crl)
     }
 
-    fn read_entries(&mut self, parsed: &CertificateRevocationList<'_>) -> Option<()> {
-        for entry in parsed.iter_revoked_certificates() {
-            let extensions = entry.extensions();
-            // Section 5.3: a critical extension may change what the whole list means.
-            if extensions.iter().any(|extension| extension.critical) {
-                self.scope = CrlScope::Unknown;
+    /// Section 5.2.
+    fn add_extension(&mut self, extension: &X509Extension<'_>) -> asn1::Result<()> {
+        let mut value = Fields(extension.value);
+        match name_of(extension) {
+            oid::CRL_NUMBER => self.number = Some(read_number(value)?),
+            oid::DELTA_CRL_INDICATOR => self.base_number = Some(read_number(value)?),
+            oid::ISSUING_DISTRIBUTION_POINT => {
+                self.scope = IssuingDistributionPoint::read(value, &self.normalized_issuer)?;
             }
-            // Section 5.3.3: from here on, an indirect CRL has the serial numbers of other CAs.
-            if extensions
-                .iter()
-                .map(name_of)
-                .any(|name| name == oid::CERTIFICATE_ISSUER)
-            {
-                self.scope = CrlScope::Unknown;
-                break;
+            // It only widens what the list shows, so one that cannot be read does no harm.
+            oid::EXPIRED_CERTS_ON_CRL => {
+                self.keeps_expired_since = value.generalized_time("expiredCertsOnCRL").ok();
             }
-            // Section 5.3.1: an entry with this reason, which only a delta CRL has, is no
-            // revocation.
-            let reason = entry.reason_code().map(|(_, reason)| reason);
-            if reason == Some(ReasonCode::RemoveFromCRL) {
-                continue;
+            // These only help to find keys and other lists.
+            oid::AUTHORITY_KEY_IDENTIFIER
+            | oid::ISSUER_ALT_NAME
+            | oid::FRESHEST_CRL
+            | oid::AUTHORITY_INFO_ACCESS => {}
+            name if extension.critical => {
+                self.fault = Some(ExtensionFault::UnknownCritical(name.to_string()));
             }
-            let serial = asn1::without_leading_zeros(entry.raw_serial());
-            let entry = CrlEntry {
-                revocation_date: to_timestamp(entry.revocation_date)?,
-                reason,
-                this_update: self.this_update,
-            };
-            self.entries.insert(serial.into(), entry);
+            _ => {}
         }
+        Ok(())
+    }
+
+    /// Section 5.3. A critical extension of one entry may change what the whole list means.
+    fn add_entry(&mut self, listed: &RevokedCertificate<'_>) -> Option<()> {
+        for extension in listed.extensions() {
+            match name_of(extension) {
+                oid::CERTIFICATE_ISSUER => self.change_certificate_issuer(Fields(extension.value)),
+                oid::REASON_CODE | oid::INVALIDITY_DATE => {}
+                name if extension.critical => {
+                    self.fault = Some(ExtensionFault::UnknownCritical(name.to_string()));
+                }
+                _ => {}
+            }
+        }
+        self.entries.push(ListedCertificate {
+            serial: asn1::minimal_integer(listed.raw_serial()).into(),
+            issuer: self.certificate_issuers.len() - 1,
+            entry: CrlEntry {
+                revocation_date: to_timestamp(listed.revocation_date)?,
+                reason: listed.reason_code().map(|(_, reason)| reason),
+                this_update: self.this_update,
+            },
+        });
         Some(())
+    }
+
+    /// Section 5.3.3: from this entry on, an indirect CRL has the serial numbers of the CA named.
+    fn change_certificate_issuer(&mut self, mut value: Fields<'_>) {
+        let names = value.sequence("certificateIssuer").and_then(read_names);
+        let names = names.unwrap_or_default();
+        if !self.scope.is_indirect || !names.iter().any(NormalizedName::is_directory_name) {
+            let name = oid::CERTIFICATE_ISSUER.to_string();
+            self.fault = Some(ExtensionFault::Unreadable(name));
+        }
+        if self.certificate_issuers.last() != Some(&names) {
+            self.certificate_issuers.push(names);
+        }
     }
 
     pub(crate) fn issuer(&self) -> Name<'_> {
         Name(&self.issuer)
     }
 
-    pub(crate) fn signature_digest(&self) -> Option<DigestAlgorithm> {
-        self.signed_digest.map(|(_, digest)| digest.algorithm())
+    pub(crate) fn is_delta(&self) -> bool {
+        self.base_number.is_some()
     }
 
-    /// Whether the key of `issuer` is shown to have signed it.
-    pub(crate) fn is_signed_by(&self, issuer: &Certificate) -> bool {
-        let (Some((algorithm, digest)), Ok(key)) = (&self.signed_digest, issuer.key()) else {
+    pub(crate) fn signature_digest(&self) -> Option<DigestAlgorithm> {
+        let (_, digest) = self.signed_digest.as_ref().ok()?;
+        Some(digest.algorithm())
+    }
+
+    /// Why no key can be shown to have signed it, if that lies in its algorithm.
+    pub(crate) fn unsupported_algorithm(&self) -> Option<&Finding> {
+        self.signed_digest.as_ref().err()
+    }
+
+    /// Whether the key of `signer` is shown to have signed it.
+    pub(crate) fn is_signed_by(&self, signer: &Certificate) -> bool {
+        let (Ok((algorithm, digest)), Ok(key)) = (&self.signed_digest, signer.key()) else {
             return false;
         };
-        self.last_verification.with(|last| match last {
-            Some(last) if *last.key_bits == *issuer.key_bits() => last.verifies,
-            _ => {
-                let verifies = key.verifies(*algorithm, digest, &self.signature);
-                let key_bits = issuer.key_bits().into();
-                *last = Some(Verification { key_bits, verifies });
-                verifies
+        self.verifications.with(|tried| {
+            let key_bits = signer.key_bits();
+            if let Some(known) = tried.iter().find(|known| *known.key_bits == *key_bits) {
+                return known.verifies;
             }
+            let verifies = key.verifies(*algorithm, digest, &self.signature);
+            if tried.len() == Self::KEYS_REMEMBERED {
+                tried.remove(0);
+            }
+            let key_bits = key_bits.into();
+            tried.push(Verification { key_bits, verifies });
+            verifies
         })
     }
 
-    /// The entry with the serial number of `certificate`, whoever issued that.
-    pub(crate) fn entry_for(&self, certificate: &Certificate) -> Option<CrlEntry> {
-        self.entries.get(certificate.serial()).copied()
+    /// The entries about `certificate`, which `issuer` issued. A sound list has one at most.
+    pub(crate) fn entries_for(
+        &self,
+        certificate: &Certificate,
+        issuer: &NormalizedName,
+    ) -> impl Iterator<Item = CrlEntry> {
+        let serial = certificate.serial_number();
+        let first = (self.entries).partition_point(|listed| *listed.serial < *serial);
+        self.entries[first..]
+            .iter()
+            .take_while(move |listed| *listed.serial == *serial)
+            .filter(|listed| self.certificate_issuers[listed.issuer].contains(issuer))
+            .map(|listed| listed.entry)
     }
 }
 
-impl CrlScope {
-    fn read(extensions: &[X509Extension<'_>]) -> CrlScope {
-        let mut scope = CrlScope::Complete;
-        for extension in extensions {
-            let name = name_of(extension);
-            if name == oid::ISSUING_DISTRIBUTION_POINT && matches!(scope, CrlScope::Complete) {
-                scope = Self::read_distribution_point(extension.value).unwrap_or(CrlScope::Unknown);
-            } else if name == oid::DELTA_CRL_INDICATOR || extension.critical {
-                scope = CrlScope::Unknown;
-            }
-        }
-        scope
+impl CrlEntry {
+    /// Section 5.3.1: the certificate is suspended, and may come back.
+    pub(crate) fn is_hold(&self) -> bool {
+        self.reason == Some(ReasonCode::CertificateHold)
     }
 
-    /// In DER a flag is there only when it is true. Any further field is an error.
-    fn read_distribution_point(value: &[u8]) -> asn1::Result<CrlScope> {
-        const NAME: &str = "issuingDistributionPoint";
-        let mut fields = Fields(value).sequence(NAME)?;
-        let mut distribution_points = Vec::new();
-        if let Some(point) = fields.optional(context(0), NAME)? {
-            let full_name = point.fields().required(context(0), NAME)?;
-            for name in full_name.fields().values(NAME) {
-                distribution_points.push(name?.raw.into());
-            }
-        }
-        let only_users = fields.optional(context_primitive(1), NAME)?.is_some();
-        let only_cas = fields.optional(context_primitive(2), NAME)?.is_some();
-        fields.end(NAME)?;
-        Ok(CrlScope::Partial {
-            distribution_points,
-            lists_cas: (only_users || only_cas).then_some(!only_users),
-        })
+    /// Section 5.3.1: such an entry, which only a delta CRL has, is no revocation.
+    pub(crate) fn is_removal(&self) -> bool {
+        self.reason == Some(ReasonCode::RemoveFromCRL)
     }
 }
 
-fn name_of<'e>(extension: &'e X509Extension<'_>) -> Oid<'e> {
-    Oid(extension.oid.as_bytes())
+/// Section 5.2.3.
+fn read_number(mut value: Fields<'_>) -> asn1::Result<BigUint> {
+    let number = value.required(INTEGER, "CRLNumber")?;
+    Ok(BigUint::from_bytes_be(number.content))
 }
 
 fn to_timestamp(time: ASN1Time) -> Option<Timestamp> {

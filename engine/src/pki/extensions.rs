@@ -1,13 +1,19 @@
 //! The extensions that say what a certificate's key may do (RFC 5280 section 4.2).
 
-use x509_parser::certificate::X509Certificate;
+use std::fmt;
 
-use super::name::Name;
-use crate::asn1::{self, Fields, INTEGER, Oid, context, oid};
+use x509_parser::certificate::X509Certificate;
+use x509_parser::extensions::X509Extension;
+
+use super::constraints::{NameConstraints, Policies, allowance};
+use crate::asn1::{self, Fields, INTEGER, Oid, oid};
 
 #[derive(Default)]
 pub(crate) struct Extensions {
-    is_ca: bool,
+    /// Whether basicConstraints says that it is a CA.
+    pub(crate) is_ca: bool,
+    /// A version 1 root has no extension in which to say so.
+    is_version_1_root: bool,
     /// How many CAs may stand below it on a path.
     pub(crate) path_length: Option<usize>,
     /// The first byte of keyUsage, which has every bit that matters here.
@@ -16,11 +22,24 @@ pub(crate) struct Extensions {
     pub(crate) purposes: Vec<KeyPurpose>,
     pub(crate) purposes_are_critical: bool,
     pub(crate) name_constraints: NameConstraints,
+    pub(crate) policies: Policies,
     pub(super) subject_key_identifier: Option<Box<[u8]>>,
-    /// The encoded cRLDistributionPoints.
-    crl_distribution_points: Box<[u8]>,
-    /// The dotted name of some critical extension that is not understood.
-    pub(crate) unknown_critical: Option<String>,
+    // Few validations need these three, so they stay encoded.
+    pub(super) subject_alt_name: Option<Box<[u8]>>,
+    pub(super) issuer_alt_name: Box<[u8]>,
+    pub(super) crl_distribution_points: Box<[u8]>,
+    /// What leaves in doubt what the certificate allows.
+    pub(crate) fault: Option<ExtensionFault>,
+}
+
+/// Why the extensions of a certificate or a CRL cannot be relied on. Each has the dotted name of an
+/// extension.
+#[derive(Clone)]
+pub(crate) enum ExtensionFault {
+    UnknownCritical(String),
+    /// Section 4.2 allows one of each. Verifiers differ on which of two would count.
+    Repeated(String),
+    Unreadable(String),
 }
 
 /// A bit of keyUsage (section 4.2.1.3).
@@ -43,25 +62,17 @@ pub(crate) enum KeyPurpose {
     Other,
 }
 
-/// The directory names in nameConstraints (section 4.2.1.10). No other kind of name is ever
-/// reported, so no other kind is read.
-#[derive(Default)]
-pub(crate) struct NameConstraints {
-    permitted: Vec<Box<[u8]>>,
-    excluded: Vec<Box<[u8]>>,
-}
-
 impl Extensions {
     pub(super) fn read(certificate: &X509Certificate<'_>) -> asn1::Result<Extensions> {
-        // A version 1 root has no extension in which to say that it is a CA.
         let is_version_1_root = certificate.version().0 == 0
             && certificate.subject().as_raw() == certificate.issuer().as_raw();
         let mut extensions = Extensions {
-            is_ca: is_version_1_root,
+            is_version_1_root,
+            fault: find_repeated(certificate.extensions()),
             ..Extensions::default()
         };
         for extension in certificate.extensions() {
-            let name = Oid(extension.oid.as_bytes());
+            let name = name_of(extension);
             extensions.add(name, extension.critical, Fields(extension.value))?;
         }
         Ok(extensions)
@@ -80,9 +91,18 @@ impl Extensions {
                 let mut constraints = value.sequence("basicConstraints")?;
                 self.is_ca = constraints.flag("cA")?;
                 let length = constraints.optional(INTEGER, "pathLenConstraint")?;
-                self.path_length = length.map(|length| asn1::small_number(length.content));
+                self.path_length = length.map(|length| allowance(length.content));
             }
             oid::NAME_CONSTRAINTS => self.name_constraints = NameConstraints::read(value)?,
+            oid::CERTIFICATE_POLICIES => self.policies.encoded = value.0.into(),
+            oid::POLICY_MAPPINGS | oid::POLICY_CONSTRAINTS | oid::INHIBIT_ANY_POLICY => {
+                let outcome = self.policies.add_restriction(name, value);
+                if outcome.is_err() {
+                    self.fault = Some(ExtensionFault::Unreadable(name.to_string()));
+                }
+            }
+            oid::SUBJECT_ALT_NAME => self.subject_alt_name = Some(value.0.into()),
+            oid::ISSUER_ALT_NAME => self.issuer_alt_name = value.0.into(),
             oid::CRL_DISTRIBUTION_POINTS => self.crl_distribution_points = value.0.into(),
             oid::EXT_KEY_USAGE => {
                 self.purposes_are_critical = critical;
@@ -95,7 +115,7 @@ impl Extensions {
                 }
             }
             _ if critical && !restricts_nothing(name) => {
-                self.unknown_critical = Some(name.to_string());
+                self.fault = Some(ExtensionFault::UnknownCritical(name.to_string()));
             }
             _ => {}
         }
@@ -118,19 +138,16 @@ impl Extensions {
 
     /// Whether it is a CA whose key may sign certificates.
     pub(crate) fn can_issue_certificates(&self) -> bool {
-        self.is_ca && self.allows(KeyUsage::KeyCertSign)
-    }
-
-    /// Whether this encoded GeneralName stands among its CRL distribution points.
-    pub(crate) fn names_distribution_point(&self, name: &[u8]) -> bool {
-        memchr::memmem::find(&self.crl_distribution_points, name).is_some()
+        (self.is_ca || self.is_version_1_root) && self.allows(KeyUsage::KeyCertSign)
     }
 }
 
 impl KeyPurpose {
     fn named(name: Oid<'_>) -> KeyPurpose {
         match name {
-            oid::KP_SERVER_AUTH => KeyPurpose::ServerAuth,
+            oid::KP_SERVER_AUTH | oid::KP_MICROSOFT_SGC | oid::KP_NETSCAPE_SGC => {
+                KeyPurpose::ServerAuth
+            }
             oid::KP_CLIENT_AUTH => KeyPurpose::ClientAuth,
             oid::KP_TIME_STAMPING => KeyPurpose::TimeStamping,
             oid::KP_OCSP_SIGNING => KeyPurpose::OcspSigning,
@@ -139,54 +156,38 @@ impl KeyPurpose {
     }
 }
 
-impl NameConstraints {
-    const NAME: &str = "nameConstraints";
-
-    fn read(mut value: Fields<'_>) -> asn1::Result<NameConstraints> {
-        let mut fields = value.sequence(Self::NAME)?;
-        Ok(NameConstraints {
-            permitted: Self::read_subtrees(&mut fields, context(0))?,
-            excluded: Self::read_subtrees(&mut fields, context(1))?,
-        })
-    }
-
-    fn read_subtrees(fields: &mut Fields<'_>, tag: u8) -> asn1::Result<Vec<Box<[u8]>>> {
-        const DIRECTORY_NAME: u8 = context(4);
-        let mut names = Vec::new();
-        let Some(subtrees) = fields.optional(tag, Self::NAME)? else {
-            return Ok(names);
-        };
-        let mut subtrees = subtrees.fields();
-        while !subtrees.is_empty() {
-            let mut subtree = subtrees.sequence(Self::NAME)?;
-            if let Some(base) = subtree.optional(DIRECTORY_NAME, Self::NAME)? {
-                names.push(base.content.into());
-            }
-        }
-        Ok(names)
-    }
-
-    pub(crate) fn permitted(&self) -> impl ExactSizeIterator<Item = Name<'_>> {
-        self.permitted.iter().map(|base| Name(base))
-    }
-
-    pub(crate) fn excluded(&self) -> impl Iterator<Item = Name<'_>> {
-        self.excluded.iter().map(|base| Name(base))
-    }
+pub(super) fn name_of<'e>(extension: &'e X509Extension<'_>) -> Oid<'e> {
+    Oid(extension.oid.as_bytes())
 }
 
-/// These are sometimes marked critical, but restrict nothing when any policy is acceptable.
+pub(super) fn find_repeated(extensions: &[X509Extension<'_>]) -> Option<ExtensionFault> {
+    let mut names: Vec<_> = extensions.iter().map(name_of).collect();
+    names.sort_unstable();
+    let pair = names.windows(2).find(|pair| pair[0] == pair[1])?;
+    Some(ExtensionFault::Repeated(pair[0].to_string()))
+}
+
+/// These are sometimes marked critical, but only inform.
 fn restricts_nothing(extension: Oid<'_>) -> bool {
     matches!(
         extension,
         oid::SUBJECT_DIRECTORY_ATTRIBUTES
-            | oid::SUBJECT_ALT_NAME
-            | oid::ISSUER_ALT_NAME
-            | oid::CERTIFICATE_POLICIES
+            | oid::FRESHEST_CRL
             | oid::AUTHORITY_KEY_IDENTIFIER
             | oid::AUTHORITY_INFO_ACCESS
             | oid::QC_STATEMENTS
             | oid::AUTH_CONTEXT
             | oid::OCSP_NOCHECK
     )
+}
+
+/// What follows "has" in a message.
+impl fmt::Display for ExtensionFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownCritical(name) => write!(f, "the unknown critical extension {name}"),
+            Self::Repeated(name) => write!(f, "the extension {name} more than once"),
+            Self::Unreadable(name) => write!(f, "the extension {name} in a form that is not known"),
+        }
+    }
 }

@@ -6,22 +6,29 @@
 pub(crate) mod algorithm;
 mod attributes;
 mod certificate;
+mod constraints;
 mod crl;
+mod distribution_point;
 mod extensions;
+mod general_name;
 mod name;
 mod ocsp;
 pub(crate) mod pem;
 mod signed;
 mod signed_data;
 mod signer_info;
+mod string_preparation;
 mod subject;
 mod timestamp_token;
 mod validation_data;
 
 pub(crate) use self::attributes::SignedAttributes;
 pub(crate) use self::certificate::Certificate;
-pub(crate) use self::crl::{Crl, CrlEntry, CrlScope};
-pub(crate) use self::extensions::{KeyPurpose, KeyUsage, NameConstraints};
+pub(crate) use self::constraints::{Policies, Subtree};
+pub(crate) use self::crl::{Crl, CrlEntry};
+pub(crate) use self::distribution_point::{DistributionPoint, Reasons};
+pub(crate) use self::extensions::{ExtensionFault, KeyPurpose, KeyUsage};
+pub(crate) use self::general_name::{GeneralName, NormalizedName};
 pub(crate) use self::name::Name;
 pub(crate) use self::ocsp::{
     CertStatus, OcspResponse, ResponderId, SingleResponse, UnusableResponse,

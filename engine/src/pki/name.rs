@@ -2,14 +2,19 @@
 
 use std::borrow::Cow;
 
-use crate::asn1::{self, BMP_STRING, Fields, Oid, SET, UNIVERSAL_STRING, Value, oid};
+use super::string_preparation::prepare;
+use crate::asn1::{
+    self, BMP_STRING, Fields, IA5_STRING, NUMERIC_STRING, Oid, PRINTABLE_STRING, SET,
+    TELETEX_STRING, UNIVERSAL_STRING, UTF8_STRING, VISIBLE_STRING, Value, oid,
+};
 
 /// An encoded X.501 Name.
 #[derive(Clone, Copy)]
 pub(crate) struct Name<'a>(pub(crate) &'a [u8]);
 
 impl<'a> Name<'a> {
-    /// RFC 5280 section 7.1: the string type, letter case and spacing do not matter.
+    /// RFC 5280 section 7.1: the string type, letter case, spacing and Unicode form do not matter,
+    /// nor the order of the attributes within one relative name.
     pub(crate) fn matches(self, other: Name<'_>) -> bool {
         if self.0 == other.0 {
             return true;
@@ -18,22 +23,14 @@ impl<'a> Name<'a> {
             .is_some_and(|name| Some(name) == other.normalized())
     }
 
-    /// Whether it is `base`, or lies below that in the directory. `None` if either is malformed.
-    pub(crate) fn is_within(self, base: Name<'_>) -> Option<bool> {
-        Some(self.normalized()?.starts_with(&base.normalized()?))
-    }
-
-    /// A form in which matching names are equal. `None` if it is malformed.
+    /// A form in which matching names are equal, and in which a name starts with each name above it
+    /// in the directory. `None` if it is malformed.
     pub(crate) fn normalized(self) -> Option<Vec<u8>> {
-        let mut normalized = Vec::new();
-        for (name, value) in self.attributes().ok()? {
-            let text = text(value);
-            let words: Vec<_> = text.split_whitespace().collect();
-            let folded = words.join(" ").to_lowercase();
-            for part in [name.0, folded.as_bytes()] {
-                normalized.extend((part.len() as u32).to_be_bytes());
-                normalized.extend(part);
-            }
+        let mut normalized = Vec::with_capacity(2 * self.0.len());
+        let mut relative_names = Fields(self.0).sequence("name").ok()?;
+        while !relative_names.is_empty() {
+            let relative_name = relative_names.required(SET, "name").ok()?;
+            push_normalized(relative_name.fields(), &mut normalized).ok()?;
         }
         Some(normalized)
     }
@@ -74,6 +71,38 @@ impl<'a> Name<'a> {
     }
 }
 
+/// Appends the relative name that has these attributes. Each part has its length before it.
+pub(super) fn push_normalized(mut attributes: Fields<'_>, name: &mut Vec<u8>) -> asn1::Result<()> {
+    let mut normalized = Vec::new();
+    while !attributes.is_empty() {
+        let mut attribute = attributes.sequence("name")?;
+        normalized.push((attribute.oid("name")?, normalize(attribute.any("name")?)));
+    }
+    normalized.sort_unstable();
+    name.extend((normalized.len() as u32).to_be_bytes());
+    for (attribute_type, value) in &normalized {
+        for part in [attribute_type.0, value] {
+            name.extend((part.len() as u32).to_be_bytes());
+            name.extend(part);
+        }
+    }
+    Ok(())
+}
+
+/// A value that is no text matches only its own encoding.
+fn normalize(value: Value<'_>) -> Vec<u8> {
+    const NEVER_IN_UTF8: u8 = 0xff;
+    let prepared = match value.tag {
+        UTF8_STRING | PRINTABLE_STRING | TELETEX_STRING | BMP_STRING | UNIVERSAL_STRING
+        | IA5_STRING | NUMERIC_STRING | VISIBLE_STRING => prepare(&text(value)),
+        _ => None,
+    };
+    match prepared {
+        Some(text) => text.into_bytes(),
+        None => [&[NEVER_IN_UTF8], value.raw].concat(),
+    }
+}
+
 /// Decodes a string of any type.
 pub(super) fn text(value: Value<'_>) -> Cow<'_, str> {
     let bytes = value.content;
@@ -98,15 +127,47 @@ pub(super) fn text(value: Value<'_>) -> Cow<'_, str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::asn1::{OBJECT_IDENTIFIER, SEQUENCE, UTF8_STRING};
+    use crate::asn1::{OBJECT_IDENTIFIER, OCTET_STRING, SEQUENCE};
 
-    const TELETEX_STRING: u8 = 0x14;
+    fn tagged(tag: u8, content: &[u8]) -> Vec<u8> {
+        [&[tag, content.len() as u8], content].concat()
+    }
+
+    fn attribute(tag: u8, content: &[u8]) -> Vec<u8> {
+        let name = tagged(OBJECT_IDENTIFIER, oid::COMMON_NAME.0);
+        tagged(SEQUENCE, &[name, tagged(tag, content)].concat())
+    }
 
     fn common_name(tag: u8, content: &[u8]) -> Vec<u8> {
-        let tagged = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
-        let name = tagged(OBJECT_IDENTIFIER, oid::COMMON_NAME.0);
-        let attribute = tagged(SEQUENCE, &[name, tagged(tag, content)].concat());
-        tagged(SEQUENCE, &tagged(SET, &attribute))
+        tagged(SEQUENCE, &tagged(SET, &attribute(tag, content)))
+    }
+
+    /// A name with these values in each of its relative names.
+    fn grouped(relative_names: &[&[&str]]) -> Vec<u8> {
+        let encode = |values: &&[&str]| {
+            let text = |value: &&str| attribute(UTF8_STRING, value.as_bytes());
+            tagged(SET, &Vec::from_iter(values.iter().flat_map(text)))
+        };
+        let content: Vec<_> = relative_names.iter().flat_map(encode).collect();
+        tagged(SEQUENCE, &content)
+    }
+
+    #[test]
+    fn order_matters_between_relative_names_and_not_within_one() {
+        let matches = |a, b| Name(&grouped(a)).matches(Name(&grouped(b)));
+        assert!(matches(&[&["a", "b"]], &[&["B", "A"]]));
+        assert!(!matches(&[&["a"], &["b"]], &[&["b"], &["a"]]));
+        assert!(!matches(&[&["a"], &["b"]], &[&["a", "b"]]));
+    }
+
+    #[test]
+    fn a_value_that_is_no_text_matches_only_itself() {
+        for (tag, one, other) in [
+            (OCTET_STRING, &b"a"[..], &b"A"[..]),
+            (BMP_STRING, b"\xd8\x00", b"\xd8\x01"),
+        ] {
+            assert!(!Name(&common_name(tag, one)).matches(Name(&common_name(tag, other))));
+        }
     }
 
     #[test]

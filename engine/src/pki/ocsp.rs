@@ -203,7 +203,7 @@ impl<'a> SingleResponse<'a> {
     }
 
     pub(crate) fn has_serial_of(&self, certificate: &Certificate) -> bool {
-        asn1::without_leading_zeros(self.serial_number) == certificate.serial()
+        certificate.has_serial_number(self.serial_number)
     }
 }
 

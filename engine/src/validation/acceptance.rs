@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::certificate_reference::CertificateReferences;
 use super::path::check_critical_extensions;
 use super::profile::{Profile, RequiredKeyUsage};
-use crate::pki::{Certificate, KeyPurpose, KeyUsage};
+use crate::pki::{Certificate, KeyPurpose, KeyUsage, Subject};
 use crate::report::{CertificateInfo, Code, Finding, Findings};
 
 enum KeyUsageFailure {
@@ -32,30 +32,38 @@ fn check_key_usage(
     required: RequiredKeyUsage,
 ) -> Result<(), KeyUsageFailure> {
     let extensions = &signer.extensions;
-    match required {
-        RequiredKeyUsage::NonRepudiation => {
-            if !extensions.asserts(KeyUsage::NonRepudiation) {
-                return Err(KeyUsageFailure::LacksNonRepudiation(signer.info.clone()));
-            }
+    let may_sign = match required {
+        RequiredKeyUsage::NonRepudiation if !extensions.asserts(KeyUsage::NonRepudiation) => {
+            return Err(KeyUsageFailure::LacksNonRepudiation(signer.info.clone()));
         }
+        RequiredKeyUsage::NonRepudiation => true,
         RequiredKeyUsage::AnySignature => {
-            let may_sign = extensions.allows(KeyUsage::DigitalSignature)
-                || extensions.allows(KeyUsage::NonRepudiation);
-            if !may_sign || is_for_services_alone(&extensions.purposes) {
-                return Err(KeyUsageFailure::NotForDocuments(signer.info.clone()));
-            }
+            extensions.allows(KeyUsage::DigitalSignature)
+                || extensions.allows(KeyUsage::NonRepudiation)
         }
+    };
+    if !may_sign || is_for_services_alone(signer) {
+        return Err(KeyUsageFailure::NotForDocuments(signer.info.clone()));
     }
     Ok(())
 }
 
-/// RFC 5280 section 4.2.1.12: a key for TLS servers, OCSP or time-stamps signs no documents, unless
-/// it has another purpose too. Servers also have clientAuth, but by itself that is a person's.
-fn is_for_services_alone(purposes: &[KeyPurpose]) -> bool {
-    use KeyPurpose::{OcspSigning, Other, ServerAuth, TimeStamping};
-    let is_service =
-        |purpose: &KeyPurpose| matches!(purpose, ServerAuth | TimeStamping | OcspSigning);
-    purposes.iter().any(is_service) && !purposes.contains(&Other)
+/// RFC 5280 section 4.2.1.12: a key for TLS, OCSP or time-stamps signs no documents, unless it has
+/// another purpose too.
+fn is_for_services_alone(signer: &Certificate) -> bool {
+    let purposes = &signer.extensions.purposes;
+    !purposes.is_empty()
+        && !purposes.contains(&KeyPurpose::Other)
+        && !is_qualified_and_also_logs_in(signer)
+}
+
+/// An identity card or a seal may have one certificate both for signing and for logging in. Signing
+/// long had no key purpose of its own, so such a certificate can list clientAuth alone. Its CA
+/// shows what else it is for by nonRepudiation and by calling it qualified.
+fn is_qualified_and_also_logs_in(signer: &Certificate) -> bool {
+    signer.extensions.purposes == [KeyPurpose::ClientAuth]
+        && signer.extensions.asserts(KeyUsage::NonRepudiation)
+        && Subject::of(signer).is_ok_and(|subject| subject.is_qualified)
 }
 
 impl From<KeyUsageFailure> for Finding {

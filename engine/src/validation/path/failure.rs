@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use super::name_constraints::NameFailure;
+use super::policies::PolicyFailure;
+use crate::pki::ExtensionFault;
 use crate::report::{CertificateInfo, Code, Finding, Quoted, Remedy};
 use crate::trust::NoTrustedIssuer;
 
@@ -17,7 +20,9 @@ pub(crate) enum PathFailure {
     NameConstraints {
         issuer: Arc<CertificateInfo>,
         subject: Arc<CertificateInfo>,
+        cause: NameFailure,
     },
+    Policy(PolicyFailure),
     PathLength {
         issuer: Arc<CertificateInfo>,
         allowed: usize,
@@ -32,10 +37,23 @@ pub(crate) enum PathFailure {
     BareKey,
 }
 
+/// A certificate whose extensions leave in doubt what it allows.
 pub(crate) struct UnknownCriticalExtension {
     pub(super) certificate: Arc<CertificateInfo>,
-    /// Its dotted object identifier.
-    pub(super) extension: String,
+    pub(super) fault: ExtensionFault,
+}
+
+impl PathFailure {
+    /// Of two ways that failed, the one to report. A way that broke a rule says more than one that
+    /// only led nowhere; otherwise the later is taken.
+    pub(super) fn or_later(self, later: PathFailure) -> PathFailure {
+        let led_nowhere = |failure: &Self| matches!(failure, Self::NoTrustedIssuer { .. });
+        if led_nowhere(&later) && !led_nowhere(&self) {
+            self
+        } else {
+            later
+        }
+    }
 }
 
 impl From<PathFailure> for Finding {
@@ -48,11 +66,16 @@ impl From<PathFailure> for Finding {
                 "{} issued a certificate, but is no CA or lacks keyCertSign",
                 issuer.label()
             )),
-            PathFailure::NameConstraints { issuer, subject } => not_entitled(format!(
-                "the name constraints of {} do not allow {}",
+            PathFailure::NameConstraints {
+                issuer,
+                subject,
+                cause,
+            } => not_entitled(format!(
+                "the name constraints of {} do not allow {}: {cause}",
                 issuer.label(),
                 subject.label()
             )),
+            PathFailure::Policy(failure) => failure.into(),
             PathFailure::PathLength {
                 issuer,
                 allowed,
@@ -107,9 +130,9 @@ fn no_trusted_issuer(certificate: &CertificateInfo, cause: NoTrustedIssuer) -> F
 impl From<UnknownCriticalExtension> for Finding {
     fn from(unknown: UnknownCriticalExtension) -> Finding {
         let message = format!(
-            "the certificate of {} has the unknown critical extension {}",
+            "the certificate of {} has {}",
             unknown.certificate.label(),
-            unknown.extension
+            unknown.fault
         );
         Finding::new(Code::CriticalExtensionUnknown, message)
     }

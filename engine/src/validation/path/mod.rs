@@ -1,15 +1,18 @@
-//! Certification paths, from a certificate up to a trust anchor (EN 319 102-1 clause 5.2.6). Of RFC
-//! 5280 section 6, policies are not processed, and name constraints only for the subject's
-//! directory name.
+//! Certification paths, from a certificate up to a trust anchor (EN 319 102-1 clause 5.2.6, and RFC
+//! 5280 section 6.1).
 
 mod builder;
 mod constraints;
 mod failure;
 mod links;
+mod name_constraints;
+mod policies;
+mod subtree;
 
 use std::sync::Arc;
 
 pub(super) use self::builder::build;
+use self::constraints::Leaf;
 pub(super) use self::constraints::check_critical_extensions;
 pub(super) use self::failure::{PathFailure, UnknownCriticalExtension};
 pub(super) use self::links::{CertificatePath, Link, PathCertificate};
@@ -24,12 +27,25 @@ pub(super) fn find(
     time: Option<Timestamp>,
     trust: &TrustIndex,
 ) -> Result<CertificatePath, PathFailure> {
+    in_store(signer, trust).map_or_else(|| build(signer, carried, time), Ok)
+}
+
+/// As [`find`], for a key that signs certificates or CRLs.
+pub(super) fn find_for_authority(
+    authority: &CachedCertificate,
+    carried: &[Arc<CachedCertificate>],
+    time: Option<Timestamp>,
+    trust: &TrustIndex,
+) -> Result<CertificatePath, PathFailure> {
+    let build = || builder::build_for(Leaf::Authority, authority, carried, time);
+    in_store(authority, trust).map_or_else(build, Ok)
+}
+
+fn in_store(signer: &CachedCertificate, trust: &TrustIndex) -> Option<CertificatePath> {
     let der = signer.certificate.der();
     let mut anchors = trust.signers();
-    match anchors.find(|anchor| anchor.certificate.der() == der) {
-        Some(anchor) => Ok(CertificatePath::of_anchor(anchor)),
-        None => build(signer, carried, time),
-    }
+    let anchor = anchors.find(|anchor| anchor.certificate.der() == der)?;
+    Some(CertificatePath::of_anchor(anchor))
 }
 
 /// Finds the anchor with the signer's key. The carried certificate is not signed, so the name and

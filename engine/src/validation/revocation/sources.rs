@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
-use super::crl::{CrlChecker, CrlEvidence, CrlStatus};
+use super::crl::{self, CrlChecker, CrlStatus};
 use super::ocsp::{self, Answer};
 use super::responder;
 use super::status::{Caveat, Good, RevocationStatus, Revoked, StatusFailure};
 use crate::crypto::DigestSet;
-use crate::pki::{Certificate, OcspResponse, SingleResponse};
+use crate::pki::{Certificate, Crl, OcspResponse, SingleResponse};
+use crate::report::Timestamp;
 use crate::trust::CachedCertificate;
 use crate::validation::Validator;
 use crate::validation::data::ValidationData;
@@ -36,6 +37,14 @@ impl RevocationSources<'_> {
     ) -> Vec<RevocationStatus> {
         let by_ocsp = responses.filter_map(|response| self.ask_ocsp(response, link, time));
         by_ocsp.chain(self.ask_crls(link, time)).collect()
+    }
+
+    /// What the OCSP responses alone say.
+    pub(super) fn ocsp_statuses(&self, link: &Link, time: ValidationTime) -> Vec<RevocationStatus> {
+        let responses = self.data.ocsp_responses.iter();
+        responses
+            .filter_map(|response| self.ask_ocsp(response, link, time))
+            .collect()
     }
 
     /// Every report that the certificate was revoked, at whatever date.
@@ -149,55 +158,56 @@ impl RevocationSources<'_> {
         answer.check_at(time, self.validator)
     }
 
-    fn ask_crls(&self, link: &Link, time: ValidationTime) -> Option<RevocationStatus> {
+    fn ask_crls(&self, link: &Link, time: ValidationTime) -> Vec<RevocationStatus> {
         let revoked = |entry| RevocationStatus::Revoked(Revoked::listed(&link.subject, entry));
         if link.issuers.is_empty() {
-            let mut entries = self.crls().unverified_entries(&link.subject).into_iter();
+            let entries = self.crls().unverified_entries(&link.subject).into_iter();
             return entries
-                .find(|entry| entry.revocation_date <= time.instant())
-                .map(revoked);
+                .filter(|entry| entry.revocation_date <= time.instant())
+                .map(revoked)
+                .collect();
         }
-        Some(match self.crls().status(link, time) {
-            CrlStatus::Good(evidence) => match self.check_crls(&evidence, link, time) {
-                Ok(good) => RevocationStatus::Good(good),
-                Err(failure) => RevocationStatus::Unusable(failure),
-            },
-            CrlStatus::Revoked(entry) => revoked(entry),
-            CrlStatus::Undetermined => return None,
-        })
+        match crl::status(*self, link, time) {
+            CrlStatus::Good { this_update } => {
+                vec![RevocationStatus::Good(good_by_crl(link, this_update, time))]
+            }
+            CrlStatus::Revoked(entries) => entries.into_iter().map(revoked).collect(),
+            CrlStatus::Undetermined(why) => Vec::from_iter(why.map(RevocationStatus::Unusable)),
+        }
     }
 
-    fn check_crls(
+    /// What a CRL that verifies under `signer` needs besides, to show a good status at `time`.
+    pub(super) fn check_crl(
         &self,
-        evidence: &CrlEvidence,
-        link: &Link,
+        crl: &Crl,
+        signer: &Certificate,
         time: ValidationTime,
-    ) -> Result<Good, StatusFailure> {
+    ) -> Result<(), StatusFailure> {
         const WHAT: &str = "the CRL";
-        let this_update = evidence.this_update;
-        self.validator.present.require_past(WHAT, this_update)?;
+        self.validator.present.require_past(WHAT, crl.this_update)?;
         let algorithms = self.validator.algorithms_at(time);
-        for (digest, signer) in &evidence.signatures {
-            algorithms.check_digests(WHAT, DigestSet::from_iter([*digest]))?;
-            algorithms.check_key(signer)?;
-        }
-        let later_proven_time = time.proven().filter(|proven| this_update < *proven);
-        Ok(Good {
-            responder: None,
-            withdrawal: None,
-            this_update,
-            caveat: later_proven_time.map(|proven_time| Caveat::PredatesSignature {
-                certificate: link.subject.info.clone(),
-                this_update,
-                proven_time,
-            }),
-        })
+        algorithms.check_digests(WHAT, DigestSet::from_iter(crl.signature_digest()))?;
+        Ok(algorithms.check_key(signer)?)
     }
 
-    fn crls(&self) -> CrlChecker<'_> {
+    pub(super) fn crls(&self) -> CrlChecker<'_> {
         CrlChecker {
             data: self.data,
             trust: self.validator.trust,
         }
+    }
+}
+
+fn good_by_crl(link: &Link, this_update: Timestamp, time: ValidationTime) -> Good {
+    let later_proven_time = time.proven().filter(|proven| this_update < *proven);
+    Good {
+        responder: None,
+        withdrawal: None,
+        this_update,
+        caveat: later_proven_time.map(|proven_time| Caveat::PredatesSignature {
+            certificate: link.subject.info.clone(),
+            this_update,
+            proven_time,
+        }),
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use x509_parser::x509::ReasonCode;
 
+use super::crl::CrlShortfall;
 use super::responder::ResponderFailure;
 use crate::pki::{Certificate, CrlEntry};
 use crate::report::{CertificateInfo, Code, Finding, Findings, Quoted, Remedy, Timestamp};
@@ -96,6 +97,11 @@ pub(crate) enum StatusFailure {
         this_update: Timestamp,
         time: ValidationTime,
     },
+    CrlsFallShort {
+        certificate: Arc<CertificateInfo>,
+        time: ValidationTime,
+        cause: CrlShortfall,
+    },
 }
 
 /// Why a certificate is not shown to be good by all the data at hand. The last two only warn.
@@ -156,13 +162,8 @@ impl Revoked {
         }
     }
 
-    /// Whether others may have the key, and so may sign with any date. RFC 3161 section 4 says to
-    /// assume so when no reason is given.
     pub(crate) fn is_compromise(&self) -> bool {
-        matches!(
-            self.reason,
-            None | Some(ReasonCode::KeyCompromise | ReasonCode::CACompromise)
-        )
+        is_compromise(self.reason)
     }
 
     pub(super) fn is_suspension(&self) -> bool {
@@ -178,8 +179,17 @@ impl Revoked {
     }
 }
 
+/// Whether others may have the key, and so may sign with any date. RFC 3161 section 4 says to
+/// assume so when no reason is given.
+pub(super) fn is_compromise(reason: Option<ReasonCode>) -> bool {
+    matches!(
+        reason,
+        None | Some(ReasonCode::KeyCompromise | ReasonCode::CACompromise)
+    )
+}
+
 impl StatusFailure {
-    /// Whether the response is merely from the wrong time, and so no worse than none.
+    /// Whether the data is merely from the wrong time or incomplete, and so no worse than none.
     pub(super) fn is_only_untimely(&self) -> bool {
         matches!(
             self,
@@ -189,6 +199,7 @@ impl StatusFailure {
                 | Self::AfterExpiry { .. }
                 | Self::BeforeTimestamp { .. }
                 | Self::TooOld { .. }
+                | Self::CrlsFallShort { .. }
         )
     }
 }
@@ -323,6 +334,15 @@ impl From<StatusFailure> for Finding {
                     "the OCSP response is from {produced_at}, before the time-stamp of {stamped_at}"
                 ),
             ),
+            StatusFailure::CrlsFallShort {
+                certificate,
+                time,
+                cause,
+            } => {
+                let holder = certificate.label();
+                let message = format!("nothing shows the status of {holder} at {time}: {cause}");
+                Finding::new(Code::RevocationMissing, message).with_remedy(Remedy::GiveCrlOrWaive)
+            }
             StatusFailure::TooOld {
                 certificate,
                 this_update,
