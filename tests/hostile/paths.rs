@@ -1,9 +1,11 @@
-//! The budgets of path building: how long a path may be, and how many signatures the search checks.
+//! The budgets of path validation: how long a path may be, how many signatures the search checks,
+//! and how much work names, policies and CRL signers can cause.
 //!
 //! The documents are XML signatures, which keep their certificates in the order given. CMS would
 //! sort them.
 
-use sigsweep_corpus::pki::{Credential, Crl, Profile, Purpose, Signer};
+use sigsweep_corpus::pki::general_name::{GeneralName, name_constraints, subject_alt_name};
+use sigsweep_corpus::pki::{Credential, Crl, ISSUER_NAME, Profile, Purpose, Signer, policy};
 use sigsweep_corpus::xmldsig::{Document, Form, Signature};
 use sigsweep_engine::{Report, Verdict};
 
@@ -57,6 +59,10 @@ fn verify(others: &[Credential], path: &[Credential]) -> Report {
         crls: crl_issuers.map(|ca| Crl::default().sign(ca)).collect(),
         ..Signer::new(path[0].issue(profile, PKI.signer_key(1)))
     };
+    verify_signer(signer)
+}
+
+fn verify_signer(signer: Signer) -> Report {
     let document = Document::new(Form::Enveloped, Signature::new(signer));
     VERIFIER.verify_bytes(document.build().as_bytes())
 }
@@ -111,4 +117,54 @@ fn one_budget_covers_every_branch_of_the_search() {
 fn a_mesh_of_namesakes_gets_a_verdict() {
     // Without a budget, the search would walk tens of millions of paths through these.
     assert_no_path(&verify(&mesh(14), &[self_signed_namesake(0)]));
+}
+
+#[test]
+fn names_are_compared_with_constraints_only_within_the_budget() {
+    let with = |count: usize| {
+        let names = vec![GeneralName::Dns("in.example"); count];
+        let mut upper = Profile::modern("TEST UPPER CA", Purpose::Authority);
+        upper.other_extensions = vec![name_constraints(&names, &[])];
+        let upper = PKI.issuer().issue(upper, PKI.spare_key(0));
+        let mut lower = Profile::modern("TEST LOWER CA", Purpose::Authority);
+        lower.other_extensions = vec![subject_alt_name(&names)];
+        verify(&[], &[upper.issue(lower, PKI.spare_key(1)), upper])
+    };
+    assert_valid(&with(300));
+    assert_eq!(errors(&with(3000)), ["issuer-not-entitled"]);
+}
+
+#[test]
+fn policies_that_all_map_to_each_other_do_not_multiply() {
+    // The standard's policy tree would have 20 to the power of 8 leaves here.
+    let mut profile = Profile::modern("", Purpose::Authority);
+    profile
+        .policies
+        .extend((1..20).map(|arc| &*vec![2, 999, 1, arc].leak()));
+    let policies = &profile.policies;
+    let from = |&issuer| policies.iter().map(move |&subject| [issuer, subject]);
+    let pairs: Vec<_> = policies.iter().flat_map(from).collect();
+    profile.other_extensions = vec![policy::mappings(&pairs), policy::constraints(Some(0), None)];
+
+    let mut path = Vec::new();
+    for level in 1..=MOST_CARRIED_CAS_IN_A_PATH {
+        profile.subject.common_name = format!("TEST CA {level}");
+        let issuer = path.first().unwrap_or(PKI.issuer());
+        let ca = issuer.issue(profile.clone(), PKI.spare_key(level));
+        path.insert(0, ca);
+    }
+    assert_valid(&verify(&[], &path));
+}
+
+#[test]
+fn crl_keys_that_only_vouch_for_each_other_show_nothing() {
+    // Each has the issuing CA's name, so each list is about all the other keys too.
+    let key = |number| issue_ca(PKI.issuer(), ISSUER_NAME, number, number);
+    let keys: Vec<_> = (1..=14).map(key).collect();
+    let report = verify_signer(Signer {
+        intermediates: keys.iter().map(|key| key.certificate.clone()).collect(),
+        crls: keys.iter().map(|key| Crl::default().sign(key)).collect(),
+        ..Signer::new(PKI.modern_signer(0))
+    });
+    assert_eq!(errors(&report), ["revocation-missing"]);
 }

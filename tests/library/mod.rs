@@ -3,6 +3,7 @@
 mod asic;
 mod cases;
 mod layers;
+mod paths;
 mod policy;
 mod requests;
 mod resaved;
