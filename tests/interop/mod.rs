@@ -7,4 +7,5 @@ mod csig;
 mod libdigidoc;
 mod libxml2;
 mod openssl;
+mod pkits;
 mod xmlsec;
