@@ -97,18 +97,15 @@ impl Verifier {
         }
     }
 
-    /// `name` is the container's file name, if it has one.
-    pub(crate) fn verify(
-        &self,
-        content: Content<'_>,
-        siblings: &dyn SiblingResolver,
-        name: &str,
-    ) -> Report {
-        self.verify_in(content, Surroundings::Siblings(siblings), name)
-            .report
+    /// Verifies a container as the only one of its run.
+    fn verify(&self, content: Content<'_>, siblings: &dyn SiblingResolver, name: &str) -> Report {
+        let verified = self.verify_in(content, Surroundings::Siblings(siblings), name);
+        let named_files = verified.usage.named_files;
+        named_files.judge_sole(verified.report, &self.settings.detached)
     }
 
-    fn verify_in(
+    /// `name` is the container's file name, if it has one.
+    pub(crate) fn verify_in(
         &self,
         content: Content<'_>,
         surroundings: Surroundings<'_>,
@@ -316,6 +313,11 @@ impl VerifierBuilder {
 
     /// Offers a file, or a folder to look in, for signed data that is kept outside its container.
     ///
+    /// A file, unlike a folder, must be signed. If it is the only one, a container that is verified
+    /// by itself is not valid unless it signs that file. If there are several, a warning counts
+    /// those that it does not sign. A [`Batch`](crate::Batch) gives a record to each file that none
+    /// of its containers signs.
+    ///
     /// It may also be a csig request. The verifier lists those once, when it meets its first
     /// response.
     pub fn detached(mut self, path: impl Into<PathBuf>) -> Self {
@@ -323,7 +325,8 @@ impl VerifierBuilder {
         self
     }
 
-    /// Says that the external data which a container calls `name` is the file at `path`.
+    /// Says that the external data which a container calls `name` is the file at `path`. That
+    /// file must be signed, as for [`Self::detached`].
     pub fn detached_as(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
         self.detached.named.push((name.into(), path.into()));
         self

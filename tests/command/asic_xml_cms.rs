@@ -161,12 +161,3 @@ fn extract_writes_what_was_signed() {
         }
     }
 }
-
-#[test]
-fn a_file_given_for_an_attached_signature_is_said_to_be_unchecked() {
-    let scratch = archive();
-    scratch
-        .write("other.txt", "other")
-        .verify(&format!("a/signed.p7m --detached other.txt {AT}"))
-        .prints("not compared");
-}

@@ -36,6 +36,7 @@ fn signed() -> Vec<(&'static str, Vec<u8>)> {
             "asice-mimetype-last",
             mimetype_last.finish().unwrap().into_inner(),
         ),
+        ("cms.b64", case("valid_cms-base64").bytes.clone()),
         (
             "cms.bin",
             SignedData::new("text", SignerInfo::new(Signer::new(PKI.modern_signer(0)))).build(),
@@ -77,9 +78,19 @@ fn others() -> Vec<(&'static str, Vec<u8>, &'static str)> {
             "lookalike",
         ),
         (
-            "cms.b64",
+            "chain.b64",
             BASE64_STANDARD.encode(no_signers.build()).into(),
+            "certificates",
+        ),
+        (
+            "zip.b64",
+            BASE64_STANDARD.encode(bundles::zip(&docx)).into(),
             "lookalike",
+        ),
+        (
+            "cms.enveloped",
+            case("feature-unsupported_cms-enveloped").bytes.clone(),
+            "encrypted",
         ),
         (
             "doctype.xml",

@@ -90,7 +90,7 @@ fn the_user_can_point_to_it() {
         "store/m=1.txt",
         "m=1.txt=scan",
         "scan",
-        "other --detached scan",
+        "scan --detached store/m=1.txt",
     ] {
         scratch
             .verify(&format!("c.ddoc --detached {detached}"))
@@ -107,6 +107,14 @@ fn the_user_can_point_to_it() {
         .verify("c.ddoc --detached other")
         .exits(1)
         .prints("detached-file-missing");
+    let outline = scratch
+        .verify("c.ddoc --detached other --detached scan")
+        .exits(1)
+        .outline();
+    assert_eq!(
+        outline,
+        ["c.ddoc valid", "other indeterminate detached-file-unsigned"]
+    );
     scratch
         .verify("c.ddoc --detached n.txt=scan")
         .exits(1)

@@ -24,6 +24,7 @@ mod manual;
 #[cfg(unix)]
 mod migration;
 mod moves;
+mod named_files;
 mod output;
 #[cfg(unix)]
 mod own_files;

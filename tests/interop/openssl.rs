@@ -105,14 +105,12 @@ pub(super) fn assert_sound(scratch: &Scratch, input: &str, label: &str) {
             "valid",
             "time-not-proven",
         ),
-        (
-            "--crl root.crl --crl revoked.crl",
-            "invalid",
-            "certificate-revoked",
-        ),
     ] {
         assert_judged(scratch, &format!("{input} {flags}"), (verdict, code), label);
     }
+    // That is `invalid` only if the signature claims a time after the revocation.
+    let revoked = format!("verify {input} --crl root.crl --crl revoked.crl --trust root.pem");
+    scratch.run(&revoked).exits(1).prints("certificate-revoked");
 }
 
 #[track_caller]
@@ -194,9 +192,30 @@ fn it_agrees_on_generated_cms() {
         "revocation-missing",
     ];
     let mut cases = generated(&["p7m", "bin.p7s"], &faults);
-    // It takes no time from a time-stamp, and reads only the newest full CRL.
+    let not_for_openssl = [
+        // It takes no time from a time-stamp.
+        "stamped-before",
+        // It reads only the newest full CRL, and only in the SignedData.
+        "dropped-from-crl",
+        "by-delta",
+        "evidence-in-",
+        // It reads no OCSP response.
+        "signature_cms-ocsp",
+        "cms-this-update",
+        "soon-after-expiry",
+        "within-cut-off",
+        // It refuses the whole file for a certificate or a CRL that it cannot decode.
+        "dropped_cms-no-crl",
+        "dropped_cms-no-certificate",
+        // It would take the file beside it for the content of the outer layer.
+        "nested-one-ending",
+        // It verifies signed attributes only as they are stored.
+        "attributes-signed-sorted",
+        // This one is no CMS.
+        "asic-s-named-p7s",
+    ];
     cases.retain(|case| {
-        !["stamped-before", "dropped-from-crl", "by-delta"]
+        !not_for_openssl
             .iter()
             .any(|label| case.name.contains(label))
     });
@@ -239,7 +258,10 @@ fn it_agrees_on_generated_tokens() {
         "timestamp-signature-mismatch",
         "timestamp-authority-untrusted",
     ];
-    assert_peer_agrees(generated(&["bin.tst"], &faults), |scratch, case| {
+    let mut cases = generated(&["bin.tst"], &faults);
+    // It takes a certificate for expired in the last second of its validity.
+    cases.retain(|case| !case.name.contains("about-to-expire"));
+    assert_peer_agrees(cases, |scratch, case| {
         let token = case.file_name();
         let data = &case.beside[0].0;
         let time = VALIDATION_TIME.unix_timestamp();
@@ -293,6 +315,7 @@ fn its_signatures_verify_until_revoked_or_altered() {
             } else {
                 "signed.p7"
             };
+            let input = &format!("{input} --algorithm-expiry sha1=never");
             assert_sound(&scratch, input, &label);
             alter(
                 &scratch,

@@ -1,6 +1,7 @@
 //! Tests of the library.
 
 mod asic;
+mod cades;
 mod cases;
 mod layers;
 mod paths;

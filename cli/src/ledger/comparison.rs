@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rusqlite::{Connection, OptionalExtension, Row, params};
+use sigsweep_engine::Code;
 
 use super::entry::{self, verdict_of};
 use super::history::History;
@@ -223,7 +224,12 @@ impl<'c> Comparison<'c> {
         let path = change.path.trim_end_matches('/');
         let is_place = self.old_places.contains_key(path) || self.new_places.contains_key(path);
         let was_never_read = change.sha256_before().is_none() && change.sha256_after().is_none();
-        (is_place && was_never_read) || (change.after.is_none() && self.is_forgotten(path))
+        // A named file has a record only while nothing signs it, so it is not missing afterwards.
+        let was_named_file = was_never_read
+            && (change.before.as_ref())
+                .is_some_and(|before| before.errors == [Code::DetachedFileUnsigned]);
+        let may_go = was_named_file || self.is_forgotten(path);
+        (is_place && was_never_read) || (change.after.is_none() && may_go)
     }
 
     fn is_forgotten(&self, path: &str) -> bool {

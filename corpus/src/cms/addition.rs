@@ -18,7 +18,7 @@ pub enum Addition {
     /// An archive time-stamp over all that is there so far.
     ArchiveStamp(ArchiveForm, TimestampToken),
     /// A signature over the signature value.
-    Countersignature(SignerInfo),
+    Countersignature(Box<SignerInfo>),
     /// Any other unsigned attribute, by its type and its encoded value.
     Attribute(&'static [u32], Vec<u8>),
 }

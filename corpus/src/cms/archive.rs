@@ -2,7 +2,7 @@
 
 use super::attributes::attribute;
 use super::signed_data::Enclosed;
-use super::signer_info::UnsignedAttributes;
+use super::signer_info::{SignedFields, UnsignedAttributes};
 use super::{Addition, SignedData, TimestampToken};
 use crate::Digest;
 use crate::oid::{self, Oid};
@@ -15,6 +15,8 @@ pub enum ArchiveForm {
     V2,
     /// The same, but without the tag and length around the unsigned attributes.
     V2BareAttributes,
+    /// The same as the first, but over DER, however the signature is stored.
+    V2InDer,
     /// ETSI EN 319 122-1, clause 5.5.3, with this index of what it covers.
     V3(HashIndex),
 }
@@ -34,8 +36,7 @@ pub enum HashIndex {
 pub(super) struct Archived<'a> {
     pub(super) data: &'a SignedData,
     pub(super) enclosed: &'a Enclosed,
-    /// The fields of its SignerInfo from `version` to `signature`.
-    pub(super) fields: &'a [u8],
+    pub(super) fields: &'a SignedFields,
     pub(super) attributes: &'a UnsignedAttributes,
 }
 
@@ -43,20 +44,29 @@ impl Archived<'_> {
     /// The type of the new attribute, and its token.
     pub(super) fn stamp(&self, form: ArchiveForm, stamp: &TimestampToken) -> (Oid, Vec<u8>) {
         let attributes = self.attributes.encode();
+        let fields = &self.fields.stored[..];
         match form {
-            ArchiveForm::V2 => self.stamp_v2(&der::optional(1, &attributes), stamp),
-            ArchiveForm::V2BareAttributes => self.stamp_v2(&attributes, stamp),
+            ArchiveForm::V2 => self.stamp_v2(fields, &der::optional(1, &attributes), stamp),
+            ArchiveForm::V2BareAttributes => self.stamp_v2(fields, &attributes, stamp),
+            ArchiveForm::V2InDer => {
+                let data = &SignedData {
+                    ber: false,
+                    ..self.data.clone()
+                };
+                let attributes = der::optional(1, &der::sorted(self.attributes.each()));
+                Archived { data, ..*self }.stamp_v2(&self.fields.in_der, &attributes, stamp)
+            }
             ArchiveForm::V3(index) => self.stamp_v3(index, stamp),
         }
     }
 
-    fn stamp_v2(&self, attributes: &[u8], stamp: &TimestampToken) -> (Oid, Vec<u8>) {
+    fn stamp_v2(&self, fields: &[u8], attributes: &[u8], stamp: &TimestampToken) -> (Oid, Vec<u8>) {
         let mut stamped = self.data.encapsulated_content();
         if self.data.detached {
             stamped.extend(&self.data.content);
         }
         stamped.extend(self.enclosed.encode());
-        stamped.extend(self.fields);
+        stamped.extend(fields);
         stamped.extend(attributes);
         (oid::ARCHIVE_TIME_STAMP_V2, stamp.over(stamped))
     }
@@ -65,7 +75,7 @@ impl Archived<'_> {
         let index = self.hash_index(kind, stamp.digest);
         let mut stamped = der::oid(self.data.content_type);
         stamped.extend(stamp.digest.of(&self.data.content));
-        stamped.extend(self.fields);
+        stamped.extend(&self.fields.stored);
         stamped.extend(&index);
 
         let mut stamp = stamp.clone();

@@ -33,6 +33,8 @@ pub struct SignerInfo {
     pub names_certificate: bool,
     /// The content type that is signed, if not the true one.
     pub signed_content_type: Option<&'static [u32]>,
+    /// The content that is signed, if not the true one.
+    pub signed_content: Option<Vec<u8>>,
     /// A time-stamp over the signature value.
     pub stamp: Option<TimestampToken>,
     /// What is added after that, in this order.
@@ -64,6 +66,7 @@ impl SignerInfo {
             carries_certificate: true,
             names_certificate: true,
             signed_content_type: None,
+            signed_content: None,
             stamp: None,
             additions: Vec::new(),
         }
@@ -88,9 +91,10 @@ impl SignerInfo {
         content_type: Option<Oid>,
         enclosed: &mut Enclosed,
     ) -> Vec<u8> {
+        let content = self.signed_content.as_ref().unwrap_or(&data.content);
         let attributes = self
             .time
-            .map(|time| self.attribute_list(&data.content, content_type, time));
+            .map(|time| self.attribute_list(content, content_type, time));
         // RFC 5652, section 5.4: attributes are signed as a SET, and stored under another tag.
         let signature = match &attributes {
             Some(attributes) if self.attribute_order == AttributeOrder::Unsorted => {
@@ -98,8 +102,9 @@ impl SignerInfo {
                 self.signer.sign(&set)
             }
             Some(attributes) => self.signer.sign(&der::set_of(attributes.clone())),
-            None => self.signer.sign(&data.content),
+            None => self.signer.sign(content),
         };
+        let in_der = der::optional(0, &der::sorted(attributes.clone().unwrap_or_default()));
         let stored_attributes = match attributes.map(|list| self.in_stored_order(list)) {
             Some(attributes) if self.ber_attributes => {
                 der::indefinite(der::context_tag(0), &attributes)
@@ -108,17 +113,23 @@ impl SignerInfo {
             None => Vec::new(),
         };
         let version = if self.by_key_id { 3 } else { 1 };
-        let fields = [
-            der::unsigned(&[version]),
-            self.signer_identifier(),
-            der::algorithm(self.signer.digest.oid()),
-            stored_attributes,
-            self.signer.algorithm(),
-            der::octet_string(&signature),
-        ]
-        .concat();
+        let fields_with = |attributes| {
+            let fields = [
+                der::unsigned(&[version]),
+                self.signer_identifier(),
+                der::algorithm(self.signer.digest.oid()),
+                attributes,
+                self.signer.algorithm(),
+                der::octet_string(&signature),
+            ];
+            fields.concat()
+        };
+        let fields = SignedFields {
+            stored: fields_with(stored_attributes),
+            in_der: fields_with(in_der),
+        };
         let unsigned = self.unsigned_attributes(data, &fields, &signature, enclosed);
-        der::sequence(&[&fields, &der::optional(1, &unsigned.encode())])
+        der::sequence(&[&fields.stored, &der::optional(1, &unsigned.encode())])
     }
 
     fn in_stored_order(&self, mut attributes: Vec<Vec<u8>>) -> Vec<u8> {
@@ -139,11 +150,10 @@ impl SignerInfo {
         }
     }
 
-    /// `fields` are those from `version` to `signature`.
     fn unsigned_attributes(
         &self,
         data: &SignedData,
-        fields: &[u8],
+        fields: &SignedFields,
         signature: &[u8],
         enclosed: &mut Enclosed,
     ) -> UnsignedAttributes {
@@ -181,7 +191,7 @@ impl SignerInfo {
                 }
                 Addition::Countersignature(info) => {
                     enclosed.add_signer(info);
-                    let signed = SignedData::new(signature, info.clone());
+                    let signed = SignedData::new(signature, SignerInfo::clone(info));
                     attributes.add(oid::COUNTERSIGNATURE, info.over(&signed, None, enclosed));
                 }
                 Addition::Attribute(kind, value) => attributes.add(kind, value.clone()),
@@ -214,6 +224,12 @@ impl SignerInfo {
     }
 }
 
+/// The fields of a SignerInfo from `version` to `signature`.
+pub(super) struct SignedFields {
+    pub(super) stored: Vec<u8>,
+    pub(super) in_der: Vec<u8>,
+}
+
 /// The unsigned attributes of a signature so far.
 pub(super) struct UnsignedAttributes {
     /// The type and the one value of each, in the order in which they were added.
@@ -226,14 +242,17 @@ impl UnsignedAttributes {
         self.added.push((kind, value));
     }
 
+    pub(super) fn each(&self) -> impl Iterator<Item = Vec<u8>> {
+        let added = self.added.iter();
+        added.map(|(kind, value)| attribute(kind, value))
+    }
+
     /// The content of their SET.
     pub(super) fn encode(&self) -> Vec<u8> {
-        let encoded = self.added.iter();
-        let encoded = encoded.map(|(kind, value)| attribute(kind, value));
         if self.is_sorted {
-            der::sorted(encoded)
+            der::sorted(self.each())
         } else {
-            encoded.flatten().collect()
+            self.each().flatten().collect()
         }
     }
 }

@@ -131,6 +131,16 @@ oids! {
     SIGNED_DATA = "1.2.840.113549.1.7.2";
     TST_INFO = "1.2.840.113549.1.9.16.1.4";
 
+    // Content types that are only named (RFC 2315, RFC 5652, RFC 3274, RFC 5083 and RFC 5544).
+    ENVELOPED_DATA = "1.2.840.113549.1.7.3";
+    SIGNED_AND_ENVELOPED_DATA = "1.2.840.113549.1.7.4";
+    DIGESTED_DATA = "1.2.840.113549.1.7.5";
+    ENCRYPTED_DATA = "1.2.840.113549.1.7.6";
+    AUTHENTICATED_DATA = "1.2.840.113549.1.9.16.1.2";
+    COMPRESSED_DATA = "1.2.840.113549.1.9.16.1.9";
+    AUTH_ENVELOPED_DATA = "1.2.840.113549.1.9.16.1.23";
+    TIME_STAMPED_DATA = "1.2.840.113549.1.9.16.1.31";
+
     // Attributes of CMS (RFC 5652 section 11, RFC 5035 and RFC 6211).
     CONTENT_TYPE = "1.2.840.113549.1.9.3";
     MESSAGE_DIGEST = "1.2.840.113549.1.9.4";
@@ -148,6 +158,16 @@ oids! {
     ARCHIVE_TIME_STAMP = "1.2.840.113549.1.9.16.2.27";
     ARCHIVE_TIME_STAMP_V2 = "1.2.840.113549.1.9.16.2.48";
     ARCHIVE_TIME_STAMP_V3 = "0.4.0.1733.2.4";
+    ATS_HASH_INDEX = "0.4.0.1733.2.5";
+    ATS_HASH_INDEX_V2 = "0.4.0.19122.1.4";
+    ATS_HASH_INDEX_V3 = "0.4.0.19122.1.5";
+    LONG_TERM_VALIDATION = "0.4.0.1733.2.2";
+    ESC_TIME_STAMP = "1.2.840.113549.1.9.16.2.25";
+    CERT_CRL_TIME_STAMP = "1.2.840.113549.1.9.16.2.26";
+
+    // Evidence records as attributes of CMS (RFC 4998 appendix A).
+    ER_INTERNAL = "1.2.840.113549.1.9.16.2.49";
+    ER_EXTERNAL = "1.2.840.113549.1.9.16.2.50";
 }
 
 /// Attribute types in dotted form, which is how XML messages refer to the names in a certificate.

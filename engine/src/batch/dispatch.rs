@@ -5,6 +5,7 @@ use std::path::Path;
 use crossbeam_channel::Sender;
 
 use super::job::{ContainerSource, Job, RecordHeader};
+use super::named_files::{JobOutput, NamedFiles};
 use super::window::{Closed, Window};
 use super::writer::{FinishedJob, WriterHandle};
 use crate::report::{Code, FileKind};
@@ -49,6 +50,10 @@ pub enum Plan<T> {
     Verify,
     /// Leave it out.
     Skip,
+    /// Give it no record, but let it count if it signs a
+    /// [named file](crate::VerifierBuilder::detached). It is read only while such a file is still
+    /// unsigned. A bundle is opened, and its members are asked about in turn.
+    Consult,
     /// Leave it unread, and emit this in its place.
     Reuse(T),
     /// Look no further. What was found so far is still emitted.
@@ -72,10 +77,15 @@ pub(super) trait Dispatch {
 pub(super) struct Dispatcher<'w, T, P> {
     plan: P,
     window: &'w Window,
+    named_files: &'w NamedFiles<'w>,
     jobs: Sender<Job>,
-    done: Sender<FinishedJob<T>>,
+    done: Sender<FinishedJob<JobOutput<T>>>,
     /// The number of the next record.
     next: u64,
+    /// Whether the plan for the last candidate was [`Plan::Consult`].
+    is_consulted: bool,
+    /// Whether the plan has ended the walk early.
+    pub(super) is_stopped: bool,
     /// Last, so that it goes after the senders.
     writer: WriterHandle,
 }
@@ -84,16 +94,20 @@ impl<'w, T, P> Dispatcher<'w, T, P> {
     pub(super) fn new(
         plan: P,
         window: &'w Window,
+        named_files: &'w NamedFiles<'w>,
         jobs: Sender<Job>,
-        done: Sender<FinishedJob<T>>,
+        done: Sender<FinishedJob<JobOutput<T>>>,
         writer: WriterHandle,
     ) -> Self {
         Dispatcher {
             plan,
             window,
+            named_files,
             jobs,
             done,
             next: 0,
+            is_consulted: false,
+            is_stopped: false,
             writer,
         }
     }
@@ -108,14 +122,18 @@ impl<'w, T, P> Dispatcher<'w, T, P> {
 
 impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
     fn is_wanted(&mut self, candidate: &Candidate<'_>) -> Result<bool, Closed> {
-        match (self.plan)(candidate) {
+        let plan = (self.plan)(candidate);
+        self.is_consulted = matches!(plan, Plan::Consult);
+        self.is_stopped = matches!(plan, Plan::Stop);
+        match plan {
             Plan::Verify => Ok(true),
             Plan::Skip => Ok(false),
+            Plan::Consult => Ok(self.named_files.is_any_unsigned()),
             Plan::Reuse(prepared) => {
                 let number = self.admit(0)?;
                 let reused = FinishedJob {
                     number,
-                    prepared,
+                    prepared: JobOutput::Prepared(prepared),
                     weight: 0,
                 };
                 self.done.send(reused).map_err(|_| Closed)?;
@@ -138,6 +156,7 @@ impl<T, P: FnMut(&Candidate<'_>) -> Plan<T>> Dispatch for Dispatcher<'_, T, P> {
             header,
             source,
             buffered_bytes,
+            is_consulted: self.is_consulted,
         };
         self.jobs.send(job).map_err(|_| Closed)
     }

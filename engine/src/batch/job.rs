@@ -12,7 +12,7 @@ use crate::crypto::{Digest, Hasher};
 use crate::input::bundle::Rereadable;
 use crate::input::{self, Blob, Content};
 use crate::report::{Finding, Report};
-use crate::resolve::{FileDigest, FolderSiblings, SiblingResolver};
+use crate::resolve::{FileDigest, FolderSiblings, NamedFileUsage, SiblingResolver, Surroundings};
 use crate::verifier::contain_panic;
 
 /// A container to verify.
@@ -23,6 +23,8 @@ pub(super) struct Job {
     pub(super) source: ContainerSource,
     /// How much memory its bytes take while it waits.
     pub(super) buffered_bytes: usize,
+    /// Whether it is read only to see if it signs a named file.
+    pub(super) is_consulted: bool,
 }
 
 /// What the walker knows about a container without reading it.
@@ -46,7 +48,7 @@ pub(super) enum ContainerSource {
 
 impl Job {
     /// `buffer` is the worker's own, for small files.
-    pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> Record {
+    pub(super) fn run(self, batch: &Batch<'_>, buffer: &mut Vec<u8>) -> (Record, NamedFileUsage) {
         let RecordHeader {
             path,
             name_start,
@@ -59,6 +61,7 @@ impl Job {
             size,
             modified,
             sha256: None,
+            named_files: NamedFileUsage::default(),
         };
         let report = contain_panic(|| verification.run(self.source, buffer));
         let report = report
@@ -67,14 +70,20 @@ impl Job {
         let sha256 = verification
             .sha256
             .and_then(|digest| digest.first_chunk().copied());
-        let Verification { size, modified, .. } = verification;
-        Record {
+        let Verification {
+            size,
+            modified,
+            named_files,
+            ..
+        } = verification;
+        let record = Record {
             path,
             size,
             report,
             modified,
             sha256,
-        }
+        };
+        (record, named_files)
     }
 }
 
@@ -85,6 +94,7 @@ struct Verification<'b> {
     size: Option<u64>,
     modified: Option<SystemTime>,
     sha256: Option<Digest>,
+    named_files: NamedFileUsage,
 }
 
 impl Verification<'_> {
@@ -123,6 +133,16 @@ impl Verification<'_> {
         }
     }
 
+    fn report_on(&mut self, content: Content<'_>, siblings: &dyn SiblingResolver) -> Report {
+        let surroundings = Surroundings::Siblings(siblings);
+        let verified = self
+            .batch
+            .verifier
+            .verify_in(content, surroundings, self.name);
+        self.named_files = verified.usage.named_files;
+        verified.report
+    }
+
     fn verify_blob(
         &mut self,
         blob: Blob<'_>,
@@ -132,7 +152,7 @@ impl Verification<'_> {
         if self.batch.checksums {
             self.sha256 = Some(FileDigest::of(content(), Sha256)?.digest);
         }
-        let report = self.batch.verifier.verify(content(), siblings, self.name);
+        let report = self.report_on(content(), siblings);
         // A file that has shrunk meanwhile no longer has this checksum.
         if self.sha256.is_some() && blob.check().is_err() {
             self.sha256 = None;
@@ -148,7 +168,7 @@ impl Verification<'_> {
             ended: false,
         };
         let content = Content::Stream(&mut stream);
-        let report = self.batch.verifier.verify(content, siblings, self.name);
+        let report = self.report_on(content, siblings);
         if self.size.is_none() && stream.ended {
             self.size = Some(stream.length);
         }

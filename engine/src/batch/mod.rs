@@ -6,6 +6,7 @@ mod dispatch;
 mod extract;
 mod job;
 mod member_index;
+mod named_files;
 mod pipe;
 mod searchable;
 mod selection;
@@ -27,6 +28,7 @@ use serde::{Deserialize, Serialize};
 
 use self::dispatch::Dispatcher;
 pub use self::dispatch::{Candidate, CandidateKind, Plan};
+use self::named_files::{Emitter, NamedFiles};
 pub use self::selection::GlobError;
 use self::selection::Selection;
 use self::walk::Walker;
@@ -34,6 +36,7 @@ use self::window::Window;
 use self::worker::Worker;
 use self::writer::{WriterHandle, emit_in_order};
 use crate::report::Report;
+use crate::resolve::may_sign_named_file;
 use crate::verifier::Verifier;
 
 /// A container's report, with where the container was found.
@@ -101,6 +104,7 @@ pub struct Batch<'v> {
     selection: Selection,
     checksums: bool,
     announces_passed_over: bool,
+    reports_unsigned_files: bool,
 }
 
 impl<'v> Batch<'v> {
@@ -113,6 +117,7 @@ impl<'v> Batch<'v> {
             selection: Selection::default(),
             checksums: false,
             announces_passed_over: false,
+            reports_unsigned_files: true,
         }
     }
 
@@ -147,6 +152,26 @@ impl<'v> Batch<'v> {
             announces_passed_over,
             ..self
         }
+    }
+
+    /// Whether a [named file](crate::VerifierBuilder::detached) that no container signs is
+    /// reported, which is the default. It then has a record of its own after the others or, if it
+    /// is the only one and there is one container, a finding in that container's record.
+    ///
+    /// Of several batches that share the inputs, one should report and [`Plan::Consult`] what the
+    /// others verify.
+    pub fn report_unsigned_files(self, reports_unsigned_files: bool) -> Self {
+        Self {
+            reports_unsigned_files,
+            ..self
+        }
+    }
+
+    /// Whether an earlier record of an unchanged container may be given as [`Plan::Reuse`]. It may
+    /// not if the container could sign a [named file](crate::VerifierBuilder::detached), since that
+    /// file may have changed and would count as unsigned.
+    pub fn may_reuse(&self, record: &Record) -> bool {
+        !may_sign_named_file(&record.report, &self.verifier.settings.detached)
     }
 
     /// Takes only files that match this glob or another included one.
@@ -201,6 +226,8 @@ impl<'v> Batch<'v> {
             .build()
             .map_err(io::Error::other)?;
         let window = Window::new(self.jobs);
+        let named_files = NamedFiles::of(self);
+        let mut emitter = Emitter::new(&named_files, &prepare, emit);
         let idle = AtomicUsize::new(self.jobs.get());
         // The window lets no more through than these hold, so neither ever blocks a sender.
         let (job_sender, jobs) = bounded(window.capacity());
@@ -208,13 +235,17 @@ impl<'v> Batch<'v> {
         let mut dispatcher = Dispatcher::new(
             plan,
             &window,
+            &named_files,
             job_sender,
             done_sender.clone(),
             WriterHandle::current(),
         );
         let inputs = inputs.into_iter();
-        let walk = move || Walker::new(self, &mut dispatcher).run(inputs.map(Into::into));
-        thread::scope(|threads| {
+        let walk = move || {
+            let totals = Walker::new(self, &mut dispatcher).run(inputs.map(Into::into));
+            (totals, dispatcher.is_stopped)
+        };
+        let (totals, is_stopped) = thread::scope(|threads| {
             let _closing = window.close_on_drop();
             let walk = thread::Builder::new()
                 .name("walk".into())
@@ -225,6 +256,7 @@ impl<'v> Batch<'v> {
                     let worker = Worker {
                         batch: self,
                         window: &window,
+                        named_files: &named_files,
                         prepare: &prepare,
                         idle: &idle,
                         jobs: jobs.clone(),
@@ -236,12 +268,19 @@ impl<'v> Batch<'v> {
                 // The channels must close when the walker and the workers have finished.
                 drop(jobs);
                 drop(done_sender);
-                emit_in_order(&done, &window, emit)
+                emit_in_order(&done, &window, |output| emitter.take(output))
             });
-            let totals = walk
+            let walked = walk
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            emitted.map(|()| totals)
-        })
+            emitted.map(|()| walked)
+        })?;
+        // A container that was not reached may sign a named file.
+        if is_stopped {
+            emitter.release()?;
+        } else {
+            emitter.finish()?;
+        }
+        Ok(totals)
     }
 }

@@ -63,20 +63,30 @@ impl SearchableBundle {
         algorithm: DigestAlgorithm,
         settings: &Settings,
     ) -> Option<Result<FileDigest, Finding>> {
-        let is_container = has_container_ending(name);
-        let is_alike = |other: &[u8]| has_container_ending(other) == is_container;
-        let (digest, is_partial) = self.digests.with(|indexes| {
-            let index = indexes
-                .entry((algorithm, is_container))
-                .or_insert_with(|| self.hash_members(algorithm, settings, is_alike));
-            (index.get(name), index.is_partial())
-        });
+        let (digest, is_partial) = self.indexed_digest(name, algorithm, settings);
         if digest.is_some() || !is_partial {
             return digest;
         }
         // The index had no room for every member, so this one needs a pass of its own.
         self.hash_members(algorithm, settings, |other| other == name)
             .get(name)
+    }
+
+    /// As far as the index has it, and whether the index lacks some members.
+    pub(super) fn indexed_digest(
+        &self,
+        name: &[u8],
+        algorithm: DigestAlgorithm,
+        settings: &Settings,
+    ) -> (Option<Result<FileDigest, Finding>>, bool) {
+        let is_container = has_container_ending(name);
+        let is_alike = |other: &[u8]| has_container_ending(other) == is_container;
+        self.digests.with(|indexes| {
+            let index = indexes
+                .entry((algorithm, is_container))
+                .or_insert_with(|| self.hash_members(algorithm, settings, is_alike));
+            (index.get(name), index.is_partial())
+        })
     }
 
     fn hash_members(

@@ -52,7 +52,8 @@ impl SiblingResolver for SiblingSearch<'_> {
     fn open(&self, name: &str) -> io::Result<Option<Blob<'static>>> {
         match self.siblings {
             Siblings::None => Ok(None),
-            Siblings::InStreamedBundle => Err(io::Error::other(
+            Siblings::InStreamedBundle => Err(io::Error::new(
+                io::ErrorKind::Unsupported,
                 "a bundle that comes from a stream cannot be searched for it",
             )),
             Siblings::OnDisk(file) => FolderSiblings::of(file, &self.settings.storage).open(name),
@@ -71,5 +72,18 @@ impl SiblingResolver for SiblingSearch<'_> {
             return Ok(None);
         };
         FileDigest::of(Content::Blob(file), algorithm).map(Some)
+    }
+
+    fn digest_if_quick(
+        &self,
+        name: &str,
+        algorithm: DigestAlgorithm,
+    ) -> io::Result<Option<FileDigest>> {
+        let Siblings::InBundle(bundle, folder) = self.siblings else {
+            return self.digest(name, algorithm);
+        };
+        let name = [folder, name.as_bytes()].concat();
+        let (digest, _) = bundle.indexed_digest(&name, algorithm, self.settings);
+        Ok(digest.transpose()?)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crossbeam_channel::{Receiver, Sender};
 
 use super::job::Job;
+use super::named_files::{JobOutput, NamedFiles};
 use super::window::Window;
 use super::writer::{FinishedJob, WriterHandle};
 use super::{Batch, Record};
@@ -16,11 +17,12 @@ use crate::report::Report;
 pub(super) struct Worker<'a, T> {
     pub(super) batch: &'a Batch<'a>,
     pub(super) window: &'a Window,
+    pub(super) named_files: &'a NamedFiles<'a>,
     pub(super) prepare: &'a (dyn Fn(Record) -> T + Sync),
     /// How many workers have yet to start, or wait for a job.
     pub(super) idle: &'a AtomicUsize,
     pub(super) jobs: Receiver<Job>,
-    pub(super) done: Sender<FinishedJob<T>>,
+    pub(super) done: Sender<FinishedJob<JobOutput<T>>>,
     /// Last, so that it goes after the sender.
     pub(super) writer: WriterHandle,
 }
@@ -67,10 +69,18 @@ impl<T> Worker<'_, T> {
     fn finish(&self, job: Job, buffer: &mut Vec<u8>) {
         let number = job.number;
         let input_bytes = job.buffered_bytes;
-        let record = job.run(self.batch, buffer);
+        let is_consulted = job.is_consulted;
+        let (record, usage) = job.run(self.batch, buffer);
         tracing::debug!(path = ?record.path, verdict = %record.report.verdict, "verified");
         let weight = weight(&record.report);
-        let prepared = (self.prepare)(record);
+        self.named_files.note(&usage);
+        let prepared = if is_consulted {
+            JobOutput::Nothing
+        } else if self.named_files.is_provisional(number, &usage) {
+            JobOutput::Provisional(Box::new((record, usage)))
+        } else {
+            JobOutput::Prepared((self.prepare)(record))
+        };
         self.window.verified(input_bytes, weight);
         // The writer is gone only when the run is being given up.
         let _ = self.done.send(FinishedJob {

@@ -142,6 +142,7 @@ impl fmt::Debug for Digest {
 }
 
 /// The implementation that computes a digest. SHA-1 has three.
+#[derive(Clone)]
 enum Backend {
     AwsLc(lc::Context),
     CollisionDetecting(Box<sha1_checked::Sha1>),
@@ -191,6 +192,7 @@ impl Backend {
 }
 
 /// An incremental digest that is cheap to feed a few bytes at a time, as canonicalisation does.
+#[derive(Clone)]
 pub(crate) struct Hasher {
     algorithm: DigestAlgorithm,
     backend: Backend,

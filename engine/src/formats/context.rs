@@ -1,12 +1,16 @@
 //! What a format is given besides the container's bytes, and what it gives back.
 
+use std::cell::RefCell;
+use std::path::Path;
+
 use crate::crypto::InitOnce;
 use crate::input::Storage;
 use crate::limits::Limits;
 use crate::pki::EncodedValidationData;
 use crate::report::{Report, Timestamp};
 use crate::resolve::{
-    CsigRequestIndex, DetachedPaths, DetachedResolver, DocumentUsage, RequestInputs, Surroundings,
+    CsigRequestIndex, DetachedPaths, DetachedResolver, DocumentUsage, NamedFileUsage,
+    RequestInputs, Surroundings,
 };
 use crate::trust::TrustIndex;
 use crate::validation::{AlgorithmTable, Present, Profile, ProofsOfExistence, Validator};
@@ -41,6 +45,8 @@ pub(crate) struct Context<'a> {
     pub(super) outer_proofs: &'a ProofsOfExistence,
     /// How many containers are around it.
     pub(super) wrapping: usize,
+    /// What it and the containers around it make of the user's files, if there are any paths.
+    pub(super) named_files: Option<&'a RefCell<NamedFileUsage>>,
 }
 
 /// A container's report, and what its verification made of the documents in a request.
@@ -65,6 +71,7 @@ impl<'a> Context<'a> {
             },
             outer_proofs: ProofsOfExistence::NONE,
             wrapping: 0,
+            named_files: None,
         }
     }
 
@@ -87,9 +94,17 @@ impl<'a> Context<'a> {
         DetachedResolver::new(
             self.surroundings,
             &settings.detached,
+            self.named_files,
             &settings.storage,
             &settings.limits,
         )
+    }
+
+    /// Notes that the container has used the user's file at `path`.
+    pub(super) fn note_signed(&self, path: &Path) {
+        if let Some(usage) = self.named_files {
+            usage.borrow_mut().signed.insert(path.to_owned());
+        }
     }
 
     /// When a signature with no proven time is judged.

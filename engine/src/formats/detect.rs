@@ -1,8 +1,11 @@
 //! Sends a container to the format that reads it. A new format gets a branch in each function here,
 //! and one in [`open`](super::open).
 
+use std::cell::RefCell;
+
 use super::context::{Context, Settings, Verified};
 use super::foreign::not_a_container;
+use super::named_files::{comparing_embedded, trying_stand_in};
 use super::open::{Expectation, Opened, open};
 use super::sink::DataSink;
 use super::triage::{self, ASIC_ENDINGS, DIGIDOC_ENDINGS, has_ending};
@@ -10,9 +13,28 @@ use super::{asic, cms, csig, ddoc, xmldsig};
 use crate::csig::Direction;
 use crate::input::{Blob, Content, zip};
 use crate::limits::Limit;
-use crate::report::{Code, Finding, Report};
+use crate::report::{Code, Finding, Report, Verdict};
 
 pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Verified {
+    if context.settings.detached.is_empty() {
+        return verify_any(content, context);
+    }
+    let named_files = RefCell::default();
+    let context = Context {
+        named_files: Some(&named_files),
+        ..context
+    };
+    let mut verified = comparing_embedded(
+        content,
+        context,
+        |content| verify_any(content, context),
+        |verified| Some(&verified.report),
+    );
+    verified.usage.named_files = named_files.into_inner();
+    verified
+}
+
+fn verify_any(content: Content<'_>, context: Context<'_>) -> Verified {
     let verify_opened = |opened: Opened<'_, '_>| match opened {
         Opened::DigiDoc(reader) => Ok(ddoc::verify(reader, context)),
         Opened::Zip(zip) => Ok(asic::verify(zip, context).into()),
@@ -23,13 +45,15 @@ pub(crate) fn verify(content: Content<'_>, context: Context<'_>) -> Verified {
             direction,
         } => verify_xml(xml, direction, context)?.ok_or_else(|| not_a_container(&description)),
     };
-    open(
+    let opened = open(
         content,
         context.settings,
         Expectation::Container,
         verify_opened,
-    )
-    .unwrap_or_else(|cause| Report::unreadable(None, cause).into())
+    );
+    let mut verified = opened.unwrap_or_else(|cause| Report::unreadable(None, cause).into());
+    verified.report = cms::check_borrowed_name(verified.report, context);
+    verified
 }
 
 /// `None` if it is no signed document.
@@ -49,23 +73,29 @@ fn verify_xml(
     {
         return Ok(Some(report.into()));
     }
-    xmldsig::verify(xml, context)
+    trying_stand_in(context, |context| xmldsig::verify(xml, context))
 }
 
-/// Verifies the data file of an ASiC-S, which starts with `head`. `None` if that is a plain
-/// document, rather than a DigiDoc or an ASiC container.
+/// Verifies the data file of another container, which starts with `head`. `None` if that is a plain
+/// document, rather than a DigiDoc, an ASiC container or a SignedData with signers.
 pub(super) fn verify_wrapped(
     content: Content<'_>,
     head: &[u8],
     context: Context<'_>,
 ) -> Option<Report> {
+    let verify = |content: Content<'_>| verify_if_container(content, head, context);
+    comparing_embedded(content, context, verify, Option::as_ref)
+}
+
+fn verify_if_container(content: Content<'_>, head: &[u8], context: Context<'_>) -> Option<Report> {
     let name = context.name.as_bytes();
     // The start counts too, since a container that is too large to hold must not pass for a plain
     // document.
     let is_expected = has_ending(name, DIGIDOC_ENDINGS)
         || has_ending(name, ASIC_ENDINGS)
         || triage::starts_as_asic(head);
-    let expectation = if is_expected {
+    let is_cms = cms::starts_as_signed_data(head);
+    let expectation = if is_expected || is_cms {
         Expectation::Container
     } else {
         Expectation::AnyFile
@@ -89,11 +119,16 @@ pub(super) fn verify_wrapped(
             Opened::Zip(zip) if is_expected || zip::is_package(zip) => {
                 Ok(unless_too_deep(&mut || asic::verify(zip, context)))
             }
+            Opened::Cms(file) if is_cms => {
+                Ok(unless_too_deep(&mut || cms::verify(file, context).report))
+            }
             _ => Err(not_a_container("neither a DigiDoc nor an ASiC container")),
         },
     );
-    if is_expected {
-        return Some(outcome.unwrap_or_else(|cause| Report::unreadable(None, cause)));
+    if is_expected || is_cms {
+        let report = outcome.unwrap_or_else(|cause| Report::unreadable(None, cause));
+        // A list of certificates is a document like any other.
+        return (!is_cms || report.verdict != Verdict::Unsigned).then_some(report);
     }
     // An office document is a package too.
     outcome.ok().filter(|report| !is_of_unknown_format(report))

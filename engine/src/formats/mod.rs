@@ -8,6 +8,7 @@ mod csig;
 mod ddoc;
 mod detect;
 mod foreign;
+mod named_files;
 mod open;
 mod signature_parts;
 mod sink;

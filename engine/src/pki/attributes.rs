@@ -1,6 +1,7 @@
 //! The signed attributes of CMS (RFC 5652 sections 5.3 and 11).
 
-use super::algorithm;
+use super::content_info::enter;
+use super::{algorithm, der};
 use crate::asn1::{self, Fields, Malformed, NULL, Oid, SEQUENCE, SET, Value, context, oid};
 use crate::crypto::{Digest, DigestAlgorithm, Hasher, SignatureAlgorithm};
 use crate::report::{Code, Finding, Timestamp};
@@ -28,6 +29,19 @@ pub(crate) struct EssCertId<'a> {
 }
 
 impl<'a> SignedAttributes<'a> {
+    /// How many bytes [`Self::is_start`] needs: three headers and an attribute's type.
+    pub(crate) const START: usize = 512;
+
+    /// Whether `head` starts as attributes do when they are signed. A signature over such bytes is
+    /// the same whether they are meant as content or as attributes.
+    pub(crate) fn is_start(head: &[u8]) -> bool {
+        let first = enter(head, SET).and_then(|attributes| enter(attributes, SEQUENCE));
+        first.is_some_and(|first| {
+            let mut fields = Fields(first);
+            fields.oid("attrType").is_ok() && fields.next_is(SET)
+        })
+    }
+
     /// Reads attributes as they are signed, under the tag of a SET.
     pub(crate) fn parse(der: &'a [u8]) -> asn1::Result<SignedAttributes<'a>> {
         let mut fields = Fields(der);
@@ -85,6 +99,14 @@ impl<'a> SignedAttributes<'a> {
         hasher.update(&asn1::der_header(SET, self.content.len()));
         hasher.update(self.content);
         hasher.finish()
+    }
+
+    /// Their digest in DER, if they are stored otherwise. Section 5.4 asks for DER, and some
+    /// writers sign that but store another order. Others sign what they store.
+    pub(crate) fn other_digest(&self, algorithm: DigestAlgorithm) -> Option<Digest> {
+        let stored = der::tagged(SET, self.content);
+        let in_der = der::to_der(Fields(&stored).only("signedAttrs").ok()?);
+        (in_der != stored).then(|| algorithm.digest(&in_der))
     }
 
     /// Whether `encoded` is these attributes as DER has them: sorted, and under the shortest form
@@ -147,7 +169,7 @@ fn read_algorithm_protection(value: Value<'_>) -> Result<SignatureAlgorithm, Fin
 }
 
 /// Visits every value of every attribute in a SET OF Attribute.
-pub(super) fn for_each_attribute<'a>(
+fn for_each_attribute<'a>(
     attributes: Value<'a>,
     mut visit: impl FnMut(Oid<'a>, Value<'a>) -> asn1::Result<()>,
 ) -> asn1::Result<()> {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use memchr::memmem;
 
 use super::signer_info::SignerInfo;
+use super::unsigned_attributes::sequences_in;
 use super::validation_data::EncodedValidationData;
 use crate::asn1::{
     self, CONSTRUCTED_OCTET_STRING, Fields, INTEGER, Malformed, OBJECT_IDENTIFIER, OCTET_STRING,
@@ -13,9 +14,17 @@ use crate::asn1::{
 
 pub(crate) struct SignedData<'a> {
     pub(crate) content_type: Oid<'a>,
+    /// The same with its tag and length.
+    pub(crate) encoded_content_type: &'a [u8],
+    /// The whole encapContentInfo.
+    pub(crate) encapsulated: Value<'a>,
     /// The OCTET STRING, which BER may have cut into pieces. It is absent if the content is
     /// detached.
     content: Option<Value<'a>>,
+    /// These two fields as they are stored, which an archive time-stamp covers.
+    pub(crate) certificates: Option<Value<'a>>,
+    pub(crate) crls: Option<Value<'a>>,
+    /// What they hold.
     pub(crate) validation_data: EncodedValidationData<'a>,
     signer_infos: Fields<'a>,
 }
@@ -39,23 +48,41 @@ impl<'a> SignedData<'a> {
         fields.required(INTEGER, "version")?;
         fields.required(SET, "digestAlgorithms")?;
 
-        let mut encapsulated = fields.sequence("encapContentInfo")?;
-        let content_type = encapsulated.oid("eContentType")?;
-        let content = match encapsulated.optional(context(0), "eContent")? {
+        let encapsulated = fields.required(SEQUENCE, "encapContentInfo")?;
+        let mut inside = encapsulated.fields();
+        let content_type = inside.required(OBJECT_IDENTIFIER, "eContentType")?;
+        let content = match inside.optional(context(0), "eContent")? {
             Some(explicit) => Some(explicit.fields().only("eContent")?),
             None => None,
         };
-        encapsulated.end("the end of encapContentInfo")?;
+        inside.end("the end of encapContentInfo")?;
 
-        let validation_data = read_validation_data(&mut fields)?;
+        let certificates = fields.optional(context(0), "certificates")?;
+        let crls = fields.optional(context(1), "crls")?;
         let signer_infos = fields.required(SET, "signerInfos")?.fields();
         fields.end("the end of SignedData")?;
         Ok(SignedData {
-            content_type,
+            content_type: Oid(content_type.content),
+            encoded_content_type: content_type.raw,
+            encapsulated,
             content,
-            validation_data,
+            certificates,
+            crls,
+            validation_data: read_validation_data(certificates, crls)?,
             signer_infos,
         })
+    }
+
+    /// The CRL or the OCSP response in a member of `crls` (section 10.2.1, and RFC 5940).
+    pub(crate) fn revocation_datum(choice: Value<'a>) -> Option<&'a [u8]> {
+        if choice.tag == SEQUENCE {
+            return Some(choice.raw);
+        }
+        let mut other = choice.fields();
+        match other.oid("otherRevInfoFormat").ok()? {
+            oid::RI_OCSP_RESPONSE | oid::OCSP_BASIC => Some(other.any("otherRevInfo").ok()?.raw),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_timestamp_token(&self) -> bool {
@@ -66,18 +93,20 @@ impl<'a> SignedData<'a> {
         self.content.is_none()
     }
 
-    /// Whether the attached content starts as signed attributes do.
-    pub(crate) fn holds_signed_attributes(&self) -> bool {
+    /// Section 5.2.1: PKCS #7 lets content of a type other than data be any value. Code signatures
+    /// have a SEQUENCE there.
+    pub(crate) fn has_pkcs7_content(&self) -> bool {
+        let is_sequence = self.content.is_some_and(|content| content.tag == SEQUENCE);
+        is_sequence && self.content_type != oid::DATA
+    }
+
+    /// The first bytes of the attached content, as far as they can be read.
+    pub(crate) fn start_of_content(&self) -> Vec<u8> {
         let mut head = Vec::new();
-        let read = self.read_content(&mut |piece| {
+        let _ = self.read_content(&mut |piece| {
             head.extend(piece.iter().take(Self::CONTENT_LOOKED_AT - head.len()));
         });
-        if read.is_err() || !head.starts_with(&[SET]) {
-            return false;
-        }
-        let mut message_digest = asn1::der_header(OBJECT_IDENTIFIER, oid::MESSAGE_DIGEST.0.len());
-        message_digest.extend(oid::MESSAGE_DIGEST.0);
-        memmem::find(&head, &message_digest).is_some()
+        head
     }
 
     /// Hands over the attached content, piece by piece.
@@ -89,7 +118,7 @@ impl<'a> SignedData<'a> {
     }
 
     /// The attached content in one piece, for content that is known to be short.
-    pub(super) fn short_content(&self) -> asn1::Result<Cow<'a, [u8]>> {
+    pub(crate) fn short_content(&self) -> asn1::Result<Cow<'a, [u8]>> {
         let mut whole = Cow::Borrowed(&[][..]);
         self.read_content(&mut |piece| {
             if whole.is_empty() {
@@ -128,25 +157,20 @@ fn open_content_info(ber: &[u8]) -> asn1::Result<Fields<'_>> {
 }
 
 /// Reads the `certificates` and `crls` fields (sections 10.2.3 and 10.2.1).
-fn read_validation_data<'a>(fields: &mut Fields<'a>) -> asn1::Result<EncodedValidationData<'a>> {
+fn read_validation_data<'a>(
+    certificates: Option<Value<'a>>,
+    crls: Option<Value<'a>>,
+) -> asn1::Result<EncodedValidationData<'a>> {
     let mut data = EncodedValidationData::default();
-    if let Some(certificates) = fields.optional(context(0), "certificates")? {
-        // Attribute certificates have other tags, and are of no use here.
-        let items = certificates.items()?;
-        let plain = items.iter().filter(|item| item.tag == SEQUENCE);
-        data.certificates.extend(plain.map(|item| item.raw));
+    if let Some(certificates) = certificates {
+        data.certificates = sequences_in(certificates)?;
     }
-    if let Some(crls) = fields.optional(context(1), "crls")? {
-        for item in crls.items()? {
-            if item.tag == SEQUENCE {
-                data.crls.push(item.raw);
-                continue;
-            }
-            let mut other = item.fields();
-            if let oid::RI_OCSP_RESPONSE | oid::OCSP_BASIC = other.oid("otherRevInfoFormat")? {
-                data.ocsp_responses.push(other.any("otherRevInfo")?.raw);
-            }
-        }
+    for choice in crls.map_or(Ok(Vec::new()), Value::items)? {
+        let of_its_kind = match choice.tag {
+            SEQUENCE => &mut data.crls,
+            _ => &mut data.ocsp_responses,
+        };
+        of_its_kind.extend(SignedData::revocation_datum(choice));
     }
     Ok(data)
 }

@@ -1,10 +1,10 @@
-//! One signature of CMS SignedData (RFC 5652 section 5.3), with the attributes that CAdES adds.
+//! One signature of CMS SignedData (RFC 5652 section 5.3).
 
-use super::algorithm;
-use super::attributes::{SignedAttributes, for_each_attribute};
+use super::attributes::SignedAttributes;
 use super::certificate::Certificate;
 use super::name::Name;
-use super::validation_data::EncodedValidationData;
+use super::unsigned_attributes::UnsignedAttributes;
+use super::{algorithm, der};
 use crate::asn1::{self, Fields, INTEGER, Oid, SEQUENCE, Value, context, context_primitive, oid};
 use crate::crypto::{Digest, DigestAlgorithm, SignatureAlgorithm};
 use crate::report::Finding;
@@ -16,21 +16,20 @@ pub(crate) struct SignerInfo<'a> {
     /// The content of its AlgorithmIdentifier.
     signature_algorithm: &'a [u8],
     pub(crate) signature: &'a [u8],
+    /// The encoded fields from `version` to `signature`, which an archive time-stamp covers.
+    pub(crate) signed_fields: &'a [u8],
     pub(crate) unsigned_attributes: UnsignedAttributes<'a>,
+    pub(crate) encoded_length: usize,
 }
 
 enum SignerIdentifier<'a> {
-    IssuerAndSerialNumber { issuer: Name<'a>, serial: &'a [u8] },
+    IssuerAndSerialNumber {
+        issuer: Name<'a>,
+        serial: &'a [u8],
+    },
     SubjectKeyIdentifier(&'a [u8]),
-}
-
-#[derive(Default)]
-pub(crate) struct UnsignedAttributes<'a> {
-    /// The encoded tokens over the signature value.
-    pub(crate) signature_timestamps: Vec<&'a [u8]>,
-    countersignatures: Vec<Value<'a>>,
-    pub(crate) validation_data: EncodedValidationData<'a>,
-    pub(crate) has_archive_timestamp: bool,
+    /// A choice under another context-specific tag, as profiles outside the IETF add them.
+    Other,
 }
 
 impl<'a> SignerInfo<'a> {
@@ -46,10 +45,12 @@ impl<'a> SignerInfo<'a> {
             },
             signature_algorithm: fields.required(SEQUENCE, "signatureAlgorithm")?.content,
             signature: fields.octet_string("signature")?,
+            signed_fields: &value.content[..value.content.len() - fields.0.len()],
             unsigned_attributes: match fields.optional(context(1), "unsignedAttrs")? {
                 Some(attributes) => UnsignedAttributes::read(attributes)?,
                 None => UnsignedAttributes::default(),
             },
+            encoded_length: value.raw.len(),
         };
         fields.end("the end of SignerInfo")?;
         Ok(info)
@@ -57,8 +58,26 @@ impl<'a> SignerInfo<'a> {
 
     /// The signatures over this one's value (section 11.4).
     pub(crate) fn countersigners(&self) -> impl Iterator<Item = asn1::Result<SignerInfo<'a>>> {
-        let countersignatures = &self.unsigned_attributes.countersignatures;
-        countersignatures.iter().copied().map(SignerInfo::parse)
+        let countersignatures = self.unsigned_attributes.named(oid::COUNTERSIGNATURE);
+        countersignatures.map(SignerInfo::parse)
+    }
+
+    /// [`Self::signed_fields`], encoded again.
+    pub(crate) fn signed_fields_in_der(&self) -> Vec<u8> {
+        let fields = Fields(self.signed_fields).values("SignerInfo").flatten();
+        let encode = |field: Value<'_>| {
+            if field.tag == context(0) {
+                der::set_to_der(field)
+            } else {
+                der::to_der(field)
+            }
+        };
+        fields.flat_map(encode).collect()
+    }
+
+    /// Whether it names its signer in one of the two ways that RFC 5652 has.
+    pub(crate) fn has_known_identifier(&self) -> bool {
+        !matches!(self.signer_identifier, SignerIdentifier::Other)
     }
 
     /// Whether its signer identifier fits `certificate`.
@@ -71,6 +90,7 @@ impl<'a> SignerInfo<'a> {
             SignerIdentifier::SubjectKeyIdentifier(id) => {
                 certificate.extensions.subject_key_identifier.as_deref() == Some(id)
             }
+            SignerIdentifier::Other => false,
         }
     }
 
@@ -106,50 +126,13 @@ impl<'a> SignerIdentifier<'a> {
         if sid.tag == context_primitive(0) {
             return Ok(SignerIdentifier::SubjectKeyIdentifier(sid.content));
         }
+        if (context_primitive(0)..context(0x1f)).contains(&sid.tag) {
+            return Ok(SignerIdentifier::Other);
+        }
         let mut fields = Fields(sid.raw).sequence("sid")?;
         Ok(SignerIdentifier::IssuerAndSerialNumber {
             issuer: Name(fields.required(SEQUENCE, "issuer")?.raw),
             serial: fields.required(INTEGER, "serial")?.content,
         })
     }
-}
-
-impl<'a> UnsignedAttributes<'a> {
-    fn read(set: Value<'a>) -> asn1::Result<UnsignedAttributes<'a>> {
-        let mut attributes = UnsignedAttributes::default();
-        for_each_attribute(set, |name, value| attributes.add(name, value))?;
-        Ok(attributes)
-    }
-
-    fn add(&mut self, name: Oid<'a>, value: Value<'a>) -> asn1::Result<()> {
-        match name {
-            oid::COUNTERSIGNATURE => self.countersignatures.push(value),
-            oid::SIGNATURE_TIME_STAMP_TOKEN => self.signature_timestamps.push(value.raw),
-            oid::CERTIFICATE_VALUES => add_items(&mut self.validation_data.certificates, value)?,
-            oid::REVOCATION_VALUES => self.add_revocation_values(value.fields())?,
-            oid::ARCHIVE_TIME_STAMP | oid::ARCHIVE_TIME_STAMP_V2 | oid::ARCHIVE_TIME_STAMP_V3 => {
-                self.has_archive_timestamp = true;
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// RFC 5126 section 6.3.4.
-    fn add_revocation_values(&mut self, mut values: Fields<'a>) -> asn1::Result<()> {
-        const NAME: &str = "revocationValues";
-        let data = &mut self.validation_data;
-        if let Some(crls) = values.optional(context(0), NAME)? {
-            add_items(&mut data.crls, crls.fields().only(NAME)?)?;
-        }
-        if let Some(responses) = values.optional(context(1), NAME)? {
-            add_items(&mut data.ocsp_responses, responses.fields().only(NAME)?)?;
-        }
-        Ok(())
-    }
-}
-
-fn add_items<'a>(encoded: &mut Vec<&'a [u8]>, list: Value<'a>) -> asn1::Result<()> {
-    encoded.extend(list.items()?.iter().map(|item| item.raw));
-    Ok(())
 }

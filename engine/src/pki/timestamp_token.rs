@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::algorithm;
 use super::signed_data::SignedData;
 use super::signer_info::SignerInfo;
+use super::validation_data::EncodedValidationData;
 use crate::asn1::{self, Fields, INTEGER, Malformed, Oid};
 use crate::crypto::DigestAlgorithm;
 use crate::report::{Code, Finding, Timestamp};
@@ -19,6 +20,8 @@ pub(crate) struct TimestampToken<'a> {
     pub(crate) tst_info: Cow<'a, [u8]>,
     /// The encoded certificates that came with it.
     pub(crate) certificates: Vec<&'a [u8]>,
+    crls: Vec<&'a [u8]>,
+    ocsp_responses: Vec<&'a [u8]>,
     pub(crate) signer: SignerInfo<'a>,
 }
 
@@ -32,6 +35,17 @@ impl<'a> TimestampToken<'a> {
 
     pub(crate) fn imprint_algorithm(&self) -> Result<DigestAlgorithm, Finding> {
         algorithm::digest(Oid(&self.imprint_algorithm))
+    }
+
+    /// All that it carries, in its SignedData and in its unsigned attributes.
+    pub(crate) fn validation_data(&self) -> EncodedValidationData<'a> {
+        let mut data = EncodedValidationData {
+            certificates: self.certificates.clone(),
+            crls: self.crls.clone(),
+            ocsp_responses: self.ocsp_responses.clone(),
+        };
+        data.extend(&self.signer.unsigned_attributes.validation_data());
+        data
     }
 
     fn read(ber: &'a [u8]) -> asn1::Result<TimestampToken<'a>> {
@@ -60,6 +74,8 @@ impl<'a> TimestampToken<'a> {
             imprint,
             tst_info,
             certificates: signed_data.validation_data.certificates,
+            crls: signed_data.validation_data.crls,
+            ocsp_responses: signed_data.validation_data.ocsp_responses,
             signer,
         })
     }

@@ -14,6 +14,11 @@ impl<'a> EncodedValidationData<'a> {
         self.certificates.len() + self.crls.len() + self.ocsp_responses.len()
     }
 
+    /// The CRLs and the OCSP responses.
+    pub(crate) fn revocation_data(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.crls.iter().chain(&self.ocsp_responses).copied()
+    }
+
     pub(crate) fn extend(&mut self, other: &EncodedValidationData<'a>) {
         self.certificates.extend(&other.certificates);
         self.crls.extend(&other.crls);

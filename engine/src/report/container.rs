@@ -157,6 +157,22 @@ impl Report {
         self.findings.push(cause);
     }
 
+    /// Adds a finding about the container that came to light after its signatures were judged.
+    pub(crate) fn with_finding(mut self, finding: Finding) -> Report {
+        if let Effect::Undecided(reason) = finding.code.effect() {
+            if matches!(self.verdict, Verdict::Valid | Verdict::Unsigned) {
+                self.verdict = Verdict::Indeterminate;
+            }
+            let judged = self.signatures.iter_mut().chain(&mut self.timestamps);
+            for passed in judged.filter(|each| each.indication == Indication::TotalPassed) {
+                passed.indication = Indication::Indeterminate;
+                passed.sub_indication = Some(reason);
+            }
+        }
+        self.condemn(finding);
+        self
+    }
+
     /// The report on a container that could not be read to its end.
     pub(crate) fn unreadable(format: Option<Format>, cause: Finding) -> Report {
         Report {

@@ -1,11 +1,13 @@
 //! Finds the detached files of one container, wherever they may be, and hashes each once.
 
+use std::cell::RefCell;
 use std::io;
 use std::path::{Component, Path};
 
 use foldhash::HashMap;
 
 use super::file_digest::FileDigest;
+use super::named_files::NamedFileUsage;
 use super::paths::DetachedPaths;
 use super::request::RequestInputs;
 use super::request_resolver::{DocumentQuery, DocumentUsage, RequestResolver, ResolvedDocument};
@@ -23,24 +25,28 @@ pub(crate) enum Surroundings<'a> {
 }
 
 pub(crate) struct DetachedResolver<'a> {
-    beside: Beside<'a>,
-    paths: &'a DetachedPaths,
-    storage: &'a Storage,
+    pub(super) beside: Beside<'a>,
+    pub(super) paths: &'a DetachedPaths,
+    /// `None` if the user has given no path.
+    pub(super) named_files: Option<&'a RefCell<NamedFileUsage>>,
+    pub(super) storage: &'a Storage,
     limits: &'a Limits,
     /// `None` means that there is no file at that location.
     digests: HashMap<(Location<'a>, DigestAlgorithm), Result<Option<FileDigest>, Finding>>,
     files_opened: usize,
+    /// Where the file is that was taken for each name.
+    chosen: HashMap<String, Location<'a>>,
 }
 
 /// The surroundings, while they are being searched.
-enum Beside<'a> {
+pub(super) enum Beside<'a> {
     Siblings(&'a dyn SiblingResolver),
     Request(RequestResolver<'a>),
 }
 
 /// One place where a file may be.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Location<'a> {
+pub(super) enum Location<'a> {
     /// Under this name in the container's surroundings.
     Beside(String),
     /// Under this name in a folder that the user has given.
@@ -60,6 +66,7 @@ impl<'a> DetachedResolver<'a> {
     pub(crate) fn new(
         surroundings: Surroundings<'a>,
         paths: &'a DetachedPaths,
+        named_files: Option<&'a RefCell<NamedFileUsage>>,
         storage: &'a Storage,
         limits: &'a Limits,
     ) -> DetachedResolver<'a> {
@@ -71,10 +78,12 @@ impl<'a> DetachedResolver<'a> {
                 }
             },
             paths,
+            named_files,
             storage,
             limits,
             digests: HashMap::default(),
             files_opened: 0,
+            chosen: HashMap::default(),
         }
     }
 
@@ -104,13 +113,47 @@ impl<'a> DetachedResolver<'a> {
         self.choose(candidates, likely_name, algorithm, expected)
     }
 
-    /// Opens the first file called `name`, for a reference that transforms it.
+    /// As [`Self::digest_unnamed`], for the one content that all signers of CMS share. The file
+    /// that is chosen for the first is the content for the others too.
+    pub(crate) fn digest_content(
+        &mut self,
+        likely_name: &str,
+        algorithm: DigestAlgorithm,
+        expected: &[u8],
+    ) -> Result<FileDigest, Finding> {
+        if let Some(location) = self.chosen.get(likely_name).cloned() {
+            let file = self.cached_digest(location, algorithm)?;
+            return Ok(file.ok_or_else(|| missing(likely_name))?.relied_on());
+        }
+        self.digest_unnamed(likely_name, algorithm, expected)
+    }
+
+    /// Opens the file that [`Self::digest_content`] has hashed.
+    pub(crate) fn open_content(&mut self, likely_name: &str) -> Result<Blob<'static>, Finding> {
+        let location = self.chosen.get(likely_name).cloned();
+        let file = location.map_or(Ok(None), |location| self.open_at(&location));
+        let file = file.map_err(|error| unreadable(likely_name, &error))?;
+        file.ok_or_else(|| missing(likely_name))
+    }
+
+    /// Opens the file called `name`, for a reference that transforms it or a time-stamp that covers
+    /// it. That is the first one, unless a digest has chosen another.
     pub(crate) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
         self.files_opened += 1;
         self.limits.check(Limit::Overlap, self.files_opened)?;
-        for Candidate { location, is_meant } in self.candidates(name) {
-            if is_meant && let Some(opened) = self.open_at(&location).transpose() {
-                return opened.map_err(|error| unreadable(name, &error));
+        if let Some(usage) = self.named_files {
+            usage.borrow_mut().transformed.insert(name.to_owned());
+        }
+        let meant = self
+            .candidates(name)
+            .into_iter()
+            .filter(|each| each.is_meant);
+        let chosen = self.chosen.get(name).cloned();
+        for location in chosen.into_iter().chain(meant.map(|each| each.location)) {
+            if let Some(opened) = self.open_at(&location).transpose() {
+                let file = opened.map_err(|error| unreadable(name, &error))?;
+                self.note_opened(&location, &file);
+                return Ok(file);
             }
         }
         Err(missing(name))
@@ -127,9 +170,11 @@ impl<'a> DetachedResolver<'a> {
         }
     }
 
-    /// Whether the user has given a file that may be meant as `name`.
-    pub(crate) fn has_given_file(&self, name: &str) -> bool {
-        self.candidates(name).iter().any(Candidate::is_given_file)
+    /// The container's surroundings and the user's folders.
+    pub(super) fn places_to_look(&self, name: &str) -> Vec<Location<'a>> {
+        let candidates = self.candidates(name).into_iter();
+        let places = candidates.filter(|candidate| !candidate.is_given_file());
+        places.map(|candidate| candidate.location).collect()
     }
 
     /// Whether the user has given a file for `name` in particular.
@@ -150,7 +195,18 @@ impl<'a> DetachedResolver<'a> {
             location,
             is_meant: true,
         };
-        if let Some(path) = self.paths.path_for(name) {
+        // No other file may stand in for a document that a request has brought.
+        if let Beside::Request(request) = &self.beside
+            && request.index_of(name).is_some()
+            && is_plain_name(name)
+        {
+            return vec![meant(Location::Beside(name.to_owned()))];
+        }
+        let is_on_trial = self
+            .named_files
+            .is_some_and(|usage| usage.borrow().stand_in_for.as_deref() == Some(name));
+        let stand_in = is_on_trial.then(|| self.paths.only_file()).flatten();
+        if let Some(path) = self.paths.path_for(name).or(stand_in) {
             return vec![meant(Location::File(path))];
         }
         let mut candidates = Vec::new();
@@ -178,15 +234,26 @@ impl<'a> DetachedResolver<'a> {
         algorithm: DigestAlgorithm,
         expected: &[u8],
     ) -> Result<FileDigest, Finding> {
-        let mut first_meant = None;
+        let mut chosen = None;
         for Candidate { location, is_meant } in candidates {
-            match self.cached_digest(location, algorithm).transpose() {
-                Some(Ok(file)) if *file.digest == *expected => return Ok(file.relied_on()),
-                found if is_meant => first_meant = first_meant.or(found),
+            match self.cached_digest(location.clone(), algorithm).transpose() {
+                Some(Ok(file)) if *file.digest == *expected => {
+                    chosen = Some((location, Ok(file)));
+                    break;
+                }
+                Some(found) if is_meant && chosen.is_none() => chosen = Some((location, found)),
                 _ => {}
             }
         }
-        let file = first_meant.ok_or_else(|| missing(name))??;
+        let (location, file) = chosen.ok_or_else(|| missing(name))?;
+        let file = file?;
+        // A signer without attributes states no digest, and its signature value decides.
+        if expected.is_empty() || *file.digest == *expected {
+            self.note_match(&location, &file);
+        } else {
+            self.note_refused(&location);
+        }
+        self.chosen.insert(name.to_owned(), location);
         Ok(file.relied_on())
     }
 
@@ -209,7 +276,7 @@ impl<'a> DetachedResolver<'a> {
         digest
     }
 
-    fn digest_at(
+    pub(super) fn digest_at(
         &mut self,
         location: &Location<'_>,
         algorithm: DigestAlgorithm,
@@ -248,7 +315,7 @@ fn missing(name: &str) -> Finding {
     Finding::new(Code::DetachedFileMissing, message).with_remedy(Remedy::NameDetachedFile)
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Finding {
+pub(super) fn unreadable(name: &str, error: &io::Error) -> Finding {
     let cause = Finding::from_io(error, Code::IoError);
     let message = format!("the signed file {} cannot be read: {cause}", Quoted(name));
     Finding::new(Code::DetachedFileMissing, message).with_remedy(cause.remedy())

@@ -4,6 +4,8 @@
 mod csig_requests;
 mod detached;
 mod file_digest;
+mod named_files;
+mod namesake;
 mod paths;
 mod request;
 mod request_resolver;
@@ -12,6 +14,8 @@ mod siblings;
 pub(crate) use self::csig_requests::CsigRequestIndex;
 pub(crate) use self::detached::{DetachedResolver, Surroundings, is_plain_name};
 pub(crate) use self::file_digest::FileDigest;
+pub(crate) use self::named_files::{NamedFileUsage, may_sign_named_file, unsigned_file_report};
+pub(crate) use self::namesake::{Namesake, Search};
 pub(crate) use self::paths::DetachedPaths;
 pub use self::request::{DocumentContent, InputDocument, ManifestResult, RequestInputs};
 pub(crate) use self::request_resolver::{DocumentQuery, DocumentUsage, ResolvedDocument};

@@ -3,13 +3,14 @@
 use std::io;
 
 use super::file_digest::FileDigest;
+use super::named_files::NamedFileUsage;
 use super::request::{DocumentContent, InputDocument, ManifestResult};
 use crate::crypto::{Digest, DigestAlgorithm};
 use crate::input::{Blob, Content};
 use crate::limits::{Limit, Limits};
 use crate::report::{Code, Finding, Quoted};
 
-/// What a verification made of the documents in a request. Without a request it stays empty.
+/// What a verification made of the documents in a request, and of the files that the user named.
 #[derive(Default)]
 pub(crate) struct DocumentUsage {
     /// How many of the documents something referred to.
@@ -17,6 +18,7 @@ pub(crate) struct DocumentUsage {
     /// Whether a document had digests, but none by the algorithm that was signed.
     pub(crate) lacks_digest: bool,
     pub(crate) manifest_results: Vec<ManifestResult>,
+    pub(crate) named_files: NamedFileUsage,
 }
 
 /// What an XML signature's reference asks for.
@@ -55,7 +57,7 @@ impl<'a> RequestResolver<'a> {
         DocumentUsage {
             documents_used: self.uses.iter().filter(|&&uses| uses > 0).count(),
             lacks_digest: self.lacks_digest,
-            manifest_results: Vec::new(),
+            ..DocumentUsage::default()
         }
     }
 
@@ -93,7 +95,7 @@ impl<'a> RequestResolver<'a> {
     ) -> io::Result<Option<FileDigest>> {
         Ok(Some(match self.take_named(name) {
             None => return Ok(None),
-            Some(DocumentContent::Whole(bytes)) => {
+            Some(DocumentContent::Whole(bytes) | DocumentContent::Transformed(bytes)) => {
                 FileDigest::of(Content::Blob(Blob::borrowed(bytes)), algorithm)?
             }
             Some(processed) => FileDigest::without_content(self.digest_of(processed, algorithm)?),
@@ -120,11 +122,25 @@ impl<'a> RequestResolver<'a> {
         }
     }
 
-    /// Uses the document whose URI is `name`, or else the only document.
-    fn take_named(&mut self, name: &str) -> Option<&'a DocumentContent<'a>> {
+    /// As [`Self::digest`], for a document that is only compared with attached content. It stays
+    /// unused, since DSS 2.0 section 6.2.1 allows no document beside such a signature.
+    pub(super) fn digest_without_use(
+        &self,
+        name: &str,
+        algorithm: DigestAlgorithm,
+    ) -> Option<Digest> {
+        digest_by(&self.documents[self.index_of(name)?].content, algorithm)
+    }
+
+    /// The place of the document whose URI is `name`, or else of the only document.
+    pub(super) fn index_of(&self, name: &str) -> Option<usize> {
         let mut documents = self.documents.iter();
         let named = documents.position(|document| document.uri == Some(name));
-        let index = named.or((self.documents.len() == 1).then_some(0))?;
+        named.or((self.documents.len() == 1).then_some(0))
+    }
+
+    fn take_named(&mut self, name: &str) -> Option<&'a DocumentContent<'a>> {
+        let index = self.index_of(name)?;
         self.uses[index] += 1;
         Some(&self.documents[index].content)
     }
@@ -134,20 +150,22 @@ impl<'a> RequestResolver<'a> {
         content: &DocumentContent<'_>,
         algorithm: DigestAlgorithm,
     ) -> Result<Digest, Finding> {
-        let digests = match content {
-            DocumentContent::Whole(bytes) | DocumentContent::Transformed(bytes) => {
-                return Ok(algorithm.digest(bytes));
-            }
-            DocumentContent::Digests(digests) => digests,
-        };
-        let given = digests
-            .iter()
-            .find(|(uri, _)| DigestAlgorithm::from_uri(uri) == Some(algorithm))
-            .and_then(|(_, value)| Digest::given(algorithm, value));
-        given.ok_or_else(|| {
+        digest_by(content, algorithm).ok_or_else(|| {
             self.lacks_digest = true;
             let message = "no digest was given with the algorithm that was signed";
             Finding::new(Code::DetachedFileMissing, message)
         })
+    }
+}
+
+fn digest_by(content: &DocumentContent<'_>, algorithm: DigestAlgorithm) -> Option<Digest> {
+    match content {
+        DocumentContent::Whole(bytes) | DocumentContent::Transformed(bytes) => {
+            Some(algorithm.digest(bytes))
+        }
+        DocumentContent::Digests(digests) => digests
+            .iter()
+            .find(|(uri, _)| DigestAlgorithm::from_uri(uri) == Some(algorithm))
+            .and_then(|(_, value)| Digest::given(algorithm, value)),
     }
 }

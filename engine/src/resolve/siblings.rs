@@ -18,6 +18,16 @@ pub(crate) trait SiblingResolver {
         file.map(|file| FileDigest::of(Content::Blob(file), algorithm))
             .transpose()
     }
+
+    /// As [`Self::digest`], but `None` too if finding the file would take a pass over a bundle for
+    /// this one name.
+    fn digest_if_quick(
+        &self,
+        name: &str,
+        algorithm: DigestAlgorithm,
+    ) -> io::Result<Option<FileDigest>> {
+        self.digest(name, algorithm)
+    }
 }
 
 /// For a container that came from memory or a pipe.
@@ -51,6 +61,9 @@ impl SiblingResolver for FolderSiblings<'_> {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             path => path?,
         };
+        if path.is_dir() {
+            return Ok(None);
+        }
         if !path.starts_with(self.folder.canonicalize()?) {
             let message = "it is a link that leads outside the folder";
             return Err(io::Error::other(message));

@@ -1,6 +1,7 @@
 //! A signature apart from its evidence, and its cryptographic verification (EN 319 102-1 clause
 //! 5.2.7).
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::certificate_reference::CertificateReferences;
@@ -51,7 +52,7 @@ pub(crate) struct SignatureValue<'a> {
     pub(crate) algorithm: SignatureAlgorithm,
     pub(crate) digest: Digest,
     /// The digests of other encodings of the same content, where signing software differed.
-    pub(crate) other_digests: &'a [Digest],
+    pub(crate) other_digests: Cow<'a, [Digest]>,
     pub(crate) bytes: &'a [u8],
 }
 
@@ -85,7 +86,7 @@ impl<'a> SignatureValue<'a> {
         SignatureValue {
             algorithm,
             digest,
-            other_digests: &[],
+            other_digests: Cow::Borrowed(&[]),
             bytes,
         }
     }
@@ -94,11 +95,16 @@ impl<'a> SignatureValue<'a> {
         let algorithm = info.signature_algorithm().map_err(|cause| vec![cause])?;
         let digest = info.signed_digest(algorithm, content_digest);
         let digest = digest.ok_or_else(Vec::new)?;
-        Ok(SignatureValue::new(algorithm, digest, info.signature))
+        let attributes = info.signed_attributes.as_ref();
+        let in_der = attributes.and_then(|stored| stored.other_digest(digest.algorithm()));
+        Ok(SignatureValue {
+            other_digests: Vec::from_iter(in_der).into(),
+            ..SignatureValue::new(algorithm, digest, info.signature)
+        })
     }
 
     pub(crate) fn verifies_under(&self, key: &PublicKey) -> bool {
-        let mut digests = [&self.digest].into_iter().chain(self.other_digests);
+        let mut digests = [&self.digest].into_iter().chain(&*self.other_digests);
         digests.any(|digest| key.verifies(self.algorithm, digest, self.bytes))
     }
 }

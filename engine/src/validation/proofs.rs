@@ -115,6 +115,15 @@ impl ProofsOfExistence {
         inner
     }
 
+    /// The same for a container that is the content of a signature which existed at `time`.
+    pub(crate) fn with_container(&self, time: Option<Timestamp>) -> ProofsOfExistence {
+        let mut inner = self.for_wrapped_container();
+        if let Some(time) = time {
+            inner.add(Scope::Container, time);
+        }
+        inner
+    }
+
     /// The earliest time by which the whole container is proven to have existed.
     pub(crate) fn of_container(&self) -> Option<Timestamp> {
         self.earliest(|scope| *scope == Scope::Container)

@@ -59,7 +59,8 @@ impl InputOptions {
         let mut batch = Batch::new(verifier)
             .all_files(self.all_files)
             .by_content(self.by_content)
-            .announce_passed_over(true);
+            .announce_passed_over(true)
+            .report_unsigned_files(self.shard_filter().is_none() || self.is_first_shard());
         if let Some(jobs) = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())) {
             batch = batch.jobs(jobs);
         }
@@ -77,6 +78,11 @@ impl InputOptions {
         self.shard
             .filter(|_| !self.already_split)
             .map(ShardFilter::new)
+    }
+
+    /// The first shard is the one that finds out whether anything signs the named files.
+    fn is_first_shard(&self) -> bool {
+        self.shard.is_some_and(|shard| shard.index == 0)
     }
 
     /// Whether files are read that lack the extension of a container.

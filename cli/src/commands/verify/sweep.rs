@@ -52,7 +52,7 @@ impl Sweep<'_> {
         recorder: Option<&mut Recorder>,
     ) -> anyhow::Result<SweepOutcome> {
         let cache = recorder.as_deref().and_then(Recorder::result_cache);
-        let mut planner = Planner::new(self.args.input.shard_filter(), cache);
+        let mut planner = Planner::new(self.batch, self.args.input.shard_filter(), cache);
         let mut writer = RecordWriter {
             header: self.renderer.header(),
             is_terminal: out.is_terminal(),

@@ -15,6 +15,7 @@ const INITIAL_STATE: State = [
 ];
 
 /// One SHA-1 stream.
+#[derive(Clone)]
 pub(super) struct Sha1 {
     kernel: Kernel,
     state: State,

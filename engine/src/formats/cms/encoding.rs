@@ -1,14 +1,59 @@
-//! Gets from a file to the BER of its SignedData, which may be in PEM or be too long to hold.
+//! Gets from a file to the BER of its SignedData, which may be in PEM or base64, or be too long to
+//! hold.
 
-use super::long_content::{self, SplitSignedData};
+use std::borrow::Cow;
+
+use super::long_content::{self, LongContent, SplitSignedData};
 use super::signers::malformed;
+use crate::formats::context::Settings;
 use crate::input::Blob;
 use crate::limits::{Limit, Limits};
-use crate::pki::{SignedData, pem};
+use crate::pki::{OtherContentType, SignedData, pem};
 use crate::report::{Code, Finding};
+use crate::xml::decode_base64;
 
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Whether `head` starts as CMS of any content type, or as an evidence record.
 pub(crate) fn is_start(head: &[u8]) -> bool {
-    SignedData::is_start(head) || pem::CMS.starts(head)
+    let is_cms = |ber: &[u8]| SignedData::is_start(ber) || OtherContentType::of(ber).is_some();
+    pem::CMS.starts(without_mark(head)) || is_cms(&start_of_ber(head))
+}
+
+pub(crate) fn starts_as_signed_data(head: &[u8]) -> bool {
+    let ber = start_of_ber(head);
+    SignedData::is_start(&ber) && OtherContentType::of(&ber).is_none()
+}
+
+pub(crate) fn starts_as_encrypted(head: &[u8]) -> bool {
+    let other = OtherContentType::of(&start_of_ber(head));
+    matches!(other, Some(OtherContentType::Encrypted(_)))
+}
+
+/// The first bytes of a file, decoded if it is in PEM or base64.
+fn start_of_ber(head: &[u8]) -> Cow<'_, [u8]> {
+    /// Enough for all that [`SignedData::is_start`] looks at.
+    const SYMBOLS: usize = 128;
+    let mut text = without_mark(head).trim_ascii_start();
+    if pem::CMS.starts(text) {
+        let mut pieces = text.splitn(11, |&byte| byte == b'-');
+        text = pieces.nth(10).unwrap_or_default();
+    } else if !starts_as_base64(text) {
+        return Cow::Borrowed(head);
+    }
+    let symbols = text.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let symbols = symbols.take_while(|&&byte| byte != b'-').take(SYMBOLS);
+    let symbols: Vec<u8> = symbols.copied().collect();
+    Cow::Owned(decode_base64(&symbols).unwrap_or_default())
+}
+
+/// The tag of a SEQUENCE is always `M` in base64. Italian invoices often come in that form.
+fn starts_as_base64(text: &[u8]) -> bool {
+    text.trim_ascii_start().starts_with(b"M")
+}
+
+fn without_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
 }
 
 /// The bytes of a SignedData.
@@ -16,11 +61,15 @@ pub(super) struct EncodedSignedData<'b> {
     /// In one piece.
     pub(super) ber: Blob<'b>,
     /// Long content stays in its file, and `ber` has only the start of it.
-    long_content: Option<Blob<'b>>,
+    long_content: Option<LongContent<'b>>,
 }
 
 impl<'b> EncodedSignedData<'b> {
     pub(super) fn of(file: &Blob<'b>, limits: &Limits) -> Result<Self, Finding> {
+        const HEAD: usize = 512;
+        if let Some(other) = OtherContentType::of(&start_of_ber(file.cursor().peek(HEAD)?)) {
+            return Err(other.into());
+        }
         // A token's content is parsed, so it is needed whole.
         let is_token = |split: &SplitSignedData<'_>| {
             SignedData::parse(split.envelope.bytes()).is_ok_and(|data| data.is_timestamp_token())
@@ -31,14 +80,23 @@ impl<'b> EncodedSignedData<'b> {
                 long_content: Some(split.content),
             },
             _ => EncodedSignedData {
-                ber: without_pem(file.in_one_piece(limits)?, limits)?,
+                ber: to_binary(file.in_one_piece(limits)?, limits)?,
                 long_content: None,
             },
         })
     }
 
     pub(super) fn parse(&self) -> Result<SignedData<'_>, Finding> {
-        SignedData::parse(self.ber.bytes()).map_err(malformed)
+        let parsed = SignedData::parse(self.ber.bytes()).map_err(malformed)?;
+        if parsed.has_pkcs7_content() {
+            let content_type = parsed.content_type;
+            let message = format!(
+                "content of the type {content_type} that is no OCTET STRING, as PKCS #7 has it, \
+                 is not supported"
+            );
+            return Err(Finding::new(Code::FeatureUnsupported, message));
+        }
+        Ok(parsed)
     }
 
     /// Hands over the attached content. `parsed` is what [`Self::parse`] gave.
@@ -48,25 +106,70 @@ impl<'b> EncodedSignedData<'b> {
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Finding> {
         match &self.long_content {
-            Some(content) => long_content::read(content, sink),
+            Some(content) => content.read(sink),
             None => parsed
                 .read_content(&mut |piece| sink(piece))
                 .map_err(malformed),
         }
     }
+
+    /// The attached content as a file of its own.
+    pub(super) fn hold_content<'p>(
+        &'p self,
+        parsed: &SignedData<'p>,
+        settings: &Settings,
+    ) -> Result<Blob<'p>, Finding> {
+        if let Some(content) = &self.long_content {
+            return content.hold(&settings.storage, &settings.limits);
+        }
+        Ok(match parsed.short_content().map_err(malformed)? {
+            Cow::Borrowed(bytes) => Blob::borrowed(bytes),
+            Cow::Owned(bytes) => Blob::owned(bytes),
+        })
+    }
+
+    /// The stored encapContentInfo, if `ber` has only the start of it.
+    pub(super) fn long_encapsulation(&self) -> Option<Blob<'b>> {
+        Some(self.long_content.as_ref()?.encapsulation.clone())
+    }
 }
 
-/// `file` is in one piece, and so is the result.
-pub(crate) fn without_pem<'b>(file: Blob<'b>, limits: &Limits) -> Result<Blob<'b>, Finding> {
-    if !pem::CMS.starts(file.bytes()) {
+/// Decodes a file that is in PEM or base64. `file` is in one piece, and so is the result.
+pub(crate) fn to_binary<'b>(file: Blob<'b>, limits: &Limits) -> Result<Blob<'b>, Finding> {
+    let text = without_mark(file.bytes());
+    let is_pem = pem::CMS.starts(text);
+    if !is_pem && !starts_as_base64(text) {
         return Ok(file);
     }
-    limits.check(Limit::BufferedBytes, file.bytes().len())?;
-    let blocks = pem::CMS.read(file.bytes());
-    let blocks = blocks.map_err(|cause| Finding::new(Code::CmsMalformed, cause))?;
-    let Ok([only]) = <[_; 1]>::try_from(blocks) else {
-        let message = "the file has several PEM blocks";
-        return Err(Finding::new(Code::CmsMalformed, message));
+    limits.check(Limit::BufferedBytes, text.len())?;
+    let ber = if is_pem {
+        only_block(text)
+    } else {
+        decode_base64(text).ok_or_else(|| "the file starts as base64, but is not".to_owned())
     };
-    Ok(Blob::owned(only))
+    let ber = ber.map_err(|cause| Finding::new(Code::CmsMalformed, cause))?;
+    Ok(Blob::owned(ber))
+}
+
+fn only_block(text: &[u8]) -> Result<Vec<u8>, String> {
+    let blocks = <[_; 1]>::try_from(pem::CMS.read(text)?);
+    let [only] = blocks.map_err(|_| "the file has several PEM blocks")?;
+    Ok(only)
+}
+
+impl From<OtherContentType> for Finding {
+    fn from(other: OtherContentType) -> Finding {
+        let message = match other {
+            OtherContentType::Encrypted(name) => {
+                format!("the file is CMS {name}, which must be decrypted first")
+            }
+            OtherContentType::Plain(name) => {
+                format!("the file is CMS {name}, which is not supported")
+            }
+            OtherContentType::EvidenceRecord => {
+                "the file is an evidence record (RFC 4998), which is not supported".to_owned()
+            }
+        };
+        Finding::new(Code::FeatureUnsupported, message)
+    }
 }

@@ -6,29 +6,48 @@
 
 use std::ops::Range;
 
-use x509_parser::asn1_rs::{FromBer, Header, Length};
-
-use super::signers::malformed;
+use super::pieces::{BerHeader, END_OF_CONTENTS, Pieces, bad_content};
 use crate::asn1::{
-    CONSTRUCTED_OCTET_STRING, Fields, INTEGER, Malformed, OBJECT_IDENTIFIER, OCTET_STRING,
-    SEQUENCE, SET, context, der_header,
+    Fields, INTEGER, OBJECT_IDENTIFIER, OCTET_STRING, SEQUENCE, SET, context, der_header,
 };
-use crate::input::{Blob, Cursor};
+use crate::input::{Blob, Cursor, Storage};
 use crate::limits::{Limit, Limits};
 use crate::pki::SignedData;
 use crate::report::Finding;
 
 /// A SignedData of up to this many bytes is simply parsed whole.
 const LONGEST_WHOLE: u64 = 256 << 10;
-/// What ends a value of indefinite length.
-const END_OF_CONTENTS: &[u8] = &[0, 0];
 
 /// A SignedData whose content has been taken out.
 pub(super) struct SplitSignedData<'b> {
     /// The SignedData, with only the start of its content.
     pub(super) envelope: Blob<'b>,
-    /// The encoded OCTET STRING, for [`read`].
-    pub(super) content: Blob<'b>,
+    pub(super) content: LongContent<'b>,
+}
+
+/// Content that has stayed in its file.
+pub(super) struct LongContent<'b> {
+    /// The encoded OCTET STRING.
+    string: Blob<'b>,
+    /// The whole encapContentInfo around it.
+    pub(super) encapsulation: Blob<'b>,
+}
+
+impl<'b> LongContent<'b> {
+    pub(super) fn read(&self, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
+        Pieces::new(self.string.cursor()).drain(sink).map(drop)
+    }
+
+    /// The content as a file of its own. Only content in pieces has to be copied.
+    pub(super) fn hold(&self, storage: &Storage, limits: &Limits) -> Result<Blob<'b>, Finding> {
+        let mut cursor = self.string.cursor();
+        match BerHeader::read(cursor.peek(BerHeader::LONGEST)?) {
+            Some(header) if header.tag == OCTET_STRING => {
+                Ok(split_at(&self.string, header.size as u64)?.1)
+            }
+            _ => storage.hold(&mut Pieces::new(cursor), limits),
+        }
+    }
 }
 
 /// From ContentInfo down to eContent (RFC 5652 sections 3, 5.1 and 5.2): the tag of each value to
@@ -45,6 +64,9 @@ const PATH_TO_CONTENT: [(u8, &[u8]); 5] = [
     // Its eContent.
     (context(0), &[]),
 ];
+
+/// Where in that path the EncapsulatedContentInfo is.
+const ENCAPSULATION_STEP: usize = 3;
 
 /// Gives `None` if the SignedData is short, has no long content, or is malformed in a way that
 /// parsing it whole will name.
@@ -64,7 +86,7 @@ pub(super) fn split<'b>(
 
     let (_, rest) = split_at(ber, position.start as u64)?;
     let (encoded_length, first_bytes) = read_length_and_start(&rest)?;
-    let (content, tail) = split_at(&rest, encoded_length)?;
+    let (string, tail) = split_at(&rest, encoded_length)?;
     if first_bytes.len() < SignedData::CONTENT_LOOKED_AT {
         return Ok(None);
     }
@@ -80,15 +102,17 @@ pub(super) fn split<'b>(
     envelope.extend(placeholder);
     tail.cursor()
         .drain(|bytes| envelope.extend_from_slice(bytes))?;
+
+    let headers = position.start - position.encapsulation_start;
+    let length = encoded_length + (headers + position.encapsulation_trailer) as u64;
+    let encapsulation = ber.slice(position.encapsulation_start as u64, length);
     Ok(Some(SplitSignedData {
         envelope: Blob::owned(envelope),
-        content,
+        content: LongContent {
+            string,
+            encapsulation: encapsulation.ok_or_else(bad_content)?,
+        },
     }))
-}
-
-/// Hands over the bytes of the content that [`split`] took out.
-pub(super) fn read(content: &Blob<'_>, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
-    read_octet_string(&mut content.cursor(), 0, sink)
 }
 
 fn split_at<'b>(ber: &Blob<'b>, offset: u64) -> Result<(Blob<'b>, Blob<'b>), Finding> {
@@ -105,15 +129,27 @@ struct ContentPosition {
     start: usize,
     /// The length octets of each value around it that has a definite length.
     enclosing_lengths: Vec<Range<usize>>,
+    /// The offset of the encapContentInfo.
+    encapsulation_start: usize,
+    /// How many bytes of that follow the content.
+    encapsulation_trailer: usize,
 }
 
 fn find_content(head: &[u8]) -> Option<ContentPosition> {
     let mut offset = 0;
     let mut enclosing_lengths = Vec::new();
-    for (tag, first_fields) in PATH_TO_CONTENT {
+    let mut encapsulation_start = 0;
+    let mut encapsulation_trailer = 0;
+    for (step, (tag, first_fields)) in PATH_TO_CONTENT.into_iter().enumerate() {
         let header = BerHeader::read(head.get(offset..)?)?;
         if header.tag != tag {
             return None;
+        }
+        if step == ENCAPSULATION_STEP {
+            encapsulation_start = offset;
+        }
+        if step >= ENCAPSULATION_STEP && header.length.is_none() {
+            encapsulation_trailer += END_OF_CONTENTS.len();
         }
         if header.length.is_some() {
             // The length octets follow the tag and their own count. The short form has none, and
@@ -129,6 +165,8 @@ fn find_content(head: &[u8]) -> Option<ContentPosition> {
     Some(ContentPosition {
         start: offset,
         enclosing_lengths,
+        encapsulation_start,
+        encapsulation_trailer,
     })
 }
 
@@ -163,86 +201,7 @@ fn read_length_and_start(ber: &Blob<'_>) -> Result<(u64, Vec<u8>), Finding> {
         keep(&window[header.size..end]);
         (header.size as u64).saturating_add(length as u64)
     } else {
-        read_octet_string(&mut cursor, 0, &mut keep)?;
-        cursor.position()
+        Pieces::new(cursor).drain(&mut keep)?
     };
     Ok((encoded_length, first_bytes))
-}
-
-/// Hands over the bytes of an OCTET STRING, which BER may have cut into pieces (X.690 section
-/// 8.7.3). `depth` counts the constructed strings around it.
-fn read_octet_string(
-    cursor: &mut Cursor<'_>,
-    depth: usize,
-    sink: &mut dyn FnMut(&[u8]),
-) -> Result<(), Finding> {
-    let header = BerHeader::read(cursor.peek(BerHeader::LONGEST)?).ok_or_else(bad_content)?;
-    cursor.advance(header.size);
-    let start = cursor.position();
-    let end = header
-        .length
-        .map(|length| start.saturating_add(length as u64));
-    let may_nest = depth < SignedData::DEEPEST_PIECE;
-    match (header.tag, end) {
-        (OCTET_STRING, Some(end)) => {
-            while cursor.position() < end {
-                let available = cursor.peek(1)?.len() as u64;
-                if available == 0 {
-                    return Err(bad_content());
-                }
-                let length = available.min(end - cursor.position());
-                sink(cursor.advance(length as usize));
-            }
-        }
-        (CONSTRUCTED_OCTET_STRING, Some(end)) if may_nest => {
-            while cursor.position() < end {
-                read_octet_string(cursor, depth + 1, sink)?;
-            }
-            if cursor.position() > end {
-                return Err(bad_content());
-            }
-        }
-        (CONSTRUCTED_OCTET_STRING, None) if may_nest => {
-            while !cursor
-                .peek(END_OF_CONTENTS.len())?
-                .starts_with(END_OF_CONTENTS)
-            {
-                read_octet_string(cursor, depth + 1, sink)?;
-            }
-            cursor.advance(END_OF_CONTENTS.len());
-        }
-        _ => return Err(bad_content()),
-    }
-    Ok(())
-}
-
-/// A value's tag and length.
-struct BerHeader {
-    tag: u8,
-    /// How many bytes they take.
-    size: usize,
-    /// `None` if it is indefinite.
-    length: Option<usize>,
-}
-
-impl BerHeader {
-    /// A tag, a count, and as many length octets as that can say.
-    const LONGEST: usize = 2 + 126;
-
-    fn read(bytes: &[u8]) -> Option<BerHeader> {
-        let (rest, header) = Header::from_ber(bytes).ok()?;
-        let length = match header.length() {
-            Length::Definite(length) => Some(length),
-            Length::Indefinite => None,
-        };
-        Some(BerHeader {
-            tag: bytes[0],
-            size: bytes.len() - rest.len(),
-            length,
-        })
-    }
-}
-
-fn bad_content() -> Finding {
-    malformed(Malformed("eContent"))
 }

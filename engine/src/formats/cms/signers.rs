@@ -1,21 +1,20 @@
 //! Validates the signers of a SignedData, wherever its content and its other evidence come from.
 
-use crate::asn1::Malformed;
-use crate::crypto::{Digest, DigestAlgorithm};
+use super::archive::Imprints;
+use super::content::SignedContent;
+use super::timestamps::{ARCHIVE_TYPES, Tokens, is_token, signature_timestamps};
+use super::unchecked;
+use crate::asn1::{Malformed, oid};
+use crate::crypto::Digest;
 use crate::limits::{Limit, Limits};
-use crate::pki::{EncodedValidationData, SignedData, SignerInfo};
+use crate::pki::{EncodedValidationData, SignedAttributes, SignedData, SignerInfo};
 use crate::report::{self, Check, Code, ContainerState, Finding, Findings, Judgement, Level};
 use crate::validation::{
-    BasicSignature, Scope, SignatureEvidence, TimestampData, ValidationData, Validator,
-    check_cms_content,
+    BasicSignature, SignatureEvidence, ValidationData, Validator, check_cms_content,
 };
 
-/// What a SignedData signs: its own content, a detached file, or a part of a document around it.
-pub(crate) trait SignedContent {
-    /// `expected` is the digest that the signer claims, or is empty. It helps to choose among
-    /// several files.
-    fn digest(&mut self, algorithm: DigestAlgorithm, expected: &[u8]) -> Result<Digest, Finding>;
-}
+/// What stands between the id of a signature and the number of a countersignature on it.
+const COUNTERSIGNATURE_MARK: &str = ".C";
 
 /// The signers of a SignedData, all readable and within the limits.
 pub(crate) struct Signers<'a> {
@@ -23,23 +22,22 @@ pub(crate) struct Signers<'a> {
 }
 
 impl<'a> Signers<'a> {
-    /// Reads every signer before any signature is checked. `findings` are those of the container.
+    /// Reads every signer before any signature is checked.
     pub(crate) fn read(
         signed_data: &'a SignedData<'a>,
         limits: &Limits,
-        findings: &mut Findings,
     ) -> Result<Signers<'a>, Finding> {
         let mut count = 0;
         for signer in signed_data.signers() {
             check_limits(&signer.map_err(malformed)?, 0, &mut count, limits)?;
         }
         limits.check(Limit::Carried, signed_data.validation_data.count())?;
-        // With its attributes taken away, any signature would verify over such content.
-        if signed_data.holds_signed_attributes() {
-            let message = "the content is the signed attributes of another signature";
-            findings.add(Code::SignatureMalformed, message);
-        }
         Ok(Signers { signed_data })
+    }
+
+    /// Whether a result of [`Self::validate`] is that of a countersigner.
+    pub(crate) fn is_countersignature(result: &report::Signature) -> bool {
+        result.id.contains(COUNTERSIGNATURE_MARK)
     }
 
     /// Validates each signer over `content`, and after it its countersigners. Any content that the
@@ -50,7 +48,7 @@ impl<'a> Signers<'a> {
         content: &mut dyn SignedContent,
         extra: &EncodedValidationData<'a>,
         validator: Validator<'_>,
-        findings: &mut Findings,
+        findings: &Findings,
     ) -> Result<Vec<report::Signature>, Finding> {
         let mut encoded = self.signed_data.validation_data.clone();
         encoded.extend(extra);
@@ -58,6 +56,7 @@ impl<'a> Signers<'a> {
             signed_data: self.signed_data,
             content,
             data: ValidationData::parse(&encoded, validator.trust),
+            imprints: Imprints::new(self.signed_data, &validator.trust.limits),
             validator,
             container: findings.container_state(),
             results: Vec::new(),
@@ -75,6 +74,7 @@ struct SignerWalk<'a, 'w> {
     content: &'w mut dyn SignedContent,
     /// That of the SignedData, and of each signer from the top down to the current one.
     data: ValidationData<'a>,
+    imprints: Imprints<'a, 'w>,
     validator: Validator<'w>,
     container: ContainerState,
     results: Vec<report::Signature>,
@@ -94,7 +94,7 @@ impl<'a> SignerWalk<'a, '_> {
         for (index, countersigner) in info.countersigners().enumerate() {
             let countersigner = countersigner.map_err(malformed)?;
             self.visit(
-                format!("{id}.C{index}"),
+                format!("{id}{COUNTERSIGNATURE_MARK}{index}"),
                 &countersigner,
                 Some(info.signature),
             )?;
@@ -110,20 +110,39 @@ impl<'a> SignerWalk<'a, '_> {
         countersigned: Option<&[u8]>,
     ) -> report::Signature {
         let unsigned = &info.unsigned_attributes;
+        let tokens = Tokens::of(info);
+        let mut has_revocation_data = false;
         let mut judgement = Judgement::new();
         judgement.check(Check::Structure, |findings| {
             let trust = self.validator.trust;
-            self.data.add(&unsigned.validation_data, trust);
-            add_warnings(info, findings);
+            self.data.add(&unsigned.validation_data(), trust);
+            // Every token brings some validation data, which is no sign of the signature's level.
+            has_revocation_data = self.data.has_revocation_data();
+            let in_tokens = tokens.validation_data(&trust.limits, findings);
+            self.data.add(&in_tokens, trust);
+            unchecked::name_evidence(info, countersigned.is_some(), findings);
+            if !info.has_known_identifier() {
+                let message = "the way in which it names its signer is not supported";
+                findings.add(Code::FeatureUnsupported, message);
+            }
             Some(())
         });
         let content_digest = self.check_content(info, countersigned, &mut judgement);
 
+        let mut timestamps = signature_timestamps(info);
+        // Over other content than was signed, every archive time-stamp would only fail as well.
+        let has_content = content_digest.is_some_and(|digest| {
+            info.message_digest()
+                .is_none_or(|signed| *signed == *digest)
+        });
+        if has_content && countersigned.is_none() {
+            timestamps.extend(tokens.archive_timestamps(info, &mut self.imprints, self.content));
+        }
         let attributes = info.signed_attributes.as_ref();
         let claimed_time = attributes.and_then(|attributes| attributes.signing_time);
         let evidence = SignatureEvidence {
             claimed_time,
-            timestamps: signature_timestamps(info),
+            timestamps,
             ..SignatureEvidence::new(&self.data)
         };
         let signature = BasicSignature::of_cms(info, content_digest);
@@ -132,9 +151,9 @@ impl<'a> SignerWalk<'a, '_> {
             .validate(&signature, evidence, &mut judgement);
 
         let level = Level::of(
-            !unsigned.signature_timestamps.is_empty(),
-            self.data.has_revocation_data(),
-            unsigned.has_archive_timestamp,
+            unsigned.has(oid::SIGNATURE_TIME_STAMP_TOKEN),
+            has_revocation_data,
+            ARCHIVE_TYPES.into_iter().any(|name| unsigned.has(name)),
         );
         validation.describe(report::Signature {
             claimed_time,
@@ -153,31 +172,28 @@ impl<'a> SignerWalk<'a, '_> {
         let mut content_digest = None;
         judgement.check(Check::DataDigests, |findings| {
             let algorithm = findings.note(info.digest_algorithm())?;
-            let (digest, content_type) = match countersigned {
+            let (digest, starts_as_attributes) = match countersigned {
                 // RFC 5652 section 11.4.
-                Some(value) => (algorithm.digest(value), None),
+                Some(value) => (algorithm.digest(value), SignedAttributes::is_start(value)),
                 None => {
                     let expected = info.message_digest().unwrap_or_default();
-                    let digest = findings.note(self.content.digest(algorithm, expected))?;
-                    (digest, Some(self.signed_data.content_type))
+                    let content = findings.note(self.content.digest(algorithm, expected))?;
+                    (content.digest, content.starts_as_attributes)
                 }
             };
             content_digest = Some(digest);
+            // With its attributes taken away, any signature would verify over such content.
+            if starts_as_attributes && info.signed_attributes.is_none() {
+                let message = "the content is the signed attributes of another signature";
+                findings.add(Code::SignatureMalformed, message);
+            }
+            let content_type = countersigned
+                .is_none()
+                .then_some(self.signed_data.content_type);
             findings.note(check_cms_content(info, content_type, &digest))
         });
         content_digest
     }
-}
-
-/// RFC 5126 section 6.1.1: each token is over the bytes of the signature value.
-fn signature_timestamps<'a>(info: &SignerInfo<'a>) -> Vec<TimestampData<'a>> {
-    let digest_of = |algorithm: DigestAlgorithm| Ok(algorithm.digest(info.signature));
-    let tokens = info.unsigned_attributes.signature_timestamps.iter();
-    tokens
-        .map(|ber| {
-            TimestampData::parse(ber, Scope::SignatureValue, "the signature value", digest_of)
-        })
-        .collect()
 }
 
 /// `count` is the number of signers so far, and `depth` that of the signers above this one.
@@ -191,19 +207,13 @@ fn check_limits(
     limits.check(Limit::Signatures, *count)?;
     limits.check(Limit::Wrapping, depth)?;
     let unsigned = &info.unsigned_attributes;
-    let carried = unsigned.validation_data.count() + unsigned.signature_timestamps.len();
+    let tokens = unsigned.values.iter().filter(|each| is_token(each.name));
+    let carried = unsigned.validation_data().count() + tokens.count();
     limits.check(Limit::Carried, carried)?;
     for countersigner in info.countersigners() {
         check_limits(&countersigner.map_err(malformed)?, depth + 1, count, limits)?;
     }
     Ok(())
-}
-
-fn add_warnings(info: &SignerInfo<'_>, findings: &mut Findings) {
-    if info.unsigned_attributes.has_archive_timestamp {
-        let message = "its CAdES archive time-stamps are not checked";
-        findings.add(Code::PropertyUnchecked, message);
-    }
 }
 
 /// The finding for an error of [`SignedData::parse`].
@@ -217,7 +227,9 @@ mod tests {
     use sigsweep_corpus::{DEFAULT_SEED, Pki, VALIDATION_TIME, cms, pki};
 
     use super::*;
+    use crate::crypto::DigestAlgorithm;
     use crate::report::{Severity, Timestamp};
+    use crate::resolve::FileDigest;
     use crate::trust::{TrustIndex, TrustStore};
     use crate::validation::{AlgorithmTable, Present, Profile, ProofsOfExistence};
 
@@ -225,8 +237,13 @@ mod tests {
     struct ByteRanges([&'static [u8]; 2]);
 
     impl SignedContent for ByteRanges {
-        fn digest(&mut self, algorithm: DigestAlgorithm, _: &[u8]) -> Result<Digest, Finding> {
-            Ok(algorithm.digest(&self.0.concat()))
+        fn digest(&mut self, algorithm: DigestAlgorithm, _: &[u8]) -> Result<FileDigest, Finding> {
+            FileDigest::of_pieces(algorithm, |sink| self.read(sink))
+        }
+
+        fn read(&mut self, sink: &mut dyn FnMut(&[u8])) -> Result<(), Finding> {
+            self.0.into_iter().for_each(sink);
+            Ok(())
         }
     }
 
@@ -259,8 +276,8 @@ mod tests {
                 crls,
                 ..EncodedValidationData::default()
             };
-            let findings = &mut Findings::default();
-            let signers = Signers::read(&signed_data, &Limits::default(), findings).unwrap();
+            let findings = &Findings::default();
+            let signers = Signers::read(&signed_data, &Limits::default()).unwrap();
             let results = signers.validate(&mut ByteRanges(ranges), &extra, validator, findings);
             let codes = results
                 .unwrap()

@@ -1,43 +1,59 @@
 //! A file that is one SignedData: a signature with attached or detached content, or a token.
 
+use super::content::FileContent;
 use super::encoding::EncodedSignedData;
-use super::signers::{SignedContent, Signers};
-use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use super::inner;
+use super::naming::Naming;
+use super::signers::Signers;
 use crate::formats::context::{Context, Verified};
 use crate::formats::sink::DataSink;
 use crate::input::Blob;
 use crate::limits::Limits;
 use crate::pki::{SignedData, TimestampToken};
 use crate::report::{
-    Check, Code, DataFile, Finding, Findings, Format, Integrity, Judgement, Report,
+    Check, Code, Finding, Findings, Format, Integrity, Judgement, Report, Verdict,
 };
-use crate::resolve::DetachedResolver;
 use crate::validation::{Profile, Scope, TimestampData, check_imprint};
 
 pub(crate) fn verify(file: &Blob<'_>, context: Context<'_>) -> Verified {
+    verify_named(file, Naming::of(context.name), context)
+}
+
+pub(super) fn verify_named(file: &Blob<'_>, naming: Naming<'_>, context: Context<'_>) -> Verified {
     let mut detached = context.detached_resolver();
     let report = with_signed_data(file, &context.settings.limits, |encoded, signed_data| {
         let mut content = FileContent {
             encoded,
             signed_data,
             detached: &mut detached,
-            name: content_name(context.name),
-            size: None,
-            attached_digests: Vec::new(),
+            name: naming.content_name(),
+            digests: Vec::new(),
         };
         if signed_data.is_timestamp_token() {
             verify_token(&mut content, context)
         } else {
-            verify_signatures(&mut content, context)
+            verify_signatures(&mut content, naming, context)
         }
     });
     Verified {
-        report: report.unwrap_or_else(|cause| Report::unreadable(Some(Format::Cms), cause)),
+        report: report.unwrap_or_else(not_read),
         usage: detached.into_usage(),
     }
 }
 
-/// `name` is the file's own.
+/// What is not supported may well be sound, so it is not called unreadable.
+pub(super) fn not_read(cause: Finding) -> Report {
+    if cause.code != Code::FeatureUnsupported {
+        return Report::unreadable(Some(Format::Cms), cause);
+    }
+    Report {
+        verdict: Verdict::Indeterminate,
+        ..Report::unreadable(None, cause)
+    }
+}
+
+/// `name` is the file's own. Content that is itself a SignedData is given as it is, since that is
+/// what was signed.
 pub(crate) fn extract(
     file: &Blob<'_>,
     name: &str,
@@ -45,7 +61,7 @@ pub(crate) fn extract(
     sink: &mut dyn DataSink,
 ) -> Result<(), Finding> {
     with_signed_data(file, limits, |encoded, signed_data| {
-        let name = content_name(name);
+        let name = Naming::of(name).content_name();
         if signed_data.is_detached() || signed_data.is_timestamp_token() {
             let reason = "it is detached: its content is kept outside the signature";
             return Ok(sink.omit(name, reason)?);
@@ -73,33 +89,29 @@ fn with_signed_data<T>(
     result
 }
 
-/// By custom, `letter.pdf.p7s` signs `letter.pdf`.
-fn content_name(file_name: &str) -> &str {
-    match file_name.rsplit_once('.') {
-        Some((stem, _)) if !stem.is_empty() => stem,
-        _ => "content",
-    }
-}
-
 fn verify_signatures(
     content: &mut FileContent<'_, '_>,
+    naming: Naming<'_>,
     context: Context<'_>,
 ) -> Result<Report, Finding> {
     let signed_data = content.signed_data;
-    let mut findings = Findings::default();
-    let signers = Signers::read(signed_data, &context.settings.limits, &mut findings)?;
-    if !signed_data.is_detached() && content.detached.has_given_file(content.name) {
-        let message = "the content is attached, so it was not compared with the file given";
-        findings.add(Code::PropertyUnchecked, message);
-    }
-    let signatures = signers.validate(
+    let findings = Findings::default();
+    let signatures = Signers::read(signed_data, &context.settings.limits)?.validate(
         content,
         &context.request_validation_data(),
         context.validator(&Profile::GENERAL),
-        &mut findings,
+        &findings,
     )?;
     let files = vec![content.describe()];
-    Ok(Report::new(Format::Cms, findings, files, signatures))
+    let report = Report::new(Format::Cms, findings, files, signatures);
+    // Content that cannot be read has been reported by the signers.
+    let is_attached = !signed_data.is_detached() && !report.signatures.is_empty();
+    let Some(Ok(attached)) = is_attached.then(|| content.any_attached_digest()) else {
+        return Ok(report);
+    };
+
+    let comparison = naming.compare(&attached, content.detached);
+    Ok(inner::join(report, content, naming, comparison, context))
 }
 
 fn verify_token(
@@ -112,8 +124,8 @@ fn verify_token(
     let mut judgement = Judgement::new();
     judgement.check(Check::Timestamps, |findings| {
         let algorithm = findings.note(token.imprint_algorithm())?;
-        let digest = findings.note(content.detached_digest(algorithm, &token.imprint))?;
-        findings.note(check_imprint(&token, &digest, "the file"))
+        let file = findings.note(content.detached_digest(algorithm, &token.imprint))?;
+        findings.note(check_imprint(&token, &file.digest, "the file"))
     });
 
     let timestamp = TimestampData::rfc3161(ber, token.gen_time, judgement, Scope::DATA_FILE);
@@ -133,62 +145,4 @@ fn verify_token(
         files,
         vec![signature],
     ))
-}
-
-/// The content that a file signs, which is attached to it or is another file.
-struct FileContent<'c, 'd> {
-    encoded: &'c EncodedSignedData<'c>,
-    signed_data: &'c SignedData<'c>,
-    detached: &'c mut DetachedResolver<'d>,
-    name: &'c str,
-    /// Known once it has been hashed.
-    size: Option<u64>,
-    /// Signers that use the same algorithm share one pass over attached content.
-    attached_digests: Vec<Digest>,
-}
-
-impl FileContent<'_, '_> {
-    fn detached_digest(
-        &mut self,
-        algorithm: DigestAlgorithm,
-        expected: &[u8],
-    ) -> Result<Digest, Finding> {
-        let file = self
-            .detached
-            .digest_unnamed(self.name, algorithm, expected)?;
-        self.size = Some(file.size);
-        Ok(file.digest)
-    }
-
-    fn attached_digest(&mut self, algorithm: DigestAlgorithm) -> Result<Digest, Finding> {
-        let mut known = self.attached_digests.iter();
-        if let Some(digest) = known.find(|digest| digest.algorithm() == algorithm) {
-            return Ok(*digest);
-        }
-        let mut hasher = Hasher::new(algorithm);
-        let sink = &mut |bytes: &[u8]| hasher.update(bytes);
-        self.encoded.read_content(self.signed_data, sink)?;
-        self.size = Some(hasher.length());
-        let digest = hasher.finish();
-        self.attached_digests.push(digest);
-        Ok(digest)
-    }
-
-    fn describe(&self) -> DataFile {
-        DataFile {
-            name: self.name.to_owned(),
-            mime_type: None,
-            size: self.size,
-        }
-    }
-}
-
-impl SignedContent for FileContent<'_, '_> {
-    fn digest(&mut self, algorithm: DigestAlgorithm, expected: &[u8]) -> Result<Digest, Finding> {
-        if self.signed_data.is_detached() {
-            self.detached_digest(algorithm, expected)
-        } else {
-            self.attached_digest(algorithm)
-        }
-    }
 }

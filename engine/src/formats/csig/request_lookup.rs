@@ -101,7 +101,9 @@ fn find_given(id: &str, context: Context<'_>) -> Option<Result<RequestDocument<'
     });
     let path = index.path_of(id)?;
     let file = settings.storage.open(path, FileUse::SignedData).ok()?;
-    RequestDocument::from_candidate(file, id, &settings.limits).map(Ok)
+    let document = RequestDocument::from_candidate(file, id, &settings.limits)?;
+    context.note_signed(path);
+    Some(Ok(document))
 }
 
 /// Looks in the response's own folder, under the two names that a request is likely to have.

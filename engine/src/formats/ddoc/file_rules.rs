@@ -4,6 +4,7 @@
 use super::container::Container;
 use super::data_file::{ContentType, DataFile};
 use super::element_digest::CandidateDigests;
+use super::hashcode;
 use super::version::DataFileCoverage;
 use crate::crypto::DigestAlgorithm;
 use crate::formats::context::Context;
@@ -77,7 +78,11 @@ impl DataFileValidator<'_> {
                 size = found_size.or(size);
                 found_size.is_some()
             }
-            Ok(ContentType::Hashcode) => self.accepts_hashcode(file, name),
+            Ok(ContentType::Hashcode) => {
+                let found_size = self.find_hashcode_content(file);
+                size = found_size.or(size);
+                self.accepts_hashcode(file, name, found_size.is_some())
+            }
             Err(unknown) => {
                 let fault = format!("has the unknown ContentType {}", Quoted(unknown));
                 self.report_malformed(name, &fault);
@@ -157,11 +162,22 @@ impl DataFileValidator<'_> {
         Some(found.size)
     }
 
-    /// A HASHCODE has no content to check, so it counts only if the user allows that.
-    fn accepts_hashcode(&mut self, file: &DataFile, name: &str) -> bool {
+    /// Gives the size of the content, if it is among the files that the user has named.
+    fn find_hashcode_content(&self, file: &DataFile) -> Option<u64> {
+        let stated = file.stated_digest.as_deref().filter(|_| self.is_signed)?;
+        self.detached.find_named_file(|candidate| {
+            hashcode::is_content(candidate, file, stated, self.coverage).unwrap_or(false)
+        })
+    }
+
+    /// Without its content, a HASHCODE counts only if the user allows that.
+    fn accepts_hashcode(&mut self, file: &DataFile, name: &str, has_content: bool) -> bool {
         let stated = self.stated_digest(file, name);
         if stated.is_none() || !self.is_signed {
             return false;
+        }
+        if has_content {
+            return true;
         }
         let code = if self.allows_hashcode {
             Code::HashcodeAccepted

@@ -6,7 +6,7 @@ use crate::formats::uri;
 use crate::report::{Code, Finding, Quoted};
 use crate::xml::Element;
 
-const DIGIDOC_NAMESPACE: &str = "http://www.sk.ee/DigiDoc/v1.3.0#";
+pub(super) const DIGIDOC_NAMESPACE: &str = "http://www.sk.ee/DigiDoc/v1.3.0#";
 
 /// The namespace of SignedDoc and DataFile. Before 1.3 there was none, and some 1.3 software left
 /// it out.

@@ -9,6 +9,7 @@ mod element_digest;
 mod extraction;
 mod file_rules;
 mod grammar;
+mod hashcode;
 mod layout;
 mod references;
 mod signature;

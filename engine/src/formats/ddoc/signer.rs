@@ -49,7 +49,7 @@ fn signature_value(signature: &Signature) -> Result<SignatureValue<'_>, Vec<Find
         (Ok(()), Ok(()), Ok(bytes)) => Ok(SignatureValue {
             algorithm: SignatureAlgorithm::RsaPkcs1(DigestAlgorithm::Sha1),
             digest: signed_info.usual,
-            other_digests: &signed_info.others,
+            other_digests: signed_info.others[..].into(),
             bytes,
         }),
         (canonicalization, method, value) => {

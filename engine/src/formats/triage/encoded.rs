@@ -26,7 +26,7 @@ pub(crate) fn kind_of_encoded(file: &Blob<'_>, limits: &Limits) -> Result<FileKi
 /// Whether it is CMS with neither content nor signers. Damaged CMS is not, so that it gets a
 /// record.
 fn is_certificates_only(file: Blob<'_>, limits: &Limits) -> bool {
-    let Ok(ber) = cms::without_pem(file, limits) else {
+    let Ok(ber) = cms::to_binary(file, limits) else {
         return false;
     };
     SignedData::parse(ber.bytes())

@@ -63,6 +63,9 @@ fn by_readable_format(head: &[u8], size: Option<u64>) -> Option<Sniffed> {
     if BundleKind::of(head).is_some() {
         return Some(Sniffed::Known(FileKind::Bundle));
     }
+    if cms::starts_as_encrypted(head) {
+        return Some(Sniffed::Known(FileKind::Encrypted));
+    }
     let is_cms = cms::is_start(head);
     if is_cms && size.is_some_and(|size| size > LONGEST_CERTIFICATE_LIST) {
         return Some(Sniffed::Known(FileKind::Container));
@@ -106,13 +109,18 @@ pub(in crate::formats) fn starts_as_asic(head: &[u8]) -> bool {
             .any(|media_type| contains(start, media_type))
 }
 
+/// Whether it starts as a DigiDoc or as an ASiC container.
+pub(in crate::formats) fn starts_as_container(head: &[u8]) -> bool {
+    starts_as_asic(head) || by_markup(&text_of(head)) == Some(Sniffed::Known(FileKind::Container))
+}
+
 /// A program, which may be a bundle that unpacks itself.
 fn is_program(head: &[u8]) -> bool {
     let is_script_with_zip = head.starts_with(b"#!") && contains(head, "PK\x03\x04");
     head.starts_with(b"MZ") || head.starts_with(b"\x7fELF") || is_script_with_zip
 }
 
-/// Whether it is CMS or a zip in bare base64.
+/// Whether it is a zip in bare base64, or CMS in base64 that was saved in UTF-16.
 fn is_base64_of_container(text: &[u8]) -> bool {
     const SYMBOLS: usize = 128;
     let symbols = text.iter().filter(|byte| !byte.is_ascii_whitespace());

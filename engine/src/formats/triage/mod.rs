@@ -11,8 +11,8 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub(crate) use self::encoded::kind_of_encoded;
-pub(super) use self::head::starts_as_asic;
 pub(crate) use self::head::{HEAD, Sniffed, is_apple_double};
+pub(super) use self::head::{starts_as_asic, starts_as_container};
 pub(super) use self::name::{ASIC_ENDINGS, DIGIDOC_ENDINGS};
 pub(crate) use self::name::{
     has_bundle_ending, has_container_ending, has_ending, is_named_as_metadata,

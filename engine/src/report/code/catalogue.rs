@@ -115,6 +115,9 @@ codes! {
     DetachedDigestMismatch "detached-digest-mismatch" Fails(HashFailure),
         "A file that is kept outside the container is not the one that was signed.",
         RESTORE;
+    DetachedFileUnsigned "detached-file-unsigned" Undecided(SignedDataNotFound),
+        "A file was named as signed data, but no signature covers it.",
+        "Do not rely on that file. Check that you named the right file and the right signature.";
 
     // References and the signature value
     SignatureMalformed "signature-malformed" Fails(FormatFailure),
@@ -675,6 +678,10 @@ codes! {
         "The signature or its container has further evidence, such as an evidence record, that is \
          neither checked nor relied on.",
         "If the document's age rests on that evidence, check it with other software.";
+    SiblingDiffers "sibling-differs" Warns,
+        "A file beside the container has the name of its content, but is not the content that was \
+         signed.",
+        "Do not rely on the file beside it. Extract the signed content, and compare the two.";
     MimetypeMisplaced "mimetype-misplaced" Warns,
         "The mimetype entry of an ASiC container is not first, or is compressed.",
         NOTHING;

@@ -1,12 +1,16 @@
 //! CMS SignedData, and time-stamp tokens by themselves.
 
+mod cades;
+mod files;
+
 use time::macros::utc_datetime;
 
 use super::Expect::{self, Indeterminate, Invalid, Unreadable, Unsigned, Valid, Warning};
 use super::edit::corrupt_part;
 use super::signers::usual;
 use super::{Case, Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
-use crate::cms::{Addition, ArchiveForm, SignedData, SignerInfo, TimestampToken};
+use crate::cms::attributes::attribute;
+use crate::cms::{Addition, AttributeOrder, SignedData, SignerInfo, TimestampToken};
 use crate::pki::{Crl, Curve, Purpose, Signer, der};
 use crate::{Digest, SIGNING_TIME, oid};
 
@@ -32,9 +36,12 @@ pub(super) fn add(cases: &mut Catalogue) {
     let sound = SignedData::new(DOCUMENT, info.clone());
     add_layouts(cases, &sound);
     add_changes(cases, &sound);
+    add_replayed_attributes(cases, &sound);
     add_sound_signers(cases, &info);
     add_signer_faults(cases, &info);
     add_tokens(cases);
+    cades::add(cases);
+    files::add(cases, &sound);
 }
 
 fn ber(data: &SignedData) -> SignedData {
@@ -59,6 +66,13 @@ fn add_layouts(cases: &mut Catalogue, sound: &SignedData) {
     cases.add_cms(Valid, "ber", ber(sound));
     let ber_attributes = varied(sound, |data| data.signers[0].ber_attributes = true);
     cases.add_cms(Valid, "ber-attributes", ber_attributes);
+    for (label, order) in [
+        ("attributes-signed-sorted", AttributeOrder::StoredUnsorted),
+        ("attributes-signed-unsorted", AttributeOrder::Unsorted),
+    ] {
+        let data = varied(sound, |data| data.signers[0].attribute_order = order);
+        cases.add_cms(Valid, label, data);
+    }
     cases.add_cms(Valid, "no-attributes", without_attributes(sound));
     cases.add_cms(Valid, "empty", varied(sound, |data| data.content.clear()));
     let second = Signer {
@@ -93,18 +107,6 @@ fn add_changes(cases: &mut Catalogue, sound: &SignedData) {
     let case = cases.add_cms(mismatch, "claimed-time", sound.clone());
     corrupt_part(&mut case.bytes, b"200615120000");
 
-    // A signature over attributes also verifies once they are presented as the content.
-    let attributes = sound.signers[0].signed_attributes(sound, SIGNING_TIME);
-    let disguised = SignedData {
-        content: der::value(der::SET, &attributes),
-        ..without_attributes(sound)
-    };
-    cases.add_cms(
-        Invalid("signature-malformed"),
-        "attributes-as-content",
-        disguised,
-    );
-
     let mut impostor = Signer::with_crl(pki, pki.modern_signer(1));
     impostor.credential.key = pki.spare_key(0);
     cases.add_cms(mismatch, "one-of-two", cosigned(sound, impostor));
@@ -118,6 +120,29 @@ fn add_changes(cases: &mut Catalogue, sound: &SignedData) {
     case.bytes.truncate(1000);
     let case = cases.add_cms(Unreadable("cms-malformed"), "ber-unended", ber(sound));
     case.bytes.pop();
+}
+
+/// A signature over attributes also verifies once they are presented as the content.
+fn add_replayed_attributes(cases: &mut Catalogue, sound: &SignedData) {
+    let replayed = Invalid("signature-malformed");
+    let attributes = sound.signers[0].signed_attributes(sound, SIGNING_TIME);
+    let content = der::value(der::SET, &attributes);
+    let disguised = varied(&without_attributes(sound), |data| {
+        data.content = content.clone()
+    });
+    cases.add_cms(replayed, "attributes-as-content", disguised.clone());
+    let case = cases.add_cms(replayed, "attributes-as-file", detached(&disguised));
+    case.put_data_beside(&content);
+
+    // Long content is read by other code, and its messageDigest may stand far in.
+    let filler = attribute(oid::UNKNOWN_CONTENT_TYPE, &der::octet_string(&[0; 270_000]));
+    let long = der::value(der::SET, &[filler, attributes].concat());
+    let long = varied(&disguised, |data| data.content = long);
+    cases.add_cms(replayed, "attributes-as-long-content", long);
+
+    // Under attributes of its own, such content is signed for what it is.
+    let quoted = varied(sound, |data| data.content = content);
+    cases.add_cms(Valid, "attributes-under-attributes", quoted);
 }
 
 fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
@@ -149,15 +174,9 @@ fn add_sound_signers(cases: &mut Catalogue, sound: &SignerInfo) {
 
     let countersigner = stamped(Signer::with_crl(pki, pki.modern_signer(1)));
     let countersigned = varied(sound, |info| {
-        info.additions = vec![Addition::Countersignature(countersigner)];
+        info.additions = vec![Addition::Countersignature(countersigner.into())];
     });
     add(Valid, "countersigned", countersigned);
-
-    let archived = varied(sound, |info| {
-        let stamp = TimestampToken::new(pki);
-        info.additions = vec![Addition::ArchiveStamp(ArchiveForm::V2, stamp)];
-    });
-    add(Warning("property-unchecked"), "archive-stamp", archived);
 }
 
 fn add_signer_faults(cases: &mut Catalogue, sound: &SignerInfo) {
