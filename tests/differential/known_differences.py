@@ -58,6 +58,11 @@ def crl_issuer_has_several_lists(case: Case) -> bool:
     return sum(crl.base_number is None for crl in lists) > 1
 
 
+def ca_with_two_keys_certified_issuer_of_forged_list(case: Case) -> bool:
+    names = [ca.subject for ca in case.chain.cas if ca.is_self_issued]
+    return any(crl.forged and crl.issuer.issuer.subject in names for crl in case.chain.crls)
+
+
 PATHS: list[Difference] = [
     OnlySigsweepAccepts(
         OPENSSL,
@@ -142,9 +147,11 @@ CRLS: list[Difference] = [
     ),
     OnlyPeerAccepts(
         PYHANKO,
-        "lists_of_ca_with_new_key_forged",
+        "lists_of_ca_with_new_key_forged list_forged",
         "A list's signature must verify (RFC 5280 section 6.3.3 (g)). pyHanko skips that step if "
-        "the certificate that it is checking has the name of the list's issuer.",
+        "it meets the list again while it checks the path of the list's issuer, as it does when a "
+        "CA with two keys certified that issuer.",
+        ca_with_two_keys_certified_issuer_of_forged_list,
     ),
     OnlyPeerAccepts(
         PYHANKO,
