@@ -204,6 +204,7 @@ fn it_agrees_on_generated_cms() {
         "cms-this-update",
         "soon-after-expiry",
         "within-cut-off",
+        "valid_cms-crl-key-status-by-ocsp",
         // It refuses the whole file for a certificate or a CRL that it cannot decode.
         "dropped_cms-no-crl",
         "dropped_cms-no-certificate",
@@ -211,6 +212,28 @@ fn it_agrees_on_generated_cms() {
         "nested-one-ending",
         // It verifies signed attributes only as they are stored.
         "attributes-signed-sorted",
+        // It ignores the date of a revocation, and the entries on a list of another scope.
+        "valid_cms-crl-key-revoked-later",
+        "certificate-revoked_cms-crl-point-other",
+        // It reads a delta CRL only if asked to, and if freshestCRL announces one.
+        "delta-renews",
+        "valid_cms-delta-lifts-hold",
+        // It compares the host of a URI with its case, and lacks the last step of RFC 5280 6.3.3.
+        "crl-point-same",
+        "crl-point-named-as-issuer",
+        // It takes a CRL with two issuingDistributionPoints to have none.
+        "crl-extension-twice",
+        // It lets no CRL issuer give its own status.
+        "valid_cms-crl-issuer-on-own-list",
+        // It is given the root, under which that key has a path.
+        "crl-key-without-path",
+        // It does not normalise Unicode in names, and folds the case of ASCII letters only.
+        "alternative-directory-name",
+        "name-in-other-unicode",
+        // It tries only one path.
+        "expired-path-beside-good",
+        // It wants the sign of a serial number in the SignerInfo too.
+        "valid_cms-own-serial-negative",
         // This one is no CMS.
         "asic-s-named-p7s",
     ];

@@ -5,9 +5,9 @@ use time::{Duration, UtcDateTime};
 use super::Expect::{self, Indeterminate, Invalid, Valid, Warning};
 use super::paths::{intermediate, signer_under};
 use super::signers::usual;
-use super::{Catalogue, DOCUMENT, varied};
+use super::{Catalogue, DOCUMENT, asic_e, varied};
 use crate::SIGNING_TIME;
-use crate::asic::{Ocsp, Xades};
+use crate::asic::{Ocsp, Simple, Xades};
 use crate::cms::{Addition, SignedData, SignerInfo, TimestampToken, ValidationData};
 use crate::ddoc::{self, Confirmation};
 use crate::pki::RevocationReason::{CertificateHold, Superseded};
@@ -75,6 +75,8 @@ fn add_early_statuses(cases: &mut Catalogue) {
     cases.add_unpackaged(PREDATES, "ocsp", &signer, in_force.clone());
     let mut xades = Xades::long_term(pki, signer.clone());
     xades.ocsp = Some(in_force);
+    let simple = Simple::new(asic_e::document()).signature(xades.clone());
+    cases.add_asic_s(PREDATES, "ocsp", simple.zip());
     cases.add_xades(too_early, "in-force", xades);
 
     let open_ended = early(Duration::SECOND, None);

@@ -8,7 +8,9 @@ use super::edit::{corrupt_part, flip_last_bit};
 use super::{Catalogue, DOCUMENT, asic_e, signers, varied};
 use crate::asic::{Simple, Xades};
 use crate::cms::{SignedData, SignerInfo, TimestampToken};
-use crate::pki::{Credential, Curve, Profile, Purpose, Signer, TSA_NAME, der};
+use crate::pki::{
+    Credential, Crl, Curve, Profile, Purpose, RevocationReason, Signer, TSA_NAME, der,
+};
 use crate::{Digest, Pki, VALIDATION_TIME, oid};
 
 const MISMATCH: Expect = Invalid("timestamp-signature-mismatch");
@@ -146,6 +148,18 @@ fn add_certified_authorities(cases: &mut Catalogue) {
         profile.other_extensions.push(extension);
         cases.add_in_each_format(untrusted, label, certified(profile));
     }
+
+    let mut stolen = certified(Profile::modern(
+        "TEST COMPROMISED TSA",
+        Purpose::TimeStamping,
+    ));
+    let crl = Crl {
+        revoked: vec![(stolen.authority.certificate().serial, VALIDATION_TIME)],
+        reason: Some(RevocationReason::KeyCompromise),
+        ..Crl::default()
+    };
+    stolen.authority.crls = vec![crl.sign(pki.issuer())];
+    cases.add_in_each_format(untrusted, "crl-in-token", stolen);
 
     let until = |not_after| Profile {
         not_after,

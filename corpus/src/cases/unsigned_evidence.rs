@@ -26,11 +26,9 @@ fn add_tokens(cases: &mut Catalogue) {
     let earlier = TimestampToken::new(pki).at(SIGNING_TIME - Duration::DAY);
     let profile = Profile::modern("TEST UNKNOWN TSA", Purpose::TimeStamping);
     let unknown = Signer::new(Credential::self_signed(profile, pki.spare_key(0)));
+    let by_unknown = varied(&earlier, |stamp| stamp.authority = unknown);
     for (label, bad) in [
-        (
-            "unknown-tsa",
-            varied(&earlier, |stamp| stamp.authority = unknown),
-        ),
+        ("unknown-tsa", by_unknown.clone()),
         (
             "other-imprint",
             varied(&earlier, |stamp| stamp.edit_imprint = flip_last_bit),
@@ -48,9 +46,25 @@ fn add_tokens(cases: &mut Catalogue) {
         cases.add_cms(DROPPED, label, SignedData::new(DOCUMENT, info));
 
         let mut xades = Xades::timestamped(pki, usual(pki));
-        xades.further_stamps = vec![bad];
+        xades.further_stamps = vec![bad.clone()];
         cases.add_xades(DROPPED, label, xades);
+
+        let mut marked = Xades::time_marked(pki, Signer::new(pki.modern_signer(0)));
+        marked.stamp = Some(bad);
+        cases.add_xades(DROPPED, label, marked);
     }
+
+    // It names the time-mark policy, but its token is all that could date it.
+    let mut xades = Xades::time_marked(pki, usual(pki));
+    xades.ocsp = Some(varied(&Ocsp::new(pki), |ocsp| {
+        ocsp.edit_response = |response| response.nonce = None
+    }));
+    xades.stamp = Some(by_unknown);
+    cases.add_xades(
+        Indeterminate("timestamp-authority-untrusted"),
+        "no-time-mark",
+        xades,
+    );
 }
 
 /// Each stands beside a good CRL.

@@ -76,7 +76,7 @@ pub(super) fn run(
     // Clause 5.2.6: a path leads from the certificate to a trust anchor.
     let path = process.find_path();
     // Where the profile allows, a time-mark stands in for a signature time-stamp.
-    let time_mark = process.check_time_mark(confirmation, path.as_ref());
+    let time_mark = process.check_time_mark(confirmation, path.as_ref(), !timestamps.is_empty());
     // Clause 5.5.4: a time-stamp that fails is dropped, if the signature can do without it.
     process.report_timestamps(timestamps);
     // Clause 5.5: the proofs decide the time at which the rest is judged.
@@ -177,6 +177,7 @@ impl CertificateProcess<'_> {
         &mut self,
         confirmation: Option<ValidityConfirmation<'_>>,
         path: Option<&CertificatePath>,
+        has_timestamps: bool,
     ) -> Option<TimeMark> {
         let rules = self.validator.profile.time_mark?;
         if self.proofs.of_signature_value().is_some() {
@@ -198,6 +199,11 @@ impl CertificateProcess<'_> {
                 proofs: &self.proofs,
             },
         };
+        // Some signers name the time-mark policy and then use time-stamps. If those fail, the lack of
+        // a time-mark is no further fault.
+        if has_timestamps && !validator.is_marked() {
+            return None;
+        }
         let mut mark = TimeMark::default();
         self.judgement.check(Check::Timestamps, |findings| {
             mark = validator.validate(confirmation, findings);
@@ -216,6 +222,11 @@ impl CertificateProcess<'_> {
         }
         let is_dated = self.proofs.of_signature().is_some();
         self.judgement.check(Check::Timestamps, |findings| {
+            let has_time_mark_policy = self.validator.profile.time_mark.is_some();
+            if has_time_mark_policy && timestamps.iter().any(ValidatedTimestamp::holds) {
+                let message = "the time-mark policy allows no time-stamps";
+                findings.add(Code::PolicyViolated, message);
+            }
             for timestamp in timestamps {
                 self.has_failed_proof |= !is_dated && timestamp.has_error();
                 timestamp.report_to(is_dated, findings);

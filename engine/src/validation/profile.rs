@@ -7,7 +7,7 @@ pub(crate) struct Profile {
     pub(super) key_usage: RequiredKeyUsage,
     pub(super) path: PathRule,
     pub(super) claimed_time: ClaimedTime,
-    /// How an OCSP response dates a signature that has no time-stamp, if one can.
+    /// How an OCSP response dates a signature, if one does. It may then have no time-stamps.
     pub(super) time_mark: Option<TimeMarkRules>,
     /// Whether the signer's OCSP response must be no older than the proven time, even if it was
     /// still in force then.
@@ -81,11 +81,16 @@ impl Profile {
         warns_of_sha1: true,
     };
 
-    /// Signatures and time-stamps in an ASiC container.
-    pub(crate) const ASIC: Profile = Profile {
+    /// Signatures and time-stamps in an ASiC-S container.
+    pub(crate) const ASIC_S: Profile = Profile {
         key_usage: RequiredKeyUsage::NonRepudiation,
-        ocsp_follows_timestamp: true,
         ..Profile::GENERAL
+    };
+
+    /// Signatures in an ASiC-E container, as BDOC 2.1 has them.
+    pub(crate) const ASIC_E: Profile = Profile {
+        ocsp_follows_timestamp: true,
+        ..Profile::ASIC_S
     };
 
     /// A signature in an ASiC container that claims the time-mark policy of BDOC 2.1.
@@ -94,7 +99,7 @@ impl Profile {
             nonce: NonceForm::DigestInfo,
             needs_trusted_responder: true,
         }),
-        ..Profile::ASIC
+        ..Profile::ASIC_E
     };
 
     /// Steps 7 and 8 of DigiDoc's verification rules.

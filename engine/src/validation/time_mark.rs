@@ -81,6 +81,14 @@ impl TimeMarkValidator<'_> {
         mark
     }
 
+    /// Whether some response in the validation data has the nonce of a time-mark.
+    pub(super) fn is_marked(&self) -> bool {
+        let mut responses = self.sources.data.ocsp_responses.iter();
+        self.signature_value.is_some_and(|value| {
+            responses.any(|response| check_nonce(self.rules.nonce, response, value).is_ok())
+        })
+    }
+
     /// Prefers a response about the signer, and then one with the right nonce.
     fn choose_response(&self, findings: &mut Findings) -> Option<&OcspResponse<'_>> {
         let value = self.signature_value?;

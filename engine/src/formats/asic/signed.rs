@@ -14,6 +14,7 @@ use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, DataFile, Finding, Findings, Format, Quoted, Report};
+use crate::validation::Profile;
 
 pub(super) fn verify(
     package: &Package<'_>,
@@ -41,12 +42,22 @@ pub(super) fn verify(
     };
 
     let container = findings.container_state();
+    let profile = match format {
+        Format::AsicS => &Profile::ASIC_S,
+        _ => &Profile::ASIC_E,
+    };
     let mut resolver = package;
     let mut signatures = Vec::new();
     for (xml, document) in &documents {
         let signed = SignedDocument::prepare(document, xml, limits, budget)?;
-        let validated =
-            xmldsig::validate_packaged(&signed, &mut resolver, &mut rules, &container, context);
+        let validated = xmldsig::validate_packaged(
+            &signed,
+            &mut resolver,
+            &mut rules,
+            profile,
+            &container,
+            context,
+        );
         signatures.extend(validated);
     }
     // The manifest is not signed, so a type is reported only as a signature gives it.

@@ -65,7 +65,7 @@ pub(super) fn verify(
 
     let timestamps = tokens.iter().map(|token| chain.extract(token)).collect();
     let (validated, proofs) = context
-        .validator(&Profile::ASIC)
+        .validator(&Profile::ASIC_S)
         .validate_timestamps(timestamps);
     let mut results = Vec::new();
     for (timestamp, token) in validated.into_iter().zip(&tokens) {

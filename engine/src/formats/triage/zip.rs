@@ -32,7 +32,8 @@ struct ZipContents {
 impl ZipContents {
     fn note(&mut self, name: &[u8]) {
         self.any_entry = true;
-        if let Some(name) = name.strip_prefix(b"META-INF/") {
+        // Some tools of Windows write backslashes.
+        if let Some([b'/' | b'\\', name @ ..]) = name.strip_prefix(b"META-INF") {
             self.note_metadata(name);
         } else if name == b"mimetype" {
             self.mimetype = true;
@@ -54,7 +55,10 @@ impl ZipContents {
             b"MANIFEST.MF" => self.java_manifest = true,
             b"documentsignatures.xml" | b"macrosignatures.xml" => self.office_signature = true,
             _ => {
-                let is_signature = memmem::find(&name.to_ascii_lowercase(), b"signature").is_some();
+                let lower = name.to_ascii_lowercase();
+                let is_signature = ["signature", "evidencerecord"]
+                    .iter()
+                    .any(|word| memmem::find(&lower, word.as_bytes()).is_some());
                 let is_container = has_container_ending(name);
                 self.asic_signature |= is_signature || is_container;
                 self.container |= is_container;

@@ -19,7 +19,8 @@ pub(super) fn is_claimed(signature: &Signature) -> bool {
 }
 
 /// Checks a signature that names some BDOC policy. The policy's digest is not compared, because
-/// three different ones are in real use.
+/// three different ones are in real use. Time-stamps break the policy only if they hold, so they
+/// are left to the validator.
 pub(super) fn check(signature: &Signature, findings: &mut Findings) {
     let properties = signature.properties();
     let policy = properties.policy.as_ref();
@@ -46,9 +47,5 @@ pub(super) fn check(signature: &Signature, findings: &mut Findings) {
     }
     if properties.has_implied_policy {
         violated("stands beside an implied one");
-    }
-    let unsigned = &signature.unsigned;
-    if !unsigned.signature_timestamps.is_empty() || !unsigned.archive_timestamps.is_empty() {
-        violated("allows no time-stamps");
     }
 }

@@ -37,6 +37,7 @@ pub(crate) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Veri
         signed: &signed,
         references: signed.reference_validator(&mut detached, limits),
         packaging: None,
+        profile: &Profile::GENERAL,
         container: &ContainerState::default(),
         context,
     };
@@ -73,6 +74,7 @@ pub(crate) fn validate_packaged(
     signed: &SignedDocument<'_>,
     resolver: &mut dyn UriResolver,
     packaging: &mut dyn Packaging,
+    profile: &Profile,
     container: &ContainerState,
     context: Context<'_>,
 ) -> Vec<report::Signature> {
@@ -80,6 +82,7 @@ pub(crate) fn validate_packaged(
         signed,
         references: signed.reference_validator(resolver, &context.settings.limits),
         packaging: Some(packaging),
+        profile,
         container,
         context,
     };
@@ -133,6 +136,8 @@ struct DocumentValidator<'d, 'r> {
     references: ReferenceValidator<'d, 'r>,
     /// The rules of the ASiC container that the document is in, if it is in one.
     packaging: Option<&'r mut dyn Packaging>,
+    /// For a signature that is no time-mark.
+    profile: &'d Profile,
     container: &'d ContainerState,
     context: Context<'d>,
 }
@@ -163,10 +168,8 @@ impl<'d> DocumentValidator<'d, '_> {
         let is_time_mark = is_in_asic && bdoc_policy::is_claimed(signature);
         let profile = if is_time_mark {
             &Profile::BDOC_TIME_MARK
-        } else if is_in_asic {
-            &Profile::ASIC
         } else {
-            &Profile::GENERAL
+            self.profile
         };
 
         let mut warnings = Findings::default();

@@ -188,18 +188,20 @@ codes! {
         "The signer's certificate is not meant for signing: its key usage lacks nonRepudiation.",
         "The authentication key was probably used by mistake. Only a new signature can replace it.";
     KeyUsageForbids "key-usage-forbids" Undecided(ChainConstraintsFailure),
-        "The signer's key is only for encryption, TLS servers, OCSP or time-stamps.",
+        "The signer's key is only for encryption, TLS, OCSP or time-stamps.",
         SIGN_AGAIN;
     IssuerNotEntitled "issuer-not-entitled" Undecided(ChainConstraintsFailure),
         "A certificate on the path is no CA, may not sign certificates, or allows no such path \
          length or name.",
         "Treat the certificate as forged, unless its issuer confirms it.";
     CertificatePolicyMissing "certificate-policy-missing" Undecided(ChainConstraintsFailure),
-        "A CA demands a certificate policy that holds along the whole path, and none does.",
+        "A CA demands a certificate policy that holds along the whole path and none does, or a CA \
+         maps anyPolicy.",
         "The CA did not mean its certificate to be used on this path. Ask the CA that issued the \
          signer's certificate.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
-        "A certificate or an OCSP response has a critical extension that is not checked here.",
+        "A certificate or an OCSP response has a critical extension that is not checked here, or \
+         a certificate has an extension twice.",
         "Verify this container with software that supports what the message names.";
     IssuerUnknown "issuer-unknown" Undecided(NoCertificateChainFound),
         "The certificate's issuer is not in the trust store.",

@@ -20,16 +20,17 @@ use crate::validation::revocation::{RevocationChecker, RevocationFailure, Revoca
 use crate::validation::validity::{self, Holder, OutOfValidity};
 
 /// A token whose own signature verifies.
-pub(super) struct VerifiedTimestampToken {
+pub(super) struct VerifiedTimestampToken<'a> {
     pub(super) time: Timestamp,
     pub(super) authority: Arc<CachedCertificate>,
-    /// The certificates from which the authority's path can be built.
-    pub(super) certificates: Vec<Arc<CachedCertificate>>,
+    /// What it carries itself, with the certificates of the signature that it is on.
+    pub(super) data: &'a ValidationData<'a>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct AuthorityChecker<'a> {
     pub(super) validator: &'a Validator<'a>,
+    /// That of the signature which the token is on.
     pub(super) data: &'a ValidationData<'a>,
     pub(super) proofs: &'a ProofsOfExistence,
     /// When another time-stamp proves the token to have existed, if one does.
@@ -59,7 +60,7 @@ pub(super) enum AuthorityFailure {
 impl AuthorityChecker<'_> {
     pub(super) fn check(
         &self,
-        token: &VerifiedTimestampToken,
+        token: &VerifiedTimestampToken<'_>,
     ) -> Result<TrustedAuthority, AuthorityFailure> {
         let path = self.find_path(token)?;
         for certificate in path.certificates(Some(token.time)) {
@@ -68,7 +69,9 @@ impl AuthorityChecker<'_> {
                 .map_err(AuthorityFailure::OutOfValidity)?;
         }
         check_critical_extensions(&path.leaf).map_err(AuthorityFailure::CriticalExtension)?;
-        self.check_revocation(&path, token.time)?;
+        for data in [self.data, token.data] {
+            self.check_revocation(&path, token.time, data)?;
+        }
         let renew_by = self.check_expiry(&path)?;
         Ok(TrustedAuthority { path, renew_by })
     }
@@ -76,7 +79,7 @@ impl AuthorityChecker<'_> {
     /// The authority must be in the trust store, or be certified for time-stamping by a trusted CA.
     fn find_path(
         &self,
-        token: &VerifiedTimestampToken,
+        token: &VerifiedTimestampToken<'_>,
     ) -> Result<CertificatePath, AuthorityFailure> {
         let anchors = self.anchors_for(&token.authority.certificate);
         let Some(anchor) = anchors.max_by_key(|anchor| anchor.is_valid_at(token.time)) else {
@@ -92,10 +95,10 @@ impl AuthorityChecker<'_> {
     }
 
     fn find_path_to_ca(
-        token: &VerifiedTimestampToken,
+        token: &VerifiedTimestampToken<'_>,
     ) -> Result<CertificatePath, AuthorityFailure> {
         let authority = &token.authority.certificate;
-        let path = path::build(&token.authority, &token.certificates, Some(token.time))
+        let path = path::build(&token.authority, &token.data.certificates, Some(token.time))
             .map_err(|_| AuthorityFailure::Untrusted(authority.info.clone()))?;
         if !is_for_timestamps_alone(authority) {
             return Err(AuthorityFailure::NotDedicated(authority.info.clone()));
@@ -127,10 +130,11 @@ impl AuthorityChecker<'_> {
         &self,
         path: &CertificatePath,
         time: Timestamp,
+        data: &ValidationData<'_>,
     ) -> Result<(), AuthorityFailure> {
         let sources = RevocationSources {
             validator: self.validator,
-            data: self.data,
+            data,
             proofs: self.proofs,
         };
         let above_anchor = sources.link_to_issuers(path.anchor(Some(time)));

@@ -1,7 +1,6 @@
 //! Validates a set of time-stamps, and turns those that hold into proofs of existence.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
 
 use super::authority::{AuthorityChecker, TrustedAuthority, VerifiedTimestampToken};
 use super::data::{TimestampData, Token, XmlToken};
@@ -11,7 +10,7 @@ use crate::crypto::DigestSet;
 use crate::limits::Limit;
 use crate::pki::TimestampToken;
 use crate::report::{Check, Code, Finding, Findings, Judgement, Timestamp};
-use crate::trust::CachedCertificate;
+
 use crate::validation::Validator;
 use crate::validation::basic_signature::{BasicSignature, Syntax, check_cms_content};
 use crate::validation::data::ValidationData;
@@ -115,6 +114,7 @@ impl TimestampValidator<'_> {
         digests: &mut DigestSet,
         judgement: &mut Judgement,
     ) -> Authority {
+        let trust = self.validator.trust;
         let mut names_certificate = false;
         let verified = judgement.check(Check::SignatureValue, |findings| {
             let token = findings.note(TimestampToken::parse(ber))?;
@@ -122,53 +122,43 @@ impl TimestampValidator<'_> {
             digests.extend(token.imprint_algorithm());
             digests.extend(signature.digests().iter());
             names_certificate = !signature.references.is_empty();
-            self.verify_rfc3161(&token, &signature, findings)
+
+            let data = findings.note(self.validation_data_of(&token))?;
+            match signer::identify(&signature, &data.certificates, trust, findings) {
+                Signer::Verified(authority) => Some((authority, token.gen_time, data)),
+                _ => None,
+            }
         });
         let trusted = judgement.check(Check::Issuer, |findings| {
-            let verified = verified.as_ref()?;
+            let (authority, time, data) = verified.as_ref()?;
             // RFC 3161 section 2.4.2. Otherwise any certificate for the same key would do.
             if !names_certificate {
-                let time = verified.time;
                 let message = format!("the time-stamp of {time} has no signingCertificate");
                 findings.add(Code::TimestampAuthorityUnnamed, message);
             }
-            findings.note_outcome(checker.check(verified))
+            findings.note_outcome(checker.check(&VerifiedTimestampToken {
+                time: *time,
+                authority: authority.clone(),
+                data,
+            }))
         });
         Authority {
-            certificate: verified.map(|token| token.authority.certificate.info.clone()),
+            certificate: verified.map(|(authority, ..)| authority.certificate.info.clone()),
             trusted,
         }
     }
 
-    fn verify_rfc3161(
+    /// What the token carries, and then the certificates of the signature that it is on.
+    fn validation_data_of<'t>(
         &self,
-        token: &TimestampToken<'_>,
-        signature: &BasicSignature<'_>,
-        findings: &mut Findings,
-    ) -> Option<VerifiedTimestampToken> {
-        let certificates = findings.note(self.certificates_for(token))?;
-        match signer::identify(signature, &certificates, self.validator.trust, findings) {
-            Signer::Verified(authority) => Some(VerifiedTimestampToken {
-                time: token.gen_time,
-                authority,
-                certificates,
-            }),
-            _ => None,
-        }
-    }
-
-    /// Those in the token, and then those of the signature that it is on.
-    fn certificates_for(
-        &self,
-        token: &TimestampToken<'_>,
-    ) -> Result<Vec<Arc<CachedCertificate>>, Finding> {
+        token: &TimestampToken<'t>,
+    ) -> Result<ValidationData<'t>, Finding> {
         let trust = self.validator.trust;
-        trust
-            .limits
-            .check(Limit::Carried, token.certificates.len())?;
-        let own = token.certificates.iter();
-        let own = own.filter_map(|der| trust.load(der).ok());
-        Ok(own.chain(self.data.certificates.iter().cloned()).collect())
+        let encoded = token.validation_data();
+        trust.limits.check(Limit::Carried, encoded.count())?;
+        let mut data = ValidationData::parse(&encoded, trust);
+        data.certificates.extend_from_slice(&self.data.certificates);
+        Ok(data)
     }
 
     /// An XML token is a whole XML signature, with validation data of its own.
@@ -194,9 +184,9 @@ impl TimestampValidator<'_> {
             let verified = VerifiedTimestampToken {
                 time: token.time?,
                 authority: authority.clone(),
-                certificates: data.certificates.clone(),
+                data,
             };
-            findings.note_outcome(AuthorityChecker { data, ..checker }.check(&verified))
+            findings.note_outcome(checker.check(&verified))
         });
         let certificate = signer.certificate();
         Authority {

@@ -113,14 +113,16 @@ fn for_code(code: Code) -> Option<Outcome> {
             (Major::RequesterError, Minor::ReferencedDocumentNotPresent)
         }
         Code::SignerKeyMissing => (Major::RequesterError, Minor::KeyInfoNotProvided),
-        Code::AlgorithmUnsupported | Code::UnsupportedVersion | Code::LimitExceeded => {
-            (Major::RequesterError, Minor::NotSupported)
-        }
+        Code::AlgorithmUnsupported
+        | Code::FeatureUnsupported
+        | Code::UnsupportedVersion
+        | Code::LimitExceeded => (Major::RequesterError, Minor::NotSupported),
         Code::IssuerUnknown
         | Code::TrustedListExpired
         | Code::KeyUncertified
         | Code::ResponderUntrusted
-        | Code::TimestampAuthorityUntrusted => (
+        | Code::TimestampAuthorityUntrusted
+        | Code::TimestampAuthorityExpired => (
             Major::InsufficientInformation,
             Minor::CertificateChainNotComplete,
         ),

@@ -113,9 +113,12 @@ impl<'t> TaskValidator<'t> {
             self.check_structure(signed.as_ref(), digests, findings)
         });
 
+        // Properties that are signed and at hand are checked, whatever the AdESType says.
+        let has_object = self.result.ades_object.bytes.is_some();
         let mut xades_object = None;
         if let Some(ToBeSigned::Xml { signed_info, .. }) = &mut signed
-            && self.result.ades != AdesType::None
+            && (self.result.ades != AdesType::None
+                || has_object && signed_info.refers_to_properties())
         {
             xades_object = judgement.check(Check::SignedProperties, |findings| {
                 findings.note(self.attach_xades_object(signed_info))
