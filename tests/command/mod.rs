@@ -6,6 +6,7 @@ mod asic_xml_cms;
 mod bundles;
 mod by_content;
 mod csig;
+mod dates;
 mod detached;
 mod diff;
 mod docs;

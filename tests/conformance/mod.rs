@@ -7,6 +7,7 @@ mod c14n;
 mod cms;
 mod csig;
 mod ddoc;
+mod rules;
 mod trusted_lists;
 mod xmldsig;
 

@@ -59,10 +59,7 @@ fn a_token_falls_to_an_earlier_revocation_or_to_any_compromise() {
             reason,
             ..Crl::default()
         };
-        scratch.write("issuer.crl", crl.sign(PKI.issuer()));
-        let mut trust = TRUST.clone();
-        trust.add_crls(scratch.path("issuer.crl")).unwrap();
-        let verifier = builder().build(&trust);
+        let verifier = builder().build(&with_crl(&TRUST, &crl.sign(PKI.issuer())));
         for name in containers {
             let found = errors(&verifier.verify_file(scratch.path(name)));
             assert_eq!(found, expected.as_slice(), "{name}: {reason:?} at {time}");

@@ -55,6 +55,16 @@ pub fn builder() -> VerifierBuilder {
     Verifier::builder().at(Timestamp::from_unix(VALIDATION_TIME.unix_timestamp()).unwrap())
 }
 
+/// `trust` with one more CRL.
+pub fn with_crl(trust: &TrustStore, crl: &[u8]) -> TrustStore {
+    let scratch = Scratch::new();
+    let mut trust = trust.clone();
+    trust
+        .add_crls(scratch.write("a.crl", crl).path("a.crl"))
+        .unwrap();
+    trust
+}
+
 /// The case whose name is `name`.
 #[track_caller]
 pub fn case(name: &str) -> &'static Case {
