@@ -80,6 +80,27 @@ fn every_csig_code_has_its_requirement() {
 }
 
 #[test]
+fn the_table_of_clauses_names_checks_and_tests_that_exist() {
+    let tests = rust_sources(&project_file("tests"));
+    let is_test = |name: &str| {
+        let heading = format!("fn {name}()");
+        CASES.iter().any(|case| case.name == name)
+            || tests.iter().any(|(_, source)| source.contains(&heading))
+    };
+    let page = page("docs/validation.md");
+    let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| 5.")).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
+        let cells: Vec<_> = row.split('|').collect();
+        let names_in = |cell: usize| cells[cell].split('`').skip(1).step_by(2);
+        for path in names_in(3) {
+            assert!(project_file("engine/src").join(path).exists(), "{path}");
+        }
+        assert!(names_in(4).count() > 0 && names_in(4).all(is_test), "{row}");
+    }
+}
+
+#[test]
 fn every_limit_is_documented_with_its_value() {
     let limits = page("docs/limits.md");
     for &limit in Limit::ALL {
