@@ -5,8 +5,9 @@
 //! ```
 
 use std::error::Error;
+use std::time::SystemTime;
 
-use sigsweep_engine::{Severity, TrustStore, Verifier};
+use sigsweep_engine::{Severity, Timestamp, TrustStore, Verifier};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args_os().skip(1);
@@ -16,7 +17,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut trust = TrustStore::builtin();
     arguments.try_for_each(|path| trust.add_path(path))?;
 
-    let report = Verifier::new(&trust).verify_file(container);
+    let verifier = Verifier::builder().clock(now).build(&trust);
+    let report = verifier.verify_file(container);
     println!("{}", report.verdict);
     for signature in &report.signatures {
         // Names come from the document, so they are printed escaped.
@@ -33,4 +35,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("  {}: {finding}", finding.code);
     }
     Ok(())
+}
+
+/// The library reads no clock of its own.
+fn now() -> Timestamp {
+    let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    Timestamp::from_unix(elapsed.as_secs().cast_signed()).expect("the year is before 10000")
 }

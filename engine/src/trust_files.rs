@@ -78,7 +78,7 @@ impl TrustStore {
     }
 
     /// Adds the CRLs of a PEM or DER file, or of each such file under a folder. A CRL counts only
-    /// where it verifies under the key of a certificate's own issuer.
+    /// where it verifies under a key that may sign CRLs for a certificate's issuer.
     ///
     /// # Errors
     /// If anything cannot be read, or is no CRL.

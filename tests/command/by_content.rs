@@ -33,8 +33,20 @@ fn signed() -> Vec<(&'static str, Vec<u8>)> {
         ("VASTUS.XML", response.clone()),
         ("asice", case("valid_asice-folder-entry").bytes.clone()),
         (
+            "asice-backslashes",
+            case("feature-unsupported_asice-backslash-in-metadata")
+                .bytes
+                .clone(),
+        ),
+        (
             "asice-mimetype-last",
             mimetype_last.finish().unwrap().into_inner(),
+        ),
+        (
+            "asics-record",
+            case("algorithm-unsupported_asics-asn1-record")
+                .bytes
+                .clone(),
         ),
         ("cms.b64", case("valid_cms-base64").bytes.clone()),
         (

@@ -88,7 +88,10 @@ fn the_table_of_clauses_names_checks_and_tests_that_exist() {
             || tests.iter().any(|(_, source)| source.contains(&heading))
     };
     let page = page("docs/validation.md");
-    let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| 5.")).collect();
+    let rows: Vec<_> = page
+        .lines()
+        .filter(|line| line.starts_with("| 5."))
+        .collect();
     assert!(!rows.is_empty());
     for row in rows {
         let cells: Vec<_> = row.split('|').collect();

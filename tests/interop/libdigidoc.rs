@@ -76,6 +76,7 @@ const REFUSED: &[(&str, u32, &str)] = &[
 /// Cases that are not valid and that libdigidoc accepts: part of the name, and why.
 const ACCEPTED: &[(&str, &str)] = &[
     ("key-usage-forbids", "it does not read extKeyUsage"),
+    ("algorithm-expired", "it accepts SHA-1 at any date"),
     ("xml-doctype", "it allows a DOCTYPE"),
     (
         "element-unexpected_unknown",

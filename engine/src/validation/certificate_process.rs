@@ -199,8 +199,8 @@ impl CertificateProcess<'_> {
                 proofs: &self.proofs,
             },
         };
-        // Some signers name the time-mark policy and then use time-stamps. If those fail, the lack of
-        // a time-mark is no further fault.
+        // Some signers name the time-mark policy and then use time-stamps. If those fail, the lack
+        // of a time-mark is no further fault.
         if has_timestamps && !validator.is_marked() {
             return None;
         }

@@ -52,7 +52,8 @@ impl Validator<'_> {
             Some(())
         });
 
-        // Clauses 5.2.6, 5.4, 5.5 and 5.6: it was to be trusted at the time that the evidence gives.
+        // Clauses 5.2.6, 5.4, 5.5 and 5.6: it was to be trusted at the time that the evidence
+        // gives.
         let digests = signature.digests().union(evidence.data_digests);
         let validation = self.validate_certificate(&signer, evidence, judgement);
 

@@ -206,7 +206,13 @@ fn add_ades(exchanges: &mut Exchanges) {
         let reference = last_reference(xml);
         replace(xml, reference, &corrupt(reference, "ds:DigestValue"))
     });
-    exchanges.add_task(Invalid("properties-digest-mismatch"), "object", task);
+    let mismatch = Invalid("properties-digest-mismatch");
+    exchanges.add_task(mismatch, "object", task.clone());
+    exchanges.add(mismatch, "object-of-plain-task", |exchange| {
+        exchange.tasks = vec![task];
+        exchange.edit_request = |xml| xml.replace("\"BES\"", "\"None\"");
+        exchange.edit_response = exchange.edit_request;
+    });
     let task = xades_with_signed_info(|xml| remove(xml, "ds:Transforms"));
     exchanges.add_task(
         Indeterminate("algorithm-unsupported"),

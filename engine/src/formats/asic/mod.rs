@@ -80,7 +80,7 @@ fn verify_package(
         Format::AsicS if protection.has_timestamps => {
             stamped::verify(package, files, findings, context, budget)?
         }
-        Format::AsicS if protection.has_signatures() => {
+        _ => {
             let outer = signed::verify(
                 package,
                 format,
@@ -90,17 +90,12 @@ fn verify_package(
                 context,
                 budget,
             )?;
-            wrapped::join(outer, package, context.outer_proofs, context)?
+            if format == Format::AsicS && protection.has_signatures() {
+                wrapped::join(outer, package, context.outer_proofs, context)?
+            } else {
+                outer
+            }
         }
-        _ => signed::verify(
-            package,
-            format,
-            &protection,
-            files,
-            findings,
-            context,
-            budget,
-        )?,
     };
     package.check_unread()?;
     Ok(report)

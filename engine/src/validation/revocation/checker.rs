@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::failure::{RevocationFailure, StatusFailure};
 use super::ocsp::{self, CLOCK_TOLERANCE_SECONDS};
 use super::sources::RevocationSources;
-use super::status::{Good, RevocationFailure, RevocationStatus, Revoked, StatusFailure};
+use super::status::{Good, RevocationStatus, Revoked};
 use crate::pki::OcspResponse;
 use crate::report::{CertificateInfo, Finding, Findings, Timestamp};
 use crate::validation::data::drop_evidence;
@@ -21,8 +22,9 @@ pub(crate) struct RevocationChecker<'a> {
 }
 
 impl RevocationChecker<'_> {
-    /// Checks each certificate on `path`, and gives the responder that vouched for the signer, if one
-    /// did. `marked` is the signer's status if a time-mark has given it, which a CRL can overrule.
+    /// Checks each certificate on `path`, and gives the responder that vouched for the signer, if
+    /// one did. `marked` is the signer's status if a time-mark has given it, which a CRL can
+    /// overrule.
     pub(crate) fn check_path(
         &self,
         path: &CertificatePath,
@@ -96,7 +98,8 @@ impl RevocationChecker<'_> {
             return None;
         };
 
-        // A signature that has been renewed carries responses from other times as a matter of course.
+        // A signature that has been renewed carries responses from other times as a matter of
+        // course.
         let faults = unusable.into_iter().filter(|why| !why.is_only_untimely());
         findings.extend(faults.map(|why| drop_evidence("a status", why.into())));
         good.rely_on(findings)

@@ -3,14 +3,16 @@
 
 mod checker;
 mod crl;
+mod failure;
 pub(super) mod ocsp;
 pub(super) mod responder;
 mod sources;
 mod status;
 
 pub(super) use self::checker::RevocationChecker;
+pub(super) use self::failure::{RevocationFailure, StatusFailure};
 pub(super) use self::sources::RevocationSources;
-pub(super) use self::status::{Good, RevocationFailure, StatusFailure};
+pub(super) use self::status::Good;
 
 /// Checks a response's responder, and what it says about `signer`.
 #[cfg(feature = "internals")]

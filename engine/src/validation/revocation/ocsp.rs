@@ -1,7 +1,8 @@
 //! What an OCSP response says about a certificate (RFC 6960 section 3.2), and whether that is fresh
 //! enough (EN 319 102-1 clause 5.2.5).
 
-use super::status::{Caveat, Good, Revoked, StatusFailure};
+use super::failure::StatusFailure;
+use super::status::{Caveat, Good, Revoked};
 use crate::crypto::DigestSet;
 use crate::pki::{CertStatus, Certificate, OcspResponse, SingleResponse, algorithm};
 use crate::report::Timestamp;

@@ -4,9 +4,10 @@
 use std::sync::Arc;
 
 use super::crl::{self, CrlChecker, CrlStatus};
+use super::failure::StatusFailure;
 use super::ocsp::{self, Answer};
 use super::responder;
-use super::status::{Caveat, Good, RevocationStatus, Revoked, StatusFailure};
+use super::status::{Caveat, Good, RevocationStatus, Revoked};
 use crate::crypto::DigestSet;
 use crate::pki::{Certificate, Crl, OcspResponse, SingleResponse};
 use crate::report::Timestamp;

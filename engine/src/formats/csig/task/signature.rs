@@ -15,7 +15,8 @@ use crate::validation::{
 
 impl<'t> TaskValidator<'t> {
     /// Section 4.1.1: the result has a signature value, and canonical bytes that agree with it on
-    /// the algorithm. Gives the algorithm of the value, and adds to `digests` all that it relies on.
+    /// the algorithm. Gives the algorithm of the value, and adds to `digests` all that it relies
+    /// on.
     pub(super) fn check_structure(
         &self,
         signed: Option<&ToBeSigned<'_>>,

@@ -11,8 +11,9 @@ use crate::pki::{Certificate, CrlEntry, Reasons};
 use crate::report::Timestamp;
 use crate::validation::path::Link;
 use crate::validation::proofs::ValidationTime;
+use crate::validation::revocation::failure::StatusFailure;
 use crate::validation::revocation::sources::RevocationSources;
-use crate::validation::revocation::status::{RevocationStatus, StatusFailure};
+use crate::validation::revocation::status::RevocationStatus;
 
 pub(crate) enum CrlStatus {
     Good {
