@@ -39,7 +39,8 @@ fn a_rule_that_may_be_allowed_cuts_no_other_check_short() {
     let checks = |name| {
         let mut report = VERIFIER.verify_bytes(&case(name).bytes);
         let mut checks = report.signatures.remove(0).checks;
-        checks.retain(|(check, _)| *check != Check::Structure);
+        // These two raise the rules.
+        checks.retain(|(check, _)| ![Check::Structure, Check::Timestamps].contains(check));
         checks
     };
     let sound = checks("valid_asice-lt-exclusive");

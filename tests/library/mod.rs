@@ -3,6 +3,7 @@
 mod asic;
 mod cades;
 mod cases;
+mod competing_evidence;
 mod layers;
 mod past_validation;
 mod paths;

@@ -101,21 +101,22 @@ fn add_statuses(cases: &mut Catalogue) {
     let pki = cases.pki;
     let profile = Profile::modern("TEST SHORT RESPONDER", Purpose::OcspSigning);
     let short_key: Credential = pki.issuer().issue(profile, pki.signer_key(0));
-    let sound = varied(&Ocsp::new(pki), |ocsp| {
-        ocsp.time = EXPIRY + Duration::SECOND
-    });
+    let sound = Ocsp::new(pki);
     let sha1 = varied(&sound, |ocsp| {
         ocsp.edit_response = |response| response.digest = Sha1
     });
     let short = varied(&sound, |ocsp| ocsp.responder = short_key);
     for (label, ocsp) in [("sha1-ocsp", sha1), ("rsa-1024-responder", short)] {
-        let stamped_at = |time| Xades {
-            stamp: Some(TimestampToken::new(pki).at(time)),
-            ocsp: Some(ocsp.clone()),
+        let answered_at = |time| Xades {
+            stamp: Some(TimestampToken::new(pki).at(JUST_BEFORE)),
+            ocsp: Some(Ocsp {
+                time,
+                ..ocsp.clone()
+            }),
             ..Xades::long_term(pki, Signer::new(pki.modern_signer(0)))
         };
-        cases.add_xades(EXPIRED, label, stamped_at(EXPIRY));
-        cases.add_xades(Valid, &format!("{label}-in-time"), stamped_at(JUST_BEFORE));
+        cases.add_xades(EXPIRED, label, answered_at(EXPIRY));
+        cases.add_xades(Valid, &format!("{label}-in-time"), answered_at(JUST_BEFORE));
     }
 }
 

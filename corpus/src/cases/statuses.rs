@@ -107,6 +107,10 @@ fn add_stale_time_marks(cases: &mut Catalogue) {
     cases.add_marked_status(STALE, "a-year-old", |response| {
         response.this_update -= Duration::days(365);
     });
+    cases.add_marked_status(STALE, "years-old-in-force", |response| {
+        response.this_update -= Duration::days(1000);
+        response.next_update = Some(response.produced_at + Duration::DAY);
+    });
     cases.add_marked_status(PREDATES, "a-day-old", |response| {
         response.this_update -= Duration::DAY;
     });

@@ -100,6 +100,12 @@ fn add_token_faults(cases: &mut Catalogue) {
         "no-attribute",
         unnamed,
     );
+    let extended = varied(&sound, |stamp| stamp.unknown_critical_extension = true);
+    cases.add_in_each_format(
+        Indeterminate("critical-extension-unknown"),
+        "tst-info",
+        extended,
+    );
     let altered = edited(|token| flip_last_bit(token));
     cases.add_in_each_format(MISMATCH, "altered-value", altered);
     // This makes the 14th of the 15th.

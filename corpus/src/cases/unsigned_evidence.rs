@@ -25,10 +25,19 @@ fn add_tokens(cases: &mut Catalogue) {
     let pki = cases.pki;
     let earlier = TimestampToken::new(pki).at(SIGNING_TIME - Duration::DAY);
     let profile = Profile::modern("TEST UNKNOWN TSA", Purpose::TimeStamping);
+    let mut crowded = earlier.clone();
+    crowded.authority.intermediates = (0..300)
+        .map(|number| {
+            varied(&pki.root().certificate, |junk| {
+                junk.der = der::sequence(&[&der::unsigned(&u16::to_be_bytes(number))])
+            })
+        })
+        .collect();
     let unknown = Signer::new(Credential::self_signed(profile, pki.spare_key(0)));
     let by_unknown = varied(&earlier, |stamp| stamp.authority = unknown);
     for (label, bad) in [
         ("unknown-tsa", by_unknown.clone()),
+        ("crowded-token", crowded),
         (
             "other-imprint",
             varied(&earlier, |stamp| stamp.edit_imprint = flip_last_bit),

@@ -21,6 +21,8 @@ pub struct TimestampToken {
     pub carries_certificate: bool,
     /// Whether the digest of that certificate is signed.
     pub names_certificate: bool,
+    /// Whether its TSTInfo has a critical extension that no verifier knows.
+    pub unknown_critical_extension: bool,
     /// What is added to the signature of the token, such as validation data.
     pub additions: Vec<Addition>,
     /// A change to the imprint before it is signed.
@@ -39,6 +41,7 @@ impl TimestampToken {
             ber: false,
             carries_certificate: true,
             names_certificate: true,
+            unknown_critical_extension: false,
             additions: Vec::new(),
             edit_imprint: |_| {},
             edit_token: |_| {},
@@ -63,12 +66,16 @@ impl TimestampToken {
             &der::algorithm(self.digest.oid()),
             &der::octet_string(&imprint),
         ]);
+        let extensions = self
+            .unknown_critical_extension
+            .then(|| der::constructed(1, &der::extension(oid::UNKNOWN_EXTENSION, true, der::NULL)));
         let tst_info = der::sequence(&[
             &der::unsigned(&[VERSION]),
             &der::oid(oid::TEST_TSA_POLICY),
             &message_imprint,
             &der::unsigned(serial),
             &der::generalized_time(self.time),
+            &extensions.unwrap_or_default(),
         ]);
         let signer = SignerInfo {
             time: Some(self.time),

@@ -22,6 +22,8 @@ pub struct Response {
     pub serial: u128,
     /// The certificate's status.
     pub status: Status,
+    /// A further statement about the same certificate, which follows the first.
+    pub second_status: Option<Status>,
     /// Why it was revoked, if the status says so.
     pub revocation_reason: Option<RevocationReason>,
     /// When the status was known to hold.
@@ -82,6 +84,7 @@ impl Response {
             issuer_key_hash: subject.issuer_key_hash.clone(),
             serial: subject.serial,
             status: Status::Good,
+            second_status: None,
             revocation_reason: None,
             this_update: time,
             next_update: None,
@@ -125,6 +128,9 @@ impl Response {
             Some(hash) => der::constructed(2, &der::octet_string(hash)),
             None => der::constructed(1, &self.responder_name.to_der()),
         };
+        let second = self
+            .second_status
+            .map(|status| self.single_response(status));
         let extensions = self.nonce.as_ref().map(|nonce| {
             let content = if self.nonce_wrapped {
                 &der::octet_string(nonce)
@@ -137,19 +143,22 @@ impl Response {
         der::sequence(&[
             &responder,
             &der::generalized_time(self.produced_at),
-            &der::sequence(&[&self.single_response()]),
+            &der::sequence(&[
+                &self.single_response(self.status),
+                &second.unwrap_or_default(),
+            ]),
             &extensions.unwrap_or_default(),
         ])
     }
 
-    fn single_response(&self) -> Vec<u8> {
+    fn single_response(&self, status: Status) -> Vec<u8> {
         let certificate_id = der::sequence(&[
             &der::algorithm(Digest::Sha1.oid()),
             &der::octet_string(&self.issuer_name_hash),
             &der::octet_string(&self.issuer_key_hash),
             &der::unsigned(&self.serial.to_be_bytes()),
         ]);
-        let status = match self.status {
+        let status = match status {
             Status::Good => der::primitive(0, &[]),
             Status::Revoked(time) => {
                 let reason = self.revocation_reason.map(|reason| {

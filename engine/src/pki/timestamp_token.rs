@@ -6,12 +6,14 @@ use super::algorithm;
 use super::signed_data::SignedData;
 use super::signer_info::SignerInfo;
 use super::validation_data::EncodedValidationData;
-use crate::asn1::{self, Fields, INTEGER, Malformed, Oid};
+use crate::asn1::{self, Fields, INTEGER, Malformed, Oid, context, oid};
 use crate::crypto::DigestAlgorithm;
 use crate::report::{Code, Finding, Timestamp};
 
 pub(crate) struct TimestampToken<'a> {
     pub(crate) gen_time: Timestamp,
+    /// The dotted name of some critical extension that is not understood.
+    pub(crate) unknown_critical: Option<String>,
     /// The content bytes of the imprint's algorithm identifier.
     imprint_algorithm: Vec<u8>,
     /// The digest of what was stamped.
@@ -68,8 +70,10 @@ impl<'a> TimestampToken<'a> {
         let imprint = message_imprint.octet_string("hashedMessage")?.to_vec();
         fields.required(INTEGER, "serialNumber")?;
         let gen_time = fields.generalized_time("genTime")?;
+        let unknown_critical = read_unknown_critical(fields)?;
         Ok(TimestampToken {
             gen_time,
+            unknown_critical,
             imprint_algorithm,
             imprint,
             tst_info,
@@ -79,4 +83,22 @@ impl<'a> TimestampToken<'a> {
             signer,
         })
     }
+}
+
+/// Looks among the optional fields of a TSTInfo for its extensions. The statement that a token is
+/// qualified (ETSI EN 319 422) restricts nothing.
+fn read_unknown_critical(rest: Fields<'_>) -> asn1::Result<Option<String>> {
+    const NAME: &str = "extensions";
+    for field in rest.values(NAME) {
+        let field = field?;
+        let mut extensions = field.fields();
+        while field.tag == context(1) && !extensions.is_empty() {
+            let mut extension = extensions.sequence(NAME)?;
+            let name = extension.oid(NAME)?;
+            if extension.flag(NAME)? && name != oid::QC_STATEMENTS {
+                return Ok(Some(name.to_string()));
+            }
+        }
+    }
+    Ok(None)
 }

@@ -140,6 +140,10 @@ impl Judgement {
         !self.checks.is_empty() && self.checks.iter().all(has_passed)
     }
 
+    pub(crate) fn is_intact(&self) -> bool {
+        self.integrity(&ContainerState::default()) == Integrity::Intact
+    }
+
     pub(crate) fn has_error(&self) -> bool {
         self.findings.has_error_after(0)
     }

@@ -15,6 +15,7 @@ use super::timestamp::{TimestampValidator, ValidatedTimestamp};
 use super::validator::Validator;
 use super::validity::{self, Holder};
 use crate::report::{self, CertificateInfo, Check, Code, Findings, Judgement, Timestamp};
+use crate::trust::CachedCertificate;
 
 /// Who signed and when, as far as validation could tell.
 #[derive(Clone)]
@@ -68,6 +69,10 @@ pub(super) fn run(
         judgement,
         proofs,
         has_failed_proof: false,
+        first_token_time: timestamps
+            .iter()
+            .filter_map(ValidatedTimestamp::intact_time)
+            .min(),
         accepted_claim: match validator.profile.claimed_time {
             ClaimedTime::Ignored => None,
             _ => evidence.claimed_time,
@@ -111,6 +116,8 @@ struct CertificateProcess<'a> {
     proofs: ProofsOfExistence,
     /// Whether what should date the signature did not hold, which has been reported as an error.
     has_failed_proof: bool,
+    /// The earliest time of a token that is intact, whether or not it holds.
+    first_token_time: Option<Timestamp>,
     /// The claimed time, while the profile accepts it.
     accepted_claim: Option<Timestamp>,
 }
@@ -152,6 +159,7 @@ impl CertificateProcess<'_> {
             PathRule::AnyPath => {
                 let time = self.likely_time();
                 path::find(signer, &self.evidence.data.certificates, time, trust)
+                    .map(|path| self.avoid_retired_cas(path, signer, time))
                     .and_then(|path| path::refuse_sender(path, self.evidence.senders, time))
             }
             PathRule::DirectIssuer => path::build(signer, &[], None),
@@ -159,6 +167,46 @@ impl CertificateProcess<'_> {
                 path::find_pinned(&signer.certificate, self.accepted_claim, trust)
             }
         })
+    }
+
+    /// Anyone can add an old certificate of a CA that has since been given another for the same
+    /// key.
+    fn avoid_retired_cas(
+        &self,
+        path: CertificatePath,
+        signer: &CachedCertificate,
+        time: Option<Timestamp>,
+    ) -> CertificatePath {
+        let data = self.evidence.data;
+        let sources = RevocationSources {
+            validator: self.validator,
+            data,
+            proofs: &self.proofs,
+        };
+        let is_retired = |link: &&Link| {
+            let revocations = sources.revocations(link);
+            revocations
+                .iter()
+                .any(|revoked| time.is_some_and(|time| revoked.since <= time))
+                && !revocations.iter().any(|revoked| revoked.is_compromise())
+        };
+        let retired: Vec<_> = path.links.iter().skip(1).filter(is_retired).collect();
+        if retired.is_empty() {
+            return path;
+        }
+        let mut others = data.certificates.clone();
+        others.retain(|other| {
+            retired
+                .iter()
+                .all(|link| link.subject.der() != other.certificate.der())
+        });
+        let was_valid = |other: &CertificatePath| {
+            time.is_some_and(|time| other.issuers(Some(time)).all(|ca| ca.is_valid_at(time)))
+        };
+        path::build(signer, &others, time)
+            .ok()
+            .filter(was_valid)
+            .unwrap_or(path)
     }
 
     /// A guess at the validation time, by which to choose among a CA's certificates. A time-mark
@@ -180,9 +228,7 @@ impl CertificateProcess<'_> {
         has_timestamps: bool,
     ) -> Option<TimeMark> {
         let rules = self.validator.profile.time_mark?;
-        if self.proofs.of_signature_value().is_some() {
-            return None;
-        }
+
         // Without a path the response is still checked, against whatever issuers are known.
         let signer = match path.and_then(|path| path.links.first()) {
             Some(link) => Some(Cow::Borrowed(link)),
@@ -204,9 +250,13 @@ impl CertificateProcess<'_> {
         if has_timestamps && !validator.is_marked() {
             return None;
         }
-        let mut mark = TimeMark::default();
+        let mut own = Findings::default();
+        let mark = validator.validate(confirmation, &mut own);
+        if self.proofs.of_signature_value().is_some() && own.has_error_after(0) {
+            return None;
+        }
         self.judgement.check(Check::Timestamps, |findings| {
-            mark = validator.validate(confirmation, findings);
+            findings.extend(own);
             mark.time
         });
         match mark.time {
@@ -276,7 +326,14 @@ impl CertificateProcess<'_> {
         };
         let signing_time = match time {
             Some(ValidationTime::Claimed(time)) => Some(time),
-            _ => (self.proofs.of_signature_value()).or(self.evidence.claimed_time),
+            _ => match self.proofs.of_signature_value() {
+                // A token that was dropped may yet be true, if its authority is only unknown here.
+                Some(proven) => Some(
+                    self.first_token_time
+                        .map_or(proven, |first| first.min(proven)),
+                ),
+                None => self.evidence.claimed_time,
+            },
         };
         let check_path = |findings: &mut Findings| {
             let marked = match time_mark {

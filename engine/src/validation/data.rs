@@ -129,7 +129,8 @@ fn report_faults<'f>(
 /// 5.5.4). The signer signed none of it, so anyone could have added it. A failure to read the file
 /// is no fault of the evidence, and stays what it is.
 pub(super) fn drop_evidence(what: &str, fault: Finding) -> Finding {
-    if fault.severity == Severity::Warning || fault.code.is_unreadable() {
+    let is_of_file = fault.code.is_unreadable() && fault.code != Code::LimitExceeded;
+    if fault.severity == Severity::Warning || is_of_file {
         return fault;
     }
     let message = format!("{what} was not relied on ({}): {fault}", fault.code);

@@ -176,6 +176,15 @@ impl ValidationTime {
         }
     }
 
+    /// For evidence that may be younger than the signature, and is itself `dated`.
+    pub(super) fn or_later(self, dated: Timestamp) -> ValidationTime {
+        if dated > self.instant() {
+            Self::Proven(dated)
+        } else {
+            self
+        }
+    }
+
     pub(super) fn is_claimed(self) -> bool {
         matches!(self, Self::Claimed(_))
     }

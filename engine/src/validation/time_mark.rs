@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::algorithms::ExpiredAlgorithm;
+use super::data::drop_evidence;
 use super::path::{Link, PathCertificate};
 use super::profile::{NonceForm, TimeMarkRules};
 use super::proofs::ValidationTime;
@@ -65,20 +66,17 @@ impl TimeMarkValidator<'_> {
     pub(super) fn validate(
         &self,
         confirmation: Option<ValidityConfirmation<'_>>,
-
         findings: &mut Findings,
     ) -> TimeMark {
-        let mut mark = TimeMark::default();
-        if let Some(confirmation) = confirmation {
-            findings.extend(confirmation.findings);
-            if let Some(response) = &confirmation.response {
-                let carried = confirmation.responder;
-                mark = self.check(response, carried.as_slice(), carried.as_deref(), findings);
-            }
-        } else if let Some(response) = self.choose_response(findings) {
-            mark = self.check(response, &self.sources.data.certificates, None, findings);
-        }
-        mark
+        let Some(confirmation) = confirmation else {
+            return self.check_best_response(findings).unwrap_or_default();
+        };
+        findings.extend(confirmation.findings);
+        let Some(response) = &confirmation.response else {
+            return TimeMark::default();
+        };
+        let carried = confirmation.responder;
+        self.check(response, carried.as_slice(), carried.as_deref(), findings)
     }
 
     /// Whether some response in the validation data has the nonce of a time-mark.
@@ -89,17 +87,42 @@ impl TimeMarkValidator<'_> {
         })
     }
 
-    /// Prefers a response about the signer, and then one with the right nonce.
-    fn choose_response(&self, findings: &mut Findings) -> Option<&OcspResponse<'_>> {
+    /// Takes the earliest time-mark that holds, since anyone can add a spoilt copy. If none does,
+    /// it reports on the response that is likeliest to be meant as one.
+    fn check_best_response(&self, findings: &mut Findings) -> Option<TimeMark> {
         let value = self.signature_value?;
         let signer = self.signer?;
-        let responses = self.sources.data.ocsp_responses.iter();
-        let likeliest = responses.min_by_key(|response| {
+        let data = self.sources.data;
+        let unlikeliness = |response: &OcspResponse<'_>| {
             let is_about_another = ocsp::require_single_response(response, signer).is_err();
             let marks_another = check_nonce(self.rules.nonce, response, value).is_err();
             (is_about_another, marks_another)
-        });
-        findings.note_outcome(likeliest.ok_or(TimeMarkFailure::NoResponse))
+        };
+        let least = data.ocsp_responses.iter().map(unlikeliness).min();
+        let least = findings.note_outcome(least.ok_or(TimeMarkFailure::NoResponse))?;
+
+        let mut trials = Vec::new();
+        for response in &data.ocsp_responses {
+            if unlikeliness(response) == least {
+                let mut own = Findings::default();
+                trials.push((
+                    self.check(response, &data.certificates, None, &mut own),
+                    own,
+                ));
+            }
+        }
+        trials.sort_by_key(|(mark, own)| (own.has_error_after(0), mark.time));
+        let mut trials = trials.into_iter();
+        let (mark, own) = trials.next()?;
+        findings.extend(own);
+        for (_, faults) in trials {
+            findings.extend(
+                faults
+                    .into_iter()
+                    .map(|fault| drop_evidence("a time-mark", fault)),
+            );
+        }
+        Some(mark)
     }
 
     /// Makes every check that can be made, so that the report shows every fault.

@@ -208,11 +208,12 @@ fn add_ades(exchanges: &mut Exchanges) {
     });
     let mismatch = Invalid("properties-digest-mismatch");
     exchanges.add_task(mismatch, "object", task.clone());
-    exchanges.add(mismatch, "object-of-plain-task", |exchange| {
+    let case = exchanges.add(mismatch, "object-of-plain-task", |exchange| {
         exchange.tasks = vec![task];
         exchange.edit_request = |xml| xml.replace("\"BES\"", "\"None\"");
         exchange.edit_response = exchange.edit_request;
     });
+    case.other_errors = &["csig-task-bytes-changed"];
     let task = xades_with_signed_info(|xml| remove(xml, "ds:Transforms"));
     exchanges.add_task(
         Indeterminate("algorithm-unsupported"),

@@ -200,8 +200,8 @@ codes! {
         "The CA did not mean its certificate to be used on this path. Ask the CA that issued the \
          signer's certificate.";
     CriticalExtensionUnknown "critical-extension-unknown" Undecided(ChainConstraintsFailure),
-        "A certificate or an OCSP response has a critical extension that is not checked here, or \
-         a certificate has an extension twice.",
+        "A certificate, an OCSP response or a token has a critical extension that is not checked \
+         here, or a certificate has an extension twice.",
         "Verify this container with software that supports what the message names.";
     IssuerUnknown "issuer-unknown" Undecided(NoCertificateChainFound),
         "The certificate's issuer is not in the trust store.",
@@ -259,7 +259,8 @@ codes! {
          before that.",
         FIND_PROOF;
     IssuerRevokedNoPoe "issuer-revoked-no-poe" Undecided(RevokedCaNoPoe),
-        "A CA on the path is revoked, and nothing proves that the signature was made before that.",
+        "A CA on the path is revoked, and nothing proves that the signature, or a status that \
+         rests on that CA, is older than that.",
         FIND_PROOF;
     CertificateStatusUnknown "certificate-status-unknown" Undecided(TryLater),
         "The OCSP responder did not know the signer's certificate.",
@@ -280,7 +281,7 @@ codes! {
     OcspBeforeTimestamp "ocsp-before-timestamp" Undecided(TryLater),
         "The OCSP response is older than the signature's time-stamp, so it does not show the \
          status at signing.",
-        SIGN_AGAIN;
+        "Give a CRL of the certificate's issuer from after the time-stamp.";
     RevocationMissing "revocation-missing" Undecided(TryLater),
         "No OCSP response or CRL shows the status of a certificate on the path at the time that \
          matters.",

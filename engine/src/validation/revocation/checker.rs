@@ -28,25 +28,27 @@ impl RevocationChecker<'_> {
     pub(crate) fn check_path(
         &self,
         path: &CertificatePath,
-        marked: Option<Good>,
+        mut marked: Option<Good>,
         findings: &mut Findings,
     ) -> Option<Arc<CertificateInfo>> {
-        let mut links = path.links.iter();
-        let responder = links.next().and_then(|signer| match marked {
-            Some(good) => {
-                findings.note_outcome(self.require_not_revoked(signer, Some(good.this_update)));
-                good.rely_on(findings)
-            }
-            None => self.check_link(signer, findings, |findings| {
-                findings.extend(self.find_stray_response(signer, path));
-            }),
-        });
-        for link in links {
-            self.check_link(link, findings, |_| {});
-        }
         let anchor = path.anchor(Some(self.time.instant()));
-        if let Some(link) = self.sources.link_to_issuers(anchor) {
-            findings.note_outcome(self.require_not_revoked(&link, None));
+        let above_anchor = self.sources.link_to_issuers(anchor);
+        let mut responder = None;
+        for (index, link) in path.links.iter().enumerate() {
+            let issuer = path.links.get(index + 1).or(above_anchor.as_ref());
+            if index > 0 {
+                self.check_link(link, issuer, findings, |_| {});
+            } else if let Some(good) = marked.take() {
+                findings.note_outcome(self.require_not_revoked(link, Some(good.this_update)));
+                responder = good.rely_on(findings);
+            } else {
+                responder = self.check_link(link, issuer, findings, |findings| {
+                    findings.extend(self.find_stray_response(link, path));
+                });
+            }
+        }
+        if let Some(link) = &above_anchor {
+            findings.note_outcome(self.require_not_revoked(link, None));
         }
         responder
     }
@@ -58,17 +60,22 @@ impl RevocationChecker<'_> {
         link: &Link,
         good_at: Option<Timestamp>,
     ) -> Result<(), RevocationFailure> {
-        let responses = self.sources.data.ocsp_responses.iter();
-        let responses = responses.filter(|response| response.reports_revocation());
-        let statuses = self.sources.statuses(link, self.time, responses);
-        self.refuse_revoked(link, &statuses, good_at)
+        let all = || self.sources.data.ocsp_responses.iter();
+        // Good statuses cost a signature check each, and matter only to end a suspension.
+        let reports = all().filter(|response| response.reports_revocation());
+        let statuses = self.sources.statuses(link, self.time, reports);
+        self.refuse_revoked(link, &statuses, good_at).or_else(|_| {
+            let statuses = self.sources.statuses(link, self.time, all());
+            self.refuse_revoked(link, &statuses, good_at)
+        })
     }
 
-    /// Gives the responder that vouched for the certificate. `explain_missing` may say more about
-    /// a lack of data.
+    /// Gives the responder that vouched for the certificate. `issuer` is the link above it.
+    /// `explain_missing` may say more about a lack of data.
     fn check_link(
         &self,
         link: &Link,
+        issuer: Option<&Link>,
         findings: &mut Findings,
         explain_missing: impl FnOnce(&mut Findings),
     ) -> Option<Arc<CertificateInfo>> {
@@ -77,32 +84,47 @@ impl RevocationChecker<'_> {
         // One sign of a revocation outweighs any number of good statuses.
         findings.note_outcome(self.refuse_revoked(link, &statuses, None))?;
 
+        let compromise = issuer.and_then(|issuer| self.later_compromise(issuer));
         let mut good_statuses = Vec::new();
         let mut unusable = Vec::new();
         for status in statuses {
-            match status {
-                RevocationStatus::Good(good) => good_statuses.push(good),
-                RevocationStatus::Unusable(why) => unusable.push(why),
-                RevocationStatus::Revoked(_) => {}
+            match (status, &compromise) {
+                (RevocationStatus::Good(good), Some(revoked))
+                    if good.rests_on_issuer && revoked.since <= good.this_update =>
+                {
+                    unusable.push(StatusFailure::IssuerCompromised(revoked.clone()));
+                }
+                (RevocationStatus::Good(good), _) => good_statuses.push(good),
+                (RevocationStatus::Unusable(doubt @ StatusFailure::DoubtfulRevocation(_)), _) => {
+                    findings.push(doubt.into());
+                    return None;
+                }
+                (RevocationStatus::Unusable(why), _) => unusable.push(why),
+                (RevocationStatus::Revoked(_), _) => {}
             }
         }
-        let best = good_statuses
-            .into_iter()
-            .min_by_key(Good::predates_signature);
-        let Some(good) = best else {
-            let failure = self.without_good_status(link, unusable);
+
+        let best = good_statuses.into_iter().min_by_key(Good::doubt);
+        if best.is_none() {
+            let failure = self.without_good_status(link, &mut unusable);
             if let RevocationFailure::Missing { .. } = failure {
                 explain_missing(findings);
             }
             findings.push(failure.into());
-            return None;
-        };
-
+        }
         // A signature that has been renewed carries responses from other times as a matter of
         // course.
         let faults = unusable.into_iter().filter(|why| !why.is_only_untimely());
         findings.extend(faults.map(|why| drop_evidence("a status", why.into())));
-        good.rely_on(findings)
+        best?.rely_on(findings)
+    }
+
+    /// The first compromise of a CA's key after the time. An earlier one fails the path by itself.
+    fn later_compromise(&self, ca: &Link) -> Option<Revoked> {
+        (self.sources.revocations(ca).into_iter())
+            .filter(Revoked::is_compromise)
+            .min_by_key(|revoked| revoked.since)
+            .filter(|revoked| revoked.since > self.time.instant())
     }
 
     fn refuse_revoked(
@@ -114,7 +136,7 @@ impl RevocationChecker<'_> {
         // RFC 5280 section 5.3.1: a suspension has ended once a later status is good.
         let latest = self.time.instant().unix() + CLOCK_TOLERANCE_SECONDS;
         let last_good = (statuses.iter())
-            .filter_map(RevocationStatus::good_at)
+            .filter_map(RevocationStatus::once_good_at)
             .chain(good_at)
             .filter(|time| time.unix() <= latest)
             .max();
@@ -141,21 +163,30 @@ impl RevocationChecker<'_> {
         })
     }
 
-    fn without_good_status(&self, link: &Link, unusable: Vec<StatusFailure>) -> RevocationFailure {
+    /// Takes the status that explains it best out of `unusable`.
+    fn without_good_status(
+        &self,
+        link: &Link,
+        unusable: &mut Vec<StatusFailure>,
+    ) -> RevocationFailure {
         let certificate = link.subject.info.clone();
         let time = self.time;
         let allows_missing = self.sources.validator.allows_missing_revocation;
         let may_be_missing = allows_missing || time.is_claimed();
+        if may_be_missing {
+            unusable.retain(|why| !why.is_only_untimely());
+        }
         // A response that is only a little too early has passed every other rule.
-        let nearest = (unusable.into_iter())
-            .min_by_key(|why| !matches!(why, StatusFailure::BeforeTimestamp { .. }));
-        match nearest {
-            Some(why) if !(may_be_missing && why.is_only_untimely()) => {
-                RevocationFailure::Unusable(why)
-            }
-            _ if time.is_claimed() => RevocationFailure::NotCarried(certificate),
-            _ if allows_missing => RevocationFailure::Waived(certificate),
-            _ => RevocationFailure::Missing { certificate, time },
+        let is_early = |why: &StatusFailure| matches!(why, StatusFailure::BeforeTimestamp { .. });
+        let nearest = unusable.iter().position(is_early).unwrap_or(0);
+        if !unusable.is_empty() {
+            RevocationFailure::Unusable(unusable.remove(nearest))
+        } else if time.is_claimed() {
+            RevocationFailure::NotCarried(certificate)
+        } else if allows_missing {
+            RevocationFailure::Waived(certificate)
+        } else {
+            RevocationFailure::Missing { certificate, time }
         }
     }
 

@@ -20,6 +20,10 @@ pub(crate) enum StatusFailure {
     ResponderRevoked(Revoked),
     /// Its key was compromised later, and nothing proves the response to be older than that.
     ResponderCompromised(Revoked),
+    /// Such a responder reports this revocation, which may well be true.
+    DoubtfulRevocation(Revoked),
+    /// The status rests on the key of this CA, and is from after that was compromised.
+    IssuerCompromised(Revoked),
     /// The single response has a critical extension with this identifier, which is not understood.
     CriticalExtension(String),
     Future(FutureEvidence),
@@ -132,6 +136,20 @@ impl From<StatusFailure> for Finding {
                     "the key of the OCSP responder {} was revoked as compromised, and no later \
                      time-stamp proves the response older than that",
                     revoked.certificate.label()
+                ),
+            ),
+            StatusFailure::DoubtfulRevocation(revoked) => Finding::new(
+                Code::ResponderUntrusted,
+                format!(
+                    "a responder whose key was later compromised says that {}",
+                    revoked.describe()
+                ),
+            ),
+            StatusFailure::IssuerCompromised(revoked) => Finding::new(
+                Code::IssuerRevokedNoPoe,
+                format!(
+                    "{}, and a later status under its key could be forged",
+                    revoked.describe()
                 ),
             ),
             StatusFailure::CriticalExtension(extension) => Finding::new(

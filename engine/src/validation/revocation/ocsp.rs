@@ -21,6 +21,9 @@ const DAY_SECONDS: i64 = 24 * 3600;
 /// How long a status without a nextUpdate lasts after its thisUpdate. A responder that works from a
 /// CRL gives the time of that, and real CAs issue one daily.
 const STATUS_LIFETIME_SECONDS: i64 = 2 * DAY_SECONDS;
+/// How old a status may be when it is given, whatever its nextUpdate. Even a root issues a CRL
+/// every year.
+const OLDEST_STATUS_SECONDS: i64 = 400 * DAY_SECONDS;
 /// How long a responder is taken to remember a certificate that has expired. RFC 5280 section 3.3
 /// keeps it on one more CRL, and few CAs issue those less often than weekly.
 const RETENTION_SECONDS: i64 = 7 * DAY_SECONDS;
@@ -33,20 +36,34 @@ pub(crate) struct Answer<'a> {
     pub(crate) responder: &'a PathCertificate,
 }
 
-/// Finds what `response` says about the subject of `link`. Of several statements, the first that is
-/// not `good` counts.
+/// Finds what `response` says about the subject of `link`. Of several statements, the worst counts.
 pub(crate) fn find_single_response<'r>(
     response: &'r OcspResponse<'r>,
     link: &Link,
 ) -> Result<Option<&'r SingleResponse<'r>>, StatusFailure> {
+    let gravity = |single: &SingleResponse<'_>| match single.status {
+        CertStatus::Good => 0,
+        CertStatus::Unknown => 1,
+        CertStatus::Revoked { .. } => 2,
+    };
     let mut found: Option<&SingleResponse<'_>> = None;
+    let mut unverifiable = None;
     for single in &response.responses {
-        let may_replace = found.is_none_or(|earlier| earlier.status == CertStatus::Good);
-        if is_about(single, link)? && may_replace {
-            found = Some(single);
+        match is_about(single, link) {
+            Ok(true) if found.is_none_or(|earlier| gravity(earlier) < gravity(single)) => {
+                found = Some(single);
+            }
+            Ok(_) => {}
+            Err(failure) => unverifiable = Some(failure),
         }
     }
-    Ok(found)
+    // A statement that cannot be matched may be worse than any but a revocation.
+    let is_revoked =
+        found.is_some_and(|single| matches!(single.status, CertStatus::Revoked { .. }));
+    match unverifiable {
+        Some(failure) if !is_revoked => Err(failure),
+        _ => Ok(found),
+    }
 }
 
 /// As [`find_single_response`], for a response that must be about that certificate.
@@ -103,7 +120,7 @@ impl Answer<'_> {
         }
         let present = validator.present;
         present.require_past("the OCSP response", self.response.produced_at)?;
-        self.check_algorithms(validator.algorithms_at(time))?;
+        self.check_algorithms(validator.algorithms_at(time.or_later(self.response.produced_at)))?;
         // This comes last, because a user may allow a response that is only too early.
         self.require_fresh(time, validator.profile.ocsp_follows_timestamp)?;
         Ok(self.as_good(time))
@@ -227,10 +244,11 @@ impl Answer<'_> {
     }
 
     fn could_last_until(&self, time: Timestamp) -> bool {
-        match self.single.next_update {
-            Some(next_update) => time <= next_update,
-            None => time.unix() <= self.single.this_update.unix() + STATUS_LIFETIME_SECONDS,
-        }
+        let age_at = |time: Timestamp| time.unix() - self.single.this_update.unix();
+        let Some(next_update) = self.single.next_update else {
+            return age_at(time) <= STATUS_LIFETIME_SECONDS;
+        };
+        time <= next_update && age_at(time.min(self.response.produced_at)) <= OLDEST_STATUS_SECONDS
     }
 
     fn as_good(&self, time: ValidationTime) -> Good {
@@ -239,6 +257,7 @@ impl Answer<'_> {
         let withdrawal = validity::overruled_withdrawal(self.responder, self.response.produced_at);
         Good {
             withdrawal: withdrawal.filter(|_| !is_ca),
+            rests_on_issuer: is_ca || matches!(self.responder, PathCertificate::Carried(_)),
             responder: Some(self.responder.info.clone()),
             this_update: self.single.this_update,
             caveat: time.proven().and_then(|proven| self.caveat_at(proven)),

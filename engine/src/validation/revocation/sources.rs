@@ -54,18 +54,25 @@ impl RevocationSources<'_> {
             let single = ocsp::find_single_response(response, link).ok()??;
             let revoked = ocsp::revocation(single, &link.subject)?;
             let trust = self.validator.trust;
-            responder::find(response, link, &self.data.certificates, trust).ok()?;
-            Some(revoked)
+            let responder = responder::find(response, link, &self.data.certificates, trust).ok()?;
+            // Only CRLs are asked about the responder, or the question could go round in a circle.
+            let own_link = self.link_to_issuers(&responder)?;
+            let mut own = self.listed_revocations(&own_link);
+            own.all(|own| own.since > response.produced_at)
+                .then_some(revoked)
         });
+        by_ocsp.chain(self.listed_revocations(link)).collect()
+    }
+
+    fn listed_revocations(&self, link: &Link) -> impl Iterator<Item = Revoked> {
         let entries = if link.issuers.is_empty() {
             self.crls().unverified_entries(&link.subject)
         } else {
             self.crls().entries(link)
         };
-        let by_crl = entries
+        entries
             .into_iter()
-            .map(|entry| Revoked::listed(&link.subject, entry));
-        by_ocsp.chain(by_crl).collect()
+            .map(|entry| Revoked::listed(&link.subject, entry))
     }
 
     /// Pairs a certificate that is on no path below an anchor with its own issuers, whether the
@@ -149,7 +156,14 @@ impl RevocationSources<'_> {
         let trust = self.validator.trust;
         let responder = responder::find(response, link, &self.data.certificates, trust)
             .map_err(StatusFailure::Responder)?;
-        self.check_responder(&responder, response, link)?;
+        let revocation = ocsp::revocation(single, &link.subject)
+            .filter(|revoked| revoked.since <= time.instant());
+        match (self.check_responder(&responder, response, link), revocation) {
+            (Err(StatusFailure::ResponderCompromised(_)), Some(revoked)) => {
+                return Err(StatusFailure::DoubtfulRevocation(revoked));
+            }
+            (outcome, _) => outcome?,
+        }
         let answer = Answer {
             single,
             response,
@@ -186,7 +200,7 @@ impl RevocationSources<'_> {
     ) -> Result<(), StatusFailure> {
         const WHAT: &str = "the CRL";
         self.validator.present.require_past(WHAT, crl.this_update)?;
-        let algorithms = self.validator.algorithms_at(time);
+        let algorithms = self.validator.algorithms_at(time.or_later(crl.this_update));
         algorithms.check_digests(WHAT, DigestSet::from_iter(crl.signature_digest()))?;
         Ok(algorithms.check_key(signer)?)
     }
@@ -204,6 +218,7 @@ fn good_by_crl(link: &Link, this_update: Timestamp, time: ValidationTime) -> Goo
     Good {
         responder: None,
         withdrawal: None,
+        rests_on_issuer: true,
         this_update,
         caveat: later_proven_time.map(|proven_time| Caveat::PredatesSignature {
             certificate: link.subject.info.clone(),

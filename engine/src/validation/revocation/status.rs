@@ -22,6 +22,8 @@ pub(crate) struct Good {
     pub(super) responder: Option<Arc<CertificateInfo>>,
     /// When it was known to be so.
     pub(super) this_update: Timestamp,
+    /// Whether the certificate's own CA signed it, or certified the responder that did.
+    pub(super) rests_on_issuer: bool,
     pub(super) caveat: Option<Caveat>,
     /// That of the responder.
     pub(super) withdrawal: Option<OverruledWithdrawal>,
@@ -59,6 +61,16 @@ impl RevocationStatus {
         }
     }
 
+    /// As [`Self::good_at`], and also for a good status that is too old to be relied on.
+    pub(super) fn once_good_at(&self) -> Option<Timestamp> {
+        match self {
+            RevocationStatus::Unusable(StatusFailure::TooOld { this_update, .. }) => {
+                Some(*this_update)
+            }
+            _ => self.good_at(),
+        }
+    }
+
     pub(super) fn revoked(&self) -> Option<&Revoked> {
         match self {
             RevocationStatus::Revoked(revoked) => Some(revoked),
@@ -75,8 +87,13 @@ impl Good {
         self.responder
     }
 
-    pub(super) fn predates_signature(&self) -> bool {
-        matches!(self.caveat, Some(Caveat::PredatesSignature { .. }))
+    /// The best status has the least.
+    pub(super) fn doubt(&self) -> u8 {
+        match self.caveat {
+            None => 0,
+            Some(Caveat::Late { .. }) => 1,
+            Some(Caveat::PredatesSignature { .. }) => 2,
+        }
     }
 }
 

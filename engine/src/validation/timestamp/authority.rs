@@ -208,8 +208,8 @@ impl From<AuthorityFailure> for Finding {
             AuthorityFailure::Untrusted(authority) => not_in_store(&authority, "is not trusted"),
             AuthorityFailure::NotDedicated(authority) => not_in_store(
                 &authority,
-                "is not in the trust store, and its certificate does not have timeStamping as its \
-                 one critical purpose",
+                "is not in the trust store as one, and does not have timeStamping as its only and \
+                 critical purpose",
             ),
             AuthorityFailure::OutOfValidity(failure) => failure.into(),
             AuthorityFailure::ExpiredSince(certificate) => {

@@ -116,12 +116,14 @@ impl TimestampValidator<'_> {
     ) -> Authority {
         let trust = self.validator.trust;
         let mut names_certificate = false;
+        let mut unknown_critical = None;
         let verified = judgement.check(Check::SignatureValue, |findings| {
             let token = findings.note(TimestampToken::parse(ber))?;
             let signature = signature_of(&token, findings)?;
             digests.extend(token.imprint_algorithm());
             digests.extend(signature.digests().iter());
             names_certificate = !signature.references.is_empty();
+            unknown_critical.clone_from(&token.unknown_critical);
 
             let data = findings.note(self.validation_data_of(&token))?;
             match signer::identify(&signature, &data.certificates, trust, findings) {
@@ -135,6 +137,11 @@ impl TimestampValidator<'_> {
             if !names_certificate {
                 let message = format!("the time-stamp of {time} has no signingCertificate");
                 findings.add(Code::TimestampAuthorityUnnamed, message);
+            }
+            if let Some(extension) = unknown_critical {
+                let message =
+                    format!("the time-stamp has the unknown critical extension {extension}");
+                findings.add(Code::CriticalExtensionUnknown, message);
             }
             findings.note_outcome(checker.check(&VerifiedTimestampToken {
                 time: *time,

@@ -27,6 +27,11 @@ impl ValidatedTimestamp {
         self.proven_time.is_some()
     }
 
+    /// Its time, if it is over the right data and its own signature verifies.
+    pub(crate) fn intact_time(&self) -> Option<Timestamp> {
+        self.claimed_time.filter(|_| self.judgement.is_intact())
+    }
+
     /// One that is only named as unchecked neither holds nor has an error.
     pub(crate) fn has_error(&self) -> bool {
         self.judgement.has_error()

@@ -163,11 +163,7 @@ impl Inquiry<'_> {
             CrlSigner::Separate(signer) => {
                 let algorithms = self.sources.validator.algorithms_at(time);
                 algorithms.check_path(&signer.path)?;
-                let time = if newest.this_update > time.instant() {
-                    ValidationTime::Proven(newest.this_update)
-                } else {
-                    time
-                };
+                let time = time.or_later(newest.this_update);
                 (&*signer.path.leaf, self.was_good(signer, time))
             }
         };
