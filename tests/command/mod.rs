@@ -2,6 +2,7 @@
 
 mod advice;
 mod alarms;
+mod appended_tokens;
 mod asic_xml_cms;
 mod bundles;
 mod by_content;

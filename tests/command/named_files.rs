@@ -309,6 +309,72 @@ fn a_sibling_in_a_bundle_is_compared_with_attached_content() {
 }
 
 #[test]
+fn a_true_copy_does_not_hide_a_forged_one() {
+    let document = Document::new(Form::Detached("a.txt".into()), Signature::new(signer()));
+    let (_, signed) = document.detached_file().unwrap();
+    let attached = [
+        ("a.txt.p7s", cms(TRUE, false)),
+        ("a.txt.p7m", cms(TRUE, false)),
+    ];
+    let others = detached().into_iter().chain(attached);
+    let others = others.map(|(name, bytes)| (name, bytes, TRUE.to_vec()));
+    for (name, bytes, signed) in others.chain([("a.xml", document.build().into(), signed)]) {
+        for (beside, named, differs) in [
+            (FORGED, "good", true),
+            (FORGED, "good/a.txt", true),
+            (FORGED, "a.txt=good/a.txt", true),
+            (&signed, "bad", true),
+            (&signed, "good --detached bad", true),
+            (&signed, "good", false),
+        ] {
+            let scratch = Scratch::new();
+            scratch
+                .write(name, &bytes)
+                .write("a.txt", beside)
+                .write("good/a.txt", &signed)
+                .write("bad/a.txt", FORGED);
+            let run = scratch.verify(&format!("{name} --detached {named} {AT}"));
+            let findings = run.exits(0).records()[0]["findings"].to_string();
+            let is_reported = findings.contains("sibling-differs");
+            assert_eq!(is_reported, differs, "{name} with {named}");
+        }
+    }
+}
+
+#[test]
+fn a_signer_without_attributes_takes_the_file_of_its_name() {
+    let scratch = scratch();
+    for (name, content) in [("d/a.txt", TRUE), ("d/b.txt", b"Pay nothing.")] {
+        let mut data = SignedData::new(content, SignerInfo::new(signer()));
+        data.detached = true;
+        data.signers[0].time = None;
+        scratch
+            .write(name, content)
+            .write(format!("{name}.p7s"), data.build());
+    }
+    for named in ["d/a.txt --detached d/b.txt", "d/a.txt", "true"] {
+        scratch
+            .verify(&format!("d --detached {named} {AT}"))
+            .exits(0);
+    }
+    assert_eq!(
+        verdict(&scratch, "d/a.txt.p7s --detached forged"),
+        "invalid"
+    );
+    scratch.write("d/a.txt", FORGED);
+    assert_eq!(verdict(&scratch, "d/a.txt.p7s --detached true"), "valid");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_refused_as_one() {
+    let scratch = scratch();
+    scratch.write("a.p7s", cms(TRUE, true)).shell("mkfifo pipe");
+    let run = scratch.verify("a.p7s --detached pipe");
+    run.exits(2).says("it is a pipe");
+}
+
+#[test]
 fn a_folder_with_the_name_of_the_content_is_no_sibling() {
     let scratch = scratch();
     scratch

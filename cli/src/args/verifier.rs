@@ -165,6 +165,11 @@ impl VerifierOptions {
                 .metadata()
                 .with_context(|| format!("cannot use --detached {}", path.display()))?;
             ensure!(
+                metadata.is_file() || metadata.is_dir(),
+                "cannot use --detached {}: it is a pipe or a device, so save its data as a file",
+                path.display()
+            );
+            ensure!(
                 name.is_none() || !metadata.is_dir(),
                 "--detached NAME=PATH needs a file, but {} is a folder",
                 path.display()

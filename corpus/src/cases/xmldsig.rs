@@ -121,6 +121,12 @@ fn add_changed_markup(cases: &mut Catalogue, signature: &Signature) {
         |xml| remove(xml, "part"),
     );
     change(
+        Indeterminate("feature-unsupported"),
+        "id-of-other-name",
+        Form::Part,
+        |xml| replace(xml, " Id=\"data\"", " ref=\"data\""),
+    );
+    change(
         Invalid("signature-value-mismatch"),
         "altered",
         Form::Enveloped,

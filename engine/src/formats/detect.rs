@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 
 use super::context::{Context, Settings, Verified};
-use super::foreign::not_a_container;
+use super::foreign::{not_a_container, not_verified};
 use super::named_files::{comparing_embedded, trying_stand_in};
 use super::open::{Expectation, Opened, open};
 use super::sink::DataSink;
@@ -38,7 +38,11 @@ fn verify_any(content: Content<'_>, context: Context<'_>) -> Verified {
     let verify_opened = |opened: Opened<'_, '_>| match opened {
         Opened::DigiDoc(reader) => Ok(ddoc::verify(reader, context)),
         Opened::Zip(zip) => Ok(asic::verify(zip, context).into()),
-        Opened::Cms(file) => Ok(cms::verify(file, context)),
+        Opened::Cms(file) => Ok(trying_stand_in(
+            context,
+            |context| cms::verify(file, context),
+            |verified| Some(&verified.report),
+        )),
         Opened::Xml {
             xml,
             description,
@@ -51,7 +55,7 @@ fn verify_any(content: Content<'_>, context: Context<'_>) -> Verified {
         Expectation::Container,
         verify_opened,
     );
-    let mut verified = opened.unwrap_or_else(|cause| Report::unreadable(None, cause).into());
+    let mut verified = opened.unwrap_or_else(|cause| not_verified(None, cause).into());
     verified.report = cms::check_borrowed_name(verified.report, context);
     verified
 }
@@ -73,7 +77,11 @@ fn verify_xml(
     {
         return Ok(Some(report.into()));
     }
-    trying_stand_in(context, |context| xmldsig::verify(xml, context))
+    trying_stand_in(
+        context,
+        |context| xmldsig::verify(xml, context),
+        |outcome| Some(&outcome.as_ref().ok()?.as_ref()?.report),
+    )
 }
 
 /// Verifies the data file of another container, which starts with `head`. `None` if that is a plain

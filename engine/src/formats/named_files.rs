@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::io::{self, Read};
 
-use super::context::{Context, Verified};
+use super::context::Context;
 use super::detect;
 use super::sink::DataSink;
 use crate::crypto::{DigestAlgorithm, Hasher};
@@ -116,12 +116,14 @@ impl DataSink for ComparingSink<'_> {
     }
 }
 
-/// Runs `verify` on an XML signature. A file that a reference transforms cannot be chosen by its
-/// digest, so the only named file is then tried in its place, and counts if it is what was signed.
-pub(super) fn trying_stand_in<E>(
+/// Runs `verify`. No digest can choose a file that a reference transforms, or the content of a CMS
+/// signer without attributes. So the only named file is then tried in its place, and counts if it
+/// is what was signed.
+pub(super) fn trying_stand_in<T>(
     context: Context<'_>,
-    verify: impl Fn(Context<'_>) -> Result<Option<Verified>, E>,
-) -> Result<Option<Verified>, E> {
+    verify: impl Fn(Context<'_>) -> T,
+    report_of: impl FnOnce(&T) -> Option<&Report>,
+) -> T {
     let first = verify(context);
     let (Some(usage), Some(path)) = (context.named_files, context.settings.detached.only_file())
     else {
@@ -135,11 +137,11 @@ pub(super) fn trying_stand_in<E>(
         named_files: Some(&trial),
         ..context
     });
-    let is_intact = |verified: &Verified| {
-        let mut signatures = verified.report.signatures.iter();
+    let is_intact = |report: &Report| {
+        let mut signatures = report.signatures.iter();
         signatures.all(|signature| signature.integrity == Integrity::Intact)
     };
-    if !matches!(&second, Ok(Some(verified)) if is_intact(verified)) {
+    if !report_of(&second).is_some_and(is_intact) {
         return first;
     }
     usage.replace(trial.into_inner());

@@ -1,15 +1,15 @@
 //! Tells from a container's first bytes which format it is in, and gets it ready to be read.
 
-use super::cms;
 use super::context::Settings;
-use super::foreign::{describe_by_magic, describe_by_root, not_a_container};
+use super::foreign::{describe_by_magic, describe_by_root, feature_unsupported, not_a_container};
+use super::{cms, triage};
 use crate::csig::{Direction, form};
 use crate::input::{Blob, Content, Cursor, zip};
 use crate::limits::Limits;
 use crate::report::{Code, Finding};
 use crate::xml::Reader;
 
-/// How many bytes show a file's format.
+/// How many bytes show that a file is of a foreign format.
 const HEAD: usize = 512;
 
 /// A container, ready for its format.
@@ -100,7 +100,7 @@ fn open_file<T>(
     read: impl FnOnce(Opened<'_, '_>) -> Result<T, Finding>,
 ) -> Result<T, Finding> {
     let mut cursor = file.cursor();
-    let head = cursor.peek(HEAD)?;
+    let head = cursor.peek(triage::HEAD)?;
     if zip::is_start(head) {
         read(Opened::Zip(file))
     } else if cms::is_start(head) {
@@ -150,6 +150,9 @@ fn open_root<'r>(mut cursor: Cursor<'r>, limits: &'r Limits) -> Result<Reader<'r
     let head = cursor.peek(HEAD)?;
     if let Some(description) = describe_by_magic(&head[..head.len().min(HEAD)]) {
         return Err(not_a_container(description));
+    }
+    if cms::is_smime(head) {
+        return Err(feature_unsupported("S/MIME"));
     }
     let mut reader = Reader::new(cursor, limits)?;
     let Err(cause) = reader.next_child() else {

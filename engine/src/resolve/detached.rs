@@ -6,8 +6,10 @@ use std::path::{Component, Path};
 
 use foldhash::HashMap;
 
+use super::candidates::Candidate;
 use super::file_digest::FileDigest;
 use super::named_files::NamedFileUsage;
+use super::namesake::OtherCopies;
 use super::paths::DetachedPaths;
 use super::request::RequestInputs;
 use super::request_resolver::{DocumentQuery, DocumentUsage, RequestResolver, ResolvedDocument};
@@ -32,10 +34,12 @@ pub(crate) struct DetachedResolver<'a> {
     pub(super) storage: &'a Storage,
     limits: &'a Limits,
     /// `None` means that there is no file at that location.
-    digests: HashMap<(Location<'a>, DigestAlgorithm), Result<Option<FileDigest>, Finding>>,
+    pub(super) digests:
+        HashMap<(Location<'a>, DigestAlgorithm), Result<Option<FileDigest>, Finding>>,
     files_opened: usize,
     /// Where the file is that was taken for each name.
     chosen: HashMap<String, Location<'a>>,
+    pub(super) other_copies: OtherCopies<'a>,
 }
 
 /// The surroundings, while they are being searched.
@@ -53,13 +57,6 @@ pub(super) enum Location<'a> {
     InFolder(&'a Path, String),
     /// A file that the user has given.
     File(&'a Path),
-}
-
-struct Candidate<'a> {
-    location: Location<'a>,
-    /// Whether a file there is meant for this container, so that a wrong digest is a fault. Any
-    /// other file may be meant for another container, and counts only if its digest is right.
-    is_meant: bool,
 }
 
 impl<'a> DetachedResolver<'a> {
@@ -84,6 +81,7 @@ impl<'a> DetachedResolver<'a> {
             digests: HashMap::default(),
             files_opened: 0,
             chosen: HashMap::default(),
+            other_copies: OtherCopies::default(),
         }
     }
 
@@ -107,6 +105,11 @@ impl<'a> DetachedResolver<'a> {
     ) -> Result<FileDigest, Finding> {
         let mut candidates = self.candidates(likely_name);
         candidates.sort_by_key(|candidate| !candidate.is_given_file());
+        // With no digest to choose by, a file of that name comes first.
+        if expected.is_empty() {
+            candidates.sort_by_key(|candidate| !candidate.is_meant);
+            self.note_taken_by_name(likely_name);
+        }
         for candidate in &mut candidates {
             candidate.is_meant = true;
         }
@@ -136,14 +139,28 @@ impl<'a> DetachedResolver<'a> {
         file.ok_or_else(|| missing(likely_name))
     }
 
-    /// Opens the file called `name`, for a reference that transforms it or a time-stamp that covers
-    /// it. That is the first one, unless a digest has chosen another.
+    /// Opens the file called `name`, for a reference that transforms it.
     pub(crate) fn open(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
+        self.note_taken_by_name(name);
+        let (location, file) = self.open_first(name)?;
+        self.note_opened(&location, &file);
+        if !self.paths.is_empty()
+            && let Ok(Some(opened)) = self.cached_digest(location.clone(), DigestAlgorithm::Sha256)
+        {
+            self.compare_other_copies(name, &location, &opened);
+        }
+        Ok(file)
+    }
+
+    /// Opens it for a time-stamp. Anyone can append one, so the file does not count as signed.
+    pub(crate) fn open_stamped(&mut self, name: &str) -> Result<Blob<'static>, Finding> {
+        self.open_first(name).map(|(_, file)| file)
+    }
+
+    /// The first file called `name`, unless a digest has chosen another.
+    fn open_first(&mut self, name: &str) -> Result<(Location<'a>, Blob<'static>), Finding> {
         self.files_opened += 1;
         self.limits.check(Limit::Overlap, self.files_opened)?;
-        if let Some(usage) = self.named_files {
-            usage.borrow_mut().transformed.insert(name.to_owned());
-        }
         let meant = self
             .candidates(name)
             .into_iter()
@@ -152,8 +169,7 @@ impl<'a> DetachedResolver<'a> {
         for location in chosen.into_iter().chain(meant.map(|each| each.location)) {
             if let Some(opened) = self.open_at(&location).transpose() {
                 let file = opened.map_err(|error| unreadable(name, &error))?;
-                self.note_opened(&location, &file);
-                return Ok(file);
+                return Ok((location, file));
             }
         }
         Err(missing(name))
@@ -170,13 +186,6 @@ impl<'a> DetachedResolver<'a> {
         }
     }
 
-    /// The container's surroundings and the user's folders.
-    pub(super) fn places_to_look(&self, name: &str) -> Vec<Location<'a>> {
-        let candidates = self.candidates(name).into_iter();
-        let places = candidates.filter(|candidate| !candidate.is_given_file());
-        places.map(|candidate| candidate.location).collect()
-    }
-
     /// Whether the user has given a file for `name` in particular.
     pub(crate) fn has_path_for(&self, name: &str) -> bool {
         self.paths.path_for(name).is_some()
@@ -187,43 +196,6 @@ impl<'a> DetachedResolver<'a> {
             Beside::Request(request) => request.into_usage(),
             Beside::Siblings(_) => DocumentUsage::default(),
         }
-    }
-
-    /// Where to look for `name`, in order.
-    fn candidates(&self, name: &str) -> Vec<Candidate<'a>> {
-        let meant = |location| Candidate {
-            location,
-            is_meant: true,
-        };
-        // No other file may stand in for a document that a request has brought.
-        if let Beside::Request(request) = &self.beside
-            && request.index_of(name).is_some()
-            && is_plain_name(name)
-        {
-            return vec![meant(Location::Beside(name.to_owned()))];
-        }
-        let is_on_trial = self
-            .named_files
-            .is_some_and(|usage| usage.borrow().stand_in_for.as_deref() == Some(name));
-        let stand_in = is_on_trial.then(|| self.paths.only_file()).flatten();
-        if let Some(path) = self.paths.path_for(name).or(stand_in) {
-            return vec![meant(Location::File(path))];
-        }
-        let mut candidates = Vec::new();
-        if is_plain_name(name) {
-            candidates.push(meant(Location::Beside(name.to_owned())));
-        }
-        for path in &self.paths.unnamed {
-            if !path.is_dir() {
-                candidates.push(Candidate {
-                    location: Location::File(path),
-                    is_meant: path.file_name() == Some(name.as_ref()),
-                });
-            } else if is_plain_name(name) {
-                candidates.push(meant(Location::InFolder(path, name.to_owned())));
-            }
-        }
-        candidates
     }
 
     /// The first file with the `expected` digest, or else the first that is meant.
@@ -250,6 +222,7 @@ impl<'a> DetachedResolver<'a> {
         // A signer without attributes states no digest, and its signature value decides.
         if expected.is_empty() || *file.digest == *expected {
             self.note_match(&location, &file);
+            self.compare_other_copies(name, &location, &file);
         } else {
             self.note_refused(&location);
         }
@@ -300,12 +273,6 @@ impl<'a> DetachedResolver<'a> {
             (Location::InFolder(folder, name), _) => FolderSiblings { folder, storage }.open(name),
             (Location::File(path), _) => storage.open(path, FileUse::SignedData).map(Some),
         }
-    }
-}
-
-impl Candidate<'_> {
-    fn is_given_file(&self) -> bool {
-        matches!(self.location, Location::File(_))
     }
 }
 

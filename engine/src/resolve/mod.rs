@@ -1,6 +1,7 @@
 //! Finds signed data that is kept outside its container: beside it in a folder or a bundle, where
 //! the user has pointed to, or among the documents of a request.
 
+mod candidates;
 mod csig_requests;
 mod detached;
 mod file_digest;

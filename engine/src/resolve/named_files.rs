@@ -20,8 +20,9 @@ pub(crate) struct NamedFileUsage {
     refused: BTreeSet<PathBuf>,
     /// Whether the only one differs from signed data that was found elsewhere.
     differs_from_content: bool,
-    /// The names of the files that a reference transforms, so that no digest could choose them.
-    pub(super) transformed: BTreeSet<String>,
+    /// The names of the files that no digest could choose: a reference transforms them, or their
+    /// signer has no signed attributes.
+    taken_by_name: BTreeSet<String>,
     /// One of those names, for which the only named file is to be tried.
     pub(super) stand_in_for: Option<String>,
 }
@@ -35,10 +36,10 @@ impl NamedFileUsage {
         }
     }
 
-    /// The transformed file that the named one at `path` may be: one of its name, or the only one.
+    /// Which of those files the named one at `path` may be: one of its name, or the only one.
     pub(crate) fn name_to_try(&self, path: &Path) -> Option<String> {
-        let is_only = self.transformed.len() == 1;
-        let mut names = self.transformed.iter();
+        let is_only = self.taken_by_name.len() == 1;
+        let mut names = self.taken_by_name.iter();
         let name = names.find(|name| is_only || path.file_name() == Some(name.as_ref()))?;
         (!self.signed.contains(path)).then(|| name.clone())
     }
@@ -146,6 +147,13 @@ impl DetachedResolver<'_> {
     pub(super) fn note_refused(&self, location: &Location<'_>) {
         if let (Some(usage), Location::File(path)) = (self.named_files, location) {
             usage.borrow_mut().refused.insert(path.to_path_buf());
+        }
+    }
+
+    /// Notes that no digest can choose the file called `name`.
+    pub(super) fn note_taken_by_name(&self, name: &str) {
+        if let Some(usage) = self.named_files {
+            usage.borrow_mut().taken_by_name.insert(name.to_owned());
         }
     }
 

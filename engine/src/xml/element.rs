@@ -53,6 +53,11 @@ impl<'e> Element<'e> {
             .map(|attribute| attribute.value)
     }
 
+    /// The values of all its attributes.
+    pub(crate) fn attribute_values(self) -> impl Iterator<Item = &'e str> {
+        self.attributes().map(|attribute| attribute.value)
+    }
+
     /// The namespace that `prefix` is bound to at this element.
     pub(crate) fn namespace_of(self, prefix: &str) -> Option<&'e str> {
         let namespace = self.scope.resolve(prefix).ok()?;

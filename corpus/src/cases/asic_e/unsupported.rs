@@ -40,6 +40,16 @@ fn add_evidence_records(cases: &mut Catalogue, signed: &Zip) {
         cases.add_asic_e(alone, label, with_record(Extended::new(document()).zip()));
         cases.add_asic_s(alone, label, with_record(Simple::new(document()).zip()));
     }
+    let beside_signature = signed.clone().edit(SIGNATURE_FILE, |xml| {
+        insert_before(xml, "</asic:XAdESSignatures>", XML_RECORD)
+    });
+    cases.add_asic_e(unchecked, "record-beside-signature", beside_signature);
+    let misnamed = Entry::new("META-INF/signature-evidence.xml", XML_RECORD);
+    cases.add_asic_e(
+        UNSUPPORTED,
+        "record-as-signature-file",
+        signed.clone().with(misnamed),
+    );
     cases.add_bytes(UNSUPPORTED, "xml-record", "er.xml", XML_RECORD.into());
 }
 

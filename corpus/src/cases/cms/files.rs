@@ -8,7 +8,8 @@ use crate::cases::Expect::{Indeterminate, Invalid, Unreadable, Valid, Warning};
 use crate::cases::edit::corrupt_part;
 use crate::cases::{Catalogue, DOCUMENT, OTHER_DOCUMENT, varied};
 use crate::cms::{SignedData, SignerInfo, TimestampToken};
-use crate::pki::{Signer, der};
+use crate::pki::{Purpose, Signer, der};
+use crate::xmldsig::{Document, Form, Signature};
 use crate::{Digest, oid, text};
 
 pub(super) fn add(cases: &mut Catalogue, sound: &SignedData) {
@@ -17,6 +18,7 @@ pub(super) fn add(cases: &mut Catalogue, sound: &SignedData) {
     add_nested(cases, sound);
     add_nested_with_proof(cases, sound);
     add_mixed_layers(cases, sound);
+    add_unread_layers(cases, sound);
     add_unsupported(cases, sound);
 }
 
@@ -28,6 +30,16 @@ fn pem(bytes: &[u8]) -> Vec<u8> {
     text::pem("PKCS7", bytes).into()
 }
 
+fn pem_after_text(bytes: &[u8]) -> Vec<u8> {
+    [b"subject=CN=Signer\n".into(), pem(bytes)].concat()
+}
+
+fn smime(bytes: &[u8]) -> Vec<u8> {
+    let header = "MIME-Version: 1.0\nContent-Type: application/pkcs7-mime; smime-type=signed-data\n\
+        Content-Transfer-Encoding: base64\n\n";
+    [header.into(), base64(bytes)].concat()
+}
+
 fn around(outer: &SignedData, content: Vec<u8>) -> Vec<u8> {
     varied(outer, |data| data.content = content).build()
 }
@@ -37,6 +49,9 @@ fn add_text_forms(cases: &mut Catalogue, sound: &SignedData) {
     let one_line = format!("\u{feff}{}", text::base64(&der));
     cases.add_bytes(Valid, "cms-base64", "txt.p7m", base64(&der));
     cases.add_bytes(Valid, "cms-base64-one-line", "txt.p7m", one_line.into());
+    cases.add_bytes(Valid, "cms-pem-after-text", "txt.p7m", pem_after_text(&der));
+    let unsupported = Indeterminate("feature-unsupported");
+    cases.add_bytes(unsupported, "cms-smime", "txt.p7m", smime(&der));
     let spoilt = [base64(&der), b"?".into()].concat();
     cases.add_bytes(Unreadable("cms-malformed"), "cms-base64", "txt.p7m", spoilt);
 }
@@ -110,6 +125,18 @@ fn add_nested_with_proof(cases: &mut Catalogue, sound: &SignedData) {
     ] {
         cases.add_bytes(expect, label, "p7m.p7m", around(outer, inner.clone()));
     }
+
+    let unfit = pki.modern_signer_with(0, |profile| profile.purpose = Purpose::Encryption);
+    let not_passed = varied(&stamped, |data| {
+        data.signers[0] = SignerInfo {
+            stamp: Some(TimestampToken::new(pki)),
+            ..SignerInfo::new(Signer::with_crl(pki, unfit))
+        };
+    });
+    let expired = Indeterminate("certificate-expired");
+    let bytes = around(&not_passed, inner);
+    let case = cases.add_bytes(expired, "cms-nested-outer-not-passed", "p7m.p7m", bytes);
+    case.other_errors = &["key-usage-forbids"];
 }
 
 /// CMS inside a container of another format, and around one.
@@ -133,11 +160,44 @@ fn add_mixed_layers(cases: &mut Catalogue, sound: &SignedData) {
     let misnamed = in_asic_s("a.txt", DOCUMENT.into()).build();
     cases.add_bytes(Valid, "asic-s-named-p7s", "bin.p7s", misnamed.clone());
     let unsigned = Indeterminate("detached-file-unsigned");
-    let case = cases.add_bytes(unsigned, "asic-s-named-p7s", "bin.p7s", misnamed);
-    case.put_data_beside(OTHER_DOCUMENT);
+    for (label, extension) in [
+        ("asic-s-named-p7s", "bin.p7s"),
+        ("asic-s-named-sig", "bin.sig"),
+        ("asic-s-named-sign", "bin.sign"),
+        ("asic-s-named-sgn", "bin.sgn"),
+    ] {
+        let case = cases.add_bytes(unsigned, label, extension, misnamed.clone());
+        case.put_data_beside(OTHER_DOCUMENT);
+    }
 
     let unchecked = Warning("property-unchecked");
     cases.add_bytes(unchecked, "cms-named-twice", "p7m.p7m", sound.build());
+}
+
+/// Content with a signature of its own, in a form that is not verified inside CMS.
+fn add_unread_layers(cases: &mut Catalogue, sound: &SignedData) {
+    let inner = sound.build();
+    let in_utf16 = base64(&inner).into_iter().flat_map(|byte| [byte, 0]);
+    let signature = Signature::new(sound.signers[0].signer.clone());
+    let xml = Document::new(Form::Enveloped, signature).build();
+    for (label, content) in [
+        ("pem-after-text", pem_after_text(&inner)),
+        (
+            "pem-after-blank-lines",
+            [vec![b'\n'; 5000], pem(&inner)].concat(),
+        ),
+        ("utf-16", [0xff, 0xfe].into_iter().chain(in_utf16).collect()),
+        ("smime", smime(&inner)),
+        ("signed-xml", xml.into()),
+    ] {
+        let label = format!("cms-around-{label}");
+        cases.add_bytes(
+            Warning("property-unchecked"),
+            &label,
+            "p7m",
+            around(sound, content),
+        );
+    }
 }
 
 fn add_unsupported(cases: &mut Catalogue, sound: &SignedData) {

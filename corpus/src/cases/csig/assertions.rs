@@ -40,6 +40,11 @@ fn add_periods(exchanges: &mut Exchanges) {
         )
     }
     exchanges.add_edited_assertion(UNMET, "expired", |xml| valid(xml, "11:50:00", "11:59:19"));
+    exchanges.add(UNMET, "assertion-expired-with-mark", |exchange| {
+        exchange.identity.edit_assertion = |xml| valid(xml, "11:50:00", "11:59:19");
+        exchange.identity.tamper_with_assertion = |xml| format!("\u{feff}{xml}");
+        exchange.edit_response = |xml| set_content(xml, &["csig:AuthType"], "PKI");
+    });
     exchanges.add_edited_assertion(Valid, "expired-within-skew", |xml| {
         valid(xml, "11:50:00", "11:59:30")
     });
@@ -108,7 +113,10 @@ fn add_other_conditions(exchanges: &mut Exchanges) {
 }
 
 fn add_signatures(exchanges: &mut Exchanges) {
-    let tamperings: [(_, _, Edit); 4] = [
+    let tamperings: [(_, _, Edit); 5] = [
+        (UNCHECKED, "assertion-doctype", |xml| {
+            insert_before(xml, "<saml:Assertion", "<!DOCTYPE Assertion>")
+        }),
         (UNCHECKED, "assertion-unknown-algorithm", |xml| {
             replace(xml, "#rsa-sha256", "#rsa-unheard-of")
         }),

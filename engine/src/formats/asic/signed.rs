@@ -8,7 +8,7 @@ use super::name;
 use super::package::{Entry, Package};
 use super::protection::Protection;
 use crate::formats::context::Context;
-use crate::formats::foreign::doctype_as_unsupported;
+use crate::formats::foreign::{doctype_as_unsupported, feature_unsupported};
 use crate::formats::uri;
 use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
@@ -81,11 +81,19 @@ fn read_signature_files<'p>(
         let name = Quoted(&entry.name);
         let xml = package.load(entry, budget)?;
         let document = Document::read(&xml, limits, budget).map_err(|cause| cause.within(&name))?;
-        if document.signatures.is_empty() {
-            findings.add(
-                Code::SignatureMalformed,
-                format!("{name} holds no signature"),
-            );
+        match (document.signatures.is_empty(), document.has_evidence_record) {
+            (true, true) => findings.push(feature_unsupported(format_args!(
+                "an evidence record as the signature file {name}"
+            ))),
+            (true, false) => {
+                let message = format!("{name} holds no signature");
+                findings.add(Code::SignatureMalformed, message);
+            }
+            (false, true) => {
+                let message = format!("the evidence record in {name} is not checked");
+                findings.add(Code::PropertyUnchecked, message);
+            }
+            (false, false) => {}
         }
         signatures += document.signatures.len();
         limits.check(Limit::Signatures, signatures)?;

@@ -3,9 +3,12 @@
 
 use std::borrow::Cow;
 
+use memchr::memmem;
+
 use super::long_content::{self, LongContent, SplitSignedData};
 use super::signers::malformed;
 use crate::formats::context::Settings;
+use crate::formats::triage::HEAD;
 use crate::input::Blob;
 use crate::limits::{Limit, Limits};
 use crate::pki::{OtherContentType, SignedData, pem};
@@ -17,7 +20,23 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// Whether `head` starts as CMS of any content type, or as an evidence record.
 pub(crate) fn is_start(head: &[u8]) -> bool {
     let is_cms = |ber: &[u8]| SignedData::is_start(ber) || OtherContentType::of(ber).is_some();
-    pem::CMS.starts(without_mark(head)) || is_cms(&start_of_ber(head))
+    pem::CMS.starts(without_preamble(head)) || is_cms(&start_of_ber(head))
+}
+
+/// Whether `head` starts with the header of a MIME entity that has CMS (RFC 8551 section 3.2), or
+/// that is signed with it (section 3.5.3).
+pub(crate) fn is_smime(head: &[u8]) -> bool {
+    if !head.first().is_some_and(u8::is_ascii_alphabetic) {
+        return false;
+    }
+    let head = head[..head.len().min(HEAD)].to_ascii_lowercase();
+    let lines = head.split(|&byte| byte == b'\n');
+    let header = lines.take_while(|line| !line.trim_ascii().is_empty());
+    let mut from_type = header.skip_while(|line| !line.starts_with(b"content-type:"));
+    from_type.any(|line| {
+        let has = |subtype| memmem::find(line, subtype).is_some();
+        has(b"pkcs7-mime".as_slice()) || has(b"pkcs7-signature")
+    })
 }
 
 pub(crate) fn starts_as_signed_data(head: &[u8]) -> bool {
@@ -26,7 +45,7 @@ pub(crate) fn starts_as_signed_data(head: &[u8]) -> bool {
 }
 
 pub(crate) fn starts_as_encrypted(head: &[u8]) -> bool {
-    let other = OtherContentType::of(&start_of_ber(head));
+    let other = OtherContentType::of(&start_of_ber(without_preamble(head)));
     matches!(other, Some(OtherContentType::Encrypted(_)))
 }
 
@@ -52,6 +71,24 @@ fn starts_as_base64(text: &[u8]) -> bool {
     text.trim_ascii_start().starts_with(b"M")
 }
 
+/// RFC 7468 section 2 lets text stand before a PEM block, and OpenSSL writes names there. Markup or
+/// binary data before it makes the file something else.
+fn without_preamble(file: &[u8]) -> &[u8] {
+    /// Room for some names, and for the start of the block within [`HEAD`].
+    const LONGEST: usize = 2048;
+    let text = without_mark(file);
+    if pem::CMS.starts(text) {
+        return text;
+    }
+    let is_plain = |byte: u8| byte != b'<' && (byte >= b' ' || byte.is_ascii_whitespace());
+    let preamble = (0..text.len().min(LONGEST)).take_while(|&at| is_plain(text[at]));
+    let mut lines = preamble
+        .filter(|&at| text[at] == b'\n')
+        .map(|at| &text[at + 1..]);
+    let block = lines.find(|line| line.starts_with(b"-") && pem::CMS.starts(line));
+    block.unwrap_or(text)
+}
+
 fn without_mark(text: &[u8]) -> &[u8] {
     text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
 }
@@ -66,8 +103,9 @@ pub(super) struct EncodedSignedData<'b> {
 
 impl<'b> EncodedSignedData<'b> {
     pub(super) fn of(file: &Blob<'b>, limits: &Limits) -> Result<Self, Finding> {
-        const HEAD: usize = 512;
-        if let Some(other) = OtherContentType::of(&start_of_ber(file.cursor().peek(HEAD)?)) {
+        let mut cursor = file.cursor();
+        let head = without_preamble(cursor.peek(HEAD)?);
+        if let Some(other) = OtherContentType::of(&start_of_ber(head)) {
             return Err(other.into());
         }
         // A token's content is parsed, so it is needed whole.
@@ -136,7 +174,7 @@ impl<'b> EncodedSignedData<'b> {
 
 /// Decodes a file that is in PEM or base64. `file` is in one piece, and so is the result.
 pub(crate) fn to_binary<'b>(file: Blob<'b>, limits: &Limits) -> Result<Blob<'b>, Finding> {
-    let text = without_mark(file.bytes());
+    let text = without_preamble(file.bytes());
     let is_pem = pem::CMS.starts(text);
     if !is_pem && !starts_as_base64(text) {
         return Ok(file);

@@ -7,10 +7,10 @@ use super::signers::Signers;
 use super::standalone::{not_read, verify_named};
 use crate::formats::context::Context;
 use crate::formats::detect;
-use crate::formats::triage::starts_as_container;
+use crate::formats::triage::{starts_as_container, unread_signature};
 use crate::input::{Blob, Content};
 use crate::limits::Limit;
-use crate::report::{Code, Finding, Integrity, Report, Signature, Timestamp, Verdict};
+use crate::report::{Code, Finding, Indication, Report, Signature, Timestamp, Verdict};
 use crate::resolve::{NoSiblings, Surroundings};
 
 /// Adds to the `outer` report what is found in its attached content. `comparison` is that of the
@@ -50,6 +50,12 @@ pub(super) fn join(
         if let Some(inner) = verify_other(content, &head, context) {
             report = wrap(report, inner);
         }
+    } else if let Some(what) = unread_signature(&head, |sink| {
+        // Content that cannot be read has been reported by the signers.
+        let _ = content.encoded.read_content(content.signed_data, sink);
+    }) {
+        let message = format!("the content holds {what}, which is not checked");
+        report = report.with_finding(Finding::new(Code::PropertyUnchecked, message));
     } else if naming.of_inner().is_some() {
         let message = "the content is named as CMS, but is no SignedData, and is not checked";
         report = report.with_finding(Finding::new(Code::PropertyUnchecked, message));
@@ -61,10 +67,11 @@ pub(super) fn join(
 }
 
 /// When the content is proven to have existed. A time-stamp covers a signature value, and that
-/// covers the content only if it is intact and is no countersignature.
+/// covers the content only if it is no countersignature and has passed: an untrusted signer can fit
+/// an ECDSA key to a value that was stamped long ago.
 fn proven_time(outer: &Report) -> Option<Timestamp> {
     let is_over_content = |signature: &&Signature| {
-        signature.integrity == Integrity::Intact && !Signers::is_countersignature(signature)
+        signature.indication == Indication::TotalPassed && !Signers::is_countersignature(signature)
     };
     let signatures = outer.signatures.iter().filter(is_over_content);
     signatures.filter_map(|each| each.proven_time).min()

@@ -15,6 +15,8 @@ mod standalone;
 mod timestamps;
 mod unchecked;
 
-pub(super) use self::encoding::{is_start, starts_as_encrypted, starts_as_signed_data, to_binary};
+pub(super) use self::encoding::{
+    is_smime, is_start, starts_as_encrypted, starts_as_signed_data, to_binary,
+};
 pub(super) use self::naming::check_borrowed_name;
 pub(super) use self::standalone::{extract, verify};

@@ -112,9 +112,7 @@ impl<'n> Naming<'n> {
 /// Completes the report on a container of another format. Under the name of a detached CMS
 /// signature, any sound container would seem to vouch for the file beside it.
 pub(crate) fn check_borrowed_name(report: Report, context: Context<'_>) -> Report {
-    /// XML signatures are also saved as `.sig` and the like.
-    const ENDINGS: &[&str] = &[".p7s", ".tst", ".tsr"];
-    if !has_ending(context.name.as_bytes(), ENDINGS) {
+    if !has_ending(context.name.as_bytes(), DETACHED_ENDINGS) {
         return report;
     }
     let (Some(name), Surroundings::Siblings(siblings)) =

@@ -35,8 +35,9 @@ pub(super) fn verify_named(file: &Blob<'_>, naming: Naming<'_>, context: Context
             verify_signatures(&mut content, naming, context)
         }
     });
+    let warnings = detached.take_warnings().into_iter();
     Verified {
-        report: report.unwrap_or_else(not_read),
+        report: warnings.fold(report.unwrap_or_else(not_read), Report::with_finding),
         usage: detached.into_usage(),
     }
 }

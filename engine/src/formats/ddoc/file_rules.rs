@@ -46,8 +46,11 @@ pub(super) fn check(
         findings,
     };
     let files = container.files.iter().map(|file| validator.check(file));
+    let files = files.collect();
+    let warnings = validator.detached.take_warnings();
+    validator.findings.extend(warnings);
     CheckedFiles {
-        files: files.collect(),
+        files,
         usage: validator.detached.into_usage(),
     }
 }

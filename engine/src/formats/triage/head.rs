@@ -255,7 +255,7 @@ fn root_tag(markup: &[u8]) -> &[u8] {
 
 /// Good enough to find ASCII in any Unicode encoding. It starts after byte order marks and white
 /// space.
-fn text_of(head: &[u8]) -> Vec<u8> {
+pub(super) fn text_of(head: &[u8]) -> Vec<u8> {
     let is_lead =
         |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
     let text = without_zeros(head);

@@ -1,6 +1,7 @@
 //! Tells what kind of file something is, at the least cost: by its name, by its first bytes, or by
 //! a search.
 
+mod content;
 mod encoded;
 mod head;
 mod name;
@@ -10,6 +11,7 @@ mod zip;
 use std::io::{self, Read};
 use std::path::Path;
 
+pub(super) use self::content::unread_signature;
 pub(crate) use self::encoded::kind_of_encoded;
 pub(crate) use self::head::{HEAD, Sniffed, is_apple_double};
 pub(super) use self::head::{starts_as_asic, starts_as_container};

@@ -57,14 +57,40 @@ fn has_signature(xml: Cursor<'_>, limits: &Limits) -> Result<bool, Finding> {
     }
 }
 
+/// Looks for one of [`SIGNATURE_TAGS`] in bytes that come piece by piece.
+#[derive(Default)]
+pub(super) struct SignatureTags {
+    /// The end of what has passed, as a tag may span two pieces.
+    tail: Vec<u8>,
+    pub(super) is_found: bool,
+    /// Whether it has a field of the form that carries a csig message, as a saved page does.
+    has_form: bool,
+}
+
+impl SignatureTags {
+    pub(super) fn look_at(&mut self, piece: &[u8]) {
+        /// A tag with a long prefix.
+        const LONGEST_TAG: usize = 128;
+        if self.is_found {
+            return;
+        }
+        self.tail.extend_from_slice(&without_zeros(piece));
+        let mut starts = memmem::find_iter(&self.tail, b"Sign");
+        self.is_found = starts.any(|at| {
+            SIGNATURE_TAGS
+                .iter()
+                .any(|tag| is_tag_at(&self.tail, at, tag))
+        });
+        self.has_form |= memmem::find(&self.tail, b"EidSignRe").is_some();
+        self.tail
+            .drain(..self.tail.len().saturating_sub(LONGEST_TAG));
+    }
+}
+
 /// Looks for one of [`SIGNATURE_TAGS`] in what is read through it.
 pub(crate) struct SignatureTagSearch<'s> {
     stream: &'s mut dyn Read,
-    /// The end of what has passed, as a tag may span two reads.
-    tail: Vec<u8>,
-    is_found: bool,
-    /// Whether it has a field of the form that carries a csig message, as a saved page does.
-    has_form: bool,
+    tags: SignatureTags,
     /// A decoder need not fail twice.
     failure: Option<Finding>,
 }
@@ -73,9 +99,7 @@ impl<'s> SignatureTagSearch<'s> {
     pub(crate) fn new(stream: &'s mut dyn Read) -> SignatureTagSearch<'s> {
         SignatureTagSearch {
             stream,
-            tail: Vec::new(),
-            is_found: false,
-            has_form: false,
+            tags: SignatureTags::default(),
             failure: None,
         }
     }
@@ -86,10 +110,10 @@ impl<'s> SignatureTagSearch<'s> {
         if let Some(failure) = self.failure.take() {
             return Err(failure.into());
         }
-        while !self.is_found && self.read(&mut buffer)? > 0 {}
-        Ok(if self.is_found {
+        while !self.tags.is_found && self.read(&mut buffer)? > 0 {}
+        Ok(if self.tags.is_found {
             FileKind::Container
-        } else if self.has_form {
+        } else if self.tags.has_form {
             FileKind::Lookalike
         } else {
             FileKind::UnsignedXml
@@ -99,24 +123,11 @@ impl<'s> SignatureTagSearch<'s> {
 
 impl Read for SignatureTagSearch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        /// A tag with a long prefix.
-        const LONGEST_TAG: usize = 128;
         let read = self
             .stream
             .read(buffer)
             .map_err(|error| self.failure.insert(error.into()).clone())?;
-        if !self.is_found {
-            self.tail.extend_from_slice(&without_zeros(&buffer[..read]));
-            let mut starts = memmem::find_iter(&self.tail, b"Sign");
-            self.is_found = starts.any(|at| {
-                SIGNATURE_TAGS
-                    .iter()
-                    .any(|tag| is_tag_at(&self.tail, at, tag))
-            });
-            self.has_form |= memmem::find(&self.tail, b"EidSignRe").is_some();
-            self.tail
-                .drain(..self.tail.len().saturating_sub(LONGEST_TAG));
-        }
+        self.tags.look_at(&buffer[..read]);
         Ok(read)
     }
 }

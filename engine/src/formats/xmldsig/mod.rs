@@ -10,6 +10,7 @@ mod countersignature;
 mod coverage;
 mod drafting;
 mod extraction;
+mod file_references;
 mod key_info;
 mod model;
 mod outputs;

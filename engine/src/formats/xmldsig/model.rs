@@ -15,6 +15,8 @@ use crate::validation::ValidationData;
 pub(crate) struct Document {
     pub(crate) signatures: Vec<Signature>,
     pub(super) manifests: Vec<Manifest>,
+    /// Whether an evidence record stands outside every signature.
+    pub(crate) has_evidence_record: bool,
 }
 
 /// What is kept of a Signature element. A part that is absent is left for the checks to report.

@@ -4,16 +4,16 @@
 use std::mem;
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::second_pass;
 use super::transforms::{ReferenceTarget, Select, TransformChain};
 use crate::crypto::{Digest, DigestAlgorithm};
-use crate::formats::foreign::doctype_as_unsupported;
+use crate::formats::foreign::{doctype_as_unsupported, feature_unsupported};
 use crate::input::{Content, Cursor};
 use crate::limits::{Budget, Limits};
 use crate::report::{Code, Finding, Quoted};
-use crate::xml::Base64Decoder;
+use crate::xml::{Base64Decoder, Event, Reader};
 
 /// A chain, and what is wanted of its bytes.
 #[derive(PartialEq, Eq, Hash)]
@@ -44,6 +44,8 @@ impl Request {
 pub(super) struct TransformOutput {
     /// How many elements the chain selects. Only the first is used.
     pub(super) matches: usize,
+    /// Whether the Id that selects nothing is the value of an attribute with some other name.
+    has_other_attribute: bool,
     /// The elements that it covers. That is none if they were all omitted.
     pub(super) span: Range<u64>,
     /// Where the selected element stands, if it was found by its Id.
@@ -104,6 +106,9 @@ impl TransformOutputs {
             Select::Document | Select::Element(_) => Quoted(""),
         };
         match output.matches {
+            0 if output.has_other_attribute => Err(feature_unsupported(format_args!(
+                "a reference to {id} in an attribute that is not named as an Id"
+            ))),
             0 => {
                 let message = format!("no element has the signed Id {id}");
                 Err(Finding::new(Code::ReferenceUnresolved, message))
@@ -163,6 +168,41 @@ impl TransformOutputs {
             Ok(())
         })?;
         budget.spend(self.bytes_kept())
+    }
+
+    /// A schema may declare any attribute to be an ID. So an Id that selects nothing is looked for
+    /// among all attributes, in a further pass that a sound document does not need.
+    pub(super) fn look_for_other_ids(
+        &mut self,
+        xml: Cursor<'_>,
+        limits: &Limits,
+    ) -> Result<(), Finding> {
+        let mut unresolved = Vec::new();
+        for (request, output) in &mut self.0 {
+            if let (Select::Id(id), 0) = (&request.chain.select, output.matches) {
+                unresolved.push((&**id, output));
+            }
+        }
+        if unresolved.is_empty() {
+            return Ok(());
+        }
+        let mut absent: HashSet<&str> = unresolved.iter().map(|(id, _)| *id).collect();
+        let mut reader = Reader::new(xml, limits)?;
+        loop {
+            match reader.next()? {
+                Event::Start(element) => {
+                    for value in element.attribute_values() {
+                        absent.remove(value);
+                    }
+                }
+                Event::Eof => break,
+                _ => {}
+            }
+        }
+        for (id, output) in unresolved {
+            output.has_other_attribute = !absent.contains(id);
+        }
+        Ok(())
     }
 
     /// Streams the bytes of one chain to `sink`.

@@ -32,7 +32,7 @@ pub(super) struct DocumentParser<'s, 'b> {
     text: Vec<u8>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct OpenSignature {
     /// How many elements are around it.
     pub(super) depth: usize,

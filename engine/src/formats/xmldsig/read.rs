@@ -82,13 +82,6 @@ impl DocumentParser<'_, '_> {
         }
     }
 
-    /// As [`Self::search_content`], but the signatures found are not kept as the document's.
-    pub(super) fn take_signatures(&mut self) -> Result<Vec<Signature>, Finding> {
-        let earlier = self.document.signatures.len();
-        self.search_content()?;
-        Ok(self.document.signatures.split_off(earlier))
-    }
-
     #[inline]
     pub(super) fn is_at_sought_element(&self) -> bool {
         let element = self.reader.element();

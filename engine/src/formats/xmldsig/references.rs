@@ -5,24 +5,23 @@ use foldhash::HashSet;
 
 use super::coverage::Coverage;
 use super::model::{Document, Manifest, Signature};
-use super::outputs::{ElementKind, TransformOutputs, transform_file};
+use super::outputs::{ElementKind, TransformOutputs};
 use super::resolver::UriResolver;
 use super::signed_properties;
 use super::transforms::{Form, ReferenceTarget, TransformChain};
-use crate::crypto::{Digest, DigestAlgorithm, Hasher};
+use crate::crypto::DigestAlgorithm;
 use crate::formats::signature_parts::Reference;
 use crate::formats::uri;
-use crate::input::{Blob, Content};
 use crate::limits::{Budget, Limit, Limits};
 use crate::report::{Code, Finding, Findings, Quoted};
-use crate::resolve::{DocumentQuery, ManifestResult, ResolvedDocument};
+use crate::resolve::ManifestResult;
 
 /// Checks the references of one document's signatures.
 pub(super) struct ReferenceValidator<'d, 'r> {
     pub(super) document: &'d Document,
     outputs: &'d TransformOutputs,
-    resolver: &'r mut dyn UriResolver,
-    limits: &'d Limits,
+    pub(super) resolver: &'r mut dyn UriResolver,
+    pub(super) limits: &'d Limits,
     /// Signatures may share a manifest, and each then lists its references anew.
     budget: Budget<'d>,
     /// How many bytes the second pass has kept for time-stamps.
@@ -31,16 +30,18 @@ pub(super) struct ReferenceValidator<'d, 'r> {
     bytes_rehashed: usize,
     /// If this is there, a manifest's references go here instead of counting against a signature.
     manifest_results: Option<Vec<ManifestResult>>,
+    /// Whether references to other files are refused for now.
+    pub(super) is_confined: bool,
 }
 
 /// A reference, and where it stands.
 #[derive(Clone, Copy)]
-struct PlacedReference<'d> {
-    reference: &'d Reference,
+pub(super) struct PlacedReference<'d> {
+    pub(super) reference: &'d Reference,
     /// The number of the Signature element around it.
-    owner: u64,
+    pub(super) owner: u64,
     /// Its place in SignedInfo, unless it is in a manifest.
-    position: Option<usize>,
+    pub(super) position: Option<usize>,
 }
 
 /// The state of one signature's check.
@@ -71,6 +72,7 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
             bytes_kept: outputs.bytes_kept(),
             bytes_rehashed: 0,
             manifest_results: None,
+            is_confined: false,
         }
     }
 
@@ -112,6 +114,21 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
         progress.coverage
     }
 
+    /// As [`Self::check`], for a token on a signature. Anyone can append one, so it must add
+    /// nothing to the files that count as signed.
+    pub(super) fn check_confined(
+        &mut self,
+        token: &'d Signature,
+        findings: &mut Findings,
+    ) -> Coverage<'d> {
+        let manifest_results = self.manifest_results.take();
+        self.is_confined = true;
+        let coverage = self.check(token, findings);
+        self.is_confined = false;
+        self.manifest_results = manifest_results;
+        coverage
+    }
+
     /// The bytes that the second pass kept of `chain`, for a time-stamp to hash.
     pub(super) fn kept_bytes(&mut self, chain: TransformChain) -> Result<&'d [u8], Finding> {
         let bytes = self.outputs.bytes(chain)?;
@@ -120,18 +137,6 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
         let times_over = self.bytes_rehashed / self.bytes_kept.max(1);
         self.limits.check(Limit::Overlap, times_over)?;
         Ok(bytes)
-    }
-
-    /// Streams what a reference's transforms make of another file.
-    pub(super) fn stream_file(
-        &mut self,
-        uri: Option<&str>,
-        target: &ReferenceTarget,
-        sink: &mut dyn FnMut(&[u8]),
-    ) -> Result<(), Finding> {
-        let limits = self.limits;
-        let mut transform = |content: Content<'_>| transform_file(content, target, limits, sink);
-        self.resolver.read(uri, &mut transform)
     }
 
     fn check_and_follow(
@@ -248,41 +253,6 @@ impl<'d, 'r> ReferenceValidator<'d, 'r> {
             return Err(Finding::new(Code::AlgorithmUnsupported, message));
         }
         Ok(manifests)
-    }
-
-    /// The digest of what a reference makes of data outside the document.
-    fn digest_file(
-        &mut self,
-        placed: PlacedReference<'_>,
-        algorithm: DigestAlgorithm,
-        expected: &[u8],
-    ) -> Result<Digest, Finding> {
-        let reference = placed.reference;
-        let uri = reference.uri.as_deref();
-        let target = ReferenceTarget::of(reference, placed.owner);
-        let query = DocumentQuery {
-            uri,
-            reference_type: reference.kind.as_deref(),
-            position: placed.position,
-            algorithm,
-        };
-        let mut hasher = Hasher::new(algorithm);
-        let sink = &mut |bytes: &[u8]| hasher.update(bytes);
-        match self.resolver.find_in_request(query).transpose()? {
-            // The requester has applied the transforms, even ones that are not supported here.
-            Some(ResolvedDocument::Digest(digest)) => return Ok(digest),
-            Some(ResolvedDocument::Whole(bytes)) => {
-                let content = Content::Blob(Blob::borrowed(bytes));
-                transform_file(content, &target?, self.limits, sink)?;
-            }
-            None => match target? {
-                ReferenceTarget::File => {
-                    return Ok(self.resolver.digest(uri, algorithm, expected)?.digest);
-                }
-                target => self.stream_file(uri, &target, sink)?,
-            },
-        }
-        Ok(hasher.finish())
     }
 }
 

@@ -24,6 +24,17 @@ pub(crate) trait UriResolver {
 
     fn read(&mut self, uri: Option<&str>, read: ReadContent<'_>) -> Result<(), Finding>;
 
+    /// As [`Self::read`], for a time-stamp, which does not make the file count as signed. `signed`
+    /// is the digest that a reference gives of the file as it is.
+    fn read_stamped(
+        &mut self,
+        uri: Option<&str>,
+        _signed: Option<(DigestAlgorithm, &[u8])>,
+        read: ReadContent<'_>,
+    ) -> Result<(), Finding> {
+        self.read(uri, read)
+    }
+
     /// Finds the data among the documents of a request. `None` if it is not to be looked for there.
     fn find_in_request(
         &mut self,
@@ -51,7 +62,7 @@ impl UriResolver for NoOtherFiles {
     }
 }
 
-fn unresolved(uri: Option<&str>) -> Finding {
+pub(super) fn unresolved(uri: Option<&str>) -> Finding {
     let message = format!("it refers to {}", Quoted(uri.unwrap_or_default()));
     Finding::new(Code::ReferenceUnresolved, message)
 }
@@ -109,6 +120,20 @@ impl UriResolver for DetachedFiles<'_> {
         let file = self.resolver.open(&name);
         self.add_to_report(&name, file.as_ref().ok().map(Blob::len));
         read(Content::Blob(file?))
+    }
+
+    fn read_stamped(
+        &mut self,
+        uri: Option<&str>,
+        signed: Option<(DigestAlgorithm, &[u8])>,
+        read: ReadContent<'_>,
+    ) -> Result<(), Finding> {
+        // Of several files, the digest chooses. A fault is reported with the reference.
+        if let Some((algorithm, expected)) = signed {
+            let _ = self.digest(uri, algorithm, expected);
+        }
+        let name = self.name(uri);
+        read(Content::Blob(self.resolver.open_stamped(&name)?))
     }
 
     fn find_in_request(

@@ -50,7 +50,8 @@ pub(crate) fn verify(xml: &Blob<'_>, context: Context<'_>) -> Result<Option<Veri
     let signatures = validator.validate_all(context.request.and_then(|request| request.signature));
     let manifest_results = validator.references.into_manifest_results();
 
-    let findings = Findings::default();
+    let mut findings = Findings::default();
+    findings.extend(detached.resolver.take_warnings());
     Ok(Some(Verified {
         report: Report::new(Format::XmlSignature, findings, detached.files, signatures),
         usage: DocumentUsage {

@@ -43,6 +43,7 @@ impl<'d> SignedDocument<'d> {
             timestamps::request_stamped_bytes(signature, &mut outputs, budget)?;
         }
         outputs.compute(xml.cursor(), limits, budget)?;
+        outputs.look_for_other_ids(xml.cursor(), limits)?;
         Ok(SignedDocument { document, outputs })
     }
 

@@ -195,8 +195,8 @@ impl<'d> Stamped<'d> {
                     hasher.update(references.kept_bytes(chain)?)
                 }
                 target => {
-                    let uri = reference.uri.as_deref();
-                    references.stream_file(uri, &target, &mut |bytes| hasher.update(bytes))?;
+                    let sink = &mut |bytes: &[u8]| hasher.update(bytes);
+                    references.stream_stamped_file(reference, &target, sink)?;
                 }
             }
         }

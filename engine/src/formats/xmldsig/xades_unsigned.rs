@@ -4,8 +4,8 @@ use super::model::{Signature, TimestampKind, XadesTimestamp};
 use super::parser::DocumentParser;
 use crate::formats::uri::{ETSI_FAMILY, EVIDENCE_RECORD_SYNTAX, XADES_1_3_2, XADES_1_4_1};
 use crate::limits::Limit;
-use crate::report::{Finding, Quoted};
-use crate::xml::Element;
+use crate::report::{Code, Finding, Quoted};
+use crate::xml::{Element, Event};
 
 /// How many kinds of unread evidence are named. A real signature has up to four.
 const MOST_KINDS_NAMED: usize = 8;
@@ -57,7 +57,7 @@ impl DocumentParser<'_, '_> {
             match self.reader.element().local_name() {
                 "CanonicalizationMethod" => timestamp.canonicalization = Some(self.transform()?),
                 "EncapsulatedTimeStamp" => timestamp.tokens.push(self.base64()?),
-                "XMLTimeStamp" => timestamp.xml_tokens.extend(self.take_signatures()?),
+                "XMLTimeStamp" => timestamp.xml_tokens.extend(self.xml_tokens()?),
                 "Include" | "HashDataInfo" => {
                     timestamp.lists_its_input = true;
                     self.search_content()?;
@@ -75,11 +75,39 @@ impl DocumentParser<'_, '_> {
         Ok(())
     }
 
+    /// Reads an XMLTimeStamp. Its signatures are not kept as the document's. Anyone can append one,
+    /// so an element out of its place there spoils only the time-stamp.
+    fn xml_tokens(&mut self) -> Result<Vec<Signature>, Finding> {
+        let depth = self.reader.element().ancestors().count();
+        let earlier = self.document.signatures.len();
+        let signatures_open = self.signatures_open;
+        let innermost = self.innermost.clone();
+        let outcome = self.search_content();
+        let tokens = self.document.signatures.split_off(earlier);
+        let Err(cause) = outcome else {
+            return Ok(tokens);
+        };
+        let is_misplaced = matches!(cause.code, Code::ElementUnexpected | Code::ElementRepeated);
+        let (true, Event::Start(misplaced)) = (is_misplaced, self.reader.event()) else {
+            return Err(cause);
+        };
+        for _ in depth..=misplaced.ancestors().count() {
+            self.reader.skip()?;
+        }
+        self.signatures_open = signatures_open;
+        self.innermost = innermost;
+        self.note_unread_kind("malformed XML time-stamp".to_owned());
+        Ok(Vec::new())
+    }
+
     /// For an element that is only searched. If it is evidence within a signature, of a kind that
     /// is not supported or out of its place, the report says so.
     #[inline]
     pub(super) fn note_if_evidence(&mut self) {
-        if self.signatures_open > 0 && is_evidence(self.reader.element()) {
+        let element = self.reader.element();
+        if self.signatures_open == 0 {
+            self.document.has_evidence_record |= is_evidence_record(element);
+        } else if is_evidence(element) {
             self.note_unread();
         }
     }
@@ -91,6 +119,10 @@ impl DocumentParser<'_, '_> {
         } else {
             Quoted(element.local_name()).to_string()
         };
+        self.note_unread_kind(kind);
+    }
+
+    fn note_unread_kind(&mut self, kind: String) {
         // An evidence record is named however many other kinds there are.
         let noted = &mut self.innermost.unread_evidence;
         if !noted.contains(&kind) && (noted.len() < MOST_KINDS_NAMED || kind == EVIDENCE_RECORD) {

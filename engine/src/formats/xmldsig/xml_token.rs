@@ -47,7 +47,10 @@ pub(super) fn check<'d>(
     let mut judgement = Judgement::new();
     let mut coverage = Coverage::default();
     judgement.check(Check::DataDigests, |findings| {
-        coverage = references.check(token, findings);
+        coverage = match stamped {
+            Some(_) => references.check_confined(token, findings),
+            None => references.check(token, findings),
+        };
         Some(())
     });
     let time = judgement.check(Check::Coverage, |findings| {

@@ -9,6 +9,7 @@ use crate::formats::uri::DSIG;
 use crate::formats::xmldsig::{self, Document, SignedDocument};
 use crate::input::Blob;
 use crate::limits::Budget;
+use crate::pki::pem::decode_text;
 use crate::report::{Code, ContainerState, Finding, Findings, Indication, Quoted, Severity};
 use crate::xml::Node;
 
@@ -86,6 +87,10 @@ fn read_all(
                     let message = "it is encrypted, and is not checked";
                     findings.add(Code::PropertyUnchecked, message);
                 }
+                Err(fault) if fault.code == Code::XmlDoctype => {
+                    let message = "it has a DOCTYPE, which is not supported";
+                    findings.add(Code::CsigAssertionUnchecked, message);
+                }
                 Err(fault) => {
                     findings.push(fault.recoded_within_limits(Code::CsigAssertionMalformed));
                 }
@@ -100,7 +105,7 @@ fn read_all(
 fn other_evidence_type<'i>(info: &'i AssertionInfo, bytes: &[u8]) -> Option<&'i str> {
     let auth_type = info.context.as_ref()?.authentication_type.as_deref()?;
     let is_saml = auth_type.eq_ignore_ascii_case("saml");
-    let is_xml = bytes.trim_ascii_start().starts_with(b"<");
+    let is_xml = decode_text(bytes).trim_start().starts_with('<');
     (!is_saml && !is_xml).then_some(auth_type)
 }
 
