@@ -193,8 +193,9 @@ fn it_agrees_on_generated_cms() {
     ];
     let mut cases = generated(&["p7m", "bin.p7s"], &faults);
     let not_for_openssl = [
-        // It takes no time from a time-stamp.
+        // It reads no time-stamp.
         "stamped-before",
+        "tst-info",
         // It reads only the newest full CRL, and only in the SignedData.
         "dropped-from-crl",
         "by-delta",
@@ -284,6 +285,8 @@ fn it_agrees_on_generated_tokens() {
     let mut cases = generated(&["bin.tst"], &faults);
     // It takes a certificate for expired in the last second of its validity.
     cases.retain(|case| !case.name.contains("about-to-expire"));
+    // It reads no CRL unless it is told to.
+    cases.retain(|case| !case.name.contains("crl-in-token"));
     assert_peer_agrees(cases, |scratch, case| {
         let token = case.file_name();
         let data = &case.beside[0].0;
